@@ -1,0 +1,1 @@
+"""Normality tests for samples that are correlated in time."""

@@ -1,0 +1,1 @@
+"""From files to channels that are ready to test."""
