@@ -22,3 +22,16 @@ def check_value_count(count: int) -> None:
             f"The recording holds {count:,} values, more than the limit of {MAX_VALUES:,}. "
             "Save a shorter stretch or fewer channels, and open that."
         )
+
+
+def cut_short(promised: str, present: str) -> InputError:
+    """The error for a file that holds less than its header says."""
+    return InputError(
+        f"The file is cut short: its header promises {promised}, but it holds {present}. "
+        "Copy or export it again."
+    )
+
+
+def damaged(cause: str) -> InputError:
+    """The error for a file that contradicts its own format."""
+    return InputError(f"The file is damaged: {cause}. Copy or export it again.")

@@ -26,3 +26,8 @@ def listed(names: Sequence[str], most: int = 6) -> str:
     if len(names) > 1:
         return f"{', '.join(names[:-1])} and {names[-1]}"
     return "".join(names)
+
+
+def counted(count: int, noun: str) -> str:
+    """The count with its noun: "1 gap", "3 gaps"."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

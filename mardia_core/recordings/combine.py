@@ -1,0 +1,180 @@
+"""Several files as one recording."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import datetime
+
+import numpy as np
+
+from mardia_core.errors import InputError
+from mardia_core.recordings.model import Channel, Recording
+from mardia_core.recordings.naming import distinct_names, listed
+from mardia_core.recordings.timeline import Piece, common_rates, duration, lay_out, same_rate
+
+
+def combine(recordings: Sequence[Recording], keep_rows: bool = False) -> Recording:
+    """Align files of one sample rate by their start times, or else by their first samples."""
+    files, notes = _without_copies(recordings)
+    if len(files) == 1:
+        return replace(files[0], notes=(*files[0].notes, *notes))
+    _check_rates(files)
+    labels = distinct_names([file.name for file in files])
+    starts = _start_times(files)
+    rates_known = all(channel.sample_rate for file in files for channel in file.channels)
+    uneven = any(file.uneven for file in files)
+    if starts and rates_known and not uneven:
+        pieces = _pieces(files, labels, starts)
+        if not keep_rows:
+            _check_overlap(pieces)
+            notes.append(f"The {len(files)} files are aligned by their start times.")
+        channels, layout_notes = lay_out(pieces, keep_rows)
+        notes += layout_notes
+    else:
+        _check_side_by_side(files, starts)
+        channels = _side_by_side(files, labels)
+        notes.append(
+            f"The {len(files)} files can't be aligned by time. They have the same length, "
+            "so their samples are taken to be simultaneous."
+        )
+    parts_read = {file.part for file in files} - {None}
+    return Recording(
+        channels=channels,
+        notes=(*_file_notes(files, labels), *notes),
+        format=", ".join(dict.fromkeys(file.format for file in files)),
+        sources=tuple(source for file in files for source in file.sources),
+        start_time=min(starts, default=None),
+        uneven=uneven,
+        parts=tuple(dict.fromkeys(part for file in files for part in file.parts)),
+        part=parts_read.pop() if len(parts_read) == 1 else None,
+        columns=tuple(dict.fromkeys(column for file in files for column in file.columns)),
+    )
+
+
+def _without_copies(recordings: Sequence[Recording]) -> tuple[list[Recording], list[str]]:
+    files: dict[str, Recording] = {}
+    notes = []
+    for recording in recordings:
+        original = files.setdefault(recording.sources[0].sha256, recording)
+        if original is not recording:
+            notes.append(f"{recording.name} is a copy of {original.name} and is left out.")
+    return list(files.values()), notes
+
+
+def _fastest_rate(file: Recording) -> float:
+    return max(channel.sample_rate or 0.0 for channel in file.channels)
+
+
+def _length(file: Recording) -> int:
+    return max(channel.values.size for channel in file.channels)
+
+
+def _check_rates(files: list[Recording]) -> None:
+    first, rate = files[0], _fastest_rate(files[0])
+    for file in files[1:]:
+        other = _fastest_rate(file)
+        if not same_rate(rate, other):
+            ours, theirs = (f"{r:.7g} Hz" if r else "none" for r in (rate, other))
+            raise InputError(
+                f"The files differ in sample rate: {first.name} has {ours} and {file.name} has "
+                f"{theirs}. Open them one at a time, or set the sample rate if it is the same."
+            )
+
+
+def _start_times(files: list[Recording]) -> list[datetime]:
+    """Every file's start, or nothing if they aren't all on comparable clocks."""
+    starts = [file.start_time for file in files if file.start_time]
+    comparable = len({start.tzinfo is None for start in starts}) == 1
+    return starts if comparable and len(starts) == len(files) else []
+
+
+def _pieces(files: list[Recording], labels: list[str], starts: list[datetime]) -> list[Piece]:
+    """Channels of one name are pieces of one channel, unless they contradict each other."""
+    namesakes: dict[str, list[tuple[str, Piece]]] = {}
+    origin = min(starts)
+    for file, label, start in zip(files, labels, starts, strict=True):
+        offset = (start - origin).total_seconds()
+        for c in file.channels:
+            piece = Piece(c.name, offset, c.sample_rate or 0.0, c.values, c.unit, c.auxiliary)
+            namesakes.setdefault(c.name, []).append((label, piece))
+    pieces = []
+    for name, group in namesakes.items():
+        group.sort(key=lambda labeled: labeled[1].start)
+        joined = all(
+            _continues(earlier, later)
+            for position, (_, later) in enumerate(group)
+            for _, earlier in group[:position]
+        )
+        pieces += [p if joined else replace(p, name=f"{label}: {name}") for label, p in group]
+    return pieces
+
+
+def _continues(earlier: Piece, later: Piece) -> bool:
+    if earlier.unit != later.unit or not same_rate(earlier.rate, later.rate):
+        return False
+    index = round((later.start - earlier.start) * earlier.rate)
+    tail = earlier.values[index : index + later.values.size]
+    # Consecutive files often share the instant at which one ends and the next begins.
+    if tail.size == 1 < min(earlier.values.size, later.values.size):
+        return True
+    return not np.any(np.abs(tail - later.values[: tail.size]) > 0)
+
+
+def _check_overlap(pieces: list[Piece]) -> None:
+    """Refuse a channel that was recorded only after all earlier ones had ended."""
+    spans: dict[str, tuple[float, float]] = {}
+    for piece in pieces:
+        start, end = spans.get(piece.name, (piece.start, piece.end))
+        spans[piece.name] = min(start, piece.start), max(end, piece.end)
+    (last, (_, reach)), *others = sorted(spans.items(), key=lambda item: item[1])
+    for name, (start, end) in others:
+        if start >= reach:
+            raise InputError(
+                f"The files don't overlap in time: {name} begins {duration(start - reach)} after "
+                f"{last} ends. Open them one at a time, or choose files of the same period."
+            )
+        if end > reach:
+            last, reach = name, end
+
+
+def _check_side_by_side(files: list[Recording], starts: list[datetime]) -> None:
+    first = files[0]
+    for file in files[1:]:
+        if _length(file) != _length(first):
+            raise InputError(
+                f"The files differ in length ({first.name} has {_length(first):,} samples and "
+                f"{file.name} has {_length(file):,}) and lack the start times and even spacing "
+                "to align them by. Open them one at a time, or cut them to the same stretch."
+            )
+    if len(set(starts)) > 1:
+        raise InputError(
+            "The files start at different times and have no even sample rate to align them by. "
+            "Open them one at a time, or put them in one table."
+        )
+
+
+def _side_by_side(files: list[Recording], labels: list[str]) -> tuple[Channel, ...]:
+    channels = [channel for file in files for channel in file.channels]
+    uses = Counter(channel.name for channel in channels)
+    names = [
+        channel.name if uses[channel.name] == 1 else f"{label}: {channel.name}"
+        for file, label in zip(files, labels, strict=True)
+        for channel in file.channels
+    ]
+    rates = common_rates(channel.sample_rate for channel in channels if channel.sample_rate)
+    return tuple(
+        replace(channel, name=name, sample_rate=rates.get(channel.sample_rate or 0.0))
+        for channel, name in zip(channels, distinct_names(names), strict=True)
+    )
+
+
+def _file_notes(files: list[Recording], labels: list[str]) -> list[str]:
+    """Each note once, with the files that it concerns unless that is all of them."""
+    concerned: dict[str, list[str]] = {}
+    for file, label in zip(files, labels, strict=True):
+        for note in dict.fromkeys(file.notes):
+            concerned.setdefault(note, []).append(label)
+    return [
+        note if len(names) == len(files) else f"{listed(names)}: {note}"
+        for note, names in concerned.items()
+    ]

@@ -1,0 +1,68 @@
+"""Real recordings that come with the package."""
+
+from dataclasses import dataclass
+from importlib.resources import files
+
+from mardia_core.errors import InputError
+from mardia_core.recordings.model import Recording
+from mardia_core.recordings.naming import listed
+from mardia_core.recordings.read import read_recording
+
+
+@dataclass(frozen=True)
+class Example:
+    key: str
+    title: str
+    description: str
+    source: str
+    license: str
+    file_name: str
+
+
+EXAMPLES: dict[str, Example] = {
+    example.key: example
+    for example in (
+        Example(
+            key="earthquake",
+            title="Earthquake: Chile 2010, recorded in Alaska",
+            description=(
+                "Three components of ground motion at station IU.COLA on 27 February 2010, "
+                "40 minutes at 20 Hz, in counts. About 200 s of background noise come before "
+                "the first waves of the Chile earthquake."
+            ),
+            source="Global Seismograph Network (IU), distributed by EarthScope",
+            license="CC BY 4.0, EarthScope's default; the copy used states no license of its own",
+            file_name="cola_2010.mseed",
+        ),
+        Example(
+            key="ecg",
+            title="Electrocardiogram with irregular beats",
+            description=(
+                "Three minutes of lead MLII at 360 Hz, in millivolts, with normal beats, "
+                "abnormal ones and some artifacts."
+            ),
+            source="MIT-BIH Arrhythmia Database, record 208 (Moody and Mark), from PhysioNet",
+            license="Open Data Commons Attribution License (ODC-By) 1.0",
+            file_name="mitdb_208.edf",
+        ),
+        Example(
+            key="climate",
+            title="El Niño: sea surface temperature",
+            description=(
+                "Monthly mean temperature of the Pacific off Peru (the Niño 1+2 region) from "
+                "1950 to 2010, in degrees Celsius. The seasons are left in."
+            ),
+            source="NOAA National Weather Service, ERSST v3b",
+            license="Public domain",
+            file_name="nino_1_2.csv",
+        ),
+    )
+}
+
+
+def load_example(key: str) -> Recording:
+    """Read the example that `EXAMPLES` lists under `key`."""
+    if key not in EXAMPLES:
+        raise InputError(f"There is no example named {key!r}. They are {listed(list(EXAMPLES))}.")
+    file_name = EXAMPLES[key].file_name
+    return read_recording((files(__name__) / file_name).read_bytes(), file_name)

@@ -1,0 +1,136 @@
+"""EDF, EDF+ and their 24-bit twins BDF and BDF+.
+
+The data records are decoded here because the libraries keep the onsets of a discontinuous
+file private, and report a cut file only through warnings, which threads can't catch safely.
+"""
+
+import re
+from datetime import datetime, timedelta
+from fractions import Fraction
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mardia_core.arrays import Floats
+from mardia_core.errors import InputError
+from mardia_core.recordings.formats.edf_header import Header, Signal, read_header
+from mardia_core.recordings.guards import check_value_count, cut_short, damaged
+from mardia_core.recordings.model import Recording
+from mardia_core.recordings.naming import counted, distinct_names, listed
+from mardia_core.recordings.options import ReadOptions
+from mardia_core.recordings.timeline import Piece, lay_out
+from mardia_core.recordings.triggers import find_triggers
+
+Records = NDArray[np.uint8]
+
+_ONSET = re.compile(rb"[+-]\d+(\.\d*)?(?=[\x14\x15])")
+
+
+def read(data: bytes, options: ReadOptions) -> Recording:
+    header = read_header(data)
+    signals = [signal for signal in header.signals if signal.samples and not signal.is_annotation]
+    if not signals:
+        raise InputError(
+            f"The {header.format} file holds annotations but no signal. "
+            "Open the recording that they belong to."
+        )
+    if header.record_seconds <= 0:
+        raise damaged("its data records have no duration")
+    records, notes = _records(data, header)
+    check_value_count(len(records) * sum(signal.samples for signal in signals))
+    onsets = _onsets(records, header)
+    fastest = max(signal.samples for signal in signals)
+    runs = _runs(onsets, float(header.record_seconds), fastest)
+
+    pieces = []
+    names = distinct_names([signal.label for signal in signals])
+    triggers, trigger_notes = find_triggers(names, options)
+    for name, signal in zip(names, signals, strict=True):
+        values = _physical_values(records, signal, header.sample_bytes)
+        rate = float(Fraction(signal.samples) / header.record_seconds)
+        unit = signal.unit if signal.calibration else ""
+        pieces += [
+            Piece(name, onsets[start], rate, values[start:stop].ravel(), unit, name in triggers)
+            for start, stop in runs
+        ]
+    channels, layout_notes = lay_out(pieces, options.keep_rows)
+
+    if raw := [name for name, s in zip(names, signals, strict=True) if not s.calibration]:
+        notes.append(f"The header has no usable scale for {listed(raw)}; the raw counts are kept.")
+    return Recording(
+        channels=channels,
+        notes=(*notes, *trigger_notes, *layout_notes),
+        format=header.format,
+        start_time=_start_time(header, float(onsets.min())),
+    )
+
+
+def _records(data: bytes, header: Header) -> tuple[Records, list[str]]:
+    """The data records, one to a row, and notes on how many were taken."""
+    size = header.sample_bytes * sum(signal.samples for signal in header.signals)
+    present = (len(data) - header.size) // size
+    count, notes = header.record_count, []
+    if count > present:
+        raise cut_short(counted(count, "data record"), f"{present:,}")
+    if present == 0:
+        raise InputError("The file ends before its first data record. Copy or export it again.")
+    if count <= 0:
+        count = present
+        notes.append(
+            "The header doesn't give the recording's length, as if it was not closed; "
+            f"read the {counted(count, 'whole data record')} in the file."
+        )
+    elif surplus := len(data) - header.size - count * size:
+        notes.append(f"Left out {surplus:,} bytes after the data records that the header counts.")
+    return np.frombuffer(data, np.uint8, count * size, header.size).reshape(count, size), notes
+
+
+def _bytes_of(records: Records, signal: Signal, sample_bytes: int) -> Records:
+    start = signal.position * sample_bytes
+    return records[:, start : start + signal.samples * sample_bytes]
+
+
+def _physical_values(records: Records, signal: Signal, sample_bytes: int) -> Floats:
+    digits = _bytes_of(records, signal, sample_bytes).reshape(len(records), -1, sample_bytes)
+    # Little-endian two's complement: only the last byte has a sign.
+    values = digits[..., -1].view(np.int8).astype(np.float64)
+    for place in reversed(range(sample_bytes - 1)):
+        values *= 256
+        values += digits[..., place]
+    if signal.calibration:
+        gain, offset = signal.calibration
+        values *= gain
+        values += offset
+    return values
+
+
+def _onsets(records: Records, header: Header) -> Floats:
+    """When each record starts, in seconds after the header's start time."""
+    regular = np.arange(len(records)) * float(header.record_seconds)
+    annotations = next((signal for signal in header.signals if signal.is_annotation), None)
+    if annotations is None:
+        return regular
+    # The first annotation of a record is its onset.
+    stamps = _bytes_of(records, annotations, header.sample_bytes)[:, :40]
+    if not header.discontinuous:
+        first = _ONSET.match(stamps[0].tobytes())
+        return regular + (float(first[0]) if first else 0.0)
+    onsets = np.empty(len(records))
+    for index, stamp in enumerate(stamps):
+        onset = _ONSET.match(stamp.tobytes())
+        if not onset:
+            raise damaged(f"data record {index + 1:,} doesn't say when it starts")
+        onsets[index] = float(onset[0])
+    return onsets
+
+
+def _runs(onsets: Floats, seconds: float, samples: int) -> list[tuple[int, int]]:
+    """The ranges of records that follow one another to within half a sample."""
+    breaks = np.flatnonzero(np.abs(np.diff(onsets) - seconds) > seconds / samples / 2) + 1
+    return list(zip([0, *breaks], [*breaks, onsets.size], strict=True))
+
+
+def _start_time(header: Header, onset: float) -> datetime | None:
+    if header.start_time is None or abs(onset) > 1e9:
+        return None
+    return header.start_time + timedelta(seconds=onset)

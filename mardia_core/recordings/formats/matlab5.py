@@ -1,0 +1,201 @@
+"""MATLAB v5 to v7: tagged elements, nested for structs and cells, each variable maybe deflated.
+
+`scipy.io.loadmat` is not used: it allocates whatever a nested header asks for, and an unknown
+type code crashes the interpreter. Here every size is checked before its bytes are inflated.
+"""
+
+import math
+import struct
+import zlib
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mardia_core.errors import InputError
+from mardia_core.limits import MAX_VALUES
+from mardia_core.recordings.formats.matlab import element_path, matlab_recording, text_variable
+from mardia_core.recordings.guards import check_value_count, cut_short, damaged
+from mardia_core.recordings.model import Recording
+from mardia_core.recordings.options import ReadOptions
+from mardia_core.recordings.variables.variable import (
+    DEEPEST_NESTING,
+    LONGEST_TEXT,
+    MOST_ELEMENTS,
+    Path,
+    Variable,
+    check_variable_count,
+)
+
+# Types of element.
+_DTYPES = {1: "i1", 2: "u1", 3: "i2", 4: "u2", 5: "i4", 6: "u4", 7: "f4", 9: "f8", 12: "i8"}
+_DTYPES |= {13: "u8", 16: "u1", 17: "u2", 18: "u4"}
+_MATRIX, _COMPRESSED, _UTF8 = 14, 15, 16
+# Classes of array, and their flags.
+_CELL, _STRUCT, _CHAR, _NUMERIC, _FUNCTION, _OPAQUE = 1, 2, 4, range(6, 16), 16, 17
+_LOGICAL, _COMPLEX = 0x200, 0x800
+
+_BLOCK = 2**16
+_MOST_INFLATED_BYTES = 16 * MAX_VALUES
+
+
+def read(data: bytes, options: ReadOptions) -> Recording:
+    order = "<" if data[126:128] == b"IM" else ">"
+    walker = _Walker(order)
+    offset = 128
+    while data[offset : offset + 8].strip(b"\0"):
+        kind, size = struct.unpack(f"{order}II", data[offset : offset + 8].ljust(8, b"\0"))
+        end = offset + 8 + size
+        if end > len(data):
+            raise cut_short(f"{end:,} bytes", f"{len(data):,}")
+        compressed = kind == _COMPRESSED
+        walker.variable(_Stream(memoryview(data)[offset + 8 * compressed : end], compressed))
+        offset = end
+    return matlab_recording(walker.variables, options, "v5")
+
+
+class _Stream:
+    """The bytes of one variable, inflated only as far as they are read."""
+
+    def __init__(self, content: memoryview, compressed: bool) -> None:
+        self.position = 0
+        self._content = content
+        self._inflater = zlib.decompressobj() if compressed else None
+        self._pending: bytes | memoryview = b""
+
+    def read(self, size: int) -> memoryview:
+        self.position += size
+        if self._inflater is None:
+            block, self._content = self._content[:size], self._content[size:]
+        else:
+            block = memoryview(self._inflate(size))
+        if len(block) < size:
+            raise damaged("an array ends before its header says")
+        return block
+
+    def skip_to(self, position: int) -> None:
+        while self.position < position:
+            self.read(min(position - self.position, 16 * _BLOCK))
+
+    def finish(self) -> None:
+        """Go on to where a deflated stream's checksum gets tested. Some writers leave it off."""
+        if len(self._inflate(8)) == 8:
+            raise damaged("an array is larger than its header says")
+
+    def _inflate(self, size: int) -> bytearray:
+        inflated = bytearray()
+        while self._inflater and not self._inflater.eof and len(inflated) < size:
+            if not self._pending:
+                self._pending, self._content = self._content[:_BLOCK], self._content[_BLOCK:]
+            block = self._inflater.decompress(self._pending, size - len(inflated))
+            if not block and not self._pending:
+                break
+            inflated += block
+            self._pending = self._inflater.unconsumed_tail
+        return inflated
+
+
+class _Walker:
+    """Collects the arrays of a file, within the limits on values and nesting."""
+
+    def __init__(self, order: str) -> None:
+        self.variables: list[Variable] = []
+        self._order = order
+        self._arrays = self._values = self._bytes = 0
+
+    def variable(self, stream: _Stream) -> None:
+        end = self._array(stream, ())
+        if stream.position >= end:
+            stream.finish()
+        self._bytes += stream.position
+
+    def _array(self, stream: _Stream, path: Path) -> int:
+        """Take in the next array, and return the position at which it is said to end."""
+        kind, size = struct.unpack(f"{self._order}II", stream.read(8))
+        if kind != _MATRIX:
+            raise damaged("an element is not an array")
+        self._arrays += 1
+        check_variable_count(self._arrays)
+        end = stream.position + size
+        if size and len(path) <= DEEPEST_NESTING:
+            self._contents(stream, path)
+        if self._bytes + end > _MOST_INFLATED_BYTES:
+            raise InputError(
+                "The file unpacks to more than the limit allows. "
+                "Save the signal in a file of its own."
+            )
+        # Some writers overstate the size of a whole variable, so only nested sizes are relied on.
+        if path:
+            stream.skip_to(end)
+        return end
+
+    def _contents(self, stream: _Stream, path: Path) -> None:
+        flags = int(self._element(stream, 2)[1][0])
+        array_class = flags & 0xFF
+        shape = () if array_class == _OPAQUE else tuple(self._element(stream, 32)[1].tolist())
+        name = self._element(stream, 4096)[1].tobytes().decode("latin-1")
+        if not (path or name) or array_class == _FUNCTION:
+            # The variable without a name is MATLAB's private store for the objects.
+            return
+        path, count = path or (name,), math.prod(shape)
+        if min(shape, default=0) < 0:
+            raise damaged("an array has a negative size")
+        if array_class in _NUMERIC:
+            self._numbers(stream, path, shape, flags)
+        elif array_class == _CHAR:
+            self._text(stream, path, shape)
+        elif array_class == _CELL and count <= MOST_ELEMENTS:
+            for index in range(count):
+                self._array(stream, (*path, f"{{{index + 1}}}"))
+        elif array_class == _STRUCT and count <= MOST_ELEMENTS:
+            fields = self._field_names(stream)
+            for index in range(count):
+                for field in fields:
+                    self._array(stream, (*element_path(path, index, count), f".{field}"))
+        else:
+            self.variables.append(Variable(path, "object"))
+
+    def _numbers(self, stream: _Stream, path: Path, shape: tuple[int, ...], flags: int) -> None:
+        if flags & _COMPLEX:
+            self.variables.append(Variable(path, "complex", shape))
+        elif not flags & _LOGICAL:
+            self._values += math.prod(shape)
+            check_value_count(self._values)
+            values = self._element(stream, math.prod(shape))[1].reshape(shape, order="F")
+            self.variables.append(Variable(path, "real", shape, partial(np.asarray, values)))
+
+    def _text(self, stream: _Stream, path: Path, shape: tuple[int, ...]) -> None:
+        count = math.prod(shape)
+        if count > LONGEST_TEXT:
+            return
+        self._values += count
+        check_value_count(self._values)
+        kind, codes = self._element(stream, 4 * count)
+        if kind == _UTF8:
+            text = codes.tobytes().decode(errors="replace")
+            codes = np.frombuffer(text.encode("utf-32-le"), "<u4")
+        if codes.size == count:
+            self.variables.append(text_variable(path, codes.reshape(shape, order="F")))
+
+    def _field_names(self, stream: _Stream) -> list[str]:
+        width = max(int(self._element(stream, 1)[1][0]), 1)
+        names = self._element(stream, 2**20)[1].tobytes()
+        starts = range(0, len(names), width)
+        return [names[at : at + width].split(b"\0")[0].decode("latin-1") for at in starts]
+
+    def _element(self, stream: _Stream, most: int) -> tuple[int, NDArray[Any]]:
+        """The type and numbers of the next element, which may hold no more than `most`."""
+        (tag,) = struct.unpack(f"{self._order}I", stream.read(4))
+        # Up to four bytes share eight with their tag, whose upper half is then their size.
+        kind, size = tag & 0xFFFF, tag >> 16
+        if not size:
+            (size,) = struct.unpack(f"{self._order}I", stream.read(4))
+        if kind not in _DTYPES:
+            raise damaged("an array has an unknown type")
+        dtype = np.dtype(self._order + _DTYPES[kind])
+        if size > most * dtype.itemsize:
+            raise damaged("an array is larger than its header says")
+        values = np.frombuffer(stream.read(size), dtype)
+        stream.skip_to(stream.position + -stream.position % 8)
+        return kind, values

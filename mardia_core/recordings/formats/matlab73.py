@@ -1,0 +1,117 @@
+"""MATLAB v7.3: HDF5, with every array transposed and cells stored as references."""
+
+import io
+from functools import cache
+from typing import Any
+
+import h5py
+import numpy as np
+from numpy.typing import NDArray
+
+from mardia_core.recordings.formats.matlab import element_path, matlab_recording, text_variable
+from mardia_core.recordings.guards import check_value_count, damaged
+from mardia_core.recordings.model import Recording
+from mardia_core.recordings.options import ReadOptions
+from mardia_core.recordings.variables.variable import (
+    DEEPEST_NESTING,
+    LONGEST_TEXT,
+    MOST_ELEMENTS,
+    Path,
+    Variable,
+    check_variable_count,
+)
+
+_BUILT_IN_FILTERS = (h5py.h5z.FILTER_DEFLATE, h5py.h5z.FILTER_SHUFFLE, h5py.h5z.FILTER_FLETCHER32)
+
+
+def read(data: bytes, options: ReadOptions) -> Recording:
+    with h5py.File(io.BytesIO(data), "r") as file:
+        walker = _Walker(file)
+        for name, node in _children(file):
+            # MATLAB keeps the contents of cells and objects under names like #refs#.
+            if not name.startswith("#"):
+                walker.visit(node, (name,))
+        return matlab_recording(walker.variables, options, "v7.3")
+
+
+class _Walker:
+    def __init__(self, file: h5py.File) -> None:
+        self.variables: list[Variable] = []
+        self._file = file
+        self._visits = self._characters = 0
+
+    def visit(self, node: h5py.HLObject, path: Path) -> None:
+        self._visits += 1
+        check_variable_count(self._visits)
+        matlab_class = _matlab_class(node)
+        if len(path) > DEEPEST_NESTING or matlab_class in ("logical", "function_handle"):
+            return
+        if "MATLAB_object_decode" in node.attrs or "MATLAB_sparse" in node.attrs:
+            self.variables.append(Variable(path, "object"))
+        elif isinstance(node, h5py.Group):
+            for name, child in _children(node):
+                self._field(child, path, f".{name}")
+        elif not isinstance(node, h5py.Dataset) or node.shape is None:
+            return
+        elif "MATLAB_empty" in node.attrs:
+            if matlab_class == "char":
+                self.variables.append(text_variable(path, np.empty(0)))
+        elif _holds_references(node):
+            for index, element in enumerate(self._elements(node, path)):
+                self.visit(element, (*path, f"{{{index + 1}}}"))
+        else:
+            self._array(node, path, matlab_class)
+
+    def _field(self, node: h5py.HLObject, path: Path, step: str) -> None:
+        """A field of a struct array is a list of references with no class of its own."""
+        if _holds_references(node) and not _matlab_class(node):
+            for index, element in enumerate(self._elements(node, (*path, step))):
+                self.visit(element, (*element_path(path, index, node.size), step))
+        else:
+            self.visit(node, (*path, step))
+
+    def _elements(self, node: h5py.Dataset, path: Path) -> list[h5py.HLObject]:
+        if node.size > MOST_ELEMENTS:
+            self.variables.append(Variable(path, "object"))
+            return []
+        return [self._file[reference] for reference in _load(node).ravel("F") if reference]
+
+    def _array(self, node: h5py.Dataset, path: Path, matlab_class: str) -> None:
+        shape = node.shape[::-1]
+        if node.dtype.names == ("real", "imag") or node.dtype.kind == "c":
+            self.variables.append(Variable(path, "complex", shape))
+        elif node.dtype.kind not in "iuf":
+            self.variables.append(Variable(path, "object"))
+        elif matlab_class != "char":
+            self.variables.append(Variable(path, "real", shape, cache(lambda: _load(node))))
+        elif node.size <= LONGEST_TEXT:
+            self._characters += node.size
+            check_value_count(self._characters)
+            self.variables.append(text_variable(path, np.atleast_2d(_load(node))))
+
+
+def _children(group: h5py.Group) -> list[tuple[str, h5py.HLObject]]:
+    """Only what is stored in the group itself: a link could lead to another file."""
+    check_variable_count(len(group))
+    stored = (n for n in group if isinstance(group.get(n, getlink=True), h5py.HardLink))
+    return [(name, group[name]) for name in stored]
+
+
+def _matlab_class(node: h5py.HLObject) -> str:
+    name = node.attrs.get("MATLAB_class", "")
+    return name.decode("latin-1") if isinstance(name, bytes) else str(name)
+
+
+def _holds_references(node: h5py.HLObject) -> bool:
+    return isinstance(node, h5py.Dataset) and h5py.check_ref_dtype(node.dtype) is h5py.Reference
+
+
+def _load(node: h5py.Dataset) -> NDArray[Any]:
+    settings = node.id.get_create_plist()
+    if node.is_virtual or settings.get_external_count():
+        raise damaged("an array points to data in another file, which is never opened")
+    filters = (settings.get_filter(index)[0] for index in range(settings.get_nfilters()))
+    if any(code not in _BUILT_IN_FILTERS for code in filters):
+        raise damaged("an array is compressed in a way that MATLAB doesn't write")
+    check_value_count(max(node.size, int(np.prod(node.chunks or 0))))
+    return np.asarray(node[()]).T

@@ -1,0 +1,81 @@
+"""One NumPy array. Arrays of Python objects are never unpickled."""
+
+import io
+import math
+from collections.abc import Callable, Iterator
+from functools import cache, partial
+from typing import IO, Any
+
+import numpy as np
+from numpy.lib import format as npy_format
+from numpy.typing import NDArray
+
+from mardia_core.recordings.guards import check_value_count, cut_short
+from mardia_core.recordings.model import Recording
+from mardia_core.recordings.options import ReadOptions
+from mardia_core.recordings.variables.assemble import assemble
+from mardia_core.recordings.variables.variable import LONGEST_TEXT, Kind, Path, Variable
+
+OBJECTS = "pickled Python objects, which are unsafe to open"
+
+_LONGEST_HEADER = 2**16
+_KINDS: dict[str, Kind] = {
+    **dict.fromkeys("biuf", "real"),
+    **dict.fromkeys("Mm", "date"),
+    **dict.fromkeys("US", "text"),
+    "c": "complex",
+}
+
+
+def read(data: bytes, options: ReadOptions) -> Recording:
+    variables = list(array_variables((), lambda: io.BytesIO(data), len(data)))
+    return assemble(variables, options, "NumPy array", OBJECTS)
+
+
+def array_variables(
+    path: Path, open_file: Callable[[], IO[bytes]], size: int
+) -> Iterator[Variable]:
+    """The array in an npy file of `size` bytes, or each of its fields, from the header alone."""
+    with open_file() as file:
+        head = io.BytesIO(file.read(_LONGEST_HEADER))
+    major, _ = npy_format.read_magic(head)
+    parse = npy_format.read_array_header_1_0 if major == 1 else npy_format.read_array_header_2_0
+    shape, fortran_order, dtype = parse(head, max_header_size=_LONGEST_HEADER)
+    if dtype.hasobject:
+        yield Variable(path, "object")
+        return
+    start, length = head.tell(), math.prod(shape) * dtype.itemsize
+
+    def load() -> NDArray[Any]:
+        check_value_count(max(math.prod(shape), length // 8))
+        if start + length > size:
+            raise cut_short(f"{length:,} bytes of samples", f"{size - start:,}")
+        with open_file() as file:
+            file.read(start)
+            flat = np.frombuffer(file.read(length), dtype)
+        return flat.reshape(shape, order="F" if fortran_order else "C")
+
+    if dtype.names and major >= 3:
+        # Version 3 differs from 2 only in that the names are UTF-8.
+        dtype.names = tuple(name.encode("latin-1").decode() for name in dtype.names)
+    yield from _fields(path, shape, dtype, cache(load))
+
+
+def _fields(
+    path: Path, shape: tuple[int, ...], dtype: np.dtype[Any], load: Callable[[], NDArray[Any]]
+) -> Iterator[Variable]:
+    for name in dtype.names or ():
+        step = f".{name}" if path else name
+        field = dtype[name]
+        load_field = partial(lambda name: load()[name], name)
+        yield from _fields((*path, step), shape + field.shape, field.base, load_field)
+    kind = _KINDS.get(dtype.kind)
+    if kind == "text":
+        if math.prod(shape) * dtype.itemsize <= 4 * LONGEST_TEXT:
+            yield Variable(path, kind, shape, lambda: _strings(load()))
+    elif kind:
+        yield Variable(path, kind, shape, load)
+
+
+def _strings(array: NDArray[Any]) -> NDArray[np.str_]:
+    return np.char.decode(array, "utf-8", "replace") if array.dtype.kind == "S" else array

@@ -1,0 +1,30 @@
+"""A zip archive of NumPy arrays. Only the arrays that are used get unpacked."""
+
+import io
+import zipfile
+from functools import partial
+
+from mardia_core.errors import InputError
+from mardia_core.recordings.formats.npy import OBJECTS, array_variables
+from mardia_core.recordings.model import Recording
+from mardia_core.recordings.options import ReadOptions
+from mardia_core.recordings.variables.assemble import assemble
+from mardia_core.recordings.variables.variable import Variable, check_variable_count
+
+# NumPy writes no others, and the others can't be unpacked a bounded piece at a time.
+_COMPRESSIONS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
+
+
+def read(data: bytes, options: ReadOptions) -> Recording:
+    variables: list[Variable] = []
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        for member in archive.infolist():
+            if member.compress_type not in _COMPRESSIONS:
+                raise InputError(
+                    "The archive is compressed in a way that NumPy doesn't write. "
+                    "Unpack it and open the arrays inside."
+                )
+            path = (member.filename[: -len(".npy")],)
+            variables += array_variables(path, partial(archive.open, member), member.file_size)
+            check_variable_count(len(variables))
+        return assemble(variables, options, "NumPy archive", OBJECTS)

@@ -1,0 +1,142 @@
+"""Lay stretches of samples, each with its own start time, on one time grid."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from mardia_core.arrays import Floats
+from mardia_core.errors import InputError
+from mardia_core.limits import MAX_VALUES
+from mardia_core.recordings.model import Channel
+from mardia_core.recordings.naming import counted, distinct_names, listed
+
+# The seismological convention for rates that count as one.
+RATE_TOLERANCE = 1e-4
+# Smaller shifts, in samples, are the rounding of time stamps.
+_NOTABLE_SHIFT = 0.05
+
+
+@dataclass(frozen=True, eq=False)
+class Piece:
+    """An unbroken stretch of the channel `name`, from `start` seconds after some shared origin."""
+
+    name: str
+    start: float
+    rate: float
+    values: Floats
+    unit: str = ""
+    auxiliary: bool = False
+
+    @property
+    def end(self) -> float:
+        return self.start + self.values.size / self.rate
+
+
+def same_rate(first: float, second: float) -> bool:
+    return abs(first - second) <= RATE_TOLERANCE * max(first, second)
+
+
+def common_rates(rates: Iterable[float]) -> dict[float, float]:
+    """Map each rate to the first one that it is indistinguishable from."""
+    common: dict[float, float] = {}
+    kept: list[float] = []
+    for rate in dict.fromkeys(rates):
+        common[rate] = next((other for other in kept if same_rate(rate, other)), rate)
+        if common[rate] == rate:
+            kept.append(rate)
+    return common
+
+
+def lay_out(pieces: Sequence[Piece], keep_rows: bool) -> tuple[tuple[Channel, ...], list[str]]:
+    """Channels that begin with the earliest piece, NaN where no piece reaches, and notes.
+
+    Channels of one rate get one length. With `keep_rows` the start times are ignored, and
+    each channel's pieces follow one another.
+    """
+    rates = common_rates(piece.rate for piece in pieces)
+    origin = min(piece.start for piece in pieces)
+    tracks: dict[tuple[str, float], list[tuple[int, Piece]]] = {}
+    lengths = dict.fromkeys(rates.values(), 0)
+    shifted: dict[str, None] = {}
+    for piece in pieces:
+        rate = rates[piece.rate]
+        track = tracks.setdefault((piece.name, rate), [])
+        position = (piece.start - origin) * rate
+        if keep_rows:
+            position = track[-1][0] + track[-1][1].values.size if track else 0
+        drift = abs(piece.rate / rate - 1) * piece.values.size
+        if abs(position - round(position)) > _NOTABLE_SHIFT or drift > 0.5:
+            shifted[piece.name] = None
+        track.append((round(position), piece))
+        lengths[rate] = max(lengths[rate], round(position) + piece.values.size)
+    _check_span(sum(lengths[rate] for _, rate in tracks), max(p.end for p in pieces) - origin)
+
+    channels = []
+    remarks: dict[str, list[str]] = {}
+    names = distinct_names([name for name, _ in tracks])
+    for name, ((_, rate), track) in zip(names, tracks.items(), strict=True):
+        channel, templates = _fill(sorted(track, key=lambda placed: placed[0]), rate, lengths[rate])
+        channels.append(replace(channel, name=name))
+        if keep_rows and len(track) > 1:
+            templates.append("The pieces of {} are joined end to end, whatever their times.")
+        for template in templates:
+            remarks.setdefault(template, []).append(name)
+    notes = [template.format(listed(names)) for template, names in remarks.items()]
+    if shifted:
+        notes.append(
+            f"The samples of {listed(list(shifted))} fall between the common sample times "
+            "and are moved to the nearest, without interpolation."
+        )
+    return tuple(channels), notes
+
+
+def _check_span(values: int, seconds: float) -> None:
+    if values > MAX_VALUES:
+        raise InputError(
+            f"With its gaps, the recording spans {duration(seconds)} and would hold {values:,} "
+            f"values, more than the limit of {MAX_VALUES:,}. Open one stretch of it, "
+            "or keep the rows as they stand to join the pieces without gaps."
+        )
+
+
+def _fill(track: list[tuple[int, Piece]], rate: float, length: int) -> tuple[Channel, list[str]]:
+    """One channel from its pieces in time order, and notes with a blank for its name."""
+    values = np.full(length, np.nan)
+    begin, first = track[0]
+    end = begin
+    gaps = lost = repeated = disputed = 0
+    for index, piece in track:
+        if index > end:
+            gaps, lost = gaps + 1, lost + index - end
+        target = values[index : index + piece.values.size]
+        free = np.isnan(target)
+        overlap = ~free & ~np.isnan(piece.values)
+        repeated += int(overlap.sum())
+        disputed += int((target[overlap] != piece.values[overlap]).sum())
+        np.copyto(target, piece.values, where=free)
+        end = max(end, index + piece.values.size)
+
+    notes = []
+    if gaps:
+        notes.append(
+            f"Marked {counted(gaps, 'gap')} in {{}} as missing, {duration(lost / rate)} in all."
+        )
+    if disputed:
+        notes.append(
+            f"Pieces of {{}} overlap and disagree at {counted(disputed, 'sample')}; "
+            "the piece that starts first is kept."
+        )
+    elif repeated:
+        notes.append(f"Pieces of {{}} repeat {counted(repeated, 'sample')}; one copy is kept.")
+    if begin > 0 or end < length:
+        notes.append("The start or end of {} is marked missing where other channels run longer.")
+    return Channel(first.name, values, rate, first.unit, first.auxiliary), notes
+
+
+def duration(seconds: float) -> str:
+    """A span of time in the unit that suits it."""
+    for unit, size in (("years", 365.25 * 86400), ("days", 86400), ("h", 3600), ("min", 60)):
+        if seconds >= 2 * size:
+            return f"{seconds / size:.4g} {unit}"
+    return f"{seconds:.4g} s"

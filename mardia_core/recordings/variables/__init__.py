@@ -1,0 +1,1 @@
+"""Find the recording among the named arrays of a MATLAB or NumPy file."""

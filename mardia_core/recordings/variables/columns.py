@@ -1,0 +1,91 @@
+"""The chosen part as named columns."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from numpy.typing import NDArray
+
+from mardia_core.errors import InputError
+from mardia_core.recordings.naming import counted, distinct_names
+from mardia_core.recordings.variables.neighbors import Neighbors
+from mardia_core.recordings.variables.variable import Variable, is_index
+
+_MOST_CHANNELS = 10_000
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """`label` is the file's own word for it, which may tell that it holds times."""
+
+    name: str
+    label: str
+    values: NDArray[Any]
+    unit: str = ""
+
+
+def vector_columns(vectors: Sequence[Variable], neighbors: Neighbors) -> list[Column]:
+    """Each vector under the name stored with it, or else under its own."""
+    first, count = vectors[0], len(vectors)
+    in_scope = Counter(vector.scope for vector in vectors)
+    one_cell = count > 1 and len({(vector.scope, vector.field) for vector in vectors}) == 1
+    stored = (neighbors.names(first, count) if one_cell else None) or [
+        neighbors.own_name(vector) if in_scope[vector.scope] == 1 else "" for vector in vectors
+    ]
+    shared_scope = len(first.scope) if len(in_scope) == 1 else 0
+    own = ["".join(vector.path[shared_scope:]).removeprefix(".") for vector in vectors]
+    names = distinct_names([name or path for name, path in zip(stored, own, strict=True)])
+    units = (neighbors.units(first, count) if one_cell else None) or [
+        neighbors.own_unit(vector, alone=in_scope[vector.scope] == 1) for vector in vectors
+    ]
+    return [
+        Column(name, label or vector.field, vector.load().ravel(), unit)
+        for name, label, vector, unit in zip(names, stored, vectors, units, strict=True)
+    ]
+
+
+def matrix_columns(
+    matrix: Variable, neighbors: Neighbors, time_lengths: set[int], channels_in: str | None
+) -> tuple[list[Column], list[str]]:
+    """The channels of a matrix, and a note on which way they run unless the user has said."""
+    rows, columns = matrix.axes
+    side = channels_in or _channel_side(matrix, neighbors, time_lengths)
+    count, length = (rows, columns) if side == "rows" else (columns, rows)
+    if count > _MOST_CHANNELS:
+        raise InputError(
+            f"With channels in {side}, the array would have {count:,} channels of "
+            f"{counted(length, 'sample')}. Take the channels from the other direction."
+        )
+    values = matrix.load().reshape(rows, columns)
+    labels = neighbors.names(matrix, count) or [""] * count
+    units = neighbors.units(matrix, count) or [""] * count
+    vectors = values if side == "rows" else values.T
+    found = list(map(Column, distinct_names(labels), labels, vectors, units))
+    note = f"Took the {count:,} {side} of the {rows:,} × {columns:,} array as channels."
+    return found, [] if channels_in else [note]
+
+
+def _channel_side(matrix: Variable, neighbors: Neighbors, time_lengths: set[int]) -> str:
+    """A time vector or a list of names settles it. Otherwise time runs along the longer side."""
+    rows, columns = matrix.axes
+    if (rows in time_lengths) != (columns in time_lengths):
+        return "columns" if rows in time_lengths else "rows"
+    rows_named, columns_named = (bool(neighbors.names(matrix, n)) for n in (rows, columns))
+    # A long list of labels beside few columns tags the samples, not the channels.
+    if rows_named != columns_named and max(rows, columns) < 4 * min(rows, columns):
+        return "rows" if rows_named else "columns"
+    return "rows" if rows < columns else "columns"
+
+
+def nearest_first(signal: Variable, others: Sequence[Variable]) -> list[Variable]:
+    """Sort by the path shared with `signal`, then by the index, as time{2} goes with trial{2}."""
+    indices = [step for step in signal.path if is_index(step)]
+
+    def distance(other: Variable) -> tuple[int, bool, int]:
+        shared = 0
+        while shared < len(other.scope) and other.path[: shared + 1] == signal.path[: shared + 1]:
+            shared += 1
+        return -shared, [step for step in other.path if is_index(step)] != indices, len(other.path)
+
+    return sorted(others, key=distance)

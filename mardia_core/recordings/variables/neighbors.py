@@ -1,0 +1,177 @@
+"""Sample rates, channel names and units, from the fields stored near a signal."""
+
+import math
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import groupby, islice
+
+import numpy as np
+
+from mardia_core.recordings.variables.clock import SECONDS_IN
+from mardia_core.recordings.variables.variable import (
+    MOST_ELEMENTS,
+    Path,
+    Variable,
+    is_index,
+    words,
+)
+
+# These match a field's words, joined by spaces.
+_SAMPLING = r"(samp|sample|sampling|smp|acquisition) ?"
+_RATE = re.compile(
+    rf"\b(f ?s|sr|sf|s ?rate|s ?freq|f ?samp(le|ling)?|frame ?rate|samples per sec(ond)?"
+    rf"|{_SAMPLING}(rate|fr|freq|frequency))(hz)?\b"
+)
+_INTERVAL = re.compile(
+    rf"\b(d ?t|delta ?[tx]|t ?samp(le)?|time ?step|[tx] ?(interval|inc|increment)"
+    rf"|{_SAMPLING}(interval|period|time))\b"
+)
+# Names that also mean other things, so a time vector outranks them.
+_LOOSE_RATE = re.compile(r"(rate|hz|fps)( k?hz)?")
+_LOOSE_INTERVAL = re.compile(r"(t ?s|interval|isi)( [mun]?s)?")
+_FORMER = re.compile(r"\b(orig|original|old|previous)\b")
+_NAMES = re.compile(
+    r"((ch|chan|channel|col|column|sig|signal|var|variable|sensor|lead) ?)?"
+    r"(labels?|names?|titles?|headers?)|clab|chans|channels?|columns|electrodes|leads"
+)
+_UNITS = re.compile(r"((y|ch|chan|channel|sig|signal|data|physical|vertical) ?)?units?")
+_MOST_RIVALS = 64
+
+
+@dataclass(frozen=True)
+class StatedRate:
+    """`hertz` is None where several `fields` disagree and nothing tells which applies."""
+
+    hertz: float | None
+    fields: tuple[str, ...]
+    loose: bool = False
+
+
+@dataclass(frozen=True)
+class _Texts:
+    """A list of strings: a text matrix, a cell of texts, or one field of a struct array."""
+
+    members: tuple[Variable, ...]
+
+    @cached_property
+    def strings(self) -> list[str]:
+        texts = (member.load().ravel().tolist() or [""] for member in self.members)
+        return [text.strip(" \0") for strings in texts for text in strings]
+
+
+class Neighbors:
+    """Looks things up in a signal's own struct first, then further and further out."""
+
+    def __init__(self, variables: Sequence[Variable]) -> None:
+        self._by_scope: dict[Path, list[Variable]] = {}
+        lists: dict[Path, list[Variable]] = {}
+        for text in (variable for variable in variables if variable.kind == "text"):
+            self._by_scope.setdefault(text.scope, []).append(text)
+            lists.setdefault(_without_last_index(text.path), []).append(text)
+        self._rates: dict[Path, list[tuple[Variable, float, bool]]] = {}
+        for variable in sorted(variables, key=lambda variable: len(variable.scope)):
+            if stated := self._rate_in(variable):
+                for scope in _outward(variable.scope):
+                    self._rates.setdefault(scope, []).append((variable, *stated))
+        self._lists: dict[Path, list[_Texts]] = {}
+        for members in sorted(lists.values(), key=lambda members: len(members[0].scope)):
+            texts = _Texts(tuple(members))
+            for scope in _outward(members[0].scope):
+                self._lists.setdefault(scope, []).append(texts)
+
+    def rate(self, signal: Variable) -> StatedRate | None:
+        for loose in (False, True):
+            for scope in _outward(signal.scope):
+                nearby = islice(self._rates.get(scope, []), _MOST_RIVALS)
+                rivals = [(field, hertz) for field, hertz, kind in nearby if kind == loose]
+                if rivals:
+                    return _settle(signal, rivals, loose)
+        return None
+
+    def names(self, signal: Variable, count: int) -> list[str] | None:
+        """The nearest list of `count` channel names."""
+        return self._list(signal, _NAMES, (count,))
+
+    def units(self, signal: Variable, count: int) -> list[str] | None:
+        """The nearest list of `count` units, or of one unit for all."""
+        units = self._list(signal, _UNITS, (count, 1))
+        return units * (count // len(units)) if units else None
+
+    def own_name(self, signal: Variable) -> str:
+        """The name stored beside a vector that has a struct to itself."""
+        return self._sibling(signal.scope, _NAMES) if signal.scope else ""
+
+    def own_unit(self, signal: Variable, alone: bool) -> str:
+        """The unit named after the vector or, if it is `alone` in its struct, any unit there."""
+        unit = self._unit_of(signal)
+        return unit or (self._sibling(signal.scope, _UNITS) if alone else "")
+
+    def _unit_of(self, variable: Variable) -> str:
+        pattern = re.compile(" ".join([*words(variable.field), "units?"]))
+        return self._sibling(variable.scope, pattern)
+
+    def _sibling(self, scope: Path, pattern: re.Pattern[str]) -> str:
+        for text in islice(self._by_scope.get(scope, []), _MOST_RIVALS):
+            if text.size == 1 and pattern.fullmatch(" ".join(words(text.field))):
+                return _Texts((text,)).strings[0]
+        return ""
+
+    def _list(
+        self, signal: Variable, pattern: re.Pattern[str], counts: tuple[int, ...]
+    ) -> list[str] | None:
+        for scope in _outward(signal.scope):
+            for texts in self._lists.get(scope, []):
+                first = texts.members[0]
+                count = sum(max(member.size, 1) for member in texts.members)
+                # A single text says nothing of a signal in another struct.
+                fits = count in counts and (count > 1 or first.scope == signal.scope)
+                if fits and pattern.fullmatch(" ".join(words(first.field))):
+                    return texts.strings
+        return None
+
+    def _rate_in(self, variable: Variable) -> tuple[float, bool] | None:
+        """The rate that a field states, and whether its name is a loose one."""
+        if variable.kind != "real" or not 0 < variable.size <= MOST_ELEMENTS:
+            return None
+        field_words = words(variable.field)
+        name = " ".join(field_words)
+        is_rate = bool(_RATE.search(name) or _LOOSE_RATE.fullmatch(name))
+        is_interval = bool(_INTERVAL.search(name) or _LOOSE_INTERVAL.fullmatch(name))
+        if not (is_rate or is_interval) or _FORMER.search(name):
+            return None
+        # Some files repeat the rate for each channel.
+        values = np.unique(variable.load())
+        if values.size != 1 or not 0 < values[0] < math.inf:
+            return None
+        # By way of text, single-precision 0.001 becomes the double 0.001.
+        value = float(str(values[0] + 0))
+        unit_words = [*field_words, self._unit_of(variable).lower().replace("µ", "u")]
+        if is_rate:
+            hertz = value * (1000 if "khz" in unit_words else 1)
+        else:
+            hertz = 1 / value / next((SECONDS_IN[w] for w in unit_words if w in SECONDS_IN), 1)
+        loose = not (_RATE.search(name) or _INTERVAL.search(name))
+        return (float(f"{hertz:.12g}"), loose) if hertz < math.inf else None
+
+
+def _settle(signal: Variable, rivals: list[tuple[Variable, float]], loose: bool) -> StatedRate:
+    """Take the least nested field, and among those one named after the signal (fs_eeg)."""
+    rivals = list(next(groupby(rivals, key=lambda rival: len(rival[0].scope)))[1])
+    own_words = set(words(signal.name))
+    named = [rival for rival in rivals if own_words & set(words(rival[0].field))]
+    rivals = named or rivals
+    field, hertz = rivals[0]
+    if all(math.isclose(hertz, other, rel_tol=1e-3) for _, other in rivals):
+        return StatedRate(hertz, (field.name,), loose)
+    return StatedRate(None, tuple(field.name for field, _ in rivals), loose)
+
+
+def _outward(scope: Path) -> Iterator[Path]:
+    return (scope[:depth] for depth in range(len(scope), -1, -1))
+
+
+def _without_last_index(path: Path) -> Path:
+    indices = [at for at, step in enumerate(path) if is_index(step)]
+    return path[: indices[-1]] + path[indices[-1] + 1 :] if indices else path

@@ -1,0 +1,77 @@
+"""One array of a file, described before it is decoded."""
+
+import math
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Literal
+
+from numpy.typing import NDArray
+
+from mardia_core.errors import InputError
+
+# Steps such as ("data", ".trial", "{1}"), which spell the array's name when joined.
+Path = tuple[str, ...]
+Kind = Literal["real", "date", "complex", "text", "object"]
+
+# Past these, a file is a database or is damaged, and walking it would take too long.
+_MOST_VARIABLES = 50_000
+MOST_ELEMENTS = 2_000  # of one cell or struct array
+DEEPEST_NESTING = 12
+LONGEST_TEXT = 100_000
+
+
+def _nothing() -> NDArray[Any]:
+    raise ValueError("this kind of array is never decoded")
+
+
+@dataclass(frozen=True, eq=False)
+class Variable:
+    """`load` decodes the array. Text is an array of strings; an "object" can't be decoded."""
+
+    path: Path
+    kind: Kind
+    shape: tuple[int, ...] = ()
+    load: Callable[[], NDArray[Any]] = _nothing
+
+    @property
+    def name(self) -> str:
+        return "".join(self.path)
+
+    @property
+    def size(self) -> int:
+        return math.prod(self.shape)
+
+    @property
+    def axes(self) -> tuple[int, ...]:
+        """The shape without its ones."""
+        return tuple(length for length in self.shape if length != 1)
+
+    @cached_property
+    def scope(self) -> Path:
+        """The struct that it is a field of; empty at the top of the file."""
+        fields = [at for at, step in enumerate(self.path) if step.startswith(".")]
+        return self.path[: fields[-1]] if fields else ()
+
+    @property
+    def field(self) -> str:
+        return self.path[len(self.scope)].removeprefix(".") if self.path else ""
+
+
+def is_index(step: str) -> bool:
+    return re.fullmatch(r"[{(]\d+[})]", step) is not None
+
+
+def words(name: str) -> list[str]:
+    """The lowercase words of a name such as "sampleRate_Hz"."""
+    name = re.sub(r"kHz", "_khz", name.replace("µ", "u"))
+    return [word.lower() for word in re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+", name)]
+
+
+def check_variable_count(count: int) -> None:
+    if count > _MOST_VARIABLES:
+        raise InputError(
+            f"The file holds more than {_MOST_VARIABLES:,} separate arrays. "
+            "Save the signal in a file of its own."
+        )
