@@ -11,6 +11,7 @@ MINISEED_RECORD = re.compile(
     rb"MS\x03|[\d \0]{6}[DRQM][ \0].{12}.{4}[\0-\x17][\0-\x3b][\0-\x3c]", re.S
 )
 _SEED_VOLUME = re.compile(rb"\d{6}V 0(05|08|10|11)")
+_BLANK_SEED_RECORD = re.compile(rb"\d{6} {122}")
 _EDF_DATE_AND_TIME = re.compile(rb"0[ \0]{7}[^\n]{160}([ \d]\d\D[ \d]\d\D(..)){2}[ \d]")
 _OLE = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
 _WORKBOOK_MEMBERS = ("xl/workbook.xml", "xl/workbook.bin")
@@ -72,7 +73,7 @@ def reader_name(data: bytes) -> str:
         return _zip_reader_name(data)
     if sac_byte_order(data):
         return "sac"
-    if (_is_binary(data) and MINISEED_RECORD.match(data)) or _SEED_VOLUME.match(data):
+    if _is_miniseed(data):
         return "miniseed"
     if matlab4_byte_order(data):
         return "matlab4"
@@ -107,6 +108,12 @@ def matlab4_byte_order(data: bytes, offset: int = 0) -> str | None:
 
 def _is_binary(data: bytes) -> bool:
     return re.search(rb"[\0-\x08]", data[:4096]) is not None
+
+
+def _is_miniseed(data: bytes) -> bool:
+    if _BLANK_SEED_RECORD.match(data):
+        return any(MINISEED_RECORD.match(data, offset) for offset in range(128, 2**14, 128))
+    return bool(_SEED_VOLUME.match(data) or (_is_binary(data) and MINISEED_RECORD.match(data)))
 
 
 def _id3_length(data: bytes) -> int:

@@ -9,6 +9,8 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import IO, Any
 
+import numpy as np
+
 from mardia_core.errors import InputError
 from mardia_core.limits import MAX_FILE_BYTES
 from mardia_core.recordings.combine import combine
@@ -162,7 +164,9 @@ def _read_file(name: str, file: File, options: ReadOptions) -> Recording:
     with _failures_named(name):
         data = _load(file)
         reader = importlib.import_module(f"mardia_core.recordings.formats.{reader_name(data)}")
-        recording: Recording = reader.read(data, options)
+        # Stray bit patterns among floats become NaN or infinity, which are dealt with below.
+        with np.errstate(all="ignore"):
+            recording: Recording = reader.read(data, options)
         if not any(channel.values.size for channel in recording.channels):
             raise InputError("The file holds no samples. Check that it was saved in full.")
     recording = with_sample_rate(with_missing_marked(recording, options), options)

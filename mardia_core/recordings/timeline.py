@@ -56,13 +56,17 @@ def lay_out(pieces: Sequence[Piece], keep_rows: bool) -> tuple[tuple[Channel, ..
     """
     rates = common_rates(piece.rate for piece in pieces)
     origin = min(piece.start for piece in pieces)
+    firsts: dict[float, float] = {}
+    for piece in sorted(pieces, key=lambda piece: piece.start):
+        firsts.setdefault(rates[piece.rate], piece.start)
     tracks: dict[tuple[str, float], list[tuple[int, Piece]]] = {}
     lengths = dict.fromkeys(rates.values(), 0)
     shifted: dict[str, None] = {}
     for piece in pieces:
         rate = rates[piece.rate]
         track = tracks.setdefault((piece.name, rate), [])
-        position = (piece.start - origin) * rate
+        # Each rate's grid runs through its own first sample, whatever the other rates do.
+        position = round((firsts[rate] - origin) * rate) + (piece.start - firsts[rate]) * rate
         if keep_rows:
             position = track[-1][0] + track[-1][1].values.size if track else 0
         drift = abs(piece.rate / rate - 1) * piece.values.size

@@ -6,6 +6,7 @@ import struct
 import numpy as np
 import soundfile
 
+from mardia_core.arrays import Floats
 from mardia_core.errors import InputError
 from mardia_core.recordings.guards import check_value_count, cut_short, damaged
 from mardia_core.recordings.model import Channel, Recording
@@ -14,6 +15,7 @@ from mardia_core.recordings.options import ReadOptions
 _BLOCK_VALUES = 2**20
 _LOSSLESS = ("PCM", "FLOAT", "DOUBLE")
 _UNKNOWN_FRAMES = 2**63 - 1
+_UNKNOWN_LENGTH = "The header doesn't give the audio's length; it is read to the end of the file."
 # What programs write for the size when they can't go back to fill it in: about 2 or 4 GB.
 _STREAMING_SIZES = (range(0x7FFF0000, 0x80000001), range(0xFFFF0000, 0x100000000))
 
@@ -28,12 +30,22 @@ class _Buffer(io.BytesIO):
             return self.tell()
 
 
+class _Decoder(soundfile.SoundFile):
+    """Reads straight through. Otherwise each read ends in a seek, which needs a known length."""
+
+    def seekable(self) -> bool:
+        return False
+
+
 def read(data: bytes, options: ReadOptions) -> Recording:
     is_wav = data[8:12] == b"WAVE"
     data, notes = _with_checked_length(data) if is_wav else (data, [])
     try:
-        with soundfile.SoundFile(_Buffer(data)) as audio:
-            values = _samples(audio)
+        with _Decoder(_Buffer(data)) as audio:
+            frames = audio.frames
+            if frames == _UNKNOWN_FRAMES:
+                frames, notes = _count_frames(data), [_UNKNOWN_LENGTH]
+            values = _samples(audio, frames)
             rate, subtype, coding = float(audio.samplerate), audio.subtype, audio.subtype_info
     except soundfile.LibsndfileError as error:
         reason = error.error_string.removeprefix("Error : ").strip(" .")
@@ -50,21 +62,26 @@ def read(data: bytes, options: ReadOptions) -> Recording:
     )
 
 
-def _samples(audio: soundfile.SoundFile) -> np.ndarray:
+def _count_frames(data: bytes) -> int:
+    """The length of FLAC that was written to a pipe, found without keeping its samples."""
+    frames = 0
+    with _Decoder(_Buffer(data)) as audio:
+        while decoded := len(audio.read(_BLOCK_VALUES // audio.channels, "int16")):
+            frames += decoded
+            check_value_count(frames * audio.channels)
+    return frames
+
+
+def _samples(audio: soundfile.SoundFile, frames: int) -> Floats:
     """One row for each channel, filled in blocks so that there is never a second copy."""
-    if audio.frames == _UNKNOWN_FRAMES:
-        raise InputError(
-            "The audio's header doesn't give its length, as if it was not closed. "
-            "Save it again from an audio editor."
-        )
-    check_value_count(audio.frames * audio.channels)
-    values = np.empty((audio.channels, audio.frames))
+    check_value_count(frames * audio.channels)
+    values = np.empty((audio.channels, frames))
     step = _BLOCK_VALUES // audio.channels
-    for start in range(0, audio.frames, step):
-        wanted = min(step, audio.frames - start)
+    for start in range(0, frames, step):
+        wanted = min(step, frames - start)
         block = audio.read(wanted, always_2d=True)
         if len(block) < wanted:
-            raise cut_short(f"{audio.frames:,} samples", f"{start + len(block):,}")
+            raise cut_short(f"{frames:,} samples", f"{start + len(block):,}")
         values[:, start : start + wanted] = block.T
     return values
 
@@ -82,8 +99,7 @@ def _with_checked_length(data: bytes) -> tuple[bytes, list[str]]:
         mended = bytearray(data)
         struct.pack_into(f"{order}I", mended, 4, len(data) - 8)
         struct.pack_into(f"{order}I", mended, start - 4, present)
-        note = "The header doesn't give the audio's length; it is read to the end of the file."
-        return bytes(mended), [note]
+        return bytes(mended), [_UNKNOWN_LENGTH]
     if size > present:
         raise cut_short(f"{size:,} bytes of audio", f"{present:,}")
     return data, []

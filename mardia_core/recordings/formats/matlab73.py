@@ -98,8 +98,10 @@ def _children(group: h5py.Group) -> list[tuple[str, h5py.HLObject]]:
 
 
 def _matlab_class(node: h5py.HLObject) -> str:
-    name = node.attrs.get("MATLAB_class", "")
-    return name.decode("latin-1") if isinstance(name, bytes) else str(name)
+    # MATLAB writes fixed-length text. The other kind sits in a heap, where damage can hang HDF5.
+    if "MATLAB_class" not in node.attrs or node.attrs.get_id("MATLAB_class").dtype.kind != "S":
+        return ""
+    return str(np.ravel(node.attrs["MATLAB_class"])[0].decode("latin-1"))
 
 
 def _holds_references(node: h5py.HLObject) -> bool:

@@ -91,9 +91,9 @@ def _headers(data: bytes) -> Iterator[_Header]:
 
 def _parse(content: memoryview, unpack: bool) -> MS3Record:
     try:
-        return MS3Record.parse(content, unpack_data=unpack)
+        return next(MS3Record.from_buffer(content, unpack_data=unpack))
     except MiniSEEDError as error:
-        # A positive status is the number of bytes that the record lacks.
+        # The library's one positive status is for the end of the file.
         cause = "is cut short" if error.status_code > 0 else "can't be decoded"
         raise damaged(f"a miniSEED record {cause}") from error
 

@@ -73,7 +73,7 @@ def _round_rate(interval: float) -> float:
 
 def _channel_name(data: bytes) -> str:
     fields = (data[offset : offset + 8].split(b"\0")[0] for offset in _CODE_OFFSETS)
-    codes = [field.decode("latin-1").strip().replace(str(_UNSET), "") for field in fields]
+    codes = [field.decode("ascii", "ignore").strip().replace(str(_UNSET), "") for field in fields]
     return distinct_names([".".join(codes).strip(".")])[0]
 
 

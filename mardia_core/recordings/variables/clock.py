@@ -74,7 +74,7 @@ def _steps(values: NDArray[Any]) -> Floats:
 
 def _runs_one_way(steps: Floats, exceptions: float = 0.001) -> bool:
     rises, falls = np.count_nonzero(steps > 0), np.count_nonzero(steps < 0)
-    return steps.size > 0 and min(rises, falls) <= exceptions * (rises + falls)
+    return bool(steps.size and min(rises, falls) <= exceptions * (rises + falls))
 
 
 def read_clock(name: str, values: NDArray[Any]) -> Clock:
