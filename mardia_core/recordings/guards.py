@@ -19,8 +19,8 @@ def check_value_count(count: int) -> None:
     """Refuse a recording that would decode to more than the limit, over all its channels."""
     if count > MAX_VALUES:
         raise InputError(
-            f"The recording holds {count:,} values, more than the limit of {MAX_VALUES:,}. "
-            "Save a shorter stretch or fewer channels, and open that."
+            f"The recording holds at least {count:,} values, more than the limit of "
+            f"{MAX_VALUES:,}. Save a shorter stretch or fewer channels, and open that."
         )
 
 

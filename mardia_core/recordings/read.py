@@ -137,7 +137,7 @@ def _read_several(files: list[tuple[str, Any]], options: ReadOptions) -> list[Re
             if not wanted:
                 raise
             recording = _read_file(name, data, _fitted(options, _read_file(name, data, unnamed)))
-        absent -= {*recording.parts, *recording.columns}
+        absent -= {*recording.parts, *recording.columns, *(c.name for c in recording.channels)}
         values += sum(channel.values.size for channel in recording.channels)
         check_value_count(values)
         recordings.append(recording)

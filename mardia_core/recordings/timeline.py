@@ -106,8 +106,10 @@ def _check_span(values: int, seconds: float) -> None:
 
 def _fill(track: list[tuple[int, Piece]], rate: float, length: int) -> tuple[Channel, list[str]]:
     """One channel from its pieces in time order, and notes with a blank for its name."""
-    values = np.full(length, np.nan)
     begin, first = track[0]
+    if len(track) == 1 and first.values.size == length:
+        return Channel(first.name, first.values, rate, first.unit, first.auxiliary), []
+    values = np.full(length, np.nan)
     end = begin
     gaps = lost = repeated = disputed = 0
     for index, piece in track:

@@ -23,6 +23,7 @@ from mardia_core.recordings.triggers import find_triggers
 
 Records = NDArray[np.uint8]
 
+_MOST_PIECES = 500_000
 _ONSET = re.compile(rb"[+-]\d+(\.\d*)?(?=[\x14\x15])")
 
 
@@ -41,6 +42,11 @@ def read(data: bytes, options: ReadOptions) -> Recording:
     onsets = _onsets(records, header)
     fastest = max(signal.samples for signal in signals)
     runs = _runs(onsets, float(header.record_seconds), fastest)
+    if len(runs) * len(signals) > _MOST_PIECES:
+        raise InputError(
+            f"The recording is broken into {len(runs):,} stretches, too many to lay out. "
+            "Save a shorter part of it or fewer channels, and open that."
+        )
 
     pieces = []
     names = distinct_names([signal.label for signal in signals])

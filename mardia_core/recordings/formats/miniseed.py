@@ -46,7 +46,6 @@ def read(data: bytes, options: ReadOptions) -> Recording:
             "The miniSEED file holds no sampled signal, only logs or station details. "
             "Open a file of waveform data."
         )
-    check_value_count(sum(header.count for header in signals))
     if len({(header.source, f"{header.rate:.4g}") for header in signals}) > _MOST_STREAMS:
         raise InputError(
             f"The file holds more than {_MOST_STREAMS:,} channels. Save the ones that you need."
@@ -67,12 +66,14 @@ def read(data: bytes, options: ReadOptions) -> Recording:
 
 
 def _headers(data: bytes) -> Iterator[_Header]:
-    view, offset = memoryview(data), 0
+    view, offset, values = memoryview(data), 0, 0
     while offset < len(data):
         if MINISEED_RECORD.match(data, offset):
             record = _parse(view[offset:], unpack=False)
             count, rate, end = record.samplecnt, record.samprate, offset + record.reclen
             is_signal = count > 0 and 0 < rate < math.inf and record.encoding != DataEncoding.TEXT
+            values += count
+            check_value_count(values)
             content = view[offset:end]
             version = record.formatversion
             yield _Header(

@@ -1,0 +1,71 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_array_equal
+
+from mardia_core.errors import InputError
+from mardia_core.recordings.read import read_recording
+from tests.recordings.binary_files import counts, matrix_of, names_of, notes_of, npy, npz, sac
+
+A, B = counts(2, 100)
+
+
+def together(*files, **options):
+    return read_recording(list(zip("abc", files, strict=False)), **options)
+
+
+def test_components_are_aligned_by_start_time():
+    recording = together(sac(B, "BHN", begin=0.5), sac(A, "BHE"))
+    assert recording.name == "a, b"
+    assert names_of(recording) == ["XX.STA..BHN", "XX.STA..BHE"]
+    assert_array_equal(matrix_of(recording).T, [[*[np.nan] * 10, *B], [*A, *[np.nan] * 10]])
+    assert recording.start_time.microsecond == 0
+
+
+def test_consecutive_pieces_of_a_channel_are_joined():
+    recording = together(sac(B, begin=5), sac(A), sac(A, begin=11))
+    assert_array_equal(matrix_of(recording)[:, 0], [*A, *B, *[np.nan] * 20, *A])
+    assert "1 gap" in notes_of(recording)
+
+
+def test_simultaneous_channels_of_one_name_stay_apart():
+    recording = together(sac(A), sac(B))
+    assert names_of(recording) == ["a: XX.STA..BHZ", "b: XX.STA..BHZ"]
+    assert_array_equal(matrix_of(recording).T, [A, B])
+
+
+def test_nearly_equal_rates_become_identical_and_shifts_are_noted():
+    recording = together(sac(A, "BHE"), sac(B, "BHN", begin=0.02, interval=0.050002))
+    assert [channel.sample_rate for channel in recording.channels] == [20, 20]
+    assert "BHN fall between" in notes_of(recording)
+
+
+def test_files_without_times_go_side_by_side():
+    recording = together(npy(A), npy(B), npy(A), sample_rate=5)
+    assert names_of(recording) == ["a: ch1", "b: ch1"]
+    assert_array_equal(matrix_of(recording).T, [A, B])
+    assert notes_of(recording).count("set to 5 Hz") == 1
+    assert "simultaneous" in notes_of(recording)
+    assert "c is a copy of a" in notes_of(recording)
+
+
+def test_a_part_applies_to_the_files_that_have_it():
+    files = npz(x=counts(300), y=A), npz(z=B)
+    assert_array_equal(matrix_of(together(*files, part="y")).T, [A, B])
+    with pytest.raises(InputError, match=r"None of the files .* named w"):
+        together(*files, part="w")
+
+
+@pytest.mark.parametrize(
+    ("files", "cause"),
+    [
+        ((sac(A), sac(B, "BHN", interval=0.01)), "a has 20 Hz and b has 100 Hz"),
+        ((sac(A), npy(B)), "b has none"),
+        ((sac(A), sac(B, "BHN", begin=65)), "begins 60 s after"),
+        ((npy(A), npy(B[:50])), "differ in length"),
+        ((sac(A), sac(B)[:-4]), "^b: The file is cut short"),
+    ],
+    ids=["rates", "no rate", "times", "lengths", "damage"],
+)
+def test_files_that_do_not_fit_are_refused_with_the_reason(files, cause):
+    with pytest.raises(InputError, match=cause):
+        together(*files)
