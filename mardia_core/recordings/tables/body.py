@@ -1,0 +1,192 @@
+"""Reading the rows of data into columns."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from mardia_core.arrays import Bools, Floats, Ints
+from mardia_core.errors import InputError
+from mardia_core.recordings.guards import check_value_count
+from mardia_core.recordings.naming import counted, distinct_names
+from mardia_core.recordings.tables.cells import ABSENT, COMMENT, MISSING, Kind, kind_of
+from mardia_core.recordings.tables.column import Column
+from mardia_core.recordings.tables.grid import Block, Grid
+from mardia_core.recordings.tables.headers import Header, unit_in_name
+from mardia_core.recordings.tables.layout import Layout
+from mardia_core.recordings.tables.numbers import NumberStyle, choose_styles, parse_numbers
+from mardia_core.recordings.tables.rows import SUMMARY, RowFacts, rows_to_keep
+
+
+@dataclass
+class _ColumnReader:
+    """Gathers one column block by block. Dates and times, which have no style, stay text."""
+
+    style: NumberStyle | None
+    values: list[Floats] = field(default_factory=list)
+    is_text: list[Bools] = field(default_factory=list)
+    cells: list[pa.Array] = field(default_factory=list)
+    example: str = ""
+
+    def add(self, cells: pa.Array, is_aside: Bools) -> tuple[Bools, Bools]:
+        """Returns which of the cells hold a value, and which hold other text."""
+        if self.style is None:
+            self.cells.append(cells)
+            values = np.full(len(cells), np.nan)
+            is_value = _matches(cells, r"^[^\d]{0,20}\d\d?[^\d]{0,12}\d")
+        else:
+            values = parse_numbers(cells, self.style)
+            is_value = ~np.isnan(values)
+        is_text = ~is_value & ~is_aside
+        if is_text.any():
+            others = cells.filter(is_text)
+            is_text[is_text] = ~_matches(others, f"^$|{MISSING}")
+        if is_text.any() and not self.example:
+            self.example = cells[int(is_text.argmax())].as_py()
+        self.values.append(values)
+        self.is_text.append(is_text)
+        return is_value, is_text
+
+    def finish(self, position: int, label: str, name: str, unit: str) -> Column:
+        values, is_text = np.concatenate(self.values), np.concatenate(self.is_text)
+        self.values.clear()
+        unit = unit or unit_in_name(label) or (self.style.suffix if self.style else "")
+        cells = None if self.style else pa.chunked_array(self.cells)
+        return Column(position, label, name, unit, values, is_text, self.example, cells)
+
+
+def read_body(grid: Grid, layout: Layout, header: Header, notes: list[str]) -> list[Column]:
+    """Every column of the table, less the rows that are no data."""
+    width = _width(layout, header)
+    if grid.height > 10 * len(layout.above) + 10_000:
+        check_value_count(_expected_rows(grid, layout) * len(layout.shape.value_columns))
+    readers = _readers(grid, layout, width, notes)
+    repeated = pa.array(_labels_above(layout), pa.string())
+    facts, count = [], 0
+    for block in grid.blocks(layout.data[0].line, width + 1):
+        count += block.lines.size
+        check_value_count(count * width // 2)  # columns of text take room too
+        facts.append(_read_block(block, readers, layout, repeated))
+    rows = RowFacts.join(facts)
+    _report_odd_lengths(rows, layout, header, notes)
+
+    labels, units = ([*cells, *[""] * width][:width] for cells in (header.names, header.units))
+    names = distinct_names(labels)
+    keep = rows_to_keep(rows, layout.shape, notes)
+    return [
+        reader.finish(position, labels[position], names[position], units[position]).keeping(keep)
+        for position, reader in enumerate(readers)
+    ]
+
+
+def _width(layout: Layout, header: Header) -> int:
+    width = max(len(layout.shape.kinds), len(header.names))
+    return width if header.names else max(width, *(len(row.cells) for row in layout.probe))
+
+
+def _expected_rows(grid: Grid, layout: Layout) -> int:
+    lines = layout.data[-1].line - layout.data[0].line + 1
+    return (grid.height - len(layout.above)) * len(layout.data) // lines
+
+
+def _readers(grid: Grid, layout: Layout, width: int, notes: list[str]) -> list[_ColumnReader]:
+    samples, are_stamps = [], []
+    for column in range(width):
+        cells = [(row.cell(column), kind_of(row.cell(column))) for row in layout.probe]
+        kinds = [kind for _, kind in cells if kind not in ABSENT]
+        are_stamps.append(2 * kinds.count(Kind.STAMP) > len(kinds))
+        samples.append([cell for cell, kind in cells if kind in (Kind.NUMBER, Kind.QUANTITY)])
+    styles = choose_styles(samples, grid.decimal, grid.separator, notes)
+    return [
+        _ColumnReader(None if is_stamp else style)
+        for style, is_stamp in zip(styles, are_stamps, strict=True)
+    ]
+
+
+def _labels_above(layout: Layout) -> list[str]:
+    """The first cells of the header and preamble, by which their repeats are known."""
+    if layout.shape.kinds[0] is Kind.WORD:
+        labels = {row.cell(0) for row in layout.above[-1:]} - {r.cell(0) for r in layout.probe}
+    else:
+        labels = {row.cell(0) for row in layout.above}
+    return [label for label in labels if kind_of(label) is Kind.WORD]
+
+
+def _read_block(
+    block: Block, readers: Sequence[_ColumnReader], layout: Layout, repeated: pa.Array
+) -> RowFacts:
+    first, shape, size = block.column(0), layout.shape, block.lines.size
+    is_comment = _matches(first, COMMENT)
+    if is_comment.any():
+        is_comment &= ~_matches(first, MISSING) | _matches(first, "^#$")
+    is_repeat = pc.is_in(first, repeated).to_numpy(zero_copy_only=False)
+    is_aside = is_comment | is_repeat
+
+    values, texts = np.zeros(size, np.int16), np.zeros(size, np.int16)
+    is_labeled, is_summary = np.zeros(size, bool), np.zeros(size, bool)
+    for position, reader in enumerate(readers):
+        is_value, is_text = reader.add(block.column(position), is_aside)
+        if position < len(shape.kinds) and shape.kinds[position] is not Kind.WORD:
+            values += is_value
+        if position in shape.value_columns:
+            texts += is_text
+        if position == 0 and is_text.any():
+            is_summary = _matches(first, SUMMARY)
+            is_labeled = is_text & (shape.kinds[0] is not Kind.WORD)
+
+    is_empty = values + texts == 0
+    has_names = (values == 0) & (texts >= 2)
+    if is_empty.any():
+        for position in range(len(readers)):
+            is_empty &= _matches(block.column(position), "^$")
+    if has_names.any():
+        pair = [block.column(position) for position in shape.value_columns[-2:]]
+        has_names &= pc.not_equal(*pair).to_numpy(zero_copy_only=False)
+        for row in layout.above[-6:]:  # a repeated header may begin with a blank cell
+            cell = row.cell(shape.value_columns[-1])
+            is_repeat |= has_names & pc.equal(pair[-1], cell).to_numpy(zero_copy_only=False)
+    overflows = block.lengths > len(readers)
+    if overflows.any():
+        overflows &= _matches(block.column(len(readers)), r"^[-+.]?\d")
+    return RowFacts(
+        lines=block.lines.astype(np.int32),
+        lengths=block.lengths.astype(np.int32),
+        values=values,
+        texts=texts,
+        is_comment=is_comment,
+        is_repeat=is_repeat,
+        is_empty=is_empty,
+        is_labeled=is_labeled,
+        is_summary=is_summary,
+        has_names=has_names,
+        overflows=overflows & ~is_aside,
+    )
+
+
+def _matches(cells: pa.Array, pattern: str) -> Bools:
+    return pc.match_substring_regex(cells, pattern).to_numpy(zero_copy_only=False)
+
+
+def _report_odd_lengths(rows: RowFacts, layout: Layout, header: Header, notes: list[str]) -> None:
+    is_data = (rows.values > 0) & ~rows.is_comment & ~rows.is_repeat & ~rows.is_labeled
+    long_lines = rows.lines[rows.overflows & is_data]
+    lengths: Ints = rows.lengths[is_data]
+    exceeds_names = bool(header.names) and len(layout.shape.kinds) > len(header.names)
+    is_ragged = exceeds_names and np.mean(lengths <= len(header.names)) > 0.05
+    if long_lines.size > max(5, 0.1 * lengths.size) or (is_ragged and _ends_in_value(layout)):
+        raise InputError(
+            "The rows differ in how many values they have, and some have more than there are "
+            "columns. If numbers contain the separator, put them in quotes or export them with "
+            "another one. Otherwise set the separator or the header line."
+        )
+    if long_lines.size:
+        notes.append(
+            f"Values past the last column were left out of {counted(long_lines.size, 'row')}, "
+            f"first on line {long_lines[0]}."
+        )
+
+
+def _ends_in_value(layout: Layout) -> bool:
+    return layout.shape.kinds[-1] is Kind.NUMBER

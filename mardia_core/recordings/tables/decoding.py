@@ -1,0 +1,99 @@
+"""From bytes in any encoding to UTF-8 with plain line ends."""
+
+import codecs
+import re
+
+from mardia_core.errors import InputError
+
+_SAMPLE_BYTES = 2**16
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_NON_LATIN_PAGES = ["cp1251", "cp932", "gb18030", "cp949", "big5", "cp1253", "cp1255", "cp1256"]
+_CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19\x1c-\x1f]")
+_MARKUP = re.compile(rb"\s*<(!doctype|!--|\?xml|html|head|body|table|div|svg|meta)\b", re.I)
+_JSON = re.compile(rb'\s*(\{\s*["}]|\[\s*([\[\]{"]|[-+\d.eE]+\s*[,\]]))')
+_ADVICE = "Save the data as a text table, such as CSV, or in another supported format."
+
+
+def decode(data: bytes, encoding: str | None, notes: list[str]) -> bytes:
+    """Refuses what is plainly no table: binary data, markup and JSON."""
+    encoding = encoding or _wide_encoding(data)
+    if encoding:
+        data = _transcode(data, encoding)
+    # Loggers pad a file that was never closed with zeros, and DOS ends one with Ctrl-Z.
+    data = data.removeprefix(codecs.BOM_UTF8).rstrip(b"\x00\x1a")
+    _refuse_other_content(data)
+    if not encoding and not data.isascii():
+        data = _as_utf8(data, notes)
+    if b"\r" in data:
+        data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    return data
+
+
+def _wide_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    sample = data[:4096]
+    even, odd = sample[::2].count(0), sample[1::2].count(0)
+    if max(even, odd) > 0.35 * len(sample) and min(even, odd) < 0.02 * len(sample):
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return None
+
+
+def _transcode(data: bytes, encoding: str) -> bytes:
+    try:
+        "a".encode(encoding)  # refuses codecs that are not for text, such as zip
+        # An incremental decoder forgives a file that was cut inside its last character.
+        return codecs.getincrementaldecoder(encoding)().decode(data).encode()
+    except UnicodeError as error:
+        raise InputError(
+            f"The file is not text in the encoding {encoding}. Set the right encoding."
+        ) from error
+    except (LookupError, ValueError) as error:
+        raise InputError(
+            f'There is no encoding "{encoding}". Usual ones are utf-8, utf-16 and cp1252.'
+        ) from error
+
+
+def _refuse_other_content(data: bytes) -> None:
+    sample = data[:_SAMPLE_BYTES]
+    if not data or data.isspace():
+        raise InputError("The file is empty. Export the data again.")
+    if len(_CONTROL.findall(sample)) > 0.02 * len(sample) or sample.startswith(b"%PDF"):
+        raise InputError(f"The file holds binary data in a format that is not known. {_ADVICE}")
+    if _MARKUP.match(sample):
+        raise InputError(f"The file is a web page or XML, not a table. {_ADVICE}")
+    if _JSON.match(sample) and data[-100:].rstrip().endswith((b"}", b"]")):
+        raise InputError(f"The file is JSON, not a table. {_ADVICE}")
+
+
+def _as_utf8(data: bytes, notes: list[str]) -> bytes:
+    try:
+        _, length = codecs.utf_8_decode(data, "strict", False)
+    except UnicodeDecodeError as error:
+        start = data.rfind(b"\n", 0, error.start) + 1
+        page = _code_page(data[start : start + _SAMPLE_BYTES])
+    else:
+        return data[:length]
+    notes.append(
+        f"The text is not UTF-8 and was read in the code page {page}. "
+        "If names or units look wrong, set the encoding."
+    )
+    return data.decode(page, errors="replace").encode()
+
+
+def _code_page(sample: bytes) -> str:
+    # Western text has its accents and signs one or two at a time. On so little evidence a
+    # detector does worse than the commonest page, so it is asked only about other scripts.
+    if not re.search(rb"[\x80-\xff]{4}|([\x81-\x9f][\x40-\xfc]){2}", sample):
+        return "cp1252"
+    from charset_normalizer import from_bytes
+
+    lines = b"\n".join(line for line in sample.splitlines() if not line.isascii())
+    best = from_bytes(lines, cp_isolation=_NON_LATIN_PAGES).best()
+    return best.encoding if best else "cp1252"

@@ -1,0 +1,181 @@
+"""The names and units of a table's columns."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+
+from mardia_core.errors import InputError
+from mardia_core.recordings.tables.cells import Kind, is_comment, kind_of
+from mardia_core.recordings.tables.grid import Row
+from mardia_core.recordings.tables.layout import Layout
+from mardia_core.recordings.tables.separators import SPACES, Splitter
+from mardia_core.recordings.tables.units import is_unit
+
+_HEADER_ROWS = 6
+_UNITS_LABEL = re.compile(r"(?i)(\w+[ _])?units?([ _]label)?:?")
+_BRACKETED = re.compile(r"\((.*)\)|\[(.*)\]")
+
+
+@dataclass(frozen=True)
+class Header:
+    """Names and units are blank where the file gives none. `lines` are the lines they took."""
+
+    names: list[str]
+    units: list[str]
+    lines: tuple[int, ...] = ()
+
+
+def find_header(layout: Layout, separator: str, header_line: int | None) -> Header:
+    width = len(layout.shape.kinds)
+    if header_line == 0:
+        return Header([], [])
+    filled = [row for row in layout.above if any(re.search(r"[^-=_*#+\s]", c) for c in row.cells)]
+    if header_line is not None:
+        rows = [row for row in filled if row.line >= header_line][:_HEADER_ROWS]
+        if not rows or rows[0].line != header_line:
+            raise InputError(f"Line {header_line} holds no names. Set another header line.")
+        candidates = [(row.line, _cells(row, layout, separator) or row.cells) for row in rows]
+        return _with_units(candidates, 0, width)
+
+    candidates = []
+    for row in reversed(filled[-_HEADER_ROWS - 20 :]):
+        cells = _cells(row, layout, separator)
+        if cells and _could_name(cells, layout, is_last=row is filled[-1]):
+            candidates.insert(0, (row.line, cells))
+        elif candidates or not (is_comment(row.cell(0)) or row in filled[-_HEADER_ROWS:]):
+            break
+    candidates = candidates[-_HEADER_ROWS:]
+    if not candidates:
+        return Header([], [])
+    return _with_units(candidates, _names_row([cells for _, cells in candidates], layout), width)
+
+
+def unit_in_name(name: str) -> str:
+    """The unit of "speed (m/s)", "speed [m/s]", "speed / mV" or "speed in m/s"."""
+    name = name.translate(str.maketrans("（）［］", "()[]"))
+    if match := re.search(r"(\s?)(?:\(([^()]{1,24})\)|\[([^\[\]]{1,24})\])$", name):
+        unit = (match[2] or match[3]).strip()
+        # Without a space, brackets are as often part of the name: CO(GT), x[0], log(y).
+        is_set_apart = bool(match[1] or match[3]) and not unit.isdigit()
+        return unit if is_set_apart or is_unit(unit) else ""
+    match = re.search(r"(?:\s/\s?|,\s|\sin\s)(\S+)$", name)
+    return match[1] if match and is_unit(match[1]) else ""
+
+
+def _cells(row: Row, layout: Layout, separator: str) -> list[str] | None:
+    """A row's cells lined up with the columns of the data, or None if they can't be."""
+    kinds = layout.shape.kinds
+    cells, text = row.cells, row.text
+    is_commented = is_comment(cells[0]) and bool(text)
+    if is_commented:
+        text = re.sub(r"^\s*[#%!;/]+", lambda mark: " " * len(mark[0]), text)
+        cells = Splitter(separator).split(text)
+        if cells[:1] == [""] or (separator == SPACES and len(cells) == len(kinds) - 1):
+            cells = row.cells if row.cells[0] == "#" else cells  # "#" heads a column of numbers
+    if separator != SPACES and (len(cells) > 1 or len(kinds) == 1 or not text):
+        if is_commented and len(kinds) == 1 and not re.fullmatch(r"\S+( [(\[].*)?", cells[0]):
+            return None
+        return ["", *cells] if _lacks_index_name(cells, layout) else cells
+
+    joined = re.findall(r'"[^"]*"|\S+(?:\s[(\[][^()\[\]]*[)\]])?', text)
+    spaced = re.split(r"\s{2,}|\t", text.strip())
+    listed = re.split(r"\s{2,}|\s*[,;\t]\s*", text.strip())
+    splits = [[_unwrapped(cell) for cell in split] for split in (joined, spaced, listed)]
+    if fitting := next((s for s in (*splits, cells) if len(s) == len(kinds)), None):
+        return fitting if separator == SPACES or is_commented else None
+    if separator != SPACES:
+        return None
+    for split in splits[:2]:
+        if len(split) == len(kinds) - 1 and kinds[:2] == (Kind.STAMP, Kind.STAMP):
+            return [split[0], "", *split[1:]]
+        if _lacks_index_name(split, layout):
+            return ["", *split]
+    return _by_position(text, layout)
+
+
+def _unwrapped(cell: str) -> str:
+    """Without quotes, or a bracket that belongs to a group of names."""
+    is_lone = cell.count("(") != cell.count(")")
+    return (cell.strip("()") if is_lone else cell).strip('"')
+
+
+def _lacks_index_name(cells: list[str], layout: Layout) -> bool:
+    """R writes row names without a name of their own."""
+    kinds = layout.shape.kinds
+    if len(cells) != len(kinds) - 1 or not cells or kinds[-1] is Kind.BLANK:
+        return False
+    labels = [row.cell(0) for row in layout.data[:5]]
+    is_quoted = layout.data[0].text.startswith('"')
+    counts_rows = labels == [str(number + 1) for number in range(len(labels))]
+    is_named = re.search(r"(?i)time|date|index|^id$|^no?\.?$", cells[0])
+    return (is_quoted or counts_rows or kinds[0] is not Kind.NUMBER) and not is_named
+
+
+def _by_position(text: str, layout: Layout) -> list[str] | None:
+    """Names of several words, each word given to the aligned column that it stands above."""
+    rows = [[m.span() for m in re.finditer(r"\S+", row.text)] for row in layout.probe[:20]]
+    spans = max(rows, key=len)
+    words = list(re.finditer(r"\S+(?: \S+)*", text))
+    if len(spans) != len(layout.shape.kinds) or len(words) < 2:
+        return None
+    names = [""] * len(spans)
+    for word in words:
+        overlaps = [min(end, word.end()) - max(start, word.start()) for start, end in spans]
+        column = overlaps.index(max(overlaps))
+        if names[column] or sum(overlap > 0 for overlap in overlaps) > 1:
+            return None
+        names[column] = word[0]
+    return names
+
+
+def _could_name(cells: list[str], layout: Layout, is_last: bool) -> bool:
+    columns = layout.shape.value_columns
+    labels = [cells[column] for column in columns if column < len(cells) and cells[column]]
+    if not labels or (2 * len(labels) <= len(columns) and cells[0] and not any(cells[1:])):
+        return False
+    if re.search(r"[:=]$", cells[0]) and not _UNITS_LABEL.fullmatch(cells[0]):
+        return False
+    if len(layout.shape.kinds) == 1 and re.search(r"\w ?[:=] ?\S*\d", cells[0]):
+        return False
+    numbers = sum(kind_of(label) in (Kind.NUMBER, Kind.STAMP) for label in labels)
+    if len(labels) == 2 and numbers == 1 and cells[0] and not labels[1].isdigit():
+        return False  # a setting and its value
+    return is_last or 2 * numbers < len(labels)
+
+
+def _names_row(rows: list[list[str]], layout: Layout) -> int:
+    """Of several header rows, the one that tells the columns apart best; the last of equals."""
+    columns = range(len(layout.shape.kinds))
+
+    def merit(index: int) -> tuple[bool, float, int]:
+        cells = rows[index]
+        labels = {cells[c] for c in columns if c < len(cells) and cells[c]}
+        words = sum(kind_of(label) is Kind.WORD for label in labels)
+        has_units_below = index + 1 < len(rows) and _is_units(rows[index + 1])
+        is_aside = index > 0 and _is_units(cells)
+        return not is_aside, words + 1.5 * has_units_below, index
+
+    return max(range(len(rows)), key=merit)
+
+
+def _is_units(cells: list[str]) -> bool:
+    filled = [cell for cell in cells if cell and kind_of(cell) is not Kind.NUMBER]
+    if not filled:
+        return False
+    # Axes are often named by single letters that are also units: t, x, V, A.
+    known = sum(bool(is_unit(cell) or _BRACKETED.fullmatch(cell)) for cell in filled)
+    return bool(_UNITS_LABEL.fullmatch(filled[0])) or known >= 0.5 * len(filled)
+
+
+def _with_units(rows: list[tuple[int, list[str]]], chosen: int, width: int) -> Header:
+    line, names = rows[chosen]
+    below = [(number, cells) for number, cells in rows[chosen + 1 :] if _is_units(cells)]
+    if not below:
+        return Header(names, [], (line,))
+    units_line, cells = below[0]
+    units = []
+    for cell in cells[:width]:
+        bracketed = _BRACKETED.fullmatch(unicodedata.normalize("NFC", cell))
+        unit = (bracketed[1] or bracketed[2] or "") if bracketed else cell
+        units.append("" if unit == "-" or _UNITS_LABEL.fullmatch(unit) else unit)
+    return Header(names, units, (line, units_line))

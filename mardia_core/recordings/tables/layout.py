@@ -1,0 +1,203 @@
+"""Finding where the data begins among titles, preambles and headers."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from mardia_core.errors import InputError
+from mardia_core.recordings.tables.cells import ABSENT, VALUES, Kind, is_comment, kind_of
+from mardia_core.recordings.tables.grid import Grid, Row, spread
+from mardia_core.recordings.tables.numbers import any_number
+from mardia_core.recordings.tables.separators import SPACES
+
+MAX_COLUMNS = 5000
+_HEAD_ROWS = 5000
+_HEAD_CELLS = 200_000
+_PROBED_CELLS = 4000
+
+
+class NoTableError(InputError):
+    def __init__(self) -> None:
+        super().__init__(
+            "No table of numbers was found. The file needs a column of numbers for each channel, "
+            "and at least two rows of them. If it has that, set the separator and the header line."
+        )
+
+
+@dataclass(frozen=True)
+class Shape:
+    """The kind of cell that each column usually holds."""
+
+    kinds: tuple[Kind, ...]
+
+    @cached_property
+    def value_columns(self) -> list[int]:
+        return [column for column, kind in enumerate(self.kinds) if kind in VALUES]
+
+    def tally(self, row: Row) -> tuple[int, int]:
+        """How many of the value columns hold what they should, and how many something else."""
+        found = [(kind_of(row.cell(c)), self.kinds[c]) for c in self.value_columns]
+        right = sum(kind in (usual, Kind.NUMBER) for kind, usual in found)
+        return right, len(found) - right - sum(kind in ABSENT for kind, _ in found)
+
+    def admits(self, row: Row) -> bool:
+        right, wrong = self.tally(row)
+        return right >= wrong
+
+    def is_typical(self, row: Row) -> bool:
+        right, wrong = self.tally(row)
+        labeled = self.kinds[0] in ABSENT and kind_of(row.cell(0)) is Kind.WORD
+        return 2 * right > len(self.value_columns) and not wrong and not labeled
+
+
+@dataclass(frozen=True)
+class Layout:
+    """`above` holds the rows before the data, and `data` the first rows of the data."""
+
+    shape: Shape
+    above: list[Row]
+    data: list[Row]
+
+    @cached_property
+    def probe(self) -> list[Row]:
+        """Rows of data from all over the head of the table."""
+        return [row for row in _probe(self.data) if self.shape.admits(row)] or self.data[:1]
+
+
+def read_head(grid: Grid, header_line: int | None) -> list[Row]:
+    head, cells = [], 0
+    for row in grid.rows():
+        head.append(row)
+        if row.line > (header_line or 0):
+            cells += max(len(row.cells), _HEAD_CELLS // _HEAD_ROWS)
+            if cells > _HEAD_CELLS:
+                break
+    return head
+
+
+def find_layout(head: list[Row], separator: str, header_line: int | None) -> Layout:
+    rows = [row for row in head if row.line > (header_line or 0) and _has_content(row)]
+    shape = _usual_shape(_probe(rows))
+    is_prose = shape.kinds.count(Kind.WORD) > 3 * len(shape.value_columns) + 2
+    start = _first_steady_row(rows, shape)
+    if start is None or (separator == SPACES and is_prose):
+        raise NoTableError
+    while start and _continues_upward(rows, start - 1, shape, header_line):
+        start -= 1
+    if header_line is None and _is_numbered_header(rows, start, shape):
+        start += 1
+    line = rows[start].line
+    return Layout(shape, [row for row in head if row.line < line], rows[start:])
+
+
+def _has_content(row: Row) -> bool:
+    return any(row.cells) and not is_comment(row.cells[0])
+
+
+def _probe(rows: Sequence[Row]) -> Sequence[Row]:
+    width = max((len(row.cells) for row in rows), default=1)
+    if width > MAX_COLUMNS:
+        raise InputError(
+            f"The table has {width:,} columns, and at most {MAX_COLUMNS:,} can be read. "
+            "If each row is a channel, set the channels to lie in rows."
+        )
+    return spread(rows, min(200, max(20, _PROBED_CELLS // width)))
+
+
+def _usual_shape(rows: Sequence[Row]) -> Shape:
+    """The commonest kinds among the rows of the length that holds the most values."""
+    by_length: dict[int, list[list[Kind]]] = {}
+    for row in rows:
+        kinds = [kind_of(cell) for cell in row.cells]
+        if any(kind in VALUES for kind in kinds):
+            by_length.setdefault(len(kinds), []).append(kinds)
+    if not by_length:
+        raise NoTableError
+    group = max(by_length.values(), key=lambda group: sum(map(_value_count, group)))
+    # Weighting by the values in a row keeps a long preamble from outvoting a short table.
+    weights = [_value_count(kinds) ** 2 for kinds in group]
+    usual = []
+    for column in zip(*group, strict=True):
+        votes: Counter[Kind] = Counter()
+        for kind, weight in zip(column, weights, strict=True):
+            votes[kind] += weight * (2 if kind in VALUES else 1)
+        usual.append(votes.most_common(1)[0][0])
+    return Shape(tuple(usual))
+
+
+def _value_count(kinds: Sequence[Kind]) -> int:
+    return sum(kind in VALUES for kind in kinds)
+
+
+def _first_steady_row(rows: Sequence[Row], shape: Shape) -> int | None:
+    """The first typical row that is followed mostly by data."""
+    for index, row in enumerate(rows[:-1]):
+        if shape.is_typical(row):
+            following = rows[index + 1 : index + 13]
+            if sum(map(shape.admits, following)) >= 0.7 * len(following) and not any(
+                _heads_a_table(rows, later, shape, index) for later in range(index + 1, index + 4)
+            ):
+                return index
+    return None
+
+
+def _heads_a_table(rows: Sequence[Row], index: int, shape: Shape, start: int) -> bool:
+    """Whether names follow a few numbers that had none, which makes those numbers a preamble."""
+    has_names = start > 0 and _is_names(rows[start - 1], shape)
+    if has_names or index >= len(rows) - 2 or len(shape.value_columns) < 2:
+        return False
+    return _is_names(rows[index], shape) and len(set(rows[index].cells)) > 1
+
+
+def _is_names(row: Row, shape: Shape) -> bool:
+    right, wrong = shape.tally(row)
+    return not right and wrong >= max(1, len(shape.value_columns) - 1)
+
+
+def _continues_upward(
+    rows: Sequence[Row], index: int, shape: Shape, header_line: int | None
+) -> bool:
+    """Whether the row above the data is data too, though flawed or with cells missing."""
+    row = rows[index]
+    right, wrong = shape.tally(row)
+    is_labeled = kind_of(row.cell(0)) is Kind.WORD and shape.kinds[0] is not Kind.WORD
+    under_names = header_line is not None or any(
+        _is_names(above, shape) for above in _rows_until_names(rows, index, shape)
+    )
+    if wrong:
+        is_label = is_labeled and not re.search(r"\d", row.cell(0))
+        return under_names and right > 0 and not is_label
+    if is_labeled:  # settings may stand beside the data, but not in place of it
+        return right == len(shape.value_columns) and shape.value_columns[0] > 1
+    is_whole = len(row.cells) >= len(shape.kinds)
+    if right:
+        return is_whole or under_names
+    is_rule = any(re.fullmatch(r"[-_]{2,}", cell) for cell in row.cells)
+    return is_whole and not is_rule and Kind.WORD not in map(kind_of, row.cells)
+
+
+def _rows_until_names(rows: Sequence[Row], index: int, shape: Shape) -> list[Row]:
+    """The nearest row above that holds no values, if there is one."""
+    for above in range(index - 1, max(-1, index - 30), -1):
+        right, wrong = shape.tally(rows[above])
+        if wrong and not right:
+            return [rows[above]]
+    return []
+
+
+def _is_numbered_header(rows: Sequence[Row], start: int, shape: Shape) -> bool:
+    """Whether the first row of numbers names the columns, as 0,1,2 does for a bare array."""
+    first, following = rows[start].cells, rows[start + 1 : start + 30]
+    if len(following) < 2 or (start and _is_names(rows[start - 1], shape)):
+        return False
+    if not all(re.fullmatch(r"\d{1,6}", cell) for cell in first[1:]) or len(first) < 2:
+        return False
+    if not first[0]:  # the blank corner above an index
+        return all(row.cell(0) for row in following)
+    if first[0] not in ("0", "1") or first != [str(int(first[0]) + i) for i in range(len(first))]:
+        return False
+    leading = [any_number(row.cell(0)) or 0.0 for row in following]
+    has_fractions = any(re.search(r"[.,]", cell) for row in following for cell in row.cells)
+    return has_fractions and leading != sorted(leading)

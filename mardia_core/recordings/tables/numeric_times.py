@@ -1,0 +1,159 @@
+"""Columns of numbers that tell the time."""
+
+import re
+from datetime import datetime
+
+import numpy as np
+
+from mardia_core.recordings.tables.column import Column
+from mardia_core.recordings.tables.dates import day_numbers
+from mardia_core.recordings.tables.phrases import quoted
+from mardia_core.recordings.tables.stamps import DAY
+from mardia_core.recordings.tables.timeline import Timeline, is_orderly, is_steady, moment
+from mardia_core.recordings.tables.units import YEAR, seconds_in
+
+_TIME_WORD = re.compile(
+    r"(date|elapsed|up|run|rel|sample|unix|system)?time(stamps?|s|sec|ms|us)?|elapsed|epoch|unix|"
+    r"utc|zeit(stempel)?|temps|tiempo|tempo|tijd|tid|czas|время|时间|時間|時刻|시간|millis|micros"
+)
+_DATE_WORD = re.compile(r"dates?|datetime|datum|fecha|data|day|yyyymm(dd)?|year|yr|decimal|period")
+_JULIAN_OFFSETS = {"mjd": 40587.0, "jd": 2440587.5, "bjd": 2440587.5, "hjd": 2440587.5}
+_SPREADSHEET_1970 = 25569
+_EPOCH_UNITS = {1.0: "seconds", 1e3: "milliseconds", 1e6: "microseconds", 1e9: "nanoseconds"}
+
+
+def as_timeline(column: Column, is_first: bool, stated_unit: str) -> Timeline | None:
+    """The column's times, if its name and its values together say that it holds times."""
+    words, values = column.words, column.values
+    says_time = any(map(_TIME_WORD.fullmatch, words)) and not _has_other_unit(column)
+    says_date = any(map(_DATE_WORD.fullmatch, words)) and not _has_other_unit(column)
+    is_unit = len(words) == 1 and len(words[0]) > 1 and seconds_in(words[0]) is not None
+    hints = words[:1] in (["t"], ["ts"]) or words == ["x", "value"] or _unit(column) is not None
+    hints = (hints or set(words) & set(_JULIAN_OFFSETS)) and not _has_other_unit(column)
+    if not (says_time or says_date or is_unit or hints or not column.label):
+        return None
+    if column.present.size < 2 or (not is_orderly(values[:2000]) and np.ptp(values[:2000])):
+        return None
+    if not is_orderly(values):
+        return None
+    if says_time or (is_unit and (is_first or is_steady(values, 0.25))):
+        return read_times(column, stated_unit)
+    if dated := _dated(column):
+        is_plausible = says_date or (is_first and bool(hints)) or is_steady(values, 0.25)
+        return dated if is_plausible and (is_first or column.label) else None
+    if hints and column.label:
+        is_clear = is_first and ((words[:1] == ["t"] and column.label[0] == "t") or _unit(column))
+        return read_times(column, stated_unit) if is_clear or is_steady(values, 0.02) else None
+    rises = values[-1] > values[0]
+    counts_rows = column.is_whole and np.median(np.diff(column.present[:1000])) == 1
+    if is_first and not column.label and rises and not counts_rows and _is_grid(column):
+        return read_times(column, stated_unit)
+    return None
+
+
+def read_times(column: Column, stated_unit: str) -> Timeline:
+    """The column as times, whatever it looks like."""
+    if dated := _dated(column):
+        return dated
+    seconds = _unit(column) or seconds_in(stated_unit)
+    return Timeline((column,), column.values * (seconds or 1.0), unit_known=seconds is not None)
+
+
+def mirrors(column: Column, timeline: Timeline) -> bool:
+    """Whether a column gives the same dates again, as decimal years or in another code."""
+    if not timeline.origin or not (dated := _dated(column)) or not dated.origin:
+        return False
+    offset = (dated.origin.replace(tzinfo=None) - timeline.origin.replace(tzinfo=None)).days * DAY
+    distance = abs(dated.seconds + offset - timeline.seconds)
+    slack = max(2 * DAY, float(np.median(abs(timeline.steps))))
+    return is_orderly(column.values) and bool(np.mean(distance <= slack) > 0.9)
+
+
+def _is_grid(column: Column) -> bool:
+    """Equal steps, but for jitter or for rounding to the digits that were written."""
+    present = column.present
+    line = np.linspace(present[0], present[-1], present.size)
+    is_straight = present.size >= 10 and np.max(abs(present - line)) <= line[1] - line[0]
+    return bool(is_straight) or (is_steady(present, 0.1) and bool(np.all(np.diff(present) > 0)))
+
+
+def _unit(column: Column) -> float | None:
+    """Seconds in the column's unit, which may also end its name: time_ms."""
+    words = column.words
+    if column.unit:
+        return seconds_in(re.sub(r"(?i)^in | since .*", "", column.unit))
+    if glued := re.fullmatch(r"time(sec|ms|us)", "".join(words)):
+        return seconds_in(glued[1])
+    is_lone_letter = len(words) == 1 and len(words[0]) == 1 and column.label != "s"
+    sizes = [seconds_in(word) for word in words if len(word) > 1 or word == words[-1]]
+    return None if is_lone_letter else next(filter(None, sizes), None)
+
+
+def _has_other_unit(column: Column) -> bool:
+    is_zone_or_format = re.search(
+        r"(?i)utc|gmt|[a-z]{1,2}[sde]t$|yy|unix|epoch|ts|time", column.unit
+    )
+    return bool(column.unit) and not _unit(column) and not is_zone_or_format
+
+
+def _dated(column: Column) -> Timeline | None:
+    """Dates coded as numbers, known by their size."""
+    present, words = column.present, set(column.words)
+    if present.size < 2:
+        return None
+    low, high = present.min(), present.max()
+    columns, unit = (column,), _unit(column)
+    if packed := _packed_digits(column):
+        return packed
+    for word in words & set(_JULIAN_OFFSETS):
+        return Timeline.dated(columns, column.values - _JULIAN_OFFSETS[word])
+    for scale, name in _EPOCH_UNITS.items():
+        is_recent = (6e8 if column.label else 1e9) * scale < low and high < 2.5e9 * scale
+        if is_recent and (unit is None or np.isclose(unit * scale, 1)):
+            origin = moment(Timeline.dated(columns, np.zeros(1), zoned=True).origin, low / scale)
+            note = "" if unit else _reading(column, f"{name} since 1970")
+            return Timeline(columns, (column.values - low) / scale, origin, note=note)
+    step = float(np.median(abs(np.diff(present[:1000]))))
+    says_date = any(map(_DATE_WORD.fullmatch, words))
+    is_by_calendar = any(abs(step * count - 1) < 0.08 for count in (1, 4, 12, 24, 52, 365))
+    if low > 1000 and high < 2200 and unit in (None, YEAR):
+        is_year = low > 1700 and high < 2100 and is_by_calendar and step < 0.9
+        if says_date or is_year:
+            origin = moment(datetime(int(low), 1, 1), 0)
+            note = _reading(column, "years")
+            return Timeline(columns, (column.values - int(low)) * YEAR, origin, note=note)
+    if low > 10_000 and high < 60_000 and unit in (None, DAY):
+        is_serial = low > 30_000 and column.label and _divides_a_day(step)
+        if says_date or is_serial:
+            # Such dates carry rounding errors of some microseconds.
+            days, fraction = np.divmod(column.values - _SPREADSHEET_1970, 1)
+            note = _reading(column, "a spreadsheet's day numbers")
+            return Timeline.dated(columns, days, np.round(fraction * DAY, 3), note=note)
+    return None
+
+
+def _divides_a_day(step: float) -> bool:
+    usual = (1, 60, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200, 86400)
+    return any(abs(step * DAY / seconds - 1) < 0.002 for seconds in usual)
+
+
+def _packed_digits(column: Column) -> Timeline | None:
+    """Dates written as YYYYMM or YYYYMMDD, perhaps with hours, minutes and seconds."""
+    low = column.present.min()
+    digits = len(f"{low:.0f}")
+    if digits not in (6, 8, 10, 12, 14) or not column.is_whole:
+        return None
+    scale = 10.0 ** (14 - digits)
+    packed = column.values * scale + (1e6 if digits == 6 else 0)
+    year = packed // 1e10
+    month, day, hour, minute, second = (packed // 10.0**power % 100 for power in (8, 6, 4, 2, 0))
+    days = day_numbers(year, month, day)
+    valid = np.isfinite(days) & (year > 1700) & (year < 2100)
+    valid &= (hour <= 24) & (minute < 60) & (second < 60)
+    if valid.sum() < column.present.size:
+        return None
+    return Timeline.dated((column,), days, 3600 * hour + 60 * minute + second)
+
+
+def _reading(column: Column, meaning: str) -> str:
+    return f"The numbers in {quoted(column.name)} were read as {meaning}."

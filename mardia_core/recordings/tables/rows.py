@@ -1,0 +1,119 @@
+"""Deciding which of the rows below the header are data."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+
+import numpy as np
+
+from mardia_core.arrays import Bools, Ints
+from mardia_core.recordings.naming import counted
+from mardia_core.recordings.tables.layout import NoTableError, Shape
+
+SUMMARY = (
+    r"(?i)^((grand|sub) ?)?(totals?|sum|summe|gesamt|mean|average|avg|median|min|max|minimum|"
+    r"maximum|std|stdev|std\.? dev\w*|standard deviation|count|mittelwert|moyenne)[.:]?$"
+)
+_LONGEST_FOOTER = 50
+
+
+@dataclass(frozen=True)
+class RowFacts:
+    """What is known of each row."""
+
+    lines: Ints
+    lengths: Ints  # cells in the row; none in a blank line
+    values: Ints  # cells that hold a number or a time
+    texts: Ints  # cells that should hold one, but hold text
+    is_comment: Bools
+    is_repeat: Bools  # of a line of the header or preamble
+    is_empty: Bools
+    is_labeled: Bools  # begins with text, though rows of data don't
+    is_summary: Bools  # begins with a word such as "Total"
+    has_names: Bools  # differing words in place of all values
+    overflows: Bools  # has a number past the last column
+
+    @classmethod
+    def join(cls, parts: Sequence["RowFacts"]) -> "RowFacts":
+        return cls(*(np.concatenate([getattr(p, f.name) for p in parts]) for f in fields(cls)))
+
+
+def rows_to_keep(rows: RowFacts, shape: Shape, notes: list[str]) -> Bools:
+    """A row that might stand for a sample is kept, as a missing one if need be."""
+    is_aside = rows.is_comment | rows.is_repeat
+    end = _end_of_data(rows, is_aside, shape, notes)
+    keep = np.arange(rows.lines.size) < end
+
+    def skip(which: Bools, noun: str, remark: str = "") -> None:
+        if (lines := rows.lines[which & keep]).size:
+            where = f"{'first ' if lines.size > 1 else ''}on line {lines[0]}"
+            notes.append(f"Skipped {counted(lines.size, noun)} in the data, {where}.{remark}")
+            keep[which] = False
+
+    skip(rows.is_comment, "comment")
+    skip(rows.is_repeat, "repeated header line", " The parts were joined end to end.")
+    is_blank = rows.lengths == 0
+    if len(shape.kinds) > 1:
+        is_message = (rows.values == 0) & rows.is_labeled & (rows.texts <= 1)
+        skip(is_message, "text line")
+        skip(rows.is_summary & rows.is_labeled, "summary row")
+        skip(rows.is_empty & _next_to(is_aside | is_message), "blank line")
+    if _is_double_spaced(is_blank[:end]):
+        keep &= ~is_blank if len(shape.kinds) > 1 else ~_spacing_lines(is_blank)
+    elif len(shape.kinds) > 1:
+        skip(is_blank, "blank line")
+    if np.sum(keep & (rows.values > 0)) < max(2, 0.5 * np.sum(keep & (rows.texts > 0))):
+        raise NoTableError
+
+    short = rows.lines[keep & (rows.values > 0) & (rows.lengths <= shape.value_columns[-1])]
+    if short.size:
+        notes.append(
+            f"Cells are lacking in {counted(short.size, 'row')}, first on line {short[0]}. "
+            "The last columns were taken as the missing ones."
+        )
+    return keep
+
+
+def _end_of_data(rows: RowFacts, is_aside: Bools, shape: Shape, notes: list[str]) -> int:
+    """The index after the last row of data, which a footer or another table may follow."""
+    is_break = rows.is_empty | (rows.is_labeled & (rows.values == 0) & (rows.texts <= 1))
+    follows_break = np.r_[False, (is_break | rows.is_comment)[:-1]]
+    starts_table = rows.has_names & ~is_aside & follows_break
+    end = int(starts_table.argmax()) if starts_table.any() else rows.lines.size
+    if np.sum(rows.values[end:] > 0) > 1:
+        notes.append(
+            f"Another table begins on line {rows.lines[end]} and was left out. To read it, "
+            "set the header line to that."
+        )
+        last = end
+    else:
+        last = rows.lines.size
+
+    is_data = ~is_aside & ~rows.is_empty & ~rows.is_labeled & ~rows.is_summary
+    is_data &= (rows.values > 0) | (rows.texts == 0) & (rows.lengths >= len(shape.kinds))
+    is_data[end:] = False
+    # Stray numbers in a footer don't make whole rows.
+    whole = np.flatnonzero(is_data & (2 * rows.lengths > shape.value_columns[-1] + 1))
+    if whole.size and end - whole[-1] < _LONGEST_FOOTER:
+        is_data[whole[-1] + 1 :] = False
+    if not is_data.any():
+        raise NoTableError
+    end = int(np.flatnonzero(is_data)[-1]) + 1
+    footer = rows.lines[end:last][~(rows.is_empty | rows.is_comment)[end:last]]
+    if footer.size:
+        notes.append(
+            f"Left out a footer of {counted(footer.size, 'line')}, from line {footer[0]} on."
+        )
+    return end
+
+
+def _next_to(marked: Bools) -> Bools:
+    return np.r_[False, marked[:-1]] | np.r_[marked[1:], False]
+
+
+def _is_double_spaced(is_blank: Bools) -> bool:
+    return is_blank.size > 2 and bool(is_blank[1::2].all())
+
+
+def _spacing_lines(is_blank: Bools) -> Bools:
+    """Every second line, so that a blank value between them stays."""
+    return is_blank & (np.arange(is_blank.size) % 2 == 1)

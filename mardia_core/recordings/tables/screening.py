@@ -1,0 +1,101 @@
+"""Setting aside what in a table holds no samples, and saying what is missing."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from mardia_core.recordings.naming import counted, distinct_names
+from mardia_core.recordings.options import ReadOptions
+from mardia_core.recordings.tables.column import Column
+from mardia_core.recordings.tables.layout import Shape
+from mardia_core.recordings.tables.phrases import listed, quoted
+from mardia_core.recordings.tables.timing import Timing
+
+
+def screen_columns(
+    columns: Sequence[Column], shape: Shape, notes: list[str]
+) -> tuple[list[Column], list[Column], list[str]]:
+    """The columns of numbers, those of dates and times, and the names of all."""
+    columns = [column for column in columns if not _is_margin(column, shape)]
+    names = distinct_names([column.label for column in columns])
+    numeric, stamped, textual, empty = [], [], [], []
+    for column, name in zip(columns, names, strict=True):
+        column = replace(column, name=name)
+        numbers = column.present.size
+        if column.cells is not None:
+            stamped.append(column)
+        elif numbers and 4 * numbers >= column.is_text.sum():
+            numeric.append(_without_infinities(column, notes))
+        else:
+            (textual if column.is_text.any() else empty).append(name)
+    if textual:
+        notes.append(f"Left out as text: {listed(textual)}.")
+    if empty:
+        notes.append(f"Left out as empty: {listed(empty)}.")
+    return numeric, stamped, names
+
+
+def _is_margin(column: Column, shape: Shape) -> bool:
+    """An unnamed column that is empty, or holds a few remarks and settings beside the data."""
+    if column.label or column.position in shape.value_columns:
+        return False
+    if column.cells is not None:
+        return True
+    rows, texts = column.values.size, int(column.is_text.sum())
+    return column.present.size + texts <= (min(40, 0.8 * rows) if texts else min(5, 0.1 * rows))
+
+
+def _without_infinities(column: Column, notes: list[str]) -> Column:
+    is_infinite = np.isinf(column.values)
+    if not is_infinite.any():
+        return column
+    count = counted(int(is_infinite.sum()), "infinite value")
+    notes.append(f"Read {count} in {quoted(column.name)} as missing.")
+    return replace(column, values=np.where(is_infinite, np.nan, column.values))
+
+
+def drop_totals(
+    numeric: list[Column], stamped: list[Column], options: ReadOptions, notes: list[str]
+) -> tuple[list[Column], list[Column]]:
+    """Leaves out a last row that has no label but holds the sums of the rows above."""
+    rows = numeric[0].values.size
+    filled = [column.values for column in numeric if np.isfinite(column.values[-1])]
+    if options.keep_rows or rows < 10 or not filled:
+        return numeric, stamped
+    for values in filled:
+        total = np.nansum(values[:-1])
+        if np.count_nonzero(values) < 10 or not total or abs(values[-1] / total - 1) > 1e-6:
+            return numeric, stamped
+    if all(
+        abs(values[-1]) <= np.nanmax(abs(values[:-1])) and values[-1] % 1 == 0 for values in filled
+    ):
+        return numeric, stamped  # small whole numbers can add up so by chance
+    notes.append(
+        "The last row holds the sums of the others and was left out. To undo this, keep the rows "
+        "as they stand."
+    )
+    keep = np.arange(rows) < rows - 1
+    return [c.keeping(keep) for c in numeric], [c.keeping(keep) for c in stamped]
+
+
+def report_missing(
+    signals: Sequence[Column], as_read: Sequence[Column], timing: Timing, notes: list[str]
+) -> list[Column]:
+    """Notes the cells that held no number, and returns the signals that have any values."""
+    rows = slice(None) if timing.rows is None else timing.rows
+    texts = {c: int(c.is_text[rows].sum()) for c in as_read}
+    blanks = {c: int(np.isnan(c.values[rows]).sum()) - texts[c] for c in as_read}
+    if with_text := [column for column in as_read if texts[column]]:
+        notes.append(
+            f"Text such as {quoted(with_text[0].example)} was read as missing: "
+            f"{counted(sum(texts.values()), 'cell')} of {listed([c.name for c in with_text], 3)}."
+        )
+    if with_blanks := [column.name for column in as_read if blanks[column]]:
+        notes.append(
+            "Blank cells and marks such as NaN keep their place as missing values: "
+            f"{counted(sum(blanks.values()), 'cell')} of {listed(with_blanks, 3)}."
+        )
+    if void := [column.name for column in signals if not column.present.size]:
+        notes.append(f"Left out as wholly missing: {listed(void)}.")
+    return [column for column in signals if column.present.size]

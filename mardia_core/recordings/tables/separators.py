@@ -1,0 +1,126 @@
+"""Finding what separates the cells of a line, and splitting lines by it."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from mardia_core.errors import InputError
+from mardia_core.recordings.tables.cells import VALUES, Kind, is_comment, kind_of
+from mardia_core.recordings.tables.grid import spread
+from mardia_core.recordings.tables.phrases import quoted
+
+SPACES = " "
+ONE_COLUMN = "\x1f"  # a separator that no table uses
+_CANDIDATES = ("\t", ";", "|", ",", SPACES, ONE_COLUMN)
+_WORD = re.compile(r'"[^"]*"(?!\S)|[^ \t]+')
+_SNIFFED_CHARACTERS = 600
+
+
+@dataclass(frozen=True)
+class Splitter:
+    """`spans` are the character ranges of columns that are aligned with spaces."""
+
+    separator: str
+    spans: tuple[tuple[int, int], ...] = ()
+
+    def split(self, line: str) -> list[str]:
+        if self.separator == SPACES:
+            return self._split_at_spaces(line)
+        if not line.strip(" "):
+            return []
+        cells = line.split(self.separator)
+        if '"' in line:
+            try:
+                cells = next(csv.reader([line], delimiter=self.separator, skipinitialspace=True))
+            except csv.Error:  # a quote that never closes, on a very long line
+                cells = [cell.strip('"') for cell in cells]
+        return [cell.strip() for cell in cells]
+
+    def _split_at_spaces(self, line: str) -> list[str]:
+        words = [word.strip('"').strip() for word in _WORD.findall(line)]
+        if not 0 < len(words) < len(self.spans):
+            return words
+        # A blank cell leaves no word, so only their positions tell whose the other words are.
+        cells = [line[start:end].strip() for start, end in self.spans]
+        return cells if [cell for cell in cells if cell] == words else words
+
+
+def choose_splitter(
+    lines: Sequence[str], separator: str | None, decimal: str | None, notes: list[str]
+) -> Splitter:
+    if separator is not None and (len(separator) != 1 or separator in '"\r\n' or separator > "~"):
+        raise InputError(
+            f"{quoted(separator)} can't be the separator. Give one plain character, such as "
+            "a comma, a semicolon, a tab or a space."
+        )
+    lines = [line for line in lines if line.strip() and not is_comment(line.split()[0])]
+    sample = [line[:_SNIFFED_CHARACTERS] for line in spread(lines, 60)]
+    if separator is None:
+        separator = _best_separator(sample)
+        if separator == "," and _commas_are_in_numbers(lines, decimal, notes):
+            separator = ONE_COLUMN
+    return Splitter(separator, _aligned_spans(spread(lines, 200)) if separator == SPACES else ())
+
+
+def _best_separator(sample: Sequence[str]) -> str:
+    scores = {separator: _score(sample, separator) for separator in _CANDIDATES}
+    # Commas and spaces also occur inside cells, so the less common separators win a near tie.
+    best = max(scores.values())
+    return next(s for s in _CANDIDATES if scores[s] >= 0.85 * best) if best else ONE_COLUMN
+
+
+def _score(sample: Sequence[str], separator: str) -> float:
+    """How much of the text becomes values, counting rows of an odd length for less."""
+    characters: Counter[int] = Counter()
+    for line in sample:
+        cells = Splitter(separator).split(line)
+        if len(cells) > 1 or separator == ONE_COLUMN:
+            kinds = [kind_of(cell) for cell in cells]
+            length = len(cells) if len(line) < _SNIFFED_CHARACTERS else 0
+            characters[length] += sum(
+                len(cell.replace(" ", ""))
+                for cell, kind in zip(cells, kinds, strict=True)
+                if kind in VALUES or kind is Kind.MISSING
+            )
+    return max(characters.values(), default=0) + 0.5 * characters.total()
+
+
+def _commas_are_in_numbers(lines: Sequence[str], decimal: str | None, notes: list[str]) -> bool:
+    """Whether lines such as 12,5 are one column of numbers rather than two."""
+    sample = [line.strip() for line in spread(lines[1:], 200)]
+    with_comma = [line for line in sample if "," in line]
+    if not with_comma or any('"' in line for line in with_comma):
+        return False
+    if sum(kind_of(line) is not Kind.NUMBER for line in with_comma) > 0.05 * len(with_comma):
+        return False
+    first = next((i for i, line in enumerate(lines) if kind_of(line.strip()) is Kind.NUMBER), 0)
+    if first and "," in lines[first - 1]:
+        return False
+    if first or decimal == ",":
+        return True
+    if any(re.search(r"^-0,|,0\d", line) for line in with_comma):  # no integer is written so
+        return True
+    if not any("." in line or line.count(",") > 1 for line in with_comma):
+        notes.append(
+            f"Lines such as {quoted(with_comma[0])} were read as two columns. If each is one "
+            "number, set the decimal mark to a comma."
+        )
+    return False
+
+
+def _aligned_spans(lines: Sequence[str]) -> tuple[tuple[int, int], ...]:
+    """The ranges that the columns keep to in the fullest lines of values, if they do."""
+    rows = []
+    for line in lines:
+        words = list(_WORD.finditer(line)) if len(line) < _SNIFFED_CHARACTERS else []
+        if words and 2 * sum(kind_of(word[0]) in VALUES for word in words[:6]) > len(words[:6]):
+            rows.append([word.span() for word in words])
+    width = max(map(len, rows), default=0)
+    columns = list(zip(*(row for row in rows if len(row) == width), strict=True))
+    starts = [min(start for start, _ in column) for column in columns]
+    ends = [max(end for _, end in column) for column in columns]
+    if any(end >= start for end, start in zip(ends, starts[1:], strict=False)):
+        return ()
+    return tuple(zip(starts, ends, strict=True))

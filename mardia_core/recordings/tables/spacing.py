@@ -1,0 +1,98 @@
+"""From the times of the rows to a sample rate, gaps and unevenness."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+import numpy as np
+
+from mardia_core.arrays import Floats, Ints
+from mardia_core.recordings.naming import counted
+from mardia_core.recordings.tables.phrases import duration
+from mardia_core.recordings.tables.stamps import DAY
+from mardia_core.recordings.tables.units import YEAR
+
+_MONTH = YEAR / 12
+_JITTER = 0.3  # of a step; less than this changes no row's place on the grid
+
+
+@dataclass(frozen=True)
+class Spacing:
+    """`slots` are the rows' places on a regular grid, given only if some places are empty.
+
+    `flaw` says, as part of a sentence, how the rows fail to be evenly spaced.
+    """
+
+    step: float
+    slots: Ints | None = None
+    flaw: str = ""
+    is_bursty: bool = False
+
+
+def measure_spacing(times: Floats, origin: datetime | None) -> Spacing:
+    """`times` are in seconds, mostly rising, and not all the same."""
+    steps = np.diff(times)
+    usual = float(np.median(steps[steps > 0]))
+    mean = float(times[-1] - times[0]) / steps.size
+    if origin and usual > 0.9 * DAY and (spacing := _by_calendar(times, origin, usual)):
+        return spacing
+    if steps.min() > (1 - _JITTER) * usual and steps.max() < (1 + _JITTER) * usual:
+        return Spacing(mean)
+
+    drift = np.ptp(times - mean * np.arange(times.size))
+    is_bursty = bool(np.mean(steps < _JITTER * mean) > 0.1)
+    # Times that were rounded, or taken a little late, still keep to one straight line.
+    if steps.min() >= 0 and is_bursty and drift <= 2.1 * usual:
+        return Spacing(_slope(times))
+    is_usual = abs(steps - usual) < _JITTER * usual
+    if drift <= 1.1 * mean and np.sum(~is_usual) >= 5:
+        return Spacing(mean)
+
+    step = float(steps[is_usual].mean()) if is_usual.any() else usual
+    multiples = np.rint(steps / step)
+    on_grid = np.mean(abs(steps / step - multiples) < _JITTER) >= 0.98
+    if on_grid and multiples.min() >= 1 and is_usual.mean() >= 0.5 and multiples.sum() < 2**53:
+        slots = np.r_[0, np.cumsum(multiples.astype(np.int64))]
+        return Spacing(step, slots) if multiples.max() > 1 else Spacing(mean)
+    is_mostly_regular = is_usual.mean() >= 0.9 or mean <= 0 or steps.min() < -10 * usual
+    step = step if is_mostly_regular else mean
+    return Spacing(step, flaw=_flaw(steps, step), is_bursty=is_bursty)
+
+
+def _slope(times: Floats) -> float:
+    """The step between the first and the last tick of a clock that is coarser than the rows."""
+    ticks = np.flatnonzero(np.diff(times)) + 1
+    first, last = (ticks[0], ticks[-1]) if ticks.size > 1 else (0, times.size - 1)
+    return float((times[last] - times[first]) / (last - first))
+
+
+def _flaw(steps: Floats, step: float) -> str:
+    if backward := int(np.sum(steps < -5 * step) or np.sum(steps < 0)):
+        return f"the time goes back at {counted(backward, 'place')}"
+    if repeats := int(np.sum(steps == 0)):
+        return f"the time stands still in {counted(repeats, 'row')}"
+    # Jitter that leaves nearly every row near its place doesn't bear on the lags.
+    if np.mean(abs(steps - step) > 0.5 * step) < 0.02 and steps.max() < 3 * step:
+        return ""
+    return f"the steps run from {duration(steps.min())} to {duration(steps.max())}"
+
+
+def _by_calendar(times: Floats, origin: datetime, usual: float) -> Spacing | None:
+    """Months differ in length and markets close, yet neither leaves a gap."""
+    if abs(times).max() > 1e4 * YEAR:
+        return None
+    days = np.datetime64(origin.date()) + np.floor(times / DAY).astype("timedelta64[D]")
+    steps = np.diff(times)
+    if usual < 1.1 * DAY:
+        weekdays = np.bincount(days.astype(np.int64) % 7, minlength=7)
+        closed = np.sum(weekdays <= 0.05 * weekdays.max())
+        if closed in (1, 2) and steps.min() > 0.9 * DAY and steps.max() > 1.9 * DAY:
+            return Spacing(DAY, flaw="they skip weekends, as trading days do")
+        return None
+    months = np.diff(days.astype("datetime64[M]").astype(np.int64))
+    if months.min() < 1 or np.max(abs(steps / _MONTH - months)) > 0.2:
+        return None
+    stride = int(np.sort(months)[(months.size - 1) // 2])
+    if np.any(months % stride):
+        return None
+    slots = np.r_[0, np.cumsum(months // stride)]
+    return Spacing(stride * _MONTH, slots if months.max() > stride else None)

@@ -1,0 +1,148 @@
+"""Columns of dates and clock times written as text."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from mardia_core.arrays import Floats
+from mardia_core.errors import InputError
+from mardia_core.recordings.tables.dates import DAY_FIRST, MONTH_FIRST, YEAR_FIRST, date_readings
+from mardia_core.recordings.tables.phrases import quoted
+
+DAY = 86400.0
+
+# These patterns are read by both Python and Arrow, on text in lower case.
+_CLOCK = (
+    r"^\[?(?P<before>.*?[^\d:])??(?P<hour>\d{1,4}):(?P<minute>\d\d?)(?::(?P<second>\d\d?))?"
+    r"(?:[.,:](?P<fraction>\d{1,12}))?\s*(?:(?P<half>[ap])\.?\s?m\.?)?\s*(?:z|utc|gmt)?\s*"
+    r"(?:(?P<sign>[+-])(?P<zone_hour>\d\d?):?(?P<zone_minute>\d\d)?)?(?P<after>\s.*?)?\]?$"
+)
+_DOTTED = r"^()(\d\d?)\.(\d\d)\.(\d\d(?:[.,]\d+)?)$"
+_WITHOUT_COLONS = r"^(.{8,}[ t_])(\d\d)[.-]?(\d\d)[.-]?(\d\d(?:[.,]\d+)?z?)$"
+_WITH_COLONS = r"\1\2:\3:\4"
+_ELAPSED_DAYS = re.compile(r"(\d{1,5}) days?,?")
+
+
+@dataclass(frozen=True)
+class Stamps:
+    """Whole days since 1970, if the column gives dates, and the seconds since midnight."""
+
+    days: Floats | None
+    seconds: Floats
+    zoned: bool = False
+    note: str = ""
+
+
+def is_stamp(cell: str) -> bool:
+    if not 3 < len(cell) < 60:
+        return False
+    text = re.sub(_WITHOUT_COLONS, _WITH_COLONS, cell.lower())
+    if clock := re.match(_CLOCK, text):
+        text = f"{clock['before'] or ''} {clock['after'] or ''}".strip()
+        if not text or _ELAPSED_DAYS.fullmatch(text):
+            return True
+    return bool(re.match(_DOTTED, text) or date_readings(text))
+
+
+def parse_stamps(cells: pa.ChunkedArray, day_first: bool | None, expect_clock: bool) -> Stamps:
+    """`expect_clock` settles whether 10.11.12 is a time of day or a date."""
+    if stamps := _iso_stamps(cells):
+        return stamps
+    text = pc.utf8_lower(cells.combine_chunks())
+    sample = [cell for cell in text[:: len(text) // 200 + 1].to_pylist() if cell]
+    dotted = [cell for cell in sample if re.match(_DOTTED, cell)]
+    if dotted and (expect_clock or not all(map(date_readings, dotted))):
+        text = pc.replace_substring_regex(text, _DOTTED, _WITH_COLONS)
+    elif any(re.match(_WITHOUT_COLONS, cell) for cell in sample):
+        text = pc.replace_substring_regex(text, _WITHOUT_COLONS, _WITH_COLONS)
+
+    clocks = pc.extract_regex(text, _CLOCK)
+    around = [pc.struct_field(clocks, side) for side in ("before", "after")]
+    dates = pc.coalesce(pc.binary_join_element_wise(*around, " "), text)
+    dates = pc.utf8_trim_whitespace(dates).dictionary_encode()
+    spellings, indices = dates.dictionary.to_pylist(), dates.indices.to_numpy()
+    seconds = _clock_seconds(clocks)
+    readings = np.array([date_readings(date) or (np.nan,) * 3 for date in spellings])[indices]
+    if np.isfinite(readings).any(axis=1).sum() <= 0.5 * np.isfinite(seconds).sum():
+        elapsed = [int(m[1]) if (m := _ELAPSED_DAYS.fullmatch(s)) else 0 for s in spellings]
+        return Stamps(None, seconds + DAY * np.array(elapsed)[indices])
+
+    # Spreadsheets leave out the time at midnight.
+    seconds = np.nan_to_num(seconds)
+    example = cells[int(np.isfinite(readings).any(axis=1).argmax())].as_py()
+    order, note = _date_order(readings, seconds, day_first, example)
+    zoned = bool(pc.any(pc.not_equal(pc.struct_field(clocks, "sign"), "")).as_py())
+    return Stamps(readings[:, order], seconds, zoned, note)
+
+
+def _iso_stamps(cells: pa.ChunkedArray) -> Stamps | None:
+    for zone in (None, "UTC"):
+        kind = pa.timestamp("ns", zone)
+        try:
+            cells[:20].cast(kind)  # failing is slow, so other spellings fail here
+            nanoseconds = cells.cast(kind).cast(pa.int64()).to_numpy()
+        except pa.ArrowInvalid:
+            continue
+        days, rest = np.divmod(nanoseconds, 86400 * 10**9)
+        return Stamps(days.astype(float), rest / 1e9, zoned=zone is not None)
+    return None
+
+
+def _clock_seconds(clocks: pa.Array) -> Floats:
+    def field(name: str) -> pa.Array:
+        return pc.struct_field(clocks, name)
+
+    def number(name: str, prefix: str = "0") -> Floats:
+        digits = pc.binary_join_element_wise(prefix, field(name), "")
+        return digits.cast(pa.float64()).to_numpy(zero_copy_only=False)
+
+    def equals(name: str, text: str) -> Floats:
+        return pc.equal(field(name), text).cast(pa.float64()).fill_null(0).to_numpy()
+
+    hour = number("hour")
+    hour = np.where(equals("half", ""), hour, hour % 12 + 12 * equals("half", "p"))
+    minutes = 60 * hour + number("minute")
+    zone = (60 * number("zone_hour") + number("zone_minute")) * (1 - 2 * equals("sign", "-"))
+    # Two fields and a fraction, as in 12:34.5, are minutes and seconds.
+    is_short = equals("second", "") * (1 - equals("fraction", ""))
+    whole = np.where(is_short, minutes, 60 * (minutes - zone) + number("second"))
+    return whole + number("fraction", "0.")
+
+
+def _date_order(
+    readings: Floats, seconds: Floats, day_first: bool | None, example: str
+) -> tuple[int, str]:
+    """The order of day, month and year that gives the most valid and most regular dates."""
+    valid = np.isfinite(readings).sum(axis=0)
+    if day_first is not None:
+        order = DAY_FIRST if day_first else MONTH_FIRST
+        if valid[order] < 0.95 * valid.max():
+            raise InputError(
+                f"Some of the dates that begin with {quoted(example)} don't exist with the "
+                f"{'day' if day_first else 'month'} first. Change the order of day and month."
+            )
+        return order, ""
+    usual = (DAY_FIRST, MONTH_FIRST) if "/" not in example else (MONTH_FIRST, DAY_FIRST)
+    orders = [order for order in (*usual, YEAR_FIRST) if valid[order] == valid.max()]
+    if all(np.array_equal(readings[:, o], readings[:, orders[0]], equal_nan=True) for o in orders):
+        return orders[0], ""
+    order = min(orders, key=lambda order: _disorder(readings[:, order] * DAY + seconds))
+    if order != YEAR_FIRST and not set(usual) <= set(orders):
+        return order, ""
+    return order, (
+        f"Dates such as {quoted(example)} can be read in more than one order, and were read "
+        f"with the {('day', 'month', 'year')[order]} first. If that is wrong, set the order of "
+        "day and month."
+    )
+
+
+def _disorder(times: Floats) -> tuple[int, int, float]:
+    steps = np.diff(times[np.isfinite(times)])
+    if not steps.size:
+        return 0, 0, 0.0
+    usual = np.median(steps)
+    turns = min(np.sum(steps < 0), np.sum(steps > 0))
+    return int(turns), int(np.sum(abs(steps - usual) > 0.12 * abs(usual))), abs(steps.sum())

@@ -1,0 +1,76 @@
+"""The times of a table's rows."""
+
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
+
+import numpy as np
+
+from mardia_core.arrays import Floats
+from mardia_core.recordings.tables.column import Column
+from mardia_core.recordings.tables.stamps import DAY
+
+
+@dataclass(frozen=True, eq=False)
+class Timeline:
+    """`seconds` count from `origin`, if that is known, and are NaN for a row without a time.
+
+    With `unit_known` false they are in some unit that the file doesn't name. The `note` is
+    shown if this timeline is the one used.
+    """
+
+    columns: tuple[Column, ...]
+    seconds: Floats
+    origin: datetime | None = None
+    unit_known: bool = True
+    note: str = ""
+
+    @classmethod
+    def dated(
+        cls,
+        columns: tuple[Column, ...],
+        days: Floats,
+        seconds: Floats | float = 0.0,
+        zoned: bool = False,
+        note: str = "",
+    ) -> "Timeline":
+        """From days since 1970. Counting from the first day keeps small fractions of a second."""
+        first = np.floor(days[np.isfinite(days).argmax()])
+        origin = moment(datetime(1970, 1, 1, tzinfo=UTC if zoned else None), first * DAY)
+        return cls(columns, (days - first) * DAY + seconds, origin, note=note)
+
+    @property
+    def steps(self) -> Floats:
+        return steps_of(self.seconds)
+
+    @property
+    def repeats(self) -> bool:
+        """Whether many rows share a time, so that a finer column may be needed."""
+        return bool(np.sum(self.steps == 0) > 0.2 * self.seconds.size)
+
+
+def moment(origin: datetime | None, seconds: float) -> datetime | None:
+    try:
+        return origin and origin + timedelta(seconds=float(seconds))
+    except (OverflowError, ValueError):
+        return None
+
+
+def steps_of(values: Floats) -> Floats:
+    known = np.isfinite(values)
+    return np.diff(values if known.all() else values[known])
+
+
+def is_orderly(values: Floats) -> bool:
+    """Whether the values move one way, but for the odd restart or correction."""
+    steps = steps_of(values)
+    rising, falling = int(np.sum(steps > 0)), int(np.sum(steps < 0))
+    return rising + falling > 0 and min(rising, falling) <= 0.05 * (rising + falling)
+
+
+def is_steady(values: Floats, tolerance: float) -> bool:
+    """Whether nearly all steps are the same, to a relative tolerance."""
+    steps = steps_of(values)
+    if steps.size < 4:
+        return False
+    usual = np.median(steps[:1000])
+    return bool(usual and np.mean(abs(steps - usual) <= tolerance * abs(usual)) >= 0.9)

@@ -1,0 +1,151 @@
+"""Putting the rows in time order on a regular grid, and settling the sample rate."""
+
+from dataclasses import dataclass, replace
+from datetime import datetime
+
+import numpy as np
+
+from mardia_core.arrays import Bools, Floats, Ints
+from mardia_core.limits import MAX_VALUES
+from mardia_core.recordings.naming import counted
+from mardia_core.recordings.options import ReadOptions
+from mardia_core.recordings.tables.axes import Axes
+from mardia_core.recordings.tables.phrases import duration, listed
+from mardia_core.recordings.tables.spacing import Spacing, measure_spacing
+from mardia_core.recordings.tables.timeline import Timeline, is_orderly, moment
+
+_KEEP_ROWS = "To undo this, keep the rows as they stand."
+_MOST_SLOTS_PER_ROW = 4
+
+
+@dataclass(frozen=True)
+class Timing:
+    """Which rows to take, in what order, and their `slots` on the grid if it has gaps."""
+
+    sample_rate: float | None = None
+    start_time: datetime | None = None
+    uneven: bool = False
+    rows: Ints | None = None
+    slots: Ints | None = None
+
+    def arrange(self, values: Floats) -> Floats:
+        if self.rows is not None:
+            values = values[self.rows]
+        if self.slots is None:
+            return values
+        arranged = np.full(self.slots[-1] + 1, np.nan)
+        arranged[self.slots] = values
+        return arranged
+
+
+def find_timing(
+    axes: Axes, is_empty: Bools, stated_rate: float | None, options: ReadOptions, notes: list[str]
+) -> Timing:
+    """`is_empty` marks the rows in which no signal has a value."""
+    timeline = axes.time or axes.count
+    if axes.time is None and stated_rate and not options.sample_rate:
+        notes.append(f"The file states a sample rate of {stated_rate:.6g} Hz.")
+    if timeline is None:
+        return Timing(stated_rate)
+    if timeline.note:
+        notes.append(timeline.note)
+    names = listed([column.name for column in timeline.columns])
+    rows = None if options.keep_rows else _rows_in_order(timeline, is_empty, names, notes)
+    seconds = timeline.seconds if rows is None else timeline.seconds[rows]
+    times = _filled(seconds)
+    start = moment(timeline.origin, times[0])
+    runs_backward = _runs_backward(times)
+    if not np.isfinite(np.ptp(times)) or not np.ptp(times):
+        return Timing(stated_rate, rows=rows)
+    spacing = measure_spacing(times[::-1] if runs_backward else times, timeline.origin)
+
+    rate = stated_rate
+    if axes.time:
+        rate = _rate(timeline, spacing, stated_rate, names, [] if options.sample_rate else notes)
+        if spacing.is_bursty and rate == stated_rate:
+            return Timing(rate, start, rows=rows)
+    if spacing.slots is not None:
+        spacing = _with_gaps(spacing, spacing.slots, len(axes.signals), names, options, notes)
+    if spacing.flaw:
+        notes.append(
+            f"By {names} the rows are not evenly spaced: {spacing.flaw}. "
+            "They were kept as consecutive samples."
+        )
+    return Timing(rate, start, bool(spacing.flaw), rows, spacing.slots)
+
+
+def _rows_in_order(
+    timeline: Timeline, is_empty: Bools, names: str, notes: list[str]
+) -> Ints | None:
+    timed = np.isfinite(timeline.seconds)
+    # Where the times go on across an empty row it was no sample; otherwise it returns as a gap.
+    keep = timed | ~is_empty
+    if dropped := int(np.sum(~keep)):
+        notes.append(f"Skipped {counted(dropped, 'row')} with neither a time nor a value.")
+    end = int(np.flatnonzero(timed)[-1]) + 1
+    if 0 < (trailing := int(keep[end:].sum())) <= min(5, 0.2 * end):
+        keep[end:] = False
+        notes.append(f"Left out {counted(trailing, 'row')} without a time at the end. {_KEEP_ROWS}")
+    if untimed := int(np.sum(keep & ~timed)):
+        notes.append(f"No time could be read for {counted(untimed, 'row')}, which stayed in place.")
+    if _runs_backward(timeline.seconds):
+        notes.append(
+            f"By {names} the newest row came first, so the order was reversed. {_KEEP_ROWS}"
+        )
+        return np.flatnonzero(keep)[::-1]
+    return None if keep.all() else np.flatnonzero(keep)
+
+
+def _runs_backward(times: Floats) -> bool:
+    steps = np.diff(times[np.isfinite(times)])
+    falls = np.sum(steps < 0) > np.sum(steps > 0)
+    return bool(falls and (is_orderly(times) or not np.any(steps > 0)))
+
+
+def _filled(seconds: Floats) -> Floats:
+    """Rows without a time get one between their neighbors', or at the usual step from an end."""
+    known = np.flatnonzero(np.isfinite(seconds))
+    if known.size == seconds.size:
+        return seconds
+    rows = np.arange(seconds.size)
+    step = np.median(np.diff(seconds[known]) / np.diff(known)) if known.size > 1 else 0.0
+    beyond = rows - np.clip(rows, known[0], known[-1])
+    return np.interp(rows, known, seconds[known]) + step * beyond
+
+
+def _rate(
+    timeline: Timeline, spacing: Spacing, stated: float | None, names: str, notes: list[str]
+) -> float | None:
+    rate = float(f"{1 / spacing.step:.12g}")
+    if not 0 < rate < np.inf:
+        return stated
+    agrees = stated is not None and abs(rate / stated - 1) < 0.02
+    if stated and (spacing.is_bursty or not (timeline.unit_known or agrees)):
+        notes.append(f"Time is in {names}. The sample rate is the stated {stated:.6g} Hz.")
+        return stated
+    pace = f"{rate:.6g} Hz" if rate >= 1 else f"a row every {duration(spacing.step)}"
+    note = f"Time is in {names}, which gives {pace}."
+    if stated and not agrees:
+        note += f" The file states {stated:.6g} Hz; if that is right, set the sample rate."
+    elif not timeline.unit_known and not agrees:
+        note += " No unit is given, so seconds were assumed; if that is wrong, set the sample rate."
+    if not any(column.label for column in timeline.columns):
+        note += " If this is a signal, set the time column to none."
+    notes.append(note)
+    return rate
+
+
+def _with_gaps(
+    spacing: Spacing, slots: Ints, channels: int, names: str, options: ReadOptions, notes: list[str]
+) -> Spacing:
+    length = int(slots[-1]) + 1
+    gaps = counted(int(np.sum(np.diff(slots) > 1)), "gap")
+    lacking = counted(length - slots.size, "row")
+    is_too_long = length > _MOST_SLOTS_PER_ROW * slots.size or length * channels > MAX_VALUES
+    if options.keep_rows or is_too_long:
+        return replace(spacing, slots=None, flaw=f"they lack {lacking} in {gaps}")
+    notes.append(
+        f"By {names} the table lacks {lacking} in {gaps}, now filled with missing values. "
+        f"{_KEEP_ROWS}"
+    )
+    return spacing
