@@ -90,6 +90,13 @@ def test_newest_first_is_turned_and_lost_rows_become_gaps():
     assert as_stored.uneven
 
 
+def test_a_sentinel_is_missing_unless_the_user_says():
+    coded = np.where(STEPS % 50 == 7, -999.99, X[:, 0])
+    masked = read_recording(npy(coded)).channels[0].values
+    assert_array_equal(masked, np.where(coded == -999.99, np.nan, coded))
+    assert_array_equal(read_recording(npy(coded), missing=[]).channels[0].values, coded)
+
+
 def test_uneven_times_are_flagged():
     recording = read_recording(npz(time=np.cumsum(np.abs(X[:, 1])), x=X[:, 0]))
     assert recording.uneven

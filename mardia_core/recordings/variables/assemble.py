@@ -11,6 +11,8 @@ from mardia_core.recordings.guards import check_value_count
 from mardia_core.recordings.model import Channel, Recording
 from mardia_core.recordings.naming import counted, listed
 from mardia_core.recordings.options import ReadOptions
+from mardia_core.recordings.tables.column import Column as TableColumn
+from mardia_core.recordings.tables.sentinels import mask_sentinels
 from mardia_core.recordings.triggers import find_triggers
 from mardia_core.recordings.variables.clock import Clock, has_time_name, read_clock, role
 from mardia_core.recordings.variables.columns import (
@@ -62,7 +64,9 @@ def assemble(
 
     clock = read_clock(times.label or times.name, times.values) if times else None
     rate, rate_notes = _rate(neighbors.rate(signal), times, clock)
-    values, order_notes = _in_time_order(signals, clock, options.keep_rows)
+    values, value_notes = _in_time_order(signals, clock, options.keep_rows)
+    if options.missing is None:
+        values = _without_sentinels(signals, values, value_notes)
     triggers, trigger_notes = find_triggers([column.name for column in signals], options)
     if options.sample_rate is None:
         notes += rate_notes
@@ -73,7 +77,7 @@ def assemble(
             Channel(column.name, samples, rate, column.unit, column.name in triggers)
             for column, samples in zip(signals, values, strict=True)
         ),
-        notes=(*notes, *order_notes, *trigger_notes),
+        notes=(*notes, *value_notes, *trigger_notes),
         format=format_name,
         start_time=clock.start_time if clock else None,
         uneven=bool(clock and (clock.slots is None or clock.slots[-1] >= values[0].size)),
@@ -186,3 +190,15 @@ def _in_time_order(
     if clock and (clock.slots is None or skipped):
         notes.append("The times are unevenly spaced; the samples are taken as they stand.")
     return [np.array(samples, dtype=np.float64) for samples in values], notes
+
+
+def _without_sentinels(
+    signals: list[Column], values: list[Floats], notes: list[str]
+) -> list[Floats]:
+    """Arrays often began as tables, so codes for a missing value are found by the same rules."""
+    no_text = np.zeros(values[0].size, bool)
+    columns = [
+        TableColumn(position, signal.label, signal.name, signal.unit, samples, no_text)
+        for position, (signal, samples) in enumerate(zip(signals, values, strict=True))
+    ]
+    return [column.values for column in mask_sentinels(columns, (), notes)]
