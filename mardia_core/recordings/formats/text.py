@@ -8,6 +8,7 @@ from mardia_core.recordings.options import ReadOptions
 from mardia_core.recordings.tables.decoding import decode
 from mardia_core.recordings.tables.table import check_options, read_table
 from mardia_core.recordings.tables.text_grid import TextGrid
+from mardia_core.recordings.tables.tidying import tidy
 
 
 def read(data: bytes, options: ReadOptions) -> Recording:
@@ -15,6 +16,6 @@ def read(data: bytes, options: ReadOptions) -> Recording:
     if options.part is not None:
         raise InputError("A text table has no sheets or arrays to choose from. Leave that unset.")
     notes: list[str] = []
-    text = decode(data, options.encoding, notes)
+    text = tidy(decode(data, options.encoding, notes))
     grid = TextGrid(text, options.separator, options.decimal, notes)
     return replace(read_table(grid, options, notes), format="text table")

@@ -16,7 +16,7 @@ from mardia_core.recordings.tables.column import Column
 from mardia_core.recordings.tables.grid import Block, Grid
 from mardia_core.recordings.tables.headers import Header, unit_in_name
 from mardia_core.recordings.tables.layout import Layout
-from mardia_core.recordings.tables.numbers import NumberStyle, choose_styles, parse_numbers
+from mardia_core.recordings.tables.numbers import NumberStyle, choose_styles, parse_numbers, settled
 from mardia_core.recordings.tables.rows import SUMMARY, RowFacts, rows_to_keep
 
 
@@ -34,9 +34,10 @@ class _ColumnReader:
         """Returns which of the cells hold a value, and which hold other text."""
         if self.style is None:
             self.cells.append(cells)
-            values = np.full(len(cells), np.nan)
+            values = np.broadcast_to(np.nan, len(cells))
             is_value = _matches(cells, r"^[^\d]{0,20}\d\d?[^\d]{0,12}\d")
         else:
+            self.style = settled(self.style, cells)
             values = parse_numbers(cells, self.style)
             is_value = ~np.isnan(values)
         is_text = ~is_value & ~is_aside
@@ -60,8 +61,7 @@ class _ColumnReader:
 def read_body(grid: Grid, layout: Layout, header: Header, notes: list[str]) -> list[Column]:
     """Every column of the table, less the rows that are no data."""
     width = _width(layout, header)
-    if grid.height > 10 * len(layout.above) + 10_000:
-        check_value_count(_expected_rows(grid, layout) * len(layout.shape.value_columns))
+    check_value_count(max(grid.height, _expected_values(grid, layout)))
     readers = _readers(grid, layout, width, notes)
     repeated = pa.array(_labels_above(layout), pa.string())
     facts, count = [], 0
@@ -86,9 +86,10 @@ def _width(layout: Layout, header: Header) -> int:
     return width if header.names else max(width, *(len(row.cells) for row in layout.probe))
 
 
-def _expected_rows(grid: Grid, layout: Layout) -> int:
+def _expected_values(grid: Grid, layout: Layout) -> int:
     lines = layout.data[-1].line - layout.data[0].line + 1
-    return (grid.height - len(layout.above)) * len(layout.data) // lines
+    rows = (grid.height - len(layout.above)) * len(layout.data) // lines
+    return rows * len(layout.shape.value_columns)
 
 
 def _readers(grid: Grid, layout: Layout, width: int, notes: list[str]) -> list[_ColumnReader]:

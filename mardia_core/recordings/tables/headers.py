@@ -38,13 +38,17 @@ def find_header(layout: Layout, separator: str, header_line: int | None) -> Head
         return _with_units(candidates, 0, width)
 
     candidates = []
-    for row in reversed(filled[-_HEADER_ROWS - 20 :]):
+    for distance, row in enumerate(reversed(filled[-_HEADER_ROWS:])):
         cells = _cells(row, layout, separator)
-        if cells and _could_name(cells, layout, is_last=row is filled[-1]):
+        # Any sentence splits at spaces, so such a line has to stand right above the data.
+        is_plain = separator != SPACES and width > 1 and cells == row.cells
+        if not (is_plain or candidates or distance <= (width > 1)):
+            continue
+        is_above_units = bool(candidates) and _is_units(candidates[0][1])
+        if cells and _could_name(cells, layout, is_above_units or len(filled) == 1, distance == 0):
             candidates.insert(0, (row.line, cells))
-        elif candidates or not (is_comment(row.cell(0)) or row in filled[-_HEADER_ROWS:]):
+        elif candidates:
             break
-    candidates = candidates[-_HEADER_ROWS:]
     if not candidates:
         return Header([], [])
     return _with_units(candidates, _names_row([cells for _, cells in candidates], layout), width)
@@ -53,10 +57,11 @@ def find_header(layout: Layout, separator: str, header_line: int | None) -> Head
 def unit_in_name(name: str) -> str:
     """The unit of "speed (m/s)", "speed [m/s]", "speed / mV" or "speed in m/s"."""
     name = name.translate(str.maketrans("（）［］", "()[]"))
+    name = re.sub(r"\s\([^()]*:[^()]*\)$", lambda end: end[0] * is_unit(end[0][2:-1]), name)
     if match := re.search(r"(\s?)(?:\(([^()]{1,24})\)|\[([^\[\]]{1,24})\])$", name):
         unit = (match[2] or match[3]).strip()
         # Without a space, brackets are as often part of the name: CO(GT), x[0], log(y).
-        is_set_apart = bool(match[1] or match[3]) and not unit.isdigit()
+        is_set_apart = bool(match[1] or (match[3] and match.start())) and not unit.isdigit()
         return unit if is_set_apart or is_unit(unit) else ""
     match = re.search(r"(?:\s/\s?|,\s|\sin\s)(\S+)$", name)
     return match[1] if match and is_unit(match[1]) else ""
@@ -66,7 +71,7 @@ def _cells(row: Row, layout: Layout, separator: str) -> list[str] | None:
     """A row's cells lined up with the columns of the data, or None if they can't be."""
     kinds = layout.shape.kinds
     cells, text = row.cells, row.text
-    is_commented = is_comment(cells[0]) and bool(text)
+    is_commented = is_comment(cells[0]) and bool(text) and not re.match(r"%[A-Z]+\b", text)
     if is_commented:
         text = re.sub(r"^\s*[#%!;/]+", lambda mark: " " * len(mark[0]), text)
         cells = Splitter(separator).split(text)
@@ -128,19 +133,20 @@ def _by_position(text: str, layout: Layout) -> list[str] | None:
     return names
 
 
-def _could_name(cells: list[str], layout: Layout, is_last: bool) -> bool:
+def _could_name(cells: list[str], layout: Layout, is_expected: bool, is_last: bool) -> bool:
+    """Numbers serve as names only in a row that is where names are expected."""
     columns = layout.shape.value_columns
     labels = [cells[column] for column in columns if column < len(cells) and cells[column]]
     if not labels or (2 * len(labels) <= len(columns) and cells[0] and not any(cells[1:])):
         return False
-    if re.search(r"[:=]$", cells[0]) and not _UNITS_LABEL.fullmatch(cells[0]):
+    if re.search(r'[:=]$|^\{"', cells[0]) and not _UNITS_LABEL.fullmatch(cells[0]):
         return False
     if len(layout.shape.kinds) == 1 and re.search(r"\w ?[:=] ?\S*\d", cells[0]):
         return False
     numbers = sum(kind_of(label) in (Kind.NUMBER, Kind.STAMP) for label in labels)
-    if len(labels) == 2 and numbers == 1 and cells[0] and not labels[1].isdigit():
-        return False  # a setting and its value
-    return is_last or 2 * numbers < len(labels)
+    if len(labels) == 2 and numbers == 1 and cells[0]:  # a setting and its value, more often
+        return is_expected and labels[1] in ("0", "1", "2", "3", "4")
+    return is_last or is_expected or 2 * numbers < len(labels)
 
 
 def _names_row(rows: list[list[str]], layout: Layout) -> int:
@@ -162,7 +168,6 @@ def _is_units(cells: list[str]) -> bool:
     filled = [cell for cell in cells if cell and kind_of(cell) is not Kind.NUMBER]
     if not filled:
         return False
-    # Axes are often named by single letters that are also units: t, x, V, A.
     known = sum(bool(is_unit(cell) or _BRACKETED.fullmatch(cell)) for cell in filled)
     return bool(_UNITS_LABEL.fullmatch(filled[0])) or known >= 0.5 * len(filled)
 

@@ -44,7 +44,9 @@ class Shape:
 
     def admits(self, row: Row) -> bool:
         right, wrong = self.tally(row)
-        return right >= wrong
+        return (
+            right > wrong or (right == wrong and kind_of(row.cell(0)) is self.kinds[0]) or not wrong
+        )
 
     def is_typical(self, row: Row) -> bool:
         right, wrong = self.tally(row)
@@ -80,9 +82,8 @@ def read_head(grid: Grid, header_line: int | None) -> list[Row]:
 def find_layout(head: list[Row], separator: str, header_line: int | None) -> Layout:
     rows = [row for row in head if row.line > (header_line or 0) and _has_content(row)]
     shape = _usual_shape(_probe(rows))
-    is_prose = shape.kinds.count(Kind.WORD) > 3 * len(shape.value_columns) + 2
     start = _first_steady_row(rows, shape)
-    if start is None or (separator == SPACES and is_prose):
+    if start is None or (separator == SPACES and _is_prose(rows[start:], shape)):
         raise NoTableError
     while start and _continues_upward(rows, start - 1, shape, header_line):
         start -= 1
@@ -131,6 +132,14 @@ def _value_count(kinds: Sequence[Kind]) -> int:
     return sum(kind in VALUES for kind in kinds)
 
 
+def _is_prose(rows: Sequence[Row], shape: Shape) -> bool:
+    """Words split at spaces make a table only if the numbers among them keep their places."""
+    if shape.kinds.count(Kind.WORD) < len(shape.value_columns):
+        return False
+    sample = spread(rows, 100)
+    return len(sample) < 5 or sum(map(shape.admits, sample)) < 0.9 * len(sample)
+
+
 def _first_steady_row(rows: Sequence[Row], shape: Shape) -> int | None:
     """The first typical row that is followed mostly by data."""
     for index, row in enumerate(rows[:-1]):
@@ -163,12 +172,14 @@ def _continues_upward(
     row = rows[index]
     right, wrong = shape.tally(row)
     is_labeled = kind_of(row.cell(0)) is Kind.WORD and shape.kinds[0] is not Kind.WORD
-    under_names = header_line is not None or any(
-        _is_names(above, shape) for above in _rows_until_names(rows, index, shape)
-    )
+    under_names = header_line is not None or _is_under_names(rows, index, shape)
+    if wrong and not right:
+        is_flawed_number = re.fullmatch(r"[^:=(\[]*\d[.,]\d+\W*", row.cell(0))
+        return under_names and len(shape.kinds) == 1 and bool(is_flawed_number)
     if wrong:
-        is_label = is_labeled and not re.search(r"\d", row.cell(0))
-        return under_names and right > 0 and not is_label
+        is_label = is_labeled and not re.search(r"\d[.,:]\d", row.cell(0))
+        begins_with_value = kind_of(row.cell(shape.value_columns[0])) in VALUES
+        return not is_label and (under_names or (begins_with_value and right >= wrong))
     if is_labeled:  # settings may stand beside the data, but not in place of it
         return right == len(shape.value_columns) and shape.value_columns[0] > 1
     is_whole = len(row.cells) >= len(shape.kinds)
@@ -178,13 +189,13 @@ def _continues_upward(
     return is_whole and not is_rule and Kind.WORD not in map(kind_of, row.cells)
 
 
-def _rows_until_names(rows: Sequence[Row], index: int, shape: Shape) -> list[Row]:
-    """The nearest row above that holds no values, if there is one."""
+def _is_under_names(rows: Sequence[Row], index: int, shape: Shape) -> bool:
+    """Whether the nearest row above that holds no values is a row of names."""
     for above in range(index - 1, max(-1, index - 30), -1):
         right, wrong = shape.tally(rows[above])
         if wrong and not right:
-            return [rows[above]]
-    return []
+            return _is_names(rows[above], shape)
+    return False
 
 
 def _is_numbered_header(rows: Sequence[Row], start: int, shape: Shape) -> bool:

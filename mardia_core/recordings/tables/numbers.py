@@ -5,7 +5,7 @@ import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pyarrow as pa
@@ -35,9 +35,12 @@ _PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 
 @dataclass(frozen=True)
 class NumberStyle:
-    """How one column writes its numbers. `suffix` is a unit that follows each of them."""
+    """How one column writes its numbers. `suffix` is a unit that follows each of them.
 
-    decimal: str = "."
+    `decimal` is blank for as long as the table has shown whole numbers only.
+    """
+
+    decimal: str
     suffix: str = ""
 
 
@@ -107,12 +110,22 @@ def choose_styles(
     pieces = [[split_suffix(cell) for cell in cells] for cells in samples]
     numbers = [[number for number, _ in column] for column in pieces]
     usual = decimal or table_decimal([c for cells in numbers for c in cells], separator, notes)
+    if not decimal and not any(re.search("[.,]", cell) for cells in numbers for cell in cells):
+        usual = ""
     styles = []
     for column, cells in zip(pieces, numbers, strict=True):
         suffixes = Counter(suffix for _, suffix in column).most_common(1)
         shared = suffixes[0][0] if suffixes and suffixes[0][1] >= 0.9 * len(column) else ""
         styles.append(NumberStyle(decimal or evident_decimal(cells) or usual, shared))
     return styles
+
+
+def settled(style: NumberStyle, cells: pa.Array) -> NumberStyle:
+    """The style with its decimal mark, once some cells show one."""
+    if style.decimal or not re.search(rb"[.,]", cells.buffers()[2]):
+        return style
+    marked = cells.filter(pc.match_substring_regex(cells, r"^[-+]?\d*[.,]\d"))[:200].to_pylist()
+    return replace(style, decimal=evident_decimal(marked) or "")
 
 
 def parse_numbers(cells: pa.Array, style: NumberStyle) -> Floats:
@@ -131,7 +144,7 @@ def parse_numbers(cells: pa.Array, style: NumberStyle) -> Floats:
     values = values.to_numpy(zero_copy_only=False, writable=True)
     unusual = pc.and_not(pc.match_substring_regex(cells, r"^[^\pL]*\pN"), plain)
     others = cells.filter(unusual).dictionary_encode()
-    parsed = [parse_number(cell, style.decimal) for cell in others.dictionary.to_pylist()]
+    parsed = [parse_number(cell, style.decimal or ".") for cell in others.dictionary.to_pylist()]
     where = unusual.to_numpy(zero_copy_only=False)
     values[where] = np.array(parsed, dtype=float)[others.indices.to_numpy()]
     return values

@@ -32,15 +32,15 @@ def as_timeline(column: Column, is_first: bool, stated_unit: str) -> Timeline | 
     hints = (hints or set(words) & set(_JULIAN_OFFSETS)) and not _has_other_unit(column)
     if not (says_time or says_date or is_unit or hints or not column.label):
         return None
-    if column.present.size < 2 or (not is_orderly(values[:2000]) and np.ptp(values[:2000])):
-        return None
     if not is_orderly(values):
         return None
     if says_time or (is_unit and (is_first or is_steady(values, 0.25))):
         return read_times(column, stated_unit)
     if dated := _dated(column):
-        is_plausible = says_date or (is_first and bool(hints)) or is_steady(values, 0.25)
-        return dated if is_plausible and (is_first or column.label) else None
+        # Digits that all spell dates, or a count of seconds that lands in our time, are no chance.
+        is_telling = column.present.min() > 1e5 and (is_first or is_steady(values, 0.25))
+        is_likely = is_first and (bool(hints) or is_steady(values, 0.25))
+        return dated if says_date or is_telling or is_likely else None
     if hints and column.label:
         is_clear = is_first and ((words[:1] == ["t"] and column.label[0] == "t") or _unit(column))
         return read_times(column, stated_unit) if is_clear or is_steady(values, 0.02) else None
@@ -115,7 +115,7 @@ def _dated(column: Column) -> Timeline | None:
             return Timeline(columns, (column.values - low) / scale, origin, note=note)
     step = float(np.median(abs(np.diff(present[:1000]))))
     says_date = any(map(_DATE_WORD.fullmatch, words))
-    is_by_calendar = any(abs(step * count - 1) < 0.08 for count in (1, 4, 12, 24, 52, 365))
+    is_by_calendar = any(abs(step * count - 1) < 0.08 for count in (1, 4, 12, 24, 52, 256, 365))
     if low > 1000 and high < 2200 and unit in (None, YEAR):
         is_year = low > 1700 and high < 2100 and is_by_calendar and step < 0.9
         if says_date or is_year:

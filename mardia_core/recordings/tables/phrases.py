@@ -14,7 +14,8 @@ def listed(names: Sequence[str], most: int = 5) -> str:
 
 
 def duration(seconds: float) -> str:
-    for unit, size in (("days", 86400.0), ("h", 3600.0), ("min", 60.0)):
-        if seconds >= 2 * size:
-            return f"{seconds / size:.4g} {unit}"
+    for unit, size in (("day", 86400.0), ("hour", 3600.0), ("minute", 60.0)):
+        if seconds >= size:
+            amount = f"{seconds / size:.4g}"
+            return f"{amount} {unit}{'' if amount == '1' else 's'}"
     return f"{seconds:.4g} s"

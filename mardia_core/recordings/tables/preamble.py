@@ -9,7 +9,7 @@ from mardia_core.recordings.tables.grid import Row
 from mardia_core.recordings.tables.numbers import parse_number
 from mardia_core.recordings.tables.units import is_unit, seconds_in
 
-_NUMBER = r"[-+]?\d+(?:[.,]\d+)*(?:e[-+]?\d+)?"
+_NUMBER = r"\+?\.?\d+(?:[.,]\d+)*(?:e[-+]?\d+)?"
 _RATE = r"sampl(?:e|ing)s?[ _]?(?:rate|freq(?:uency)?)|(?:scan|data|frame)[ _]?rate|abtastrate"
 _BARE_RATE = r"^\W*(?:rate|frequency|freq)|\b(?:fs|sfreq|srate)|samples per second|sampled at"
 _INTERVAL = (
@@ -50,7 +50,7 @@ def read_preamble(rows: Sequence[Row]) -> Stated:
         for number in re.findall(r"(?i)(?<![\w.])-?\d+(?:\.\d+)?(?:e[-+]?\d+)?", line)
     ]
     return Stated(
-        next(filter(None, rates), None),
+        next((float(f"{rate:.12g}") for rate in rates if rate), None),
         tuple(missing),
         _units(rows, _UNITS_KEY),
         next(filter(None, _units(rows, _TIME_UNITS_KEY)), ""),

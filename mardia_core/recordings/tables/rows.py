@@ -75,9 +75,12 @@ def rows_to_keep(rows: RowFacts, shape: Shape, notes: list[str]) -> Bools:
 
 def _end_of_data(rows: RowFacts, is_aside: Bools, shape: Shape, notes: list[str]) -> int:
     """The index after the last row of data, which a footer or another table may follow."""
-    is_break = rows.is_empty | (rows.is_labeled & (rows.values == 0) & (rows.texts <= 1))
-    follows_break = np.r_[False, (is_break | rows.is_comment)[:-1]]
-    starts_table = rows.has_names & ~is_aside & follows_break
+    is_title = rows.is_labeled & (rows.values == 0) & (rows.texts <= 1)
+    follows_title = np.r_[False, is_title[:-1]]
+    follows_break = np.r_[False, (rows.is_empty | rows.is_comment)[:-1]]
+    # The same names again go on with the same table, unless a new title comes before them.
+    starts_table = rows.has_names & (follows_title | follows_break & ~rows.is_repeat)
+    starts_table &= ~rows.is_comment
     end = int(starts_table.argmax()) if starts_table.any() else rows.lines.size
     if np.sum(rows.values[end:] > 0) > 1:
         notes.append(

@@ -80,7 +80,7 @@ def _score(sample: Sequence[str], separator: str) -> float:
             kinds = [kind_of(cell) for cell in cells]
             length = len(cells) if len(line) < _SNIFFED_CHARACTERS else 0
             characters[length] += sum(
-                len(cell.replace(" ", ""))
+                len(re.sub(r"[\s,]", "", cell))
                 for cell, kind in zip(cells, kinds, strict=True)
                 if kind in VALUES or kind is Kind.MISSING
             )

@@ -15,7 +15,8 @@ from xml.parsers import expat
 
 from mardia_core.errors import InputError
 from mardia_core.limits import MAX_FILE_BYTES
-from mardia_core.recordings.guards import check_value_count
+from mardia_core.recordings.guards import check_value_count, damaged
+from mardia_core.recordings.tables.xls_sizes import xls_corners
 
 _MAX_UNPACKED_BYTES = 5 * MAX_FILE_BYTES
 _HARMLESS_AREA = 2_000_000
@@ -49,8 +50,19 @@ class _Extent:
 
 
 def check_sheet_sizes(data: bytes) -> None:
-    if not data.startswith(b"PK"):
-        return
+    if data.startswith(b"PK"):
+        _check_archive(data)
+    else:
+        _check_xls(data)
+
+
+def _check_xls(data: bytes) -> None:
+    # The format ends at 65,536 rows of 256 columns, which the memory can hold.
+    if any(row > 2**16 or column > 2**8 for row, column in xls_corners(data)):
+        raise damaged("it has cells outside the sheet")
+
+
+def _check_archive(data: bytes) -> None:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         members = archive.infolist()
         if sum(member.file_size for member in members) > _MAX_UNPACKED_BYTES:

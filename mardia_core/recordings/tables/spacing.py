@@ -42,7 +42,9 @@ def measure_spacing(times: Floats, origin: datetime | None) -> Spacing:
     is_bursty = bool(np.mean(steps < _JITTER * mean) > 0.1)
     # Times that were rounded, or taken a little late, still keep to one straight line.
     if steps.min() >= 0 and is_bursty and drift <= 2.1 * usual:
-        return Spacing(_slope(times))
+        # Rows that share a whole date are more often several series, such as one for each site.
+        share_dates = origin is not None and 0.9 * DAY < usual < 0.9 * YEAR
+        return Spacing(_slope(times), flaw="several of them share a date" if share_dates else "")
     is_usual = abs(steps - usual) < _JITTER * usual
     if drift <= 1.1 * mean and np.sum(~is_usual) >= 5:
         return Spacing(mean)

@@ -79,15 +79,19 @@ def parse_stamps(cells: pa.ChunkedArray, day_first: bool | None, expect_clock: b
 
 
 def _iso_stamps(cells: pa.ChunkedArray) -> Stamps | None:
+    if pc.any(is_blank := pc.equal(cells, "")).as_py():
+        cells = pc.if_else(is_blank, None, cells)
     for zone in (None, "UTC"):
         kind = pa.timestamp("ns", zone)
         try:
             cells[:20].cast(kind)  # failing is slow, so other spellings fail here
-            nanoseconds = cells.cast(kind).cast(pa.int64()).to_numpy()
+            nanoseconds = cells.cast(kind).cast(pa.int64()).fill_null(0).to_numpy()
         except pa.ArrowInvalid:
             continue
         days, rest = np.divmod(nanoseconds, 86400 * 10**9)
-        return Stamps(days.astype(float), rest / 1e9, zoned=zone is not None)
+        return Stamps(
+            np.where(is_blank.to_numpy(), np.nan, days), rest / 1e9, zoned=zone is not None
+        )
     return None
 
 

@@ -115,10 +115,11 @@ def _rows_around_data(layout: Layout) -> list[Row]:
 def _report_header(layout: Layout, header: Header, notes: list[str]) -> None:
     skipped = [row for row in layout.above if any(row.cells) and row.line not in header.lines]
     if skipped:
-        names = f"The names are from line {header.lines[0]}" if header.lines else "None has names"
+        names = f"from line {header.lines[0]}" if header.lines else "not given"
         notes.append(
             f"The data begins on line {layout.data[0].line}, below "
-            f"{counted(len(skipped), 'other line')}. {names}; if that is wrong, set the header line."
+            f"{counted(len(skipped), 'line')} of preamble. The column names are {names}; "
+            "if that is wrong, set the header line."
         )
 
 

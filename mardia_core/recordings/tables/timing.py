@@ -121,10 +121,10 @@ def _rate(
         return stated
     agrees = stated is not None and abs(rate / stated - 1) < 0.02
     if stated and (spacing.is_bursty or not (timeline.unit_known or agrees)):
-        notes.append(f"Time is in {names}. The sample rate is the stated {stated:.6g} Hz.")
+        notes.append(f"Time was read from {names}. The sample rate is the stated {stated:.6g} Hz.")
         return stated
     pace = f"{rate:.6g} Hz" if rate >= 1 else f"a row every {duration(spacing.step)}"
-    note = f"Time is in {names}, which gives {pace}."
+    note = f"Time was read from {names}: {pace}."
     if stated and not agrees:
         note += f" The file states {stated:.6g} Hz; if that is right, set the sample rate."
     elif not timeline.unit_known and not agrees:
