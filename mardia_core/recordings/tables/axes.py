@@ -92,7 +92,7 @@ def _timelines(
                 Timeline.dated((column,), stamps.days, stamps.seconds, stamps.zoned, stamps.note)
             )
     taken = {column for timeline in dates for column in timeline.columns}
-    elapsed = []
+    elapsed: list[Timeline] = []
     for column in free:
         follows_index = any(c.position == first == column.position - 1 for c in counts)
         is_first = column.position == first or follows_index

@@ -11,7 +11,15 @@ from mardia_core.arrays import Bools, Floats, Ints
 from mardia_core.errors import InputError
 from mardia_core.recordings.guards import check_value_count
 from mardia_core.recordings.naming import counted, distinct_names
-from mardia_core.recordings.tables.cells import ABSENT, COMMENT, MISSING, Kind, kind_of
+from mardia_core.recordings.tables.buffers import matches, may_contain
+from mardia_core.recordings.tables.cells import (
+    ABSENT,
+    COMMENT,
+    COMMENT_MARKS,
+    MISSING,
+    Kind,
+    kind_of,
+)
 from mardia_core.recordings.tables.column import Column
 from mardia_core.recordings.tables.grid import Block, Grid
 from mardia_core.recordings.tables.headers import Header, unit_in_name
@@ -35,7 +43,7 @@ class _ColumnReader:
         if self.style is None:
             self.cells.append(cells)
             values = np.broadcast_to(np.nan, len(cells))
-            is_value = _matches(cells, r"^[^\d]{0,20}\d\d?[^\d]{0,12}\d")
+            is_value = matches(cells, r"^[^\d]{0,20}\d\d?[^\d]{0,12}\d")
         else:
             self.style = settled(self.style, cells)
             values = parse_numbers(cells, self.style)
@@ -43,7 +51,7 @@ class _ColumnReader:
         is_text = ~is_value & ~is_aside
         if is_text.any():
             others = cells.filter(is_text)
-            is_text[is_text] = ~_matches(others, f"^$|{MISSING}")
+            is_text[is_text] = ~matches(others, f"^$|{MISSING}")
         if is_text.any() and not self.example:
             self.example = cells[int(is_text.argmax())].as_py()
         self.values.append(values)
@@ -63,7 +71,7 @@ def read_body(grid: Grid, layout: Layout, header: Header, notes: list[str]) -> l
     width = _width(layout, header)
     check_value_count(max(grid.height, _expected_values(grid, layout)))
     readers = _readers(grid, layout, width, notes)
-    repeated = pa.array(_labels_above(layout), pa.string())
+    repeated = _labels_above(layout)
     facts, count = [], 0
     for block in grid.blocks(layout.data[0].line, width + 1):
         count += block.lines.size
@@ -116,13 +124,16 @@ def _labels_above(layout: Layout) -> list[str]:
 
 
 def _read_block(
-    block: Block, readers: Sequence[_ColumnReader], layout: Layout, repeated: pa.Array
+    block: Block, readers: Sequence[_ColumnReader], layout: Layout, repeated: list[str]
 ) -> RowFacts:
     first, shape, size = block.column(0), layout.shape, block.lines.size
-    is_comment = _matches(first, COMMENT)
-    if is_comment.any():
-        is_comment &= ~_matches(first, MISSING) | _matches(first, "^#$")
-    is_repeat = pc.is_in(first, repeated).to_numpy(zero_copy_only=False)
+    is_comment, is_repeat = np.zeros(size, bool), np.zeros(size, bool)
+    if may_contain(first, *COMMENT_MARKS):
+        is_comment = matches(first, COMMENT) & (~matches(first, MISSING) | matches(first, "^#$"))
+    if may_contain(first, *(label.encode() for label in repeated)):
+        is_repeat = pc.is_in(first, pa.array(repeated)).to_numpy(
+            zero_copy_only=False, writable=True
+        )
     is_aside = is_comment | is_repeat
 
     values, texts = np.zeros(size, np.int16), np.zeros(size, np.int16)
@@ -134,14 +145,14 @@ def _read_block(
         if position in shape.value_columns:
             texts += is_text
         if position == 0 and is_text.any():
-            is_summary = _matches(first, SUMMARY)
+            is_summary = matches(first, SUMMARY)
             is_labeled = is_text & (shape.kinds[0] is not Kind.WORD)
 
     is_empty = values + texts == 0
     has_names = (values == 0) & (texts >= 2)
     if is_empty.any():
         for position in range(len(readers)):
-            is_empty &= _matches(block.column(position), "^$")
+            is_empty &= pc.binary_length(block.column(position)).to_numpy() == 0
     if has_names.any():
         pair = [block.column(position) for position in shape.value_columns[-2:]]
         has_names &= pc.not_equal(*pair).to_numpy(zero_copy_only=False)
@@ -150,10 +161,10 @@ def _read_block(
             is_repeat |= has_names & pc.equal(pair[-1], cell).to_numpy(zero_copy_only=False)
     overflows = block.lengths > len(readers)
     if overflows.any():
-        overflows &= _matches(block.column(len(readers)), r"^[-+.]?\d")
+        overflows &= matches(block.column(len(readers)), r"^[-+.]?\d")
     return RowFacts(
-        lines=block.lines.astype(np.int32),
-        lengths=block.lengths.astype(np.int32),
+        lines=block.lines,
+        lengths=block.lengths,
         values=values,
         texts=texts,
         is_comment=is_comment,
@@ -166,17 +177,14 @@ def _read_block(
     )
 
 
-def _matches(cells: pa.Array, pattern: str) -> Bools:
-    return pc.match_substring_regex(cells, pattern).to_numpy(zero_copy_only=False)
-
-
 def _report_odd_lengths(rows: RowFacts, layout: Layout, header: Header, notes: list[str]) -> None:
     is_data = (rows.values > 0) & ~rows.is_comment & ~rows.is_repeat & ~rows.is_labeled
     long_lines = rows.lines[rows.overflows & is_data]
     lengths: Ints = rows.lengths[is_data]
     exceeds_names = bool(header.names) and len(layout.shape.kinds) > len(header.names)
     is_ragged = exceeds_names and np.mean(lengths <= len(header.names)) > 0.05
-    if long_lines.size > max(5, 0.1 * lengths.size) or (is_ragged and _ends_in_value(layout)):
+    ends_in_number = layout.shape.kinds[-1] is Kind.NUMBER
+    if long_lines.size > max(5, 0.1 * lengths.size) or (is_ragged and ends_in_number):
         raise InputError(
             "The rows differ in how many values they have, and some have more than there are "
             "columns. If numbers contain the separator, put them in quotes or export them with "
@@ -187,7 +195,3 @@ def _report_odd_lengths(rows: RowFacts, layout: Layout, header: Header, notes: l
             f"Values past the last column were left out of {counted(long_lines.size, 'row')}, "
             f"first on line {long_lines[0]}."
         )
-
-
-def _ends_in_value(layout: Layout) -> bool:
-    return layout.shape.kinds[-1] is Kind.NUMBER

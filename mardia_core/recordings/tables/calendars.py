@@ -8,7 +8,7 @@ import numpy as np
 
 from mardia_core.arrays import Floats
 from mardia_core.recordings.tables.column import Column
-from mardia_core.recordings.tables.dates import day_numbers
+from mardia_core.recordings.tables.dates import CENTURY_PIVOT, day_numbers
 from mardia_core.recordings.tables.timeline import Timeline, is_orderly
 
 _NAMES = {
@@ -53,7 +53,7 @@ def from_fields(columns: Sequence[Column]) -> Timeline | None:
         return None
     years = year.values
     if np.nanmax(years) < 100:
-        years = years + np.where(years < 45, 2000, 1900)
+        years = years + np.where(years < CENTURY_PIVOT, 2000, 1900)
     timeline = Timeline.dated((year,), day_numbers(years, 1.0, 1.0))
     if month := _next_field(timeline, columns, "month"):
         timeline = Timeline.dated((year, month), day_numbers(years, month.values, 1.0))
@@ -65,10 +65,10 @@ def from_fields(columns: Sequence[Column]) -> Timeline | None:
     elif day := _next_field(timeline, columns, "day of year"):
         days = day_numbers(years, 1.0, 1.0) + day.values - 1
         timeline = with_clock_fields(Timeline.dated((year, day), days), columns)
-    is_convincing = _is_named(year, "year") or (years.size >= 5 and not timeline.repeats)
-    if _is_named(year, "year") or len(timeline.columns) > 1 or np.all(abs(timeline.steps) < 4e7):
-        return timeline if is_convincing else None
-    return None
+    if year.label:
+        return timeline
+    is_yearly = np.all(abs(np.diff(year.present)) <= 1) and is_orderly(timeline.seconds)
+    return timeline if years.size >= 5 and is_yearly and not timeline.repeats else None
 
 
 def with_clock_fields(timeline: Timeline, columns: Sequence[Column]) -> Timeline:

@@ -12,6 +12,7 @@ MISSING = (
     r"[-–—*?._]+|#+|#(n/a|nv|value!|div/0!|ref!|num!|null!|name\?|wert!)|-?1\.#[a-z]+0*)$"
 )
 COMMENT = r"^(#+($|[^\d#])|#\d+[^\d]|%.|//|!|;.|```)"
+COMMENT_MARKS = (b"#", b"%", b"//", b"!", b";", b"`")
 _MISSING = re.compile(MISSING)
 _COMMENT = re.compile(COMMENT)
 _PLAIN = re.compile(r"-?\d+\.?\d*", re.A)

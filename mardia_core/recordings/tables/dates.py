@@ -8,6 +8,7 @@ import numpy as np
 from mardia_core.arrays import Floats
 
 EPOCH = date(1970, 1, 1)
+CENTURY_PIVOT = 45  # two-digit years below this are after 2000
 DAY_FIRST, MONTH_FIRST, YEAR_FIRST = range(3)
 
 _MONTH_NAMES = (
@@ -54,6 +55,8 @@ def _fields(text: str) -> list[_Fields]:
     if period := _PERIOD.fullmatch(text):
         number = int(period[3] or period[4])
         return [(int(period[1] or period[5]), number if period[2] == "m" else 3 * number - 2, 1)]
+    if re.fullmatch(r"\d{4}:[1-4]", text):
+        return [(int(text[:4]), 3 * int(text[5]) - 2, 1)]
     digits = re.findall(r"[0-9]+", text)
     words = re.findall(r"[^\W\d_]+", text)
     months = [MONTHS[word] for word in words if word in MONTHS]
@@ -91,9 +94,7 @@ def _from_digits(digits: list[str]) -> list[_Fields]:
 
 def _year(digits: str) -> int:
     year = int(digits)
-    if len(digits) > 2:
-        return year
-    return year + (2000 if year < 45 else 1900)
+    return year if len(digits) > 2 else year + (2000 if year < CENTURY_PIVOT else 1900)
 
 
 def _day_number(year: int, month: int, day: int) -> float:

@@ -37,9 +37,14 @@ class Block:
         columns = zip_longest(*(row.cells[:width] for row in rows), fillvalue="")
         return cls(
             [pa.array(column, pa.string()) for column in columns],
-            np.array([row.line for row in rows]),
-            np.array([len(row.cells) for row in rows]),
+            np.array([row.line for row in rows], np.int32),
+            np.array([len(row.cells) for row in rows], np.int32),
         )
+
+    @classmethod
+    def regular(cls, columns: list[pa.Array], first_line: int) -> "Block":
+        lines = np.arange(first_line, first_line + len(columns[0]), dtype=np.int32)
+        return cls(columns, lines, np.full_like(lines, len(columns)))
 
     def column(self, index: int) -> pa.Array:
         return self.columns[index] if index < len(self.columns) else pa.repeat("", len(self.lines))
@@ -75,9 +80,9 @@ class CellGrid:
                 yield Row(line, list(cells))
 
     def blocks(self, first_line: int, width: int) -> Iterator[Block]:
-        lines = np.arange(first_line, self.height + 1)
-        columns = [column[first_line - 1 :] for column in self._columns[:width]]
-        yield Block(columns, lines, np.full(lines.size, len(columns)))
+        yield Block.regular(
+            [cells[first_line - 1 :] for cells in self._columns[:width]], first_line
+        )
 
 
 def spread(items: Sequence[_Item], count: int) -> Sequence[_Item]:

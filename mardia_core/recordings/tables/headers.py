@@ -13,6 +13,7 @@ from mardia_core.recordings.tables.units import is_unit
 
 _HEADER_ROWS = 6
 _UNITS_LABEL = re.compile(r"(?i)(\w+[ _])?units?([ _]label)?:?")
+_NAMES_LABEL = re.compile(r"(?i)(channel|column|signal)?[ _]?(title|name|label)s?[:=]")
 _BRACKETED = re.compile(r"\((.*)\)|\[(.*)\]")
 
 
@@ -40,6 +41,8 @@ def find_header(layout: Layout, separator: str, header_line: int | None) -> Head
     candidates = []
     for distance, row in enumerate(reversed(filled[-_HEADER_ROWS:])):
         cells = _cells(row, layout, separator)
+        if cells and len(cells) > 1 and _NAMES_LABEL.fullmatch(cells[0]):
+            return Header(["", *cells[1:]], [], (row.line,))
         # Any sentence splits at spaces, so such a line has to stand right above the data.
         is_plain = separator != SPACES and width > 1 and cells == row.cells
         if not (is_plain or candidates or distance <= (width > 1)):
@@ -82,6 +85,7 @@ def _cells(row: Row, layout: Layout, separator: str) -> list[str] | None:
             return None
         return ["", *cells] if _lacks_index_name(cells, layout) else cells
 
+    text = re.sub(r"^\w+: ", lambda key: " " * len(key[0]), text)
     joined = re.findall(r'"[^"]*"|\S+(?:\s[(\[][^()\[\]]*[)\]])?', text)
     spaced = re.split(r"\s{2,}|\t", text.strip())
     listed = re.split(r"\s{2,}|\s*[,;\t]\s*", text.strip())

@@ -13,7 +13,7 @@ from mardia_core.recordings.tables.numbers import any_number
 from mardia_core.recordings.tables.separators import SPACES
 
 MAX_COLUMNS = 5000
-_HEAD_ROWS = 5000
+_HEAD_ROWS = 3000
 _HEAD_CELLS = 200_000
 _PROBED_CELLS = 4000
 
@@ -137,7 +137,7 @@ def _is_prose(rows: Sequence[Row], shape: Shape) -> bool:
     if shape.kinds.count(Kind.WORD) < len(shape.value_columns):
         return False
     sample = spread(rows, 100)
-    return len(sample) < 5 or sum(map(shape.admits, sample)) < 0.9 * len(sample)
+    return len(sample) < 5 or sum(shape.tally(row)[1] > 0 for row in sample) > 0.1 * len(sample)
 
 
 def _first_steady_row(rows: Sequence[Row], shape: Shape) -> int | None:
@@ -176,13 +176,13 @@ def _continues_upward(
     if wrong and not right:
         is_flawed_number = re.fullmatch(r"[^:=(\[]*\d[.,]\d+\W*", row.cell(0))
         return under_names and len(shape.kinds) == 1 and bool(is_flawed_number)
+    is_whole = len(row.cells) >= len(shape.kinds)
     if wrong:
         is_label = is_labeled and not re.search(r"\d[.,:]\d", row.cell(0))
         begins_with_value = kind_of(row.cell(shape.value_columns[0])) in VALUES
-        return not is_label and (under_names or (begins_with_value and right >= wrong))
+        return not is_label and (under_names or (is_whole and begins_with_value))
     if is_labeled:  # settings may stand beside the data, but not in place of it
         return right == len(shape.value_columns) and shape.value_columns[0] > 1
-    is_whole = len(row.cells) >= len(shape.kinds)
     if right:
         return is_whole or under_names
     is_rule = any(re.fullmatch(r"[-_]{2,}", cell) for cell in row.cells)

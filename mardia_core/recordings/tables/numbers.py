@@ -12,6 +12,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from mardia_core.arrays import Floats
+from mardia_core.recordings.tables.buffers import may_contain, translated
 from mardia_core.recordings.tables.phrases import quoted
 
 _PLAIN = r"^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,3})?$"
@@ -20,7 +21,9 @@ _DECORATION = str.maketrans({"−": "-", "–": "-", "’": "'"} | dict.fromkeys
 _QUANTITY = re.compile(r"(.*\d) ?(%|[°º]?[^\W\d_]{1,5}(?:/[^\W\d_]{1,3}[²2]?)?|°)")
 # One mark before three digits may be a decimal mark or may group thousands.
 _EITHER_WAY = re.compile(r"\D*[1-9]\d{0,2}[.,]\d{3}\D*")
+_COMMON_BLANKS = pa.array(["", "NA", "N/A", "#N/A", "NULL"])
 _LONGEST_NUMBER = 400
+_DECISIVE_VOTES = 30
 
 
 def _pattern(decimal: str, grouping: str) -> re.Pattern[str]:
@@ -79,6 +82,8 @@ def evident_decimal(cells: Iterable[str]) -> str | None:
         marks = [mark for mark in ".," if parse_number(cell, mark) is not None]
         if len(marks) == 1:
             votes[marks[0]] += 1
+            if votes[marks[0]] == _DECISIVE_VOTES:
+                break
     return votes.most_common(1)[0][0] if votes else None
 
 
@@ -122,7 +127,7 @@ def choose_styles(
 
 def settled(style: NumberStyle, cells: pa.Array) -> NumberStyle:
     """The style with its decimal mark, once some cells show one."""
-    if style.decimal or not re.search(rb"[.,]", cells.buffers()[2]):
+    if style.decimal or not may_contain(cells, b".", b","):
         return style
     marked = cells.filter(pc.match_substring_regex(cells, r"^[-+]?\d*[.,]\d"))[:200].to_pylist()
     return replace(style, decimal=evident_decimal(marked) or "")
@@ -134,7 +139,9 @@ def parse_numbers(cells: pa.Array, style: NumberStyle) -> Floats:
         bare = pc.utf8_slice_codeunits(cells, 0, -len(style.suffix))
         has_suffix = pc.ends_with(cells, style.suffix)
         cells = pc.if_else(has_suffix, pc.utf8_rtrim_whitespace(bare), cells)
-    pointed = _swap_marks(cells) if style.decimal == "," else cells
+    pointed = translated(cells, _SWAP_MARKS) if style.decimal == "," else cells
+    if pc.min(pc.binary_length(cells)).as_py() == 0 or may_contain(cells, b"N"):
+        pointed = pc.if_else(pc.is_in(cells, _COMMON_BLANKS), "nan", pointed)
     with suppress(pa.ArrowInvalid):
         pointed[:20].cast(pa.float64())  # failing is slow, so a column of words fails here
         return pointed.cast(pa.float64()).to_numpy()
@@ -148,12 +155,3 @@ def parse_numbers(cells: pa.Array, style: NumberStyle) -> Floats:
     where = unusual.to_numpy(zero_copy_only=False)
     values[where] = np.array(parsed, dtype=float)[others.indices.to_numpy()]
     return values
-
-
-def _swap_marks(cells: pa.Array) -> pa.Array:
-    """Commas for points and points for commas, in one pass over all the text."""
-    validity, offsets, text = cells.buffers()
-    swapped = pa.py_buffer(text.to_pybytes().translate(_SWAP_MARKS))
-    return pa.Array.from_buffers(
-        cells.type, len(cells), [validity, offsets, swapped], offset=cells.offset
-    )

@@ -29,7 +29,7 @@ def as_timeline(column: Column, is_first: bool, stated_unit: str) -> Timeline | 
     says_date = any(map(_DATE_WORD.fullmatch, words)) and not _has_other_unit(column)
     is_unit = len(words) == 1 and len(words[0]) > 1 and seconds_in(words[0]) is not None
     hints = words[:1] in (["t"], ["ts"]) or words == ["x", "value"] or _unit(column) is not None
-    hints = (hints or set(words) & set(_JULIAN_OFFSETS)) and not _has_other_unit(column)
+    hints = (hints or not _JULIAN_OFFSETS.keys().isdisjoint(words)) and not _has_other_unit(column)
     if not (says_time or says_date or is_unit or hints or not column.label):
         return None
     if not is_orderly(values):
@@ -39,7 +39,7 @@ def as_timeline(column: Column, is_first: bool, stated_unit: str) -> Timeline | 
     if dated := _dated(column):
         # Digits that all spell dates, or a count of seconds that lands in our time, are no chance.
         is_telling = column.present.min() > 1e5 and (is_first or is_steady(values, 0.25))
-        is_likely = is_first and (bool(hints) or is_steady(values, 0.25))
+        is_likely = is_first and (hints or is_steady(values, 0.25))
         return dated if says_date or is_telling or is_likely else None
     if hints and column.label:
         is_clear = is_first and ((words[:1] == ["t"] and column.label[0] == "t") or _unit(column))

@@ -14,7 +14,7 @@ _RATE = r"sampl(?:e|ing)s?[ _]?(?:rate|freq(?:uency)?)|(?:scan|data|frame)[ _]?r
 _BARE_RATE = r"^\W*(?:rate|frequency|freq)|\b(?:fs|sfreq|srate)|samples per second|sampled at"
 _INTERVAL = (
     r"(?:sampl(?:e|ing)|time|log(?:ging)?|scan)[ _]?(?:interval|period|step|increment)|"
-    r"delta[ _]?[xt]|\bdt|x[ _]?incr(?:ement)?|^\W*(?:interval|increment)"
+    r"delta[ _]?[xt]|\bdt|[xt][ _]?inc(?:r|rement)?|^\W*(?:interval|increment)"
 )
 # A key, perhaps a unit, the number, and perhaps a unit after it.
 _SETTING = (
@@ -24,8 +24,12 @@ _SETTING = (
 _RATE_SETTING = re.compile(_SETTING.format(key=f"{_RATE}|{_BARE_RATE}"))
 _INTERVAL_SETTING = re.compile(_SETTING.format(key=_INTERVAL))
 _RATE_UNIT = re.compile(r"(?i)([kmg]?)(hz|hertz|sps|fps|sa?/s|samples?(/s(ec(ond)?)?)?)")
+_PER_SAMPLE = re.compile(rf"(?i)^({_NUMBER}) ?([a-zµμ]+) ?(?:/|per) ?sample")
+_COUNT = re.compile(r"(?i)\b(?:npts|points|samples)[\s:=]+([0-9]{1,9})\b")
 _MISSING = re.compile(r"(?i)missing|no[ _-]?data|fill[ _]?value|not available|invalid|undef")
-_UNITS_KEY = re.compile(r"(?i)\W*(?:(vertical|y|signal|channel|data)[ _]?)?units?([ _]label)?\W*")
+_UNITS_KEY = re.compile(
+    r"(?i)\W*(?:(vertical|y|signal|channel|data)[ _]?)?units?[ _]?(label|name)?\W*"
+)
 _TIME_UNITS_KEY = re.compile(r"(?i)\W*(horizontal|x|time)[ _]?units?\W*")
 
 
@@ -37,11 +41,12 @@ class Stated:
     missing: tuple[float, ...]
     units: Sequence[str]
     time_unit: str
+    count: int | None
 
 
 def read_preamble(rows: Sequence[Row]) -> Stated:
     rows = [row._replace(cells=[cell[:300] for cell in row.cells]) for row in rows[-1000:]]
-    lines = [" ".join(row.cells)[:1000] for row in rows]
+    lines = [_as_line(row) for row in rows]
     rates = (_rate(line) for line in [*lines, *_keys_above_values(rows[-4:])])
     missing = [
         float(number)
@@ -54,7 +59,14 @@ def read_preamble(rows: Sequence[Row]) -> Stated:
         tuple(missing),
         _units(rows, _UNITS_KEY),
         next(filter(None, _units(rows, _TIME_UNITS_KEY)), ""),
+        next((int(match[1]) for line in lines if (match := _COUNT.search(line))), None),
     )
+
+
+def _as_line(row: Row) -> str:
+    """The cells in one line, but as typed if a comma has cut through a setting's number."""
+    is_cut = re.search(r"[:=]\s*\d+$", row.cell(0)) and re.match(r"\d{3}", row.cell(1))
+    return (row.text if is_cut and row.text else " ".join(row.cells))[:1000]
 
 
 def _keys_above_values(rows: Sequence[Row]) -> Iterator[str]:
@@ -63,6 +75,7 @@ def _keys_above_values(rows: Sequence[Row]) -> Iterator[str]:
 
 
 def _rate(line: str) -> float | None:
+    line = _PER_SAMPLE.sub(r"interval \1 \2", line)
     for pattern in (_RATE_SETTING, _INTERVAL_SETTING):
         match = pattern.search(line)
         if not match:
@@ -91,5 +104,5 @@ def _units(rows: Sequence[Row], key: re.Pattern[str]) -> list[str]:
         cells = re.split(r"\s*[:=]\s*", row.cells[0]) if len(row.cells) == 1 else row.cells
         if len(cells) > 1 and key.fullmatch(cells[0]) and any(map(is_unit, cells[1:])):
             units = [cell for cell in cells[1:] if cell]
-            return units if len(units) == 1 else ["", *cells[1:]]
+            return units if len(units) == 1 else ["", *(cell.strip("*") for cell in cells[1:])]
     return []

@@ -57,9 +57,9 @@ def rows_to_keep(rows: RowFacts, shape: Shape, notes: list[str]) -> Bools:
         skip(is_message, "text line")
         skip(rows.is_summary & rows.is_labeled, "summary row")
         skip(rows.is_empty & _next_to(is_aside | is_message), "blank line")
-    if _is_double_spaced(is_blank[:end]):
-        keep &= ~is_blank if len(shape.kinds) > 1 else ~_spacing_lines(is_blank)
-    elif len(shape.kinds) > 1:
+    if end > 2 and is_blank[1:end:2].all():  # double spacing
+        keep[1::2] = False
+    if len(shape.kinds) > 1:
         skip(is_blank, "blank line")
     if np.sum(keep & (rows.values > 0)) < max(2, 0.5 * np.sum(keep & (rows.texts > 0))):
         raise NoTableError
@@ -96,7 +96,7 @@ def _end_of_data(rows: RowFacts, is_aside: Bools, shape: Shape, notes: list[str]
     is_data[end:] = False
     # Stray numbers in a footer don't make whole rows.
     whole = np.flatnonzero(is_data & (2 * rows.lengths > shape.value_columns[-1] + 1))
-    if whole.size and end - whole[-1] < _LONGEST_FOOTER:
+    if whole.size and end - whole[-1] < _LONGEST_FOOTER and rows.is_labeled[whole[-1] : end].any():
         is_data[whole[-1] + 1 :] = False
     if not is_data.any():
         raise NoTableError
@@ -111,12 +111,3 @@ def _end_of_data(rows: RowFacts, is_aside: Bools, shape: Shape, notes: list[str]
 
 def _next_to(marked: Bools) -> Bools:
     return np.r_[False, marked[:-1]] | np.r_[marked[1:], False]
-
-
-def _is_double_spaced(is_blank: Bools) -> bool:
-    return is_blank.size > 2 and bool(is_blank[1::2].all())
-
-
-def _spacing_lines(is_blank: Bools) -> Bools:
-    """Every second line, so that a blank value between them stays."""
-    return is_blank & (np.arange(is_blank.size) % 2 == 1)

@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 
 from mardia_core.recordings.naming import counted, distinct_names
-from mardia_core.recordings.options import ReadOptions
 from mardia_core.recordings.tables.column import Column
 from mardia_core.recordings.tables.layout import Shape
 from mardia_core.recordings.tables.phrases import listed, quoted
@@ -27,8 +26,10 @@ def screen_columns(
             stamped.append(column)
         elif numbers and 4 * numbers >= column.is_text.sum():
             numeric.append(_without_infinities(column, notes))
+        elif column.is_text.any():
+            textual.append(name)
         else:
-            (textual if column.is_text.any() else empty).append(name)
+            empty.append(name)
     if textual:
         notes.append(f"Left out as text: {listed(textual)}.")
     if empty:
@@ -53,30 +54,6 @@ def _without_infinities(column: Column, notes: list[str]) -> Column:
     count = counted(int(is_infinite.sum()), "infinite value")
     notes.append(f"Read {count} in {quoted(column.name)} as missing.")
     return replace(column, values=np.where(is_infinite, np.nan, column.values))
-
-
-def drop_totals(
-    numeric: list[Column], stamped: list[Column], options: ReadOptions, notes: list[str]
-) -> tuple[list[Column], list[Column]]:
-    """Leaves out a last row that has no label but holds the sums of the rows above."""
-    rows = numeric[0].values.size
-    filled = [column.values for column in numeric if np.isfinite(column.values[-1])]
-    if options.keep_rows or rows < 10 or not filled:
-        return numeric, stamped
-    for values in filled:
-        total = np.nansum(values[:-1])
-        if np.count_nonzero(values) < 10 or not total or abs(values[-1] / total - 1) > 1e-6:
-            return numeric, stamped
-    if all(
-        abs(values[-1]) <= np.nanmax(abs(values[:-1])) and values[-1] % 1 == 0 for values in filled
-    ):
-        return numeric, stamped  # small whole numbers can add up so by chance
-    notes.append(
-        "The last row holds the sums of the others and was left out. To undo this, keep the rows "
-        "as they stand."
-    )
-    keep = np.arange(rows) < rows - 1
-    return [c.keeping(keep) for c in numeric], [c.keeping(keep) for c in stamped]
 
 
 def report_missing(

@@ -1,7 +1,7 @@
 """Numbers such as -999.99 that stand for a missing value."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -53,9 +53,10 @@ def _is_conventional(value: float) -> bool:
     return abs(value) >= _HUGE or bool(_CONVENTIONAL.fullmatch(f"{value:.12g}"))
 
 
-def _evident_codes(values: Floats, known: Sequence[float] | set[float]) -> list[float]:
+def _evident_codes(values: Floats, known: Collection[float]) -> list[float]:
     """The conventional values at either end of a column's range that stand apart from it."""
-    suspects, rest = [], values
+    suspects: list[float] = []
+    rest = values
     while rest.size and len(suspects) < 4:
         low, high = float(rest.min()), float(rest.max())
         ends = [end for end in (min(low, 0), max(high, 0)) if _is_conventional(end)]

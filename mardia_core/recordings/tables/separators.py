@@ -117,7 +117,8 @@ def _aligned_spans(lines: Sequence[str]) -> tuple[tuple[int, int], ...]:
         words = list(_WORD.finditer(line)) if len(line) < _SNIFFED_CHARACTERS else []
         if words and 2 * sum(kind_of(word[0]) in VALUES for word in words[:6]) > len(words[:6]):
             rows.append([word.span() for word in words])
-    width = max(map(len, rows), default=0)
+    lengths = Counter(map(len, rows))
+    width = max((n for n, count in lengths.items() if count >= 0.1 * len(rows)), default=0)
     columns = list(zip(*(row for row in rows if len(row) == width), strict=True))
     starts = [min(start for start, _ in column) for column in columns]
     ends = [max(end for _, end in column) for column in columns]

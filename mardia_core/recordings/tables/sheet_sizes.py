@@ -77,7 +77,9 @@ def _check_archive(data: bytes) -> None:
                 opening = stream.read(4096)
             if member.filename == "content.xml":
                 _check_ods(archive.open(member))
-            elif re.search(rb"<(\w+:)?(worksheet|sheetData)\b", opening):
+            elif re.search(r"worksheets/[^/]+$", member.filename) or re.search(
+                rb"<(\w+:)?(worksheet|sheetData)\b", opening
+            ):
                 _check_xlsx_sheet(archive.open(member))
 
 

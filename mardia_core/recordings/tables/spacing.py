@@ -38,15 +38,13 @@ def measure_spacing(times: Floats, origin: datetime | None) -> Spacing:
     if steps.min() > (1 - _JITTER) * usual and steps.max() < (1 + _JITTER) * usual:
         return Spacing(mean)
 
-    drift = np.ptp(times - mean * np.arange(times.size))
-    is_bursty = bool(np.mean(steps < _JITTER * mean) > 0.1)
     # Times that were rounded, or taken a little late, still keep to one straight line.
-    if steps.min() >= 0 and is_bursty and drift <= 2.1 * usual:
+    if steps.min() == 0 and (step := _step_under_rounding(times)):
         # Rows that share a whole date are more often several series, such as one for each site.
         share_dates = origin is not None and 0.9 * DAY < usual < 0.9 * YEAR
-        return Spacing(_slope(times), flaw="several of them share a date" if share_dates else "")
+        return Spacing(step, flaw="several of them share a date" if share_dates else "")
     is_usual = abs(steps - usual) < _JITTER * usual
-    if drift <= 1.1 * mean and np.sum(~is_usual) >= 5:
+    if np.sum(~is_usual) >= 5 and np.ptp(times - mean * np.arange(times.size)) <= 1.1 * mean:
         return Spacing(mean)
 
     step = float(steps[is_usual].mean()) if is_usual.any() else usual
@@ -57,14 +55,23 @@ def measure_spacing(times: Floats, origin: datetime | None) -> Spacing:
         return Spacing(step, slots) if multiples.max() > 1 else Spacing(mean)
     is_mostly_regular = is_usual.mean() >= 0.9 or mean <= 0 or steps.min() < -10 * usual
     step = step if is_mostly_regular else mean
+    is_bursty = bool(np.mean(steps < _JITTER * mean) > 0.1 and np.mean(is_usual) < 0.9)
     return Spacing(step, flaw=_flaw(steps, step), is_bursty=is_bursty)
 
 
-def _slope(times: Floats) -> float:
-    """The step between the first and the last tick of a clock that is coarser than the rows."""
+def _step_under_rounding(times: Floats) -> float | None:
+    """The true step, if the times have too few digits to tell all the rows apart."""
     ticks = np.flatnonzero(np.diff(times)) + 1
-    first, last = (ticks[0], ticks[-1]) if ticks.size > 1 else (0, times.size - 1)
-    return float((times[last] - times[first]) / (last - first))
+    if ticks.size < 2 or times.size - ticks.size < 5:
+        return None
+    # Rounded times turn over halfway between their values, whatever the number of digits.
+    turns, sizes = (times[ticks] + times[ticks - 1]) / 2, times[ticks] - times[ticks - 1]
+    step = float((turns[-1] - turns[0]) / (ticks[-1] - ticks[0]))
+    errors = abs(turns - turns[0] - step * (ticks - ticks[0]))
+    # A tick that is as long as the rows under it is rounding; a longer one is a pause.
+    spans = np.diff(ticks, prepend=0) + np.diff(ticks, append=times.size)
+    is_filled = sizes[1:-1] <= step * (spans[1:-1] + 1)
+    return step if np.all(errors <= sizes + step) and is_filled.all() else None
 
 
 def _flaw(steps: Floats, step: float) -> str:

@@ -16,7 +16,7 @@ DAY = 86400.0
 
 # These patterns are read by both Python and Arrow, on text in lower case.
 _CLOCK = (
-    r"^\[?(?P<before>.*?[^\d:])??(?P<hour>\d{1,4}):(?P<minute>\d\d?)(?::(?P<second>\d\d?))?"
+    r"^\[?(?P<before>.*?[^\d:])??(?P<hour>\d{1,3}):(?P<minute>\d\d?)(?::(?P<second>\d\d?))?"
     r"(?:[.,:](?P<fraction>\d{1,12}))?\s*(?:(?P<half>[ap])\.?\s?m\.?)?\s*(?:z|utc|gmt)?\s*"
     r"(?:(?P<sign>[+-])(?P<zone_hour>\d\d?):?(?P<zone_minute>\d\d)?)?(?P<after>\s.*?)?\]?$"
 )
@@ -133,8 +133,9 @@ def _date_order(
     orders = [order for order in (*usual, YEAR_FIRST) if valid[order] == valid.max()]
     if all(np.array_equal(readings[:, o], readings[:, orders[0]], equal_nan=True) for o in orders):
         return orders[0], ""
-    order = min(orders, key=lambda order: _disorder(readings[:, order] * DAY + seconds))
-    if order != YEAR_FIRST and not set(usual) <= set(orders):
+    disorder = {order: _disorder(readings[:, order] * DAY + seconds) for order in orders}
+    order, rival = sorted(orders, key=lambda order: disorder[order])[:2]
+    if sum(disorder[rival][:2]) >= 2 * sum(disorder[order][:2]) + 2:
         return order, ""
     return order, (
         f"Dates such as {quoted(example)} can be read in more than one order, and were read "

@@ -19,8 +19,9 @@ from mardia_core.recordings.tables.headers import Header, find_header
 from mardia_core.recordings.tables.layout import Layout, NoTableError, find_layout, read_head
 from mardia_core.recordings.tables.phrases import listed, quoted
 from mardia_core.recordings.tables.preamble import Stated, read_preamble
-from mardia_core.recordings.tables.screening import drop_totals, report_missing, screen_columns
+from mardia_core.recordings.tables.screening import report_missing, screen_columns
 from mardia_core.recordings.tables.sentinels import mask_sentinels
+from mardia_core.recordings.tables.tallies import rows_without_tallies, unwrapped
 from mardia_core.recordings.tables.timing import find_timing
 from mardia_core.recordings.tables.transposing import lies_in_rows, transpose
 
@@ -49,7 +50,11 @@ def read_table(grid: Grid, options: ReadOptions, notes: list[str]) -> Recording:
     if not numeric:
         raise NoTableError
     _check_column_names(options, names, numeric)
-    numeric, stamped = drop_totals(numeric, stamped, options, notes)
+    if not stamped and options.channels_in is None:
+        numeric = unwrapped(numeric, stated.count, notes)
+    if not options.keep_rows:
+        keep = rows_without_tallies(numeric, notes)
+        numeric, stamped = ([column.keeping(keep) for column in c] for c in (numeric, stamped))
     check_value_count(len(numeric) * numeric[0].values.size)
 
     axes = find_axes(numeric, stamped, options, stated.time_unit, notes)
@@ -67,7 +72,7 @@ def read_table(grid: Grid, options: ReadOptions, notes: list[str]) -> Recording:
     channels = [
         Channel(
             column.name,
-            np.require(timing.arrange(column.values), requirements="CW"),
+            timing.arrange(column.values),
             timing.sample_rate,
             column.unit or _stated_unit(stated, column, len(signals)),
             auxiliary=column is ramp,

@@ -17,6 +17,7 @@ from mardia_core.recordings.tables.separators import SPACES, Splitter, choose_sp
 
 _BLOCK_BYTES = 2**21
 _SAMPLE_BYTES = 2**18
+_SAMPLE_LINES = 3000
 _LINES_IN_A_CELL = 8
 
 
@@ -27,13 +28,13 @@ class TextGrid:
         self, text: bytes, separator: str | None, decimal: str | None, notes: list[str]
     ) -> None:
         self._text, self._end = text, len(text)
-        sample = text[:_SAMPLE_BYTES].decode(errors="ignore").split("\n")
+        sample = text[:_SAMPLE_BYTES].decode(errors="ignore").split("\n")[:_SAMPLE_LINES]
         if separator is None and (declared := re.match(r'"?sep=([,;|\t:])', sample[0])):
             separator = declared[1]
         self._splitter: Splitter = choose_splitter(sample, separator, decimal, notes)
         self.separator = self._splitter.separator
         self.decimal = decimal
-        self.height = text.count(b"\n") + (not text.endswith(b"\n"))
+        self.height = sum(map(_count_lines, self._chunks(0, _BLOCK_BYTES)))
         self._drop_cut_line(notes)
 
     def rows(self) -> Iterator[Row]:
@@ -48,14 +49,14 @@ class TextGrid:
             start = self._text.index(b"\n", start) + 1
         line = first_line
         for chunk in self._chunks(start, max(_BLOCK_BYTES, 2000 * width)):
-            lines = np.arange(line, line + chunk.count(b"\n") + (not chunk.endswith(b"\n")))
-            if columns := self._regular_columns(chunk, lines.size, width):
-                yield Block(columns, lines, np.full(lines.size, len(columns)))
+            height = _count_lines(chunk)
+            if columns := self._regular_columns(chunk, height, width):
+                yield Block.regular(columns, line)
             else:
                 rows = self._split_rows(chunk, line)
                 while batch := list(islice(rows, _BLOCK_BYTES // (width + 20))):
                     yield Block.from_rows(batch, width)
-            line += lines.size
+            line += height
 
     def _chunks(self, start: int, size: int) -> Iterator[bytes]:
         while start < self._end:
@@ -105,10 +106,14 @@ class TextGrid:
             return None
         if table.num_rows != height:
             return None
-        return [pc.utf8_trim_whitespace(cells.combine_chunks()) for cells in table.columns[:width]]
+        columns = [cells.chunk(0) for cells in table.combine_chunks().columns[:width]]
+        is_padded = b" " in chunk or b"\t" in chunk or not chunk.isascii()
+        return [pc.utf8_trim_whitespace(cells) for cells in columns] if is_padded else columns
 
     def _drop_cut_line(self, notes: list[str]) -> None:
         """Leaves out a last line that has no line end and stops short of the lines above it."""
+        if self._text.endswith(b"\n"):
+            return
         *above, last = self._text[-_SAMPLE_BYTES:].decode(errors="ignore").split("\n")
         rows = [self._splitter.split(line) for line in above[1:][-20:] if line.strip()]
         cells = self._splitter.split(last)
@@ -118,6 +123,11 @@ class TextGrid:
             self._end = self._text.rfind(b"\n") + 1
             self.height -= 1
             notes.append(f"The last line, {quoted(last)}, is incomplete and was left out.")
+
+
+def _count_lines(chunk: bytes) -> int:
+    line_ends = np.count_nonzero(np.frombuffer(chunk, np.uint8) == ord("\n"))
+    return int(line_ends) + (not chunk.endswith(b"\n"))
 
 
 def _is_cut(cells: list[str], rows_above: list[list[str]]) -> bool:

@@ -57,6 +57,12 @@ def find_timing(
     runs_backward = _runs_backward(times)
     if not np.isfinite(np.ptp(times)) or not np.ptp(times):
         return Timing(stated_rate, rows=rows)
+    if not is_orderly(times) and np.ptp(times[: times.size // 10 + 2]) > 0.2 * np.ptp(times):
+        notes.append(
+            f"By {names} the rows are not in time order. They were kept as they stand, and give "
+            "no sample rate."
+        )
+        return Timing(stated_rate, uneven=True, rows=rows)
     spacing = measure_spacing(times[::-1] if runs_backward else times, timeline.origin)
 
     rate = stated_rate
@@ -123,7 +129,7 @@ def _rate(
     if stated and (spacing.is_bursty or not (timeline.unit_known or agrees)):
         notes.append(f"Time was read from {names}. The sample rate is the stated {stated:.6g} Hz.")
         return stated
-    pace = f"{rate:.6g} Hz" if rate >= 1 else f"a row every {duration(spacing.step)}"
+    pace = f"{rate:.6g} Hz" if rate >= 1 else f"rows {duration(spacing.step)} apart"
     note = f"Time was read from {names}: {pace}."
     if stated and not agrees:
         note += f" The file states {stated:.6g} Hz; if that is right, set the sample rate."

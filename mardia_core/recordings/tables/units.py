@@ -25,7 +25,7 @@ _SYMBOLS = re.compile(rf"(?:1|{_SYMBOL})(?:\^?[-−]?\d)?(?:[/*·. ](?:{_SYMBOL}
 _WORDS = re.compile(
     r"(?i)%.{0,4}|[°º].{0,3}|deg(rees?)?[ _/]?\w{0,7}|(milli|micro)?(volt|amp|ampere|watt|meter)s?|"
     r"pp[mbt]v?|db\w{0,3}|counts?|rpm|bpm|psi|mmhg|mph|kts?|knots|ft|in|cfs|lux|lbf?|percent|"
-    r"celsius|kelvin|a\.?u\.?|usd|eur|gbp|\$|€|units?|-|[ymdhs]{2,4}([-/:. ][ymdhs]{2,4})+"
+    r"voltage|celsius|kelvin|a\.?u\.?|usd|eur|gbp|\$|€|units?|-|[ymdhs]{2,4}([-/:. ][ymdhs]{2,4})+"
 )
 
 

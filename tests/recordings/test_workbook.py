@@ -1,0 +1,199 @@
+"""Workbooks: xlsx, ods and xls."""
+
+import io
+import struct
+import zipfile
+from contextlib import suppress
+from datetime import datetime, timedelta
+
+import numpy as np
+import openpyxl
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from numpy.testing import assert_array_equal
+
+from mardia_core.errors import InputError
+from mardia_core.recordings.formats import workbook
+from mardia_core.recordings.options import ReadOptions
+
+X, Y = np.random.default_rng(5).normal(size=(2, 40)).round(6)
+TABLE = [["x", "y"], *np.c_[X, Y].tolist()]
+SHEET = "xl/worksheets/sheet1.xml"
+
+
+def read(data, **options):
+    return workbook.read(data, ReadOptions(**options))
+
+
+def values(recording):
+    return [channel.values for channel in recording.channels]
+
+
+def xlsx(**sheets):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    stream = io.BytesIO()
+    book.save(stream)
+    return stream.getvalue()
+
+
+def zipped(members):
+    stream = io.BytesIO()
+    with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in members.items():
+            archive.writestr(zipfile.ZipInfo(name), content)
+    return stream.getvalue()
+
+
+def unzipped(data):
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        return {name: archive.read(name) for name in archive.namelist()}
+
+
+def ods(last_row=""):
+    cell = '<table:table-cell office:value-type="float" office:value="{}"/>'
+    rows = "".join(
+        f"<table:table-row>{cell.format(x)}{cell.format(y)}</table:table-row>" for x, y in TABLE[1:]
+    )
+    content = (
+        "<office:document-content><office:body><office:spreadsheet>"
+        f'<table:table table:name="Data">{rows}{last_row}</table:table>'
+        "</office:spreadsheet></office:body></office:document-content>"
+    )
+    return zipped(
+        {
+            "mimetype": "application/vnd.oasis.opendocument.spreadsheet",
+            "META-INF/manifest.xml": "<manifest:manifest/>",
+            "content.xml": content,
+        }
+    )
+
+
+def ods_repeats(attributes):
+    return (
+        '<table:table-row table:number-rows-repeated="1000000">'
+        f'<table:table-cell table:number-columns-repeated="1000" {attributes}/></table:table-row>'
+    )
+
+
+def xls(*more_cells):
+    def record(kind, body=b""):
+        return struct.pack("<2H", kind, len(body)) + body
+
+    def begin(kind):
+        return record(0x809, struct.pack("<2H12x", 0x600, kind))
+
+    def entry(name, kind, child, start, size):
+        name = (name + "\0").encode("utf-16-le")
+        return struct.pack("<64sHBx3i36xiQ", name, len(name), kind, -1, -1, child, start, size)
+
+    cells = [(r, c, value) for r, row in enumerate(TABLE[1:]) for c, value in enumerate(row)]
+    stream = begin(5) + record(0x85, struct.pack("<I2xBx4s", 40, 4, b"Data")) + record(10)
+    stream += begin(16)
+    stream += b"".join(record(0x203, struct.pack("<2H2xd", *c)) for c in (*cells, *more_cells))
+    stream += record(10)
+    # One sector of links, one of directory, and eight of records.
+    header = bytes.fromhex("d0cf11e0a1b11ae1") + struct.pack(
+        "<16x5H10x2i4x5ii", 62, 3, 0xFFFE, 9, 6, 1, 1, 4096, -2, 0, -2, 0, 0
+    )
+    links = struct.pack("<10i", -3, -2, *range(3, 10), -2)
+    directory = entry("Root Entry", 5, 1, -2, 0) + entry("Workbook", 2, -1, 2, 4096)
+    sectors = [header.ljust(512, b"\xff"), links.ljust(512, b"\xff"), directory.ljust(512, b"\0")]
+    return b"".join(sectors) + stream.ljust(4096, b"\0")
+
+
+BOOKS = {"xlsx": xlsx(Data=TABLE), "ods": ods(ods_repeats("")), "xls": xls()}
+
+
+@pytest.mark.parametrize("kind", BOOKS)
+def test_each_kind_of_workbook(kind):
+    recording = read(BOOKS[kind])
+    assert_array_equal(values(recording), [X, Y])
+    assert (recording.format, recording.parts, recording.part) == ("workbook", ("Data",), "Data")
+    assert recording.notes == ()
+
+
+def test_title_units_margins_and_totals():
+    rows = [[], ["Bench test"], [], TABLE[0], ["V", "mA"], *TABLE[1:], [], ["Total", 1.5]]
+    data = xlsx(Data=[[None, None, *row] for row in rows])
+    for recording in (read(data), read(data, header_line=4)):
+        assert_array_equal(values(recording), [X, Y])
+        assert [(c.name, c.unit) for c in recording.channels] == [("x", "V"), ("y", "mA")]
+
+
+def test_numbers_typed_as_text_mix_with_real_ones():
+    rows = [["x", "y"], [1.234, "2,5"], ["1.234,5", 0.125], [7, "#DIV/0!"], [1e-20, 3]]
+    expected = [[1.234, 1234.5, 7, 1e-20], [2.5, 0.125, np.nan, 3]]
+    assert_array_equal(values(read(xlsx(Data=rows))), expected)
+
+
+@pytest.mark.parametrize(
+    "cells",
+    [
+        lambda moment: [moment],
+        lambda moment: [moment.date(), moment.time()],
+        lambda moment: [moment - datetime(2021, 5, 1)],
+    ],
+    ids=["date with time", "date and time", "duration"],
+)
+def test_typed_times(cells):
+    moments = [datetime(2021, 5, 1, 20) + timedelta(minutes=30 * row) for row in range(X.size)]
+    rows = [[*cells(moment), x] for moment, x in zip(moments, X, strict=True)]
+    (channel,) = read(xlsx(Data=rows)).channels
+    assert_array_equal(channel.values, X)
+    assert channel.sample_rate == pytest.approx(1 / 1800)
+
+
+def test_the_sheet_with_the_data_is_found_or_chosen():
+    data = xlsx(About=[["Read me"]], Blank=[], Summary=TABLE[:4], Data=TABLE)
+    recording = read(data)
+    assert (recording.part, recording.parts) == ("Data", ("About", "Blank", "Summary", "Data"))
+    assert '"Summary"' in recording.notes[0]
+    assert_array_equal(values(read(data, part="Summary")), [X[:3], Y[:3]])
+    with pytest.raises(InputError, match='"About", "Blank", "Summary" and "Data"'):
+        read(data, part="Results")
+    with pytest.raises(InputError, match="No table"):
+        read(data, part="Blank")
+
+
+def test_small_files_that_would_fill_the_memory_are_refused():
+    members = unzipped(BOOKS["xlsx"])
+    far_cell = b'<row r="1048576"><c r="XFD1048576"><v>1</v></c></row></sheetData>'
+    members[SHEET] = members[SHEET].replace(b"</sheetData>", far_cell)
+    for data in (zipped(members), ods(ods_repeats('office:value-type="float" office:value="1"'))):
+        with pytest.raises(InputError, match="stray cells"):
+            read(data)
+    with pytest.raises(InputError, match="outside the sheet"):
+        read(xls((65535, 65535, 1.0)))
+
+
+def test_other_archives_are_refused():
+    with pytest.raises(InputError, match="unpack"):
+        read(zipped({"data.csv": "1\n2\n3\n"}))
+
+
+def damaged(data, choices):
+    data = bytearray(data)
+    positions = st.integers(0, len(data) - 1)
+    for position in choices.draw(st.lists(positions, max_size=4)):
+        data[position] = choices.draw(st.sampled_from(b'\x00\x01\x7f\xff09AZ"<'))
+    return bytes(data[: choices.draw(st.none() | positions)])
+
+
+@pytest.mark.parametrize("kind", BOOKS)
+@given(choices=st.data())
+def test_damage_raises_only_input_errors(kind, choices):
+    data = BOOKS[kind]
+    if kind != "xls" and choices.draw(st.booleans()):
+        members = unzipped(data)
+        name = SHEET if kind == "xlsx" else "content.xml"
+        data = zipped(members | {name: damaged(members[name], choices)})
+    else:
+        data = damaged(data, choices)
+    with suppress(InputError):
+        read(data)
