@@ -1,1 +1,19 @@
-"""Normality tests for samples that are correlated in time."""
+"""Normality tests for samples that are correlated in time.
+
+The names exported here are the public interface. The modules beneath are private.
+"""
+
+from mardia_core.errors import InputError
+from mardia_core.experiments.engine import simulate
+from mardia_core.experiments.rates import RejectionRates
+from mardia_core.processes.autoregressive import ARProcess, ar_process
+from mardia_core.processes.copulas import CopulaProcess, copula_process
+from mardia_core.processes.detection import DetectionProcess, detection_process
+from mardia_core.recordings.model import Channel, Recording
+from mardia_core.recordings.read import read_recording
+from mardia_core.stats.kurtosis import KurtosisResult, kurtosis_test
+from mardia_core.stats.pairs import ChannelMap, channel_map
+from mardia_core.stats.samples import embed
+from mardia_core.stats.verdict import NormalityResult, normality_test
+from mardia_core.stats.windows import ScanResult, scan
+from mardia_core.version import __version__

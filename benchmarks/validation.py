@@ -1,0 +1,101 @@
+"""False alarms and power of the verdict and the scan: `python -m benchmarks.validation`."""
+
+import argparse
+import zlib
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+import mardia_core as mc
+from benchmarks.null_models import EXAMPLE_STRETCHES, MODELS, like_example
+from benchmarks.tables import print_table
+from mardia_core.arrays import Floats
+from mardia_core.stats.screening import benjamini_hochberg
+
+Maker = Callable[[np.random.Generator], Floats]
+SHAPES = [(n, p) for n in (200, 1000) for p in (1, 2, 3, 8)]
+
+
+def generators(cell: str, records: int) -> Iterator[np.random.Generator]:
+    """Seeded by the cell's name, so that no seed is anyone's choice."""
+    return (np.random.default_rng([zlib.crc32(cell.encode()), i]) for i in range(records))
+
+
+def verdicts(cell: str, make: Maker, records: int) -> Floats:
+    return np.array([mc.normality_test(make(g), rng=g).pvalue for g in generators(cell, records)])
+
+
+def both_levels(pvalues: Floats) -> str:
+    return f"{100 * np.mean(pvalues <= 0.05):.2f} / {100 * np.mean(pvalues <= 0.01):.2f}"
+
+
+def false_alarms(records: int) -> None:
+    def cell(name: str, n: int, p: int) -> str:
+        return both_levels(verdicts(f"{name} {n} {p}", lambda g: MODELS[name](g, n, p), records))
+
+    print_table(
+        "False alarms, % at α = 5% / 1%",
+        ["Gaussian process", *(f"N = {n}, p = {p}" for n, p in SHAPES)],
+        ([name, *(cell(name, n, p) for n, p in SHAPES)] for name in MODELS),
+    )
+
+
+def example_spectra(records: int) -> None:
+    def cell(name: str, n: int) -> str:
+        return both_levels(verdicts(f"{name} {n}", lambda g: like_example(name, g, n), records))
+
+    print_table(
+        "False alarms on Gaussian noise with an example's spectra, % at α = 5% / 1%",
+        ["Spectra of", "N = 200", "N = 1000"],
+        ([name, cell(name, 200), cell(name, 1000)] for name in EXAMPLE_STRETCHES),
+    )
+
+
+def power(records: int) -> None:
+    cases: dict[str, tuple[Maker, Callable[[Floats], Floats]]] = {
+        "Clayton θ = 2": (lambda g: mc.copula_process("clayton", 2, 1000, rng=g), np.asarray),
+        "Detection at 0 dB": (lambda g: mc.detection_process(0, 1000, rng=g), mc.embed),
+        "AR 0.95, Laplace innovations": (
+            lambda g: mc.ar_process(0.95, 1000, innovations="laplace", rng=g),
+            np.asarray,
+        ),
+    }
+
+    def row(name: str) -> list[str]:
+        make, arrange = cases[name]
+        closed = [mc.kurtosis_test(arrange(make(g))).pvalue for g in generators(name, records)]
+        rates = [np.mean(np.array(p) <= 0.05) for p in (verdicts(name, make, records), closed)]
+        return [name, *(f"{rate:.3f}" for rate in rates)]
+
+    print_table("Power at α = 5%, N = 1000", ["Process", "Verdict", "Closed form"], map(row, cases))
+
+
+def scans(records: int) -> None:
+    def row(name: str, p: int) -> list[str]:
+        alarms = []
+        for g in generators(f"scan {name} {p}", records // 4):
+            x = MODELS[name](g, 50 * 400, p)
+            closed = np.array([mc.kurtosis_test(window).pvalue for window in np.split(x, 50)])
+            flagged = mc.scan(x, 400, rng=g).flagged.any()
+            alarms.append([flagged, benjamini_hochberg(closed).min() <= 0.05])
+        return [f"{name}, p = {p}", *(f"{100 * rate:.1f}" for rate in np.mean(alarms, axis=0))]
+
+    print_table(
+        f"Gaussian records with any flag, % of {records // 4}; 50 windows of 400 samples, 5% rate",
+        ["Gaussian process", "scan", "The closed form's p-values"],
+        (row(*case) for case in [("AR 0.8", 1), ("AR 0.95", 2), ("AR 0.99", 1), ("low-passed", 2)]),
+    )
+
+
+def main() -> None:
+    sections = {f.__name__: f for f in (false_alarms, example_spectra, power, scans)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--records", type=int, default=2000, help="records a cell")
+    parser.add_argument("--only", choices=sections, action="append")
+    arguments = parser.parse_args()
+    for name in arguments.only or sections:
+        sections[name](arguments.records)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""Monte Carlo experiments: how often each test rejects."""

@@ -1,0 +1,83 @@
+"""The tests that an experiment can apply, by name, to a batch of records."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from mardia_core.arrays import Floats
+from mardia_core.stats.kurtosis import NullMoments, colored_null, effective_size, iid_null, kurtosis
+from mardia_core.stats.samples import delay_rows
+from mardia_core.stats.verdict import verdict_pvalue
+from mardia_core.stats.whitening import whiten_batch
+from mardia_core.text import statistic_label
+
+
+class Outcome(NamedTuple):
+    """One value a record. The verdict has no single statistic, and leaves the rest NaN."""
+
+    pvalue: Floats
+    statistic: Floats
+    mean: Floats
+    variance: Floats
+
+
+@dataclass
+class Batch:
+    """Records shaped (records, p, N), with the work that tests share done once.
+
+    A scope is "marginal" (the first channel) or "joint" (all, or the embedding of a single one).
+    """
+
+    values: Floats
+    seeds: Sequence[Sequence[int]]
+    alpha: float
+    embedding: tuple[int, int]
+    _whitened: dict[str, tuple[Floats, Floats]] = field(default_factory=dict)
+
+    def whitened(self, scope: str) -> tuple[Floats, Floats]:
+        """The whitened records, in float32 since a rate can't show the difference, and B."""
+        if scope not in self._whitened:
+            x = self.values[:, :1] if scope == "marginal" else self.values
+            if scope == "joint" and x.shape[1] == 1:
+                x = delay_rows(x[:, 0], *self.embedding)
+            z = whiten_batch(x).astype(np.float32)
+            self._whitened[scope] = z, kurtosis(z)
+        return self._whitened[scope]
+
+
+def _closed_form(scope: str, method: str) -> Callable[[Batch], Outcome]:
+    def apply(batch: Batch) -> Outcome:
+        z, statistic = batch.whitened(scope)
+        null: NullMoments = iid_null(*z.shape[1:]) if method == "iid" else colored_null(z)
+        every = np.ones_like(statistic)
+        return Outcome(null.pvalue(statistic), statistic, null.mean * every, null.variance * every)
+
+    return apply
+
+
+def _verdict(batch: Batch) -> Outcome:
+    z = whiten_batch(batch.values)
+    sizes = effective_size(z.shape[1], colored_null(z).variance)
+    pvalues = [
+        verdict_pvalue(*record, batch.alpha) for record in zip(z, sizes, batch.seeds, strict=True)
+    ]
+    return Outcome(np.array(pvalues), *np.full((3, len(z)), np.nan))
+
+
+TESTS: dict[str, Callable[[Batch], Outcome]] = {
+    "marginal_iid": _closed_form("marginal", "iid"),
+    "marginal": _closed_form("marginal", "colored"),
+    "joint_iid": _closed_form("joint", "iid"),
+    "joint": _closed_form("joint", "colored"),
+    "verdict": _verdict,
+}
+PAPER_TESTS = ("marginal_iid", "marginal", "joint")
+
+
+def label_of(test: str, joint_channels: int) -> str:
+    if test == "verdict":
+        return "Verdict"
+    channels = joint_channels if test.startswith("joint") else 1
+    return statistic_label(channels, "iid" if test.endswith("iid") else "colored")

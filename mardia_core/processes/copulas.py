@@ -1,0 +1,127 @@
+"""Pairs of colored series with exactly standard normal marginals, tied by a copula."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from scipy.special import log_ndtr
+
+from mardia_core.arguments import between, one_of
+from mardia_core.arrays import Floats, Seed
+from mardia_core.errors import InputError
+from mardia_core.processes import copula_maps as maps
+from mardia_core.processes.autoregressive import ARProcess, Coefficients
+from mardia_core.processes.noise import Noise, draw
+
+CONSTRUCTIONS = ("conditional", "frailty")
+
+
+class Family(NamedTuple):
+    lowest: float
+    highest: float
+    independent_at: float | None
+
+
+FAMILIES = {
+    "gaussian": Family(-1, 1, 0),
+    "clayton": Family(-1, 500, 0),
+    "gumbel": Family(1, 500, 1),
+    "frank": Family(-500, 500, 0),
+    "student": Family(-1, 1, None),
+}
+_FRAILTIES = {
+    "clayton": maps.clayton_frailty,
+    "gumbel": maps.gumbel_frailty,
+    "frank": maps.frank_frailty,
+}
+
+
+def has_frailty(family: str, theta: float) -> bool:
+    return family in _FRAILTIES and theta >= 0
+
+
+@dataclass(frozen=True)
+class CopulaProcess:
+    """Two AR series coupled by a "gaussian", "clayton", "gumbel", "frank" or "student" copula.
+
+    For the Gaussian and Student (`df`) families `theta` is the correlation. The "conditional"
+    construction keeps the color. "frailty" (Marshall and Olkin; Clayton, Gumbel and Frank with
+    positive dependence) draws a new frailty at each sample, and loses most of it.
+    """
+
+    family: str = "clayton"
+    theta: float = 2.0
+    n: int = 1000
+    ar: Coefficients = 0.8
+    construction: str = "conditional"
+    df: float = 4.0
+
+    def __post_init__(self) -> None:
+        family = FAMILIES[one_of("family", self.family, FAMILIES)]
+        one_of("construction", self.construction, CONSTRUCTIONS)
+        between("df", self.df, 0.5, math.inf)
+        if self.theta != family.independent_at:
+            between(f"theta of the {self.family} copula", self.theta, family.lowest, family.highest)
+        if self.construction == "frailty" and not has_frailty(self.family, self.theta):
+            raise InputError(
+                "The frailty construction exists only for Clayton, Gumbel and Frank copulas with "
+                "positive dependence. Use the conditional construction."
+            )
+        source = ARProcess(self.ar, self.n)
+        object.__setattr__(self, "ar", source.ar)
+        object.__setattr__(self, "n", source.n)
+
+    @property
+    def channels(self) -> int:
+        return 2
+
+    @property
+    def independent(self) -> bool:
+        neutral = FAMILIES[self.family].independent_at
+        return neutral is not None and abs(self.theta - neutral) < 1e-9
+
+    def generate(self, noise: Noise) -> Floats:
+        source = ARProcess(self.ar, self.n, channels=2)
+        y, theta = source.generate(noise), float(self.theta)
+        if self.independent:
+            return y
+
+        def log_uniform() -> Floats:
+            if ("log", source) not in noise.memo:
+                noise.memo["log", source] = log_ndtr(y)
+            return noise.memo["log", source]
+
+        if self.construction == "frailty":
+            return _FRAILTIES[self.family](log_uniform(), noise.normal(range(2, 4), self.n), theta)
+        x = y.copy()
+        if self.family == "gaussian":
+            x[:, 1] = maps.gaussian_conditional(y[:, 0], y[:, 1], theta)
+        elif self.family == "student":
+            x[:, 1] = maps.student_conditional(y[:, 0], y[:, 1], theta, self.df)
+        elif self.family == "frank":
+            x[:, 1] = maps.frank_conditional(y[:, 0], y[:, 1], theta)
+        else:
+            couple = (
+                maps.clayton_conditional if self.family == "clayton" else maps.gumbel_conditional
+            )
+            x[:, 1] = couple(log_uniform()[:, 0], log_uniform()[:, 1], theta)
+        return x
+
+
+def copula_process(
+    family: str,
+    theta: float,
+    n: int,
+    *,
+    ar: Coefficients = 0.8,
+    construction: str = "conditional",
+    df: float = 4.0,
+    records: int | None = None,
+    rng: Seed = None,
+) -> Floats:
+    """A `CopulaProcess` shaped (n, 2), or (records, n, 2).
+
+    >>> copula_process("clayton", 2, 1000, rng=0).shape
+    (1000, 2)
+    """
+    return draw(CopulaProcess(family, theta, n, ar, construction, df), rng, records)

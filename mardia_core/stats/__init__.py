@@ -1,0 +1,1 @@
+"""The statistics. Kernels take arrays shaped (..., channels, samples)."""

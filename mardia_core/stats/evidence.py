@@ -1,0 +1,68 @@
+"""What to look at beside the verdict: a χ² Q-Q plot and the most extreme samples."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import chdtri
+
+from mardia_core.arrays import Floats, Ints
+from mardia_core.stats.kurtosis import KurtosisResult, closed_form
+from mardia_core.stats.surrogates import Surrogates
+from mardia_core.stats.views import choose_views
+from mardia_core.stats.whitening import squared_distances
+
+_EXTREMES = 10
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    """For one view: sorted squared distances against χ², with the surrogates' 95% band."""
+
+    expected: Floats
+    observed: Floats
+    low: Floats
+    high: Floats
+    extremes: Ints  # positions in the record, most extreme first
+    iid: KurtosisResult
+    colored: KurtosisResult
+
+
+def gather_evidence(z: Floats, effective_n: float, seed: int) -> dict[str, Evidence]:
+    """Evidence for each view that the verdict on the whitened record `z` uses."""
+    views, _ = choose_views(z, effective_n)
+    rng = np.random.default_rng([seed, 0xBA9D])
+    return {name: _evidence(view, z.shape[1] - view.shape[1], rng) for name, view in views.items()}
+
+
+def _evidence(view: Floats, offset: int, rng: np.random.Generator) -> Evidence:
+    p, n = view.shape
+    # The body is thinned; the upper tail, where departures show, keeps every point.
+    from_top = np.concatenate([np.geomspace(1, n, 150), np.linspace(1, n, 100)])
+    ranks = np.unique(n - from_top.round().astype(int))
+
+    def quantiles(z: Floats) -> Floats:
+        return np.sort(squared_distances(z), axis=-1)[..., ranks]
+
+    # With 39 draws the band is the range of the surrogates; with 199, their 5th extremes.
+    draws = 199 if view.size <= 50_000 else 39
+    null = np.sort(Surrogates(view, rng).measure(quantiles, draws), axis=0)
+    outside = (draws + 1) // 40
+    return Evidence(
+        expected=chdtri(p, (n - ranks - 0.5) / n),
+        observed=quantiles(view),
+        low=null[outside - 1],
+        high=null[-outside],
+        extremes=_separate_peaks(squared_distances(view)) + offset,
+        iid=closed_form(view, "iid"),
+        colored=closed_form(view, "colored"),
+    )
+
+
+def _separate_peaks(distances: Floats) -> Ints:
+    """The largest distances, one to a neighborhood, so that a single burst doesn't take all."""
+    reach = distances.size // 200
+    peaks = []
+    for _ in range(min(_EXTREMES, max(1, distances.size // 10))):
+        peaks.append(int(distances.argmax()))
+        distances[max(0, peaks[-1] - reach) : peaks[-1] + reach + 1] = -1
+    return np.array(peaks)

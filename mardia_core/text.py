@@ -1,0 +1,91 @@
+"""How numbers are rounded and put into words, everywhere."""
+
+import html
+import math
+from collections.abc import Sequence
+
+_SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
+
+
+class Summarized:
+    """A result that prints its `summary()` in a terminal and in a notebook."""
+
+    def summary(self) -> str:
+        raise NotImplementedError
+
+    def __repr__(self) -> str:
+        return self.summary()
+
+    def _repr_html_(self) -> str:
+        return f'<pre style="white-space: pre-wrap">{html.escape(self.summary())}</pre>'
+
+
+def number(value: float, digits: int = 4) -> str:
+    """`digits` significant digits, in plain notation unless the value is tiny or huge."""
+    if value == 0 or not math.isfinite(value):
+        return f"{value:g}"
+    magnitude = math.floor(math.log10(abs(value)))
+    if not -5 < magnitude < 9:
+        return f"{value:.{digits - 1}e}"
+    return f"{value:,.{max(0, digits - 1 - magnitude)}f}"
+
+
+def p_value(value: float, *, bound: bool = False) -> str:
+    """A p-value for a table. A `bound` is rounded up, so that it stays true."""
+    if value < 1e-300:
+        return "< 1e-300"
+    if bound and value < 1:
+        step = 10.0 ** (math.floor(math.log10(value)) - 1)
+        return f"≤ {math.ceil(value / step - 1e-9) * step:.2g}"
+    return f"{value:.1e}" if value < 1e-4 else number(value, 3 if value >= 0.01 else 2)
+
+
+def p_equals(value: float, *, bound: bool = False) -> str:
+    """The same for a sentence: "p = 0.312" or "p ≤ 0.004"."""
+    shown = p_value(value, bound=bound)
+    return f"p {shown}" if shown[0] in "<≤" else f"p = {shown}"
+
+
+def percent(share: float) -> str:
+    decimals = 1 if 0 < abs(share) < 0.0995 else 0
+    return f"{100 * share:,.{decimals}f}".removesuffix(".0") + "%"
+
+
+def level(alpha: float) -> str:
+    return f"{100 * alpha:g}%"
+
+
+def count(amount: int, noun: str) -> str:
+    return f"{amount:,} {noun}{'' if amount == 1 else 's'}"
+
+
+def listing(items: Sequence[str], most: int = 6) -> str:
+    """ "a, b and c", with a count in place of a long tail."""
+    if len(items) > most:
+        items = [*items[: most - 1], f"{len(items) - most + 1:,} more"]
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def quoted(names: Sequence[str], most: int = 6) -> str:
+    return listing([f'"{name}"' for name in names], most)
+
+
+def statistic_label(channels: int, method: str = "colored") -> str:
+    """The paper's name for a test: B̂₁ iid, B̂₁, B̂₂ and so on."""
+    return "B̂" + str(channels).translate(_SUBSCRIPTS) + (" iid" if method == "iid" else "")
+
+
+def plain_table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
+    """Columns aligned for a fixed-width font."""
+
+    def width(cell: str) -> int:
+        return len(cell) - cell.count("\N{COMBINING CIRCUMFLEX ACCENT}")
+
+    lines = [header, *rows]
+    widths = [max(width(cell) for cell in column) for column in zip(*lines, strict=True)]
+    return "\n".join(
+        "  ".join(
+            cell + " " * (room - width(cell)) for cell, room in zip(line, widths, strict=True)
+        ).rstrip()
+        for line in lines
+    )
