@@ -54,6 +54,8 @@ TIMES = [
     ("clock", stamps("%I:%M", "10min"), 600),
     ("clock", stamps("%M:%S.%f", "500ms", "2021-03-12 20:59:50"), 0.5),
     ("Date,Time", stamps("%d/%m/%Y,%H.%M.%S"), 3600),
+    ("Date,Time", stamps("%Y%m%d,%H%M%S", "90s"), 90),
+    ("milliSec", ROWS / 2, 0.0005),
     ("Date,Hour", stamps("%Y-%m-%d,%H"), 3600),
     ("YY,MM,DD,hh,mm", stamps("%Y,%m,%d,%H,%M", "30min"), 1800),
     ("Year,DOY", stamps("%Y,%j", "D", "2020-12-01"), DAY),
@@ -75,6 +77,13 @@ def test_times_give_the_rate_and_are_no_signal(name, times, step):
     assert_array_equal(channel.values, X)
     assert channel.sample_rate == pytest.approx(1 / step, rel=1e-4)
     assert not recording.uneven
+
+
+def test_fields_of_a_date_are_not_taken_for_units():
+    preamble = "Source,Site,Height,Kind\nmodel,12,1600,5\n"
+    (channel,) = read("Year,Month,Day", stamps("%Y,%m,%d", "D"), preamble=preamble).channels
+    assert (channel.name, channel.unit) == ("x", "")
+    assert channel.sample_rate == pytest.approx(1 / DAY)
 
 
 def test_zones_carry_the_time_across_a_clock_change():

@@ -168,8 +168,17 @@ def test_small_files_that_would_fill_the_memory_are_refused():
     for data in (zipped(members), ods(ods_repeats('office:value-type="float" office:value="1"'))):
         with pytest.raises(InputError, match="stray cells"):
             read(data)
-    with pytest.raises(InputError, match="outside the sheet"):
-        read(xls((65535, 65535, 1.0)))
+    with pytest.raises(InputError, match="stray cells"):
+        read(xls((65535, 255, 1.0)))
+
+
+def test_a_long_string_in_many_cells_is_refused():
+    members = unzipped(BOOKS["xlsx"])
+    members["xl/sharedStrings.xml"] = f"<sst><si><t>{'a' * 10**6}</t></si></sst>"
+    rows = '<row><c t="s"><v>0</v></c></row>' * 2000
+    members[SHEET] = f"<worksheet><sheetData>{rows}</sheetData></worksheet>"
+    with pytest.raises(InputError, match="unpacks"):
+        read(zipped(members))
 
 
 def test_other_archives_are_refused():

@@ -111,7 +111,7 @@ def _with_clock(date: Timeline, clocks: Sequence[Timeline]) -> Timeline:
     position = date.columns[-1].position
     clock = min(clocks, key=lambda clock: abs(clock.columns[0].position - position - 0.1))
     # Beside one date a day, a clock that wanders is an observation, such as the time of sunrise.
-    if not date.repeats and np.mean(clock.steps != 0) > 0.5 and date.seconds.size > 5:
+    if not date.repeats and np.count_nonzero(clock.steps) > max(5, 0.5 * date.seconds.size):
         return date
     return replace(date, columns=date.columns + clock.columns, seconds=date.seconds + clock.seconds)
 

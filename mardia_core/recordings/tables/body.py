@@ -1,5 +1,6 @@
 """Reading the rows of data into columns."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -42,11 +43,12 @@ class _ColumnReader:
         """Returns which of the cells hold a value, and which hold other text."""
         if self.style is None:
             self.cells.append(cells)
-            values = np.broadcast_to(np.nan, len(cells))
             is_value = matches(cells, r"^[^\d]{0,20}\d\d?[^\d]{0,12}\d")
         else:
             self.style = settled(self.style, cells)
-            values = parse_numbers(cells, self.style)
+            # A copy lets Arrow reuse its memory for the next block.
+            values = parse_numbers(cells, self.style).copy()
+            self.values.append(values)
             is_value = ~np.isnan(values)
         is_text = ~is_value & ~is_aside
         if is_text.any():
@@ -54,12 +56,14 @@ class _ColumnReader:
             is_text[is_text] = ~matches(others, f"^$|{MISSING}")
         if is_text.any() and not self.example:
             self.example = cells[int(is_text.argmax())].as_py()
-        self.values.append(values)
         self.is_text.append(is_text)
         return is_value, is_text
 
     def finish(self, position: int, label: str, name: str, unit: str) -> Column:
-        values, is_text = np.concatenate(self.values), np.concatenate(self.is_text)
+        is_text = np.concatenate(self.is_text)
+        values = (
+            np.concatenate(self.values) if self.style else np.broadcast_to(np.nan, is_text.size)
+        )
         self.values.clear()
         unit = unit or unit_in_name(label) or (self.style.suffix if self.style else "")
         cells = None if self.style else pa.chunked_array(self.cells)
@@ -69,6 +73,11 @@ class _ColumnReader:
 def read_body(grid: Grid, layout: Layout, header: Header, notes: list[str]) -> list[Column]:
     """Every column of the table, less the rows that are no data."""
     width = _width(layout, header)
+    if grid.separator == "," and _splits_decimals(layout, header):
+        raise InputError(
+            "The rows have more cells than there are names, so the comma seems to be both the "
+            "separator and the decimal mark. Export the table with semicolons or decimal points."
+        )
     check_value_count(max(grid.height, _expected_values(grid, layout)))
     readers = _readers(grid, layout, width, notes)
     repeated = _labels_above(layout)
@@ -76,22 +85,35 @@ def read_body(grid: Grid, layout: Layout, header: Header, notes: list[str]) -> l
     for block in grid.blocks(layout.data[0].line, width + 1):
         count += block.lines.size
         check_value_count(count * width // 2)  # columns of text take room too
-        facts.append(_read_block(block, readers, layout, repeated))
-    rows = RowFacts.join(facts)
-    _report_odd_lengths(rows, layout, header, notes)
+        facts.append(_read_block(block, readers, layout, repeated).compacted())
+    keep = _data_rows(facts, layout, header, notes)
 
     labels, units = ([*cells, *[""] * width][:width] for cells in (header.names, header.units))
     names = distinct_names(labels)
-    keep = rows_to_keep(rows, layout.shape, notes)
     return [
         reader.finish(position, labels[position], names[position], units[position]).keeping(keep)
         for position, reader in enumerate(readers)
     ]
 
 
+def _data_rows(facts: list[RowFacts], layout: Layout, header: Header, notes: list[str]) -> Bools:
+    rows = RowFacts.join(facts)
+    facts.clear()
+    _report_odd_lengths(rows, layout, header, notes)
+    return rows_to_keep(rows, layout.shape, notes)
+
+
 def _width(layout: Layout, header: Header) -> int:
     width = max(len(layout.shape.kinds), len(header.names))
     return width if header.names else max(width, *(len(row.cells) for row in layout.probe))
+
+
+def _splits_decimals(layout: Layout, header: Header) -> bool:
+    if not 0 < len(header.names) <= layout.shape.value_columns[-1]:
+        return False
+    cells = [cell for row in layout.probe for cell in row.cells if kind_of(cell) is Kind.NUMBER]
+    is_fragment = any(re.match(r"-0$|0\d", cell) for cell in cells)
+    return is_fragment and not any("." in cell for cell in cells)
 
 
 def _expected_values(grid: Grid, layout: Layout) -> int:
@@ -164,7 +186,7 @@ def _read_block(
         overflows &= matches(block.column(len(readers)), r"^[-+.]?\d")
     return RowFacts(
         lines=block.lines,
-        lengths=block.lengths,
+        lengths=np.minimum(block.lengths, len(readers) + 1).astype(np.int16),
         values=values,
         texts=texts,
         is_comment=is_comment,
@@ -182,7 +204,7 @@ def _report_odd_lengths(rows: RowFacts, layout: Layout, header: Header, notes: l
     long_lines = rows.lines[rows.overflows & is_data]
     lengths: Ints = rows.lengths[is_data]
     exceeds_names = bool(header.names) and len(layout.shape.kinds) > len(header.names)
-    is_ragged = exceeds_names and np.mean(lengths <= len(header.names)) > 0.05
+    is_ragged = exceeds_names and np.sum(lengths <= len(header.names)) > 0.05 * lengths.size
     ends_in_number = layout.shape.kinds[-1] is Kind.NUMBER
     if long_lines.size > max(5, 0.1 * lengths.size) or (is_ragged and ends_in_number):
         raise InputError(

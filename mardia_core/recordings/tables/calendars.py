@@ -18,7 +18,7 @@ _NAMES = {
     "day of year": "doy|dayofyear|yday|jday|julianday|day",
     "quarter": "quarter|qtr",
     "hour": "hour|hr|hh|h|stunde|heure|hora|時",
-    "hour and minute": "hhmm|hrmn|hourminute|time",
+    "clock digits": "hhmm|hhmmss|hrmn|hourminute|time",
     "minute": "minute|min|mm|mn|mi|分",
     "second": "second|sec|ss|s|秒",
     "millisecond": "millisecond|millis|msec|ms",
@@ -31,7 +31,7 @@ _RANGES = {
     "day of year": (1, 366),
     "quarter": (1, 4),
     "hour": (0, 24),
-    "hour and minute": (0, 2400),
+    "clock digits": (0, 240_000),
     "minute": (0, 59),
     "second": (0, 60),
     "millisecond": (0, 999),
@@ -80,10 +80,11 @@ def with_clock_fields(timeline: Timeline, columns: Sequence[Column]) -> Timeline
             continue
         if column := _next_field(timeline, columns, field):
             timeline = _extended(timeline, column, size * column.values)
-        elif field == "hour" and (column := _next_field(timeline, columns, "hour and minute")):
-            hours, minutes = np.divmod(column.values, 100)
-            if np.nanmax(minutes) < 60:
-                timeline = _extended(timeline, column, 3600 * hours + 60 * minutes)
+        elif field == "hour" and (column := _next_field(timeline, columns, "clock digits")):
+            digits = column.values * (100 if column.present.max() <= 2400 else 1)
+            hours, minutes, seconds = digits // 10_000, digits // 100 % 100, digits % 100
+            if max(np.nanmax(minutes), np.nanmax(seconds)) < 60:
+                timeline = _extended(timeline, column, 3600 * hours + 60 * minutes + seconds)
     return timeline
 
 

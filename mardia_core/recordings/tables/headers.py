@@ -72,7 +72,7 @@ def unit_in_name(name: str) -> str:
 
 def _cells(row: Row, layout: Layout, separator: str) -> list[str] | None:
     """A row's cells lined up with the columns of the data, or None if they can't be."""
-    kinds = layout.shape.kinds
+    kinds, columns = layout.shape.kinds, layout.shape.value_columns
     cells, text = row.cells, row.text
     is_commented = is_comment(cells[0]) and bool(text) and not re.match(r"%[A-Z]+\b", text)
     if is_commented:
@@ -80,18 +80,20 @@ def _cells(row: Row, layout: Layout, separator: str) -> list[str] | None:
         cells = Splitter(separator).split(text)
         if cells[:1] == [""] or (separator == SPACES and len(cells) == len(kinds) - 1):
             cells = row.cells if row.cells[0] == "#" else cells  # "#" heads a column of numbers
+    if separator == "\t" and len(cells) > sum(map(bool, cells)) == len(kinds) == len(columns):
+        return [cell for cell in cells if cell]  # names lined up with extra tabs
     if separator != SPACES and (len(cells) > 1 or len(kinds) == 1 or not text):
         if is_commented and len(kinds) == 1 and not re.fullmatch(r"\S+( [(\[].*)?", cells[0]):
             return None
         return ["", *cells] if _lacks_index_name(cells, layout) else cells
 
-    text = re.sub(r"^\w+: ", lambda key: " " * len(key[0]), text)
+    text = re.sub(r"^(\w+:|\*) ", lambda key: " " * len(key[0]), text)
     joined = re.findall(r'"[^"]*"|\S+(?:\s[(\[][^()\[\]]*[)\]])?', text)
     spaced = re.split(r"\s{2,}|\t", text.strip())
     listed = re.split(r"\s{2,}|\s*[,;\t]\s*", text.strip())
     splits = [[_unwrapped(cell) for cell in split] for split in (joined, spaced, listed)]
     if fitting := next((s for s in (*splits, cells) if len(s) == len(kinds)), None):
-        return fitting if separator == SPACES or is_commented else None
+        return fitting if separator in (SPACES, "\t") or is_commented else None
     if separator != SPACES:
         return None
     for split in splits[:2]:
@@ -170,7 +172,8 @@ def _names_row(rows: list[list[str]], layout: Layout) -> int:
 
 def _is_units(cells: list[str]) -> bool:
     filled = [cell for cell in cells if cell and kind_of(cell) is not Kind.NUMBER]
-    if not filled:
+    calendar = {cell.lower() for cell in filled} & {"year", "month", "day", "hour", "minute"}
+    if len(calendar) > 1 or 2 * len(filled) < sum(map(bool, cells)) or not filled:
         return False
     known = sum(bool(is_unit(cell) or _BRACKETED.fullmatch(cell)) for cell in filled)
     return bool(_UNITS_LABEL.fullmatch(filled[0])) or known >= 0.5 * len(filled)
@@ -186,5 +189,5 @@ def _with_units(rows: list[tuple[int, list[str]]], chosen: int, width: int) -> H
     for cell in cells[:width]:
         bracketed = _BRACKETED.fullmatch(unicodedata.normalize("NFC", cell))
         unit = (bracketed[1] or bracketed[2] or "") if bracketed else cell
-        units.append("" if unit == "-" or _UNITS_LABEL.fullmatch(unit) else unit)
+        units.append("" if unit.lower() in ("-", "value") or _UNITS_LABEL.fullmatch(unit) else unit)
     return Header(names, units, (line, units_line))

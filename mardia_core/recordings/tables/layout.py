@@ -145,19 +145,21 @@ def _first_steady_row(rows: Sequence[Row], shape: Shape) -> int | None:
     for index, row in enumerate(rows[:-1]):
         if shape.is_typical(row):
             following = rows[index + 1 : index + 13]
-            if sum(map(shape.admits, following)) >= 0.7 * len(following) and not any(
-                _heads_a_table(rows, later, shape, index) for later in range(index + 1, index + 4)
-            ):
+            is_steady = sum(map(shape.admits, following)) >= 0.7 * len(following)
+            if is_steady and not _is_small_table_above(rows, index, shape):
                 return index
     return None
 
 
-def _heads_a_table(rows: Sequence[Row], index: int, shape: Shape, start: int) -> bool:
-    """Whether names follow a few numbers that had none, which makes those numbers a preamble."""
-    has_names = start > 0 and _is_names(rows[start - 1], shape)
-    if has_names or index >= len(rows) - 2 or len(shape.value_columns) < 2:
-        return False
-    return _is_names(rows[index], shape) and len(set(rows[index].cells)) > 1
+def _is_small_table_above(rows: Sequence[Row], start: int, shape: Shape) -> bool:
+    """Whether new names soon follow, which makes the numbers before them part of the preamble."""
+    earlier = [row.cells for row in rows[max(0, start - 6) : start]]
+    for index in range(start + 1, min(start + 30, start + (len(rows) - start) // 4 + 1)):
+        row = rows[index]
+        labels = {row.cell(column) for column in shape.value_columns} - {""}
+        if len(labels) > 1 and row.cells not in earlier and _is_names(row, shape):
+            return index <= start + 3 or row.line > rows[index - 1].line + 1
+    return False
 
 
 def _is_names(row: Row, shape: Shape) -> bool:

@@ -13,10 +13,12 @@ from mardia_core.recordings.tables.timeline import Timeline, is_orderly, is_stea
 from mardia_core.recordings.tables.units import YEAR, seconds_in
 
 _TIME_WORD = re.compile(
-    r"(date|elapsed|up|run|rel|sample|unix|system)?time(stamps?|s|sec|ms|us)?|elapsed|epoch|unix|"
-    r"utc|zeit(stempel)?|temps|tiempo|tempo|tijd|tid|czas|время|时间|時間|時刻|시간|millis|micros"
+    r"(date|elapsed|up|run|rel|sample|unix|system)?time(stamps?|s|sec|ms|us)?|elapsed|"
+    r"zeit(stempel)?|temps|tiempo|tempo|tijd|tid|czas|время|时间|時間|時刻|시간|millis|micros"
 )
-_DATE_WORD = re.compile(r"dates?|datetime|datum|fecha|data|day|yyyymm(dd)?|year|yr|decimal|period")
+_DATE_WORD = re.compile(
+    r"dates?|datetime|datum|fecha|data|day|yyyymm(dd)?|year|yr|decimal|period|epoch|unix|utc"
+)
 _JULIAN_OFFSETS = {"mjd": 40587.0, "jd": 2440587.5, "bjd": 2440587.5, "hjd": 2440587.5}
 _SPREADSHEET_1970 = 25569
 _EPOCH_UNITS = {1.0: "seconds", 1e3: "milliseconds", 1e6: "microseconds", 1e9: "nanoseconds"}
@@ -32,13 +34,16 @@ def as_timeline(column: Column, is_first: bool, stated_unit: str) -> Timeline | 
     hints = (hints or not _JULIAN_OFFSETS.keys().isdisjoint(words)) and not _has_other_unit(column)
     if not (says_time or says_date or is_unit or hints or not column.label):
         return None
-    if not is_orderly(values):
+    if says_date and np.all(values == values[0]):  # one day, whose times may stand beside it
+        return _packed_digits(column)
+    if not is_orderly(values) and not (says_time and is_steady(values, 0.02)):
         return None
     if says_time or (is_unit and (is_first or is_steady(values, 0.25))):
         return read_times(column, stated_unit)
     if dated := _dated(column):
         # Digits that all spell dates, or a count of seconds that lands in our time, are no chance.
-        is_telling = column.present.min() > 1e5 and (is_first or is_steady(values, 0.25))
+        low = column.present.min()
+        is_telling = low > 1e5 and (is_first or 1e7 < low < 1e8 or is_steady(values, 0.25))
         is_likely = is_first and (hints or is_steady(values, 0.25))
         return dated if says_date or is_telling or is_likely else None
     if hints and column.label:
@@ -82,8 +87,10 @@ def _unit(column: Column) -> float | None:
     words = column.words
     if column.unit:
         return seconds_in(re.sub(r"(?i)^in | since .*", "", column.unit))
-    if glued := re.fullmatch(r"time(sec|ms|us)", "".join(words)):
-        return seconds_in(glued[1])
+    if glued := re.fullmatch(
+        r"(?:time)?((?:milli|micro|nano)[a-z]+)|time(sec|ms|us)", "".join(words)
+    ):
+        return seconds_in(glued[1] or glued[2])
     is_lone_letter = len(words) == 1 and len(words[0]) == 1 and column.label != "s"
     sizes = [seconds_in(word) for word in words if len(word) > 1 or word == words[-1]]
     return None if is_lone_letter else next(filter(None, sizes), None)

@@ -2,8 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mardia_core.arrays import Bools, Ints
 from mardia_core.recordings.naming import counted
@@ -32,16 +34,32 @@ class RowFacts:
     has_names: Bools  # differing words in place of all values
     overflows: Bools  # has a number past the last column
 
+    def compacted(self) -> "RowFacts":
+        """Most facts are the same for a whole block of rows, and then need no room."""
+        facts = (getattr(self, field.name) for field in fields(self))
+        return RowFacts(*(_constant(f[0], f.size) if np.all(f == f[0]) else f for f in facts))
+
     @classmethod
     def join(cls, parts: Sequence["RowFacts"]) -> "RowFacts":
-        return cls(*(np.concatenate([getattr(p, f.name) for p in parts]) for f in fields(cls)))
+        return cls(*(_joined([getattr(part, f.name) for part in parts]) for f in fields(cls)))
+
+
+def _constant(value: np.generic, size: int) -> NDArray[Any]:
+    return np.broadcast_to(value, size)
+
+
+def _joined(parts: Sequence[NDArray[Any]]) -> NDArray[Any]:
+    if all(part.strides == (0,) and part[0] == parts[0][0] for part in parts):
+        return _constant(parts[0][0], sum(part.size for part in parts))
+    return np.concatenate(parts)
 
 
 def rows_to_keep(rows: RowFacts, shape: Shape, notes: list[str]) -> Bools:
     """A row that might stand for a sample is kept, as a missing one if need be."""
     is_aside = rows.is_comment | rows.is_repeat
     end = _end_of_data(rows, is_aside, shape, notes)
-    keep = np.arange(rows.lines.size) < end
+    keep = np.ones(rows.lines.size, bool)
+    keep[end:] = False
 
     def skip(which: Bools, noun: str, remark: str = "") -> None:
         if (lines := rows.lines[which & keep]).size:
@@ -95,18 +113,22 @@ def _end_of_data(rows: RowFacts, is_aside: Bools, shape: Shape, notes: list[str]
     is_data &= (rows.values > 0) | (rows.texts == 0) & (rows.lengths >= len(shape.kinds))
     is_data[end:] = False
     # Stray numbers in a footer don't make whole rows.
-    whole = np.flatnonzero(is_data & (2 * rows.lengths > shape.value_columns[-1] + 1))
-    if whole.size and end - whole[-1] < _LONGEST_FOOTER and rows.is_labeled[whole[-1] : end].any():
-        is_data[whole[-1] + 1 :] = False
+    whole = _after_last(is_data & (2 * rows.lengths > shape.value_columns[-1] + 1))
+    if end - whole < _LONGEST_FOOTER and rows.is_labeled[whole:end].any():
+        is_data[whole:] = False
     if not is_data.any():
         raise NoTableError
-    end = int(np.flatnonzero(is_data)[-1]) + 1
+    end = _after_last(is_data)
     footer = rows.lines[end:last][~(rows.is_empty | rows.is_comment)[end:last]]
     if footer.size:
         notes.append(
             f"Left out a footer of {counted(footer.size, 'line')}, from line {footer[0]} on."
         )
     return end
+
+
+def _after_last(marked: Bools) -> int:
+    return marked.size - int(marked[::-1].argmax())
 
 
 def _next_to(marked: Bools) -> Bools:

@@ -50,7 +50,7 @@ class Splitter:
 def choose_splitter(
     lines: Sequence[str], separator: str | None, decimal: str | None, notes: list[str]
 ) -> Splitter:
-    if separator is not None and (len(separator) != 1 or separator in '"\r\n' or separator > "~"):
+    if separator is not None and (len(separator) != 1 or separator in '"\r\n\0' or separator > "~"):
         raise InputError(
             f"{quoted(separator)} can't be the separator. Give one plain character, such as "
             "a comma, a semicolon, a tab or a space."
@@ -74,16 +74,15 @@ def _best_separator(sample: Sequence[str]) -> str:
 def _score(sample: Sequence[str], separator: str) -> float:
     """How much of the text becomes values, counting rows of an odd length for less."""
     characters: Counter[int] = Counter()
+    splits_values = False
     for line in sample:
         cells = Splitter(separator).split(line)
-        if len(cells) > 1 or separator == ONE_COLUMN:
-            kinds = [kind_of(cell) for cell in cells]
-            length = len(cells) if len(line) < _SNIFFED_CHARACTERS else 0
-            characters[length] += sum(
-                len(re.sub(r"[\s,]", "", cell))
-                for cell, kind in zip(cells, kinds, strict=True)
-                if kind in VALUES or kind is Kind.MISSING
-            )
+        values = [cell for cell in cells if kind_of(cell) in (*VALUES, Kind.MISSING)]
+        splits_values |= len(values) > 1
+        length = len(cells) if len(line) < _SNIFFED_CHARACTERS else 0
+        characters[length] += sum(len(re.sub(r"[\s,]", "", cell)) for cell in values)
+    if separator != ONE_COLUMN and not splits_values:
+        del characters[1]
     return max(characters.values(), default=0) + 0.5 * characters.total()
 
 
@@ -100,8 +99,9 @@ def _commas_are_in_numbers(lines: Sequence[str], decimal: str | None, notes: lis
         return False
     if first or decimal == ",":
         return True
-    if any(re.search(r"^-0,|,0\d", line) for line in with_comma):  # no integer is written so
-        return True
+    is_padded = any(re.match(r"-?0\d", line) for line in with_comma)
+    if not is_padded and any(re.search(r"^-0,|,0\d", line) for line in with_comma):
+        return True  # no integer is written so
     if not any("." in line or line.count(",") > 1 for line in with_comma):
         notes.append(
             f"Lines such as {quoted(with_comma[0])} were read as two columns. If each is one "

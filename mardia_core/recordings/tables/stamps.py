@@ -51,31 +51,45 @@ def parse_stamps(cells: pa.ChunkedArray, day_first: bool | None, expect_clock: b
     """`expect_clock` settles whether 10.11.12 is a time of day or a date."""
     if stamps := _iso_stamps(cells):
         return stamps
-    text = pc.utf8_lower(cells.combine_chunks())
-    sample = [cell for cell in text[:: len(text) // 200 + 1].to_pylist() if cell]
-    dotted = [cell for cell in sample if re.match(_DOTTED, cell)]
-    if dotted and (expect_clock or not all(map(date_readings, dotted))):
-        text = pc.replace_substring_regex(text, _DOTTED, _WITH_COLONS)
-    elif any(re.match(_WITHOUT_COLONS, cell) for cell in sample):
-        text = pc.replace_substring_regex(text, _WITHOUT_COLONS, _WITH_COLONS)
+    rewrite = _clock_without_colons(cells, expect_clock)
+    parts = [_date_and_clock(chunk, rewrite) for chunk in cells.chunks]
+    dates = pa.chunked_array([dates for dates, _, _ in parts]).combine_chunks()
+    seconds = np.concatenate([seconds for _, seconds, _ in parts])
+    zoned = any(zoned for _, _, zoned in parts)
+    del parts
 
-    clocks = pc.extract_regex(text, _CLOCK)
-    around = [pc.struct_field(clocks, side) for side in ("before", "after")]
-    dates = pc.coalesce(pc.binary_join_element_wise(*around, " "), text)
-    dates = pc.utf8_trim_whitespace(dates).dictionary_encode()
     spellings, indices = dates.dictionary.to_pylist(), dates.indices.to_numpy()
-    seconds = _clock_seconds(clocks)
-    readings = np.array([date_readings(date) or (np.nan,) * 3 for date in spellings])[indices]
-    if np.isfinite(readings).any(axis=1).sum() <= 0.5 * np.isfinite(seconds).sum():
+    readings = [date_readings(date) or (np.nan,) * 3 for date in spellings]
+    days = np.array(readings, np.float32)[indices]  # exact for whole days, in half the room
+    is_dated = np.isfinite(days).any(axis=1)
+    if is_dated.sum() <= 0.5 * np.isfinite(seconds).sum():
         elapsed = [int(m[1]) if (m := _ELAPSED_DAYS.fullmatch(s)) else 0 for s in spellings]
         return Stamps(None, seconds + DAY * np.array(elapsed)[indices])
 
-    # Spreadsheets leave out the time at midnight.
-    seconds = np.nan_to_num(seconds)
-    example = cells[int(np.isfinite(readings).any(axis=1).argmax())].as_py()
-    order, note = _date_order(readings, seconds, day_first, example)
+    seconds[np.isnan(seconds)] = 0  # spreadsheets leave out the time at midnight
+    order, note = _date_order(days, seconds, day_first, cells[int(is_dated.argmax())].as_py())
+    return Stamps(days[:, order].astype(float), seconds, zoned, note)
+
+
+def _clock_without_colons(cells: pa.ChunkedArray, expect_clock: bool) -> str | None:
+    """The pattern of a clock such as 18.00.00 or T180000, if the cells have one."""
+    sample = [cells[row].as_py().lower() for row in range(0, len(cells), len(cells) // 200 + 1)]
+    dotted = [cell for cell in sample if re.match(_DOTTED, cell)]
+    if dotted and (expect_clock or not all(map(date_readings, dotted))):
+        return _DOTTED
+    return _WITHOUT_COLONS if any(re.match(_WITHOUT_COLONS, cell) for cell in sample) else None
+
+
+def _date_and_clock(cells: pa.Array, rewrite: str | None) -> tuple[pa.Array, Floats, bool]:
+    """The text of the dates, the seconds on the clock, and whether it has a zone."""
+    text = pc.utf8_lower(cells)
+    if rewrite:
+        text = pc.replace_substring_regex(text, rewrite, _WITH_COLONS)
+    clocks = pc.extract_regex(text, _CLOCK)
+    around = [pc.struct_field(clocks, side) for side in ("before", "after")]
+    dates = pc.coalesce(pc.binary_join_element_wise(*around, " "), text)
     zoned = bool(pc.any(pc.not_equal(pc.struct_field(clocks, "sign"), "")).as_py())
-    return Stamps(readings[:, order], seconds, zoned, note)
+    return pc.utf8_trim_whitespace(dates).dictionary_encode(), _clock_seconds(clocks), zoned
 
 
 def _iso_stamps(cells: pa.ChunkedArray) -> Stamps | None:
@@ -133,7 +147,9 @@ def _date_order(
     orders = [order for order in (*usual, YEAR_FIRST) if valid[order] == valid.max()]
     if all(np.array_equal(readings[:, o], readings[:, orders[0]], equal_nan=True) for o in orders):
         return orders[0], ""
-    disorder = {order: _disorder(readings[:, order] * DAY + seconds) for order in orders}
+    disorder = {
+        order: _disorder(readings[:, order].astype(float) * DAY + seconds) for order in orders
+    }
     order, rival = sorted(orders, key=lambda order: disorder[order])[:2]
     if sum(disorder[rival][:2]) >= 2 * sum(disorder[order][:2]) + 2:
         return order, ""

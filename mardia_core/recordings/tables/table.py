@@ -1,6 +1,7 @@
 """From a grid of cells to a recording."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -21,7 +22,7 @@ from mardia_core.recordings.tables.phrases import listed, quoted
 from mardia_core.recordings.tables.preamble import Stated, read_preamble
 from mardia_core.recordings.tables.screening import report_missing, screen_columns
 from mardia_core.recordings.tables.sentinels import mask_sentinels
-from mardia_core.recordings.tables.tallies import rows_without_tallies, unwrapped
+from mardia_core.recordings.tables.tallies import leading_rate, rows_without_tallies, unwrapped
 from mardia_core.recordings.tables.timing import find_timing
 from mardia_core.recordings.tables.transposing import lies_in_rows, transpose
 
@@ -54,6 +55,8 @@ def read_table(grid: Grid, options: ReadOptions, notes: list[str]) -> Recording:
         numeric = unwrapped(numeric, stated.count, notes)
     if not options.keep_rows:
         keep = rows_without_tallies(numeric, notes)
+        if rate := leading_rate(numeric, notes):
+            keep[:2], stated = False, replace(stated, sample_rate=rate)
         numeric, stamped = ([column.keeping(keep) for column in c] for c in (numeric, stamped))
     check_value_count(len(numeric) * numeric[0].values.size)
 

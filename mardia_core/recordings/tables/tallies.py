@@ -1,4 +1,4 @@
-"""Rows that look like data but count or sum it, and counts that reveal a wrapped series."""
+"""Rows that look like data but describe it, and counts that reveal a wrapped series."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -28,6 +28,23 @@ def rows_without_tallies(numeric: Sequence[Column], notes: list[str]) -> Bools:
                 "as they stand."
             )
     return keep
+
+
+def leading_rate(numeric: Sequence[Column], notes: list[str]) -> float | None:
+    """The rate of a table without names whose first two rows are its start time and its rate."""
+    if numeric[0].values.size < _FEWEST_ROWS or any(column.label for column in numeric):
+        return None
+    start, rate = numeric[0].values[:2]
+    if not (1e9 < start < 2.5e9 and rate >= 1 and rate % 1 == 0):
+        return None
+    for column in numeric:
+        if tuple(column.values[:2]) != (start, rate) or np.any(abs(column.values[1:]) > 1e6):
+            return None
+    notes.append(
+        "The first two rows were read as the start time and the sample rate. To undo this, keep "
+        "the rows as they stand."
+    )
+    return float(rate)
 
 
 def _begins_with_count(values: Floats) -> bool:

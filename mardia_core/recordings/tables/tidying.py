@@ -3,7 +3,7 @@
 import re
 
 _SAMPLE_BYTES = 2**14
-_LABEL = rb"([A-Za-z][\w.]*) ?[:=] *"
+_LABEL = rb"([A-Za-z][\w.]{0,40}+) ?[:=] *"
 _LABELED_VALUE = re.compile(_LABEL + rb"(?=[-+.\d])")
 
 
@@ -25,7 +25,7 @@ def tidy(text: bytes) -> bytes:
 
 def _with_labels_as_header(text: bytes, line: bytes) -> bytes:
     """From lines such as "x: 1.5, y: 2.5", as microcontrollers print them."""
-    if not re.fullmatch(rb"(%s[-+.\deE]+[,;\s]*)+" % _LABEL, line):
+    if not re.fullmatch(rb"(%s[-+.\deE]++[,;\s]*+)+" % _LABEL, line):
         return text
     names = re.sub(_LABEL + rb"[-+.\deE]+", rb"\1", line)
     first = _LABELED_VALUE.search(text)

@@ -12,7 +12,7 @@ from mardia_core.recordings.options import ReadOptions
 from mardia_core.recordings.tables.axes import Axes
 from mardia_core.recordings.tables.phrases import duration, listed
 from mardia_core.recordings.tables.spacing import Spacing, measure_spacing
-from mardia_core.recordings.tables.timeline import Timeline, is_orderly, moment
+from mardia_core.recordings.tables.timeline import Timeline, is_orderly, is_steady, moment
 
 _KEEP_ROWS = "To undo this, keep the rows as they stand."
 _MOST_SLOTS_PER_ROW = 4
@@ -57,7 +57,7 @@ def find_timing(
     runs_backward = _runs_backward(times)
     if not np.isfinite(np.ptp(times)) or not np.ptp(times):
         return Timing(stated_rate, rows=rows)
-    if not is_orderly(times) and np.ptp(times[: times.size // 10 + 2]) > 0.2 * np.ptp(times):
+    if _is_shuffled(times):
         notes.append(
             f"By {names} the rows are not in time order. They were kept as they stand, and give "
             "no sample rate."
@@ -106,6 +106,13 @@ def _runs_backward(times: Floats) -> bool:
     steps = np.diff(times[np.isfinite(times)])
     falls = np.sum(steps < 0) > np.sum(steps > 0)
     return bool(falls and (is_orderly(times) or not np.any(steps > 0)))
+
+
+def _is_shuffled(times: Floats) -> bool:
+    """Unlike stamps that arrive a little out of turn, such times range widely from the start."""
+    if is_orderly(times) or is_steady(times, 0.02):
+        return False
+    return bool(np.ptp(times[: times.size // 10 + 2]) > 0.2 * np.ptp(times))
 
 
 def _filled(seconds: Floats) -> Floats:

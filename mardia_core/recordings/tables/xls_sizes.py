@@ -5,24 +5,30 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from mardia_core.recordings.guards import damaged
+
 _END_OF_CHAIN = 0xFFFFFFFA  # and all numbers above it
 _SMALLEST_IN_FULL_SECTORS = 4096
 _SMALL_SECTOR = 64
+_BEGINNING = 0x0809
 _DIMENSIONS = 0x0200
 _CELL_RECORDS = {0x0006, 0x00BD, 0x00D6, 0x00FD, 0x0203, 0x0204, 0x0205, 0x027E}
 
 
-def xls_corners(data: bytes) -> Iterator[tuple[int, int]]:
-    """Row and column, from 1, of each cell and of the corner that each sheet declares."""
-    stream, position = _workbook_stream(data), 0
+def xls_cells(data: bytes) -> Iterator[tuple[int, int, int]]:
+    """The sheet, row and column of each cell, counted from 1."""
+    stream, position, sheet = _workbook_stream(data), 0, 0
     while position + 8 <= len(stream):
         kind, length, row, column = struct.unpack_from("<4H", stream, position)
         if kind in _CELL_RECORDS:
-            yield row + 1, column + 1
+            yield sheet, row + 1, column + 1
+        elif kind == _BEGINNING:
+            sheet += 1
         elif kind == _DIMENSIONS:
             layout = "<4xI2xH" if length == 14 else "<2xH2xH"
             height, width = struct.unpack_from(layout, stream, position + 4)
-            yield height, width
+            if height > 2**16 or width > 2**10:  # the decoder reserves room for all of it
+                raise damaged("a sheet is larger than the format allows")
         position += 4 + length
 
 
@@ -60,7 +66,7 @@ def _chain(sectors: memoryview, size: int, table: bytes, number: int) -> bytes:
     pieces: list[memoryview] = []
     while number < _END_OF_CHAIN:
         if len(pieces) * size > len(sectors):
-            raise ValueError("The sectors form a loop.")
+            raise damaged("its sectors form a loop")
         pieces.append(sectors[number * size : (number + 1) * size])
         (number,) = struct.unpack_from("<I", table, 4 * number)
     return b"".join(pieces)
