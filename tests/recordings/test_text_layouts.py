@@ -99,6 +99,8 @@ NOT_DATA = {
     "comment": (with_line(PLAIN, 9, "# paused, 3 s"), "1 comment"),
     "message": (with_line(PLAIN, 3, "Battery low"), "1 text line"),
     "blank line": (with_line(PLAIN, 9, ""), "1 blank line"),
+    "empty first row": (with_line(PLAIN, 1, ","), "1 empty row"),
+    "long preamble": ("# remark\n" * 5000 + PLAIN, "5,000 lines of preamble"),
     "repeated header": (with_line(PLAIN, 20, "x,y"), "repeated header"),
     "summary": (PLAIN + "Mean,0.1\nSD,1.0\n", "footer of 2 lines"),
     "bare sums": (PLAIN + f"{X.sum():.3f},{Y.sum():.3f}\n", "sums"),

@@ -16,6 +16,7 @@ MAX_COLUMNS = 5000
 _HEAD_ROWS = 3000
 _HEAD_CELLS = 200_000
 _PROBED_CELLS = 4000
+_DIGIT = re.compile(r"\d")
 
 
 class NoTableError(InputError):
@@ -73,7 +74,9 @@ def read_head(grid: Grid, header_line: int | None) -> list[Row]:
     for row in grid.rows():
         head.append(row)
         if row.line > (header_line or 0):
-            cells += max(len(row.cells), _HEAD_CELLS // _HEAD_ROWS)
+            # Comments and rows without digits count for little, as the data may lie past them.
+            may_be_data = _has_content(row) and _DIGIT.search("".join(row.cells))
+            cells += max(len(row.cells), _HEAD_CELLS // _HEAD_ROWS if may_be_data else 2)
             if cells > _HEAD_CELLS:
                 break
     return head
@@ -81,7 +84,7 @@ def read_head(grid: Grid, header_line: int | None) -> list[Row]:
 
 def find_layout(head: list[Row], separator: str, header_line: int | None) -> Layout:
     rows = [row for row in head if row.line > (header_line or 0) and _has_content(row)]
-    shape = _usual_shape(_probe(rows))
+    shape = _usual_shape(_probe([row for row in rows if _DIGIT.search("".join(row.cells))]))
     start = _first_steady_row(rows, shape)
     if start is None or (separator == SPACES and _is_prose(rows[start:], shape)):
         raise NoTableError
@@ -136,8 +139,10 @@ def _is_prose(rows: Sequence[Row], shape: Shape) -> bool:
     """Words split at spaces make a table only if the numbers among them keep their places."""
     if shape.kinds.count(Kind.WORD) < len(shape.value_columns):
         return False
-    sample = spread(rows, 100)
-    return len(sample) < 5 or sum(shape.tally(row)[1] > 0 for row in sample) > 0.1 * len(sample)
+    tallies = [shape.tally(row) for row in spread(rows, 100)]
+    return len(tallies) < 5 or sum(wrong > 0 or not right for right, wrong in tallies) > 0.2 * len(
+        tallies
+    )
 
 
 def _first_steady_row(rows: Sequence[Row], shape: Shape) -> int | None:
@@ -182,7 +187,9 @@ def _continues_upward(
     if wrong:
         is_label = is_labeled and not re.search(r"\d[.,:]\d", row.cell(0))
         begins_with_value = kind_of(row.cell(shape.value_columns[0])) in VALUES
-        return not is_label and (under_names or (is_whole and begins_with_value))
+        words = {cell for cell in row.cells if kind_of(cell) is Kind.WORD}
+        is_like_data = is_whole and begins_with_value and len(words) <= right
+        return not is_label and (under_names or is_like_data)
     if is_labeled:  # settings may stand beside the data, but not in place of it
         return right == len(shape.value_columns) and shape.value_columns[0] > 1
     if right:

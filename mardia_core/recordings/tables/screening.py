@@ -25,7 +25,7 @@ def screen_columns(
         if column.cells is not None:
             stamped.append(column)
         elif numbers and 4 * numbers >= column.is_text.sum():
-            numeric.append(_without_infinities(column, notes))
+            numeric.append(_without_infinities(column))
         elif column.is_text.any():
             textual.append(name)
         else:
@@ -47,13 +47,13 @@ def _is_margin(column: Column, shape: Shape) -> bool:
     return column.present.size + texts <= (min(40, 0.8 * rows) if texts else min(5, 0.1 * rows))
 
 
-def _without_infinities(column: Column, notes: list[str]) -> Column:
+def _without_infinities(column: Column) -> Column:
     is_infinite = np.isinf(column.values)
     if not is_infinite.any():
         return column
-    count = counted(int(is_infinite.sum()), "infinite value")
-    notes.append(f"Read {count} in {quoted(column.name)} as missing.")
-    return replace(column, values=np.where(is_infinite, np.nan, column.values))
+    values = np.where(is_infinite, np.nan, column.values)
+    is_text = column.is_text | is_infinite
+    return replace(column, values=values, is_text=is_text, example=column.example or "inf")
 
 
 def report_missing(

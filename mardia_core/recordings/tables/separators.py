@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import islice
 
 from mardia_core.errors import InputError
 from mardia_core.recordings.tables.cells import VALUES, Kind, is_comment, kind_of
@@ -15,6 +16,7 @@ SPACES = " "
 ONE_COLUMN = "\x1f"  # a separator that no table uses
 _CANDIDATES = ("\t", ";", "|", ",", SPACES, ONE_COLUMN)
 _WORD = re.compile(r'"[^"]*"(?!\S)|[^ \t]+')
+_SNIFFED_LINES = 3000
 _SNIFFED_CHARACTERS = 600
 
 
@@ -55,7 +57,8 @@ def choose_splitter(
             f"{quoted(separator)} can't be the separator. Give one plain character, such as "
             "a comma, a semicolon, a tab or a space."
         )
-    lines = [line for line in lines if line.strip() and not is_comment(line.split()[0])]
+    filled = (line for line in lines if line.strip() and not is_comment(line.split(None, 1)[0]))
+    lines = list(islice(filled, _SNIFFED_LINES))
     sample = [line[:_SNIFFED_CHARACTERS] for line in spread(lines, 60)]
     if separator is None:
         separator = _best_separator(sample)

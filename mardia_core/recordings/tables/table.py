@@ -129,6 +129,10 @@ def _report_header(layout: Layout, header: Header, notes: list[str]) -> None:
             f"{counted(len(skipped), 'line')} of preamble. The column names are {names}; "
             "if that is wrong, set the header line."
         )
+    last_header_line = max(header.lines, default=layout.data[0].line)
+    below = [row for row in layout.above if row.line > last_header_line]
+    if empty := sum(bool(row.cells) and not any(row.cells) for row in below):
+        notes.append(f"Skipped {counted(empty, 'empty row')} before the first values.")
 
 
 def _check_column_names(options: ReadOptions, names: list[str], numeric: Sequence[Column]) -> None:

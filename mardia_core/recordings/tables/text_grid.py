@@ -9,6 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from pyarrow import csv
 
+from mardia_core.errors import InputError
 from mardia_core.recordings.guards import check_value_count
 from mardia_core.recordings.tables.cells import Kind, is_comment, kind_of
 from mardia_core.recordings.tables.grid import Block, Row
@@ -17,7 +18,6 @@ from mardia_core.recordings.tables.separators import SPACES, Splitter, choose_sp
 
 _BLOCK_BYTES = 2**21
 _SAMPLE_BYTES = 2**18
-_SAMPLE_LINES = 3000
 _LINES_IN_A_CELL = 8
 
 
@@ -28,13 +28,15 @@ class TextGrid:
         self, text: bytes, separator: str | None, decimal: str | None, notes: list[str]
     ) -> None:
         self._text, self._end = text, len(text)
-        sample = text[:_SAMPLE_BYTES].decode(errors="ignore").split("\n")[:_SAMPLE_LINES]
+        sample = text[:_SAMPLE_BYTES].decode(errors="ignore").split("\n")
         if separator is None and (declared := re.match(r'"?sep=([,;|\t:])', sample[0])):
             separator = declared[1]
         self._splitter: Splitter = choose_splitter(sample, separator, decimal, notes)
         self.separator = self._splitter.separator
         self.decimal = decimal
         self.height = sum(map(_count_lines, self._chunks(0, _BLOCK_BYTES)))
+        if self.height > max(_BLOCK_BYTES, 0.9 * len(text)):
+            raise InputError("The file is almost wholly blank lines. Remove them and try again.")
         self._drop_cut_line(notes)
 
     def rows(self) -> Iterator[Row]:
@@ -48,7 +50,7 @@ class TextGrid:
         for _ in range(first_line - 1):
             start = self._text.index(b"\n", start) + 1
         line = first_line
-        for chunk in self._chunks(start, max(_BLOCK_BYTES, 2000 * width)):
+        for chunk in self._chunks(start, max(_BLOCK_BYTES, 8000 * width)):
             height = _count_lines(chunk)
             if columns := self._regular_columns(chunk, height, width):
                 yield Block.regular(columns, line)
