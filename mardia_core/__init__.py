@@ -4,11 +4,13 @@ The names exported here are the public interface. The modules beneath are privat
 """
 
 from mardia_core.errors import InputError
-from mardia_core.experiments.engine import simulate
 from mardia_core.experiments.rates import RejectionRates
+from mardia_core.experiments.simulation import simulate
+from mardia_core.preparation.prepare import Prepared, prepare
 from mardia_core.processes.autoregressive import ARProcess, ar_process
 from mardia_core.processes.copulas import CopulaProcess, copula_process
 from mardia_core.processes.detection import DetectionProcess, detection_process
+from mardia_core.recordings.examples import load_example
 from mardia_core.recordings.model import Channel, Recording
 from mardia_core.recordings.read import read_recording
 from mardia_core.stats.kurtosis import KurtosisResult, kurtosis_test
@@ -17,3 +19,31 @@ from mardia_core.stats.samples import embed
 from mardia_core.stats.verdict import NormalityResult, normality_test
 from mardia_core.stats.windows import ScanResult, scan
 from mardia_core.version import __version__
+
+__all__ = [
+    "ARProcess",
+    "Channel",
+    "ChannelMap",
+    "CopulaProcess",
+    "DetectionProcess",
+    "InputError",
+    "KurtosisResult",
+    "NormalityResult",
+    "Prepared",
+    "Recording",
+    "RejectionRates",
+    "ScanResult",
+    "__version__",
+    "ar_process",
+    "channel_map",
+    "copula_process",
+    "detection_process",
+    "embed",
+    "kurtosis_test",
+    "load_example",
+    "normality_test",
+    "prepare",
+    "read_recording",
+    "scan",
+    "simulate",
+]

@@ -11,10 +11,10 @@ from mardia_core.errors import InputError
 
 
 def whole_number(name: str, value: object, minimum: int) -> int:
-    if isinstance(value, Real) and not isinstance(value, bool):
-        exact = isinstance(value, Integral) or float(value).is_integer()
-        if exact and math.floor(value) >= minimum:
-            return int(math.floor(value))
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
+    if isinstance(value, Integral) and not isinstance(value, bool) and int(value) >= minimum:
+        return int(value)
     raise InputError(f"{name} must be a whole number of at least {minimum}, not {value!r}.")
 
 
@@ -22,8 +22,11 @@ def between(name: str, value: object, low: float, high: float) -> float:
     """The value as a float, if it lies strictly between the bounds."""
     if isinstance(value, Real) and low < float(value) < high:
         return float(value)
-    span = f"above {low:g}" if high == math.inf else f"strictly between {low:g} and {high:g}"
-    raise InputError(f"{name} must be a number {span}, not {value!r}.")
+    if high < math.inf:
+        wanted = f"a number strictly between {low:g} and {high:g}"
+    else:
+        wanted = f"a number above {low:g}" if low > -math.inf else "a finite number"
+    raise InputError(f"{name} must be {wanted}, not {value!r}.")
 
 
 def one_of(name: str, value: str, choices: Collection[str]) -> str:

@@ -1,17 +1,18 @@
-"""A process, some tests and a swept parameter in; rejection counts out, batch by batch."""
+"""Apply tests to the records of several variants of a process."""
 
 import dataclasses
-from collections.abc import Iterator, Sequence
+import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
+from scipy.special import ndtri
 
-from mardia_core.arguments import between, one_of, root_seed, whole_number
-from mardia_core.arrays import Floats, Seed
+from mardia_core.arguments import between, one_of
+from mardia_core.arrays import Floats
 from mardia_core.errors import InputError
-from mardia_core.experiments.rates import RejectionRates
 from mardia_core.experiments.testing import PAPER_TESTS, TESTS, Batch, Outcome, label_of
 from mardia_core.parallel import blocks, gather
 from mardia_core.processes.noise import Noise, Process
@@ -51,6 +52,13 @@ class Experiment:
             label_of(t, channels if channels > 1 else self.embedding[0]) for t in self.tests
         )
 
+    @property
+    def critical_z(self) -> float:
+        return float(ndtri(1 - self.alpha / 2))
+
+    def label(self, test: str) -> str:
+        return self.labels[self.tests.index(test)]
+
     def run(self, records: range) -> Outcome:
         """Each field is shaped (tests, variants, records)."""
         size = max(process.n * process.channels for process in self.variants)
@@ -59,17 +67,8 @@ class Experiment:
         parts = [records[block] for block in blocks(len(records), even)]
         # Below this much work a second thread only adds waiting.
         threaded = len(records) * size * len(self.variants) >= 4 * _BATCH_VALUES
-        results = gather(self._run_batch, parts if threaded else [records], threaded=threaded)
+        results = gather(self._run_batch, parts if threaded else [records])
         return Outcome(*np.concatenate(results, axis=-1))
-
-    def rates(self, pvalues: Floats) -> RejectionRates:
-        return self.counted((pvalues <= self.alpha).sum(axis=-1), pvalues.shape[-1])
-
-    def counted(self, rejections: Any, done: int) -> RejectionRates:
-        return RejectionRates(
-            self.parameter, self.values, self.tests, self.labels, self.alpha, rejections, done,
-            self.records,
-        )  # fmt: skip
 
     def _run_batch(self, records: range) -> Floats:
         noise = Noise(self.seed, records)
@@ -87,55 +86,11 @@ class Experiment:
         return np.concatenate(outcomes, axis=2)
 
 
-def sweep(process: Any, parameter: str, values: Sequence[float]) -> tuple[Process, ...]:
-    names = [field.name for field in dataclasses.fields(process)]
-    one_of("parameter", parameter, names)
-    if len(values) == 0:
+def sweep(process: Any, parameter: str, values: Iterable[float], **settings: Any) -> Experiment:
+    """An experiment whose variants give `parameter` of `process` each of `values`."""
+    one_of("parameter", parameter, [field.name for field in dataclasses.fields(process)])
+    points = tuple(between(f"A value of {parameter}", v, -math.inf, math.inf) for v in values)
+    if not points:
         raise InputError(f"There are no values for {parameter}. Give at least one.")
-    return tuple(dataclasses.replace(process, **{parameter: value}) for value in values)
-
-
-def simulate(
-    process: Process,
-    parameter: str | None = None,
-    values: Sequence[float] = (),
-    *,
-    tests: Sequence[str] = PAPER_TESTS,
-    records: int = 2000,
-    batch: int = 250,
-    alpha: float = 0.05,
-    embedding: tuple[int, int] = (2, 2),
-    rng: Seed = None,
-) -> Iterator[RejectionRates]:
-    """Yield the running rejection rates of `tests` as `parameter` of `process` takes `values`.
-
-    The tests are "marginal_iid" and "marginal" (B̂₁ of the first channel), "joint_iid" and "joint"
-    (all channels, or the (dim, stride) `embedding` of a single one) and "verdict". The last
-    result depends on the seed, but not on `batch`.
-
-    >>> from mardia_core import ARProcess
-    >>> *_, rates = simulate(ARProcess(n=200), "ar", [0.0, 0.9], records=100, rng=0)
-    >>> rates.rate.shape
-    (3, 2)
-    """
-    if not tests:
-        raise InputError(f"There are no tests to run. Choose among {', '.join(TESTS)}.")
-    experiment = Experiment(
-        (process,) if parameter is None else sweep(process, parameter, values),
-        tuple(one_of("A test", test, TESTS) for test in tests),
-        whole_number("records", records, 1),
-        between("alpha", alpha, 1e-6, 1),
-        root_seed(rng),
-        (whole_number("dim", embedding[0], 1), whole_number("stride", embedding[1], 1)),
-        parameter,
-        () if parameter is None else tuple(map(float, values)),
-    )
-    return _running_rates(experiment, whole_number("batch", batch, 1))
-
-
-def _running_rates(experiment: Experiment, batch: int) -> Iterator[RejectionRates]:
-    rejections = 0
-    for block in blocks(experiment.records, batch):
-        latest = experiment.rates(experiment.run(range(block.start, block.stop)).pvalue)
-        rejections = rejections + latest.rejections  # type: ignore[assignment]
-        yield experiment.counted(rejections, block.stop)
+    variants = tuple(dataclasses.replace(process, **{parameter: point}) for point in points)
+    return Experiment(variants, parameter=parameter, values=points, **settings)

@@ -52,3 +52,8 @@ class RejectionRates(Summarized):
             f"Rejection rates at {level(self.alpha)}, {self.done:,} of {self.total:,} records\n"
             + plain_table((self.parameter or "", *self.labels), rows)
         )
+
+
+def first_reaching(rates: RejectionRates, share: float) -> list[float]:
+    """For each test, the first swept value at which it rejects that share, or NaN."""
+    return [rates.values[row.argmax()] if row.any() else np.nan for row in rates.rate >= share]

@@ -110,7 +110,7 @@ def _numeric(x: ArrayLike) -> np.ndarray:
         raise InputError("The rows differ in length. Give every channel as many samples.") from None
     if array.dtype.kind not in "biuf":
         array = _from_objects(x, array)
-    if np.ma.is_masked(x):
+    if isinstance(x, np.ma.MaskedArray):
         return np.where(np.ma.getmaskarray(x), np.nan, array)
     return array
 

@@ -10,7 +10,7 @@ from mardia_core.stats.surrogates import Surrogates, shape_statistics
 
 # With fewer effective samples the record's two ends don't meet, and surrogates mislead.
 MIN_EFFECTIVE_N = 15
-# Tails are heavy, light and skewed, in this order. Kurtosis is two-sided, so its tails count double.
+# The tails are heavy, light and skewed. Kurtosis is two-sided, so its tails count double.
 _SIDES = np.array([2, 2, 1])
 
 

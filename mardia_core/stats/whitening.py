@@ -75,8 +75,9 @@ def _check_channels(samples: Samples) -> Floats:
             bad = np.flatnonzero(~np.isfinite(values))
             kind = "missing" if np.isnan(low) else "infinite"
             raise InputError(
-                f'Channel "{name}" has {kind} values ({bad.size:,}, the first at sample {bad[0]:,}).'
-                " Choose a stretch without them or interpolate; dropping rows would shift every lag."
+                f'Channel "{name}" has {kind} values ({bad.size:,}, the first at sample '
+                f"{bad[0]:,}). Choose a stretch without them, or interpolate; dropping rows "
+                "would shift every lag."
             )
         if low == high:
             raise InputError(

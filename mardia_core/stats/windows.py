@@ -84,7 +84,8 @@ def scan(
     window = whole_number("The window, in samples,", window, samples_needed(p))
     if window > n:
         raise InputError(
-            f"The window ({window:,} samples) is longer than the data ({n:,}). Choose a shorter one."
+            f"The window ({window:,} samples) is longer than the data ({n:,}). Choose a shorter "
+            "one."
         )
     if n // window > MAX_WINDOWS:
         raise InputError(

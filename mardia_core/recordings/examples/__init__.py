@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from importlib.resources import files
+from typing import Any
 
 from mardia_core.errors import InputError
 from mardia_core.recordings.model import Recording
@@ -60,9 +61,9 @@ EXAMPLES: dict[str, Example] = {
 }
 
 
-def load_example(key: str) -> Recording:
-    """Read the example that `EXAMPLES` lists under `key`."""
+def load_example(key: str, **options: Any) -> Recording:
+    """Read "earthquake", "ecg" or "climate". `options` are those of `read_recording`."""
     if key not in EXAMPLES:
         raise InputError(f"There is no example named {key!r}. They are {listed(list(EXAMPLES))}.")
     file_name = EXAMPLES[key].file_name
-    return read_recording((files(__name__) / file_name).read_bytes(), file_name)
+    return read_recording((files(__name__) / file_name).read_bytes(), file_name, **options)

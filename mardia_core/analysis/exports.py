@@ -1,0 +1,225 @@
+"""Results as plain text, JSON and CSV."""
+
+import csv
+import io
+import json
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from mardia_core.analysis import wording
+from mardia_core.analysis.study import Scan, Study
+from mardia_core.experiments.rates import RejectionRates
+from mardia_core.stats.pairs import ChannelMap
+from mardia_core.stats.verdict import NormalityResult
+from mardia_core.version import __version__
+
+SCHEMA_VERSION = 1
+CSV_COLUMNS = (
+    "schema_version", "file", "kind", "data", "test", "start", "stop", "statistic", "mean",
+    "variance", "z", "pvalue", "at_floor", "adjusted", "effective_n", "rejected", "error",
+)  # fmt: skip
+
+
+def as_text(study: Study) -> str:
+    notes = [*study.recording.notes, *wording.preparation_notes(study)]
+    notes += [f"Caution: {caution.message}" for caution in study.cautions]
+    sections = [f"{study.recording.name} ({study.recording.format})", "\n".join(notes)]
+    if study.verdict:
+        sections += [study.verdict.summary(), wording.explain_parts(study.verdict)]
+    elif study.verdict_error:
+        sections.append(f"No verdict. {study.verdict_error}")
+    if study.comparisons:
+        sections += [str(wording.closed_form_table(study)), "\n".join(wording.explain_tests(study))]
+    if study.pairs:
+        sections.append(study.pairs.summary())
+    if study.scan:
+        table = wording.scan_table(study.scan)
+        sections += [wording.scan_sentence(study.scan), str(table), wording.SCAN_LIMIT]
+    return "\n\n".join(filter(None, sections))
+
+
+def as_record(study: Study) -> dict[str, Any]:
+    """The study as JSON-ready values. Parts that weren't run are None."""
+    prepared = study.prepared
+    return {
+        "file": study.recording.name,
+        "error": study.verdict_error or None,
+        "sources": [asdict(source) for source in study.recording.sources],
+        "format": study.recording.format,
+        "settings": asdict(study.settings),
+        "channels": list(prepared.names),
+        "units": list(prepared.units),
+        "n_samples": len(prepared.values),
+        "sample_rate": prepared.sample_rate,
+        "start": prepared.start,
+        "stop": prepared.stop,
+        "notes": [*study.recording.notes, *prepared.notes],
+        "cautions": [{"kind": c.kind, "message": c.message} for c in study.cautions],
+        "verdict": study.verdict and _verdict(study.verdict),
+        "tests": _tests(study),
+        "pairs": study.pairs and _pairs(study.pairs),
+        "scan": study.scan and _scan(study.scan),
+    }
+
+
+def failure_record(file: str, message: str) -> dict[str, Any]:
+    return {"file": file, "error": message}
+
+
+def as_json(records: Iterable[dict[str, Any]]) -> str:
+    """One document of the same shape for one file or many."""
+    document = {"schema_version": SCHEMA_VERSION, "version": __version__, "results": list(records)}
+    return json.dumps(document, indent=2, allow_nan=False)
+
+
+def as_csv(records: Iterable[dict[str, Any]]) -> str:
+    """One row a result, from what `as_record` and `failure_record` return."""
+    rows = []
+    for record in records:
+        shared = {key: record.get(key) for key in ("file", "start", "stop")}
+        shared["schema_version"] = SCHEMA_VERSION
+        rows += [[{**shared, **row}.get(key) for key in CSV_COLUMNS] for row in _csv_rows(record)]
+    return csv_text(CSV_COLUMNS, rows)
+
+
+def rates_csv(rates: RejectionRates) -> str:
+    rate, low, high = rates.rate, rates.low, rates.high
+    rows = [
+        [
+            value,
+            test,
+            rates.alpha,
+            rates.done,
+            *(a[i, j] for a in (rates.rejections, rate, low, high)),
+        ]
+        for j, value in enumerate(rates.values)
+        for i, test in enumerate(rates.tests)
+    ]
+    header = ["test", "alpha", "records", "rejections", "rate", "low", "high"]
+    return csv_text([rates.parameter or "", *header], rows)
+
+
+def csv_text(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
+    """CSV in which no text starts a spreadsheet formula."""
+
+    def inert(cell: Any) -> Any:
+        formula = isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@"))
+        return f"'{cell}" if formula else cell
+
+    out = io.StringIO()
+    csv.writer(out).writerows([inert(cell) for cell in row] for row in (header, *rows))
+    return out.getvalue()
+
+
+def _csv_rows(record: dict[str, Any]) -> Iterable[dict[str, Any]]:
+    if record["error"]:
+        yield {"kind": "error", "error": record["error"]}
+    everything = ", ".join(record.get("channels", ()))
+    if verdict := record.get("verdict"):
+        yield {**verdict, "kind": "verdict", "data": everything}
+        for part in verdict["parts"]:
+            test = f"{part['view']} {part['name']}"
+            yield {
+                **part,
+                "kind": "part",
+                "data": everything,
+                "test": test,
+                "mean": part["null_mean"],
+            }
+    for test in record.get("tests", ()):
+        data = ", ".join(test["channels"])
+        yield {**test, "kind": test["scope"], "data": data, "test": test["method"]}
+    for cell in record.get("pairs") or ():
+        yield {
+            **cell,
+            "kind": "pair",
+            "data": ", ".join(cell["channels"]),
+            "rejected": cell["flagged"],
+        }
+    for window in (record.get("scan") or {}).get("windows", ()):
+        outcome = {"rejected": window["flagged"], "error": window["untested"]}
+        yield {**window, **outcome, "kind": "window", "data": everything}
+
+
+def _verdict(verdict: NormalityResult) -> dict[str, Any]:
+    own = (
+        "pvalue",
+        "at_floor",
+        "rejected",
+        "alpha",
+        "headline",
+        "detail",
+        "effective_n",
+        "ar_order",
+    )
+    of_part = ("view", "name", "statistic", "null_mean", "pvalue", "at_floor", "departure")
+    return {
+        **{key: getattr(verdict, key) for key in (*own, "max_draws")},
+        "parts": [
+            {**{key: getattr(part, key) for key in of_part}, "draws": part.null.size}
+            for part in verdict.parts
+        ],
+    }
+
+
+def _tests(study: Study) -> list[dict[str, Any]]:
+    figures = (
+        "statistic",
+        "mean",
+        "variance",
+        "z",
+        "pvalue",
+        "effective_n",
+        "n_samples",
+        "max_lag",
+    )
+    return [
+        {
+            "scope": comparison.scope,
+            "channels": list(comparison.names),
+            "label": label,
+            "method": method,
+            **{key: getattr(result, key, None) for key in figures},
+            "rejected": result and result.pvalue <= study.settings.testing.alpha,
+            "error": comparison.error or None,
+        }
+        for comparison in study.comparisons
+        for label, method, result in comparison.results()
+    ]
+
+
+def _screened(result: Any, index: Any) -> dict[str, Any]:
+    pvalues = {key: float(getattr(result, key)[index]) for key in ("pvalue", "adjusted")}
+    return {
+        **{key: None if math.isnan(value) else value for key, value in pvalues.items()},
+        **{key: bool(getattr(result, key)[index]) for key in ("at_floor", "flagged")},
+    }
+
+
+def _pairs(pairs: ChannelMap) -> list[dict[str, Any]]:
+    return [
+        {"channels": [pairs.names[i] for i in sorted({a, b})], **_screened(pairs, (a, b))}
+        for a, b in zip(*np.triu_indices(len(pairs.names)), strict=True)
+    ]
+
+
+def _scan(scan: Scan) -> dict[str, Any]:
+    result, edges = scan.result, scan.edges.tolist()
+    return {
+        "window": result.window,
+        "fdr": result.fdr,
+        "leftover": result.leftover,
+        "windows": [
+            {
+                "start": edges[i],
+                "stop": edges[i + 1],
+                **_screened(result, i),
+                "untested": why or None,
+            }
+            for i, why in enumerate(result.reason)
+        ],
+    }

@@ -1,0 +1,63 @@
+"""Python code that reproduces a study's numbers."""
+
+from typing import Any
+
+from mardia_core.analysis.settings import changed
+from mardia_core.analysis.study import Study
+
+
+def python_snippet(study: Study, example: str | None = None) -> str:
+    """The code expects the files in its folder, unless the study is of a built-in `example`."""
+    settings, testing = study.settings, study.settings.testing
+    files = [source.name for source in study.recording.sources]
+    if example:
+        load = _call("load_example", repr(example), **changed(settings.reading))
+    else:
+        source = repr(files if len(files) > 1 else files[0])
+        load = _call("read_recording", source, **changed(settings.reading))
+    lines = ["import mardia_core as mc", "", f"recording = {load}"]
+    if study.comparisons:
+        lines += [f"data = {_call('prepare', 'recording', **changed(settings.preparation))}", ""]
+        lines += _closed_form(study)
+    if study.verdict:
+        options = {"rng": testing.seed, "alpha": testing.alpha, "draws": testing.draws}
+        lines += _printed("verdict", _call("normality_test", "data.values", **options))
+    screening = {"fdr": testing.fdr, "rng": testing.seed}
+    if study.pairs:
+        lines += _printed(
+            "pairs", _call("channel_map", "data.values", "names=data.names", **screening)
+        )
+    if study.scan:
+        gappy = _call("prepare", "recording", **changed(study.scan.preparation), keep_gaps=True)
+        windows = _call("scan", "with_gaps.values", str(study.scan.result.window), **screening)
+        lines += ["", f"with_gaps = {gappy}", *_printed("windows", windows)[1:]]
+    return "\n".join(lines) + "\n"
+
+
+def _closed_form(study: Study) -> list[str]:
+    testing = study.settings.testing
+    subjects = []
+    for index, comparison in enumerate(study.comparisons):
+        data = {
+            "channel": f"data.values[:, {index}]",
+            "joint": "data.values",
+            "embedding": f"mc.embed(data.values, {testing.embed_dim}, {testing.embed_stride})",
+        }[comparison.scope]
+        subjects += [f"    ({comparison.subject!r}, {data}),"] * (not comparison.error)
+    test = _call("kurtosis_test", "x", "method=method", max_lag=testing.max_lag)
+    return [
+        "for name, x in [",
+        *subjects,
+        "]:",
+        '    for method in ("iid", "colored"):',
+        f"        print(name, {test}, sep=': ')",
+    ]
+
+
+def _printed(name: str, call: str) -> list[str]:
+    return ["", f"{name} = {call}", f"print({name})"]
+
+
+def _call(function: str, *arguments: str, **options: Any) -> str:
+    keywords = [f"{key}={value!r}" for key, value in options.items() if value is not None]
+    return f"mc.{function}({', '.join([*arguments, *keywords])})"

@@ -1,0 +1,176 @@
+"""Run the tests on a prepared recording. One that can't run leaves the others standing."""
+
+from dataclasses import asdict, dataclass, replace
+
+import numpy as np
+
+from mardia_core.analysis.settings import Preparation, Settings, Testing
+from mardia_core.arrays import Floats, Progress
+from mardia_core.errors import InputError
+from mardia_core.preparation.cautions import Caution, about_effective_size
+from mardia_core.preparation.prepare import Prepared, clock_of, prepare
+from mardia_core.recordings.model import Recording
+from mardia_core.stats.evidence import Evidence, gather_evidence
+from mardia_core.stats.kurtosis import KurtosisResult, closed_form
+from mardia_core.stats.pairs import ChannelMap, channel_map
+from mardia_core.stats.samples import as_samples, embed, samples_needed
+from mardia_core.stats.verdict import NormalityResult, normality_test
+from mardia_core.stats.whitening import whiten
+from mardia_core.stats.windows import ScanResult, scan
+from mardia_core.text import statistic_label
+
+_DEFAULT_WINDOWS = 48
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """The iid and the colored test of a "channel", an "embedding", or all channels ("joint")."""
+
+    scope: str
+    names: tuple[str, ...]
+    dimension: int
+    iid: KurtosisResult | None = None
+    colored: KurtosisResult | None = None
+    error: str = ""
+
+    @property
+    def subject(self) -> str:
+        if self.scope == "joint":
+            return f"All {self.dimension} channels"
+        return self.names[0] + (", embedded" if self.scope == "embedding" else "")
+
+    def results(self) -> list[tuple[str, str, KurtosisResult | None]]:
+        pairs = (("iid", self.iid), ("colored", self.colored))
+        return [(statistic_label(self.dimension, m), m, result) for m, result in pairs]
+
+
+@dataclass(frozen=True, eq=False)
+class Scan:
+    """A scan, with the data that it ran on, gaps included."""
+
+    preparation: Preparation
+    prepared: Prepared
+    result: ScanResult
+
+    @property
+    def edges(self) -> Floats:
+        """The windows' boundaries, as positions in the recording."""
+        rows = np.append(self.result.start, self.result.start[-1] + self.result.window)
+        return self.prepared.start + rows * self.prepared.step
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    """What is known so far. The `with_` functions each add one slower part."""
+
+    recording: Recording
+    settings: Settings
+    prepared: Prepared
+    comparisons: tuple[Comparison, ...] = ()
+    verdict: NormalityResult | None = None
+    verdict_error: str = ""
+    evidence: dict[str, Evidence] | None = None
+    scan: Scan | None = None
+    pairs: ChannelMap | None = None
+
+    @property
+    def whole(self) -> Comparison:
+        """The closed form on the same data as the verdict."""
+        return self.comparisons[0 if len(self.prepared.names) == 1 else -1]
+
+    @property
+    def cautions(self) -> tuple[Caution, ...]:
+        found = self.prepared.cautions
+        if self.comparisons and (result := self.whole.colored):
+            transform = self.settings.preparation.transform
+            found += tuple(about_effective_size(result.effective_n, result.n_samples, transform))
+        return found
+
+
+def start_study(recording: Recording, settings: Settings) -> Study:
+    """Prepare the recording and run the closed-form tests."""
+    prepared = prepare(recording, **asdict(settings.preparation))
+    x, names, testing = prepared.values, prepared.names, settings.testing
+    comparisons = [_compare("channel", x[:, i], (name,), testing) for i, name in enumerate(names)]
+    comparisons.append(_compare("joint" if len(names) > 1 else "embedding", x, names, testing))
+    return Study(recording, settings, prepared, tuple(comparisons))
+
+
+def scan_study(recording: Recording, settings: Settings, progress: Progress | None) -> Study:
+    """A study that holds a scan alone."""
+    found = run_scan(recording, settings, progress)
+    return Study(recording, settings, found.prepared, scan=found)
+
+
+def with_verdict(study: Study, progress: Progress | None = None) -> Study:
+    testing = study.settings.testing
+    try:
+        verdict = normality_test(
+            study.prepared.values,
+            rng=testing.seed,
+            alpha=testing.alpha,
+            draws=testing.draws,
+            names=study.prepared.names,
+            progress=progress,
+        )
+    except InputError as error:
+        return replace(study, verdict_error=str(error))
+    return replace(study, verdict=verdict)
+
+
+def with_evidence(study: Study) -> Study:
+    if study.verdict is None or study.evidence:
+        return study
+    z = whiten(as_samples(study.prepared.values))
+    found = gather_evidence(z, study.verdict.effective_n, study.settings.testing.seed)
+    return replace(study, evidence=found)
+
+
+def run_pairs(study: Study, progress: Progress | None = None) -> ChannelMap:
+    testing, prepared = study.settings.testing, study.prepared
+    return channel_map(
+        prepared.values, fdr=testing.fdr, rng=testing.seed, names=prepared.names, progress=progress
+    )
+
+
+def run_scan(recording: Recording, settings: Settings, progress: Progress | None = None) -> Scan:
+    prepared = prepare(recording, **asdict(settings.preparation), keep_gaps=True)
+    testing = settings.testing
+    if testing.window is None:
+        length = default_window(prepared)
+    else:
+        length = clock_of(prepared).position(testing.window, "window")
+    result = scan(
+        prepared.values,
+        round(length / prepared.step),
+        fdr=testing.fdr,
+        rng=testing.seed,
+        names=prepared.names,
+        progress=progress,
+    )
+    return Scan(settings.preparation, prepared, result)
+
+
+def default_window(prepared: Prepared) -> float:
+    """A round length that gives some dozens of windows, each long enough to test."""
+    n, p = prepared.values.shape
+    samples = max(n / _DEFAULT_WINDOWS, 100, 5 * samples_needed(p))
+    scale = clock_of(prepared).scale
+    wanted = samples * prepared.step / scale
+    decade = 10 ** np.floor(np.log10(wanted))
+    rounded = next(m * decade for m in (1, 2, 5, 10) if m * decade >= 0.8 * wanted)
+    return float(min(rounded * scale, n * prepared.step))
+
+
+def _compare(scope: str, x: Floats, names: tuple[str, ...], testing: Testing) -> Comparison:
+    embedded = scope == "embedding"
+    comparison = Comparison(scope, names, testing.embed_dim if embedded else len(names))
+    try:
+        if embedded:
+            x = embed(x, testing.embed_dim, testing.embed_stride)
+            names = (names[0], *(f"{names[0]}, {lag} later" for lag in range(1, x.shape[1])))
+        z = whiten(as_samples(x, names))
+    except InputError as error:
+        return replace(comparison, error=str(error))
+    colored = closed_form(z, "colored", testing.max_lag)
+    return replace(comparison, iid=closed_form(z, "iid"), colored=colored)

@@ -1,0 +1,216 @@
+"""The sentences and tables that the page, the command line and the report share."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from mardia_core.analysis.study import Scan, Study
+from mardia_core.experiments.tally import Tally
+from mardia_core.preparation.clock import describe_rate
+from mardia_core.preparation.prepare import clock_of, describe_extent
+from mardia_core.recordings.model import Recording
+from mardia_core.stats.findings import drivers
+from mardia_core.stats.verdict import PART_COLUMNS, NormalityResult, part_rows
+from mardia_core.stats.views import MIN_EFFECTIVE_N
+from mardia_core.text import count, level, number, p_equals, p_value, plain_table, quoted
+
+CITATION = (
+    "Sara El Bouch, Olivier Michel and Pierre Comon, “A Normality Test for Multivariate Dependent "
+    "Samples”, Signal Processing, volume 201, 2022."
+)
+FORMATS = "text tables, workbooks, WAV, FLAC, EDF, BDF, MATLAB, NumPy, miniSEED and SAC"
+LIMITS = (
+    "The hypothesis is a stationary Gaussian process, so a change of variance also rejects.",
+    "A pure tone can't be told from narrow-band Gaussian noise.",
+    "A very long record rejects for tiny departures, so look at the size of the effect.",
+    "Not rejecting proves nothing: the tests see only skewness and kurtosis.",
+)
+SCAN_LIMIT = "Each window is judged on its own, so steady strong shaking can pass as Gaussian."
+
+
+class Table(NamedTuple):
+    """Cells as they are shown. `marked` rows are those that reject."""
+
+    header: tuple[str, ...]
+    rows: Sequence[tuple[str, ...]]
+    marked: tuple[int, ...] = ()
+    marked_cells: tuple[tuple[int, int], ...] = ()
+
+    def __str__(self) -> str:
+        return plain_table(self.header, self.rows)
+
+
+def channel_table(recording: Recording) -> Table:
+    rows = [
+        (
+            channel.name,
+            channel.unit,
+            describe_rate(channel.sample_rate),
+            f"{channel.values.size:,}",
+            f"{(channel.values != channel.values).sum():,}",
+            ", ".join(f"{value:.6g}" for value in channel.values[:4]).replace("nan", "missing"),
+        )
+        for channel in recording.channels
+    ]
+    return Table(("Channel", "Unit", "Rate", "Samples", "Missing", "First values"), rows)
+
+
+def closed_form_table(study: Study) -> Table:
+    alpha = study.settings.testing.alpha
+    rows: list[tuple[str, ...]] = []
+    marked = []
+    for comparison in study.comparisons:
+        for label, _, result in comparison.results():
+            if result is None:
+                rows.append((comparison.subject, label, *"––––––", "can't run"))
+                continue
+            rejects = result.pvalue <= alpha
+            marked += [len(rows)] * rejects
+            cells = (
+                number(result.statistic, 6),
+                number(result.mean, 6),
+                number(result.variance),
+                f"{result.z:.2f}",
+                p_value(result.pvalue),
+                f"{result.effective_n:,.0f}",
+                _outcome(rejects),
+            )
+            rows.append((comparison.subject, label, *cells))
+    header = ("Data", "Test", "B", "Null mean", "Null variance", "z", "p-value", "Effective N")
+    return Table((*header, f"At {level(alpha)}"), rows, tuple(marked))
+
+
+def record_table(tally: Tally, variant: int) -> Table:
+    """The tests of an experiment on its first record."""
+    experiment = tally.experiment
+    rows: list[tuple[str, ...]] = []
+    for test, label in zip(experiment.tests, experiment.labels, strict=True):
+        pvalue, statistic, mean, variance = (float(values[0]) for values in tally.of(test, variant))
+        if test != "verdict":  # here it has only the draws for a yes or no; Analyze has the rest
+            null = f"{number(mean)} ± {number(variance**0.5, 2)}"
+            outcome = _outcome(pvalue <= experiment.alpha)
+            rows.append((label, number(statistic), null, p_value(pvalue), outcome))
+    marked = tuple(index for index, row in enumerate(rows) if row[-1] == _outcome(True))
+    return Table(("Test", "B", "Null", "p-value", f"At {level(experiment.alpha)}"), rows, marked)
+
+
+def _outcome(rejects: bool) -> str:
+    return "rejects" if rejects else "no evidence"
+
+
+def parts_table(verdict: NormalityResult) -> Table:
+    marked = tuple(verdict.parts.index(part) for part in drivers(verdict))
+    return Table(PART_COLUMNS, part_rows(verdict), marked)
+
+
+def scan_table(scan: Scan) -> Table:
+    result, clock, edges = scan.result, clock_of(scan.prepared), scan.edges
+    rows: list[tuple[str, ...]] = []
+    for index, reason in enumerate(result.reason):
+        bound = bool(result.at_floor[index])
+        pvalues = [
+            "–" if reason else p_value(values[index], bound=bound)
+            for values in (result.pvalue, result.adjusted)
+        ]
+        rows.append(
+            (clock.between(*edges[index : index + 2]), *pvalues, window_outcome(scan, index))
+        )
+    marked = tuple(result.flagged.nonzero()[0].tolist())
+    return Table(("Window", "p-value", "Adjusted", "Outcome"), rows, marked)
+
+
+def window_outcome(scan: Scan, index: int) -> str:
+    if reason := scan.result.reason[index]:
+        return f"untested: {reason}"
+    return "flagged" if scan.result.flagged[index] else "no evidence"
+
+
+def scan_sentence(scan: Scan) -> str:
+    length = clock_of(scan.prepared).length(scan.result.window * scan.prepared.step)
+    return f"Windows of {length}: {scan.result.headline}"
+
+
+def preparation_notes(study: Study) -> list[str]:
+    return [f"Tested: {describe_extent(study.prepared)}", *study.prepared.notes]
+
+
+def explain_parts(verdict: NormalityResult) -> str:
+    said = f"The verdict's p-value is the smallest of these, times {len(verdict.parts)}."
+    views = {part.view for part in verdict.parts}
+    if "innovations" not in views:
+        return f"{said} An autoregression finds nothing to remove, so only the recording is tested."
+    said += (
+        " The innovations are what an autoregression of order "
+        f"{verdict.ar_order} can't predict from the past."
+    )
+    if "recording" not in views:
+        said += (
+            f" The recording itself is left out: with an effective sample size under "
+            f"{MIN_EFFECTIVE_N}, its surrogates can't be trusted."
+        )
+    return said
+
+
+def explain_tests(study: Study) -> list[str]:
+    """Why the tests disagree, which couldn't run, and where the lags were cut."""
+    said = [*_iid_against_colored(study), *_colored_against_verdict(study)]
+    for comparison in study.comparisons:
+        result = comparison.colored
+        if result is None:
+            said.append(f"{comparison.subject}: can't run. {comparison.error}")
+        elif result.max_lag < result.n_samples - 1 and study.settings.testing.max_lag is None:
+            said.append(
+                f"{comparison.subject}: to bound the work, the lags were cut at {result.max_lag:,}."
+            )
+    if (max_lag := study.settings.testing.max_lag) is not None:
+        said.append(f"As asked, the colored tests sum over at most {count(max_lag, 'lag')}.")
+    return said
+
+
+def _iid_against_colored(study: Study) -> list[str]:
+    alpha = study.settings.testing.alpha
+    ran = [(c.subject, c.iid, c.colored) for c in study.comparisons if c.iid and c.colored]
+    fooled = [(name, colored) for name, iid, colored in ran if iid.pvalue <= alpha < colored.pvalue]
+    missed = [name for name, iid, colored in ran if colored.pvalue <= alpha < iid.pvalue]
+    said = []
+    if fooled:
+        least = min((colored for _, colored in fooled), key=lambda result: result.effective_n)
+        said.append(
+            f"For {quoted([name for name, _ in fooled])}, the iid test rejects because it takes "
+            f"{least.n_samples:,} correlated samples as independent, when they are worth "
+            f"{'as few as' if len(fooled) > 1 else 'about'} {least.effective_n:,.0f}. The colored "
+            "test allows for that, and finds no evidence."
+        )
+    if missed:
+        said.append(
+            f"For {quoted(missed)}, only the colored test rejects, because color lowers the "
+            "kurtosis to be expected, and the iid test doesn't allow for that."
+        )
+    return said
+
+
+def _colored_against_verdict(study: Study) -> list[str]:
+    verdict, colored = study.verdict, study.whole.colored
+    if verdict is None or colored is None:
+        return []
+    closed_rejects = [
+        c for c in study.comparisons if c.colored and c.colored.pvalue <= verdict.alpha
+    ]
+    if verdict.rejected and study.whole not in closed_rejects:
+        found = drivers(verdict)
+        if all(part.view == "innovations" for part in found):
+            why = "the departure is in the innovations, and the color hides it in the signal"
+        elif all(part.name == "skewness" for part in found if part.view == "recording"):
+            why = "the signal's departure shows in its skewness, which a kurtosis test can't see"
+        else:
+            why = "its normal curve is wider than the real null, which the surrogates follow"
+        return [
+            f"The colored test ({p_equals(colored.pvalue)}) misses what the verdict finds, "
+            f"because {why}."
+        ]
+    if not verdict.rejected and closed_rejects:
+        return [
+            f"The colored test rejects for {quoted([c.subject for c in closed_rejects])} and the "
+            "verdict doesn't. The rows of this table aren't corrected for their number, and their "
+            "small p-values come too often, because B is skewed. The verdict allows for both."
+        ]
+    return []

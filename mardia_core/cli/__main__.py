@@ -1,0 +1,3 @@
+from mardia_core.cli import main
+
+raise SystemExit(main())

@@ -1,0 +1,173 @@
+"""The command line's options. Their names are the fields of `Settings`."""
+
+import argparse
+from collections.abc import Callable
+from dataclasses import fields
+from typing import Any
+
+from mardia_core.analysis.settings import Preparation, Settings, Testing
+from mardia_core.analysis.wording import FORMATS
+from mardia_core.preparation.transforms import TRANSFORMS
+from mardia_core.recordings.options import ReadOptions
+from mardia_core.version import __version__
+
+_EXIT_STATUS = """
+A TIME is in seconds (in samples if the file has no rate), or has a unit:
+250ms, 90s, 2min, 1.5h, 30d, 10y, 500samples.
+
+exit status, whatever the verdict:
+  0  every file was analyzed
+  1  a file could not be read or tested, or a report could not be written
+  2  the command line is wrong
+"""
+_TEST_EXAMPLES = """examples:
+  mardia test quake.mseed --start 0 --stop 100
+  mardia test prices.csv --channel DAX --channel SMI --transform log-returns
+  mardia test logs/*.csv --json > results.json
+  mardia test Z.sac N.sac E.sac --combine --report quake.html
+"""
+_SCAN_EXAMPLES = """examples:
+  mardia scan quake.mseed --window 50s
+  mardia scan sleep.edf --channel "EEG Fpz-Cz" --window 30s --report sleep.html
+"""
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="mardia",
+        description="Is this recording Gaussian, though its samples are correlated in time?",
+        epilog="For a command's options: mardia COMMAND --help",
+    )
+    parser.add_argument("--version", action="version", version=f"mardia {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    commands.add_parser(
+        "app",
+        help="open the dashboard",
+        usage="mardia app [streamlit options]",
+        description="Open the dashboard. Options go to `streamlit run`, as in --server.port 8600.",
+    )
+    test = _analysis_command(
+        commands, "test", "give the verdict and the paper's tests for each file", _TEST_EXAMPLES
+    )
+    add = test.add_argument
+    add("--alpha", type=_share, help="significance level (default 0.05)")
+    add(
+        "--draws",
+        type=_at_least(19),
+        metavar="N",
+        help="most surrogates a view; more lowers a bound",
+    )
+    add(
+        "--max-lag",
+        type=_at_least(0),
+        metavar="N",
+        help="last lag of the colored test (default all)",
+    )
+    add(
+        "--embed-dim", type=_at_least(2), metavar="N", help="a lone channel's embedding (default 2)"
+    )
+    add("--embed-stride", type=_at_least(1), metavar="N", help="its step between rows (default 2)")
+    add("--pairs", action="store_true", help="also test every channel and every pair")
+    scan = _analysis_command(
+        commands, "scan", "find the windows of a recording that aren't Gaussian", _SCAN_EXAMPLES
+    )
+    scan.add_argument(
+        "--window", metavar="TIME", help="length of a window (default: about 1/50 of all)"
+    )
+    return parser
+
+
+def settings_from(arguments: argparse.Namespace) -> Settings:
+    def build(kind: Any) -> Any:
+        given = {field.name: getattr(arguments, field.name, None) for field in fields(kind)}
+        return kind(
+            **{k: tuple(v) if isinstance(v, list) else v for k, v in given.items() if v is not None}
+        )
+
+    return Settings(build(ReadOptions), build(Preparation), build(Testing))
+
+
+def _analysis_command(commands: Any, name: str, purpose: str, examples: str) -> Any:
+    command = commands.add_parser(
+        name,
+        help=purpose,
+        usage=f"mardia {name} FILE... [options]",
+        description=f"{purpose[0].upper()}{purpose[1:]}.\n\nReads {FORMATS}.",
+        epilog=examples + _EXIT_STATUS,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,  # an abbreviation would break when an option is added
+    )
+    command.add_argument("files", nargs="+", metavar="FILE", help="each is analyzed on its own")
+    command.add_argument("--combine", action="store_true", help="read the files as one recording")
+
+    output = command.add_argument_group("output")
+    either = output.add_mutually_exclusive_group()
+    either.add_argument("--json", action="store_true", help="print JSON")
+    either.add_argument("--csv", action="store_true", help="print CSV, one row a result")
+    output.add_argument("--report", metavar="FILE.html", help="also write a self-contained report")
+
+    add = command.add_argument_group("preparing").add_argument
+    add(
+        "--channel",
+        dest="channels",
+        action="append",
+        metavar="NAME",
+        help="repeat for several (default: all that can be tested together)",
+    )
+    add("--start", metavar="TIME", help="start of the stretch")
+    add("--stop", metavar="TIME", help="end of the stretch")
+    add("--interpolate", type=_at_least(0), metavar="N", help="fill gaps of up to N samples")
+    add("--transform", choices=TRANSFORMS, metavar="KIND", help=", ".join(TRANSFORMS))
+    add("--decimate", type=_at_least(1), metavar="N", help="low-pass, then keep 1 sample in N")
+
+    add = command.add_argument_group("reading (to overrule what the notes say)").add_argument
+    add("--part", metavar="NAME", help="the sheet or array")
+    add("--sample-rate", type=float, metavar="HZ", help="samples a second")
+    add(
+        "--missing", type=float, action="append", metavar="VALUE", help="a value that means missing"
+    )
+    add("--no-missing", dest="missing", action="store_const", const=[], help="every number is data")
+    add("--channels-in", choices=("columns", "rows"), help="how a matrix is laid out")
+    add("--encoding", metavar="NAME", help="such as utf-8 or cp1252")
+    add("--separator", type=_separator, metavar="CHAR", help="one character, tab or space")
+    add("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark: . or ,")
+    add("--header-line", type=_at_least(0), metavar="N", help="the line of names; 0 for none")
+    add("--time-column", metavar="NAME", help='the column of times; "" for none')
+    add(
+        "--signal-column",
+        dest="signal_columns",
+        action="append",
+        metavar="NAME",
+        help="keep a column that looks like time or a counter",
+    )
+    add("--day-first", action=argparse.BooleanOptionalAction, help="whether 03/04 is 3 April")
+    add("--keep-rows", action="store_true", help="no reordering of rows, and no gaps opened")
+
+    testing = command.add_argument_group("testing")
+    testing.add_argument("--seed", type=_at_least(0), help="for the surrogates (default 0)")
+    testing.add_argument(
+        "--fdr", type=_share, help="false-discovery rate for windows or pairs (default 0.05)"
+    )
+    return testing
+
+
+def _at_least(minimum: int) -> Callable[[str], int]:
+    def parse(text: str) -> int:
+        if not text.isdecimal() or int(text) < minimum:
+            raise argparse.ArgumentTypeError(f"give a whole number of at least {minimum}")
+        return int(text)
+
+    return parse
+
+
+def _share(text: str) -> float:
+    try:
+        if 1e-4 < float(text) < 1:
+            return float(text)
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError("give a number between 0.0001 and 1, such as 0.05")
+
+
+def _separator(text: str) -> str:
+    return {"tab": "\t", "\\t": "\t", "space": " "}.get(text, text)

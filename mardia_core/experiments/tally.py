@@ -1,0 +1,67 @@
+"""An experiment's results so far."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mardia_core.arrays import Ints
+from mardia_core.experiments.engine import Experiment
+from mardia_core.experiments.rates import RejectionRates
+from mardia_core.experiments.testing import Outcome
+from mardia_core.stats.kurtosis import effective_size
+
+_DETAILED_VARIANTS = 6
+
+
+@dataclass(frozen=True, eq=False)
+class Tally:
+    """Never changed, so a reader can hold one while a worker makes the next.
+
+    Only experiments with few variants keep each record's `outcome`, for histograms.
+    """
+
+    experiment: Experiment
+    done: int
+    rejections: Ints
+    outcome: Outcome
+
+    @classmethod
+    def empty(cls, experiment: Experiment) -> "Tally":
+        shape = (len(experiment.tests), len(experiment.variants))
+        return cls(experiment, 0, np.zeros(shape, dtype=int), Outcome(*np.empty((4, *shape, 0))))
+
+    @property
+    def finished(self) -> bool:
+        return self.done >= self.experiment.records
+
+    @property
+    def rates(self) -> RejectionRates:
+        e = self.experiment
+        return RejectionRates(
+            e.parameter, e.values, e.tests, e.labels, e.alpha, self.rejections, self.done, e.records
+        )
+
+    def advanced(self, records: int) -> "Tally":
+        experiment = self.experiment
+        done = min(self.done + records, experiment.records)
+        new, outcome = experiment.run(range(self.done, done)), self.outcome
+        if len(experiment.variants) <= _DETAILED_VARIANTS:
+            outcome = Outcome(*np.concatenate([outcome, new], axis=-1))
+        rejections = self.rejections + (new.pvalue <= experiment.alpha).sum(axis=-1)
+        return Tally(experiment, done, rejections, outcome)
+
+    def of(self, test: str, variant: int = 0) -> Outcome:
+        row = self.experiment.tests.index(test)
+        return Outcome(*(values[row, variant] for values in self.outcome))
+
+    def effective_n(self, test: str) -> float:
+        """The typical effective sample size of the first variant, tested whole."""
+        channels = self.experiment.variants[0].channels
+        return float(np.median(effective_size(channels, self.of(test).variance)))
+
+    def rate(self, test: str, variant: int = 0) -> float:
+        return float(self.rejections[self.experiment.tests.index(test), variant] / self.done)
+
+
+def complete(experiment: Experiment) -> Tally:
+    return Tally.empty(experiment).advanced(experiment.records)

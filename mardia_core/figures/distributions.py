@@ -1,0 +1,111 @@
+"""A statistic on its null distribution."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from mardia_core.arrays import Floats
+from mardia_core.figures import theme
+from mardia_core.figures.theme import Figure, Trace
+from mardia_core.text import number
+
+_BINS = 45
+
+
+class Null(NamedTuple):
+    """The normal curve that a test assumes."""
+
+    test: str
+    label: str
+    mean: float
+    variance: float
+
+    def span(self, sigmas: float) -> tuple[float, float]:
+        return self.mean - sigmas * self.variance**0.5, self.mean + sigmas * self.variance**0.5
+
+
+def normal_density(x: Floats, mean: float, variance: float) -> Floats:
+    return np.asarray(np.exp(-((x - mean) ** 2) / (2 * variance)) / np.sqrt(2 * np.pi * variance))
+
+
+def histogram(
+    values: Floats, span: tuple[float, float], name: str, color: str, least_total: int = 1
+) -> Trace:
+    """On the density scale. With `least_total`, the first few draws make low bars, not spikes."""
+    counts, edges = np.histogram(values, _BINS, span)
+    return {
+        "type": "bar",
+        "x": (edges[1:] + edges[:-1]) / 2,
+        "y": counts / (max(values.size, least_total) * (edges[1] - edges[0])),
+        "name": name,
+        "showlegend": True,
+        "marker": {"color": theme.faded(color, 0.5), "line": {"width": 0}},
+        "hoverinfo": "skip",
+    }
+
+
+def null_figure(
+    title: str,
+    nulls: Sequence[Null],
+    draws: Floats | None = None,
+    *,
+    draws_name: str = "Simulated",
+    observed: float | None = None,
+    observed_name: str = "Observed",
+    span: tuple[float, float] | None = None,
+    least_total: int = 1,
+    height: int = 340,
+) -> Figure:
+    """Normal curves over a histogram of `draws`. A far-off `observed` value becomes an arrow."""
+    low, high = span or _span_of(nulls, draws, observed)
+    traces = []
+    if draws is not None:
+        traces.append(histogram(draws, (low, high), draws_name, theme.DATA, least_total))
+    for null in nulls:
+        grid = np.union1d(np.linspace(low, high, 120), np.linspace(*null.span(4), 61))
+        curve = normal_density(grid, null.mean, null.variance)
+        traces.append(theme.line(grid, curve, theme.TEST_STYLES[null.test].line(3), null.label))
+    # A very narrow iid curve runs off the top, or it would flatten everything else.
+    peaks = [float(trace["y"].max()) for trace in traces[-len(nulls) if span and nulls else 0 :]]
+    top = 1.3 * (max(peaks) if span else min(max(peaks), 3 * sorted(peaks)[-2:][0]))
+    notes = []
+    if observed is not None:
+        at, shown = min(max(observed, low), high), f"{observed_name} {number(observed)}"
+        if at == observed:
+            traces.append(theme.line([at, at], [0, 0.88 * top], {"color": theme.ALERT, "width": 3}))
+        else:
+            shown = f"{shown} →" if observed > high else f"← {shown}"
+        share = (at - low) / (high - low)
+        anchor = "right" if share > 0.75 else "left" if share < 0.25 else "center"
+        font = {"color": theme.ALERT, "size": 14}
+        notes = [
+            {
+                "x": at,
+                "y": 0.94 * top,
+                "text": shown,
+                "xanchor": anchor,
+                "font": font,
+                "showarrow": False,
+            }
+        ]
+    return theme.figure(
+        traces,
+        height,
+        xaxis=theme.axis(title, range=[low, high]),
+        yaxis=theme.axis("Density", range=[0, top]),
+        annotations=notes,
+        bargap=0.06,
+    )
+
+
+def _span_of(
+    nulls: Sequence[Null], draws: Floats | None, observed: float | None
+) -> tuple[float, float]:
+    ends = [end for null in nulls for end in null.span(3.8)]
+    ends += [] if draws is None else [draws.min(), draws.max()]
+    low, high = max(min(ends), 0), max(ends)
+    width = max(high - low, 1e-9)
+    if observed is not None and low - width < observed < high + width:
+        return min(low, observed - width / 20), max(high, observed + width / 20)
+    return low, low + width

@@ -1,0 +1,51 @@
+"""Tables and callouts as HTML, for the pages and the report. All text is escaped here."""
+
+from collections.abc import Iterable
+from html import escape
+
+from mardia_core.analysis.wording import Table
+from mardia_core.stats.verdict import NormalityResult
+
+# Colors are translucent, so that the same rules serve the light and the dark theme.
+STYLE = """
+.ml-scroll { overflow: auto; max-height: 30rem; }
+.ml-table { border-collapse: collapse; width: 100%; font-variant-numeric: tabular-nums; }
+.ml-table th, .ml-table td { padding: .3rem .6rem; text-align: left; white-space: pre;
+  border-bottom: 1px solid rgba(128, 134, 148, .28); font-size: .95rem; }
+.ml-table th { font-weight: 600; border-bottom-width: 2px; }
+.ml-marked { background: rgba(224, 82, 77, .12); }
+.ml-verdict { border-left: .35rem solid #6C7FA0; background: rgba(108, 127, 160, .13);
+  padding: .7rem 1rem; border-radius: .4rem; }
+.ml-verdict.ml-rejected { border-color: #E0524D; background: rgba(224, 82, 77, .11); }
+.ml-verdict strong { display: block; font-size: 1.2rem; line-height: 1.35; margin-bottom: .2rem; }
+.ml-notes { margin: 0; padding-left: 1.2rem; overflow-wrap: anywhere; }
+.ml-notes li { font-size: .95rem; margin: 0; white-space: pre-wrap; }
+"""
+
+
+def table_html(table: Table) -> str:
+    rows, cells = set(table.marked), set(table.marked_cells)
+
+    def cell(text: str, row: int, column: int) -> str:
+        mark = ' class="ml-marked"' if row in rows or (row, column) in cells else ""
+        return f"<td{mark}>{escape(text)}</td>"
+
+    head = "".join(f"<th>{escape(title)}</th>" for title in table.header)
+    body = "".join(
+        f"<tr>{''.join(cell(text, row, column) for column, text in enumerate(texts))}</tr>"
+        for row, texts in enumerate(table.rows)
+    )
+    return (
+        f'<div class="ml-scroll" tabindex="0"><table class="ml-table"><thead><tr>'
+        f"{head}</tr></thead><tbody>{body}</tbody></table></div>"
+    )
+
+
+def notes_html(notes: Iterable[str]) -> str:
+    return f'<ul class="ml-notes">{"".join(f"<li>{escape(note)}</li>" for note in notes)}</ul>'
+
+
+def verdict_html(verdict: NormalityResult) -> str:
+    kind = "ml-verdict ml-rejected" if verdict.rejected else "ml-verdict"
+    headline, detail = escape(verdict.headline), escape(verdict.detail)
+    return f'<div class="{kind}" role="status"><strong>{headline}</strong>{detail}</div>'

@@ -1,0 +1,117 @@
+"""One HTML file that holds everything, Plotly included, and opens offline."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import asdict
+from html import escape
+
+from mardia_core.analysis import wording
+from mardia_core.analysis.settings import changed
+from mardia_core.analysis.snippet import python_snippet
+from mardia_core.analysis.study import Study, with_evidence
+from mardia_core.analysis.wording import Table
+from mardia_core.figures import studies
+from mardia_core.figures.locating import channel_map_figure, scan_figure
+from mardia_core.figures.markup import STYLE, notes_html, table_html, verdict_html
+from mardia_core.figures.signals import autocorrelation_figure
+from mardia_core.figures.theme import Figure
+from mardia_core.version import __version__
+
+_PAGE_STYLE = """
+body { font-family: system-ui, sans-serif; line-height: 1.5; color: #1B2230; background: white;
+  max-width: 68rem; margin: 2rem auto; padding: 0 1rem; overflow-wrap: anywhere; }
+h2 { border-bottom: 2px solid #DDE3EC; margin-top: 2.5rem; }
+pre { background: #F3F5F9; padding: 1rem; overflow: auto; }
+.grid { display: grid; grid-template-columns: repeat(auto-fit, minmax(min(20rem, 100%), 1fr)); }
+.grid > div { min-width: 0; break-inside: avoid; }
+@media print { .ml-scroll { max-height: none; } }
+"""
+_POLICY = (
+    "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data: blob:"
+)
+
+
+def html_report(
+    results: Sequence[Study], *, failures: Sequence[str] = (), example: str | None = None
+) -> str:
+    from plotly.offline import get_plotlyjs
+
+    title = escape("Mardia Lab report: " + "; ".join(study.recording.name for study in results))
+    body = [part for study in results for part in _study(with_evidence(study), example)]
+    if failures:
+        body += ["<h2>Files that couldn't be analyzed</h2>", notes_html(failures)]
+    return "\n".join(
+        [
+            '<!doctype html><html lang="en"><head><meta charset="utf-8">',
+            '<meta name="viewport" content="width=device-width, initial-scale=1">',
+            f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">',
+            f"<title>{title}</title><style>{_PAGE_STYLE}{STYLE}</style>",
+            f"<script>{get_plotlyjs()}</script></head><body><h1>Mardia Lab report</h1>",
+            *body,
+            f"<h2>Limits of the method</h2>{notes_html(wording.LIMITS)}",
+            f"<h2>Citation</h2>{_paragraph(wording.CITATION)}</body></html>",
+        ]
+    )
+
+
+def _study(study: Study, example: str | None) -> Iterator[str]:
+    yield f"<h2>{escape(study.recording.name)}</h2>"
+    if study.verdict:
+        yield verdict_html(study.verdict)
+    elif study.verdict_error:
+        yield _paragraph(f"No verdict. {study.verdict_error}")
+    yield "<h3>Reading and preparation</h3>"
+    cautions = [f"Caution: {caution.message}" for caution in study.cautions]
+    yield notes_html([*study.recording.notes, *wording.preparation_notes(study), *cautions])
+    if study.comparisons:
+        yield _grid([studies.marked_signal_figure(study, studies.leading_view(study))])
+        yield "<h3>The paper's tests</h3>" + table_html(wording.closed_form_table(study))
+        yield from map(_paragraph, wording.explain_tests(study))
+        null = studies.closed_form_figure(study.whole)
+        yield _grid([null, studies.pair_figure(study), autocorrelation_figure(study.prepared)])
+    if study.verdict and study.evidence:
+        yield "<h3>Evidence</h3>" + table_html(wording.parts_table(study.verdict))
+        yield _paragraph(wording.explain_parts(study.verdict))
+        for view, evidence in study.evidence.items():
+            parts = [part for part in study.verdict.parts if part.view == view]
+            yield _grid(
+                [*(studies.part_figure(p, evidence) for p in parts), studies.qq_figure(evidence)]
+            )
+    if study.scan:
+        yield "<h3>Where</h3>" + _paragraph(
+            f"{wording.scan_sentence(study.scan)} {wording.SCAN_LIMIT}"
+        )
+        yield _grid([scan_figure(study.scan)]) + table_html(wording.scan_table(study.scan))
+    if study.pairs:
+        yield "<h3>Which channels</h3>" + _paragraph(study.pairs.summary())
+        yield _grid([channel_map_figure(study.pairs)])
+    yield "<h3>To reproduce this</h3>" + table_html(_provenance(study))
+    yield f"<pre>{escape(python_snippet(study, example))}</pre>"
+
+
+def _provenance(study: Study) -> Table:
+    settings = study.settings
+    chosen = changed(settings.reading) | asdict(settings.preparation) | asdict(settings.testing)
+    rows: list[tuple[str, ...]] = [("Mardia Lab version", __version__)]
+    rows += [(f"SHA-256 of {source.name}", source.sha256) for source in study.recording.sources]
+    rows += [(name, "automatic" if value is None else str(value)) for name, value in chosen.items()]
+    return Table(("Setting", "Value"), rows)
+
+
+def _paragraph(text: str) -> str:
+    return f"<p>{escape(text)}</p>"
+
+
+def _grid(figures: Iterable[Figure | None]) -> str:
+    import plotly.io
+
+    def draw(figure: Figure) -> str:
+        themed = figure | {"layout": figure["layout"] | {"template": "plotly_white"}}
+        config = {"displaylogo": False, "toImageButtonOptions": {"format": "svg"}}
+        height = figure["layout"]["height"]
+        return str(
+            plotly.io.to_html(
+                themed, config, include_plotlyjs=False, full_html=False, default_height=height
+            )
+        )
+
+    return f'<div class="grid">{"".join(draw(figure) for figure in figures if figure)}</div>'

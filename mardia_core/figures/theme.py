@@ -1,0 +1,101 @@
+"""One look for every figure. The colors are color-blind safe, and read on light and on dark."""
+
+import html
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from mardia_core.arrays import Floats
+
+Figure = dict[str, Any]
+Trace = dict[str, Any]
+
+DATA = "#6C7FA0"
+GUIDE = "#8A8F98"
+ALERT = "#E0524D"
+
+
+class Style(NamedTuple):
+    color: str
+    dash: str
+    symbol: str
+
+    def line(self, width: float = 2.5) -> dict[str, Any]:
+        return {"color": self.color, "dash": self.dash, "width": width}
+
+
+TEST_STYLES = {
+    "marginal_iid": Style("#E69F00", "dash", "triangle-up"),
+    "marginal": Style("#2F8FD5", "solid", "circle"),
+    "joint_iid": Style("#D55E00", "dot", "triangle-down"),
+    "joint": Style("#009E73", "solid", "square"),
+    "verdict": Style("#CC79A7", "dashdot", "diamond"),
+}
+
+
+def as_typed(text: str) -> str:
+    """Keep a user's text from being read as tags, LaTeX or a hover template."""
+    return html.escape(text, quote=False).replace("$", "&#36;").replace("%", "&#37;")
+
+
+def faded(color: str, opacity: float) -> str:
+    red, green, blue = bytes.fromhex(color[1:])
+    return f"rgba({red},{green},{blue},{opacity})"
+
+
+def axis(title: str, **options: Any) -> dict[str, Any]:
+    return {
+        "title": {"text": title, "standoff": 8, "font": {"size": 15}},
+        "tickfont": {"size": 13},
+        "zeroline": False,
+        "automargin": True,
+        **options,
+    }
+
+
+def figure(traces: list[Trace], height: int, **layout: Any) -> Figure:
+    """The legend sits above the plot, where it can't cover data."""
+    legend = {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom", "font": {"size": 14}}
+    return {
+        "data": traces,
+        "layout": {
+            "height": height,
+            "margin": {"l": 56, "r": 12, "t": 34, "b": 48},
+            "legend": legend,
+            "showlegend": any(trace.get("showlegend") for trace in traces),
+            "dragmode": False,  # so that a finger on the chart still scrolls the page
+            **layout,
+        },
+    }
+
+
+def line(x: Any, y: Any, style: dict[str, Any], name: str = "", **options: Any) -> Trace:
+    return _scatter(x, y, name, {"mode": "lines", "line": style, **options})
+
+
+def points(x: Any, y: Any, marker: dict[str, Any], name: str = "", **options: Any) -> Trace:
+    return _scatter(x, y, name, {"mode": "markers", "marker": marker, **options})
+
+
+def band(x: Any, low: Floats, high: Floats, color: str, name: str = "", **options: Any) -> Trace:
+    xs, ys = np.concatenate([x, x[::-1]]), np.concatenate([high, low[::-1]])
+    fill = {"fill": "toself", "fillcolor": faded(color, 0.18)}
+    return line(xs, ys, {"width": 0}, name, **fill, **options)
+
+
+def vertical_rule(x: float, color: str = GUIDE, dash: str = "dot") -> dict[str, Any]:
+    ends = {"x0": x, "x1": x, "y0": 0, "y1": 1, "yref": "paper"}
+    return {"type": "line", **ends, "line": {"color": color, "dash": dash, "width": 2}}
+
+
+def _scatter(x: Any, y: Any, name: str, options: dict[str, Any]) -> Trace:
+    hover = {} if "hovertemplate" in options else {"hoverinfo": "skip"}
+    return {
+        "type": "scatter",
+        "x": x,
+        "y": y,
+        "name": name,
+        "showlegend": bool(name),
+        **hover,
+        **options,
+    }

@@ -1,0 +1,130 @@
+"""Which channels go into the test."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from mardia_core.arrays import Floats
+from mardia_core.errors import InputError
+from mardia_core.limits import MAX_JOINT_CHANNELS
+from mardia_core.preparation.clock import describe_rate
+from mardia_core.preparation.gaps import longest_run
+from mardia_core.recordings.model import Channel, Recording
+from mardia_core.stats.samples import samples_needed
+from mardia_core.stats.whitening import covariance, describe_dependence, find_dependent
+from mardia_core.text import quoted
+
+# Exports rounded to a few significant digits hide a dependence at about this share of variance.
+_TYPICAL_ROUNDING = 1e-9
+_SAMPLES_PER_CHANNEL = 5
+
+
+def named_channels(recording: Recording, names: Sequence[str]) -> list[Channel]:
+    known = {channel.name: channel for channel in recording.channels}
+    if not names:
+        raise InputError("No channel is chosen. Choose at least one.")
+    if unknown := [str(name) for name in names if name not in known]:
+        raise InputError(
+            f"There is no channel named {quoted(unknown)}. Choose among {quoted(list(known), 20)}."
+        )
+    chosen = [known[name] for name in dict.fromkeys(names)]
+    for channel in chosen[1:]:
+        if _grid(channel) != _grid(chosen[0]):
+            raise InputError(
+                f"{_with_grid(chosen[0])} and {_with_grid(channel)} weren't sampled together, so "
+                "they can't be tested together. Choose channels with one rate and length."
+            )
+    return chosen
+
+
+def main_channels(recording: Recording, notes: list[str]) -> list[Channel]:
+    """The signals that were sampled together and hold the most values."""
+    signals = [c for c in recording.channels if not c.auxiliary] or list(recording.channels)
+    _note_left_out(notes, [c.name for c in recording.channels if c not in signals], "a trigger")
+    groups: dict[tuple[float | None, int], list[Channel]] = {}
+    for channel in signals:
+        groups.setdefault(_grid(channel), []).append(channel)
+    chosen = max(
+        groups.values(), key=lambda group: sum(c.values.size for c in group if _varies(c.values))
+    )
+    others = [c.name for c in signals if c not in chosen]
+    _note_left_out(notes, others, "sampled at another rate or for another length")
+    return chosen
+
+
+def usable(series: dict[str, Floats], notes: list[str]) -> list[str]:
+    """Those that vary, and whose gaps don't cost the others most of their samples."""
+    varying = [name for name, values in series.items() if _varies(values)]
+    if not varying:
+        raise InputError(
+            "Every channel is constant or empty here, so there is nothing to test. "
+            "Choose another stretch or another file."
+        )
+    _note_left_out(notes, [name for name in series if name not in varying], "constant or empty")
+    present = {name: np.isfinite(series[name]) for name in varying}
+    length = {name: len(longest_run(present[name])) for name in varying}
+    by_length = sorted(varying, key=lambda name: -length[name])
+    # Measured against the typical channel, so that one complete channel can't oust all the rest.
+    wanted = max(length[by_length[(len(varying) - 1) // 2]] / 2, samples_needed(1))
+    kept, together = {by_length[0]}, present[by_length[0]]
+    for name in by_length[1:]:
+        if len(longest_run(together & present[name])) >= min(wanted, length[by_length[0]]):
+            kept.add(name)
+            together = together & present[name]
+    _note_left_out(notes, [name for name in varying if name not in kept], "too many gaps")
+    return [name for name in varying if name in kept]
+
+
+def independent(x: Floats, steps: Floats, names: list[str], notes: list[str]) -> list[int]:
+    """Rows of complete data `x` that can be tested jointly. `steps` are the rounding steps."""
+    varying = [row for row in range(len(x)) if _varies(x[row])]
+    if not varying:
+        return list(range(len(x)))  # the tests will say what is wrong
+    flat = [name for row, name in enumerate(names) if row not in varying]
+    _note_left_out(notes, flat, "constant in the stretch tested")
+    room = min(MAX_JOINT_CHANNELS, max(1, x.shape[1] // _SAMPLES_PER_CHANNEL))
+    candidates = varying[: min(4 * room, max(1, x.shape[1] // 2))]
+    scaled = x[candidates]
+    peak = np.maximum(scaled.max(axis=1), -scaled.min(axis=1))
+    scaled /= peak[:, None]
+    scaled -= scaled.mean(axis=1, keepdims=True)
+    moments = covariance(scaled)
+    rounding = np.maximum((steps[candidates] / peak) ** 2 / 4 / np.diag(moments), _TYPICAL_ROUNDING)
+    dependent, _ = find_dependent(moments, rounding)
+    kept = [row for index, row in enumerate(candidates) if index not in dependent][:room]
+    reasons: dict[str, list[str]] = {}
+    for index, parents in dependent.items():
+        reason = describe_dependence([names[candidates[parent]] for parent in parents])
+        reasons.setdefault(reason, []).append(names[candidates[index]])
+    for reason, left_out in reasons.items():
+        _note_left_out(notes, left_out, reason)
+    accounted = {*kept, *(candidates[index] for index in dependent)}
+    limit = "a joint test takes" if room == MAX_JOINT_CHANNELS else "so few samples support"
+    surplus = [names[row] for row in varying if row not in accounted]
+    _note_left_out(notes, surplus, f"beyond the {room} that {limit}")
+    return kept
+
+
+def rounding_step(values: Floats) -> float:
+    """The smallest distance between two different values, from a sample of them."""
+    sample = values[:: max(1, values.size // 50_000)]
+    levels = np.unique(sample[np.isfinite(sample)])
+    return float(np.diff(levels).min()) if levels.size > 1 else 0.0
+
+
+def _varies(values: Floats) -> bool:
+    return bool(values.size and np.fmin.reduce(values) < np.fmax.reduce(values))
+
+
+def _grid(channel: Channel) -> tuple[float | None, int]:
+    return channel.sample_rate, channel.values.size
+
+
+def _with_grid(channel: Channel) -> str:
+    rate = f", {describe_rate(channel.sample_rate)}" if channel.sample_rate else ""
+    return f'"{channel.name}" ({channel.values.size:,} samples{rate})'
+
+
+def _note_left_out(notes: list[str], names: list[str], reason: str) -> None:
+    if names:
+        notes.append(f"Left out {quoted(names)}: {reason}.")

@@ -1,0 +1,96 @@
+"""Analyze a recording: the verdict, the paper's tests, the evidence, where and which channels."""
+
+import streamlit as st
+
+from mardia_core.analysis.wording import explain_tests
+from mardia_core.errors import InputError
+from pages.widgets import display
+from pages.widgets.analyze import (
+    computing,
+    locating,
+    preparing,
+    reading,
+    results,
+    takeaway,
+    verdict,
+)
+from pages.widgets.frame import frame
+from pages.widgets.workspace import workspace
+
+frame("analyze", "Is this recording Gaussian?")
+reading.follow_link()
+side, main = st.columns([1, 3.1], gap="medium")
+controls = side.container(key="controls")
+with controls:
+    reading.source_controls()
+
+headline = main.empty()
+recording, study, problem = None, None, None
+try:
+    with headline, st.spinner("Reading and preparing"):
+        recording = workspace().recording()
+        study = computing.closed_forms(recording)
+except InputError as error:
+    problem = error
+
+with controls:
+    if recording:
+        preparing.selection_controls(recording, study)
+    reading.reading_controls(recording)
+    preparing.testing_controls()
+    preparing.reset_button()
+    takeaway.credit()
+
+if study is None:
+    with headline:
+        display.error(str(problem))
+    if recording:
+        with main:
+            takeaway.preview(recording)
+    st.stop()
+
+with main:
+    with st.container():
+        verdict.cautions(study)
+    verdict.what_was_done(study)
+    names = ["Results", "Where", "Which channels", "What was read", "Take it away"]
+    overview, where, which, preview, take_away = st.tabs(
+        names, key="analysis_tab", on_change="rerun"
+    )
+
+# The closed forms are drawn first; the verdict then fills the places kept for it.
+if overview.open:
+    with overview:
+        signal, under_signal = st.empty(), st.container()
+        if not computing.has_verdict(study):
+            with signal:
+                verdict.signal(study)
+        results.closed_forms(study)
+        explanations = st.container()
+        results.pictures(study)
+
+with headline:
+    study = computing.with_verdict(study)
+    verdict.verdict(study)
+
+if overview.open:
+    with signal:
+        verdict.signal(study)
+    with under_signal:
+        verdict.under_signal(study)
+    with explanations:
+        display.notes(explain_tests(study))
+    with overview:
+        results.evidence(study)
+elif where.open:
+    with where:
+        locating.where(study)
+elif which.open:
+    with which:
+        locating.which_channels(study)
+elif preview.open:
+    with preview:
+        takeaway.preview(study.recording)
+else:
+    with take_away:
+        takeaway.downloads(study)

@@ -1,0 +1,103 @@
+"""Two series with Gaussian marginals that aren't a Gaussian pair."""
+
+import sys
+from collections.abc import Sequence
+
+import streamlit as st
+
+from mardia_core.experiments.engine import Experiment
+from mardia_core.experiments.scenarios import THETA_RANGES, theta_sweep
+from mardia_core.experiments.tally import Tally
+from mardia_core.experiments.testing import PAPER_TESTS
+from mardia_core.figures.experiments import contrast_figure, rates_figure
+from mardia_core.figures.scatter import scatter_figure
+from mardia_core.processes.copulas import CopulaProcess, has_frailty
+from mardia_core.processes.dependence import density, gaussian_twin, kendall_tau
+from mardia_core.processes.noise import draw
+from pages.widgets import controls, display, sentences, simulation
+from pages.widgets.controls import Choice, Slider
+from pages.widgets.frame import frame
+from pages.widgets.live import live
+
+FAMILY = Choice(
+    "family",
+    "Copula",
+    ("Clayton", "Gumbel", "Frank", "Student", "Gaussian"),
+    "Clayton",
+    "How the two series depend on each other. Only the Gaussian copula makes a Gaussian pair.",
+)
+COLOR = Slider("ar", "AR coefficient", -0.99, 0.99, 0.8, 0.01, "The color of the two series.")
+CONSTRUCTION = Choice(
+    "construction",
+    "Construction",
+    ("Conditional", "Frailty"),
+    "Conditional",
+    "Both give the exact copula. Conditional keeps the color; frailty, which the paper cites, "
+    "loses most of it, and exists only for Clayton, Gumbel and Frank with positive dependence.",
+)
+PRESETS: dict[str, dict[str, str | float]] = {
+    "The paper's Gaussian": {"family": "Gaussian", "theta": 0.8},
+    "The paper's Clayton": {},
+    "The paper's Gumbel": {"family": "Gumbel", "theta": 5.0},
+    "Clayton by frailty": {"construction": "Frailty"},
+    "Uncorrelated, yet dependent": {"family": "Student", "theta": 0.0, "df": 3},
+}
+
+
+def theta_slider(family: str) -> Slider:
+    label = "Correlation θ" if family in ("gaussian", "student") else "Dependence θ"
+    help = "The copula's parameter. The sentence above the charts gives it as Kendall's τ."
+    return Slider("theta", label, *THETA_RANGES[family], help)
+
+
+def restart_theta() -> None:
+    st.session_state.theta = theta_slider(st.session_state.family.lower()).default
+
+
+frame("copulas", "Gaussian marginals don't make a Gaussian pair")
+stage = simulation.stage()
+with stage.controls:
+    family = FAMILY.draw(on_change=restart_theta)
+    strength = theta_slider(family)
+    theta, ar, n = strength.draw(), COLOR.draw(), controls.LENGTH.draw()
+    own = (FAMILY, theta_slider("clayton"), COLOR, controls.LENGTH, CONSTRUCTION, controls.DEGREES)
+    controls.actions((*own, *simulation.COMMON), PRESETS)
+    with st.expander("More settings"):
+        construction, df = CONSTRUCTION.draw(), controls.DEGREES.draw()
+        settings = simulation.common_settings(PAPER_TESTS)
+    if construction == "frailty" and not has_frailty(family, theta):
+        construction = "conditional"
+        st.caption("This copula has no frailty construction, so the conditional one is used.")
+
+process = CopulaProcess(family, theta, n, ar, construction, df)
+sample = draw(process, settings["seed"])
+scatter, titles, description = stage.left.empty(), ("x₁", "x₂"), "Scatter plot of one record"
+with scatter:
+    if "copulae" not in sys.modules:  # the contours take a few seconds to load the first time
+        display.chart(scatter_figure(sample, titles, reach=4, height=400), "points", description)
+    figure = scatter_figure(sample, titles, reach=4, density=density(process), height=400)
+    display.chart(figure, "scatter", f"{description}, with density contours")
+
+tau = kendall_tau(process)
+histograms, numbers = stage.below.columns(2)
+
+
+def show(tallies: Sequence[Tally]) -> None:
+    curve, here = tallies
+    stage.sentence.markdown(sentences.copula(here, 1, tau))
+    with stage.right:
+        figure = rates_figure(curve.rates, strength.label, current=theta, height=400)
+        display.chart(figure, "curve", "Rejection rate against the copula's parameter")
+    with histograms:
+        figure = contrast_figure(here, ("Gaussian pair, same τ", "This copula"), PAPER_TESTS)
+        display.chart(figure, "histograms", "Each test under the null and under this copula")
+        st.caption("A test rejects beyond the dotted lines.")
+    with numbers:
+        simulation.sample_results(here, 1)
+
+
+contrast = Experiment((gaussian_twin(process), process), **settings)
+live([theta_sweep(process, **settings), contrast], show, stage.status)
+with stage.below:
+    simulation.sample_buttons(sample, f"{family}-copula")
+    st.caption(sentences.legend(2))

@@ -1,0 +1,110 @@
+"""A non-Gaussian signal hidden in colored Gaussian noise."""
+
+from collections.abc import Sequence
+
+import streamlit as st
+
+from mardia_core.experiments.engine import Experiment
+from mardia_core.experiments.scenarios import SNR_RANGE, snr_sweep
+from mardia_core.experiments.tally import Tally
+from mardia_core.experiments.testing import PAPER_TESTS
+from mardia_core.figures.experiments import rates_figure
+from mardia_core.figures.scatter import embedding_figure
+from mardia_core.figures.signals import hidden_signal_figure
+from mardia_core.processes.detection import DetectionProcess
+from mardia_core.processes.noise import draw
+from pages.widgets import controls, display, sentences, simulation
+from pages.widgets.controls import Choice, Slider
+from pages.widgets.frame import frame
+from pages.widgets.live import live
+
+SNR = Slider(
+    "snr",
+    "Signal-to-noise ratio (dB)",
+    *SNR_RANGE,
+    0.0,
+    0.5,
+    "At 0 dB the signal is as strong as the noise.",
+    "%.1f",
+)
+NOISE = Slider(
+    "noise_ar", "Noise: AR coefficient", -0.99, 0.99, 0.8, 0.01, "The color of the Gaussian noise."
+)
+FIRST = Slider(
+    "signal_ar",
+    "Signal: AR coefficient a₁",
+    -1.5,
+    1.5,
+    0.8,
+    0.01,
+    "The weight of the signal's last sample.",
+)
+SECOND = Slider(
+    "signal_ar2",
+    "Signal: AR coefficient a₂",
+    -0.99,
+    0.99,
+    -0.5,
+    0.01,
+    "The weight of the signal's sample before last.",
+)
+LAW = Choice(
+    "innovations",
+    "Signal: innovations",
+    ("Laplace", "Student", "Exponential", "Uniform", "Gaussian"),
+    "Laplace",
+    "What drives the signal. With Gaussian innovations there is nothing to detect.",
+)
+DIMENSION = Slider(
+    "dim", "Embedding dimension", 2, 6, 2, 1, "How many successive samples are tested jointly."
+)
+STRIDE = Slider("stride", "Embedding stride", 1, 6, 2, 1, "Samples from one group to the next.")
+PRESETS: dict[str, dict[str, str | float]] = {
+    "The paper's case": {},
+    "A faint signal in a long record": {"snr": -5.0, "n": 5000},
+    "Light tails": {"innovations": "Uniform", "snr": 10.0},
+    "Nothing to find": {"innovations": "Gaussian"},
+    "With the verdict": {"verdict": True, "records": 200},
+}
+
+frame("detection", "Embedding finds a hidden signal sooner")
+stage = simulation.stage()
+with stage.controls:
+    main = (SNR, NOISE, FIRST, SECOND, controls.LENGTH, LAW)
+    snr, noise_ar, first, second, n, law = (control.draw() for control in main)
+    rare = (DIMENSION, STRIDE, controls.DEGREES)
+    controls.actions((*main, *rare, *simulation.COMMON), PRESETS)
+    with st.expander("Embedding and more"):
+        dim, stride, df = (control.draw() for control in rare)
+        settings = simulation.common_settings(PAPER_TESTS)
+    settings["embedding"] = dim, stride
+
+with simulation.explaining(stage.sentence):
+    process = DetectionProcess(snr, n, noise_ar, (first, second), law, df)
+    experiments = [snr_sweep(process, **settings), Experiment((process,), **settings)]
+
+sample = draw(process, settings["seed"])
+with stage.left:
+    figure = hidden_signal_figure(process, settings["seed"], height=400)
+    display.chart(figure, "series", "The observed series, and the signal hidden in it")
+picture, numbers = stage.below.columns(2)
+
+
+def show(tallies: Sequence[Tally]) -> None:
+    curve, here = tallies
+    stage.sentence.markdown(sentences.detection(here, 0))
+    with stage.right:
+        figure = rates_figure(curve.rates, SNR.label, current=snr, height=400)
+        display.chart(figure, "curve", "Rejection rate against the signal-to-noise ratio")
+    with numbers:
+        simulation.sample_results(here)
+
+
+live(experiments, show, stage.status)
+with picture:
+    display.chart(
+        embedding_figure(sample, stride, "y(n)"), "scatter", "Each sample against the next"
+    )
+with stage.below:
+    simulation.sample_buttons(sample, "hidden-signal")
+    st.caption(sentences.legend(1))

@@ -1,0 +1,90 @@
+"""Gaussian AR data: every rejection is a false alarm."""
+
+from collections.abc import Sequence
+
+import streamlit as st
+
+from mardia_core.experiments.engine import Experiment
+from mardia_core.experiments.scenarios import coefficient_sweep
+from mardia_core.experiments.tally import Tally
+from mardia_core.experiments.testing import PAPER_TESTS
+from mardia_core.figures.experiments import rates_figure, simulated_null_figure
+from mardia_core.figures.signals import sample_figure
+from mardia_core.processes.autoregressive import ARProcess
+from mardia_core.processes.noise import draw
+from pages.widgets import controls, display, sentences, simulation
+from pages.widgets.controls import Slider
+from pages.widgets.frame import frame
+from pages.widgets.live import live
+
+FIRST = Slider(
+    "ar",
+    "AR coefficient a₁",
+    -0.99,
+    0.99,
+    0.8,
+    0.01,
+    "How much of each sample carries over to the next. Zero is white noise.",
+)
+SECOND = Slider(
+    "ar2",
+    "AR coefficient a₂",
+    -0.99,
+    0.99,
+    0.0,
+    0.01,
+    "The weight of the sample before last. Negative values make the signal ring.",
+)
+CHANNELS = Slider(
+    "channels", "Channels", 1, 8, 1, 1, "Independent channels with the same color, tested jointly."
+)
+PRESETS: dict[str, dict[str, float]] = {
+    "White noise": {"ar": 0.0},
+    "Strong color": {"ar": 0.95},
+    "A ringing signal": {"ar": 0.9, "ar2": -0.95},
+    "Four channels": {"ar": 0.9, "channels": 4},
+}
+
+frame("false_alarms", "Color fools the ordinary test")
+stage = simulation.stage()
+with stage.controls:
+    first, second, n, channels = (c.draw() for c in (FIRST, SECOND, controls.LENGTH, CHANNELS))
+    controls.actions((FIRST, SECOND, controls.LENGTH, CHANNELS, *simulation.COMMON), PRESETS)
+    compared = ("marginal_iid", "marginal") if channels == 1 else ("joint_iid", "joint")
+    with st.expander("More settings"):
+        settings = simulation.common_settings(
+            PAPER_TESTS if channels == 1 else ("marginal_iid", *compared)
+        )
+
+with simulation.explaining(stage.sentence):
+    process = ARProcess((first, second) if second else first, n, channels)
+    experiments = [
+        coefficient_sweep(second, n, channels, **settings),
+        Experiment((process,), **settings),
+    ]
+
+sample = draw(process, settings["seed"])
+picture, numbers = stage.below.columns(2)
+
+
+def show(tallies: Sequence[Tally]) -> None:
+    curve, here = tallies
+    stage.sentence.markdown(sentences.false_alarms(here, *compared))
+    with stage.left:
+        figure = simulated_null_figure(here, compared, height=400)
+        display.chart(figure, "null", "Simulated kurtosis under the iid and colored normal curves")
+    with stage.right:
+        figure = rates_figure(
+            curve.rates, FIRST.label, y_title="False-alarm rate", current=first, height=400
+        )
+        display.chart(figure, "curve", "False-alarm rate against the AR coefficient")
+    with numbers:
+        simulation.sample_results(here)
+
+
+live(experiments, show, stage.status)
+with picture:
+    display.chart(sample_figure(sample[:, :3]), "series", "One of the simulated records")
+with stage.below:
+    simulation.sample_buttons(sample, "gaussian-ar")
+    st.caption(sentences.legend(channels))

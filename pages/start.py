@@ -1,0 +1,74 @@
+"""The landing page, and a five-minute lesson."""
+
+import streamlit as st
+
+from mardia_core.figures.experiments import simulated_null_figure
+from mardia_core.text import percent
+from pages.widgets import controls, display, lesson
+from pages.widgets.frame import frame, script_of
+
+frame("start", "Mardia Lab")
+names = ["Why", *(f"{number}. {step.name}" for number, step in enumerate(lesson.STEPS, start=1))]
+step = st.segmented_control(
+    "Step of the lesson",
+    range(len(names)),
+    default=0,
+    required=True,
+    format_func=lambda number: names[number].replace(".", " ·"),
+    key="step",
+    label_visibility="collapsed",
+    bind="query-params",
+)
+words, picture = st.columns([1, 1.7], gap="large")
+
+
+def go_to(label: str, number: int, primary: bool = False) -> None:
+    kind = "primary" if primary else "secondary"
+    st.button(label, type=kind, on_click=st.session_state.update, args=({"step": number},))  # type: ignore[arg-type]
+
+
+if step == 0:
+    tally = lesson.gaussian_records(0.9, seed=0)
+    with words:
+        st.header(
+            "Is a recording Gaussian, though its samples are correlated in time?", anchor=False
+        )
+        st.markdown(
+            "Mardia Lab answers that for a seismogram, an EEG or a sensor log, without the false "
+            "alarms of ordinary normality tests."
+        )
+        with st.container(horizontal=True):
+            if st.button("Analyze a recording", type="primary"):
+                st.switch_page(script_of("analyze"))
+            go_to("Take the five-minute lesson", 1)
+        st.markdown(
+            f"The picture shows {tally.done:,} records of correlated Gaussian noise. An ordinary "
+            f"test expects the narrow curve, and wrongly rejects "
+            f"**{percent(tally.rate('marginal_iid'))}** of them. The colored test expects the wide "
+            f"one, and rejects **{percent(tally.rate('marginal'))}**."
+        )
+    with picture:
+        tests, labels = ("marginal_iid", "marginal"), ("Ordinary test", "Colored test")
+        figure = simulated_null_figure(
+            tally, tests, names=labels, span=lesson.KURTOSIS_SPAN, height=460
+        )
+        display.chart(
+            figure, "hero", "Kurtosis of Gaussian records under a narrow and a wide curve"
+        )
+else:
+    current = lesson.STEPS[step - 1]
+    words.header(current.title, anchor=False)
+    words.markdown(current.idea)
+    inputs, footer = words.container(key="controls"), words.container()
+    with footer:
+        with st.container(horizontal=True, gap="xsmall"):
+            go_to("Back", step - 1)
+            if step < len(lesson.STEPS):
+                go_to("Next", step + 1, primary=True)
+        link = st.container()
+        seed = controls.SEED.default
+        if current.random:
+            with st.expander("More settings"):
+                seed = controls.SEED.draw()
+                controls.actions((*lesson.CONTROLS, controls.SEED), {})
+    current.show(lesson.Places(inputs, picture.container(key="sentence"), picture, link), seed)

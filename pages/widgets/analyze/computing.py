@@ -1,0 +1,95 @@
+"""Run each slow part once, with a progress bar, and keep it until its settings change."""
+
+import threading
+from collections import OrderedDict
+from collections.abc import Hashable
+from dataclasses import replace
+
+from mardia_core.analysis import study as studies
+from mardia_core.analysis.settings import Settings
+from mardia_core.analysis.study import Scan, Study
+from mardia_core.recordings.model import Recording
+from mardia_core.stats.pairs import ChannelMap
+from pages.widgets.analyze.fields import progress_bar
+from pages.widgets.workspace import workspace
+
+# Verdicts on the built-in examples are the same for everyone. Uploads never go in here.
+_example_verdicts: OrderedDict[Hashable, Study] = OrderedDict()
+_example_lock = threading.Lock()
+_KEPT_VERDICTS = 8
+
+
+def closed_forms(recording: Recording) -> Study:
+    settings = workspace().settings
+    key = replace(
+        _for_verdict(settings), testing=replace(_for_verdict(settings).testing, draws=None)
+    )
+    study = workspace().remember(
+        "closed forms", key, lambda: studies.start_study(recording, settings)
+    )
+    return replace(study, settings=settings)
+
+
+def has_verdict(study: Study) -> bool:
+    key, example = _for_verdict(study.settings), workspace().source.example
+    return workspace().known("verdict", key) is not None or (example, key) in _example_verdicts
+
+
+def with_verdict(study: Study) -> Study:
+    key, example = _for_verdict(study.settings), workspace().source.example
+
+    def compute() -> Study:
+        if shared := _example_verdicts.get((example, key)):
+            return shared
+        with progress_bar("Drawing surrogates for the verdict") as progress:
+            found = studies.with_evidence(studies.with_verdict(study, progress))
+        if example:
+            with _example_lock:
+                _example_verdicts[example, key] = found
+                if len(_example_verdicts) > _KEPT_VERDICTS:
+                    _example_verdicts.popitem(last=False)
+        return found
+
+    return replace(workspace().remember("verdict", key, compute), settings=study.settings)
+
+
+def scan(recording: Recording) -> Scan:
+    def compute() -> Scan:
+        with progress_bar("Testing each window") as progress:
+            return studies.run_scan(recording, _scan_settings(), progress)
+
+    return workspace().remember("scan", _scan_key(), compute)
+
+
+def pairs(study: Study) -> ChannelMap:
+    def compute() -> ChannelMap:
+        with progress_bar("Testing each channel and pair") as progress:
+            return studies.run_pairs(study, progress)
+
+    return workspace().remember("pairs", _pairs_key(), compute)
+
+
+def with_what_is_known(study: Study) -> Study:
+    """Add the scan and the channel map, if the visitor has run them with these settings."""
+    known = workspace().known
+    return replace(study, scan=known("scan", _scan_key()), pairs=known("pairs", _pairs_key()))
+
+
+def _for_verdict(settings: Settings) -> Settings:
+    return replace(settings, testing=replace(settings.testing, window=None, fdr=0.05))
+
+
+def _scan_settings() -> Settings:
+    space = workspace()
+    return replace(space.settings, preparation=space.scanned or space.settings.preparation)
+
+
+def _scan_key() -> Hashable:
+    settings = _scan_settings()
+    testing = settings.testing
+    return settings.reading, settings.preparation, testing.window, testing.fdr, testing.seed
+
+
+def _pairs_key() -> Hashable:
+    settings = workspace().settings
+    return settings.reading, settings.preparation, settings.testing.fdr, settings.testing.seed

@@ -1,0 +1,59 @@
+"""Widgets that mirror the workspace, which outlives them when the visitor leaves the page."""
+
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+import streamlit as st
+
+from mardia_core.arrays import Progress
+from pages.widgets.workspace import workspace
+
+
+def mirrored(key: str, value: Any, store: Callable[[Any], object]) -> dict[str, Any]:
+    """Keywords for a widget that shows `value`, and hands edits to `store`."""
+    if key not in st.session_state or st.session_state[key] != value:
+        st.session_state[key] = value
+    return {"key": key, "on_change": lambda: store(st.session_state[key])}
+
+
+def setting(
+    section: str,
+    name: str,
+    shown: Callable[[Any], Any] = lambda value: value,
+    stored: Callable[[Any], Any] = lambda value: value,
+) -> dict[str, Any]:
+    """The same for one field of the settings, with conversions to and from the widget."""
+    value = shown(getattr(getattr(workspace().settings, section), name))
+    return mirrored(
+        f"{section}_{name}", value, lambda v: workspace().change(section, **{name: stored(v)})
+    )
+
+
+def choice(section: str, name: str, label: str, options: Mapping[str, Any], help: str) -> None:
+    """A select box. `options` maps what is shown to what is stored."""
+
+    def shown(value: Any) -> str:
+        return next(
+            (text for text, option in options.items() if option == value), next(iter(options))
+        )
+
+    st.selectbox(label, list(options), help=help, **setting(section, name, shown, options.get))
+
+
+@contextmanager
+def progress_bar(text: str) -> Iterator[Progress]:
+    """Each update is also Streamlit's chance to stop the work, if the visitor has moved on."""
+    slot, last = st.empty(), -1.0
+
+    def update(share: float) -> None:
+        nonlocal last
+        if share - last >= 0.002:
+            slot.progress(min(share, 1.0), text)
+            last = share
+
+    update(0.0)
+    try:
+        yield update
+    finally:
+        slot.empty()

@@ -1,0 +1,172 @@
+"""Choose a recording, and overrule how it is read."""
+
+import re
+
+import streamlit as st
+
+from mardia_core.analysis.wording import FORMATS
+from mardia_core.recordings.examples import EXAMPLES
+from mardia_core.recordings.model import Recording
+from pages.widgets import display
+from pages.widgets.analyze.fields import choice, mirrored, setting
+from pages.widgets.workspace import workspace
+
+_AUTOMATIC = {"Automatic": None}
+_SEPARATORS = {"Comma": ",", "Semicolon": ";", "Tab": "\t", "Spaces": " ", "Bar": "|"}
+
+
+def follow_link() -> None:
+    """Open the example and stretch that a link names. Uploads never go in the URL."""
+    asked = st.query_params.to_dict()
+    if asked.get("example") in EXAMPLES:
+        workspace().open(asked["example"])
+        workspace().reset()
+        times = {
+            k: float(v)
+            for k, v in asked.items()
+            if k in ("start", "stop") and re.fullmatch(r"\d{1,12}(\.\d+)?", v)
+        }
+        workspace().change("preparation", **times)
+    for key in ("example", "start", "stop"):
+        st.query_params.pop(key, None)
+
+
+def source_controls() -> None:
+    space = workspace()
+    st.file_uploader(
+        "Upload a recording",
+        accept_multiple_files=True,
+        key="upload",
+        on_change=lambda: space.open_uploads(st.session_state.upload),
+        help=f"It reads {FORMATS}. Files dropped together become one recording. "
+        "They stay in memory, and only you see them.",
+    )
+    labels: dict[str, str] = {}
+    for key, source in space.sources.items():
+        taken = source.label in labels.values()
+        labels[key] = f"{source.label} ({len(labels) + 1})" if taken else source.label
+    st.selectbox(
+        "Recording",
+        list(labels),
+        format_func=labels.__getitem__,
+        help="Your uploads, a sample sent from a simulation, or a built-in example.",
+        **mirrored("source", space.source.key, space.open),
+    )
+
+
+def reading_controls(recording: Recording | None) -> None:
+    """Without a recording, the options that might make the file readable."""
+    reading = workspace().settings.reading
+    if recording and len(recording.parts) > 1:
+        st.selectbox(
+            "Sheet or array",
+            recording.parts,
+            help="The file holds several.",
+            **setting("reading", "part", lambda part: part or recording.part),
+        )
+    with st.expander("Reading", expanded=recording is None, key=f"reading_{recording is None}"):
+        help = "Samples a second. Leave it empty to take it from the file."
+        st.number_input(
+            "Sample rate (Hz)",
+            1e-12,
+            1e15,
+            None,
+            1.0,
+            "%g",
+            placeholder="Automatic",
+            help=help,
+            **setting("reading", "sample_rate"),
+        )
+        _missing_values(reading.missing)
+        help = "No reordering by time, and no gaps opened for missing rows."
+        st.checkbox("Keep the rows as they stand", help=help, **setting("reading", "keep_rows"))
+        layouts = {"Columns": "columns", "Rows": "rows"}
+        choice(
+            "reading",
+            "channels_in",
+            "Channels are in",
+            _AUTOMATIC | layouts,
+            "How the table or matrix is laid out.",
+        )
+        if recording is None or recording.columns:
+            _column_controls(recording.columns if recording else ())
+            _text_controls()
+        if recording is None and reading.part is not None:
+            st.button(
+                "Choose the sheet or array again",
+                on_click=lambda: workspace().change("reading", part=None),
+            )
+
+
+def _column_controls(columns: tuple[str, ...]) -> None:
+    reading = workspace().settings.reading
+    names = list(
+        dict.fromkeys(filter(None, [*columns, reading.time_column, *reading.signal_columns]))
+    )
+    times = _AUTOMATIC | {"No time column": ""} | {f'"{name}"': name for name in names}
+    choice("reading", "time_column", "Time column", times, "It gives the rate, and isn't tested.")
+    st.multiselect(
+        "Keep as signals",
+        names,
+        help="Columns to test although they look like times or counters.",
+        **setting("reading", "signal_columns", list, tuple),
+    )
+    orders = {"Day first": True, "Month first": False}
+    choice(
+        "reading", "day_first", "Dates", _AUTOMATIC | orders, "Whether 03/04 is 3 April or 4 March."
+    )
+
+
+def _text_controls() -> None:
+    help = "Counted from 1. Give 0 if the columns have no names."
+    st.number_input(
+        "Header line",
+        0,
+        100_000,
+        None,
+        placeholder="Automatic",
+        help=help,
+        **setting("reading", "header_line"),
+    )
+    choice(
+        "reading",
+        "separator",
+        "Separator",
+        _AUTOMATIC | _SEPARATORS,
+        "What stands between columns.",
+    )
+    marks = {"Point": ".", "Comma": ","}
+    choice(
+        "reading", "decimal", "Decimal mark", _AUTOMATIC | marks, "Whether a half is 0.5 or 0,5."
+    )
+    st.text_input(
+        "Encoding",
+        placeholder="Automatic",
+        help="Such as utf-8, cp1252 or shift_jis. Set it if names look garbled.",
+        **setting(
+            "reading", "encoding", lambda name: name or "", lambda text: text.strip() or None
+        ),
+    )
+
+
+def _missing_values(missing: tuple[float, ...] | None) -> None:
+    def store(text: str) -> None:
+        words = text.replace("−", "-").replace(";", " ").replace(", ", " ").lower().split()
+        try:
+            values = () if words == ["none"] else tuple(map(float, words)) or None
+        except ValueError:
+            st.session_state.unreadable_missing = text
+        else:
+            workspace().change("reading", missing=values)
+
+    shown = "" if missing is None else " ".join(f"{value:.15g}" for value in missing) or "none"
+    st.text_input(
+        "Missing values",
+        placeholder="Automatic",
+        help="Numbers that mean “missing”, such as -999.99 -200, or the word none.",
+        **mirrored("reading_missing", shown, store),
+    )
+    if text := st.session_state.pop("unreadable_missing", None):
+        display.error(
+            f'"{text}" isn\'t a list of numbers. Write them like -999.99 -200, or write none.'
+        )

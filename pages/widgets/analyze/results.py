@@ -1,0 +1,77 @@
+"""The paper's tests, and the evidence behind the verdict."""
+
+import streamlit as st
+
+from mardia_core.analysis import wording
+from mardia_core.analysis.study import Study
+from mardia_core.figures import studies
+from mardia_core.figures.scatter import MOST_POINTS
+from mardia_core.figures.signals import MOST_CURVES, autocorrelation_figure
+from pages.widgets import display
+from pages.widgets.workspace import workspace
+
+
+def closed_forms(study: Study) -> None:
+    st.subheader("The paper's tests", anchor=False)
+    display.table(wording.closed_form_table(study))
+
+
+def pictures(study: Study) -> None:
+    null, pair, memory = st.columns(3)
+    names = study.prepared.names
+    with null:
+        if figure := studies.closed_form_figure(study.whole):
+            display.chart(figure, "null", "The observed kurtosis on its two null distributions")
+            st.caption("B of all the channels tested, on the curves that the two tests assume.")
+    with pair:
+        display.chart(
+            studies.pair_figure(study), "scatter", "Scatter plot with marginal histograms"
+        )
+        thinned = len(study.prepared.values) > MOST_POINTS
+        st.caption(
+            "The first two channels. " * (len(names) > 2)
+            + "A Gaussian pair makes an elliptical cloud."
+            + f" {MOST_POINTS:,} samples are drawn, the farthest among them." * thinned
+        )
+    with memory:
+        key = study.settings.reading, study.settings.preparation
+        figure = workspace().remember(
+            "autocorrelation", key, lambda: autocorrelation_figure(study.prepared)
+        )
+        display.chart(figure, "autocorrelation", "Autocorrelation against lag")
+        some = f"The first {MOST_CURVES} channels. " * (len(names) > MOST_CURVES)
+        st.caption(f"{some}The slower this falls to zero, the less each sample adds.")
+
+
+def evidence(study: Study) -> None:
+    if study.verdict is None or study.evidence is None:
+        return
+    st.subheader("The evidence for the verdict", anchor=False)
+    display.table(wording.parts_table(study.verdict))
+    st.caption(wording.explain_parts(study.verdict))
+    view = studies.leading_view(study)
+    if len(study.evidence) > 1:
+        view = st.segmented_control(
+            "View",
+            list(study.evidence),
+            default=view,
+            required=True,
+            format_func=str.capitalize,
+            help="The signal as recorded, or what its past can't predict.",
+        )
+    *columns, last = st.columns(3)
+    parts = [part for part in study.verdict.parts if part.view == view]
+    for column, part in zip(columns, parts, strict=True):
+        with column:
+            figure = studies.part_figure(part, study.evidence[view])
+            display.chart(figure, part.name, f"The observed {part.name} among the surrogates")
+    with last:
+        display.chart(
+            studies.qq_figure(study.evidence[view]), "qq", "Q-Q plot of Mahalanobis distances"
+        )
+    st.caption(
+        "Surrogates are Gaussian stand-ins with the same spectrum as the data. In the Q-Q plot, "
+        "points above the band are farther out than a Gaussian process would put them."
+    )
+    with st.expander("Limits of the method"):
+        display.notes(wording.LIMITS)

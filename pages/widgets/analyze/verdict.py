@@ -1,0 +1,78 @@
+"""The top of the page: the verdict, cautions and the signal."""
+
+from functools import partial
+
+import streamlit as st
+
+from mardia_core.analysis import wording
+from mardia_core.analysis.study import Study
+from mardia_core.figures.markup import verdict_html
+from mardia_core.figures.signals import MOST_LANES
+from mardia_core.figures.studies import leading_view, marked_signal_figure
+from mardia_core.preparation.prepare import clock_of
+from pages.widgets import display
+from pages.widgets.workspace import workspace
+
+_MOST_DRAWS = 199_999
+
+
+def verdict(study: Study) -> None:
+    if study.verdict is None:
+        display.error(f"No verdict. {study.verdict_error}")
+        return
+    st.html(verdict_html(study.verdict))
+
+
+def cautions(study: Study) -> None:
+    for caution in study.cautions:
+        with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+            st.warning(display.as_typed(caution.message))
+            for remedy in caution.remedies:
+                apply = partial(workspace().change, "preparation", **{remedy.option: remedy.value})
+                st.button(remedy.label, key=f"{caution.kind} {remedy.label}", on_click=apply)
+
+
+def signal(study: Study) -> None:
+    figure = marked_signal_figure(study, leading_view(study))
+    description = "The signal against time"
+    if study.verdict is None and not study.verdict_error:
+        display.chart(figure, "signal_so_far", description)
+        return
+
+    def take_stretch() -> None:
+        if boxes := st.session_state.signal["selection"]["box"]:
+            clock = clock_of(study.prepared)
+            ends = sorted(
+                max(0, round(x * clock.scale / clock.step)) * clock.step for x in boxes[0]["x"]
+            )
+            if ends[0] < ends[-1]:
+                workspace().change("preparation", start=ends[0], stop=ends[-1])
+
+    figure["layout"] |= {"dragmode": "select", "selectdirection": "h"}
+    display.chart(figure, "signal", description, on_select=take_stretch, selection_mode="box")
+
+
+def under_signal(study: Study) -> None:
+    space, preparation = workspace(), study.settings.preparation
+    with st.container(horizontal=True, vertical_alignment="center"):
+        hidden = len(study.prepared.names) > MOST_LANES
+        st.caption(
+            "Drag across the signal to analyze a stretch."
+            + f" Only the first {MOST_LANES} channels are drawn; all are tested." * hidden,
+            width="stretch",
+        )
+        if preparation.start is not None or preparation.stop is not None:
+            whole = partial(space.change, "preparation", start=None, stop=None)
+            st.button("Whole recording", on_click=whole, help="Drop the chosen stretch.")
+        if study.verdict and study.verdict.at_floor and study.verdict.max_draws < _MOST_DRAWS:
+            draws = min(10 * study.verdict.max_draws + 9, _MOST_DRAWS)
+            st.button(
+                "Draw more surrogates",
+                on_click=partial(space.change, "testing", draws=draws),
+                help=f"No surrogate was as extreme, so the p-value is a bound. This draws up to "
+                f"{draws:,}, and takes ten times as long.",
+            )
+
+
+def what_was_done(study: Study) -> None:
+    display.notes([*study.recording.notes, *wording.preparation_notes(study)])

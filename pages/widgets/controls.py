@@ -1,0 +1,151 @@
+"""Controls that live in the URL. Their keys and option labels are part of the public interface."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import streamlit as st
+
+_SEEDS = 1_000_000
+
+
+@dataclass(frozen=True)
+class Slider:
+    key: str
+    label: str
+    low: float
+    high: float
+    default: float
+    step: float
+    help: str
+    format: str | None = None
+
+    def draw(self) -> Any:
+        return st.slider(
+            self.label,
+            self.low,
+            self.high,
+            self.default,
+            self.step,
+            self.format,
+            key=self.key,
+            help=self.help,
+            bind="query-params",
+        )
+
+
+@dataclass(frozen=True)
+class Choice:
+    key: str
+    label: str
+    options: Sequence[str]
+    default: str
+    help: str
+
+    def draw(self, on_change: Callable[[], None] | None = None) -> Any:
+        """The option chosen, in lower case as the library names it."""
+        chosen = st.selectbox(
+            self.label,
+            self.options,
+            self.options.index(self.default),
+            key=self.key,
+            help=self.help,
+            on_change=on_change,
+            filter_mode=None,
+            bind="query-params",
+        )
+        return str(chosen).lower()
+
+
+@dataclass(frozen=True)
+class Switch:
+    key: str
+    label: str
+    help: str
+    default: bool = False
+
+    def draw(self) -> bool:
+        return st.toggle(
+            self.label, self.default, key=self.key, help=self.help, bind="query-params"
+        )
+
+
+@dataclass(frozen=True)
+class SeedInput:
+    key: str = "seed"
+    default: int = 0
+
+    def draw(self) -> int:
+        help = "Fixes the random noise. The same link shows everyone the same picture."
+        return st.number_input(
+            "Seed", 0, _SEEDS - 1, self.default, key=self.key, help=help, bind="query-params"
+        )
+
+
+Control = Slider | Choice | Switch | SeedInput
+
+SEED = SeedInput()
+LENGTH = Slider(
+    "n", "Samples a record, N", 50, 5000, 1000, 50, "Longer records make every test sharper."
+)
+ALPHA = Slider(
+    "alpha",
+    "Level α",
+    0.01,
+    0.2,
+    0.05,
+    0.01,
+    "The share of Gaussian records that a test may reject.",
+)
+RECORDS = Slider(
+    "records",
+    "Records a point",
+    100,
+    5000,
+    2000,
+    100,
+    "More records give narrower confidence bands.",
+)
+VERDICT = Switch(
+    "verdict",
+    "Add the verdict (slower)",
+    "A curve for the test that Analyze leads with: skewness and kurtosis, of the record and of "
+    "its innovations, ranked among as many surrogates as a decision at α needs.",
+)
+DEGREES = Slider(
+    "df",
+    "Student degrees of freedom",
+    3,
+    30,
+    5,
+    1,
+    "Fewer give heavier tails. Only Student uses it.",
+)
+
+
+def actions(controls: Sequence[Control], presets: Mapping[str, Mapping[str, Any]]) -> None:
+    """Presets, a new sample and a reset. A preset names only what differs from the defaults."""
+    defaults = {control.key: control.default for control in controls}
+
+    def apply_preset() -> None:
+        kept = {SEED.key: st.session_state.get(SEED.key, SEED.default)}
+        st.session_state.update(defaults | kept | dict(presets[st.session_state.preset]))
+
+    with st.container(horizontal=True, gap="xsmall"):
+        if presets:
+            help = "Settings that make a point."
+            st.menu_button("Presets", list(presets), key="preset", on_click=apply_preset, help=help)
+        new_sample_button()
+        st.button(
+            "Reset",
+            on_click=st.session_state.update,
+            args=(defaults,),
+            help="Back to the defaults.",
+        )
+
+
+def new_sample_button() -> None:
+    def next_seed() -> None:
+        st.session_state[SEED.key] = (st.session_state.get(SEED.key, SEED.default) + 1) % _SEEDS
+
+    st.button("New sample", on_click=next_seed, help="Draw new noise. Sliders keep the same noise.")

@@ -1,0 +1,47 @@
+"""Put figures, tables and messages on the page."""
+
+import re
+from collections.abc import Iterable
+from typing import Any
+
+import plotly.graph_objects as go
+import streamlit as st
+
+from mardia_core.analysis.wording import Table
+from mardia_core.figures.markup import notes_html, table_html
+from mardia_core.figures.theme import Figure
+
+
+def chart(figure: Figure, name: str, description: str, **selection: Any) -> Any:
+    """`name` keys the chart and names its SVG download; `description` is for screen readers."""
+    config = {
+        "displaylogo": False,
+        "modeBarButtons": [["toImage"]],
+        "toImageButtonOptions": {"format": "svg", "filename": name},
+    }
+    # Validation would take longer than the statistics. The tests validate every figure instead.
+    layout = figure["layout"] | {"template": {"layout": {}}}
+    plot = go.Figure({"data": figure["data"], "layout": layout}, _validate=False)
+    return st.plotly_chart(plot, key=name, config=config, alt=description, **selection)
+
+
+def table(cells: Table) -> None:
+    st.html(table_html(cells))
+
+
+def notes(sentences: Iterable[str]) -> None:
+    if listed := list(sentences):
+        st.html(notes_html(listed))
+
+
+def error(problem: Exception | str) -> None:
+    st.error(as_typed(str(problem)))
+
+
+def as_typed(text: str) -> str:
+    """Keep text that may hold a user's names from being read as Markdown."""
+    # Emoji codes, icons, arrows and bare links are found after unescaping: split them invisibly.
+    text = re.sub(
+        r"(:(?=\S)|@|www(?=\.)|<(?=[-=])|[->](?=[->=])|~(?==))", "\\1\N{WORD JOINER}", text
+    )
+    return re.sub(r"([\\`*_\[\]<>#$|~&!]|^[-+]|(?<=^\d)[.)])", r"\\\1", " ".join(text.split("\n")))

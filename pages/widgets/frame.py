@@ -1,0 +1,68 @@
+"""The menu and the styling around every page."""
+
+from contextvars import ContextVar
+from pathlib import Path
+from typing import Any
+
+import streamlit as st
+
+from mardia_core.figures.markup import STYLE
+from pages.widgets.runner import RUNNER
+
+_FOLDER = Path(__file__).resolve().parents[1]
+TITLES = {
+    "start": "Start",
+    "analyze": "Analyze",
+    "false_alarms": "False alarms",
+    "copulas": "Copulas",
+    "detection": "Detection",
+    "paper": "Paper",
+}
+_PAGE_STYLE = """
+[data-testid="stMainBlockContainer"] { padding: 3.7rem 2rem 3rem; max-width: 1700px; }
+[data-testid="stHeading"] h1 { padding: .3rem 0 .6rem; }
+[data-testid="stCaptionContainer"] { opacity: .85; }
+.st-key-controls { gap: .55rem; }
+.st-key-sentence { min-height: 3.4rem; }
+.st-key-sentence p { font-size: 1.1rem; }
+.stApp .js-plotly-plot :is(.xtick, .ytick, [class$="tick"], .infolayer [class^="g-"]) > text {
+  fill: currentColor !important; opacity: .85; }
+@media (max-width: 640px) {
+  [data-testid="stMainBlockContainer"] { padding: 3.7rem .8rem 2rem; }
+}
+"""
+_menu_drawn: ContextVar[bool] = ContextVar("menu_drawn", default=False)
+
+
+def script_of(page: str) -> Path:
+    return _FOLDER / f"{page}.py"
+
+
+def run_app() -> None:
+    token = _menu_drawn.set(True)
+    try:
+        with RUNNER.giving_way():
+            _menu().run()
+    finally:
+        _menu_drawn.reset(token)
+
+
+def frame(page: str, heading: str) -> None:
+    """Every page calls this first."""
+    # A link straight to a page on a cold server runs that page's file and skips app.py.
+    if not _menu_drawn.get():
+        _menu()
+    st.set_page_config(f"{TITLES[page]} · Mardia Lab", layout="wide")
+    st.html(f"<style>{STYLE}{_PAGE_STYLE}</style>")
+    st.title(heading, anchor=False)
+
+
+def _menu() -> Any:
+    # The default page lives at the root, so its own address needs a second, hidden entry.
+    start = script_of("start")
+    pages = [st.Page(start, title=TITLES["start"], url_path="home", default=True)]
+    pages += [
+        st.Page(script_of(page), title=title, visibility="hidden" if page == "start" else "visible")
+        for page, title in TITLES.items()
+    ]
+    return st.navigation(pages, position="top")

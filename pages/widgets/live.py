@@ -1,0 +1,95 @@
+"""Results that appear at once, coarse, and sharpen while the visitor watches."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from mardia_core.analysis.exports import rates_csv
+from mardia_core.experiments.engine import Experiment
+from mardia_core.experiments.tally import Tally
+from pages.widgets.runner import RUNNER
+
+_TICK_SECONDS = 0.5
+_VISITORS_PER_TICK = 4
+
+
+@dataclass(eq=False)
+class _Watch:
+    """One visitor's hold on some experiments."""
+
+    experiments: Sequence[Experiment] = ()
+    latest: Sequence[Tally] = ()
+    paused: bool = False
+
+    @property
+    def running(self) -> bool:
+        return not self.paused and not all(tally.finished for tally in self.latest)
+
+
+def live(
+    experiments: Sequence[Experiment],
+    draw: Callable[[Sequence[Tally]], None],
+    status: DeltaGenerator,
+    download: Callable[[Tally], str] = lambda tally: rates_csv(tally.rates),
+) -> None:
+    """Call `draw` as results come in. Progress and the first experiment's CSV go in `status`."""
+    watch: _Watch = st.session_state.setdefault("watch", _Watch())
+    if watch.experiments != experiments:
+        RUNNER.release(watch)
+        watch.experiments, watch.latest, watch.paused = experiments, (), False
+
+    def refresh() -> None:
+        if not watch.paused:
+            watch.latest = RUNNER.watch(watch, experiments, seconds=1 + 2 * _tick())
+
+    refresh()
+    tick, fresh = _tick() if watch.running else None, True
+
+    @st.fragment(run_every=tick)
+    def panel() -> None:
+        nonlocal fresh
+        if not fresh:
+            refresh()
+            # Only a full run can stop the timer or change its pace.
+            pace = _tick() if watch.running else None
+            if pace != tick and not (pace and tick and 0.5 < pace / tick < 2):
+                st.rerun()
+        fresh = False
+        draw(watch.latest)
+        with status:
+            _status_row(watch, download)
+
+    panel()
+
+
+def _tick() -> float:
+    """Redrawing costs the server too, so a crowd gets fewer redraws."""
+    return _TICK_SECONDS * max(1, RUNNER.audience() / _VISITORS_PER_TICK)
+
+
+def _status_row(watch: _Watch, download: Callable[[Tally], str]) -> None:
+    def toggle() -> None:
+        watch.paused = not watch.paused
+        RUNNER.release(watch)
+
+    slowest = min(watch.latest, key=lambda tally: tally.done / tally.experiment.records)
+    total, shown = slowest.experiment.records, watch.latest[0]
+    state = "Done" if slowest.finished else "Paused" if watch.paused else "Simulating"
+    with st.container(horizontal=True, vertical_alignment="center", key="status"):
+        st.progress(slowest.done / total, f"{state}: {slowest.done:,} of {total:,} records")
+        label = "Resume" if watch.paused else "Pause"
+        help = "The result is the same whenever you pause."
+        st.button(
+            label, key="pause", on_click=toggle, disabled=slowest.finished, help=help, width=90
+        )
+        st.download_button(
+            "Download CSV",
+            lambda: download(shown),
+            "simulation.csv",
+            "text/csv",
+            key="download_rates",
+            on_click="ignore",
+            help="The results so far. For an SVG, use the camera above a chart.",
+        )

@@ -1,0 +1,128 @@
+"""One background worker for every visitor's simulations.
+
+Equal settings share one job. A job runs only while someone keeps asking for it, so work stops
+when its visitors leave, pause or change the settings.
+"""
+
+import logging
+import threading
+import time
+from collections import OrderedDict
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+
+from mardia_core.experiments.engine import Experiment
+from mardia_core.experiments.tally import Tally
+
+_KEPT_JOBS = 128
+_STEP_SECONDS = 0.08
+_FIRST_STEP_VALUES = 150_000
+_LONGEST_WAIT = 0.5  # seconds for which a step gives way to pages being drawn
+
+
+@dataclass
+class _Job:
+    tally: Tally
+    step: int
+    lock: threading.Lock = field(default_factory=threading.Lock)
+    failure: Exception | None = None
+
+    def advance(self) -> None:
+        began = time.perf_counter()
+        self.tally = self.tally.advanced(self.step)
+        fitting = self.step * _STEP_SECONDS / max(time.perf_counter() - began, 1e-3)
+        self.step = max(2, min(int(fitting), 4 * self.step, self.tally.experiment.records // 8))
+
+
+class Runner:
+    def __init__(self) -> None:
+        self._jobs: OrderedDict[Experiment, _Job] = OrderedDict()
+        self._wanted: dict[object, tuple[list[_Job], float]] = {}
+        self._drawing = 0
+        self._changed = threading.Condition()
+        self._worker: threading.Thread | None = None
+
+    def watch(
+        self, visitor: object, experiments: Sequence[Experiment], seconds: float
+    ) -> list[Tally]:
+        """The results so far, never empty. Keeps these jobs, and no others, going for `visitor`."""
+        with self._changed:
+            jobs = [self._job(experiment) for experiment in experiments]
+        for job in jobs:
+            if job.failure:
+                raise job.failure
+            if job.tally.done == 0:
+                with job.lock:
+                    if job.tally.done == 0:
+                        job.advance()
+        with self._changed:
+            self._wanted[visitor] = jobs, time.monotonic() + seconds
+            if self._worker is None and self._pending():
+                self._worker = threading.Thread(target=self._work, name="simulations", daemon=True)
+                self._worker.start()
+        return [job.tally for job in jobs]
+
+    def release(self, visitor: object) -> None:
+        with self._changed:
+            self._wanted.pop(visitor, None)
+
+    def audience(self) -> int:
+        """How many visitors are waiting for results."""
+        with self._changed:
+            self._pending()
+            return len(self._wanted)
+
+    @contextmanager
+    def giving_way(self) -> Iterator[None]:
+        """Hold the worker back while a page is drawn, so that sliders answer first."""
+        with self._changed:
+            self._drawing += 1
+        try:
+            yield
+        finally:
+            with self._changed:
+                self._drawing -= 1
+                self._changed.notify_all()
+
+    def _job(self, experiment: Experiment) -> _Job:
+        if experiment not in self._jobs:
+            values = sum(process.n * process.channels for process in experiment.variants)
+            first = 2 if "verdict" in experiment.tests else min(_FIRST_STEP_VALUES // values, 100)
+            self._jobs[experiment] = _Job(Tally.empty(experiment), max(2, first))
+            if len(self._jobs) > _KEPT_JOBS:
+                self._jobs.popitem(last=False)
+        self._jobs.move_to_end(experiment)
+        return self._jobs[experiment]
+
+    def _pending(self) -> list[_Job]:
+        """Unfinished jobs that someone still wants. Forgets the visitors who want none."""
+        now = time.monotonic()
+        pending: dict[int, _Job] = {}
+        for visitor, (jobs, until) in list(self._wanted.items()):
+            unfinished = {id(job): job for job in jobs if not (job.tally.finished or job.failure)}
+            if until < now or not unfinished:
+                del self._wanted[visitor]
+            else:
+                pending |= unfinished
+        return list(pending.values())
+
+    def _work(self) -> None:
+        turn = 0
+        while True:
+            with self._changed:
+                self._changed.wait_for(lambda: self._drawing == 0, _LONGEST_WAIT)
+                if not (pending := self._pending()):
+                    self._worker = None
+                    return
+            turn += 1
+            job = pending[turn % len(pending)]
+            try:
+                with job.lock:
+                    job.advance()
+            except Exception as failure:  # one bad job must not stop everyone's curves
+                logging.getLogger(__name__).exception("A simulation failed")
+                job.failure = failure
+
+
+RUNNER = Runner()

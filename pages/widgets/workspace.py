@@ -1,0 +1,129 @@
+"""One visitor's files, settings and results. It lives in memory, in their session alone."""
+
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import asdict, dataclass, field, replace
+from typing import Any, TypeVar
+
+import streamlit as st
+
+from mardia_core.analysis.settings import Preparation, Settings, Testing
+from mardia_core.errors import InputError
+from mardia_core.recordings.examples import EXAMPLES, load_example
+from mardia_core.recordings.model import Recording
+from mardia_core.recordings.read import read_recording
+
+Value = TypeVar("Value")
+
+
+@dataclass(frozen=True)
+class Source:
+    """An example, or files that make one recording."""
+
+    key: str
+    label: str
+    files: tuple[tuple[str, bytes], ...] = field(default=(), compare=False, repr=False)
+
+    @property
+    def example(self) -> str | None:
+        return None if self.files else self.key
+
+
+_EXAMPLES = {key: Source(key, f"Example: {example.title}") for key, example in EXAMPLES.items()}
+
+
+@dataclass
+class Workspace:
+    source: Source = field(default=next(iter(_EXAMPLES.values())))
+    uploads: list[Source] = field(default_factory=list)
+    generated: list[Source] = field(default_factory=list)
+    testing: Testing = field(default_factory=Testing)
+    # While a clicked window is analyzed, the scan keeps the stretch that it had.
+    scanned: Preparation | None = None
+    _settings: dict[Source, Settings] = field(default_factory=dict)
+    _results: dict[str, tuple[Hashable, Any]] = field(default_factory=dict)
+
+    @property
+    def sources(self) -> dict[str, Source]:
+        return {source.key: source for source in (*self.uploads, *self.generated)} | _EXAMPLES
+
+    @property
+    def settings(self) -> Settings:
+        own = self._settings.get(self.source, Settings())
+        return replace(
+            own, testing=replace(self.testing, window=own.testing.window, draws=own.testing.draws)
+        )
+
+    def change(self, section: str, **values: Any) -> None:
+        """Set fields of the "reading", "preparation" or "testing" settings."""
+        settings = self.settings
+        settings = replace(settings, **{section: replace(getattr(settings, section), **values)})
+        if section == "reading":  # the channels and the time axis may no longer be the same
+            fresh = replace(settings.preparation, channels=None, start=None, stop=None)
+            settings = replace(settings, preparation=fresh)
+        if section != "testing":
+            self.scanned = None
+            settings = replace(settings, testing=replace(settings.testing, draws=None))
+        self._settings[self.source], self.testing = settings, settings.testing
+
+    def reset(self) -> None:
+        self._settings.pop(self.source, None)
+        self.testing, self.scanned = Testing(), None
+
+    def open(self, key: str) -> None:
+        sources = self.sources
+        self.source, self.scanned = sources.get(key) or next(iter(sources.values())), None
+        self._settings = {s: kept for s, kept in self._settings.items() if s.key in sources}
+        self._results.clear()
+
+    def open_uploads(self, files: Sequence[Any]) -> None:
+        """Offer each file, and all together. Files that arrive at once open as one recording."""
+
+        def source_of(group: Sequence[Any]) -> Source:
+            names = " + ".join(file.name for file in group)
+            contents = tuple((file.name, file.getvalue()) for file in group)
+            return Source("+".join(file.file_id for file in group), names, contents)
+
+        added = [file for file in files if file.file_id not in self.sources]
+        groups = [group for group in (added, *([file] for file in files), files) if group]
+        self.uploads = list(dict.fromkeys(map(source_of, groups)))
+        self.open(self.uploads[0].key if added else self.source.key)
+
+    def open_generated(self, name: str, content: bytes) -> None:
+        self.generated = [
+            Source(f"generated {hash(content)}", f"Generated: {name}", ((name, content),))
+        ]
+        self.open(self.generated[0].key)
+
+    def recording(self) -> Recording:
+        def read() -> Recording:
+            options = asdict(self.settings.reading)
+            if self.source.example:
+                return load_example(self.source.example, **options)
+            return read_recording(self.source.files, **options)
+
+        return self.remember("recording", self.settings.reading, read)
+
+    def known(self, slot: str, key: Hashable) -> Any:
+        """What `slot` holds if it was computed for `key`, else None."""
+        held, value = self._results.get(slot, (None, None))
+        return value if held == (self.source, key) and not isinstance(value, str) else None
+
+    def remember(self, slot: str, key: Hashable, compute: Callable[[], Value]) -> Value:
+        """One result a slot, so memory is bounded. A refusal is remembered too."""
+        wanted = self.source, key
+        entry = self._results.get(slot)
+        if entry is None or entry[0] != wanted:
+            self._results.pop(slot, None)
+            del entry
+            try:
+                entry = wanted, compute()
+            except InputError as problem:
+                entry = wanted, str(problem)
+            self._results[slot] = entry
+        if isinstance(entry[1], str):
+            raise InputError(entry[1])
+        return entry[1]
+
+
+def workspace() -> Workspace:
+    return st.session_state.setdefault("workspace", Workspace())
