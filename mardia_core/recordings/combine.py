@@ -9,8 +9,10 @@ import numpy as np
 
 from mardia_core.errors import InputError
 from mardia_core.recordings.model import Channel, Recording
-from mardia_core.recordings.naming import distinct_names, listed
-from mardia_core.recordings.timeline import Piece, common_rates, duration, lay_out, same_rate
+from mardia_core.recordings.naming import distinct_names
+from mardia_core.recordings.phrases import duration
+from mardia_core.recordings.pieces import Piece, common_rates, lay_out, same_rate
+from mardia_core.text import listing
 
 
 def combine(recordings: Sequence[Recording], keep_rows: bool = False) -> Recording:
@@ -175,6 +177,6 @@ def _file_notes(files: list[Recording], labels: list[str]) -> list[str]:
         for note in dict.fromkeys(file.notes):
             concerned.setdefault(note, []).append(label)
     return [
-        note if len(names) == len(files) else f"{listed(names)}: {note}"
+        note if len(names) == len(files) else f"{listing(names)}: {note}"
         for note, names in concerned.items()
     ]

@@ -1,4 +1,4 @@
-"""Names for channels, and lists of names for notes."""
+"""Distinct names for channels."""
 
 from collections.abc import Sequence
 
@@ -17,17 +17,3 @@ def distinct_names(names: Sequence[str]) -> list[str]:
             candidate = f"{base} ({copies[base]})"
         distinct[candidate] = None
     return list(distinct)
-
-
-def listed(names: Sequence[str], most: int = 6) -> str:
-    """The names as part of a sentence: "x, y and z", or "x, y and 12 more"."""
-    if len(names) > most:
-        return f"{', '.join(names[: most - 1])} and {len(names) - most + 1} more"
-    if len(names) > 1:
-        return f"{', '.join(names[:-1])} and {names[-1]}"
-    return "".join(names)
-
-
-def counted(count: int, noun: str) -> str:
-    """The count with its noun: "1 gap", "3 gaps"."""
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from mardia_core.recordings.model import Channel, Recording
-from mardia_core.recordings.naming import counted, listed
 from mardia_core.recordings.options import ReadOptions
+from mardia_core.text import count, listing
 
 
 def with_missing_marked(recording: Recording, options: ReadOptions) -> Recording:
@@ -21,17 +21,17 @@ def with_missing_marked(recording: Recording, options: ReadOptions) -> Recording
 
 def _without(recording: Recording, codes: list[float], label: str) -> Recording:
     channels: list[Channel] = []
-    names, count = [], 0
+    names, marked = [], 0
     for channel in recording.channels:
         hits = np.isin(channel.values, codes)
         if hits.any():
             names.append(channel.name)
-            count += int(hits.sum())
+            marked += int(hits.sum())
             channel = replace(channel, values=np.where(hits, np.nan, channel.values))
         channels.append(channel)
-    if not count:
+    if not marked:
         return recording
-    note = f"Marked {counted(count, 'value')} of {label} in {listed(names)} as missing."
+    note = f"Marked {count(marked, 'value')} of {label} in {listing(names)} as missing."
     return replace(recording, channels=tuple(channels), notes=(*recording.notes, note))
 
 

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Sequence
 
-from mardia_core.recordings.naming import listed
 from mardia_core.recordings.options import ReadOptions
+from mardia_core.text import listing
 
 _TRIGGER_NAME = re.compile(
     r"(status|trig(ger)?s?|(event ?)?markers?|events?|sti(m(ulus)?)?)[ _-]?\d*", re.IGNORECASE
@@ -17,5 +17,5 @@ def find_triggers(names: Sequence[str], options: ReadOptions) -> tuple[list[str]
     if not triggers or len(triggers) == len(names):
         return [], []
     return triggers, [
-        f"Took {listed(triggers)} for trigger or status codes, tested only if chosen."
+        f"Took {listing(triggers)} for trigger or status codes, tested only if chosen."
     ]

@@ -60,7 +60,7 @@ def test_a_part_applies_to_the_files_that_have_it():
     [
         ((sac(A), sac(B, "BHN", interval=0.01)), "a has 20 Hz and b has 100 Hz"),
         ((sac(A), npy(B)), "b has none"),
-        ((sac(A), sac(B, "BHN", begin=65)), "begins 60 s after"),
+        ((sac(A), sac(B, "BHN", begin=65)), "begins 1 minute after"),
         ((npy(A), npy(B[:50])), "differ in length"),
         ((sac(A), sac(B)[:-4]), "^b: The file is cut short"),
     ],

@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from mardia_core.recordings.naming import distinct_names, listed
+from mardia_core.recordings.naming import distinct_names
 
 
 @pytest.mark.parametrize(
@@ -23,8 +23,3 @@ def test_names_come_out_distinct_and_given_ones_survive(names):
     result = distinct_names(names)
     assert len(set(result)) == len(names)
     assert all(result[names.index(name)] == name for name in names if name)
-
-
-def test_long_lists_are_cut():
-    assert listed(["a", "b", "c"]) == "a, b and c"
-    assert listed(list("abcde"), most=3) == "a, b and 3 more"

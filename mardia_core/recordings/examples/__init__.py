@@ -6,8 +6,8 @@ from typing import Any
 
 from mardia_core.errors import InputError
 from mardia_core.recordings.model import Recording
-from mardia_core.recordings.naming import listed
 from mardia_core.recordings.read import read_recording
+from mardia_core.text import listing
 
 
 @dataclass(frozen=True)
@@ -64,6 +64,6 @@ EXAMPLES: dict[str, Example] = {
 def load_example(key: str, **options: Any) -> Recording:
     """Read "earthquake", "ecg" or "climate". `options` are those of `read_recording`."""
     if key not in EXAMPLES:
-        raise InputError(f"There is no example named {key!r}. They are {listed(list(EXAMPLES))}.")
+        raise InputError(f"There is no example named {key!r}. They are {listing(list(EXAMPLES))}.")
     file_name = EXAMPLES[key].file_name
     return read_recording((files(__name__) / file_name).read_bytes(), file_name, **options)

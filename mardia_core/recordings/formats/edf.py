@@ -16,10 +16,11 @@ from mardia_core.errors import InputError
 from mardia_core.recordings.formats.edf_header import Header, Signal, read_header
 from mardia_core.recordings.guards import check_value_count, cut_short, damaged
 from mardia_core.recordings.model import Recording
-from mardia_core.recordings.naming import counted, distinct_names, listed
+from mardia_core.recordings.naming import distinct_names
 from mardia_core.recordings.options import ReadOptions
-from mardia_core.recordings.timeline import Piece, lay_out
+from mardia_core.recordings.pieces import Piece, lay_out
 from mardia_core.recordings.triggers import find_triggers
+from mardia_core.text import count, listing
 
 Records = NDArray[np.uint8]
 
@@ -62,7 +63,7 @@ def read(data: bytes, options: ReadOptions) -> Recording:
     channels, layout_notes = lay_out(pieces, options.keep_rows)
 
     if raw := [name for name, s in zip(names, signals, strict=True) if not s.calibration]:
-        notes.append(f"The header has no usable scale for {listed(raw)}; the raw counts are kept.")
+        notes.append(f"The header has no usable scale for {listing(raw)}; the raw counts are kept.")
     return Recording(
         channels=channels,
         notes=(*notes, *trigger_notes, *layout_notes),
@@ -75,20 +76,20 @@ def _records(data: bytes, header: Header) -> tuple[Records, list[str]]:
     """The data records, one to a row, and notes on how many were taken."""
     size = header.sample_bytes * sum(signal.samples for signal in header.signals)
     present = (len(data) - header.size) // size
-    count, notes = header.record_count, []
-    if count > present:
-        raise cut_short(counted(count, "data record"), f"{present:,}")
+    wanted, notes = header.record_count, []
+    if wanted > present:
+        raise cut_short(count(wanted, "data record"), f"{present:,}")
     if present == 0:
         raise InputError("The file ends before its first data record. Copy or export it again.")
-    if count <= 0:
-        count = present
+    if wanted <= 0:
+        wanted = present
         notes.append(
             "The header doesn't give the recording's length, as if it was not closed; "
-            f"read the {counted(count, 'whole data record')} in the file."
+            f"read the {count(wanted, 'whole data record')} in the file."
         )
-    elif surplus := len(data) - header.size - count * size:
+    elif surplus := len(data) - header.size - wanted * size:
         notes.append(f"Left out {surplus:,} bytes after the data records that the header counts.")
-    return np.frombuffer(data, np.uint8, count * size, header.size).reshape(count, size), notes
+    return np.frombuffer(data, np.uint8, wanted * size, header.size).reshape(wanted, size), notes
 
 
 def _bytes_of(records: Records, signal: Signal, sample_bytes: int) -> Records:

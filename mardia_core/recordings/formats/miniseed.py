@@ -13,9 +13,9 @@ from mardia_core.errors import InputError
 from mardia_core.recordings.detect import MINISEED_RECORD
 from mardia_core.recordings.guards import check_value_count, damaged
 from mardia_core.recordings.model import Recording
-from mardia_core.recordings.naming import listed
 from mardia_core.recordings.options import ReadOptions
-from mardia_core.recordings.timeline import Piece, lay_out, same_rate
+from mardia_core.recordings.pieces import Piece, lay_out, same_rate
+from mardia_core.text import listing
 
 _NANOSECONDS = 10**9
 # Version 2 records are whole multiples of this many bytes.
@@ -55,7 +55,7 @@ def read(data: bytes, options: ReadOptions) -> Recording:
     channels, notes = lay_out(pieces, options.keep_rows)
     logs = {header.source for header in headers} - {header.source for header in signals}
     if logs:
-        names = listed(sorted(map(_channel_name, logs)))
+        names = listing(sorted(map(_channel_name, logs)))
         notes.append(f"Left out {names}: log records, not a sampled signal.")
     return Recording(
         channels=channels,

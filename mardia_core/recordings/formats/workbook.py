@@ -10,11 +10,12 @@ from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, Shee
 from mardia_core.errors import InputError
 from mardia_core.recordings.model import Recording
 from mardia_core.recordings.options import ReadOptions
+from mardia_core.recordings.phrases import excerpt
 from mardia_core.recordings.tables.layout import NoTableError
-from mardia_core.recordings.tables.phrases import listed, quoted
 from mardia_core.recordings.tables.sheet_grid import sheet_grid
 from mardia_core.recordings.tables.sheet_sizes import check_sheet_sizes
 from mardia_core.recordings.tables.table import check_options, read_table
+from mardia_core.text import quoted
 
 # A sheet with fewer rows than this is more likely a cover or a summary than the data.
 _ROWS_OF_A_RECORDING = 30
@@ -34,7 +35,7 @@ def read(data: bytes, options: ReadOptions) -> Recording:
         recording = _read_sheet(workbook, options.part, options)
     else:
         raise InputError(
-            f"There is no sheet {quoted(options.part)}. The sheets are {listed(names, 40)}."
+            f"There is no sheet {excerpt(options.part)}. The sheets are {quoted(names, 40)}."
         )
     return replace(recording, format="workbook", parts=names)
 
@@ -56,8 +57,8 @@ def _read_first_table(
     recording = max(recordings, key=_length)
     if len(names) == 1:
         return recording
-    others = listed([name for name in names if name != recording.part])
-    note = f"Read the sheet {listed([str(recording.part)])}. The workbook also has {others}."
+    others = quoted([name for name in names if name != recording.part])
+    note = f"Read the sheet {quoted([str(recording.part)])}. The workbook also has {others}."
     return replace(recording, notes=(note, *recording.notes))
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from mardia_core.arrays import Floats
 from mardia_core.errors import InputError
 from mardia_core.recordings.options import ReadOptions
+from mardia_core.recordings.phrases import excerpt
 from mardia_core.recordings.tables.calendars import (
     from_fields,
     is_calendar_field,
@@ -16,9 +17,9 @@ from mardia_core.recordings.tables.calendars import (
 from mardia_core.recordings.tables.column import Column
 from mardia_core.recordings.tables.counters import row_numbers
 from mardia_core.recordings.tables.numeric_times import as_timeline, mirrors, read_times
-from mardia_core.recordings.tables.phrases import listed, quoted
 from mardia_core.recordings.tables.stamps import DAY, parse_stamps
 from mardia_core.recordings.tables.timeline import Timeline, is_orderly
+from mardia_core.text import quoted
 
 
 @dataclass(frozen=True)
@@ -65,7 +66,7 @@ def find_axes(
         if columns:
             is_numeric = any(column.cells is None for column in columns)
             remedy = " To test such a column, keep it as a signal." if is_numeric else ""
-            notes.append(f"Left out as {kind}: {listed([c.name for c in columns])}.{remedy}")
+            notes.append(f"Left out as {kind}: {quoted([c.name for c in columns])}.{remedy}")
     count = Timeline((counters[0],), counts[counters[0]]) if counters else None
     return Axes(signals, time, count if options.time_column is None else None)
 
@@ -141,7 +142,7 @@ def _chosen(
     offered += [read_times(column, stated_unit) for column in numeric if column.name == name]
     if not offered or not offered[0].steps.any():
         raise InputError(
-            f"The column {quoted(name)} holds no times that advance. Set another time column."
+            f"The column {excerpt(name)} holds no times that advance. Set another time column."
         )
     return offered[0]
 

@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 from mardia_core.arrays import Bools, Floats, Ints
 from mardia_core.errors import InputError
 from mardia_core.recordings.guards import check_value_count
-from mardia_core.recordings.naming import counted, distinct_names
+from mardia_core.recordings.naming import distinct_names
 from mardia_core.recordings.tables.buffers import matches, may_contain
 from mardia_core.recordings.tables.cells import (
     ABSENT,
@@ -27,6 +27,7 @@ from mardia_core.recordings.tables.headers import Header, unit_in_name
 from mardia_core.recordings.tables.layout import Layout
 from mardia_core.recordings.tables.numbers import NumberStyle, choose_styles, parse_numbers, settled
 from mardia_core.recordings.tables.rows import SUMMARY, RowFacts, rows_to_keep
+from mardia_core.text import count
 
 
 @dataclass
@@ -81,10 +82,10 @@ def read_body(grid: Grid, layout: Layout, header: Header, notes: list[str]) -> l
     check_value_count(max(grid.height, _expected_values(grid, layout)))
     readers = _readers(grid, layout, width, notes)
     repeated = _labels_above(layout)
-    facts, count = [], 0
+    facts, row_count = [], 0
     for block in grid.blocks(layout.data[0].line, width + 1):
-        count += block.lines.size
-        check_value_count(count * width // 2)  # columns of text take room too
+        row_count += block.lines.size
+        check_value_count(row_count * width // 2)  # columns of text take room too
         facts.append(_read_block(block, readers, layout, repeated).compacted())
     keep = _data_rows(facts, layout, header, notes)
 
@@ -214,6 +215,6 @@ def _report_odd_lengths(rows: RowFacts, layout: Layout, header: Header, notes: l
         )
     if long_lines.size:
         notes.append(
-            f"Values past the last column were left out of {counted(long_lines.size, 'row')}, "
+            f"Values past the last column were left out of {count(long_lines.size, 'row')}, "
             f"first on line {long_lines[0]}."
         )

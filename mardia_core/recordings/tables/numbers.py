@@ -12,8 +12,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from mardia_core.arrays import Floats
+from mardia_core.recordings.phrases import excerpt
 from mardia_core.recordings.tables.buffers import may_contain, translated
-from mardia_core.recordings.tables.phrases import quoted
 
 _PLAIN = r"^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,3})?$"
 _SWAP_MARKS = bytes.maketrans(b",.", b".,")
@@ -101,7 +101,7 @@ def table_decimal(cells: Sequence[str], separator: str, notes: list[str]) -> str
     some_are_bare = any(len(cell) == 3 and cell.isdigit() for cell in cells)
     decimal = "," if "," in example and separator != "," and not some_are_bare else "."
     notes.append(
-        f"In numbers such as {quoted(example)} the mark could be a decimal mark or group "
+        f"In numbers such as {excerpt(example)} the mark could be a decimal mark or group "
         f"thousands. This one was read as {parse_number(example, decimal):g}. "
         "If that is wrong, set the decimal mark."
     )

@@ -5,9 +5,9 @@ from datetime import datetime
 
 import numpy as np
 
+from mardia_core.recordings.phrases import excerpt
 from mardia_core.recordings.tables.column import Column
 from mardia_core.recordings.tables.dates import day_numbers
-from mardia_core.recordings.tables.phrases import quoted
 from mardia_core.recordings.tables.stamps import DAY
 from mardia_core.recordings.tables.timeline import Timeline, is_orderly, is_steady, moment
 from mardia_core.recordings.tables.units import YEAR, seconds_in
@@ -163,4 +163,4 @@ def _packed_digits(column: Column) -> Timeline | None:
 
 
 def _reading(column: Column, meaning: str) -> str:
-    return f"The numbers in {quoted(column.name)} were read as {meaning}."
+    return f"The numbers in {excerpt(column.name)} were read as {meaning}."

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mardia_core.arrays import Bools, Ints
-from mardia_core.recordings.naming import counted
 from mardia_core.recordings.tables.layout import NoTableError, Shape
+from mardia_core.text import count
 
 SUMMARY = (
     r"(?i)^((grand|sub) ?)?(totals?|sum|summe|gesamt|mean|average|avg|median|min|max|minimum|"
@@ -64,7 +64,7 @@ def rows_to_keep(rows: RowFacts, shape: Shape, notes: list[str]) -> Bools:
     def skip(which: Bools, noun: str, remark: str = "") -> None:
         if (lines := rows.lines[which & keep]).size:
             where = f"{'first ' if lines.size > 1 else ''}on line {lines[0]}"
-            notes.append(f"Skipped {counted(lines.size, noun)} in the data, {where}.{remark}")
+            notes.append(f"Skipped {count(lines.size, noun)} in the data, {where}.{remark}")
             keep[which] = False
 
     skip(rows.is_comment, "comment")
@@ -85,7 +85,7 @@ def rows_to_keep(rows: RowFacts, shape: Shape, notes: list[str]) -> Bools:
     short = rows.lines[keep & (rows.values > 0) & (rows.lengths <= shape.value_columns[-1])]
     if short.size:
         notes.append(
-            f"Cells are lacking in {counted(short.size, 'row')}, first on line {short[0]}. "
+            f"Cells are lacking in {count(short.size, 'row')}, first on line {short[0]}. "
             "The last columns were taken as the missing ones."
         )
     return keep
@@ -122,7 +122,7 @@ def _end_of_data(rows: RowFacts, is_aside: Bools, shape: Shape, notes: list[str]
     footer = rows.lines[end:last][~(rows.is_empty | rows.is_comment)[end:last]]
     if footer.size:
         notes.append(
-            f"Left out a footer of {counted(footer.size, 'line')}, from line {footer[0]} on."
+            f"Left out a footer of {count(footer.size, 'line')}, from line {footer[0]} on."
         )
     return end
 

@@ -5,11 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from mardia_core.recordings.naming import counted, distinct_names
+from mardia_core.recordings.naming import distinct_names
+from mardia_core.recordings.phrases import excerpt
 from mardia_core.recordings.tables.column import Column
 from mardia_core.recordings.tables.layout import Shape
-from mardia_core.recordings.tables.phrases import listed, quoted
 from mardia_core.recordings.tables.timing import Timing
+from mardia_core.text import count, quoted
 
 
 def screen_columns(
@@ -31,9 +32,9 @@ def screen_columns(
         else:
             empty.append(name)
     if textual:
-        notes.append(f"Left out as text: {listed(textual)}.")
+        notes.append(f"Left out as text: {quoted(textual)}.")
     if empty:
-        notes.append(f"Left out as empty: {listed(empty)}.")
+        notes.append(f"Left out as empty: {quoted(empty)}.")
     return numeric, stamped, names
 
 
@@ -65,14 +66,14 @@ def report_missing(
     blanks = {c: int(np.isnan(c.values[rows]).sum()) - texts[c] for c in as_read}
     if with_text := [column for column in as_read if texts[column]]:
         notes.append(
-            f"Text such as {quoted(with_text[0].example)} was read as missing: "
-            f"{counted(sum(texts.values()), 'cell')} of {listed([c.name for c in with_text], 3)}."
+            f"Text such as {excerpt(with_text[0].example)} was read as missing: "
+            f"{count(sum(texts.values()), 'cell')} of {quoted([c.name for c in with_text], 3)}."
         )
     if with_blanks := [column.name for column in as_read if blanks[column]]:
         notes.append(
             "Blank cells and marks such as NaN keep their place as missing values: "
-            f"{counted(sum(blanks.values()), 'cell')} of {listed(with_blanks, 3)}."
+            f"{count(sum(blanks.values()), 'cell')} of {quoted(with_blanks, 3)}."
         )
     if void := [column.name for column in signals if not column.present.size]:
-        notes.append(f"Left out as wholly missing: {listed(void)}.")
+        notes.append(f"Left out as wholly missing: {quoted(void)}.")
     return [column for column in signals if column.present.size]

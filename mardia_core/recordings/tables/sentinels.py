@@ -7,9 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from mardia_core.arrays import Floats
-from mardia_core.recordings.naming import counted
 from mardia_core.recordings.tables.column import Column
-from mardia_core.recordings.tables.phrases import listed
+from mardia_core.text import count, quoted
 
 _CONVENTIONAL = re.compile(
     r"-?9{2,}(\.9+)?|-9\.9{2,}|-0\.9{2,}|-9\.9|-?8{4,}|-888(\.8+)?|-777(7|\.7+)?|-[67]999|-200|"
@@ -34,17 +33,17 @@ def mask_sentinels(
         rest = column.present[~np.isin(column.present, declared)]
         values = column.values
         for code in {*declared, *_evident_codes(rest, known)}:
-            if count := int(np.sum(values == code)):
+            if cells := int(np.sum(values == code)):
                 values = np.where(values == code, np.nan, values)
-                counts[code] = counts.get(code, 0) + count
+                counts[code] = counts.get(code, 0) + cells
                 names.setdefault(code, []).append(column.name)
         masked.append(replace(column, values=values))
-    for code, count in counts.items():
-        if count:
+    for code, cells in counts.items():
+        if cells:
             reason = "as the file declares" if code in declared else "as it lies far from the rest"
             notes.append(
-                f"The value {code:.10g} was read as missing, {reason}: {counted(count, 'cell')} of "
-                f"{listed(names[code], 3)}. If it is a real value, set the missing values."
+                f"The value {code:.10g} was read as missing, {reason}: {count(cells, 'cell')} of "
+                f"{quoted(names[code], 3)}. If it is a real value, set the missing values."
             )
     return masked
 
@@ -72,7 +71,7 @@ def _evident_codes(values: Floats, known: Collection[float]) -> list[float]:
     return suspects
 
 
-def _stands_apart(code: float, count: int, rest: Floats, is_known: bool) -> bool:
+def _stands_apart(code: float, cells: int, rest: Floats, is_known: bool) -> bool:
     is_unmistakable = bool(_UNMISTAKABLE.fullmatch(f"{code:.12g}"))
     if not rest.size:
         return is_known or is_unmistakable
@@ -84,6 +83,6 @@ def _stands_apart(code: float, count: int, rest: Floats, is_known: bool) -> bool
         return bool(gap > 0.05 * extent)
     if not is_unmistakable and not np.any((rest > low) & (rest < high)):
         return False  # one level of a square wave
-    if code < 0 <= low and (is_unmistakable or (count >= 3 and gap > 0.1 * extent)):
+    if code < 0 <= low and (is_unmistakable or (cells >= 3 and gap > 0.1 * extent)):
         return True
-    return bool(gap > (1 if count > 1 or is_unmistakable else 3) * extent and gap > 0.3 * abs(code))
+    return bool(gap > (1 if cells > 1 or is_unmistakable else 3) * extent and gap > 0.3 * abs(code))

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from itertools import islice
 
 from mardia_core.errors import InputError
+from mardia_core.recordings.phrases import excerpt
 from mardia_core.recordings.tables.cells import VALUES, Kind, is_comment, kind_of
 from mardia_core.recordings.tables.grid import spread
-from mardia_core.recordings.tables.phrases import quoted
 
 SPACES = " "
 ONE_COLUMN = "\x1f"  # a separator that no table uses
@@ -54,7 +54,7 @@ def choose_splitter(
 ) -> Splitter:
     if separator is not None and (len(separator) != 1 or separator in '"\r\n\0' or separator > "~"):
         raise InputError(
-            f"{quoted(separator)} can't be the separator. Give one plain character, such as "
+            f"{excerpt(separator)} can't be the separator. Give one plain character, such as "
             "a comma, a semicolon, a tab or a space."
         )
     filled = (line for line in lines if line.strip() and not is_comment(line.split(None, 1)[0]))
@@ -107,7 +107,7 @@ def _commas_are_in_numbers(lines: Sequence[str], decimal: str | None, notes: lis
         return True  # no integer is written so
     if not any("." in line or line.count(",") > 1 for line in with_comma):
         notes.append(
-            f"Lines such as {quoted(with_comma[0])} were read as two columns. If each is one "
+            f"Lines such as {excerpt(with_comma[0])} were read as two columns. If each is one "
             "number, set the decimal mark to a comma."
         )
     return False

@@ -6,10 +6,10 @@ from datetime import datetime
 import numpy as np
 
 from mardia_core.arrays import Floats, Ints
-from mardia_core.recordings.naming import counted
-from mardia_core.recordings.tables.phrases import duration
+from mardia_core.recordings.phrases import duration
 from mardia_core.recordings.tables.stamps import DAY
 from mardia_core.recordings.tables.units import YEAR
+from mardia_core.text import count
 
 _MONTH = YEAR / 12
 _JITTER = 0.3  # of a step; less than this changes no row's place on the grid
@@ -76,9 +76,9 @@ def _step_under_rounding(times: Floats) -> float | None:
 
 def _flaw(steps: Floats, step: float) -> str:
     if backward := int(np.sum(steps < -5 * step) or np.sum(steps < 0)):
-        return f"the time goes back at {counted(backward, 'place')}"
+        return f"the time goes back at {count(backward, 'place')}"
     if repeats := int(np.sum(steps == 0)):
-        return f"the time stands still in {counted(repeats, 'row')}"
+        return f"the time stands still in {count(repeats, 'row')}"
     # Jitter that leaves nearly every row near its place doesn't bear on the lags.
     if np.mean(abs(steps - step) > 0.5 * step) < 0.02 and steps.max() < 3 * step:
         return ""

@@ -9,8 +9,8 @@ import pyarrow.compute as pc
 
 from mardia_core.arrays import Floats
 from mardia_core.errors import InputError
+from mardia_core.recordings.phrases import excerpt
 from mardia_core.recordings.tables.dates import DAY_FIRST, MONTH_FIRST, YEAR_FIRST, date_readings
-from mardia_core.recordings.tables.phrases import quoted
 
 DAY = 86400.0
 
@@ -139,7 +139,7 @@ def _date_order(
         order = DAY_FIRST if day_first else MONTH_FIRST
         if valid[order] < 0.95 * valid.max():
             raise InputError(
-                f"Some of the dates that begin with {quoted(example)} don't exist with the "
+                f"Some of the dates that begin with {excerpt(example)} don't exist with the "
                 f"{'day' if day_first else 'month'} first. Change the order of day and month."
             )
         return order, ""
@@ -154,7 +154,7 @@ def _date_order(
     if sum(disorder[rival][:2]) >= 2 * sum(disorder[order][:2]) + 2:
         return order, ""
     return order, (
-        f"Dates such as {quoted(example)} can be read in more than one order, and were read "
+        f"Dates such as {excerpt(example)} can be read in more than one order, and were read "
         f"with the {('day', 'month', 'year')[order]} first. If that is wrong, set the order of "
         "day and month."
     )

@@ -9,8 +9,8 @@ from mardia_core.arrays import Bools
 from mardia_core.errors import InputError
 from mardia_core.recordings.guards import check_value_count
 from mardia_core.recordings.model import Channel, Recording
-from mardia_core.recordings.naming import counted
 from mardia_core.recordings.options import ReadOptions
+from mardia_core.recordings.phrases import excerpt
 from mardia_core.recordings.tables.axes import find_axes
 from mardia_core.recordings.tables.body import read_body
 from mardia_core.recordings.tables.column import Column
@@ -18,13 +18,13 @@ from mardia_core.recordings.tables.counters import is_ramp
 from mardia_core.recordings.tables.grid import Grid, Row
 from mardia_core.recordings.tables.headers import Header, find_header
 from mardia_core.recordings.tables.layout import Layout, NoTableError, find_layout, read_head
-from mardia_core.recordings.tables.phrases import listed, quoted
 from mardia_core.recordings.tables.preamble import Stated, read_preamble
 from mardia_core.recordings.tables.screening import report_missing, screen_columns
 from mardia_core.recordings.tables.sentinels import mask_sentinels
 from mardia_core.recordings.tables.tallies import leading_rate, rows_without_tallies, unwrapped
 from mardia_core.recordings.tables.timing import find_timing
 from mardia_core.recordings.tables.transposing import lies_in_rows, transpose
+from mardia_core.text import count, quoted
 
 
 def check_options(options: ReadOptions) -> None:
@@ -100,7 +100,7 @@ def _with_channels_in_columns(
         if (options.header_line or 0) >= grid.height > 0:
             raise InputError(
                 f"No data follows line {options.header_line}: the table has "
-                f"{counted(grid.height, 'line')}. Set another header line."
+                f"{count(grid.height, 'line')}. Set another header line."
             )
         head = read_head(grid, options.header_line)
         if options.channels_in or options.header_line or not lies_in_rows(grid, head):
@@ -126,26 +126,26 @@ def _report_header(layout: Layout, header: Header, notes: list[str]) -> None:
         names = f"from line {header.lines[0]}" if header.lines else "not given"
         notes.append(
             f"The data begins on line {layout.data[0].line}, below "
-            f"{counted(len(skipped), 'line')} of preamble. The column names are {names}; "
+            f"{count(len(skipped), 'line')} of preamble. The column names are {names}; "
             "if that is wrong, set the header line."
         )
     last_header_line = max(header.lines, default=layout.data[0].line)
     below = [row for row in layout.above if row.line > last_header_line]
     if empty := sum(bool(row.cells) and not any(row.cells) for row in below):
-        notes.append(f"Skipped {counted(empty, 'empty row')} before the first values.")
+        notes.append(f"Skipped {count(empty, 'empty row')} before the first values.")
 
 
 def _check_column_names(options: ReadOptions, names: list[str], numeric: Sequence[Column]) -> None:
     for name in filter(None, (options.time_column, *options.signal_columns)):
         if name not in names:
             raise InputError(
-                f"There is no column {quoted(name)}. The columns are {listed(names, 40)}."
+                f"There is no column {excerpt(name)}. The columns are {quoted(names, 40)}."
             )
     for name in options.signal_columns:
         if name == options.time_column:
-            raise InputError(f"The column {quoted(name)} can't be both the time and a signal.")
+            raise InputError(f"The column {excerpt(name)} can't be both the time and a signal.")
         if all(column.name != name for column in numeric):
-            raise InputError(f"The column {quoted(name)} holds no numbers, so it is no signal.")
+            raise InputError(f"The column {excerpt(name)} holds no numbers, so it is no signal.")
 
 
 def _empty_rows(signals: Sequence[Column]) -> Bools:
@@ -163,8 +163,8 @@ def _leading_ramp(
     if len(signals) == 1 or is_wanted or not is_ramp(first):
         return None
     notes.append(
-        f"{quoted(first.name)} moves in equal steps, like an axis, so it is tested only if chosen. "
-        "If it is the time, set the time column."
+        f"{excerpt(first.name)} moves in equal steps, like an axis, so it is tested only if "
+        "chosen. If it is the time, set the time column."
     )
     return first
 

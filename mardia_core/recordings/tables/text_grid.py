@@ -11,9 +11,9 @@ from pyarrow import csv
 
 from mardia_core.errors import InputError
 from mardia_core.recordings.guards import check_value_count
+from mardia_core.recordings.phrases import excerpt
 from mardia_core.recordings.tables.cells import Kind, is_comment, kind_of
 from mardia_core.recordings.tables.grid import Block, Row
-from mardia_core.recordings.tables.phrases import quoted
 from mardia_core.recordings.tables.separators import SPACES, Splitter, choose_splitter
 
 _BLOCK_BYTES = 2**21
@@ -124,7 +124,7 @@ class TextGrid:
         if _is_cut(cells, rows):
             self._end = self._text.rfind(b"\n") + 1
             self.height -= 1
-            notes.append(f"The last line, {quoted(last)}, is incomplete and was left out.")
+            notes.append(f"The last line, {excerpt(last)}, is incomplete and was left out.")
 
 
 def _count_lines(chunk: bytes) -> int:

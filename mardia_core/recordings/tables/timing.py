@@ -7,12 +7,12 @@ import numpy as np
 
 from mardia_core.arrays import Bools, Floats, Ints
 from mardia_core.limits import MAX_VALUES
-from mardia_core.recordings.naming import counted
 from mardia_core.recordings.options import ReadOptions
+from mardia_core.recordings.phrases import duration
 from mardia_core.recordings.tables.axes import Axes
-from mardia_core.recordings.tables.phrases import duration, listed
 from mardia_core.recordings.tables.spacing import Spacing, measure_spacing
 from mardia_core.recordings.tables.timeline import Timeline, is_orderly, is_steady, moment
+from mardia_core.text import count, quoted
 
 _KEEP_ROWS = "To undo this, keep the rows as they stand."
 _MOST_SLOTS_PER_ROW = 4
@@ -49,7 +49,7 @@ def find_timing(
         return Timing(stated_rate)
     if timeline.note:
         notes.append(timeline.note)
-    names = listed([column.name for column in timeline.columns])
+    names = quoted([column.name for column in timeline.columns])
     rows = None if options.keep_rows else _rows_in_order(timeline, is_empty, names, notes)
     seconds = timeline.seconds if rows is None else timeline.seconds[rows]
     times = _filled(seconds)
@@ -87,13 +87,13 @@ def _rows_in_order(
     # Where the times go on across an empty row it was no sample; otherwise it returns as a gap.
     keep = timed | ~is_empty
     if dropped := int(np.sum(~keep)):
-        notes.append(f"Skipped {counted(dropped, 'row')} with neither a time nor a value.")
+        notes.append(f"Skipped {count(dropped, 'row')} with neither a time nor a value.")
     end = int(np.flatnonzero(timed)[-1]) + 1
     if 0 < (trailing := int(keep[end:].sum())) <= min(5, 0.2 * end):
         keep[end:] = False
-        notes.append(f"Left out {counted(trailing, 'row')} without a time at the end. {_KEEP_ROWS}")
+        notes.append(f"Left out {count(trailing, 'row')} without a time at the end. {_KEEP_ROWS}")
     if untimed := int(np.sum(keep & ~timed)):
-        notes.append(f"No time could be read for {counted(untimed, 'row')}, which stayed in place.")
+        notes.append(f"No time could be read for {count(untimed, 'row')}, which stayed in place.")
     if _runs_backward(timeline.seconds):
         notes.append(
             f"By {names} the newest row came first, so the order was reversed. {_KEEP_ROWS}"
@@ -152,8 +152,8 @@ def _with_gaps(
     spacing: Spacing, slots: Ints, channels: int, names: str, options: ReadOptions, notes: list[str]
 ) -> Spacing:
     length = int(slots[-1]) + 1
-    gaps = counted(int(np.sum(np.diff(slots) > 1)), "gap")
-    lacking = counted(length - slots.size, "row")
+    gaps = count(int(np.sum(np.diff(slots) > 1)), "gap")
+    lacking = count(length - slots.size, "row")
     is_too_long = length > _MOST_SLOTS_PER_ROW * slots.size or length * channels > MAX_VALUES
     if options.keep_rows or is_too_long:
         return replace(spacing, slots=None, flaw=f"they lack {lacking} in {gaps}")

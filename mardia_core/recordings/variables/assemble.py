@@ -9,7 +9,6 @@ from mardia_core.arrays import Floats
 from mardia_core.errors import InputError
 from mardia_core.recordings.guards import check_value_count
 from mardia_core.recordings.model import Channel, Recording
-from mardia_core.recordings.naming import counted, listed
 from mardia_core.recordings.options import ReadOptions
 from mardia_core.recordings.tables.column import Column as TableColumn
 from mardia_core.recordings.tables.sentinels import mask_sentinels
@@ -24,6 +23,7 @@ from mardia_core.recordings.variables.columns import (
 from mardia_core.recordings.variables.neighbors import Neighbors, StatedRate
 from mardia_core.recordings.variables.parts import Part, choose_part, find_parts
 from mardia_core.recordings.variables.variable import Variable
+from mardia_core.text import count, listing
 
 _MOST_TIME_VECTORS_TRIED = 4
 
@@ -37,7 +37,7 @@ def assemble(
     """
     neighbors = Neighbors(variables)
     parts = find_parts(variables, neighbors)
-    unread = listed([variable.name for variable in variables if variable.kind == "object"])
+    unread = listing([variable.name for variable in variables if variable.kind == "object"])
     if not parts:
         held = f", only {objects}" if any(v.kind == "object" for v in variables) else ""
         raise InputError(
@@ -60,7 +60,7 @@ def assemble(
     outside = [column for column in outside if column.values.size == columns[0].values.size]
     signals, times, left_out = _sort_columns(columns, outside, options)
     if left_out:
-        notes.append(f"Left out {listed(left_out)}: a counter or time axis, not a signal.")
+        notes.append(f"Left out {listing(left_out)}: a counter or time axis, not a signal.")
 
     clock = read_clock(times.label or times.name, times.values) if times else None
     rate, rate_notes = _rate(neighbors.rate(signal), times, clock)
@@ -91,7 +91,7 @@ def _choice_notes(part: Part, parts: Sequence[Part]) -> list[str]:
     notes = []
     others = {member for other in parts for member in other.members} - set(part.members)
     if others:
-        notes.append(f"Read {part.name}; {counted(len(others), 'other array')} can be chosen.")
+        notes.append(f"Read {part.name}; {count(len(others), 'other array')} can be chosen.")
     if sum(not has_time_name(member.field) for member in part.members) > 1:
         notes.append(f"Took {part.name}, which have one length, to be simultaneous.")
     return notes
@@ -125,7 +125,7 @@ def _sort_columns(
     known = {column.name: column for column in (*outside, *columns)}
     for name in (options.time_column, *options.signal_columns):
         if name and name not in known:
-            raise InputError(f"There is no column {name}. Choose one of: {listed(list(known))}.")
+            raise InputError(f"There is no column {name}. Choose one of: {listing(list(known))}.")
     numeric = [column for column in columns if column.values.dtype.kind not in "Mm"]
     roles = {
         column: "signal"
@@ -166,7 +166,7 @@ def _rate(
         note = f"Took {times.name} for the times, as {clock.unit}, which gives {clock.rate:.6g} Hz."
         return clock.rate, [note]
     if stated:
-        return None, [f"{listed(stated.fields)} give different rates; set the sample rate."]
+        return None, [f"{listing(stated.fields)} give different rates; set the sample rate."]
     return None, []
 
 
@@ -185,7 +185,7 @@ def _in_time_order(
         grid = np.full((len(values), clock.slots[-1] + 1), np.nan)
         for row, samples in zip(grid, values, strict=True):
             row[clock.slots] = samples
-        notes.append(f"The times skip {counted(int(skipped), 'sample')}, marked as missing.")
+        notes.append(f"The times skip {count(int(skipped), 'sample')}, marked as missing.")
         return list(grid), notes
     if clock and (clock.slots is None or skipped):
         notes.append("The times are unevenly spaced; the samples are taken as they stand.")

@@ -8,9 +8,10 @@ from typing import Any
 from numpy.typing import NDArray
 
 from mardia_core.errors import InputError
-from mardia_core.recordings.naming import counted, distinct_names
+from mardia_core.recordings.naming import distinct_names
 from mardia_core.recordings.variables.neighbors import Neighbors
 from mardia_core.recordings.variables.variable import Variable, is_index
+from mardia_core.text import count
 
 _MOST_CHANNELS = 10_000
 
@@ -27,16 +28,16 @@ class Column:
 
 def vector_columns(vectors: Sequence[Variable], neighbors: Neighbors) -> list[Column]:
     """Each vector under the name stored with it, or else under its own."""
-    first, count = vectors[0], len(vectors)
+    first, channels = vectors[0], len(vectors)
     in_scope = Counter(vector.scope for vector in vectors)
-    one_cell = count > 1 and len({(vector.scope, vector.field) for vector in vectors}) == 1
-    stored = (neighbors.names(first, count) if one_cell else None) or [
+    one_cell = channels > 1 and len({(vector.scope, vector.field) for vector in vectors}) == 1
+    stored = (neighbors.names(first, channels) if one_cell else None) or [
         neighbors.own_name(vector) if in_scope[vector.scope] == 1 else "" for vector in vectors
     ]
     shared_scope = len(first.scope) if len(in_scope) == 1 else 0
     own = ["".join(vector.path[shared_scope:]).removeprefix(".") for vector in vectors]
     names = distinct_names([name or path for name, path in zip(stored, own, strict=True)])
-    units = (neighbors.units(first, count) if one_cell else None) or [
+    units = (neighbors.units(first, channels) if one_cell else None) or [
         neighbors.own_unit(vector, alone=in_scope[vector.scope] == 1) for vector in vectors
     ]
     return [
@@ -51,18 +52,18 @@ def matrix_columns(
     """The channels of a matrix, and a note on which way they run unless the user has said."""
     rows, columns = matrix.axes
     side = channels_in or _channel_side(matrix, neighbors, time_lengths)
-    count, length = (rows, columns) if side == "rows" else (columns, rows)
-    if count > _MOST_CHANNELS:
+    channels, length = (rows, columns) if side == "rows" else (columns, rows)
+    if channels > _MOST_CHANNELS:
         raise InputError(
-            f"With channels in {side}, the array would have {count:,} channels of "
-            f"{counted(length, 'sample')}. Take the channels from the other direction."
+            f"With channels in {side}, the array would have {channels:,} channels of "
+            f"{count(length, 'sample')}. Take the channels from the other direction."
         )
     values = matrix.load().reshape(rows, columns)
-    labels = neighbors.names(matrix, count) or [""] * count
-    units = neighbors.units(matrix, count) or [""] * count
+    labels = neighbors.names(matrix, channels) or [""] * channels
+    units = neighbors.units(matrix, channels) or [""] * channels
     vectors = values if side == "rows" else values.T
     found = list(map(Column, distinct_names(labels), labels, vectors, units))
-    note = f"Took the {count:,} {side} of the {rows:,} × {columns:,} array as channels."
+    note = f"Took the {channels:,} {side} of the {rows:,} × {columns:,} array as channels."
     return found, [] if channels_in else [note]
 
 

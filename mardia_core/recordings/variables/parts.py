@@ -7,10 +7,10 @@ from dataclasses import dataclass
 
 from mardia_core.errors import InputError
 from mardia_core.recordings.guards import check_value_count
-from mardia_core.recordings.naming import listed
 from mardia_core.recordings.variables.clock import has_time_name, role
 from mardia_core.recordings.variables.neighbors import Neighbors
 from mardia_core.recordings.variables.variable import Variable
+from mardia_core.text import listing
 
 # Shorter arrays are settings, unless the file has nothing longer.
 _SHORTEST_SIGNAL = 16
@@ -25,7 +25,7 @@ class Part:
 
     @property
     def name(self) -> str:
-        return listed([member.name for member in self.members], most=4)
+        return listing([member.name for member in self.members], most=4)
 
     @property
     def length(self) -> int:
@@ -77,7 +77,7 @@ def choose_part(parts: Sequence[Part], wanted: str | None) -> Part:
         for part in parts:
             if part.name == wanted:
                 return _usable(part, parts)
-        names = listed([part.name for part in parts], most=12)
+        names = listing([part.name for part in parts], most=12)
         raise InputError(f"There is no array named {wanted}. Choose one of: {names}.")
     readable = [part for part in parts if part.is_readable]
     signals = (part for part in readable[:_MOST_TIME_AXES_PASSED] if not _is_time_axis(part))
@@ -101,7 +101,7 @@ def _usable(part: Part, parts: Sequence[Part]) -> Part:
     array = part.members[0]
     subject = f"The array {array.name}".strip()
     others = [other.name for other in parts if other.is_readable]
-    choice = f", or choose another array: {listed(others)}" if others else ""
+    choice = f", or choose another array: {listing(others)}" if others else ""
     if array.kind == "complex":
         raise InputError(
             f"{subject} holds complex numbers. Save its real and imaginary parts as two "

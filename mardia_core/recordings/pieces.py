@@ -9,7 +9,9 @@ from mardia_core.arrays import Floats
 from mardia_core.errors import InputError
 from mardia_core.limits import MAX_VALUES
 from mardia_core.recordings.model import Channel
-from mardia_core.recordings.naming import counted, distinct_names, listed
+from mardia_core.recordings.naming import distinct_names
+from mardia_core.recordings.phrases import duration
+from mardia_core.text import count, listing
 
 # The seismological convention for rates that count as one.
 RATE_TOLERANCE = 1e-4
@@ -86,10 +88,10 @@ def lay_out(pieces: Sequence[Piece], keep_rows: bool) -> tuple[tuple[Channel, ..
             templates.append("The pieces of {} are joined end to end, whatever their times.")
         for template in templates:
             remarks.setdefault(template, []).append(name)
-    notes = [template.format(listed(names)) for template, names in remarks.items()]
+    notes = [template.format(listing(names)) for template, names in remarks.items()]
     if shifted:
         notes.append(
-            f"The samples of {listed(list(shifted))} fall between the common sample times "
+            f"The samples of {listing(list(shifted))} fall between the common sample times "
             "and are moved to the nearest, without interpolation."
         )
     return tuple(channels), notes
@@ -126,23 +128,15 @@ def _fill(track: list[tuple[int, Piece]], rate: float, length: int) -> tuple[Cha
     notes = []
     if gaps:
         notes.append(
-            f"Marked {counted(gaps, 'gap')} in {{}} as missing, {duration(lost / rate)} in all."
+            f"Marked {count(gaps, 'gap')} in {{}} as missing, {duration(lost / rate)} in all."
         )
     if disputed:
         notes.append(
-            f"Pieces of {{}} overlap and disagree at {counted(disputed, 'sample')}; "
+            f"Pieces of {{}} overlap and disagree at {count(disputed, 'sample')}; "
             "the piece that starts first is kept."
         )
     elif repeated:
-        notes.append(f"Pieces of {{}} repeat {counted(repeated, 'sample')}; one copy is kept.")
+        notes.append(f"Pieces of {{}} repeat {count(repeated, 'sample')}; one copy is kept.")
     if begin > 0 or end < length:
         notes.append("The start or end of {} is marked missing where other channels run longer.")
     return Channel(first.name, values, rate, first.unit, first.auxiliary), notes
-
-
-def duration(seconds: float) -> str:
-    """A span of time in the unit that suits it."""
-    for unit, size in (("years", 365.25 * 86400), ("days", 86400), ("h", 3600), ("min", 60)):
-        if seconds >= 2 * size:
-            return f"{seconds / size:.4g} {unit}"
-    return f"{seconds:.4g} s"

@@ -1,0 +1,15 @@
+"""Pieces of sentences that only the readers need."""
+
+
+def excerpt(text: str) -> str:
+    """Text from a file, in quotes, and cut if it is long."""
+    return f'"{text}"' if len(text) <= 50 else f'"{text[:47]}..."'
+
+
+def duration(seconds: float) -> str:
+    """A span of time in the unit that suits it."""
+    for unit, size in (("year", 365 * 86400), ("day", 86400), ("hour", 3600), ("minute", 60)):
+        if seconds >= size:
+            amount = f"{seconds / size:.{2 if unit == 'year' and seconds < 10 * size else 4}g}"
+            return f"{amount} {unit}{'' if amount == '1' else 's'}"
+    return f"{seconds:.4g} s"
