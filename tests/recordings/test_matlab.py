@@ -77,7 +77,9 @@ def test_channels_that_each_have_a_struct(read):
     [
         ({"sr": 48828.0, "rate": 25.0}, 48828),
         ({"samplingFrequency_kHz": 12.0}, 12000),
+        ({"Fs": 8192.0}, 8192),
         ({"dt": 0.002}, 500),
+        ({"dT": 0.002}, 500),
         ({"isi": 0.5, "isi_units": "ms"}, 2000),
         ({"fs_eeg": 100.0, "fs_emg": 2000.0}, 100),
         ({"fs_a": 100.0, "fs_b": 2000.0}, None),
@@ -91,6 +93,11 @@ def test_the_rate_is_found_by_kind_of_field(read, fields, rate):
 def test_epochs_are_refused_and_their_settings_are_not_read_instead(read):
     with pytest.raises(InputError, match="3 dimensions"):
         read({"data": noise(20, 100, 5), "times": TIMES, "weights": noise(20, 20)})
+
+
+def test_the_labels_of_trials_are_not_read_in_place_of_them(read):
+    with pytest.raises(InputError, match=r"3 dimensions \(80 × 3 × 50\).*another array: y"):
+        read({"X": noise(80, 3, 50), "y": np.sign(noise(80)), "Fs": 250.0})
 
 
 def test_a_part_that_is_not_there_lists_those_that_are(read):

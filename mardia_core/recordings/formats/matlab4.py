@@ -1,4 +1,8 @@
-"""MATLAB v4, which oscilloscopes and simulators still write: plain matrices, end to end."""
+"""MATLAB v4, which oscilloscopes and simulators still write: plain matrices, end to end.
+
+`scipy.io.loadmat` is not used, as it decodes every matrix at once. Here sizes are known first,
+and only the matrices that are needed get decoded.
+"""
 
 import struct
 from functools import partial

@@ -49,7 +49,7 @@ def find_axes(
         times = set(stamped)
     elif time:
         times |= set(time.columns)
-        times |= {c for c in free if time.origin and (is_calendar_field(c) or mirrors(c, time))}
+        times |= {c for c in free if (time.origin and is_calendar_field(c)) or mirrors(c, time)}
     counters = [column for column in counts if column not in times]
     signals = [column for column in numeric if column not in times and column not in counters]
     if not signals and numeric and not options.time_column:

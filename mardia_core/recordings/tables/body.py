@@ -21,7 +21,7 @@ from mardia_core.recordings.tables.cells import (
     Kind,
     kind_of,
 )
-from mardia_core.recordings.tables.column import Column
+from mardia_core.recordings.tables.column import MOST_CATEGORIES, Categories, Column
 from mardia_core.recordings.tables.grid import Block, Grid
 from mardia_core.recordings.tables.headers import Header, unit_in_name
 from mardia_core.recordings.tables.layout import Layout
@@ -32,9 +32,13 @@ from mardia_core.text import count
 
 @dataclass
 class _ColumnReader:
-    """Gathers one column block by block. Dates and times, which have no style, stay text."""
+    """Gathers one column block by block. Dates and times, which have no style, stay text.
+
+    `words` gathers a column of words for as long as they are few, and is otherwise None.
+    """
 
     style: NumberStyle | None
+    words: list[pa.Array] | None
     values: list[Floats] = field(default_factory=list)
     is_text: list[Bools] = field(default_factory=list)
     cells: list[pa.Array] = field(default_factory=list)
@@ -42,6 +46,10 @@ class _ColumnReader:
 
     def add(self, cells: pa.Array, is_aside: Bools) -> tuple[Bools, Bools]:
         """Returns which of the cells hold a value, and which hold other text."""
+        if self.words is not None:
+            self.words.append(cells.dictionary_encode())
+            if len(self.words[-1].dictionary) > MOST_CATEGORIES:
+                self.words = None
         if self.style is None:
             self.cells.append(cells)
             is_value = matches(cells, r"^[^\d]{0,20}\d\d?[^\d]{0,12}\d")
@@ -68,7 +76,11 @@ class _ColumnReader:
         self.values.clear()
         unit = unit or unit_in_name(label) or (self.style.suffix if self.style else "")
         cells = None if self.style else pa.chunked_array(self.cells)
-        return Column(position, label, name, unit, values, is_text, self.example, cells)
+        categories = None
+        if self.words:
+            words = pa.chunked_array(self.words).combine_chunks()
+            categories = Categories(words.indices.to_numpy(), words.dictionary.to_pylist())
+        return Column(position, label, name, unit, values, is_text, self.example, cells, categories)
 
 
 def read_body(grid: Grid, layout: Layout, header: Header, notes: list[str]) -> list[Column]:
@@ -124,16 +136,17 @@ def _expected_values(grid: Grid, layout: Layout) -> int:
 
 
 def _readers(grid: Grid, layout: Layout, width: int, notes: list[str]) -> list[_ColumnReader]:
-    samples, are_stamps = [], []
+    samples, are_stamps, are_words = [], [], []
     for column in range(width):
         cells = [(row.cell(column), kind_of(row.cell(column))) for row in layout.probe]
         kinds = [kind for _, kind in cells if kind not in ABSENT]
         are_stamps.append(2 * kinds.count(Kind.STAMP) > len(kinds))
+        are_words.append(2 * kinds.count(Kind.WORD) > len(kinds))
         samples.append([cell for cell, kind in cells if kind in (Kind.NUMBER, Kind.QUANTITY)])
     styles = choose_styles(samples, grid.decimal, grid.separator, notes)
     return [
-        _ColumnReader(None if is_stamp else style)
-        for style, is_stamp in zip(styles, are_stamps, strict=True)
+        _ColumnReader(None if is_stamp else style, [] if is_words else None)
+        for style, is_stamp, is_words in zip(styles, are_stamps, are_words, strict=True)
     ]
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from mardia_core.arrays import Floats
 from mardia_core.recordings.tables.column import Column
-from mardia_core.recordings.tables.dates import CENTURY_PIVOT, day_numbers
+from mardia_core.recordings.tables.dates import CENTURY_PIVOT, MONTHS, day_numbers
 from mardia_core.recordings.tables.timeline import Timeline, is_orderly
 
 _NAMES = {
@@ -18,7 +18,7 @@ _NAMES = {
     "day of year": "doy|dayofyear|yday|jday|julianday|day",
     "quarter": "quarter|qtr",
     "hour": "hour|hr|hh|h|stunde|heure|hora|時",
-    "clock digits": "hhmm|hhmmss|hrmn|hourminute|time",
+    "clock digits": "hhmm|hhmmss|hrmn|hourminute|time|[ecmp][sd]t",
     "minute": "minute|min|mm|mn|mi|分",
     "second": "second|sec|ss|s|秒",
     "millisecond": "millisecond|millis|msec|ms",
@@ -44,6 +44,23 @@ def is_calendar_field(column: Column) -> bool:
     """Whether a column is named for a part of the date, in a way no signal would be."""
     is_clear = len(column.label) > 2 and column.words != ["min"] and column.words != ["time"]
     return is_clear and any(_is_named(column, f) and _fits(column, f) for f in _NAMES)
+
+
+def is_named_for_date(column: Column) -> bool:
+    """Whether a column of words or numbers is named for a part of the year or the day."""
+    is_named = any(_is_named(column, field) for field in _NAMES)
+    return is_named or not {"period", "season", "seas"}.isdisjoint(column.words)
+
+
+def with_month_numbers(column: Column) -> Column:
+    """A column of months that are given by name, as 1 to 12. Other columns stay as they are."""
+    if column.categories is None or not _is_named(column, "month"):
+        return column
+    numbers = [MONTHS.get(name.lower().rstrip("."), np.nan) for name in column.categories.names]
+    values = np.array(numbers, float)[column.categories.codes]
+    if np.isnan(values).any():
+        return column
+    return replace(column, values=values, is_text=np.zeros(values.size, bool), categories=None)
 
 
 def from_fields(columns: Sequence[Column]) -> Timeline | None:

@@ -6,7 +6,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pyarrow as pa
 
-from mardia_core.arrays import Bools, Floats
+from mardia_core.arrays import Bools, Floats, Ints
+
+MOST_CATEGORIES = 500
+
+
+@dataclass(frozen=True, eq=False)
+class Categories:
+    """The cells of a column of few distinct words, as `codes` that index the `names`."""
+
+    codes: Ints
+    names: list[str]
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +35,7 @@ class Column:
     is_text: Bools
     example: str = ""
     cells: pa.ChunkedArray | None = None
+    categories: Categories | None = None
 
     @property
     def words(self) -> list[str]:
@@ -43,7 +54,14 @@ class Column:
         return all(np.array_equal(part, np.rint(part)) for part in (present[:50], present))
 
     def keeping(self, rows: Bools) -> "Column":
-        if rows.all():
-            return self
-        cells = None if self.cells is None else self.cells.filter(rows)
-        return replace(self, values=self.values[rows], is_text=self.is_text[rows], cells=cells)
+        return self if rows.all() else self.taking(np.flatnonzero(rows))
+
+    def taking(self, rows: Ints) -> "Column":
+        words = self.categories
+        return replace(
+            self,
+            values=self.values[rows],
+            is_text=self.is_text[rows],
+            cells=None if self.cells is None else self.cells.take(rows),
+            categories=words and Categories(words.codes[rows], words.names),
+        )

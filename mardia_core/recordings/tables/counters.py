@@ -9,7 +9,7 @@ from mardia_core.recordings.tables.column import Column
 from mardia_core.recordings.tables.timeline import steps_of
 
 _COUNTER_WORD = re.compile(
-    r"index|idx|ind|id|no|nr|num|number|sample|record|rec|row|rownames|seq|sequence|counter|"
+    r"index|idx|ind|id|no|nr|num|number|sample|record|rec|row|rownames|n?seq|sequence|counter|"
     r"frame|packet|scan|point|obs|step|tick|unnamed"
 )
 

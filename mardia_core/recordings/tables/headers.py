@@ -14,6 +14,7 @@ from mardia_core.recordings.tables.units import is_unit
 _HEADER_ROWS = 6
 _UNITS_LABEL = re.compile(r"(?i)(\w+[ _])?units?([ _]label)?:?")
 _NAMES_LABEL = re.compile(r"(?i)(channel|column|signal)?[ _]?(title|name|label)s?[:=]")
+_COLUMN_LIST = re.compile(r'"columns?": ?\[([^\[\]]*)\]')
 _BRACKETED = re.compile(r"\((.*)\)|\[(.*)\]")
 
 
@@ -53,8 +54,18 @@ def find_header(layout: Layout, separator: str, header_line: int | None) -> Head
         elif candidates:
             break
     if not candidates:
-        return Header([], [])
+        return _from_quoted_list(filled, len(layout.shape.value_columns))
     return _with_units(candidates, _names_row([cells for _, cells in candidates], layout), width)
+
+
+def _from_quoted_list(rows: list[Row], width: int) -> Header:
+    """Names from a setting such as "columns": ["x", "y"], if there is one for each column."""
+    for row in rows[-_HEADER_ROWS:]:
+        lists = _COLUMN_LIST.findall(row.text)
+        names = [name for found in lists for name in re.findall(r'"([^"]*)"', found)]
+        if len(names) == width:
+            return Header(names, [], (row.line,))
+    return Header([], [])
 
 
 def unit_in_name(name: str) -> str:
@@ -150,6 +161,8 @@ def _could_name(cells: list[str], layout: Layout, is_expected: bool, is_last: bo
     if len(layout.shape.kinds) == 1 and re.search(r"\w ?[:=] ?\S*\d", cells[0]):
         return False
     numbers = sum(kind_of(label) in (Kind.NUMBER, Kind.STAMP) for label in labels)
+    if numbers == len(labels) < len(columns) / 2:  # such as the first and last year
+        return False
     if len(labels) == 2 and numbers == 1 and cells[0]:  # a setting and its value, more often
         return is_expected and labels[1] in ("0", "1", "2", "3", "4")
     return is_last or is_expected or 2 * numbers < len(labels)
@@ -157,14 +170,15 @@ def _could_name(cells: list[str], layout: Layout, is_expected: bool, is_last: bo
 
 def _names_row(rows: list[list[str]], layout: Layout) -> int:
     """Of several header rows, the one that tells the columns apart best; the last of equals."""
-    columns = range(len(layout.shape.kinds))
+    columns = [column for column, kind in enumerate(layout.shape.kinds) if kind is not Kind.BLANK]
 
     def merit(index: int) -> tuple[bool, float, int]:
         cells = rows[index]
         labels = {cells[c] for c in columns if c < len(cells) and cells[c]}
         words = sum(kind_of(label) is Kind.WORD for label in labels)
         has_units_below = index + 1 < len(rows) and _is_units(rows[index + 1])
-        is_aside = index > 0 and _is_units(cells)
+        # Text that comes again, such as an error code, stands in for values.
+        is_aside = index > 0 and (_is_units(cells) or rows.count(cells) > 1)
         return not is_aside, words + 1.5 * has_units_below, index
 
     return max(range(len(rows)), key=merit)

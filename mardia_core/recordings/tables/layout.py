@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 from mardia_core.errors import InputError
 from mardia_core.recordings.tables.cells import ABSENT, VALUES, Kind, is_comment, kind_of
@@ -212,12 +213,23 @@ def _is_numbered_header(rows: Sequence[Row], start: int, shape: Shape) -> bool:
     first, following = rows[start].cells, rows[start + 1 : start + 30]
     if len(following) < 2 or (start and _is_names(rows[start - 1], shape)):
         return False
+    if _counts_years(rows[start], shape) and not _counts_years(following[0], shape):
+        return True
     if not all(re.fullmatch(r"\d{1,6}", cell) for cell in first[1:]) or len(first) < 2:
         return False
     if not first[0]:  # the blank corner above an index
         return all(row.cell(0) for row in following)
-    if first[0] not in ("0", "1") or first != [str(int(first[0]) + i) for i in range(len(first))]:
+    has_labels = shape.kinds[0] is Kind.WORD and len(first) > 3
+    numbers = first[1:] if has_labels else first
+    if not any(numbers == [str(low + i) for i in range(len(numbers))] for low in (0, 1)):
         return False
     leading = [any_number(row.cell(0)) or 0.0 for row in following]
     has_fractions = any(re.search(r"[.,]", cell) for row in following for cell in row.cells)
-    return has_fractions and leading != sorted(leading)
+    return has_fractions and (has_labels or leading != sorted(leading))
+
+
+def _counts_years(row: Row, shape: Shape) -> bool:
+    cells = [row.cell(column) for column in shape.value_columns]
+    if len(cells) < 5 or not all(re.fullmatch(r"(1[6-9]|20)[0-9]{2}", cell) for cell in cells):
+        return False
+    return all(int(later) > int(earlier) for earlier, later in pairwise(cells))

@@ -9,8 +9,8 @@ from mardia_core.recordings.phrases import excerpt
 from mardia_core.recordings.tables.column import Column
 from mardia_core.recordings.tables.dates import day_numbers
 from mardia_core.recordings.tables.stamps import DAY
-from mardia_core.recordings.tables.timeline import Timeline, is_orderly, is_steady, moment
-from mardia_core.recordings.tables.units import YEAR, seconds_in
+from mardia_core.recordings.tables.timeline import Timeline, is_orderly, is_steady, moment, steps_of
+from mardia_core.recordings.tables.units import EPOCH_UNITS, YEAR, seconds_in
 
 _TIME_WORD = re.compile(
     r"(date|elapsed|up|run|rel|sample|unix|system)?time(stamps?|s|sec|ms|us)?|elapsed|"
@@ -21,7 +21,6 @@ _DATE_WORD = re.compile(
 )
 _JULIAN_OFFSETS = {"mjd": 40587.0, "jd": 2440587.5, "bjd": 2440587.5, "hjd": 2440587.5}
 _SPREADSHEET_1970 = 25569
-_EPOCH_UNITS = {1.0: "seconds", 1e3: "milliseconds", 1e6: "microseconds", 1e9: "nanoseconds"}
 
 
 def as_timeline(column: Column, is_first: bool, stated_unit: str) -> Timeline | None:
@@ -47,7 +46,10 @@ def as_timeline(column: Column, is_first: bool, stated_unit: str) -> Timeline | 
         is_likely = is_first and (hints or is_steady(values, 0.25))
         return dated if says_date or is_telling or is_likely else None
     if hints and column.label:
-        is_clear = is_first and ((words[:1] == ["t"] and column.label[0] == "t") or _unit(column))
+        # A t that falls or turns back, in uneven steps, is more likely a temperature.
+        advances = np.all(steps_of(values) >= 0) or is_steady(values, 0.25)
+        is_t = words[:1] == ["t"] and column.label[0] == "t" and advances
+        is_clear = is_first and (is_t or _unit(column))
         return read_times(column, stated_unit) if is_clear or is_steady(values, 0.02) else None
     rises = values[-1] > values[0]
     counts_rows = column.is_whole and np.median(np.diff(column.present[:1000])) == 1
@@ -65,8 +67,10 @@ def read_times(column: Column, stated_unit: str) -> Timeline:
 
 
 def mirrors(column: Column, timeline: Timeline) -> bool:
-    """Whether a column gives the same dates again, as decimal years or in another code."""
-    if not timeline.origin or not (dated := _dated(column)) or not dated.origin:
+    """Whether a column gives the same times again, perhaps as decimal years or another code."""
+    if not timeline.origin:
+        return any(np.array_equal(column.values, other.values) for other in timeline.columns)
+    if not (dated := _dated(column)) or not dated.origin:
         return False
     offset = (dated.origin.replace(tzinfo=None) - timeline.origin.replace(tzinfo=None)).days * DAY
     distance = abs(dated.seconds + offset - timeline.seconds)
@@ -114,7 +118,7 @@ def _dated(column: Column) -> Timeline | None:
         return packed
     for word in words & set(_JULIAN_OFFSETS):
         return Timeline.dated(columns, column.values - _JULIAN_OFFSETS[word])
-    for scale, name in _EPOCH_UNITS.items():
+    for scale, name in EPOCH_UNITS.items():
         is_recent = (6e8 if column.label else 1e9) * scale < low and high < 2.5e9 * scale
         if is_recent and (unit is None or np.isclose(unit * scale, 1)):
             origin = moment(Timeline.dated(columns, np.zeros(1), zoned=True).origin, low / scale)
@@ -122,7 +126,8 @@ def _dated(column: Column) -> Timeline | None:
             return Timeline(columns, (column.values - low) / scale, origin, note=note)
     step = float(np.median(abs(np.diff(present[:1000]))))
     says_date = any(map(_DATE_WORD.fullmatch, words))
-    is_by_calendar = any(abs(step * count - 1) < 0.08 for count in (1, 4, 12, 24, 52, 256, 365))
+    # With three decimals, a day is rounded to 0.003 of a year.
+    is_by_calendar = any(abs(step * count - 1) < 0.1 for count in (1, 4, 12, 24, 52, 256, 365))
     if low > 1000 and high < 2200 and unit in (None, YEAR):
         is_year = low > 1700 and high < 2100 and is_by_calendar and step < 0.9
         if says_date or is_year:

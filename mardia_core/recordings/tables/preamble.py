@@ -9,6 +9,7 @@ from mardia_core.recordings.tables.grid import Row
 from mardia_core.recordings.tables.numbers import parse_number
 from mardia_core.recordings.tables.units import is_unit, seconds_in
 
+_LONGEST_LINE = 2000  # some files put all of their settings in one
 _NUMBER = r"\+?\.?\d+(?:[.,]\d+)*(?:e[-+]?\d+)?"
 _RATE = r"sampl(?:e|ing)s?[ _]?(?:rate|freq(?:uency)?)|(?:scan|data|frame)[ _]?rate|abtastrate"
 _BARE_RATE = r"^\W*(?:rate|frequency|freq)|\b(?:fs|sfreq|srate)|samples per second|sampled at"
@@ -45,7 +46,9 @@ class Stated:
 
 
 def read_preamble(rows: Sequence[Row]) -> Stated:
-    rows = [row._replace(cells=[cell[:300] for cell in row.cells]) for row in rows[-1000:]]
+    rows = [
+        row._replace(cells=[cell[:_LONGEST_LINE] for cell in row.cells]) for row in rows[-1000:]
+    ]
     lines = [_as_line(row) for row in rows]
     rates = (_rate(line) for line in [*lines, *_keys_above_values(rows[-4:])])
     missing = [
@@ -66,7 +69,7 @@ def read_preamble(rows: Sequence[Row]) -> Stated:
 def _as_line(row: Row) -> str:
     """The cells in one line, but as typed if a comma has cut through a setting's number."""
     is_cut = re.search(r"[:=]\s*\d+$", row.cell(0)) and re.match(r"\d{3}", row.cell(1))
-    return (row.text if is_cut and row.text else " ".join(row.cells))[:1000]
+    return (row.text if is_cut and row.text else " ".join(row.cells))[:_LONGEST_LINE]
 
 
 def _keys_above_values(rows: Sequence[Row]) -> Iterator[str]:

@@ -7,6 +7,7 @@ import numpy as np
 
 from mardia_core.recordings.naming import distinct_names
 from mardia_core.recordings.phrases import excerpt
+from mardia_core.recordings.tables.calendars import with_month_numbers
 from mardia_core.recordings.tables.column import Column
 from mardia_core.recordings.tables.layout import Shape
 from mardia_core.recordings.tables.timing import Timing
@@ -15,27 +16,27 @@ from mardia_core.text import count, quoted
 
 def screen_columns(
     columns: Sequence[Column], shape: Shape, notes: list[str]
-) -> tuple[list[Column], list[Column], list[str]]:
-    """The columns of numbers, those of dates and times, and the names of all."""
+) -> tuple[list[Column], list[Column], list[Column], list[str]]:
+    """The columns of numbers, of dates and times, and of text, and the names of all."""
     columns = [column for column in columns if not _is_margin(column, shape)]
     names = distinct_names([column.label for column in columns])
     numeric, stamped, textual, empty = [], [], [], []
     for column, name in zip(columns, names, strict=True):
-        column = replace(column, name=name)
+        column = with_month_numbers(replace(column, name=name))
         numbers = column.present.size
         if column.cells is not None:
             stamped.append(column)
         elif numbers and 4 * numbers >= column.is_text.sum():
             numeric.append(_without_infinities(column))
         elif column.is_text.any():
-            textual.append(name)
+            textual.append(column)
         else:
             empty.append(name)
     if textual:
-        notes.append(f"Left out as text: {quoted(textual)}.")
+        notes.append(f"Left out as text: {quoted([c.name for c in textual])}.")
     if empty:
         notes.append(f"Left out as empty: {quoted(empty)}.")
-    return numeric, stamped, names
+    return numeric, stamped, textual, names
 
 
 def _is_margin(column: Column, shape: Shape) -> bool:

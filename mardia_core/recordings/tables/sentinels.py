@@ -22,7 +22,13 @@ def mask_sentinels(
     columns: Sequence[Column], declared: Sequence[float], notes: list[str]
 ) -> list[Column]:
     """A code is believed if the file declares it, or if it lies far from a column's values."""
+    if doubtful := [column.name for column in columns if _is_floored_at_minus_one(column.present)]:
+        notes.append(
+            f"The only negative value in {quoted(doubtful, 3)} is -1, which was kept. If it marks "
+            "a missing sample, set the missing values."
+        )
     declared = [value for value in declared if _is_conventional(value) or value <= -9]
+    declared += [float(np.float32(value)) for value in declared]
     found = [_evident_codes(column.present, ()) for column in columns]
     known = {*declared, *(code for codes in found for code in codes)}
     if not known:
@@ -42,14 +48,28 @@ def mask_sentinels(
         if cells:
             reason = "as the file declares" if code in declared else "as it lies far from the rest"
             notes.append(
-                f"The value {code:.10g} was read as missing, {reason}: {count(cells, 'cell')} of "
-                f"{quoted(names[code], 3)}. If it is a real value, set the missing values."
+                f"The value {_spelled(code)} was read as missing, {reason}: "
+                f"{count(cells, 'cell')} of {quoted(names[code], 3)}. If it is a real value, set "
+                "the missing values."
             )
     return masked
 
 
+def _is_floored_at_minus_one(values: Floats) -> bool:
+    """Counts often have -1 for "not observed", but it lies too near them to be sure."""
+    if not values.size or values.min() != -1 or values.max() < 30:
+        return False
+    return bool(np.sum(values < 0) == np.sum(values == -1) >= 3)
+
+
 def _is_conventional(value: float) -> bool:
-    return abs(value) >= _HUGE or bool(_CONVENTIONAL.fullmatch(f"{value:.12g}"))
+    return abs(value) >= _HUGE or bool(_CONVENTIONAL.fullmatch(_spelled(value)))
+
+
+def _spelled(value: float) -> str:
+    """The digits that were meant: in single precision, -999.99 comes out as -999.98999."""
+    is_rounded = value % 1 and abs(value) < _HUGE
+    return f"{float(str(np.float32(value))) if is_rounded else value:.12g}"
 
 
 def _evident_codes(values: Floats, known: Collection[float]) -> list[float]:
@@ -72,14 +92,14 @@ def _evident_codes(values: Floats, known: Collection[float]) -> list[float]:
 
 
 def _stands_apart(code: float, cells: int, rest: Floats, is_known: bool) -> bool:
-    is_unmistakable = bool(_UNMISTAKABLE.fullmatch(f"{code:.12g}"))
+    is_unmistakable = bool(_UNMISTAKABLE.fullmatch(_spelled(code)))
     if not rest.size:
         return is_known or is_unmistakable
     low, high = rest.min(), rest.max()
     gap, extent = (low - code if code < 0 else code - high), high - low
     if abs(code) >= _HUGE:
         return bool(abs(code) > 1e6 * max(abs(low), abs(high)))
-    if is_known:
+    if is_known or (is_unmistakable and cells >= 3):
         return bool(gap > 0.05 * extent)
     if not is_unmistakable and not np.any((rest > low) & (rest < high)):
         return False  # one level of a square wave

@@ -18,12 +18,15 @@ from mardia_core.recordings.tables.counters import is_ramp
 from mardia_core.recordings.tables.grid import Grid, Row
 from mardia_core.recordings.tables.headers import Header, find_header
 from mardia_core.recordings.tables.layout import Layout, NoTableError, find_layout, read_head
+from mardia_core.recordings.tables.long_format import separate_series
+from mardia_core.recordings.tables.monthly import as_monthly_series
 from mardia_core.recordings.tables.preamble import Stated, read_preamble
 from mardia_core.recordings.tables.screening import report_missing, screen_columns
 from mardia_core.recordings.tables.sentinels import mask_sentinels
 from mardia_core.recordings.tables.tallies import leading_rate, rows_without_tallies, unwrapped
 from mardia_core.recordings.tables.timing import find_timing
 from mardia_core.recordings.tables.transposing import lies_in_rows, transpose
+from mardia_core.recordings.triggers import find_triggers
 from mardia_core.text import count, quoted
 
 
@@ -46,7 +49,7 @@ def read_table(grid: Grid, options: ReadOptions, notes: list[str]) -> Recording:
     _report_header(layout, header, notes)
 
     columns = read_body(grid, layout, header, notes)
-    numeric, stamped, names = screen_columns(columns, layout.shape, notes)
+    numeric, stamped, textual, names = screen_columns(columns, layout.shape, notes)
     del columns
     if not numeric:
         raise NoTableError
@@ -57,10 +60,15 @@ def read_table(grid: Grid, options: ReadOptions, notes: list[str]) -> Recording:
         keep = rows_without_tallies(numeric, notes)
         if rate := leading_rate(numeric, notes):
             keep[:2], stated = False, replace(stated, sample_rate=rate)
-        numeric, stamped = ([column.keeping(keep) for column in c] for c in (numeric, stamped))
+        numeric, stamped, textual = (
+            [column.keeping(keep) for column in columns] for columns in (numeric, stamped, textual)
+        )
+        if not stamped and options.time_column is None and not options.signal_columns:
+            numeric, textual = as_monthly_series(numeric, textual, notes)
     check_value_count(len(numeric) * numeric[0].values.size)
 
     axes = find_axes(numeric, stamped, options, stated.time_unit, notes)
+    axes, is_mixed = separate_series(axes, textual, options.keep_rows, notes)
     signals = axes.signals
     if options.missing is None:
         signals = mask_sentinels(signals, stated.missing, notes)
@@ -72,21 +80,22 @@ def read_table(grid: Grid, options: ReadOptions, notes: list[str]) -> Recording:
     timing = find_timing(axes, _empty_rows(axes.signals), stated.sample_rate, options, notes)
     signals = report_missing(signals, axes.signals, timing, notes)
     ramp = _leading_ramp(signals, options, notes) if axes.time is None else None
+    triggers, trigger_notes = find_triggers([column.name for column in signals], options)
     channels = [
         Channel(
             column.name,
             timing.arrange(column.values),
             timing.sample_rate,
             column.unit or _stated_unit(stated, column, len(signals)),
-            auxiliary=column is ramp,
+            auxiliary=column is ramp or column.name in triggers,
         )
         for column in signals
     ]
     return Recording(
         tuple(channels),
-        tuple(notes),
+        (*notes, *trigger_notes),
         start_time=timing.start_time,
-        uneven=timing.uneven,
+        uneven=timing.uneven or is_mixed,
         columns=tuple(names),
     )
 
@@ -131,7 +140,9 @@ def _report_header(layout: Layout, header: Header, notes: list[str]) -> None:
         )
     last_header_line = max(header.lines, default=layout.data[0].line)
     below = [row for row in layout.above if row.line > last_header_line]
-    if empty := sum(bool(row.cells) and not any(row.cells) for row in below):
+    # In a single column, a blank line is all that shows of a missing sample.
+    is_single = len(layout.shape.kinds) == 1
+    if empty := sum((is_single or bool(row.cells)) and not any(row.cells) for row in below):
         notes.append(f"Skipped {count(empty, 'empty row')} before the first values.")
 
 

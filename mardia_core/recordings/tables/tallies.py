@@ -27,6 +27,12 @@ def rows_without_tallies(numeric: Sequence[Column], notes: list[str]) -> Bools:
                 f"The {which} row holds {holds} and was left out. To undo this, keep the rows "
                 "as they stand."
             )
+    if len(numeric) == 1 and not numeric[0].label and _begins_with_stray_zero(numeric[0]):
+        keep[0] = False
+        notes.append(
+            "The first row holds a 0 far from all other values, and was left out as the column's "
+            "number. To undo this, keep the rows as they stand."
+        )
     return keep
 
 
@@ -53,6 +59,14 @@ def _begins_with_count(values: Floats) -> bool:
         return False
     low, high = np.nanmin(rest), np.nanmax(rest)
     return bool(max(count - high, low - count) > high - low)
+
+
+def _begins_with_stray_zero(column: Column) -> bool:
+    """A data frame heads a column that has no name with its position."""
+    rest = column.present[1:]
+    if column.values[0] != 0 or rest.size < _FEWEST_ROWS:
+        return False
+    return bool(abs(rest).min() > np.ptp(rest))
 
 
 def _ends_with_sum(values: Floats) -> bool:

@@ -60,6 +60,17 @@ def steps_of(values: Floats) -> Floats:
     return np.diff(values if known.all() else values[known])
 
 
+def filled(seconds: Floats) -> Floats:
+    """Rows without a time get one between their neighbors', or at the usual step from an end."""
+    known = np.flatnonzero(np.isfinite(seconds))
+    if known.size == seconds.size:
+        return seconds
+    rows = np.arange(seconds.size)
+    step = np.median(np.diff(seconds[known]) / np.diff(known)) if known.size > 1 else 0.0
+    beyond = rows - np.clip(rows, known[0], known[-1])
+    return np.interp(rows, known, seconds[known]) + step * beyond
+
+
 def is_orderly(values: Floats) -> bool:
     """Whether the values move one way, but for the odd restart or correction."""
     steps = steps_of(values)

@@ -11,7 +11,14 @@ from mardia_core.recordings.options import ReadOptions
 from mardia_core.recordings.phrases import duration
 from mardia_core.recordings.tables.axes import Axes
 from mardia_core.recordings.tables.spacing import Spacing, measure_spacing
-from mardia_core.recordings.tables.timeline import Timeline, is_orderly, is_steady, moment
+from mardia_core.recordings.tables.timeline import (
+    Timeline,
+    filled,
+    is_orderly,
+    is_steady,
+    moment,
+    steps_of,
+)
 from mardia_core.text import count, quoted
 
 _KEEP_ROWS = "To undo this, keep the rows as they stand."
@@ -52,7 +59,7 @@ def find_timing(
     names = quoted([column.name for column in timeline.columns])
     rows = None if options.keep_rows else _rows_in_order(timeline, is_empty, names, notes)
     seconds = timeline.seconds if rows is None else timeline.seconds[rows]
-    times = _filled(seconds)
+    times = filled(seconds)
     start = moment(timeline.origin, times[0])
     runs_backward = _runs_backward(times)
     if not np.isfinite(np.ptp(times)) or not np.ptp(times):
@@ -88,6 +95,12 @@ def _rows_in_order(
     keep = timed | ~is_empty
     if dropped := int(np.sum(~keep)):
         notes.append(f"Skipped {count(dropped, 'row')} with neither a time nor a value.")
+    if (events := _events(timeline.seconds, is_empty)).size:
+        keep[events] = False
+        notes.append(
+            f"Skipped {count(events.size, 'row')} without values between the sample times. "
+            f"{_KEEP_ROWS}"
+        )
     end = int(np.flatnonzero(timed)[-1]) + 1
     if 0 < (trailing := int(keep[end:].sum())) <= min(5, 0.2 * end):
         keep[end:] = False
@@ -102,6 +115,14 @@ def _rows_in_order(
     return None if keep.all() else np.flatnonzero(keep)
 
 
+def _events(seconds: Floats, is_empty: Bools) -> Ints:
+    """The rows that a logger put between its steady samples, to mark a button press or the like."""
+    if not is_empty.any() or not is_steady(seconds[~is_empty], 0.3):
+        return np.empty(0, np.int64)
+    is_short = abs(np.diff(seconds)) < 0.7 * np.median(abs(steps_of(seconds)))
+    return np.flatnonzero(is_empty & (np.r_[is_short, False] | np.r_[False, is_short]))
+
+
 def _runs_backward(times: Floats) -> bool:
     steps = np.diff(times[np.isfinite(times)])
     falls = np.sum(steps < 0) > np.sum(steps > 0)
@@ -113,17 +134,6 @@ def _is_shuffled(times: Floats) -> bool:
     if is_orderly(times) or is_steady(times, 0.02):
         return False
     return bool(np.ptp(times[: times.size // 10 + 2]) > 0.2 * np.ptp(times))
-
-
-def _filled(seconds: Floats) -> Floats:
-    """Rows without a time get one between their neighbors', or at the usual step from an end."""
-    known = np.flatnonzero(np.isfinite(seconds))
-    if known.size == seconds.size:
-        return seconds
-    rows = np.arange(seconds.size)
-    step = np.median(np.diff(seconds[known]) / np.diff(known)) if known.size > 1 else 0.0
-    beyond = rows - np.clip(rows, known[0], known[-1])
-    return np.interp(rows, known, seconds[known]) + step * beyond
 
 
 def _rate(

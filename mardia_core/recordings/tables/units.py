@@ -4,6 +4,8 @@ import re
 import unicodedata
 
 YEAR = 365.2425 * 86400
+# What times since 1970 are counted in, by how many make a second.
+EPOCH_UNITS = {1.0: "seconds", 1e3: "milliseconds", 1e6: "microseconds", 1e9: "nanoseconds"}
 _TIME_UNITS = {
     1e-12: "ps",
     1e-9: "ns nsec nanos nanosecond",

@@ -9,7 +9,8 @@ from itertools import groupby, islice
 
 import numpy as np
 
-from mardia_core.recordings.variables.clock import SECONDS_IN
+from mardia_core.recordings.tables.units import seconds_in
+from mardia_core.recordings.variables.clock import time_unit
 from mardia_core.recordings.variables.variable import (
     MOST_ELEMENTS,
     Path,
@@ -151,7 +152,7 @@ class Neighbors:
         if is_rate:
             hertz = value * (1000 if "khz" in unit_words else 1)
         else:
-            hertz = 1 / value / next((SECONDS_IN[w] for w in unit_words if w in SECONDS_IN), 1)
+            hertz = 1 / value / (seconds_in(time_unit(unit_words)) or 1)
         loose = not (_RATE.search(name) or _INTERVAL.search(name))
         return (float(f"{hertz:.12g}"), loose) if hertz < math.inf else None
 

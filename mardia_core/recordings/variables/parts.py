@@ -82,8 +82,8 @@ def choose_part(parts: Sequence[Part], wanted: str | None) -> Part:
     readable = [part for part in parts if part.is_readable]
     signals = (part for part in readable[:_MOST_TIME_AXES_PASSED] if not _is_time_axis(part))
     best = next(signals, parts[0])
-    # Beside epochs or complex samples, the readable arrays are only their settings.
-    larger = (part for part in parts if part.size > best.size and part.length > best.length)
+    # Beside epochs or complex samples, the readable arrays are only their labels and settings.
+    larger = (part for part in parts if part.size > best.size and part.length >= best.length)
     return _usable(next((part for part in larger if not part.is_readable), best), parts)
 
 
