@@ -1,7 +1,9 @@
 """Analyze a recording: the verdict, the paper's tests, the evidence, where and which channels."""
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
+from mardia_core.analysis.study import Study
 from mardia_core.analysis.wording import explain_tests
 from mardia_core.errors import InputError
 from pages.widgets import display
@@ -16,6 +18,58 @@ from pages.widgets.analyze import (
 )
 from pages.widgets.frame import frame
 from pages.widgets.workspace import workspace
+
+
+def show_results(study: Study, headline: DeltaGenerator) -> None:
+    with st.container():
+        verdict.cautions(study)
+    summary = st.container(horizontal=True, vertical_alignment="center", gap="xsmall")
+    with summary:
+        verdict.what_was_done(study)
+    names = ["Results", "Where", "Which channels", "What was read", "Take it away"]
+    overview, where, which, preview, take_away = st.tabs(
+        names, key="analysis_tab", on_change="rerun"
+    )
+
+    # The closed forms are drawn first; the verdict then fills the places kept for it.
+    if overview.open:
+        with overview:
+            signal, under_signal = st.empty(), st.container()
+            if not computing.has_verdict(study):
+                with signal:
+                    verdict.signal(study)
+            results.closed_forms(study)
+            explanations = st.container()
+            results.pictures(study)
+
+    with headline:
+        study = computing.with_verdict(study)
+        verdict.verdict(study)
+    with summary:
+        verdict.next_steps(study)
+
+    if overview.open:
+        with signal:
+            verdict.signal(study)
+        with under_signal:
+            verdict.under_signal(study)
+        with explanations:
+            display.notes(explain_tests(study))
+        with overview:
+            results.evidence(study)
+    elif where.open:
+        with where:
+            locating.where(study)
+    elif which.open:
+        with which:
+            locating.which_channels(study)
+    elif preview.open:
+        with preview:
+            takeaway.preview(study.recording)
+    else:
+        with take_away:
+            takeaway.downloads(study)
+
 
 frame("analyze", "Is this recording Gaussian?")
 reading.follow_link()
@@ -41,56 +95,11 @@ with controls:
     preparing.reset_button()
     takeaway.credit()
 
-if study is None:
-    with headline:
-        display.error(str(problem))
-    if recording:
-        with main:
-            takeaway.preview(recording)
-    st.stop()
-
 with main:
-    with st.container():
-        verdict.cautions(study)
-    verdict.what_was_done(study)
-    names = ["Results", "Where", "Which channels", "What was read", "Take it away"]
-    overview, where, which, preview, take_away = st.tabs(
-        names, key="analysis_tab", on_change="rerun"
-    )
-
-# The closed forms are drawn first; the verdict then fills the places kept for it.
-if overview.open:
-    with overview:
-        signal, under_signal = st.empty(), st.container()
-        if not computing.has_verdict(study):
-            with signal:
-                verdict.signal(study)
-        results.closed_forms(study)
-        explanations = st.container()
-        results.pictures(study)
-
-with headline:
-    study = computing.with_verdict(study)
-    verdict.verdict(study)
-
-if overview.open:
-    with signal:
-        verdict.signal(study)
-    with under_signal:
-        verdict.under_signal(study)
-    with explanations:
-        display.notes(explain_tests(study))
-    with overview:
-        results.evidence(study)
-elif where.open:
-    with where:
-        locating.where(study)
-elif which.open:
-    with which:
-        locating.which_channels(study)
-elif preview.open:
-    with preview:
-        takeaway.preview(study.recording)
-else:
-    with take_away:
-        takeaway.downloads(study)
+    if study:
+        show_results(study, headline)
+    else:
+        with headline:
+            display.error(str(problem))
+        if recording:
+            takeaway.preview(recording)

@@ -4,6 +4,7 @@ import sys
 from collections.abc import Sequence
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from mardia_core.experiments.engine import Experiment
 from mardia_core.experiments.scenarios import THETA_RANGES, theta_sweep
@@ -36,31 +37,34 @@ CONSTRUCTION = Choice(
     "loses most of it, and exists only for Clayton, Gumbel and Frank with positive dependence.",
 )
 PRESETS: dict[str, dict[str, str | float]] = {
-    "The paper's Gaussian": {"family": "Gaussian", "theta": 0.8},
+    "The paper's Gaussian": {"family": "Gaussian"},
     "The paper's Clayton": {},
-    "The paper's Gumbel": {"family": "Gumbel", "theta": 5.0},
+    "The paper's Gumbel": {"family": "Gumbel"},
     "Clayton by frailty": {"construction": "Frailty"},
-    "Uncorrelated, yet dependent": {"family": "Student", "theta": 0.0, "df": 3},
+    "Uncorrelated, yet dependent": {"family": "Student", "student_theta": 0.0, "df": 3},
 }
 
 
 def theta_slider(family: str) -> Slider:
     label = "Correlation θ" if family in ("gaussian", "student") else "Dependence θ"
     help = "The copula's parameter. The sentence above the charts gives it as Kendall's τ."
-    return Slider("theta", label, *THETA_RANGES[family], help)
-
-
-def restart_theta() -> None:
-    st.session_state.theta = theta_slider(st.session_state.family.lower()).default
+    return Slider(f"{family}_theta", label, *THETA_RANGES[family], help)
 
 
 frame("copulas", "Gaussian marginals don't make a Gaussian pair")
-stage = simulation.stage()
-with stage.controls:
-    family = FAMILY.draw(on_change=restart_theta)
+side, main = simulation.columns()
+with side:
+    family = FAMILY.draw()
     strength = theta_slider(family)
     theta, ar, n = strength.draw(), COLOR.draw(), controls.LENGTH.draw()
-    own = (FAMILY, theta_slider("clayton"), COLOR, controls.LENGTH, CONSTRUCTION, controls.DEGREES)
+    own = (
+        FAMILY,
+        *map(theta_slider, THETA_RANGES),
+        COLOR,
+        controls.LENGTH,
+        CONSTRUCTION,
+        controls.DEGREES,
+    )
     controls.actions((*own, *simulation.COMMON), PRESETS)
     with st.expander("More settings"):
         construction, df = CONSTRUCTION.draw(), controls.DEGREES.draw()
@@ -71,33 +75,33 @@ with stage.controls:
 
 process = CopulaProcess(family, theta, n, ar, construction, df)
 sample = draw(process, settings["seed"])
-scatter, titles, description = stage.left.empty(), ("x₁", "x₂"), "Scatter plot of one record"
-with scatter:
-    if "copulae" not in sys.modules:  # the contours take a few seconds to load the first time
+titles, description = ("x₁", "x₂"), "Scatter plot of one record"
+waiting = main.empty()
+if "copulae" not in sys.modules:  # it takes a few seconds to load, once for the whole server
+    with waiting.container(), st.spinner("Loading the density contours"), st.columns(2)[0]:
         display.chart(scatter_figure(sample, titles, reach=4, height=400), "points", description)
-    figure = scatter_figure(sample, titles, reach=4, density=density(process), height=400)
-    display.chart(figure, "scatter", f"{description}, with density contours")
-
+        density(process)
+    waiting.empty()
+scatter = scatter_figure(sample, titles, reach=4, density=density(process), height=400)
 tau = kendall_tau(process)
-histograms, numbers = stage.below.columns(2)
 
 
-def show(tallies: Sequence[Tally]) -> None:
+def show(tallies: Sequence[Tally]) -> DeltaGenerator:
     curve, here = tallies
-    stage.sentence.markdown(sentences.copula(here, 1, tau))
+    stage = simulation.stage(sentences.copula(here, 1, tau), here, 1)
+    with stage.left:
+        display.chart(scatter, "scatter", f"{description}, with density contours")
     with stage.right:
         figure = rates_figure(curve.rates, strength.label, current=theta, height=400)
         display.chart(figure, "curve", "Rejection rate against the copula's parameter")
-    with histograms:
+    with stage.below:
         figure = contrast_figure(here, ("Gaussian pair, same τ", "This copula"), PAPER_TESTS)
         display.chart(figure, "histograms", "Each test under the null and under this copula")
         st.caption("A test rejects beyond the dotted lines.")
-    with numbers:
-        simulation.sample_results(here, 1)
+    return stage.status
 
 
 contrast = Experiment((gaussian_twin(process), process), **settings)
-live([theta_sweep(process, **settings), contrast], show, stage.status)
-with stage.below:
+with main:
+    live([theta_sweep(process, **settings), contrast], show)
     simulation.sample_buttons(sample, f"{family}-copula")
-    st.caption(sentences.legend(2))

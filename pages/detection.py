@@ -3,7 +3,9 @@
 from collections.abc import Sequence
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
+from mardia_core.errors import InputError
 from mardia_core.experiments.engine import Experiment
 from mardia_core.experiments.scenarios import SNR_RANGE, snr_sweep
 from mardia_core.experiments.tally import Tally
@@ -68,43 +70,40 @@ PRESETS: dict[str, dict[str, str | float]] = {
 }
 
 frame("detection", "Embedding finds a hidden signal sooner")
-stage = simulation.stage()
-with stage.controls:
-    main = (SNR, NOISE, FIRST, SECOND, controls.LENGTH, LAW)
-    snr, noise_ar, first, second, n, law = (control.draw() for control in main)
+side, main = simulation.columns()
+with side:
+    usual = (SNR, NOISE, FIRST, SECOND, controls.LENGTH, LAW)
+    snr, noise_ar, first, second, n, law = (control.draw() for control in usual)
     rare = (DIMENSION, STRIDE, controls.DEGREES)
-    controls.actions((*main, *rare, *simulation.COMMON), PRESETS)
+    controls.actions((*usual, *rare, *simulation.COMMON), PRESETS)
     with st.expander("Embedding and more"):
         dim, stride, df = (control.draw() for control in rare)
         settings = simulation.common_settings(PAPER_TESTS)
     settings["embedding"] = dim, stride
 
-with simulation.explaining(stage.sentence):
-    process = DetectionProcess(snr, n, noise_ar, (first, second), law, df)
-    experiments = [snr_sweep(process, **settings), Experiment((process,), **settings)]
 
-sample = draw(process, settings["seed"])
-with stage.left:
-    figure = hidden_signal_figure(process, settings["seed"], height=400)
-    display.chart(figure, "series", "The observed series, and the signal hidden in it")
-picture, numbers = stage.below.columns(2)
-
-
-def show(tallies: Sequence[Tally]) -> None:
+def show(tallies: Sequence[Tally]) -> DeltaGenerator:
     curve, here = tallies
-    stage.sentence.markdown(sentences.detection(here, 0))
+    stage = simulation.stage(sentences.detection(here, 0), here)
+    with stage.left:
+        display.chart(series, "series", "The observed series, and the signal hidden in it")
     with stage.right:
         figure = rates_figure(curve.rates, SNR.label, current=snr, height=400)
         display.chart(figure, "curve", "Rejection rate against the signal-to-noise ratio")
-    with numbers:
-        simulation.sample_results(here)
+    with stage.below:
+        display.chart(scatter, "scatter", "Each sample against the next")
+    return stage.status
 
 
-live(experiments, show, stage.status)
-with picture:
-    display.chart(
-        embedding_figure(sample, stride, "y(n)"), "scatter", "Each sample against the next"
-    )
-with stage.below:
-    simulation.sample_buttons(sample, "hidden-signal")
-    st.caption(sentences.legend(1))
+with main:
+    try:
+        process = DetectionProcess(snr, n, noise_ar, (first, second), law, df)
+        experiments = [snr_sweep(process, **settings), Experiment((process,), **settings)]
+        sample = draw(process, settings["seed"])
+        series = hidden_signal_figure(process, settings["seed"], height=400)
+        scatter = embedding_figure(sample, stride, "y(n)")
+    except InputError as problem:
+        display.error(problem)
+    else:
+        live(experiments, show)
+        simulation.sample_buttons(sample, "hidden-signal")

@@ -3,7 +3,9 @@
 from collections.abc import Sequence
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
+from mardia_core.errors import InputError
 from mardia_core.experiments.engine import Experiment
 from mardia_core.experiments.scenarios import coefficient_sweep
 from mardia_core.experiments.tally import Tally
@@ -46,8 +48,8 @@ PRESETS: dict[str, dict[str, float]] = {
 }
 
 frame("false_alarms", "Color fools the ordinary test")
-stage = simulation.stage()
-with stage.controls:
+side, main = simulation.columns()
+with side:
     first, second, n, channels = (c.draw() for c in (FIRST, SECOND, controls.LENGTH, CHANNELS))
     controls.actions((FIRST, SECOND, controls.LENGTH, CHANNELS, *simulation.COMMON), PRESETS)
     compared = ("marginal_iid", "marginal") if channels == 1 else ("joint_iid", "joint")
@@ -56,20 +58,10 @@ with stage.controls:
             PAPER_TESTS if channels == 1 else ("marginal_iid", *compared)
         )
 
-with simulation.explaining(stage.sentence):
-    process = ARProcess((first, second) if second else first, n, channels)
-    experiments = [
-        coefficient_sweep(second, n, channels, **settings),
-        Experiment((process,), **settings),
-    ]
 
-sample = draw(process, settings["seed"])
-picture, numbers = stage.below.columns(2)
-
-
-def show(tallies: Sequence[Tally]) -> None:
+def show(tallies: Sequence[Tally]) -> DeltaGenerator:
     curve, here = tallies
-    stage.sentence.markdown(sentences.false_alarms(here, *compared))
+    stage = simulation.stage(sentences.false_alarms(here, *compared), here)
     with stage.left:
         figure = simulated_null_figure(here, compared, height=400)
         display.chart(figure, "null", "Simulated kurtosis under the iid and colored normal curves")
@@ -78,13 +70,22 @@ def show(tallies: Sequence[Tally]) -> None:
             curve.rates, FIRST.label, y_title="False-alarm rate", current=first, height=400
         )
         display.chart(figure, "curve", "False-alarm rate against the AR coefficient")
-    with numbers:
-        simulation.sample_results(here)
+    with stage.below:
+        display.chart(series, "series", "One of the simulated records")
+    return stage.status
 
 
-live(experiments, show, stage.status)
-with picture:
-    display.chart(sample_figure(sample[:, :3]), "series", "One of the simulated records")
-with stage.below:
-    simulation.sample_buttons(sample, "gaussian-ar")
-    st.caption(sentences.legend(channels))
+with main:
+    try:
+        process = ARProcess((first, second) if second else first, n, channels)
+        experiments = [
+            coefficient_sweep(second, n, channels, **settings),
+            Experiment((process,), **settings),
+        ]
+        sample = draw(process, settings["seed"])
+        series = sample_figure(sample[:, :3])
+    except InputError as problem:
+        display.error(problem)
+    else:
+        live(experiments, show)
+        simulation.sample_buttons(sample, "gaussian-ar")

@@ -1,5 +1,7 @@
 """The landing page, and a five-minute lesson."""
 
+from functools import partial
+
 import streamlit as st
 
 from mardia_core.figures.experiments import simulated_null_figure
@@ -8,23 +10,23 @@ from pages.widgets import controls, display, lesson
 from pages.widgets.frame import frame, script_of
 
 frame("start", "Mardia Lab")
-names = ["Why", *(f"{number}. {step.name}" for number, step in enumerate(lesson.STEPS, start=1))]
-step = st.segmented_control(
+names = ["Why", *(step.name for step in lesson.STEPS)]
+chosen = st.segmented_control(
     "Step of the lesson",
-    range(len(names)),
-    default=0,
+    names,
+    default=names[0],
     required=True,
-    format_func=lambda number: names[number].replace(".", " ·"),
     key="step",
     label_visibility="collapsed",
     bind="query-params",
 )
+step = names.index(chosen)
 words, picture = st.columns([1, 1.7], gap="large")
 
 
 def go_to(label: str, number: int, primary: bool = False) -> None:
-    kind = "primary" if primary else "secondary"
-    st.button(label, type=kind, on_click=st.session_state.update, args=({"step": number},))  # type: ignore[arg-type]
+    move = partial(st.session_state.update, step=names[number])
+    st.button(label, type="primary" if primary else "secondary", on_click=move)
 
 
 if step == 0:
@@ -40,7 +42,10 @@ if step == 0:
         with st.container(horizontal=True):
             if st.button("Analyze a recording", type="primary"):
                 st.switch_page(script_of("analyze"))
-            go_to("Take the five-minute lesson", 1)
+            reached = st.session_state.get("step_reached", 1)
+            go_to(
+                "Go on with the lesson" if reached > 1 else "Take the five-minute lesson", reached
+            )
         st.markdown(
             f"The picture shows {tally.done:,} records of correlated Gaussian noise. An ordinary "
             f"test expects the narrow curve, and wrongly rejects "
@@ -56,8 +61,9 @@ if step == 0:
             figure, "hero", "Kurtosis of Gaussian records under a narrow and a wide curve"
         )
 else:
+    st.session_state.step_reached = step
     current = lesson.STEPS[step - 1]
-    words.header(current.title, anchor=False)
+    words.header(f"{step}\\. {current.title}", anchor=False)
     words.markdown(current.idea)
     inputs, footer = words.container(key="controls"), words.container()
     with footer:
@@ -66,9 +72,9 @@ else:
             if step < len(lesson.STEPS):
                 go_to("Next", step + 1, primary=True)
         link = st.container()
-        seed = controls.SEED.default
+        seed = lesson.SEED.default
         if current.random:
             with st.expander("More settings"):
-                seed = controls.SEED.draw()
-                controls.actions((*lesson.CONTROLS, controls.SEED), {})
+                seed = lesson.SEED.draw()
+                controls.actions(lesson.CONTROLS, {}, lesson.SEED)
     current.show(lesson.Places(inputs, picture.container(key="sentence"), picture, link), seed)

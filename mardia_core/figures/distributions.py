@@ -40,7 +40,7 @@ def histogram(
         "y": counts / (max(values.size, least_total) * (edges[1] - edges[0])),
         "name": name,
         "showlegend": True,
-        "marker": {"color": theme.faded(color, 0.5), "line": {"width": 0}},
+        "marker": {"color": theme.faded(color, 0.6), "line": {"width": 0}},
         "hoverinfo": "skip",
     }
 
@@ -68,12 +68,12 @@ def null_figure(
         traces.append(theme.line(grid, curve, theme.TEST_STYLES[null.test].line(3), null.label))
     # A very narrow iid curve runs off the top, or it would flatten everything else.
     peaks = [float(trace["y"].max()) for trace in traces[-len(nulls) if span and nulls else 0 :]]
-    top = 1.3 * (max(peaks) if span else min(max(peaks), 3 * sorted(peaks)[-2:][0]))
+    top = 1.15 * (max(peaks) if span else min(max(peaks), 3 * sorted(peaks)[-2:][0]))
     notes = []
     if observed is not None:
         at, shown = min(max(observed, low), high), f"{observed_name} {number(observed)}"
         if at == observed:
-            traces.append(theme.line([at, at], [0, 0.88 * top], {"color": theme.ALERT, "width": 3}))
+            traces.append(theme.line([at, at], [0, top], {"color": theme.ALERT, "width": 3}))
         else:
             shown = f"{shown} →" if observed > high else f"← {shown}"
         share = (at - low) / (high - low)
@@ -82,18 +82,21 @@ def null_figure(
         notes = [
             {
                 "x": at,
-                "y": 0.94 * top,
+                "y": 0.92,
                 "text": shown,
                 "xanchor": anchor,
                 "font": font,
                 "showarrow": False,
+                "yref": "paper",
+                "yanchor": "bottom",
             }
         ]
     return theme.figure(
         traces,
         height,
         xaxis=theme.axis(title, range=[low, high]),
-        yaxis=theme.axis("Density", range=[0, top]),
+        # The strip above the curves is kept for the label.
+        yaxis=theme.axis("Density", range=[0, top], domain=[0, 0.92 if notes else 1]),
         annotations=notes,
         bargap=0.06,
     )

@@ -63,7 +63,7 @@ def _study(study: Study, example: str | None) -> Iterator[str]:
     cautions = [f"Caution: {caution.message}" for caution in study.cautions]
     yield notes_html([*study.recording.notes, *wording.preparation_notes(study), *cautions])
     if study.comparisons:
-        yield _grid([studies.marked_signal_figure(study, studies.leading_view(study))])
+        yield _grid([studies.marked_signal_figure(study)])
         yield "<h3>The paper's tests</h3>" + table_html(wording.closed_form_table(study))
         yield from map(_paragraph, wording.explain_tests(study))
         null = studies.closed_form_figure(study.whole)

@@ -25,7 +25,7 @@ def scatter_figure(
 ) -> Figure:
     """`pair` is shaped (samples, 2). `reach` fixes both axes, so that the picture can morph."""
     shown = pair[_representative(pair)]
-    dot = {"color": theme.faded(theme.DATA, 0.55), "size": 4.5}
+    dot = {"color": theme.faded(theme.DATA, 0.65), "size": 4.5}
     traces = [theme.points(shown[:, 0], shown[:, 1], dot)]
     traces += _marginal(pair[:, 0], reach, upright=True) + _marginal(
         pair[:, 1], reach, upright=False

@@ -69,11 +69,13 @@ def lanes(
     return theme.figure(traces, height, xaxis=time_axis, annotations=labels, **layout)
 
 
-def signal_figure(prepared: Prepared, marks: Ints | None = None, height: int = 0) -> Figure:
+def signal_figure(
+    prepared: Prepared, marks: Ints | None = None, marks_name: str = "", height: int = 0
+) -> Figure:
     """The prepared channels, with the samples at rows `marks` ringed."""
     clock, shown = clock_of(prepared), min(len(prepared.names), MOST_LANES)
     times = prepared.start / clock.scale, prepared.step / clock.scale
-    height = height or max(250, 110 + 72 * shown)
+    height = height or max(280, 140 + 76 * shown)
     figure = lanes(prepared.values, channel_titles(prepared), times, clock.axis_title, height)
     if marks is not None:
         ring = {"symbol": "circle-open", "size": 10, "color": theme.ALERT, "line": {"width": 2}}
@@ -82,7 +84,7 @@ def signal_figure(prepared: Prepared, marks: Ints | None = None, height: int = 0
                 times[0] + marks * times[1],
                 prepared.values[marks, lane],
                 ring,
-                "" if lane else "Most extreme samples",
+                "" if lane else marks_name,
                 yaxis=_y_axis(lane),
             )
             for lane in range(shown)

@@ -17,8 +17,13 @@ def leading_view(study: Study) -> str:
     return leading_part(study.verdict).view if study.verdict else "recording"
 
 
-def marked_signal_figure(study: Study, view: str) -> Figure:
-    return signal_figure(study.prepared, study.evidence[view].extremes if study.evidence else None)
+def marked_signal_figure(study: Study) -> Figure:
+    view = leading_view(study)
+    marks = study.evidence[view].extremes if study.evidence else None
+    name = (
+        "Most extreme samples" if view == "recording" else "Most surprising samples, given the past"
+    )
+    return signal_figure(study.prepared, marks, name)
 
 
 def pair_figure(study: Study, first: int = 0, second: int = 1) -> Figure:

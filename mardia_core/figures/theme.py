@@ -10,7 +10,7 @@ from mardia_core.arrays import Floats
 Figure = dict[str, Any]
 Trace = dict[str, Any]
 
-DATA = "#6C7FA0"
+DATA = "#7388B0"
 GUIDE = "#8A8F98"
 ALERT = "#E0524D"
 
@@ -45,7 +45,7 @@ def faded(color: str, opacity: float) -> str:
 
 def axis(title: str, **options: Any) -> dict[str, Any]:
     return {
-        "title": {"text": title, "standoff": 8, "font": {"size": 15}},
+        "title": {"text": title, "standoff": 12, "font": {"size": 15}},
         "tickfont": {"size": 13},
         "zeroline": False,
         "automargin": True,

@@ -19,17 +19,14 @@ def fit_autoregression(z: Floats) -> Floats:
     deepest = min(_MAX_ORDER, _MAX_REGRESSORS // p, n // (_SAMPLES_PER_REGRESSOR * p))
     if deepest == 0 or n - deepest < samples_needed(p):
         return np.zeros((0, p, p))
-    rows = n - deepest
-    # With the past first and the present last, one factorization holds the fit of every order.
-    past_first = np.roll(np.arange((deepest + 1) * p), -p)
-    gram = _lagged_gram(z, deepest)[np.ix_(past_first, past_first)] / rows
-    factor = np.linalg.cholesky(gram + _RIDGE * np.eye(len(gram)))
-    explained = factor[-p:].reshape(p, deepest + 1, p).swapaxes(0, 1)
+    products = np.stack([z[:, lag:] @ z[:, : n - lag].T for lag in range(deepest + 1)])
+    explained = _factorize(z, products)[-p:].reshape(p, deepest + 1, p).swapaxes(0, 1)
     unexplained = np.cumsum((explained @ explained.swapaxes(1, 2))[::-1], axis=0)[::-1]
-    penalty = np.arange(deepest + 1) * p * p * np.log(rows) / rows
+    penalty = np.arange(deepest + 1) * p * p * np.log(n - deepest) / (n - deepest)
     order = int(np.argmin(np.linalg.slogdet(unexplained)[1] + penalty))
-    used = order * p
-    weights = np.linalg.solve(factor[:used, :used].T, factor[-p:, :used].T)
+    # Fit again on every row: errors on rows outside the fit are larger, and pass for heavy tails.
+    factor = _factorize(z, products[: order + 1])
+    weights = np.linalg.solve(factor[:-p, :-p].T, factor[-p:, :-p].T)
     return weights.reshape(order, p, p).swapaxes(1, 2)
 
 
@@ -48,10 +45,18 @@ def whitened_innovations(z: Floats, coefficients: Floats) -> Floats:
     return whiten_batch((directions[:, alive] / np.sqrt(variances[alive])).T @ errors)
 
 
-def _lagged_gram(z: Floats, depth: int) -> Floats:
+def _factorize(z: Floats, products: Floats) -> Floats:
+    """With the past first and the present last, one Cholesky factor holds every order's fit."""
+    p, n = z.shape
+    past_first = np.roll(np.arange(len(products) * p), -p)
+    gram = _lagged_gram(z, products)[np.ix_(past_first, past_first)] / n
+    return np.linalg.cholesky(gram + _RIDGE * np.eye(len(gram)))
+
+
+def _lagged_gram(z: Floats, products: Floats) -> Floats:
     """Σₙ v(n) v(n)ᵀ over n ≥ depth, for v(n) = (z(n), ..., z(n − depth)), without forming v."""
     p, n = z.shape
-    products = np.stack([z[:, lag:] @ z[:, : n - lag].T for lag in range(depth + 1)])
+    depth = len(products) - 1
     both_ways = np.concatenate([products[:0:-1].swapaxes(1, 2), products])
     lags = np.arange(depth + 1)
     toeplitz = both_ways[depth + lags[None, :] - lags[:, None]]

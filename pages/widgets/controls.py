@@ -1,12 +1,29 @@
-"""Controls that live in the URL. Their keys and option labels are part of the public interface."""
+"""Controls that live in the URL. Their keys and option labels are part of the public interface.
 
-from collections.abc import Callable, Mapping, Sequence
+A value follows its key from page to page, so pages share a key only where it means the same.
+"""
+
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import streamlit as st
 
 _SEEDS = 1_000_000
+
+
+def enter_page(page: str) -> None:
+    """A link with settings means the defaults for the rest, whatever an earlier visit left."""
+    state = st.session_state
+    if state.get("page_shown", page) != page and st.query_params:
+        for key in state.pop("control_keys", ()):
+            state.pop(key, None)
+    state.page_shown = page
+
+
+def _own(key: str) -> str:
+    st.session_state.setdefault("control_keys", set()).add(key)
+    return key
 
 
 @dataclass(frozen=True)
@@ -21,17 +38,18 @@ class Slider:
     format: str | None = None
 
     def draw(self) -> Any:
-        return st.slider(
+        value = st.slider(
             self.label,
             self.low,
             self.high,
             self.default,
             self.step,
             self.format,
-            key=self.key,
+            key=_own(self.key),
             help=self.help,
             bind="query-params",
         )
+        return round(value, 6)  # a link can hold any float
 
 
 @dataclass(frozen=True)
@@ -42,15 +60,14 @@ class Choice:
     default: str
     help: str
 
-    def draw(self, on_change: Callable[[], None] | None = None) -> Any:
+    def draw(self) -> Any:
         """The option chosen, in lower case as the library names it."""
         chosen = st.selectbox(
             self.label,
             self.options,
             self.options.index(self.default),
-            key=self.key,
+            key=_own(self.key),
             help=self.help,
-            on_change=on_change,
             filter_mode=None,
             bind="query-params",
         )
@@ -66,7 +83,7 @@ class Switch:
 
     def draw(self) -> bool:
         return st.toggle(
-            self.label, self.default, key=self.key, help=self.help, bind="query-params"
+            self.label, self.default, key=_own(self.key), help=self.help, bind="query-params"
         )
 
 
@@ -78,11 +95,11 @@ class SeedInput:
     def draw(self) -> int:
         help = "Fixes the random noise. The same link shows everyone the same picture."
         return st.number_input(
-            "Seed", 0, _SEEDS - 1, self.default, key=self.key, help=help, bind="query-params"
+            "Seed", 0, _SEEDS - 1, self.default, key=_own(self.key), help=help, bind="query-params"
         )
 
 
-Control = Slider | Choice | Switch | SeedInput
+Control = Slider | Choice | Switch
 
 SEED = SeedInput()
 LENGTH = Slider(
@@ -123,29 +140,24 @@ DEGREES = Slider(
 )
 
 
-def actions(controls: Sequence[Control], presets: Mapping[str, Mapping[str, Any]]) -> None:
+def actions(
+    controls: Sequence[Control], presets: Mapping[str, Mapping[str, Any]], seed: SeedInput = SEED
+) -> None:
     """Presets, a new sample and a reset. A preset names only what differs from the defaults."""
-    defaults = {control.key: control.default for control in controls}
+    state, defaults = st.session_state, {control.key: control.default for control in controls}
 
     def apply_preset() -> None:
-        kept = {SEED.key: st.session_state.get(SEED.key, SEED.default)}
-        st.session_state.update(defaults | kept | dict(presets[st.session_state.preset]))
+        state.update(defaults | dict(presets[state.preset]))
+
+    def next_seed() -> None:
+        state[seed.key] = (state.get(seed.key, seed.default) + 1) % _SEEDS
+
+    def reset() -> None:
+        state.update(defaults | {seed.key: seed.default})
 
     with st.container(horizontal=True, gap="xsmall"):
         if presets:
             help = "Settings that make a point."
             st.menu_button("Presets", list(presets), key="preset", on_click=apply_preset, help=help)
-        new_sample_button()
-        st.button(
-            "Reset",
-            on_click=st.session_state.update,
-            args=(defaults,),
-            help="Back to the defaults.",
-        )
-
-
-def new_sample_button() -> None:
-    def next_seed() -> None:
-        st.session_state[SEED.key] = (st.session_state.get(SEED.key, SEED.default) + 1) % _SEEDS
-
-    st.button("New sample", on_click=next_seed, help="Draw new noise. Sliders keep the same noise.")
+        st.button("New sample", on_click=next_seed, help="Draw new noise. Sliders keep the same.")
+        st.button("Reset", on_click=reset, help="Back to the defaults.")

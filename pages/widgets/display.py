@@ -12,7 +12,7 @@ from mardia_core.figures.markup import notes_html, table_html
 from mardia_core.figures.theme import Figure
 
 
-def chart(figure: Figure, name: str, description: str, **selection: Any) -> Any:
+def chart(figure: Figure, name: str, description: str, **options: Any) -> Any:
     """`name` keys the chart and names its SVG download; `description` is for screen readers."""
     config = {
         "displaylogo": False,
@@ -22,7 +22,7 @@ def chart(figure: Figure, name: str, description: str, **selection: Any) -> Any:
     # Validation would take longer than the statistics. The tests validate every figure instead.
     layout = figure["layout"] | {"template": {"layout": {}}}
     plot = go.Figure({"data": figure["data"], "layout": layout}, _validate=False)
-    return st.plotly_chart(plot, key=name, config=config, alt=description, **selection)
+    return st.plotly_chart(plot, key=name, config=config, alt=description, **options)
 
 
 def table(cells: Table) -> None:

@@ -7,6 +7,7 @@ from typing import Any
 import streamlit as st
 
 from mardia_core.figures.markup import STYLE
+from pages.widgets.controls import enter_page
 from pages.widgets.runner import RUNNER
 
 _FOLDER = Path(__file__).resolve().parents[1]
@@ -20,7 +21,7 @@ TITLES = {
 }
 _PAGE_STYLE = """
 [data-testid="stMainBlockContainer"] { padding: 3.7rem 2rem 3rem; max-width: 1700px; }
-[data-testid="stHeading"] h1 { padding: .3rem 0 .6rem; }
+[data-testid="stHeading"] h1 { padding: .2rem 0 1rem; }
 [data-testid="stCaptionContainer"] { opacity: .85; }
 .st-key-controls { gap: .55rem; }
 .st-key-sentence { min-height: 3.4rem; }
@@ -52,6 +53,7 @@ def frame(page: str, heading: str) -> None:
     # A link straight to a page on a cold server runs that page's file and skips app.py.
     if not _menu_drawn.get():
         _menu()
+    enter_page(page)
     st.set_page_config(f"{TITLES[page]} · Mardia Lab", layout="wide")
     st.html(f"<style>{STYLE}{_PAGE_STYLE}</style>")
     st.title(heading, anchor=False)

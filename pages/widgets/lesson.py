@@ -25,7 +25,7 @@ from mardia_core.recordings.examples import load_example
 from mardia_core.stats.kurtosis import kurtosis_test
 from mardia_core.text import count, p_equals, percent
 from pages.widgets import display, sentences
-from pages.widgets.controls import Choice, Slider
+from pages.widgets.controls import Choice, SeedInput, Slider
 from pages.widgets.frame import TITLES, script_of
 from pages.widgets.simulation import sample_buttons
 
@@ -34,6 +34,8 @@ _RECORDS = 1000
 _WINDOW_SECONDS = 50
 _SHOWN_SECONDS = 500
 
+# These keys are the lesson's own: Streamlit strips a page's keys from the links that leave it.
+SEED = SeedInput("sample")
 LAW = Choice(
     "law",
     "Distribution",
@@ -42,7 +44,7 @@ LAW = Choice(
     "From the lightest tails to the heaviest.",
 )
 COLOR = Slider(
-    "ar",
+    "color",
     "AR coefficient",
     0.0,
     0.98,
@@ -50,9 +52,9 @@ COLOR = Slider(
     0.01,
     "Zero is white noise. Near 1, each sample is almost a copy of the last.",
 )
-THETA = Slider("theta", "Dependence θ", 0.0, 10.0, 2.0, 0.1, "Zero is independence.", "%.1f")
+THETA = Slider("dependence", "Dependence θ", 0.0, 10.0, 2.0, 0.1, "Zero is independence.", "%.1f")
 SNR = Slider(
-    "snr",
+    "ratio",
     "Signal-to-noise ratio (dB)",
     -15,
     10,
@@ -61,7 +63,7 @@ SNR = Slider(
     "At 0 dB the signal is as strong as the noise.",
 )
 ONSET = Slider(
-    "start",
+    "onset",
     "Start of the window (s)",
     0,
     _SHOWN_SECONDS - _WINDOW_SECONDS,
@@ -100,14 +102,16 @@ def _tails(places: Places, seed: int) -> None:
     with places.inputs:
         law = LAW.draw()
     sample = draw(ARProcess(0.0, 2000, 2, law), seed)
-    one, both = (kurtosis_test(x, method="iid").statistic for x in (sample[:, 0], sample))
+    one, both = (kurtosis_test(x, method="iid") for x in (sample[:, 0], sample))
     places.sentence.markdown(
-        f"The first channel has a kurtosis of **{one:.2f}**, where Gaussian data gives 3. The pair "
-        f"has **{both:.2f}**, where Gaussian data gives 8."
+        f"The first channel has a kurtosis of **{one.statistic:.2f}**, and the pair "
+        f"**{both.statistic:.2f}**. Gaussian samples of this size mostly give "
+        f"{one.mean:.0f} ± {2 * one.variance**0.5:.1f} and {both.mean:.0f} ± "
+        f"{2 * both.variance**0.5:.1f}."
     )
     with places.picture:
         figure = scatter_figure(sample, ("x₁", "x₂"), reach=6, height=470)
-        display.chart(figure, "tails", "Scatter plot with marginal histograms")
+        display.chart(figure, "tails", "Scatter plot with marginal histograms", width=540)
     with places.link:
         sample_buttons(sample, law)
 
@@ -170,8 +174,8 @@ def _pair(places: Places, seed: int) -> None:
     places.sentence.markdown(sentences.copula(tally, 0))
     with places.picture:
         figure = scatter_figure(draw(process, seed), ("x₁", "x₂"), reach=4, height=470)
-        display.chart(figure, "scatter", "A Clayton pair, with its marginal histograms")
-    _link(places, "copulas", theta=theta, seed=seed, records=400)
+        display.chart(figure, "scatter", "A Clayton pair, with its marginal histograms", width=540)
+    _link(places, "copulas", clayton_theta=theta, seed=seed, records=400)
 
 
 def _hidden(places: Places, seed: int) -> None:
@@ -220,7 +224,14 @@ def _seismogram(places: Places, seed: int) -> None:
 
 
 def _link(places: Places, page: str, **settings: float | str) -> None:
-    query = {key: str(value) for key, value in settings.items()}
+    # Streamlit would tidy a default out of the address, which traps the Back button.
+    usual = {
+        "ar": COLOR.default,
+        "clayton_theta": THETA.default,
+        "snr": SNR.default,
+        "seed": SEED.default,
+    }
+    query = {key: str(value) for key, value in settings.items() if usual.get(key) != value}
     places.link.page_link(
         script_of(page), label=f"Open this in {TITLES[page]} →", query_params=query
     )
@@ -245,7 +256,7 @@ STEPS = (
         _fooled,
     ),
     Step(
-        "The fix",
+        "Fix",
         "The colored test widens the null",
         "Correlated samples repeat each other, so B varies as it would in a much shorter record. "
         "The length of that record is the **effective sample size**. The colored test works it "

@@ -1,4 +1,8 @@
-"""Results that appear at once, coarse, and sharpen while the visitor watches."""
+"""Results that appear at once, coarse, and sharpen while the visitor watches.
+
+No page may call `st.stop`: a stopped run keeps the last page's timer fragment registered, and a
+tick already on its way would then draw into a layout that is gone.
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -30,11 +34,14 @@ class _Watch:
 
 def live(
     experiments: Sequence[Experiment],
-    draw: Callable[[Sequence[Tally]], None],
-    status: DeltaGenerator,
+    draw: Callable[[Sequence[Tally]], DeltaGenerator],
     download: Callable[[Tally], str] = lambda tally: rates_csv(tally.rates),
 ) -> None:
-    """Call `draw` as results come in. Progress and the first experiment's CSV go in `status`."""
+    """Call `draw` as results come in. It returns the place for the progress bar.
+
+    `draw` must make its own containers: writes to outside ones race with a full rerun.
+    `download` turns the first experiment's results into CSV.
+    """
     watch: _Watch = st.session_state.setdefault("watch", _Watch())
     if watch.experiments != experiments:
         RUNNER.release(watch)
@@ -57,8 +64,7 @@ def live(
             if pace != tick and not (pace and tick and 0.5 < pace / tick < 2):
                 st.rerun()
         fresh = False
-        draw(watch.latest)
-        with status:
+        with draw(watch.latest):
             _status_row(watch, download)
 
     panel()

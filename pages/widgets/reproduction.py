@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from mardia_core.analysis.exports import csv_text
 from mardia_core.analysis.wording import Table
@@ -19,10 +20,16 @@ from pages.widgets.controls import Slider
 from pages.widgets.live import live
 
 FIRST = Slider(
-    "ar", "AR coefficient of channel 1", -0.9, 0.9, 0.8, 0.05, "The color of the first channel."
+    "first_ar",
+    "AR coefficient of channel 1",
+    -0.9,
+    0.9,
+    0.8,
+    0.05,
+    "The color of the first channel.",
 )
 SECOND = Slider(
-    "ar2",
+    "second_ar",
     "AR coefficient of channel 2",
     -0.9,
     0.9,
@@ -45,46 +52,43 @@ usual constructions are shown, and neither was tuned toward the printed numbers.
 
 
 def table_one(seed: int) -> None:
-    pictures, results, status = st.columns(3), st.container(), st.container()
+    def show(tallies: Sequence[Tally]) -> DeltaGenerator:
+        display.table(_comparison(tallies[0]))
+        return st.container()
 
-    def show(tallies: Sequence[Tally]) -> None:
-        with results:
-            display.table(_comparison(tallies[0]))
-
-    live([paper.table_experiment(seed)], show, status, _comparison_csv)
+    live([paper.table_experiment(seed)], show, _comparison_csv)
+    remarks, pictures = st.container(), st.columns(3)
     for column, (family, theta) in zip(pictures, paper.COPULAS.items(), strict=True):
         name = f"{family.capitalize()}, θ = {theta:g}"
         sample = draw(CopulaProcess(family, theta), seed)
         with column:
-            figure = scatter_figure(sample, (f"x₁ ({name})", "x₂"), reach=4, height=250)
+            figure = scatter_figure(sample, (f"x₁ ({name})", "x₂"), reach=4, height=380)
             display.chart(figure, family, f"Scatter plot: {name}")
-    st.caption(
+    remarks.caption(
         "Rejection rates in %, with 95% intervals: 2000 records, N = 1000, AR coefficient 0.8. "
         "≠ marks a rate that differs from the printed one by more than both Monte Carlo errors "
         "allow, corrected for the 30 comparisons. The Gaussian copula has no frailty construction."
     )
-    st.markdown(_WHY_CELLS_DIFFER)
+    remarks.markdown(_WHY_CELLS_DIFFER)
 
 
 def detection_figure(seed: int) -> None:
-    sentence, picture, status = st.container(key="sentence"), st.container(), st.container()
-
-    def show(tallies: Sequence[Tally]) -> None:
+    def show(tallies: Sequence[Tally]) -> DeltaGenerator:
         rates = tallies[0].rates
         halfway = [
             f"{label} at **{snr:.1f} dB**"
             for label, snr in zip(rates.labels, first_reaching(rates, 0.5), strict=True)
         ]
-        sentence.markdown(
+        st.container(key="sentence").markdown(
             f"Each test first rejects half of the records here: {', '.join(halfway)}. The paper "
             "finds that the embedded B̂₂ detects first, and that the two scalar tests differ "
             "little."
         )
-        with picture:
-            figure = rates_figure(rates, "Signal-to-noise ratio (dB)", height=400)
-            display.chart(figure, "curve", "Rejection rate against the signal-to-noise ratio")
+        figure = rates_figure(rates, "Signal-to-noise ratio (dB)", height=400)
+        display.chart(figure, "curve", "Rejection rate against the signal-to-noise ratio")
+        return st.container()
 
-    live([paper.detection_experiment(seed)], show, status)
+    live([paper.detection_experiment(seed)], show)
     st.caption(
         "500 records at each of 300 ratios. Gaussian AR(1) noise (0.8) hides an AR(2) signal "
         "(0.8, −0.5) with Laplace innovations. The paper's text gives neither N nor the range of "
@@ -138,33 +142,29 @@ def misprint(seed: int) -> None:
             "which is zero only if both channels have the same color. Simulation settles it."
         )
         pair = paper.UnequalPair(FIRST.draw(), SECOND.draw())
-    sentence, plot, status = (
-        picture.container(key="sentence"),
-        picture.container(),
-        picture.container(),
-    )
     corrected, printed = pair.predicted_means()
 
-    def show(tallies: Sequence[Tally]) -> None:
+    def show(tallies: Sequence[Tally]) -> DeltaGenerator:
         _, means, margins = paper.running_mean(tallies[0].of("joint_iid").statistic)
-        sentence.markdown(
+        st.container(key="sentence").markdown(
             f"Over Gaussian records of 1,000 samples, B̂₂ averages **{means[-1]:.4f} ± "
             f"{margins[-1]:.4f}**. The corrected formula gives **{corrected:.4f}**, and the "
             f"printed one **{printed:.4f}**."
         )
-        with plot:
-            display.chart(
-                misprint_figure(tallies[0], pair),
-                "misprint",
-                "The simulated mean and both formulas",
-            )
+        display.chart(
+            misprint_figure(tallies[0], pair),
+            "misprint",
+            "The simulated mean and both formulas",
+        )
+        return st.container()
 
     def as_csv(tally: Tally) -> str:
         running = zip(*paper.running_mean(tally.of("joint_iid").statistic), strict=True)
         header = ("records", "mean", "margin", "corrected", "printed")
         return csv_text(header, [(*row, corrected, printed) for row in running])
 
-    live([paper.misprint_experiment(pair, seed)], show, status, as_csv)
+    with picture:
+        live([paper.misprint_experiment(pair, seed)], show, as_csv)
 
 
 def _comparison(tally: Tally) -> Table:

@@ -1,7 +1,6 @@
 """The layout and the parts that the three simulation pages share."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import streamlit as st
@@ -10,32 +9,40 @@ from streamlit.delta_generator import DeltaGenerator
 from mardia_core.analysis.exports import csv_text
 from mardia_core.analysis.wording import record_table
 from mardia_core.arrays import Floats
-from mardia_core.errors import InputError
 from mardia_core.experiments.tally import Tally
-from pages.widgets import controls, display
+from pages.widgets import controls, display, sentences
 from pages.widgets.frame import script_of
 from pages.widgets.workspace import workspace
 
-COMMON = (controls.ALPHA, controls.RECORDS, controls.VERDICT, controls.SEED)
+COMMON = (controls.ALPHA, controls.RECORDS, controls.VERDICT)
 
 
 class Stage(NamedTuple):
-    controls: DeltaGenerator
-    sentence: DeltaGenerator
+    """Two charts on the first screen, and a third beside the sample's results below."""
+
     left: DeltaGenerator
     right: DeltaGenerator
     status: DeltaGenerator
     below: DeltaGenerator
 
 
-def stage() -> Stage:
-    """Controls beside the two main charts, all on the first screen; the rest below."""
+def columns() -> tuple[DeltaGenerator, DeltaGenerator]:
+    """The place for the controls, and the place for the results."""
     side, main = st.columns([1, 3.1], gap="medium")
-    sentence = main.container(key="sentence")
-    left, right = main.columns(2)
-    return Stage(
-        side.container(key="controls"), sentence, left, right, main.container(), main.container()
-    )
+    return side.container(key="controls"), main
+
+
+def stage(sentence: str, tally: Tally, variant: int = 0) -> Stage:
+    """`tally` and `variant` hold the tests of the sample on show."""
+    st.container(key="sentence").markdown(sentence)
+    left, right = st.columns(2)
+    status = st.container()
+    below, numbers = st.columns(2)
+    with numbers:
+        st.subheader("The tests on the sample shown", anchor=False)
+        display.table(record_table(tally, variant))
+        st.caption(sentences.legend(tally.experiment.variants[0].channels))
+    return Stage(left, right, status, below)
 
 
 def common_settings(tests: Sequence[str]) -> dict[str, Any]:
@@ -48,32 +55,19 @@ def common_settings(tests: Sequence[str]) -> dict[str, Any]:
     }
 
 
-@contextmanager
-def explaining(where: DeltaGenerator) -> Iterator[None]:
-    """If the settings make no process, say why and stop."""
-    try:
-        yield
-    except InputError as problem:
-        with where:
-            display.error(problem)
-        st.stop()
-
-
-def sample_results(tally: Tally, variant: int = 0) -> None:
-    st.subheader("The tests on the sample shown", anchor=False)
-    display.table(record_table(tally, variant))
-
-
 def sample_buttons(sample: Floats, name: str) -> None:
     """Download the sample, shaped (samples, channels), or open it in Analyze."""
 
     def as_csv() -> bytes:
         return csv_text([f"x{i + 1}" for i in range(sample.shape[1])], sample.tolist()).encode()
 
+    def send() -> None:
+        workspace().open_generated(f"{name}.csv", as_csv())
+        st.switch_page(script_of("analyze"))
+
     with st.container(horizontal=True):
-        if st.button("Send the sample to Analyze", help="Give this very sample the full analysis."):
-            workspace().open_generated(f"{name}.csv", as_csv())
-            st.switch_page(script_of("analyze"))
+        help = "Give this very sample the full analysis."
+        st.button("Send the sample to Analyze", on_click=send, help=help)
         help = "One row a sample, one column a channel."
         st.download_button(
             "Download the sample", as_csv, f"{name}.csv", "text/csv", on_click="ignore", help=help

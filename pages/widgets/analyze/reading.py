@@ -18,7 +18,7 @@ _SEPARATORS = {"Comma": ",", "Semicolon": ";", "Tab": "\t", "Spaces": " ", "Bar"
 def follow_link() -> None:
     """Open the example and stretch that a link names. Uploads never go in the URL."""
     asked = st.query_params.to_dict()
-    if asked.get("example") in EXAMPLES:
+    if asked.get("example") in EXAMPLES and asked != st.session_state.get("link_followed"):
         workspace().open(asked["example"])
         workspace().reset()
         times = {
@@ -27,8 +27,7 @@ def follow_link() -> None:
             if k in ("start", "stop") and re.fullmatch(r"\d{1,12}(\.\d+)?", v)
         }
         workspace().change("preparation", **times)
-    for key in ("example", "start", "stop"):
-        st.query_params.pop(key, None)
+    st.session_state.link_followed = asked
 
 
 def source_controls() -> None:

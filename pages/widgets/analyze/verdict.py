@@ -8,7 +8,7 @@ from mardia_core.analysis import wording
 from mardia_core.analysis.study import Study
 from mardia_core.figures.markup import verdict_html
 from mardia_core.figures.signals import MOST_LANES
-from mardia_core.figures.studies import leading_view, marked_signal_figure
+from mardia_core.figures.studies import marked_signal_figure
 from mardia_core.preparation.prepare import clock_of
 from pages.widgets import display
 from pages.widgets.workspace import workspace
@@ -24,16 +24,17 @@ def verdict(study: Study) -> None:
 
 
 def cautions(study: Study) -> None:
-    for caution in study.cautions:
-        with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-            st.warning(display.as_typed(caution.message))
-            for remedy in caution.remedies:
-                apply = partial(workspace().change, "preparation", **{remedy.option: remedy.value})
-                st.button(remedy.label, key=f"{caution.kind} {remedy.label}", on_click=apply)
+    if not study.cautions:
+        return
+    words, buttons = st.columns([4.4, 1], vertical_alignment="center", gap="xsmall")
+    words.warning("  \n".join(display.as_typed(caution.message) for caution in study.cautions))
+    for remedy in dict.fromkeys(r for caution in study.cautions for r in caution.remedies):
+        apply = partial(workspace().change, "preparation", **{remedy.option: remedy.value})
+        buttons.button(remedy.label, on_click=apply, width="stretch")
 
 
 def signal(study: Study) -> None:
-    figure = marked_signal_figure(study, leading_view(study))
+    figure = marked_signal_figure(study)
     description = "The signal against time"
     if study.verdict is None and not study.verdict_error:
         display.chart(figure, "signal_so_far", description)
@@ -53,25 +54,26 @@ def signal(study: Study) -> None:
 
 
 def under_signal(study: Study) -> None:
+    hidden = len(study.prepared.names) > MOST_LANES
+    st.caption(
+        "Drag across the signal to analyze a stretch."
+        + f" Only the first {MOST_LANES} channels are drawn; all are tested." * hidden
+    )
+
+
+def next_steps(study: Study) -> None:
     space, preparation = workspace(), study.settings.preparation
-    with st.container(horizontal=True, vertical_alignment="center"):
-        hidden = len(study.prepared.names) > MOST_LANES
-        st.caption(
-            "Drag across the signal to analyze a stretch."
-            + f" Only the first {MOST_LANES} channels are drawn; all are tested." * hidden,
-            width="stretch",
+    if preparation.start is not None or preparation.stop is not None:
+        whole = partial(space.change, "preparation", start=None, stop=None)
+        st.button("Whole recording", on_click=whole, help="Drop the chosen stretch.")
+    if study.verdict and study.verdict.at_floor and study.verdict.max_draws < _MOST_DRAWS:
+        draws = min(10 * study.verdict.max_draws + 9, _MOST_DRAWS)
+        st.button(
+            "Draw more",
+            on_click=partial(space.change, "testing", draws=draws),
+            help="No surrogate was as extreme, so the p-value is a bound. This draws up to "
+            f"{draws:,} surrogates, and takes ten times as long.",
         )
-        if preparation.start is not None or preparation.stop is not None:
-            whole = partial(space.change, "preparation", start=None, stop=None)
-            st.button("Whole recording", on_click=whole, help="Drop the chosen stretch.")
-        if study.verdict and study.verdict.at_floor and study.verdict.max_draws < _MOST_DRAWS:
-            draws = min(10 * study.verdict.max_draws + 9, _MOST_DRAWS)
-            st.button(
-                "Draw more surrogates",
-                on_click=partial(space.change, "testing", draws=draws),
-                help=f"No surrogate was as extreme, so the p-value is a bound. This draws up to "
-                f"{draws:,}, and takes ten times as long.",
-            )
 
 
 def what_was_done(study: Study) -> None:
