@@ -1,6 +1,10 @@
-"""Files from real instruments. Their licenses keep them out of the repository."""
+"""Files from real instruments. Their licenses keep them out of the repository.
+
+Set MARDIA_REAL_RECORDINGS to a folder that holds them, with a manifest.json of their values.
+"""
 
 import json
+import os
 from pathlib import Path
 
 import numpy as np
@@ -8,8 +12,9 @@ import pytest
 
 from mardia_core.recordings.read import read_recording
 
-MANIFEST = Path(__file__).resolve().parents[3] / "shared" / "recordings" / "manifest.json"
-ENTRIES = json.loads(MANIFEST.read_text(encoding="utf-8")) if MANIFEST.exists() else []
+FOLDER = os.environ.get("MARDIA_REAL_RECORDINGS", "")
+MANIFEST = Path(FOLDER, "manifest.json")
+ENTRIES = json.loads(MANIFEST.read_text(encoding="utf-8")) if FOLDER else []
 
 
 def has_moments(channel, expected):
@@ -21,7 +26,7 @@ def has_moments(channel, expected):
     )
 
 
-@pytest.mark.skipif(not ENTRIES, reason="there is no folder of real recordings beside the project")
+@pytest.mark.skipif(not ENTRIES, reason="MARDIA_REAL_RECORDINGS is not set")
 @pytest.mark.parametrize("entry", ENTRIES, ids=[entry["file"] for entry in ENTRIES])
 def test_a_real_file_gives_its_known_values(entry):
     channels = read_recording(MANIFEST.with_name(entry["file"])).channels

@@ -46,27 +46,32 @@ class _ColumnReader:
 
     def add(self, cells: pa.Array, is_aside: Bools) -> tuple[Bools, Bools]:
         """Returns which of the cells hold a value, and which hold other text."""
-        if self.words is not None:
-            self.words.append(cells.dictionary_encode())
-            if len(self.words[-1].dictionary) > MOST_CATEGORIES:
-                self.words = None
+        distinct, rows = self._distinct(cells)
         if self.style is None:
             self.cells.append(cells)
-            is_value = matches(cells, r"^[^\d]{0,20}\d\d?[^\d]{0,12}\d")
+            is_value = matches(distinct, r"^[^\d]{0,20}\d\d?[^\d]{0,12}\d")
         else:
-            self.style = settled(self.style, cells)
+            self.style = settled(self.style, distinct)
+            values = parse_numbers(distinct, self.style)
             # A copy lets Arrow reuse its memory for the next block.
-            values = parse_numbers(cells, self.style).copy()
-            self.values.append(values)
+            self.values.append(values[rows].copy())
             is_value = ~np.isnan(values)
-        is_text = ~is_value & ~is_aside
+        is_text = ~is_value
         if is_text.any():
-            others = cells.filter(is_text)
-            is_text[is_text] = ~matches(others, f"^$|{MISSING}")
+            is_text[is_text] = ~matches(distinct.filter(is_text), f"^$|{MISSING}")
+        is_value, is_text = is_value[rows], is_text[rows] & ~is_aside
         if is_text.any() and not self.example:
             self.example = cells[int(is_text.argmax())].as_py()
         self.is_text.append(is_text)
         return is_value, is_text
+
+    def _distinct(self, cells: pa.Array) -> tuple[pa.Array, Ints | slice]:
+        """The cells to examine, and each row's among them. Words are examined once each."""
+        if self.words is None:
+            return cells, slice(None)
+        encoded = cells.dictionary_encode()
+        self.words = [*self.words, encoded] if len(encoded.dictionary) <= MOST_CATEGORIES else None
+        return encoded.dictionary, encoded.indices.to_numpy()
 
     def finish(self, position: int, label: str, name: str, unit: str) -> Column:
         is_text = np.concatenate(self.is_text)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from itertools import combinations
 
 import numpy as np
+import pyarrow as pa
 
 from mardia_core.arrays import Floats, Ints
 from mardia_core.limits import MAX_VALUES
@@ -14,7 +15,7 @@ from mardia_core.recordings.tables.axes import Axes
 from mardia_core.recordings.tables.calendars import is_named_for_date
 from mardia_core.recordings.tables.column import MOST_CATEGORIES, Column
 from mardia_core.recordings.tables.layout import MAX_COLUMNS
-from mardia_core.recordings.tables.timeline import Timeline
+from mardia_core.recordings.tables.timeline import Timeline, steps_of
 from mardia_core.text import count, quoted
 
 _SERIES_WORD = re.compile(
@@ -39,17 +40,17 @@ def separate_series(
     axes: Axes, textual: Sequence[Column], keep_rows: bool, notes: list[str]
 ) -> tuple[Axes, bool]:
     """A channel for each series if a column tells them apart, and whether any remain mixed."""
-    if axes.time is None or not _has_shared_times(axes.time):
+    rows_per_time = _rows_per_time(axes.time) if axes.time else 1
+    if axes.time is None or rows_per_time < 4 / 3:
         return axes, _warn_of_named_series(textual, notes)
     timed = np.flatnonzero(np.isfinite(axes.time.seconds))
-    times, slots = np.unique(axes.time.seconds[timed], return_inverse=True)
+    grid = None
     for key in _keys(textual, axes.signals):
-        if np.unique(key.codes[timed] * times.size + slots).size < timed.size:
-            continue
+        times, slots = grid = grid or _distinct(axes.time.seconds[timed])
         signals = [column for column in axes.signals if column not in key.columns]
         channels = len(signals) * len(key.names)
         is_sparse = len(key.names) * times.size > _MOST_SLOTS_PER_ROW * timed.size
-        if is_sparse or not signals:
+        if is_sparse or not signals or np.bincount(key.codes[timed] * times.size + slots).max() > 1:
             continue
         found = f"{quoted([c.name for c in key.columns])} tells {len(key.names):,} series apart"
         if keep_rows or channels > MAX_COLUMNS or channels * times.size > MAX_VALUES:
@@ -65,16 +66,23 @@ def separate_series(
         return Axes(separated, replace(axes.time, seconds=times), None), False
 
     notes.append(f"Many rows share a time, and were read as one series. {_REMEDY}")
-    period = round(timed.size / times.size)
+    period = round(rows_per_time)
     return axes, any(_takes_turns(column.values, period) for column in axes.signals)
 
 
-def _has_shared_times(timeline: Timeline) -> bool:
+def _rows_per_time(timeline: Timeline) -> float:
     steps = timeline.steps
-    if np.all(steps > 0) or np.all(steps < 0):
-        return False
-    times = timeline.seconds[np.isfinite(timeline.seconds)]
-    return np.unique(times).size <= 0.75 * times.size
+    if np.any(steps < 0) and np.any(steps > 0):
+        steps = steps_of(np.sort(timeline.seconds))
+    return (steps.size + 1) / (int(np.count_nonzero(steps)) + 1)
+
+
+def _distinct(values: Floats | Ints) -> tuple[Floats, Ints]:
+    """The distinct values in order, and each row's index among them. Hashing beats sorting."""
+    encoded = pa.array(values + 0).dictionary_encode()  # adding 0 makes -0.0 and 0.0 one
+    distinct = encoded.dictionary.to_numpy()
+    order = np.argsort(distinct)
+    return distinct[order].astype(float), np.argsort(order)[encoded.indices.to_numpy()]
 
 
 def _keys(textual: Sequence[Column], signals: Sequence[Column]) -> Iterator[_Key]:
@@ -92,19 +100,21 @@ def _keys(textual: Sequence[Column], signals: Sequence[Column]) -> Iterator[_Key
 def _text_key(column: Column) -> _Key | None:
     if column.categories is None:
         return None
-    used, codes = np.unique(column.categories.codes, return_inverse=True)
-    names = [column.categories.names[code] for code in used]
+    used, codes = _distinct(column.categories.codes)
+    names = [column.categories.names[int(code)] for code in used]
     return _Key((column,), codes, names) if 1 < len(names) <= codes.size / 3 else None
 
 
 def _number_key(column: Column) -> _Key | None:
     """Numbers that come round again may count within a second, so they need a telling name."""
-    if column.present.size < column.values.size or not column.is_whole:
+    runs = np.count_nonzero(np.diff(column.values)) + 1
+    is_named = _is_named_for_series(column)
+    is_complete = column.present.size == column.values.size
+    if not ((is_named or runs <= MOST_CATEGORIES) and is_complete and column.is_whole):
         return None
-    numbers, codes = np.unique(column.values, return_inverse=True)
-    is_stacked = np.count_nonzero(np.diff(codes)) == numbers.size - 1
+    numbers, codes = _distinct(column.values)
     is_few = 1 < numbers.size <= min(MOST_CATEGORIES, codes.size / 3)
-    if not is_few or not (is_stacked or _is_named_for_series(column)):
+    if not is_few or not (is_named or runs == numbers.size):
         return None
     return _Key((column,), codes, [f"{column.name} {number:.0f}" for number in numbers])
 
@@ -130,6 +140,7 @@ def _takes_turns(values: Floats, period: int) -> bool:
     """Under a coarse clock, a value is closest to the next one, and not to that a tick later."""
     if period < 2 or values.size < 10 * period:
         return False
+    values = values[: 1000 * period]
     near, far = (np.nansum(abs(values[lag:] - values[:-lag])) for lag in (1, period))
     return bool(0 < far < 0.5 * near)  # what repeats exactly is a count within the tick
 
