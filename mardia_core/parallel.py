@@ -2,8 +2,10 @@
 
 import os
 import threading
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
+from functools import cache
 from typing import TypeVar
 
 Item = TypeVar("Item")
@@ -17,6 +19,12 @@ def _mark_worker() -> None:
     _thread.is_worker = True
 
 
+@cache
+def _pool(process: int) -> ThreadPoolExecutor:
+    """One for each process, since a forked child inherits no threads."""
+    return ThreadPoolExecutor(WORKERS, "mardia", _mark_worker)
+
+
 def stream(
     work: Callable[[Item], Outcome], items: Iterable[Item], *, threaded: bool = True
 ) -> Iterator[Outcome]:
@@ -25,11 +33,18 @@ def stream(
     if not threaded or len(tasks) < 2 or WORKERS < 2 or getattr(_thread, "is_worker", False):
         yield from map(work, tasks)
         return
-    pool = ThreadPoolExecutor(WORKERS, initializer=_mark_worker)
+    # Only a few tasks wait at a time, so that callers who share the pool take turns.
+    waiting: deque[Future[Outcome]] = deque()
     try:
-        yield from pool.map(work, tasks)
+        for task in tasks:
+            waiting.append(_pool(os.getpid()).submit(work, task))
+            if len(waiting) >= 2 * WORKERS:
+                yield waiting.popleft().result()
+        while waiting:
+            yield waiting.popleft().result()
     finally:
-        pool.shutdown(cancel_futures=True)
+        for future in waiting:
+            future.cancel()
 
 
 def gather(

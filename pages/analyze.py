@@ -23,7 +23,7 @@ from pages.widgets.workspace import workspace
 def show_results(study: Study, headline: DeltaGenerator) -> None:
     with st.container():
         verdict.cautions(study)
-    summary = st.container(horizontal=True, vertical_alignment="center", gap="xsmall")
+    summary, buttons = st.columns([4.4, 1], gap="xsmall")
     with summary:
         verdict.what_was_done(study)
     names = ["Results", "Where", "Which channels", "What was read", "Take it away"]
@@ -45,7 +45,7 @@ def show_results(study: Study, headline: DeltaGenerator) -> None:
     with headline:
         study = computing.with_verdict(study)
         verdict.verdict(study)
-    with summary:
+    with buttons:
         verdict.next_steps(study)
 
     if overview.open:

@@ -57,7 +57,7 @@ with side:
     family = FAMILY.draw()
     strength = theta_slider(family)
     theta, ar, n = strength.draw(), COLOR.draw(), controls.LENGTH.draw()
-    own = (
+    own: tuple[controls.Control, ...] = (
         FAMILY,
         *map(theta_slider, THETA_RANGES),
         COLOR,

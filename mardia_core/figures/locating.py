@@ -55,6 +55,7 @@ def scan_figure(scan: Scan, height: int = 0) -> Figure:
         "yaxis99": {"range": [0, 1], "visible": False, "fixedrange": True},
         "shapes": [shaded(edges[a] - slack, edges[b] + slack, theme.ALERT, 0.3) for a, b in spans],
         "barmode": "overlay",
+        "plot_bgcolor": "rgba(0,0,0,0)",  # the bars' panel lies over the signal's
         "showlegend": True,
     }
     return figure
@@ -92,7 +93,11 @@ def channel_map_figure(pairs: ChannelMap) -> Figure:
         }
 
     calm = ~flagged & ~untested
-    heat = {"colorscale": [[0, "#DDE3EC"], [1, "#F6C9BF"]], "cmin": 0, "cmax": -np.log10(pairs.fdr)}
+    heat = {
+        "colorscale": [[0, "#E4E9F1"], [0.5, "#CFD8E6"], [1, "#F0CDB0"]],
+        "cmin": 0,
+        "cmax": -np.log10(pairs.fdr),
+    }
     hatch = {"shape": "/", "fillmode": "overlay", "fgcolor": "white", "fgopacity": 0.35}
     traces = [
         cells("No evidence", calm, {"color": strength[calm], **heat}),
@@ -106,7 +111,8 @@ def channel_map_figure(pairs: ChannelMap) -> Figure:
     )
     for side in (x_axis, y_axis):
         side["tickfont"] = {"size": 13 if p <= 24 else 9}
-    height = int(np.clip(140 + 45 * p, 340, 820))
+    x_axis["tickangle"] = -35 if p * max(map(len, pairs.names)) > 45 else 0
+    height = int(np.clip(180 + 45 * p, 340, 820))
     return theme.figure(traces, height, xaxis=x_axis, yaxis=y_axis, barmode="overlay")
 
 

@@ -23,7 +23,7 @@ h2 { border-bottom: 2px solid #DDE3EC; margin-top: 2.5rem; }
 pre { background: #F3F5F9; padding: 1rem; overflow: auto; }
 .grid { display: grid; grid-template-columns: repeat(auto-fit, minmax(min(20rem, 100%), 1fr)); }
 .grid > div { min-width: 0; break-inside: avoid; }
-@media print { .ml-scroll { max-height: none; } }
+body .ml-scroll { max-height: none; }
 """
 _POLICY = (
     "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data: blob:"

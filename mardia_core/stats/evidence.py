@@ -41,7 +41,7 @@ def _evidence(view: Floats, offset: int, rng: np.random.Generator) -> Evidence:
     ranks = np.unique(n - from_top.round().astype(int))
 
     def quantiles(z: Floats) -> Floats:
-        return np.sort(squared_distances(z), axis=-1)[..., ranks]
+        return np.sort(squared_distances(z[..., :n]), axis=-1)[..., ranks]
 
     # With 39 draws the band is the range of the surrogates; with 199, their 5th extremes.
     draws = 199 if view.size <= 50_000 else 39

@@ -4,6 +4,8 @@ With R(τ) the lagged covariance of whitened channels,
 Q1 = tr RRᵀ + tr R² + (tr R)² and Q2 = (tr RRᵀ)² + 2 tr (RRᵀ)².
 """
 
+from functools import partial
+
 import numpy as np
 from scipy import fft
 
@@ -12,7 +14,7 @@ from mardia_core.parallel import blocks, gather
 
 # These count entries of R, that is p² × lags.
 _AT_ONCE = 2**24  # up to here one FFT gives every lag
-_PER_BLOCK = 2**22  # beyond it, lags come in blocks of this size
+_PER_BLOCK = 2**23  # beyond it, lags come in blocks of this size
 _ALWAYS_SUMMED = 2**27  # and beyond this, the sum stops once the correlations have died
 _IN_CACHE = 2**16
 _WORTH_THREADS = 2**17
@@ -35,7 +37,7 @@ def lag_sums(z: Floats, max_lag: int) -> tuple[Floats, int]:
         def partial_sums(lags: slice) -> Floats:
             return _few_channel_sums([entry[..., lags] for entry in entries], weights[lags])
 
-        parts = gather(partial_sums, blocks(max_lag, _IN_CACHE // 4), threaded=False)
+        parts = [partial_sums(lags) for lags in blocks(max_lag, _IN_CACHE // 4)]
         return np.sum(parts, axis=0), max_lag
     lagged = np.moveaxis(_all_entries(z, size, max_lag, threaded), -1, -3)
     return _matrix_sums(lagged, _weights(n, 1, max_lag, z.dtype), threaded), max_lag
@@ -143,31 +145,34 @@ def _matrix_sums(lagged: Floats, weights: Floats, threaded: bool) -> Floats:
 def _sums_by_block(z: Floats, max_lag: int) -> tuple[Floats, int]:
     """The same sums in bounded memory: correlate segments that lie 0, 1, 2, ... apart."""
     p, n = z.shape
-    length = 2 ** int(np.log2(min(_PER_BLOCK // (p * p), 2**18)))
+    # Not a power of two, whose strides would all fall on the same few cache lines.
+    length = 15 * 2 ** int(np.log2(min(_PER_BLOCK // (p * p), 2**18)) - 4)
     segments = blocks(n, length)
     spectra = np.empty((length + 1, len(segments), p), complex)
     for index, segment in enumerate(segments):
         spectra[:, index] = fft.rfft(z[:, segment], 2 * length).T / np.sqrt(n)
 
-    def cross_spectra(apart: int) -> Floats:
-        cross = np.empty((length + 1, p, p), complex)
+    signs = (-1.0) ** np.arange(length + 1)[:, None, None]
+    cross, lagged = np.empty((p * p, length + 1), complex), np.empty((p * p, length))
 
-        def fill(band: slice) -> None:
-            earlier = spectra[band, : len(segments) - apart].conj()
-            np.matmul(spectra[band, apart:].swapaxes(1, 2), earlier, out=cross[band])
+    def multiply(apart: int, band: slice) -> None:
+        # Alternating signs append the next segment, so each product holds one block of lags.
+        later = spectra[band, apart:].copy()
+        later[:, :-1] += signs[band] * spectra[band, apart + 1 :]
+        product = later.swapaxes(1, 2) @ spectra[band, : len(segments) - apart].conj()
+        cross[:, band] = product.reshape(-1, p * p).T
 
-        gather(fill, blocks(length + 1, _IN_CACHE // (p * len(segments))))
-        return cross
+    def invert(entries: slice) -> None:
+        lagged[entries] = fft.irfft(cross[entries])[:, :length]
 
-    sums, last, following = np.zeros(2), 0, cross_spectra(0)
+    sums, last = np.zeros(2), 0
     for apart, lags in enumerate(blocks(max_lag + 1, length)):
-        cross, following = following, cross_spectra(apart + 1)
-        # Alternating signs delay the next pairing's negative lags into this block.
-        cross[0::2] += following[0::2]
-        cross[1::2] -= following[1::2]
+        bands = blocks(length + 1, max(8, _IN_CACHE // (p * max(p, len(segments)))))
+        gather(partial(multiply, apart), bands)
+        gather(invert, blocks(p * p, _IN_CACHE // length))
         first, last = max(lags.start, 1), lags.stop - 1
-        lagged = fft.irfft(cross, axis=0, workers=-1)[first - lags.start : lags.stop - lags.start]
-        added = _matrix_sums(lagged, _weights(n, first, last, z.dtype), threaded=True)
+        block = lagged.T[first - lags.start : lags.stop - lags.start].reshape(-1, p, p)
+        added = _matrix_sums(block, _weights(n, first, last, z.dtype), threaded=True)
         sums += added
         died = added[1] < _DIED * (sums[1] + n * p * (p + 2) / 2)
         if p * p * max_lag > _ALWAYS_SUMMED and (died or p * p * lags.stop >= _ALWAYS_SUMMED):

@@ -37,7 +37,7 @@ class ChannelMap(Summarized):
         p = len(self.names)
         alone = [self.names[index] for index in np.flatnonzero(np.diag(self.flagged))]
         said = (
-            f"At a false-discovery rate of {level(self.fdr)}, flagged are {len(alone)} of "
+            f"Flagged, at a false-discovery rate of {level(self.fdr)}: {len(alone)} of "
             f"{count(p, 'channel')}{f' ({quoted(alone)})' if alone else ''} and "
             f"{np.triu(self.flagged, 1).sum():,} of {count(p * (p - 1) // 2, 'pair')}."
         )

@@ -20,6 +20,7 @@ from mardia_core.stats.whitening import whiten
 
 _ENOUGH = 3
 _FIRST_DRAWS = 40
+_SPARE_WORK = 10**8  # in samples drawn
 # Records in this range of sizes get a thread each. Smaller ones would only fight over the
 # interpreter, and larger ones share out their own surrogates.
 _THREADED_SIZES = range(2**11, 2**17)
@@ -41,8 +42,10 @@ def screen(
     rankings: list[list[Ranking]] = [[] for _ in range(total)]
     errors = [""] * total
     pvalue, at_floor = np.full(total, np.nan), np.zeros(total, dtype=bool)
-    threaded = load(0).values.size in _THREADED_SIZES
-    pending, draws, done = list(range(total)), draws_to_reach(fdr, _ENOUGH), 0.0
+    size = load(0).values.size
+    threaded, pending, done = size in _THREADED_SIZES, list(range(total)), 0.0
+    # Where it costs little, draw more than a flag needs, which makes the bounds more telling.
+    draws = max(draws_to_reach(fdr, _ENOUGH), min(_SPARE_WORK // (size * total), 4799))
 
     def advance(index: int) -> None:
         try:

@@ -1,84 +1,110 @@
 """Gaussian stand-ins for a record: the same auto- and cross-spectra, with random phases."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import fft
 
 from mardia_core.arrays import Floats
-from mardia_core.parallel import WORKERS, blocks, gather
+from mardia_core.parallel import blocks, gather
+
+Turns = NDArray[np.uint8]
 
 # These rotations form a group, so ranking among them is as exact as with continuous phases.
 _ROTATIONS = np.exp(2j * np.pi * np.arange(256) / 256).astype(np.complex64)
 _BATCH_VALUES = 2**17
-_WORTH_THREADS = 2**18
-_THREADED_VALUES = 2**24  # longer records are drawn one at a time, to bound memory
+_THREADED_VALUES = range(2**20, 2**25)  # less isn't worth a thread; more would double the memory
+_SHORT = 2**13
+_IN_CACHE = 2**17
 
 
 class Surrogates:
-    """Draws surrogates of a whitened record (p, N). They are white too, by Parseval's theorem."""
+    """Draws surrogates of a whitened record (p, N). They are white too, by Parseval's theorem.
+
+    Their samples may come in any order, and a long record's may be a few more than N.
+    """
 
     def __init__(self, z: Floats, rng: np.random.Generator) -> None:
-        self._length = z.shape[-1]
-        self._spectrum = np.stack([fft.rfft(row).astype(np.complex64) for row in z])
+        n = z.shape[-1]
+        quick = n <= _SHORT or (n <= _IN_CACHE and n == fft.next_fast_len(n, real=True))
+        self._spectrum = Spectrum(z) if quick else FoldedSpectrum(z)
         self._rng = rng
         self._size = z.size
-        self._batch = max(1, _BATCH_VALUES // z.size)
 
     @property
     def stride(self) -> int:
         """A number of draws that keeps the cores busy for a moment."""
-        return max(2, 32 * _BATCH_VALUES // self._size // 2 * 2)
+        return max(4, 64 * _BATCH_VALUES // self._size // 2 * 2)
 
     def measure(self, statistic: Callable[[Floats], Floats], draws: int) -> Floats:
         """`statistic` maps (batch, p, N) to (batch, ...); the batches are joined."""
-        bins = self._spectrum.shape[-1]
+        bins = self._spectrum.bins
         words = self._rng.bit_generator.random_raw((draws, (bins + 7) // 8))
         turns = words.astype("<u8", copy=False).view(np.uint8)[:, :bins]
+        threaded = (
+            draws * self._size >= _THREADED_VALUES.start and self._size < _THREADED_VALUES.stop
+        )
+        results = gather(
+            lambda batch: statistic(self._spectrum.rotated(turns[batch])),
+            blocks(draws, _BATCH_VALUES // self._size),
+            threaded=threaded,
+        )
+        return np.concatenate(results)
+
+
+class Spectrum:
+    """The real FFT of a record, ready to be turned by 256ths of a circle and inverted."""
+
+    def __init__(self, z: Floats) -> None:
+        self._length = z.shape[-1]
+        self._values = fft.rfft(z).astype(np.complex64)
+        self.bins = self._values.shape[-1]
+
+    def rotated(self, turns: Turns) -> Floats:
         if self._length % 2 == 0:
             turns[:, -1] &= 128  # the Nyquist term is real: it can only change sign
-
-        def measure_batch(batch: slice) -> Floats:
-            rotated = self._spectrum * _ROTATIONS.take(turns[batch])[:, None, :]
-            return statistic(fft.irfft(rotated, self._length, overwrite_x=True))
-
-        threaded = draws * self._size >= _WORTH_THREADS * WORKERS and self._size < _THREADED_VALUES
-        return np.concatenate(gather(measure_batch, blocks(draws, self._batch), threaded=threaded))
+        turned = self._values * _ROTATIONS.take(turns)[:, None, :]
+        return np.asarray(fft.irfft(turned, self._length, overwrite_x=True))
 
 
-def shape_statistics(z: Floats) -> Floats:
-    """Mardia's kurtosis and skewness, shaped (..., 2), of whitened records (..., p, N)."""
-    p, n = z.shape[-2:]
-    fourth = np.zeros(z.shape[:-2])
-    third = np.zeros((*z.shape[:-2], p, p, p))
-    # Blocks stay in the cache, and keep float32 sums short enough to be accurate.
-    for block in blocks(n, max(2048, 2**15 // p) if p > 3 else 8192):
-        part = z[..., block]
-        squares = part * part
-        distances = squares[..., 0, :] if p == 1 else squares.sum(axis=-2)
-        fourth += np.vecdot(distances, distances)
-        if p <= 3:
-            _add_few_third_moments(third, part, squares)
-        else:
-            for a in range(p):
-                later = part[..., a:, :]
-                third[..., a, a:, a:] += (later * part[..., a, None, :]) @ later.swapaxes(-1, -2)
-    skewness = np.einsum("...abc,...abc,abc->...", third, third, _multiplicity(p)) / n**2
-    return np.stack([fourth / n, skewness], axis=-1)
+class FoldedSpectrum:
+    """The same for a long record, folded into a matrix so that each FFT is short.
+
+    That keeps the work in the cache, and avoids lengths with a large prime factor, which are ten
+    times slower. Zeros pad the record to fill the matrix, by about 2% at most.
+    """
+
+    def __init__(self, z: Floats) -> None:
+        n = z.shape[-1]
+        self._rows, self._columns = _folding(n)
+        size, half = self._rows * self._columns, self._columns // 2 + 1
+        # Frequency f + columns·r sits at [r, f]; the other half of each row is its conjugate.
+        self._values = np.empty((len(z), self._rows, half), np.complex64)
+        for series, out in zip(z, self._values, strict=True):
+            out[:] = fft.fft(series, size).reshape(self._rows, -1)[:, :half] * np.sqrt(size / n)
+        angles = 2 * np.pi / size * np.outer(np.arange(self._rows), np.arange(half))
+        self._twiddles = np.exp(1j * angles).astype(np.complex64)
+        self.bins = self._rows * half
+
+    def rotated(self, turns: Turns) -> Floats:
+        turns = turns.reshape(len(turns), self._rows, -1)
+        # The first and last columns hold their own conjugates, which must turn the other way.
+        turns[:, :, 0] -= np.roll(turns[:, ::-1, 0], 1, axis=1)
+        turns[:, :, -1] -= turns[:, ::-1, -1].copy()
+        turned = self._values * _ROTATIONS.take(turns)[:, None]
+        turned = fft.ifft(turned, axis=-2, overwrite_x=True)
+        turned *= self._twiddles
+        samples = fft.irfft(turned, self._columns)
+        return np.asarray(samples.reshape(*samples.shape[:2], -1))
 
 
-def _add_few_third_moments(third: Floats, z: Floats, squares: Floats) -> None:
-    """With up to three channels, every product but z₁z₂z₃ is a square times a channel."""
-    p = z.shape[-2]
-    own = np.arange(p)
-    third[..., own, own, :] += np.vecdot(squares[..., :, None, :], z[..., None, :, :])
-    if p == 3:
-        third[..., 0, 1, 2] += np.vecdot(z[..., 0, :] * z[..., 1, :], z[..., 2, :])
-
-
-def _multiplicity(p: int) -> Floats:
-    """How many of the p³ third moments each one that was computed stands for."""
-    a, b, c = np.ogrid[:p, :p, :p]
-    if p <= 3:
-        return np.where(a == b, np.where(b == c, 1.0, 3.0), 6.0)
-    return 3 / (1.0 + (a == b) + (a == c))
+def _folding(n: int) -> tuple[int, int]:
+    """Rows and an even number of columns, both quick to transform, that hold n most snugly."""
+    side = math.isqrt(n)
+    widths = {2 * fft.next_fast_len(half, real=True) for half in range(side // 2, 2 * side)}
+    return min(
+        ((fft.next_fast_len(-(-n // width)), width) for width in sorted(widths, reverse=True)),
+        key=math.prod,
+    )

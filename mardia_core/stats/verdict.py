@@ -18,6 +18,7 @@ from mardia_core.text import Summarized, number, p_value, plain_table
 _ENOUGH = 12  # exceedances that settle a tail
 _MOST_DRAWS = 1999
 _WORK_BUDGET = 4e8  # in samples drawn; long records get fewer draws by default
+_COSTLY = 400  # affordable draws below which one view at the floor is enough
 PART_COLUMNS = ("View", "Statistic", "Observed", "Gaussian mean", "p-value", "Surrogates")
 
 
@@ -95,6 +96,7 @@ def normality_test(
     z = whiten(as_samples(x, names))
     p, n = z.shape
     affordable = int(_WORK_BUDGET / (z.size * (1 + p * p / 400)))
+    thrifty = draws is None and affordable < _COSTLY
     if draws is None:
         by_size = max(199, min(_MOST_DRAWS, affordable // 100 * 100 - 1))
         draws = max(by_size, draws_to_reach(alpha, 1))
@@ -103,7 +105,7 @@ def normality_test(
     views, order = choose_views(z, effective_n)
     # Where draws are cheap, start with enough of them for a readable histogram.
     first = int(np.clip(affordable // 20, 20, 200))
-    rankings = _rank(views, seed, first, draws, progress)
+    rankings = _rank(views, seed, first, draws, thrifty, progress)
     pvalue, at_floor = combine(rankings)
     parts = [
         part
@@ -124,7 +126,12 @@ def verdict_pvalue(z: Floats, effective_n: float, seed: Sequence[int], alpha: fl
 
 
 def _rank(
-    views: dict[str, Floats], seed: int, first: int, most: int, progress: Progress | None
+    views: dict[str, Floats],
+    seed: int,
+    first: int,
+    most: int,
+    thrifty: bool,
+    progress: Progress | None,
 ) -> list[Ranking]:
     rankings: list[Ranking] = []
 
@@ -139,4 +146,6 @@ def _rank(
         ranking.extend(view, first=first, most=most, enough=_ENOUGH, progress=report)
         report(1.0)
         rankings.append(ranking)
+        if thrifty and ranking.counts.min() == 0:
+            most = first
     return rankings

@@ -6,7 +6,8 @@ import numpy as np
 
 from mardia_core.arrays import Floats, Ints, Progress
 from mardia_core.stats.innovations import fit_autoregression, whitened_innovations
-from mardia_core.stats.surrogates import Surrogates, shape_statistics
+from mardia_core.stats.shape import shape_statistics
+from mardia_core.stats.surrogates import Surrogates
 
 # With fewer effective samples the record's two ends don't meet, and surrogates mislead.
 MIN_EFFECTIVE_N = 15

@@ -15,8 +15,13 @@ _POORLY_CONDITIONED = 1e-4
 
 def covariance(x: Floats) -> Floats:
     """Second moments with divisor N of arrays shaped (..., p, N)."""
-    if x.shape[-2] <= 3:  # matmul is slow on such thin matrices
-        return np.vecdot(x[..., :, None, :], x[..., None, :, :]) / x.shape[-1]
+    if x.shape[-2] <= 3:
+        # matmul is slow on such thin matrices, and longer dot products wake BLAS's threads.
+        parts = (x[..., block] for block in blocks(x.shape[-1], 8192))
+        return (
+            np.sum([np.vecdot(a[..., :, None, :], a[..., None, :, :]) for a in parts], 0)
+            / x.shape[-1]
+        )
     return x @ x.swapaxes(-1, -2) / x.shape[-1]
 
 

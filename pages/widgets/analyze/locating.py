@@ -44,7 +44,9 @@ def where(study: Study) -> None:
         outline = shaded(
             study.prepared.start / clock.scale, study.prepared.stop / clock.scale, DATA, 0
         )
-        figure["layout"]["shapes"].append(outline | {"line": {"color": DATA, "width": 2.5}})
+        figure["layout"]["shapes"].append(
+            outline | {"layer": "above", "line": {"color": DATA, "width": 2.5}}
+        )
     description = "The signal, with flagged windows shaded"
     display.chart(figure, "scan", description, on_select=analyze_window, selection_mode="points")
     st.caption(

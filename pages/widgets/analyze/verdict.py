@@ -65,11 +65,14 @@ def next_steps(study: Study) -> None:
     space, preparation = workspace(), study.settings.preparation
     if preparation.start is not None or preparation.stop is not None:
         whole = partial(space.change, "preparation", start=None, stop=None)
-        st.button("Whole recording", on_click=whole, help="Drop the chosen stretch.")
+        st.button(
+            "Whole recording", on_click=whole, help="Drop the chosen stretch.", width="stretch"
+        )
     if study.verdict and study.verdict.at_floor and study.verdict.max_draws < _MOST_DRAWS:
         draws = min(10 * study.verdict.max_draws + 9, _MOST_DRAWS)
         st.button(
             "Draw more",
+            width="stretch",
             on_click=partial(space.change, "testing", draws=draws),
             help="No surrogate was as extreme, so the p-value is a bound. This draws up to "
             f"{draws:,} surrogates, and takes ten times as long.",

@@ -1,0 +1,112 @@
+"""The speed of the library, beside the FFTs or random numbers that it can't do without."""
+
+import io
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+import pandas as pd
+from scipy import fft
+
+import mardia_core as mc
+from benchmarks.timing import Row, Work, best_times, peak_megabytes
+from mardia_core.experiments import paper
+from mardia_core.experiments.tally import Tally, complete
+
+
+def bare_ffts(n: int, p: int) -> Work:
+    """p forward and p(p + 1)/2 inverse real FFTs of length 2N, on one thread."""
+    series = np.random.default_rng(0).normal(size=2 * n)
+
+    def work() -> None:
+        for _ in range(p):
+            spectrum = fft.rfft(series)
+        for _ in range(p * (p + 1) // 2):
+            fft.irfft(spectrum)
+
+    return work
+
+
+def normal_variates(count: int) -> Work:
+    return lambda: np.random.default_rng(0).standard_normal(count)
+
+
+def closed_form() -> Iterator[Row]:
+    for p, n, target in ((2, 10**5, "≤ 1.5×"), (32, 10**4, "≤ 4×")):
+        times, peaks = [], []
+        for size in (n, 10 * n):
+            test = partial(mc.kurtosis_test, mc.ar_process(0.8, size, channels=p, rng=0))
+            ours, bare = best_times(test, bare_ffts(size, p), repeats=15 if size == n else 4)
+            wanted = target if p == 2 or size == n else ""
+            yield Row(
+                f"`kurtosis_test`, p = {p}, N = {size:,}", ours, "its bare FFTs", bare, wanted
+            )
+            times.append(ours)
+            peaks.append(peak_megabytes(test))
+        growth = f"≤ {10 * np.log(10 * n) / np.log(n):.1f}×"
+        yield Row(f"Time at ten times N, p = {p}", times[1], "at N", times[0], growth)
+        yield Row(f"Memory at ten times N, p = {p}", peaks[1], "at N", peaks[0], growth, "MB")
+
+
+def experiments() -> Iterator[Row]:
+    both = paper.table_experiment(seed=0)
+    printed = replace(both, variants=both.variants[:3])
+    one, two, noise = best_times(
+        partial(complete, printed), partial(complete, both), normal_variates(12_000_000)
+    )
+    yield Row("Table 1, as printed", one, "its 12 million normal variates", noise, "≤ 10×")
+    yield Row("Table 1, under both constructions", two, "the same", noise, "")
+    detection = paper.detection_experiment(seed=0)
+    whole, first, noise = best_times(
+        partial(complete, detection),
+        partial(Tally.empty(detection).advanced, 2),
+        normal_variates(10_000_000),
+        repeats=2,
+    )
+    baseline = "10 million normal variates"
+    yield Row("The detection figure, 300 × 500 records", whole, baseline, noise, "≤ 10 s")
+    yield Row("Its first whole curve", first, "the same", noise, "≤ 1 s")
+
+
+def verdicts() -> Iterator[Row]:
+    for n, target, repeats in ((1000, "≤ 50 ms", 15), (10**6, "≤ 5 s", 2)):
+        for name, family, theta in (("Gaussian", "gaussian", 0.8), ("Clayton", "clayton", 2)):
+            # How many surrogates Gaussian data needs is a matter of chance: average some records.
+            records = mc.copula_process(family, theta, n, records=20 if n == 1000 else 3, rng=0)
+            times = [
+                best_times(
+                    partial(mc.normality_test, x, rng=0), bare_ffts(n, 2), repeats=repeats // 5 + 1
+                )
+                for x in records
+            ]
+            ours, bare = np.mean(times, axis=0)
+            work = f"`normality_test`, p = 2, N = {n:,}, {name}"
+            yield Row(work, ours, "the closed form's bare FFTs", bare, target)
+    peak = peak_megabytes(partial(mc.normality_test, records[0], rng=0))
+    yield Row(
+        "Its memory at N = 1,000,000", peak, "the data", records[0].nbytes / 1e6, "≤ 1 GB", "MB"
+    )
+
+
+def scan() -> Iterator[Row]:
+    x = mc.ar_process(0.9, 360_000, channels=3, rng=0)
+    for start in range(16_000, len(x), 36_000):
+        x[start : start + 200] *= 5
+    ours, bare = best_times(partial(mc.scan, x, 3000, rng=0), bare_ffts(len(x), 3), repeats=2)
+    flagged = mc.scan(x, 3000, rng=0).flagged.sum()
+    work = f"`scan`, an hour of 3 channels at 100 Hz, ten events ({flagged} flagged)"
+    yield Row(work, ours, "the closed form's bare FFTs", bare, "≤ 10 s")
+
+
+def reading() -> Iterator[Row]:
+    table = pd.DataFrame(mc.ar_process(0.8, 10**6, channels=3, rng=0), columns=["x", "y", "z"])
+    table.insert(0, "time", np.arange(len(table)) / 100)
+    for name, separator, decimal in (("commas", ",", "."), ("decimal commas", ";", ",")):
+        data = table.round(6).to_csv(index=False, sep=separator, decimal=decimal).encode()
+
+        def with_pandas(data: bytes = data, sep: str = separator, mark: str = decimal) -> None:
+            pd.read_csv(io.BytesIO(data), sep=sep, decimal=mark)
+
+        ours, theirs = best_times(partial(mc.read_recording, data), with_pandas)
+        yield Row(f"A CSV of a million rows, {name}", ours, "`pandas.read_csv`", theirs, "≤ 2×")

@@ -1,0 +1,99 @@
+"""The speed of the dashboard in Chromium, beside a trivial Streamlit page."""
+
+import statistics
+import sys
+import time
+from collections.abc import Iterator
+from pathlib import Path
+
+from playwright.sync_api import Browser, Page
+
+from benchmarks.browser import APP, chromium, serving
+from benchmarks.timing import Row
+
+_TRIVIAL = Path(__file__).with_name("trivial_page.py")
+_CHART = ".js-plotly-plot .main-svg .trace"
+# From the release of the mouse until the first chart shows other data and every chart is back.
+_STOPWATCH = """() => {
+  const plots = () => [...document.querySelectorAll('.js-plotly-plot')];
+  const look = () => {
+    const curve = document.querySelector('.st-key-curve .js-plotly-plot');
+    return JSON.stringify(curve ? curve.layout?.shapes : plots()[0]?.data);
+  };
+  const before = look(), count = plots().length;
+  window.stopwatch = new Promise(done => addEventListener('pointerup', () => {
+    const began = performance.now();
+    const check = () => {
+      const drawn = plots().filter(plot => plot.querySelector('.trace')).length;
+      if (drawn >= count && look() !== before) done((performance.now() - began) / 1000);
+      else requestAnimationFrame(check);
+    };
+    check();
+  }, {once: true, capture: true}));
+}"""
+
+
+def _command(script: Path) -> list[str]:
+    # The baseline runs in the project's folder, so it gets the same Streamlit settings.
+    return [sys.executable, "-m", "streamlit", "run", str(script)]
+
+
+def _open(browser: Browser, url: str) -> Page:
+    page = browser.new_page(viewport={"width": 1366, "height": 768})
+    page.goto(url)
+    page.wait_for_selector(_CHART, state="attached", timeout=60_000)
+    return page
+
+
+def _slider_seconds(browser: Browser, url: str, running: bool = False) -> float:
+    page, times = _open(browser, url), []
+    for move in range(11):
+        if running:
+            page.get_by_text("Simulating").wait_for()
+            time.sleep(0.9 + 0.047 * move)  # land on every phase of the redraw timer
+        else:
+            page.get_by_text("Simulating").wait_for(state="detached", timeout=60_000)
+            time.sleep(1.2)
+        box = page.get_by_test_id("stSlider").first.bounding_box()
+        assert box
+        page.mouse.move(
+            box["x"] + box["width"] * (0.2 + 0.06 * move), box["y"] + box["height"] - 20
+        )
+        page.mouse.down()
+        page.evaluate(_STOPWATCH)
+        page.mouse.up()
+        times.append(page.evaluate("window.stopwatch"))
+    page.close()
+    return float(statistics.median(times))
+
+
+def sliders() -> Iterator[Row]:
+    with (
+        chromium() as browser,
+        serving() as ours,
+        serving(_command(_TRIVIAL), folder=APP.parent) as trivial,
+    ):
+        for name in ("false_alarms", "copulas", "detection"):
+            baseline = _slider_seconds(browser, f"{trivial.url}/?charts=3")
+            for state, query in (
+                ("at rest", "records=100"),
+                ("a curve running", "records=5000&channels=3"),
+            ):
+                taken = _slider_seconds(browser, f"{ours.url}/{name}?{query}", state != "at rest")
+                work = f"Slider to redrawn charts, {name}, {state}"
+                yield Row(work, taken, "a trivial page with 3 charts", baseline, "≤ 1.5×")
+
+
+def cold_start() -> Iterator[Row]:
+    def once(browser: Browser, script: Path) -> float:
+        began = time.perf_counter()
+        with serving(_command(script), folder=APP.parent) as server:
+            page = _open(browser, server.url)
+            taken = time.perf_counter() - began
+            page.close()
+        return taken
+
+    with chromium() as browser:
+        rounds = [(once(browser, APP), once(browser, _TRIVIAL)) for _ in range(5)]
+    ours, baseline = map(statistics.median, zip(*rounds, strict=True))
+    yield Row("Cold start to the first chart", ours, "a trivial page", baseline, "≤ 1.5×")

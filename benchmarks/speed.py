@@ -1,0 +1,20 @@
+"""Every speed figure, each beside its baseline: `python -m benchmarks.speed`."""
+
+import argparse
+
+from benchmarks.library_speed import closed_form, experiments, reading, scan, verdicts
+from benchmarks.page_speed import cold_start, sliders
+from benchmarks.tables import print_table
+
+
+def main() -> None:
+    measures = (closed_form, experiments, verdicts, scan, reading, sliders, cold_start)
+    sections = {measure.__name__: measure for measure in measures}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", choices=sections, action="append")
+    rows = (row for name in parser.parse_args().only or sections for row in sections[name]())
+    print_table("Speed", ("Work", "Ours", "Baseline", "Ratio", "Target"), (r.cells() for r in rows))
+
+
+if __name__ == "__main__":
+    main()
