@@ -7,7 +7,7 @@ import streamlit as st
 from mardia_core.figures.experiments import simulated_null_figure
 from mardia_core.text import percent
 from pages.widgets import controls, display, lesson
-from pages.widgets.frame import frame, script_of
+from pages.widgets.frame import frame, go_to_page
 
 frame("start", "Mardia Lab")
 names = ["Why", *(step.name for step in lesson.STEPS)]
@@ -40,8 +40,7 @@ if step == 0:
             "alarms of ordinary normality tests."
         )
         with st.container(horizontal=True):
-            if st.button("Analyze a recording", type="primary"):
-                st.switch_page(script_of("analyze"))
+            st.button("Analyze a recording", type="primary", on_click=go_to_page, args=("analyze",))
             reached = st.session_state.get("step_reached", 1)
             go_to(
                 "Go on with the lesson" if reached > 1 else "Take the five-minute lesson", reached

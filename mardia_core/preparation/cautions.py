@@ -37,8 +37,8 @@ _LOG_RETURNS = Remedy("Take log-returns", "transform", "log-returns")
 
 UNEVEN = Caution(
     "uneven",
-    "The samples aren't evenly spaced in time. The tests treat them as if they were, and the time "
-    "axis is approximate. That is usual for trading days; otherwise resample the data first.",
+    "The rows aren't evenly spaced in time. The tests treat them as if they were, and the time "
+    "axis is approximate. That is usual for trading days; otherwise resample or split the data.",
 )
 
 

@@ -39,6 +39,11 @@ def script_of(page: str) -> Path:
     return _FOLDER / f"{page}.py"
 
 
+def go_to_page(page: str) -> None:
+    """For a callback: leave before this page starts any work."""
+    st.session_state.page_wanted = page
+
+
 def run_app() -> None:
     token = _menu_drawn.set(True)
     try:
@@ -53,6 +58,8 @@ def frame(page: str, heading: str) -> None:
     # A link straight to a page on a cold server runs that page's file and skips app.py.
     if not _menu_drawn.get():
         _menu()
+    if wanted := st.session_state.pop("page_wanted", None):
+        st.switch_page(script_of(wanted))
     enter_page(page)
     st.set_page_config(f"{TITLES[page]} · Mardia Lab", layout="wide")
     st.html(f"<style>{STYLE}{_PAGE_STYLE}</style>")

@@ -11,7 +11,7 @@ from mardia_core.analysis.wording import record_table
 from mardia_core.arrays import Floats
 from mardia_core.experiments.tally import Tally
 from pages.widgets import controls, display, sentences
-from pages.widgets.frame import script_of
+from pages.widgets.frame import go_to_page
 from pages.widgets.workspace import workspace
 
 COMMON = (controls.ALPHA, controls.RECORDS, controls.VERDICT)
@@ -63,7 +63,7 @@ def sample_buttons(sample: Floats, name: str) -> None:
 
     def send() -> None:
         workspace().open_generated(f"{name}.csv", as_csv())
-        st.switch_page(script_of("analyze"))
+        go_to_page("analyze")
 
     with st.container(horizontal=True):
         help = "Give this very sample the full analysis."

@@ -1,0 +1,53 @@
+"""Drive the dashboard with AppTest."""
+
+import html
+import json
+import re
+from pathlib import Path
+
+import plotly.graph_objects as go
+from streamlit.testing.v1 import AppTest
+
+APP = Path(__file__).parents[2] / "app.py"
+PAGES = ["start", "analyze", "false_alarms", "copulas", "detection", "paper"]
+
+
+def visit(page, **query):
+    app = AppTest.from_file(str(APP), default_timeout=120)
+    app.switch_page(f"pages/{page}.py")
+    app.query_params.update(query)
+    return run(app)
+
+
+def run(target):
+    """Run an app, or a widget's app, and check that every figure is one that Plotly accepts."""
+    app = target.run()
+    assert not app.exception
+    for chart in app.get("plotly_chart"):
+        go.Figure(json.loads(chart.proto.spec))
+    return app
+
+
+def press(app, label):
+    return run(next(button for button in app.button if button.label == label).click())
+
+
+def text_of(app):
+    markup = " ".join(element.proto.body for element in app.get("html"))
+    plain = html.unescape(re.sub(r"<style>.*?</style>|<[^>]+>", " ", markup, flags=re.S))
+    return " ".join([plain, *(element.value for element in (*app.markdown, *app.caption))])
+
+
+def sweep_controls(app):
+    """Take each control to both ends, or through every option, and back."""
+    for kind in ("slider", "number_input", "selectbox", "toggle", "checkbox"):
+        for key in [widget.key for widget in getattr(app, kind) if widget.key != "source"]:
+            find = lambda: getattr(app, kind)(key=key)  # noqa: B023, E731
+            original = find().value
+            if kind in ("slider", "number_input"):
+                cast = int if find().proto.data_type == 0 else float
+                values = [cast(find().min), cast(find().max)]
+            else:
+                values = find().options if kind == "selectbox" else [not original]
+            for value in (*values, original):
+                run(find().set_value(value))

@@ -1,0 +1,177 @@
+import re
+
+import pytest
+from playwright.sync_api import expect
+from statsmodels.datasets import nile
+
+from benchmarks.browser import serving
+from tests.app.driver import PAGES
+from tests.samples import AWKWARD_NAMES, awkward_csv, csv_bytes
+
+MENU = ["Start", "Analyze", "False alarms", "Copulas", "Detection", "Paper"]
+
+
+def upload(page, content):
+    expect(page.locator(".ml-verdict")).to_be_visible()
+    file = {"name": "mine.csv", "mimeType": "text/csv", "buffer": content}
+    page.locator("input[type=file]").set_input_files(file)
+
+
+def settle(page):
+    page.wait_for_selector("[data-test-script-state=notRunning]")
+
+
+def chart_box(page, name):
+    settle(page)
+    chart = page.locator(f".st-key-{name}")
+    expect(chart.locator(".trace").first).to_be_attached()
+    chart.scroll_into_view_if_needed()
+    return chart.bounding_box()
+
+
+def click_bar(page, name, trace, bar):
+    chart_box(page, name)
+    box = (
+        page.locator(f".st-key-{name} .trace.bars")
+        .nth(trace)
+        .locator(".point path")
+        .nth(bar)
+        .bounding_box()
+    )
+    page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, steps=3)
+    expect(page.locator(".hovertext")).to_be_visible()
+    page.mouse.down()
+    page.mouse.up()
+
+
+def records_done(page):
+    return int(
+        re.search(r": ([\d,]+) of", page.locator(".st-key-status").inner_text())[1].replace(",", "")
+    )
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_a_deep_link_works_as_a_cold_servers_first_visit(new_page, name):
+    with serving() as cold:
+        page = new_page(f"{cold.url}/{name}?seed=7&n=oops")
+        expect(page.locator(".js-plotly-plot .trace").first).to_be_attached()
+        expect(page).to_have_title(f"{MENU[PAGES.index(name)]} · Mardia Lab")
+        expect(page.get_by_test_id("stTopNavLink").locator("visible=true")).to_have_text(MENU)
+        expect(page.get_by_role("dialog")).to_have_count(0)
+        if name not in ("start", "analyze"):
+            page.get_by_role("button", name="New sample").click()
+            expect(page).to_have_url(re.compile("seed=8"))
+        page.goto("about:blank")
+
+
+def test_upload_read_a_p_value_and_find_it_again_after_another_page(new_page, server):
+    page = new_page(f"{server.url}/analyze?example=climate")
+    upload(page, csv_bytes(nile.load().data["volume"].to_numpy(), ["Nile"]))
+    row = page.get_by_role("row", name="Nile B̂₁ 2.69509")
+    expect(row).to_contain_text("0.883")
+    page.get_by_role("link", name="Start").click()
+    page.get_by_role("button", name="Analyze a recording").click()
+    expect(row).to_contain_text("0.883")
+
+
+def test_a_curve_advances_pauses_and_restarts(new_page, server):
+    page = new_page(f"{server.url}/false_alarms?records=5000&n=5000&channels=4")
+    status = page.locator(".st-key-status")
+    expect(status).to_contain_text(re.compile(r"Simulating: \d\d"))
+    page.get_by_role("button", name="Pause").click()
+    expect(status).to_contain_text("Paused")
+    paused = records_done(page)
+    page.wait_for_timeout(1500)
+    assert records_done(page) == paused
+    page.get_by_role("button", name="Resume").click()
+    expect(status).to_contain_text(re.compile(rf"Simulating: (?!{paused} )"))
+    assert records_done(page) > paused
+    page.get_by_role("slider", name="Samples a record").press("Home")
+    expect(page.locator(".st-key-sentence")).to_contain_text("The 50 samples")
+
+
+def test_a_shared_link_shows_the_same_picture(new_page, server):
+    teacher = new_page(f"{server.url}/copulas?records=100")
+    teacher.get_by_role("button", name="Presets").click()
+    teacher.get_by_text("The paper's Gumbel").click()
+    expect(teacher).to_have_url(re.compile("family=Gumbel"))
+    teacher.get_by_text("More settings").click()
+    teacher.get_by_role("slider", name="Records a point").press("Home")
+    expect(teacher).to_have_url(re.compile("records=100"))
+    teacher.get_by_role("button", name="New sample").click()
+    expect(teacher).to_have_url(re.compile("seed=1"))
+    student = new_page(teacher.url)
+    for page in (student, teacher):
+        expect(page.locator(".st-key-status")).to_contain_text("Done: 100 of")
+    for part in (".st-key-sentence", ".ml-table"):
+        expect(teacher.locator(part)).to_have_text(student.locator(part).text_content())
+
+
+def test_a_lesson_step_opens_the_full_page_with_its_settings(new_page, server):
+    page = new_page(f"{server.url}/?step=Fix&color=0.6&sample=3")
+    said = page.locator(".st-key-sentence").inner_text()
+    page.get_by_text("Open this in False alarms").click()
+    expect(page.locator(".st-key-status")).to_contain_text("Done")
+    expect(page.locator(".st-key-sentence")).to_have_text(said)
+
+
+@pytest.mark.parametrize("name", ["false_alarms", "copulas", "detection"])
+def test_controls_and_the_main_chart_fit_a_projector(new_page, server, name):
+    page = new_page(f"{server.url}/{name}?records=100")
+    expect(page.locator(".st-key-status")).to_contain_text("Done")
+    bottom = "element => element.getBoundingClientRect().bottom"
+    assert all(
+        page.locator(f".st-key-{k}").evaluate(bottom) <= 768
+        for k in ("controls", "curve", "status")
+    )
+
+
+def test_drag_a_stretch_click_a_window_and_click_a_cell(new_page, server):
+    page = new_page(f"{server.url}/analyze?example=climate")
+    upload(page, awkward_csv())
+    notes = page.locator(".ml-notes").first
+    expect(notes).to_contain_text("Tested: 1,200 samples")
+    box = chart_box(page, "signal")
+    lane = page.locator(".st-key-signal .nsewdrag").first.bounding_box()
+    page.mouse.move(box["x"] + 200, lane["y"] + lane["height"] / 2)
+    page.mouse.down()
+    page.mouse.move(box["x"] + 500, lane["y"] + lane["height"] / 2, steps=5)
+    page.mouse.up()
+    expect(notes).to_contain_text(re.compile(r"Tested: \d{3} samples"))
+    page.get_by_role("button", name="Whole recording").click()
+    expect(notes).to_contain_text("Tested: 1,200 samples")
+
+    page.get_by_role("tab", name="Which channels").click()
+    click_bar(page, "pairs", 0, 0)
+    expect(page.get_by_role("button", name="Analyze only this channel")).to_be_visible()
+
+    page.get_by_role("tab", name="Where").click()
+    click_bar(page, "scan", 0, 0)
+    expect(notes).to_contain_text("from 60 to 70 s")
+    expect(page.get_by_text("1 of 12 tested windows flagged")).to_be_visible()
+
+
+def test_the_report_opens_offline_with_names_as_typed(new_page, server, tmp_path):
+    page = new_page(f"{server.url}/analyze?example=climate")
+    upload(page, awkward_csv())
+    labels = ".js-plotly-plot .annotation-text"
+    expect(page.locator(f".st-key-signal {labels}")).to_have_text(AWKWARD_NAMES)
+    page.get_by_role("tab", name="Take it away").click()
+    with page.expect_download() as download:
+        page.get_by_role("button", name="HTML report").click()
+    download.value.save_as(tmp_path / "report.html")
+    report = new_page((tmp_path / "report.html").as_uri())
+    expect(report.locator(".ml-verdict")).to_have_text(page.locator(".ml-verdict").text_content())
+    expect(report.locator(labels)).to_contain_text(AWKWARD_NAMES)
+
+
+def test_a_curve_downloads_as_csv_and_as_svg(new_page, server):
+    page = new_page(f"{server.url}/detection?records=100")
+    expect(page.locator(".st-key-status")).to_contain_text("Done")
+    with page.expect_download() as table:
+        page.get_by_role("button", name="Download CSV").click()
+    assert table.value.path().read_text().startswith("snr_db,test,alpha,records,")
+    page.locator(".st-key-curve").hover()
+    with page.expect_download() as picture:
+        page.locator(".st-key-curve .modebar-btn").first.click()
+    assert picture.value.suggested_filename == "curve.svg"

@@ -1,0 +1,69 @@
+import ast
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import mardia_core
+
+ROOT = Path(__file__).parents[1]
+# A layer may import only from earlier ones. The modules directly in mardia_core come first.
+LAYERS = [
+    "recordings",
+    "processes",
+    "stats",
+    "preparation",
+    "experiments",
+    "analysis",
+    "figures",
+    "cli",
+]
+
+
+def imports(path):
+    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+
+
+def rank(part):
+    return LAYERS.index(part) if part in LAYERS else -1
+
+
+def test_imports_point_backward():
+    wrong = []
+    for path in (ROOT / "mardia_core").rglob("*.py"):
+        part = path.relative_to(ROOT / "mardia_core").parts[0]
+        for name in imports(path):
+            top, second, *_ = [*name.split("."), ""]
+            forward = top == "mardia_core" and part != "__init__.py" and rank(second) > rank(part)
+            outward = top in ("pages", "benchmarks", "tests") or (
+                top == "streamlit" and part != "cli"
+            )
+            wrong += [f"{path.name} imports {name}"] * (forward or outward)
+    assert wrong == []
+
+
+@pytest.mark.parametrize("banned", ["import numpy", "import scipy", "from scipy", "st.stop("])
+def test_pages_do_no_statistics_and_never_stop(banned):
+    pages = (ROOT / "pages").rglob("*.py")
+    assert [path.name for path in pages if banned in path.read_text("utf-8")] == []
+
+
+def test_importing_the_library_loads_nothing_heavy():
+    code = "import sys, mardia_core; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True).split()
+    heavy = {"streamlit", "plotly", "copulae", "pandas", "h5py", "scipy.stats", "scipy.signal"}
+    assert heavy.isdisjoint(loaded)
+
+
+def test_the_promised_names():
+    assert " ".join(mardia_core.__all__) == (
+        "ARProcess Channel ChannelMap CopulaProcess DetectionProcess InputError KurtosisResult "
+        "NormalityResult Prepared Recording RejectionRates ScanResult __version__ ar_process "
+        "channel_map copula_process detection_process embed kurtosis_test load_example "
+        "normality_test prepare read_recording scan simulate"
+    )
