@@ -21,7 +21,6 @@ from mardia_core.text import number
 VISITORS, MOVES, SECONDS_BETWEEN_MOVES = 20, 8, 12
 UPLOAD_ROWS = 2_650_000
 PRIVATE_NAME = "private_channel"
-GOODBYE_SECONDS = 75  # a little longer than the server keeps a dropped session
 SLIDERS = {"false_alarms": "ar", "copulas": "ar", "detection": "noise_ar"}
 
 
@@ -93,23 +92,23 @@ def main() -> None:
                 analysis_seconds = analysis.result()
                 time.sleep(15)
                 idle_cpu = process.cpu_percent(interval=5)
-                time.sleep(GOODBYE_SECONDS)
             finally:
                 over.set()
         log.seek(0)
         errors = log.read().count(b"Traceback") + sum(len(v.errors) for v in visitors)
         size = upload.stat().st_size / 1e6
     waits = np.concatenate([visitor.waits for visitor in visitors])
+    own_numbers = sum(saw_own_stream(visitor, seed) for seed, visitor in enumerate(visitors))
     rows = {
         "Errors, on pages or in the log": f"{errors}",
-        "Visitors who saw their own seed's numbers": f"{sum(saw_own_stream(v, s) for s, v in enumerate(visitors))}",
+        "Visitors who saw their own seed's numbers": f"{own_numbers}",
         "Visitors who saw the upload": f"{sum(PRIVATE_NAME in ' '.join(v.seen) for v in visitors)}",
         "Slider answers: median, 95%, worst (s)": ", ".join(
             f"{w:.2f}" for w in np.percentile(waits, [50, 95, 100])
         ),
         "Fewest redraws that a visitor got": f"{min(visitor.redraws for visitor in visitors)}",
         f"From the {size:.0f} MB upload to its verdict (s)": f"{analysis_seconds:.0f}",
-        "Memory: before, peak, after they left (MB)": f"{before:.0f}, {max(memory):.0f}, {memory[-1]:.0f}",
+        "MB before, at the peak, after": f"{before:.0f}, {max(memory):.0f}, {memory[-1]:.0f}",
         "Processor use after they left (%)": f"{idle_cpu:.0f}",
     }
     print_table(f"A class of {VISITORS}", ("Measure", "Result"), rows.items())

@@ -8,11 +8,17 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from functools import cache
 from typing import TypeVar
 
+import numpy as np
+
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
 
 WORKERS = min(4, os.cpu_count() or 1)
 _thread = threading.local()
+
+# Once it has freed a block this large, glibc keeps smaller ones for reuse instead of returning
+# them to the system. Batches of temporaries then cause no page faults, which halves their time.
+np.empty(30 * 2**20, np.uint8)
 
 
 def _mark_worker() -> None:

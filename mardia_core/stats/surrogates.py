@@ -14,8 +14,8 @@ Turns = NDArray[np.uint8]
 
 # These rotations form a group, so ranking among them is as exact as with continuous phases.
 _ROTATIONS = np.exp(2j * np.pi * np.arange(256) / 256).astype(np.complex64)
-_BATCH_VALUES = 2**17
-_THREADED_VALUES = range(2**20, 2**25)  # less isn't worth a thread; more would double the memory
+_BATCH_VALUES = 2**18
+_THREADED_VALUES = range(2**18, 2**25)  # less isn't worth a thread; more would double the memory
 _SHORT = 2**13
 _IN_CACHE = 2**17
 
@@ -36,7 +36,7 @@ class Surrogates:
     @property
     def stride(self) -> int:
         """A number of draws that keeps the cores busy for a moment."""
-        return max(4, 64 * _BATCH_VALUES // self._size // 2 * 2)
+        return max(4, 32 * _BATCH_VALUES // self._size // 2 * 2)
 
     def measure(self, statistic: Callable[[Floats], Floats], draws: int) -> Floats:
         """`statistic` maps (batch, p, N) to (batch, ...); the batches are joined."""
@@ -46,9 +46,11 @@ class Surrogates:
         threaded = (
             draws * self._size >= _THREADED_VALUES.start and self._size < _THREADED_VALUES.stop
         )
+        batches = -(-draws // max(1, _BATCH_VALUES // self._size))
+        batches += batches % 2 * threaded  # an even share for two cores
         results = gather(
             lambda batch: statistic(self._spectrum.rotated(turns[batch])),
-            blocks(draws, _BATCH_VALUES // self._size),
+            blocks(draws, -(-draws // batches)),
             threaded=threaded,
         )
         return np.concatenate(results)

@@ -15,7 +15,9 @@ MIN_EFFECTIVE_N = 15
 _SIDES = np.array([2, 2, 1])
 
 
-def choose_views(z: Floats, effective_n: float) -> tuple[dict[str, Floats], int]:
+def choose_views(
+    z: Floats, effective_n: float, least_effective_n: float = MIN_EFFECTIVE_N
+) -> tuple[dict[str, Floats], int]:
     """The whitened series to test, by name, and the order of the autoregression.
 
     The choice rests on second-order statistics alone, so it doesn't bias the p-values.
@@ -25,7 +27,7 @@ def choose_views(z: Floats, effective_n: float) -> tuple[dict[str, Floats], int]
     innovations = whitened_innovations(z, coefficients) if order else z[:0]
     if innovations.size == 0:
         return {"recording": z}, order
-    if effective_n < MIN_EFFECTIVE_N:
+    if effective_n < least_effective_n:
         return {"innovations": innovations}, order
     return {"recording": z, "innovations": innovations}, order
 

@@ -56,8 +56,13 @@ def run_app() -> None:
 def frame(page: str, heading: str) -> None:
     """Every page calls this first."""
     # A link straight to a page on a cold server runs that page's file and skips app.py.
+    # Declaring the menu ends that mode; starting over gives the controls their lasting identity.
+    restarted = st.session_state.pop("restarted", False)
     if not _menu_drawn.get():
         _menu()
+        if not restarted:
+            st.session_state.restarted = True
+            st.rerun()
     if wanted := st.session_state.pop("page_wanted", None):
         st.switch_page(script_of(wanted))
     enter_page(page)

@@ -4,6 +4,7 @@ No page may call `st.stop`: a stopped run keeps the last page's timer fragment r
 tick already on its way would then draw into a layout that is gone.
 """
 
+import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
@@ -52,7 +53,7 @@ def live(
             watch.latest = RUNNER.watch(watch, experiments, seconds=1 + 2 * _tick())
 
     refresh()
-    tick, fresh = _tick() if watch.running else None, True
+    tick, fresh, began = _tick() if watch.running else None, True, time.monotonic()
 
     @st.fragment(run_every=tick)
     def panel() -> None:
@@ -61,7 +62,9 @@ def live(
             refresh()
             # Only a full run can stop the timer or change its pace.
             pace = _tick() if watch.running else None
-            if pace != tick and not (pace and tick and 0.5 < pace / tick < 2):
+            steady = pace == tick or (pace and tick and 0.5 < pace / tick < 2)
+            # An early tick was sent before this run, and carries the controls' old values.
+            if not steady and time.monotonic() - began > 0.9 * (tick or 0):
                 st.rerun()
         fresh = False
         with draw(watch.latest):

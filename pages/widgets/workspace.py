@@ -73,6 +73,9 @@ class Workspace:
         sources = self.sources
         self.source, self.scanned = sources.get(key) or next(iter(sources.values())), None
         self._settings = {s: kept for s, kept in self._settings.items() if s.key in sources}
+        self.drop_results()
+
+    def drop_results(self) -> None:
         self._results.clear()
 
     def open_uploads(self, files: Sequence[Any]) -> None:
@@ -126,4 +129,12 @@ class Workspace:
 
 
 def workspace() -> Workspace:
-    return st.session_state.setdefault("workspace", Workspace())
+    space: Workspace = st.session_state.setdefault("workspace", Workspace())
+    return _while_connected(space, id(space))
+
+
+# Streamlit keeps a departed visitor's state in case they come back. Results can be made again,
+# and are several times the size of the upload, so they go at once.
+@st.cache_resource(scope="session", show_spinner=False, on_release=Workspace.drop_results)
+def _while_connected(_space: Workspace, identity: int) -> Workspace:
+    return _space
