@@ -73,10 +73,10 @@ def show_results(study: Study, headline: DeltaGenerator) -> None:
 
 frame("analyze", "Is this recording Gaussian?")
 reading.follow_link()
-side, main = st.columns([1, 3.1], gap="medium")
-controls = side.container(key="controls")
-with controls:
+side, main = st.container(key="analysis").columns([1, 3.1], gap="medium")
+with side.container(key="recording", gap="xsmall"):
     reading.source_controls()
+controls = side.container(key="controls")
 
 headline = main.empty()
 recording, study, problem = None, None, None

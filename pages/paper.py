@@ -9,7 +9,7 @@ from pages.widgets.frame import frame
 frame("paper", "The paper, reproduced")
 with st.container(horizontal=True, vertical_alignment="center"):
     st.markdown(CITATION, width="stretch")
-    controls.actions(reproduction.CONTROLS, {})
+    controls.actions(reproduction.CONTROLS, reproduction.PRESETS)
     with st.popover("Seed"):
         seed = controls.SEED.draw()
 

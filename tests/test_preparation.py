@@ -162,6 +162,7 @@ def test_uneven_sampling_and_a_small_effective_size_are_cautioned():
         ({"channels": ["a", "slow"]}, "weren't sampled together"),
         ({"channels": ["a", "empty"]}, '"empty" misses the most'),
         ({"start": 500}, "runs from 0 to 100 s"),
+        ({"channels": ["a"], "stop": 0.1, "transform": "difference"}, "Too few samples"),
         ({"start": "noon"}, "Can't read the start"),
         ({"transform": "log-returns"}, "zero or negative"),
         ({"decimate": 100}, "smaller factor"),

@@ -142,7 +142,7 @@ def run_scan(recording: Recording, settings: Settings, progress: Progress | None
         length = clock_of(prepared).position(testing.window, "window")
     result = scan(
         prepared.values,
-        round(length / prepared.step),
+        round(min(length / prepared.step, 1e15)),
         fdr=testing.fdr,
         rng=testing.seed,
         names=prepared.names,

@@ -10,7 +10,6 @@ from mardia_core.preparation.prepare import clock_of, describe_extent
 from mardia_core.recordings.model import Recording
 from mardia_core.stats.findings import drivers
 from mardia_core.stats.verdict import PART_COLUMNS, NormalityResult, part_rows
-from mardia_core.stats.views import MIN_EFFECTIVE_N
 from mardia_core.text import count, level, number, p_equals, p_value, plain_table, quoted
 
 CITATION = (
@@ -144,8 +143,8 @@ def explain_parts(verdict: NormalityResult) -> str:
     )
     if "recording" not in views:
         said += (
-            f" The recording itself is left out: with an effective sample size under "
-            f"{MIN_EFFECTIVE_N}, its surrogates can't be trusted."
+            " The recording itself is left out: it has too few effective samples for its "
+            "surrogates to be trusted."
         )
     return said
 

@@ -36,8 +36,11 @@ def envelope(values: Floats) -> Ints:
 
 
 def channel_titles(prepared: Prepared) -> list[str]:
-    pairs = zip(prepared.names, prepared.units, strict=True)
-    return [theme.as_typed(name if unit in name else f"{name} ({unit})") for name, unit in pairs]
+    def title(name: str, unit: str) -> str:
+        told = not unit or f"({unit})" in name or f"[{unit}]" in name
+        return theme.as_typed(name if told else f"{name} ({unit})")
+
+    return list(map(title, prepared.names, prepared.units))
 
 
 def lanes(

@@ -14,7 +14,7 @@ from mardia_core.preparation.cautions import Caution
 from mardia_core.preparation.clock import Clock, Time
 from mardia_core.preparation.gaps import bridge, longest_run
 from mardia_core.recordings.model import Recording
-from mardia_core.stats.samples import samples_needed
+from mardia_core.stats.samples import check_shape, samples_needed
 from mardia_core.text import Summarized, count, quoted
 
 
@@ -117,6 +117,7 @@ def prepare(
 
     recorded = np.array([series[name][kept.start : kept.stop] for name in names])
     x = _transformed(recorded, names, transform, notes)
+    check_shape(max(1, x.shape[1]), 1)
     first = stretch.start + kept.start + recorded.shape[1] - x.shape[1]
     if channels is None:
         rows = _independent_rows(x, recorded, names, transform, notes)

@@ -20,8 +20,6 @@ from mardia_core.stats.whitening import whiten
 
 _ENOUGH = 3
 _FIRST_DRAWS = 40
-# Flags rest on the far tail of the null, which needs more than the verdict's effective size.
-_LEAST_EFFECTIVE_N = 40
 _SPARE_WORK = 10**8  # in samples drawn
 # Records in this range of sizes get a thread each. Smaller ones would only fight over the
 # interpreter, and larger ones share out their own surrogates.
@@ -57,7 +55,7 @@ def screen(
             return
         # Views are rebuilt, not kept: all of them together could outgrow the memory.
         effective_n = closed_form(z, "colored").effective_n
-        views = list(choose_views(z, effective_n, _LEAST_EFFECTIVE_N)[0].values())
+        views = list(choose_views(z, effective_n, strict=True)[0].values())
         rankings[index] = rankings[index] or [
             Ranking.start(view, np.random.default_rng([seed, 0x5CA9, index, number]))
             for number, view in enumerate(views)

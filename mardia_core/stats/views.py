@@ -9,14 +9,19 @@ from mardia_core.stats.innovations import fit_autoregression, whitened_innovatio
 from mardia_core.stats.shape import shape_statistics
 from mardia_core.stats.surrogates import Surrogates
 
-# With fewer effective samples the record's two ends don't meet, and surrogates mislead.
-MIN_EFFECTIVE_N = 15
+# With fewer effective samples, surrogates of the recording mislead.
+_FEW = 15
+# Surrogates wrap around, so they take the jump from a record's end to its start for signal. Where
+# that jump rivals all of the record's own steps, or the far tail of the null matters, it takes
+# more of them.
+_FEW_IF_STRICT = 40
+_STEPS_TO_JUMP = 12
 # The tails are heavy, light and skewed. Kurtosis is two-sided, so its tails count double.
 _SIDES = np.array([2, 2, 1])
 
 
 def choose_views(
-    z: Floats, effective_n: float, least_effective_n: float = MIN_EFFECTIVE_N
+    z: Floats, effective_n: float, *, strict: bool = False
 ) -> tuple[dict[str, Floats], int]:
     """The whitened series to test, by name, and the order of the autoregression.
 
@@ -27,9 +32,15 @@ def choose_views(
     innovations = whitened_innovations(z, coefficients) if order else z[:0]
     if innovations.size == 0:
         return {"recording": z}, order
-    if effective_n < least_effective_n:
+    if effective_n < _FEW or (effective_n < _FEW_IF_STRICT and (strict or _wanders(z))):
         return {"innovations": innovations}, order
     return {"recording": z, "innovations": innovations}, order
+
+
+def _wanders(z: Floats) -> bool:
+    """Whether, in its slowest direction, the squared steps add up to only a few typical jumps."""
+    steps = np.diff(z)
+    return bool(np.linalg.eigvalsh(steps @ steps.T)[0] < 2 * _STEPS_TO_JUMP)
 
 
 @dataclass

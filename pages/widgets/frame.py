@@ -30,6 +30,9 @@ _PAGE_STYLE = """
   fill: currentColor !important; opacity: .85; }
 @media (max-width: 640px) {
   [data-testid="stMainBlockContainer"] { padding: 3.7rem .8rem 2rem; }
+  /* On a phone, the verdict comes straight after the upload, and the settings last. */
+  .stColumn:has(.st-key-recording), .stColumn:has(.st-key-recording) > div { display: contents; }
+  .st-key-analysis div:has(> .st-key-controls) { order: 1; }
 }
 """
 _menu_drawn: ContextVar[bool] = ContextVar("menu_drawn", default=False)

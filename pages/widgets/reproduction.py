@@ -18,6 +18,7 @@ from mardia_core.text import level
 from pages.widgets import display
 from pages.widgets.controls import Slider
 from pages.widgets.live import live
+from pages.widgets.simulation import sample_buttons
 
 FIRST = Slider(
     "first_ar",
@@ -38,6 +39,11 @@ SECOND = Slider(
     "Make it equal to the first, and the two formulas agree.",
 )
 CONTROLS = (FIRST, SECOND)
+PRESETS: dict[str, dict[str, str | float]] = {
+    "Opposite colors: the formulas differ": {"section": "Misprint"},
+    "One white channel": {"section": "Misprint", "second_ar": 0.0},
+    "Equal colors: the formulas agree": {"section": "Misprint", "second_ar": 0.8},
+}
 
 _WHY_CELLS_DIFFER = """
 **Why cells differ.** The paper doesn't say exactly how its colored copulas were drawn, so both
@@ -64,6 +70,7 @@ def table_one(seed: int) -> None:
         with column:
             figure = scatter_figure(sample, (f"x₁ ({name})", "x₂"), reach=4, height=380)
             display.chart(figure, family, f"Scatter plot: {name}")
+            sample_buttons(sample, f"{family}-copula")
     remarks.caption(
         "Rejection rates in %, with 95% intervals: 2000 records, N = 1000, AR coefficient 0.8. "
         "≠ marks a rate that differs from the printed one by more than both Monte Carlo errors "

@@ -67,8 +67,14 @@ def sample_buttons(sample: Floats, name: str) -> None:
 
     with st.container(horizontal=True):
         help = "Give this very sample the full analysis."
-        st.button("Send the sample to Analyze", on_click=send, help=help)
+        st.button("Send the sample to Analyze", key=f"send {name}", on_click=send, help=help)
         help = "One row a sample, one column a channel."
         st.download_button(
-            "Download the sample", as_csv, f"{name}.csv", "text/csv", on_click="ignore", help=help
+            "Download the sample",
+            as_csv,
+            f"{name}.csv",
+            "text/csv",
+            key=f"save {name}",
+            on_click="ignore",
+            help=help,
         )

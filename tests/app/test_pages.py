@@ -79,6 +79,11 @@ def test_unstable_coefficients_get_a_message_and_no_old_results():
     assert not app.get("plotly_chart")
 
 
+def test_a_preset_of_the_paper_page_opens_its_section():
+    app = run(visit("paper").menu_button(key="preset").click("Equal colors: the formulas agree"))
+    assert app.slider(key="second_ar").value == 0.8
+
+
 def test_changing_a_control_ends_a_pause():
     app = press(visit("detection"), "Pause")
     assert app.button(key="pause").label == "Resume"

@@ -101,6 +101,19 @@ def test_views_are_chosen_by_the_color():
     assert views(mc.normality_test(quiet.values, rng=0)) == {"innovations"}
 
 
+def test_a_wandering_record_loses_its_own_view_but_a_periodic_one_keeps_it():
+    results = [
+        mc.normality_test(x, rng=0, draws=19)
+        for x in mc.ar_process(0.99, 200, channels=2, records=40, rng=0)
+    ]
+    assert sum(result.effective_n > 15 for result in results) > 8
+    assert sum("recording" in views(result) for result in results) < 4
+    square = np.sign(np.sin(np.arange(1000) / 8)) + 0.35 * mc.ar_process(0, 1000, rng=0)
+    result = mc.normality_test(square, rng=0)
+    assert result.effective_n < 40
+    assert "light tails in the signal" in result.headline
+
+
 @given(seed=st.integers(0, 1000), p=st.integers(1, 4), exponent=st.integers(-20, 20))
 def test_the_seed_fixes_the_answer_whatever_the_units(seed, p, exponent):
     x = mc.ar_process(0.6, 120, channels=p, rng=seed)
