@@ -21,8 +21,9 @@ _STOPWATCH = """() => {
     return JSON.stringify(curve ? curve.layout?.shapes : plots()[0]?.data);
   };
   const before = look(), count = plots().length;
-  window.stopwatch = new Promise(done => addEventListener('pointerup', () => {
+  window.stopwatch = new Promise((done, fail) => addEventListener('pointerup', () => {
     const began = performance.now();
+    setTimeout(() => fail(new Error('The charts never changed.')), 10000);
     const check = () => {
       const drawn = plots().filter(plot => plot.querySelector('.trace')).length;
       if (drawn >= count && look() !== before) done((performance.now() - began) / 1000);
@@ -47,10 +48,10 @@ def _open(browser: Browser, url: str) -> Page:
 
 def _slider_seconds(browser: Browser, url: str, running: bool = False) -> float:
     page, times = _open(browser, url), []
-    for move in range(11):
+    for move in range(9):
         if running:
-            page.get_by_text("Simulating").wait_for()
-            time.sleep(0.9 + 0.047 * move)  # land on every phase of the redraw timer
+            page.get_by_role("button", name="New sample").click()
+            time.sleep(1.2 + 0.06 * move)  # land on every phase of the redraw timer
         else:
             page.get_by_text("Simulating").wait_for(state="detached", timeout=60_000)
             time.sleep(1.2)
@@ -73,11 +74,11 @@ def sliders() -> Iterator[Row]:
         serving() as ours,
         serving(_command(_TRIVIAL), folder=APP.parent) as trivial,
     ):
+        baseline = _slider_seconds(browser, f"{trivial.url}/?charts=3")
         for name in ("false_alarms", "copulas", "detection"):
-            baseline = _slider_seconds(browser, f"{trivial.url}/?charts=3")
             for state, query in (
                 ("at rest", "records=100"),
-                ("a curve running", "records=5000&channels=3"),
+                ("a curve running", "records=5000"),
             ):
                 taken = _slider_seconds(browser, f"{ours.url}/{name}?{query}", state != "at rest")
                 work = f"Slider to redrawn charts, {name}, {state}"

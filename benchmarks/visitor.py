@@ -49,7 +49,7 @@ class Visitor:
         began = time.perf_counter()
         self._drawn.clear()
         await socket.send(self._request())
-        await asyncio.wait_for(self._drawn.wait(), 120)
+        await asyncio.wait_for(self._drawn.wait(), 45)
         return time.perf_counter() - began
 
     def _request(self, fragment: str = "") -> bytes:
@@ -63,16 +63,16 @@ class Visitor:
         return bytes(message.SerializeToString())
 
     async def _listen(self, socket: Any) -> None:
+        timer = None
         async for data in socket:
             message = ForwardMsg.FromString(data)
             element = message.delta.new_element
-            if message.HasField("new_session") and not message.new_session.fragment_ids_this_run:
-                self._timer = None
-            elif message.HasField("auto_rerun"):
-                self._timer = message.auto_rerun.fragment_id, message.auto_rerun.interval
+            if message.HasField("auto_rerun"):
+                timer = message.auto_rerun.fragment_id, message.auto_rerun.interval
             elif message.HasField("script_finished"):
                 self.redraws += 1
                 if message.script_finished == ForwardMsg.FINISHED_SUCCESSFULLY:
+                    self._timer, timer = timer, None  # a full run replaces the timer
                     self._drawn.set()
             elif element.slider.id.endswith(f"-{self.slider_key}"):
                 self._slider_id = element.slider.id

@@ -71,35 +71,40 @@ def show_results(study: Study, headline: DeltaGenerator) -> None:
             takeaway.downloads(study)
 
 
-frame("analyze", "Is this recording Gaussian?")
-reading.follow_link()
-side, main = st.container(key="analysis").columns([1, 3.1], gap="medium")
-with side.container(key="recording", gap="xsmall"):
-    reading.source_controls()
-controls = side.container(key="controls")
+def show_page() -> None:
+    """A function, since a script's globals would keep a large recording alive after its run."""
+    reading.follow_link()
+    side, main = st.container(key="analysis").columns([1, 3.1], gap="medium")
+    with side.container(key="recording", gap="xsmall"):
+        reading.source_controls()
+    controls = side.container(key="controls")
 
-headline = main.empty()
-recording, study, problem = None, None, None
-try:
-    with headline, st.spinner("Reading and preparing"):
-        recording = workspace().recording()
-        study = computing.closed_forms(recording)
-except InputError as error:
-    problem = error
+    headline = main.empty()
+    recording, study, problem = None, None, ""
+    try:
+        with headline, st.spinner("Reading and preparing"):
+            recording = workspace().recording()
+            study = computing.closed_forms(recording)
+    except InputError as error:
+        problem = str(error)
 
-with controls:
-    if recording:
-        preparing.selection_controls(recording, study)
-    reading.reading_controls(recording)
-    preparing.testing_controls()
-    preparing.reset_button()
-    takeaway.credit()
-
-with main:
-    if study:
-        show_results(study, headline)
-    else:
-        with headline:
-            display.error(str(problem))
+    with controls:
         if recording:
-            takeaway.preview(recording)
+            preparing.selection_controls(recording, study)
+        reading.reading_controls(recording)
+        preparing.testing_controls()
+        preparing.reset_button()
+        takeaway.credit()
+
+    with main:
+        if study:
+            show_results(study, headline)
+        else:
+            with headline:
+                display.error(problem)
+            if recording:
+                takeaway.preview(recording)
+
+
+frame("analyze", "Is this recording Gaussian?")
+show_page()
