@@ -14,14 +14,13 @@ import psutil
 import mardia_core as mc
 from benchmarks.browser import chromium, serving
 from benchmarks.tables import print_table
-from benchmarks.visitor import Visitor
+from benchmarks.visitor import SLIDERS, Visitor
 from mardia_core.arrays import Floats
 from mardia_core.text import number
 
 VISITORS, MOVES, SECONDS_BETWEEN_MOVES = 20, 8, 12
 UPLOAD_ROWS = 2_650_000
 PRIVATE_NAME = "private_channel"
-SLIDERS = {"false_alarms": "ar", "copulas": "ar", "detection": "noise_ar"}
 
 
 def visitor_for(seed: int) -> Visitor:
@@ -61,6 +60,7 @@ def analyze_upload(url: str, file: Path) -> float:
         page.locator("input[type=file]").set_input_files(file)
         page.get_by_text(f"the {UPLOAD_ROWS:,} samples are worth").wait_for()
         taken = time.perf_counter() - began
+        page.get_by_text("The evidence for the verdict").wait_for()
         page.close()
     return taken
 

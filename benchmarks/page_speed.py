@@ -1,15 +1,18 @@
 """The speed of the dashboard in Chromium, beside a trivial Streamlit page."""
 
+import asyncio
 import statistics
 import sys
 import time
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from playwright.sync_api import Browser, Page
 
 from benchmarks.browser import APP, chromium, serving
 from benchmarks.timing import Row
+from benchmarks.visitor import SLIDERS, Visitor
 
 _TRIVIAL = Path(__file__).with_name("trivial_page.py")
 _CHART = ".js-plotly-plot .main-svg .trace"
@@ -48,24 +51,33 @@ def _open(browser: Browser, url: str) -> Page:
 
 def _slider_seconds(browser: Browser, url: str, running: bool = False) -> float:
     page, times = _open(browser, url), []
-    for move in range(9):
+    direction = 1 if "copulas" in url else -1  # away from the nearer end
+    for move in range(7):
         if running:
             page.get_by_role("button", name="New sample").click()
             time.sleep(1.2 + 0.06 * move)  # land on every phase of the redraw timer
         else:
             page.get_by_text("Simulating").wait_for(state="detached", timeout=60_000)
             time.sleep(1.2)
-        box = page.get_by_test_id("stSlider").first.bounding_box()
-        assert box
-        page.mouse.move(
-            box["x"] + box["width"] * (0.2 + 0.06 * move), box["y"] + box["height"] - 20
-        )
+        thumb = page.get_by_test_id("stSliderThumbValue").first.locator("..").bounding_box()
+        assert thumb
+        x, y = thumb["x"] + thumb["width"] / 2, thumb["y"] + thumb["height"] / 2
+        page.mouse.move(x, y)
         page.mouse.down()
+        page.mouse.move(x + direction * 8, y, steps=2)
         page.evaluate(_STOPWATCH)
         page.mouse.up()
         times.append(page.evaluate("window.stopwatch"))
     page.close()
     return float(statistics.median(times))
+
+
+def _server_seconds(url: str, name: str) -> float:
+    visitor = Visitor(name, "records=100&seed=99", SLIDERS[name])
+    moves = [(0.5, 0.1 * move) for move in range(5)]
+    with ThreadPoolExecutor() as thread:  # Playwright holds this thread's event loop
+        thread.submit(asyncio.run, visitor.attend(url, moves)).result()
+    return statistics.median(visitor.waits)
 
 
 def sliders() -> Iterator[Row]:
@@ -83,6 +95,8 @@ def sliders() -> Iterator[Row]:
                 taken = _slider_seconds(browser, f"{ours.url}/{name}?{query}", state != "at rest")
                 work = f"Slider to redrawn charts, {name}, {state}"
                 yield Row(work, taken, "a trivial page with 3 charts", baseline, "≤ 1.5×")
+            alone = _server_seconds(ours.url, name)
+            yield Row(f"The server's part of that, {name}", alone, "the same", baseline, "")
 
 
 def cold_start() -> Iterator[Row]:

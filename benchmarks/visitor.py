@@ -10,6 +10,8 @@ from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 from websockets.asyncio.client import connect
 from websockets.typing import Subprotocol
 
+SLIDERS = {"false_alarms": "ar", "copulas": "ar", "detection": "noise_ar"}
+
 
 @dataclass
 class Visitor:

@@ -93,8 +93,16 @@ def contrast_figure(
             z = np.clip((outcome.statistic - outcome.mean) / np.sqrt(outcome.variance), *_Z_SPAN)
             bars = histogram(z, _Z_SPAN, names[variant], color)
             bars |= {"yaxis": y_axis, "showlegend": row == len(tests) - 1}
-            if variant:
-                bars["marker"]["pattern"] = {"shape": "/", "fillmode": "overlay", "fgcolor": color}
+            if not variant:  # an outline is a second cue, and is quicker to draw than bars
+                outline = {"color": color, "width": 2, "shape": "hvh"}
+                bars = theme.line(
+                    bars["x"],
+                    bars["y"],
+                    outline,
+                    names[0],
+                    yaxis=y_axis,
+                    showlegend=bars["showlegend"],
+                )
             traces.append(bars)
         top = 1 - row / len(tests) - 0.03
         domain = [max(1 - (row + 1) / len(tests), 0), top]

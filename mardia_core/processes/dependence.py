@@ -9,7 +9,7 @@ from scipy.special import ndtr
 from mardia_core.arrays import Floats
 from mardia_core.processes.copulas import CopulaProcess
 
-DENSITY_GRID = np.linspace(-4, 4, 81)
+DENSITY_GRID = np.linspace(-4, 4, 65)
 
 
 def kendall_tau(process: CopulaProcess) -> float:

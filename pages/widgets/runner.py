@@ -17,8 +17,9 @@ from mardia_core.experiments.tally import Tally
 
 _KEPT_JOBS = 128
 _STEP_SECONDS = 0.08
-_FIRST_STEP_VALUES = 150_000
+_FIRST_STEP_VALUES = 100_000
 _LONGEST_WAIT = 0.5  # seconds for which a step gives way to pages being drawn
+_BROWSER_SECONDS = 0.35  # and to a lone visitor's browser, which likely shares these cores
 
 
 @dataclass
@@ -40,6 +41,7 @@ class Runner:
         self._jobs: OrderedDict[Experiment, _Job] = OrderedDict()
         self._wanted: dict[object, tuple[list[_Job], float]] = {}
         self._drawing = 0
+        self._drawn_at = 0.0
         self._changed = threading.Condition()
         self._worker: threading.Thread | None = None
 
@@ -83,6 +85,7 @@ class Runner:
         finally:
             with self._changed:
                 self._drawing -= 1
+                self._drawn_at = time.monotonic()
                 self._changed.notify_all()
 
     def _job(self, experiment: Experiment) -> _Job:
@@ -112,6 +115,8 @@ class Runner:
         while True:
             with self._changed:
                 self._changed.wait_for(lambda: self._drawing == 0, _LONGEST_WAIT)
+                if len(self._wanted) == 1:
+                    self._changed.wait(max(0, self._drawn_at + _BROWSER_SECONDS - time.monotonic()))
                 if not (pending := self._pending()):
                     self._worker = None
                     return

@@ -11,6 +11,7 @@ from mardia_core.errors import InputError
 from mardia_core.recordings.examples import EXAMPLES, load_example
 from mardia_core.recordings.model import Recording
 from mardia_core.recordings.read import read_recording
+from pages.widgets.memory import release_soon
 
 Value = TypeVar("Value")
 
@@ -76,7 +77,9 @@ class Workspace:
         self.drop_results()
 
     def drop_results(self) -> None:
-        self._results.clear()
+        self._results = {}  # a new one, so that work still under way is dropped too
+        if self.uploads:
+            release_soon()
 
     def open_uploads(self, files: Sequence[Any]) -> None:
         """Offer each file, and all together. Files that arrive at once open as one recording."""
@@ -113,16 +116,16 @@ class Workspace:
 
     def remember(self, slot: str, key: Hashable, compute: Callable[[], Value]) -> Value:
         """One result a slot, so memory is bounded. A refusal is remembered too."""
-        wanted = self.source, key
-        entry = self._results.get(slot)
+        wanted, results = (self.source, key), self._results
+        entry = results.get(slot)
         if entry is None or entry[0] != wanted:
-            self._results.pop(slot, None)
+            results.pop(slot, None)
             del entry
             try:
                 entry = wanted, compute()
             except InputError as problem:
                 entry = wanted, str(problem)
-            self._results[slot] = entry
+            results[slot] = entry
         if isinstance(entry[1], str):
             raise InputError(entry[1])
         return entry[1]
