@@ -79,8 +79,11 @@ def _tick() -> float:
 
 
 def _status_row(watch: _Watch, download: Callable[[Tally], str]) -> None:
+    # Two buttons that each set a state, so that a click delivered twice can't undo itself.
+    pausing = not watch.paused
+
     def toggle() -> None:
-        watch.paused = not watch.paused
+        watch.paused = pausing
         RUNNER.release(watch)
 
     slowest = min(watch.latest, key=lambda tally: tally.done / tally.experiment.records)
@@ -91,7 +94,12 @@ def _status_row(watch: _Watch, download: Callable[[Tally], str]) -> None:
         label = "Resume" if watch.paused else "Pause"
         help = "The result is the same whenever you pause."
         st.button(
-            label, key="pause", on_click=toggle, disabled=slowest.finished, help=help, width=90
+            label,
+            key=label.lower(),
+            on_click=toggle,
+            disabled=slowest.finished,
+            help=help,
+            width=90,
         )
         st.download_button(
             "Download CSV",

@@ -86,7 +86,7 @@ def test_a_preset_of_the_paper_page_opens_its_section():
 
 def test_changing_a_control_ends_a_pause():
     app = press(visit("detection"), "Pause")
-    assert app.button(key="pause").label == "Resume"
+    assert app.button(key="resume").label == "Resume"
     assert run(app.slider(key="noise_ar").set_value(0.5)).button(key="pause").label == "Pause"
 
 

@@ -79,7 +79,7 @@ def test_a_curve_advances_pauses_and_restarts(new_page, server):
     status = page.locator(".st-key-status")
     expect(status).to_contain_text(re.compile(r"Simulating: \d\d"))
     page.get_by_role("button", name="Pause").click()
-    expect(status).to_contain_text("Paused")
+    expect(status).to_contain_text(re.compile(r"Paused: \d"))
     paused = records_done(page)
     page.wait_for_timeout(1500)
     assert records_done(page) == paused
