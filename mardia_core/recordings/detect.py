@@ -154,6 +154,9 @@ def _refuse_foreign(data: bytes) -> None:
     if _is_sac_text(data):
         # As a table, its samples would be dealt out to five channels.
         raise InputError("The file is SAC in its text form. Save it as binary SAC or miniSEED.")
+    if data.startswith(b"# Created by Octave") and data.count(b"\n# name: ") > 1:
+        # As a table, its variables would run together.
+        raise InputError("The file is in Octave's text form. Save it again with save -v7.")
     if _is_binary(data):
         for signature, kind, remedy in _FOREIGN:
             if re.match(signature, data, re.S):

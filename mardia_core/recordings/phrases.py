@@ -6,6 +6,10 @@ def excerpt(text: str) -> str:
     return f'"{text}"' if len(text) <= 50 else f'"{text[:47]}..."'
 
 
+def surplus_note(size: int, contents: str) -> str:
+    return f"Left out {size:,} bytes after the {contents} that the header counts."
+
+
 def duration(seconds: float) -> str:
     """A span of time in the unit that suits it."""
     for unit, size in (("year", 365 * 86400), ("day", 86400), ("hour", 3600), ("minute", 60)):

@@ -41,6 +41,12 @@ def test_a_wav_that_was_never_closed_is_read_to_its_end(size):
     assert "read to the end" in notes_of(recording)
 
 
+def test_samples_past_the_stated_size_are_noted_but_tags_are_not():
+    stale = patched(audio(SAMPLES), 40, struct.pack("<I", 6000))
+    assert "Left out 24,000 bytes" in notes_of(read_recording(stale))
+    assert read_recording(audio(SAMPLES) + b"LIST\4\0\0\0INFO").notes == ()
+
+
 def test_flac_of_unknown_length_is_read_to_its_end():
     recording = read_recording(patched(audio(SAMPLES, container="FLAC"), 22, bytes(4)))
     assert_array_equal(matrix_of(recording), SCALED)

@@ -99,6 +99,7 @@ def test_bad_options_are_refused_before_the_file_is_looked_for(option):
         (zipped(table="1\n2\n"), "zip archive"),
         (zipped(**{"[Content_Types].xml": "", "word/document.xml": ""}), "not a workbook"),
         (pickle.dumps([1.0, 2.0]), "pickle"),
+        (b"# Created by Octave 9\n# name: x\n 1\n 2\n\n# name: fs\n250\n", "Octave"),
         (b"PAR1\x15\x04\x15\0", "Parquet"),
         (b"\x89HDF\r\n\x1a\n\0\0", "HDF5"),
         (b"ID3\x03\0\0\0\0\0\0\xff\xfb", "MP3"),

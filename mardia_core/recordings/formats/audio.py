@@ -1,6 +1,7 @@
 """WAV and FLAC. Whole-number samples are scaled so that full scale is ±1."""
 
 import io
+import re
 import struct
 
 import numpy as np
@@ -11,6 +12,7 @@ from mardia_core.errors import InputError
 from mardia_core.recordings.guards import check_value_count, cut_short, damaged
 from mardia_core.recordings.model import Channel, Recording
 from mardia_core.recordings.options import ReadOptions
+from mardia_core.recordings.phrases import surplus_note
 
 _BLOCK_VALUES = 2**20
 _LOSSLESS = ("PCM", "FLOAT", "DOUBLE")
@@ -18,6 +20,8 @@ _UNKNOWN_FRAMES = 2**63 - 1
 _UNKNOWN_LENGTH = "The header doesn't give the audio's length; it is read to the end of the file."
 # What programs write for the size when they can't go back to fill it in: about 2 or 4 GB.
 _STREAMING_SIZES = (range(0x7FFF0000, 0x80000001), range(0xFFFF0000, 0x100000000))
+# What may follow the samples: a padding byte and a chunk, a tag, or nothing but zeros.
+_TRAILER = re.compile(rb".?([ -~]{4}(\0...|...\0)|ID3|TAG|\0*\Z)", re.S)
 
 
 class _Buffer(io.BytesIO):
@@ -102,6 +106,9 @@ def _with_checked_length(data: bytes) -> tuple[bytes, list[str]]:
         return bytes(mended), [_UNKNOWN_LENGTH]
     if size > present:
         raise cut_short(f"{size:,} bytes of audio", f"{present:,}")
+    # A recorder that loses power leaves the size that it last wrote.
+    if not _TRAILER.match(data, start + size):
+        return data, [surplus_note(present - size, "samples")]
     return data, []
 
 

@@ -18,6 +18,7 @@ from mardia_core.recordings.guards import check_value_count, cut_short, damaged
 from mardia_core.recordings.model import Recording
 from mardia_core.recordings.naming import distinct_names
 from mardia_core.recordings.options import ReadOptions
+from mardia_core.recordings.phrases import surplus_note
 from mardia_core.recordings.pieces import Piece, lay_out
 from mardia_core.recordings.triggers import find_triggers
 from mardia_core.text import count, listing
@@ -88,7 +89,7 @@ def _records(data: bytes, header: Header) -> tuple[Records, list[str]]:
             f"read the {count(wanted, 'whole data record')} in the file."
         )
     elif surplus := len(data) - header.size - wanted * size:
-        notes.append(f"Left out {surplus:,} bytes after the data records that the header counts.")
+        notes.append(surplus_note(surplus, "data records"))
     return np.frombuffer(data, np.uint8, wanted * size, header.size).reshape(wanted, size), notes
 
 

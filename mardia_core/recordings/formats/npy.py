@@ -3,6 +3,7 @@
 import io
 import math
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import cache, partial
 from typing import IO, Any
 
@@ -13,6 +14,7 @@ from numpy.typing import NDArray
 from mardia_core.recordings.guards import check_value_count, cut_short
 from mardia_core.recordings.model import Recording
 from mardia_core.recordings.options import ReadOptions
+from mardia_core.recordings.phrases import surplus_note
 from mardia_core.recordings.variables.assemble import assemble
 from mardia_core.recordings.variables.variable import LONGEST_TEXT, Kind, Path, Variable
 
@@ -29,7 +31,24 @@ _KINDS: dict[str, Kind] = {
 
 def read(data: bytes, options: ReadOptions) -> Recording:
     variables = list(array_variables((), lambda: io.BytesIO(data), len(data)))
-    return assemble(variables, options, "NumPy array", OBJECTS)
+    recording = assemble(variables, options, "NumPy array", OBJECTS)
+    # Saving again to an open file appends a second array.
+    start, shape, _, dtype = _header(io.BytesIO(data))
+    if surplus := len(data) - start - math.prod(shape) * dtype.itemsize:
+        return replace(recording, notes=(*recording.notes, surplus_note(surplus, "samples")))
+    return recording
+
+
+def _header(file: IO[bytes]) -> tuple[int, tuple[int, ...], bool, np.dtype[Any]]:
+    """Where the values start, their shape, whether they are in Fortran order, and their type."""
+    head = io.BytesIO(file.read(_LONGEST_HEADER))
+    major, _ = npy_format.read_magic(head)
+    parse = npy_format.read_array_header_1_0 if major == 1 else npy_format.read_array_header_2_0
+    shape, fortran_order, dtype = parse(head, max_header_size=_LONGEST_HEADER)
+    if dtype.names and major >= 3:
+        # Version 3 differs from 2 only in that the names are UTF-8.
+        dtype.names = tuple(name.encode("latin-1").decode() for name in dtype.names)
+    return head.tell(), shape, fortran_order, dtype
 
 
 def array_variables(
@@ -37,14 +56,11 @@ def array_variables(
 ) -> Iterator[Variable]:
     """The array in an npy file of `size` bytes, or each of its fields, from the header alone."""
     with open_file() as file:
-        head = io.BytesIO(file.read(_LONGEST_HEADER))
-    major, _ = npy_format.read_magic(head)
-    parse = npy_format.read_array_header_1_0 if major == 1 else npy_format.read_array_header_2_0
-    shape, fortran_order, dtype = parse(head, max_header_size=_LONGEST_HEADER)
+        start, shape, fortran_order, dtype = _header(file)
     if dtype.hasobject:
         yield Variable(path, "object")
         return
-    start, length = head.tell(), math.prod(shape) * dtype.itemsize
+    length = math.prod(shape) * dtype.itemsize
 
     def load() -> NDArray[Any]:
         check_value_count(max(math.prod(shape), length // 8))
@@ -55,9 +71,6 @@ def array_variables(
             flat = np.frombuffer(file.read(length), dtype)
         return flat.reshape(shape, order="F" if fortran_order else "C")
 
-    if dtype.names and major >= 3:
-        # Version 3 differs from 2 only in that the names are UTF-8.
-        dtype.names = tuple(name.encode("latin-1").decode() for name in dtype.names)
     yield from _fields(path, shape, dtype, cache(load))
 
 

@@ -12,6 +12,7 @@ from mardia_core.recordings.guards import check_value_count, cut_short, damaged
 from mardia_core.recordings.model import Channel, Recording
 from mardia_core.recordings.naming import distinct_names
 from mardia_core.recordings.options import ReadOptions
+from mardia_core.recordings.phrases import surplus_note
 
 _HEADER_BYTES = 632
 _UNSET = -12345
@@ -46,9 +47,7 @@ def read(data: bytes, options: ReadOptions) -> Recording:
     if version == 7 and len(data) >= end + _FOOTER_BYTES:
         interval, begin = struct.unpack_from(f"{order}2d", data, end)
     elif len(data) > end:
-        notes.append(
-            f"Left out {len(data) - end:,} bytes after the samples that the header counts."
-        )
+        notes.append(surplus_note(len(data) - end, "samples"))
     if not 0 < interval < math.inf:
         raise damaged("its sampling interval is not a positive number")
     rate = _round_rate(interval)
