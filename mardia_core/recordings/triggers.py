@@ -1,7 +1,7 @@
 """Channels that carry event codes and not a measured signal."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from mardia_core.recordings.options import ReadOptions
 from mardia_core.text import listing
@@ -11,9 +11,12 @@ _TRIGGER_NAME = re.compile(
 )
 
 
-def find_triggers(names: Sequence[str], options: ReadOptions) -> tuple[list[str], list[str]]:
-    """The names that mark a trigger channel, and the note that says so if there are any."""
-    triggers = [n for n in names if _TRIGGER_NAME.fullmatch(n) and n not in options.signal_columns]
+def find_triggers(
+    names: Sequence[str], options: ReadOptions, coded: Collection[str] = ()
+) -> tuple[list[str], list[str]]:
+    """The trigger channels, told by name or known to be `coded`, and a note if there are any."""
+    marked = (name for name in names if name in coded or _TRIGGER_NAME.fullmatch(name))
+    triggers = [name for name in marked if name not in options.signal_columns]
     if not triggers or len(triggers) == len(names):
         return [], []
     return triggers, [

@@ -100,6 +100,70 @@ def test_the_labels_of_trials_are_not_read_in_place_of_them(read):
         read({"X": noise(80, 3, 50), "y": np.sign(noise(80)), "Fs": 250.0})
 
 
+def test_trials_of_one_channel_are_not_simultaneous_but_channels_of_one_trial_are(read):
+    trials = read({"data": {"trial": list(X.T), "time": [TIMES] * 3, "label": ["Cz"]}})
+    assert (names_of(trials), trials.part) == (["Cz"], "data.trial{1}")
+    assert_array_equal(matrix_of(read({"trial": {"emg": list(X.T)}})), X)
+
+
+def test_sensor_definitions_give_neither_the_samples_nor_their_unit(read):
+    sensors = {"tra": noise(60, 400), "chanunit": ["V"] * 3}
+    recording = read({"data": {"trial": [X.T], "elec": sensors}})
+    assert_array_equal(matrix_of(recording), X)
+    assert {channel.unit for channel in recording.channels} == {""}
+    with pytest.raises(InputError, match="3 dimensions"):
+        read({"data": {"trial": noise(20, 3, 100), "elec": sensors}})
+
+
+@pytest.mark.parametrize(
+    ("fields", "unit"),
+    [
+        ({"gain": 0.195}, ""),
+        ({"scaleFactor": np.array([2.0, 2.0, 4.0])}, ""),
+        ({"header": {"bitVolts": 0.195}}, ""),
+        ({"gain": 1.0, "time_scale": 0.001}, "uV"),
+    ],
+)
+def test_no_unit_is_claimed_beside_a_gain(read, fields, unit):
+    recording = read({"data": X, "units": "uV", **fields})
+    assert_array_equal(matrix_of(recording), X)
+    assert {channel.unit for channel in recording.channels} == {unit}
+    assert ("is not applied" in notes_of(recording)) == (not unit)
+
+
+def test_the_fields_of_another_signal_are_not_borrowed(read):
+    other = {"x": noise(200, 3), "fs": 500.0, "labels": list("abc"), "gain": 2.0}
+    recording = read({"a": other, "b": {"x": X, "units": "mV"}}, part="b.x")
+    first = recording.channels[0]
+    assert (first.name, first.sample_rate, first.unit) == ("ch1", None, "mV")
+    variables = {"ecg": noise(200), "fs_ecg": 500.0, "resp": X[:, 0]}
+    assert [rates_of(read(variables, part=name)) for name in ("ecg", "resp")] == [[500], [None]]
+    assert rates_of(read({"info": {"fs": 500.0}, "b": {"x": X[:, 0]}})) == [500]
+
+
+def test_vectors_with_times_of_their_own(read):
+    variables = {"ecg": X[:, 0], "t_ecg": TIMES, "resp": X[:, 1], "t_resp": 10 * TIMES}
+    assert "t_resp run at another rate" in notes_of(read(variables))
+    assert rates_of(read(variables, part="resp")) == [25]
+
+
+@pytest.mark.parametrize("signal", [X[:, :1], X])
+def test_times_are_in_the_unit_stated_beside_them(read, signal):
+    assert rates_of(read({"x": signal, "time": 1000 * TIMES, "time_units": "ms"}))[0] == 250
+
+
+@pytest.mark.parametrize(
+    ("variables", "cause"),
+    [
+        ({"EEG": {"data": "s01.fdt", "times": TIMES, "icawinv": noise(20, 20)}}, r"\.fdt"),
+        ({"data": X.ravel(), "datastart": np.r_[1, 151], "dataend": np.r_[150, 300]}, "LabChart"),
+    ],
+)
+def test_layouts_that_would_be_misread_are_refused(read, variables, cause):
+    with pytest.raises(InputError, match=cause):
+        read(variables)
+
+
 def test_a_part_that_is_not_there_lists_those_that_are(read):
     with pytest.raises(InputError, match="Choose one of: x"):
         read({"x": X}, part="y")

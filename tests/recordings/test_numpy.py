@@ -117,6 +117,53 @@ def test_an_archive_with_names_a_rate_and_decoys():
     assert set(recording.parts) == {"data", *decoys}
 
 
+CLASSES = np.arange(1000) % 3
+
+
+@pytest.mark.parametrize(
+    "labels",
+    [CLASSES, np.eye(3, dtype=bool)[CLASSES], np.c_[np.cumsum(CLASSES), CLASSES]],
+    ids=["classes", "one-hot", "events"],
+)
+def test_long_labels_are_not_read_in_place_of_the_signal(labels):
+    assert_array_equal(matrix_of(read_recording(npz(x=X, y=labels))), X)
+    with pytest.raises(InputError, match=r"x has 3 dimensions.*another array: y"):
+        read_recording(npz(x=noise(4, 3, 50), y=labels))
+
+
+def test_small_counts_are_a_signal_beside_mere_settings():
+    assert read_recording(npz(counts=CLASSES, weights=noise(20))).part == "counts"
+
+
+def test_codes_beside_a_signal_are_tested_only_if_chosen():
+    recording = read_recording(npz(x=X[:, 0], y=CLASSES[:200]))
+    assert [channel.auxiliary for channel in recording.channels] == [False, True]
+
+
+def test_epochs_are_named_when_another_array_is_read_and_refused_when_they_dwarf_it():
+    recording = read_recording(npz(epochs=noise(4, 3, 50), x=X))
+    assert "Left out epochs (4 × 3 × 50)" in notes_of(recording)
+    with pytest.raises(InputError, match="3 dimensions"):
+        read_recording(npz(epochs=noise(40, 3, 50), reaction=noise(120)))
+
+
+@pytest.mark.parametrize(
+    ("times", "rate"),
+    [
+        (1.7e9 + STEPS / 1000, 1000),
+        (1_700_000_000 * 10**9 + 250 * STEPS, 4e6),
+        (np.datetime64("2021-05-01", "ns") + 250 * STEPS, 4e6),
+    ],
+)
+def test_stamps_since_1970_give_the_exact_rate(times, rate):
+    recording = read_recording(npz(t=times, x=X[:, 0]))
+    assert (recording.channels[0].sample_rate, recording.uneven) == (rate, False)
+
+
+def test_an_appended_array_is_noted():
+    assert "Left out 3,328 bytes" in notes_of(read_recording(npy(X) + npy(X)))
+
+
 def test_objects_are_never_unpickled():
     objects = np.array([Tripwire()])
     with pytest.raises(InputError, match="pickled"):

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -21,7 +22,7 @@ from mardia_core.recordings.variables.columns import (
     vector_columns,
 )
 from mardia_core.recordings.variables.neighbors import Neighbors, StatedRate
-from mardia_core.recordings.variables.parts import Part, choose_part, find_parts
+from mardia_core.recordings.variables.parts import Part, choose_part, find_parts, holds_codes
 from mardia_core.recordings.variables.variable import Variable
 from mardia_core.text import count, listing
 
@@ -37,9 +38,9 @@ def assemble(
     """
     neighbors = Neighbors(variables)
     parts = find_parts(variables, neighbors)
-    unread = listing([variable.name for variable in variables if variable.kind == "object"])
+    unread = [variable.name for variable in variables if variable.kind == "object"]
     if not parts:
-        held = f", only {objects}" if any(v.kind == "object" for v in variables) else ""
+        held = f", only {objects}" if unread else ""
         raise InputError(
             f"The file holds no array of samples{held}. "
             "Save the signal as a plain numeric vector or matrix."
@@ -48,9 +49,9 @@ def assemble(
     signal = part.members[0]
     notes = _choice_notes(part, parts) if options.part is None else []
     if unread:
-        notes.append(f"Left out {unread}: {objects}.")
+        notes.append(f"Left out {listing(unread)}: {objects}.")
 
-    outside = _time_vectors(part, variables, options)
+    outside = _time_vectors(part, variables, neighbors, options)
     if len(signal.axes) == 2:
         lengths = {column.values.size for column in outside}
         columns, side_notes = matrix_columns(signal, neighbors, lengths, options.channels_in)
@@ -62,12 +63,20 @@ def assemble(
     if left_out:
         notes.append(f"Left out {listing(left_out)}: a counter or time axis, not a signal.")
 
-    clock = read_clock(times.label or times.name, times.values) if times else None
+    if gain := next(filter(None, map(neighbors.gain, part.members)), None):
+        # Files don't say whether a gain multiplies, divides or has been applied already.
+        signals = [replace(column, unit="") for column in signals]
+        notes.append(f"The values are as stored, with no unit: {gain.name} is not applied.")
+
+    clock = read_clock(times.label or times.name, times.values, times.unit) if times else None
+    if times and clock:
+        notes += _rival_time_notes([c for c in columns if c.name in left_out], times, clock)
     rate, rate_notes = _rate(neighbors.rate(signal), times, clock)
     values, value_notes = _in_time_order(signals, clock, options.keep_rows)
     if options.missing is None:
         values = _without_sentinels(signals, values, value_notes)
-    triggers, trigger_notes = find_triggers([column.name for column in signals], options)
+    coded = [c.name for c in signals if len(part.members) > 1 and holds_codes(c.values)]
+    triggers, trigger_notes = find_triggers([column.name for column in signals], options, coded)
     if options.sample_rate is None:
         notes += rate_notes
     elif times:
@@ -89,15 +98,29 @@ def assemble(
 
 def _choice_notes(part: Part, parts: Sequence[Part]) -> list[str]:
     notes = []
-    others = {member for other in parts for member in other.members} - set(part.members)
+    others = dict.fromkeys(
+        member.name
+        for other in parts
+        for member in other.members
+        if other.is_readable and member not in part.members
+    )
     if others:
-        notes.append(f"Read {part.name}; {count(len(others), 'other array')} can be chosen.")
+        notes.append(f"Read {part.name}; {listing(list(others), most=4)} can be chosen instead.")
+    unreadable = [other.members[0] for other in parts if not other.is_readable]
+    if unreadable:
+        arrays = listing([f"{array.name} ({array.dimensions})" for array in unreadable], most=4)
+        notes.append(
+            f"Left out {arrays}: complex, or of more than two dimensions. If the signal is there "
+            f"and not in {part.name}, save one trial or slice of it as samples by channels."
+        )
     if sum(not has_time_name(member.field) for member in part.members) > 1:
         notes.append(f"Took {part.name}, which have one length, to be simultaneous.")
     return notes
 
 
-def _time_vectors(part: Part, variables: Sequence[Variable], options: ReadOptions) -> list[Column]:
+def _time_vectors(
+    part: Part, variables: Sequence[Variable], neighbors: Neighbors, options: ReadOptions
+) -> list[Column]:
     """The time vectors outside the part that fit one of its axes, nearest first."""
     signal = part.members[0]
     fitting = [
@@ -110,7 +133,9 @@ def _time_vectors(part: Part, variables: Sequence[Variable], options: ReadOption
     named = [v for v in fitting if v.kind == "date" or has_time_name(v.field)]
     tried = [v for v in fitting if v.name == options.time_column]
     tried += nearest_first(signal, named)[:_MOST_TIME_VECTORS_TRIED]
-    columns = (Column(v.name, v.field, v.load().ravel()) for v in tried)
+    columns = (
+        Column(v.name, v.field, v.load().ravel(), neighbors.own_unit(v, alone=False)) for v in tried
+    )
     return [
         column
         for column in columns
@@ -150,6 +175,26 @@ def _sort_columns(
     return signals, times, [c.name for c in columns if c not in signals and c is not times]
 
 
+def _same_but_for_unit(rate: float, other: float) -> bool:
+    thousands = math.log(rate / other, 1000)
+    return abs(thousands - round(thousands)) < 0.003
+
+
+def _rival_time_notes(left_out: list[Column], times: Column, clock: Clock) -> list[str]:
+    """Vectors can have one length by chance, each with times of its own."""
+    named = [c for c in left_out if has_time_name(c.label) and np.all(c.values[1:] > c.values[:-1])]
+    rates = {
+        c.name: read_clock(c.label, c.values, c.unit).rate for c in named[:_MOST_TIME_VECTORS_TRIED]
+    }
+    rivals = [name for name, rate in rates.items() if not _same_but_for_unit(rate, clock.rate)]
+    if not rivals:
+        return []
+    return [
+        f"The times in {listing(rivals)} run at another rate than those in {times.name}. "
+        "If a channel goes with them, choose its array alone."
+    ]
+
+
 def _rate(
     stated: StatedRate | None, times: Column | None, clock: Clock | None
 ) -> tuple[float | None, list[str]]:
@@ -157,8 +202,7 @@ def _rate(
     if stated and stated.hertz and not (stated.loose and clock):
         notes = [f"The sample rate, {stated.hertz:.6g} Hz, comes from {stated.fields[0]}."]
         if times and clock:
-            thousands = math.log(clock.rate / stated.hertz, 1000)
-            agree = abs(thousands - round(thousands)) < 0.003
+            agree = _same_but_for_unit(clock.rate, stated.hertz)
             remark = "" if agree else f"; in {clock.unit} they would give {clock.rate:.6g} Hz"
             notes.append(f"Took {times.name} for the times, not a signal{remark}.")
         return stated.hertz, notes

@@ -72,9 +72,9 @@ def _runs_one_way(steps: Floats, exceptions: float = 0.001) -> bool:
     return bool(steps.size and min(rises, falls) <= exceptions * (rises + falls))
 
 
-def read_clock(name: str, values: NDArray[Any]) -> Clock:
+def read_clock(name: str, values: NDArray[Any], stated_unit: str) -> Clock:
     """The sampling that a vector of times describes, once it is in time order."""
-    times, unit, seconds, epoch = _times(name, values)
+    times, unit, seconds, epoch = _times(name, values, stated_unit)
     known = np.flatnonzero(np.isfinite(times))
     if known.size < 2 or times[known[0]] == times[known[-1]]:
         raise InputError(f"The times in {name} don't advance. Choose another time column, or none.")
@@ -87,7 +87,8 @@ def read_clock(name: str, values: NDArray[Any]) -> Clock:
     is_even = not spacing.flaw and steps_of(times).all()
     is_even = is_even and slots[-1] <= _MOST_SLOTS_PER_ROW * times.size
     # Rounding to the precision of the stamps turns 999.99994 Hz into 1000 Hz.
-    digits = 6 if values.dtype == np.float32 else 9
+    blur = np.spacing(np.abs(times[known]).max()) / (times[known[-1]] - times[known[0]])
+    digits = 6 if values.dtype == np.float32 else int(np.clip(-np.log10(blur), 4, 9))
     rate = float(f"{1 / (spacing.step * seconds):.{digits}g}")
     if not 0 < rate < np.inf:
         raise InputError(f"The times in {name} give no rate. Choose another time column, or none.")
@@ -97,18 +98,25 @@ def read_clock(name: str, values: NDArray[Any]) -> Clock:
     return Clock(rate, unit, slots if is_even else None, newest_first, start)
 
 
-def _times(name: str, values: NDArray[Any]) -> tuple[Floats, str, float, float | None]:
+def _times(
+    name: str, values: NDArray[Any], stated_unit: str
+) -> tuple[Floats, str, float, float | None]:
     """The times as floats, their unit in words and in seconds, and their value in 1970."""
+    # Dates and whole stamps count from the first, as a float can't hold nanoseconds since 1970.
     if values.dtype.kind == "M":
-        since = values.astype("datetime64[us]") - np.datetime64(0, "us")
-        return since / np.timedelta64(1, "s"), "dates", 1.0, 0.0
+        dates = values.astype(np.promote_types(values.dtype, "datetime64[s]"))
+        origin, second = dates[np.isfinite(dates).argmax()], np.timedelta64(1, "s")
+        return (dates - origin) / second, "dates", 1.0, (np.datetime64(0, "s") - origin) / second
     if values.dtype.kind == "m":
         return values / np.timedelta64(1, "s"), "durations", 1.0, None
     times = values.astype(np.float64)
     first = float(times[np.isfinite(times).argmax()])
     if scale := _unix_scale(first):
-        return times, f"{EPOCH_UNITS[scale]} since 1970", 1 / scale, 0.0
-    unit = time_unit(words(name)[::-1])
+        epoch = 0.0
+        if values.dtype.kind in "iu":
+            times, epoch = (values.astype(np.int64) - int(values[0])).astype(np.float64), -first
+        return times, f"{EPOCH_UNITS[scale]} since 1970", 1 / scale, epoch
+    unit = stated_unit if seconds_in(stated_unit) else time_unit(words(name)[::-1])
     if _DATENUM_SPAN[0] < first < _DATENUM_SPAN[1] and seconds_in(unit) in (None, DAY):
         return times, "MATLAB date numbers", DAY, _DATENUM_EPOCH
     return times, unit or "seconds", seconds_in(unit) or 1.0, None

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from mardia_core.errors import InputError
 from mardia_core.recordings.naming import distinct_names
 from mardia_core.recordings.variables.neighbors import Neighbors
-from mardia_core.recordings.variables.variable import Variable, is_index
+from mardia_core.recordings.variables.variable import Variable, words
 from mardia_core.text import count
 
 _MOST_CHANNELS = 10_000
@@ -80,13 +80,14 @@ def _channel_side(matrix: Variable, neighbors: Neighbors, time_lengths: set[int]
 
 
 def nearest_first(signal: Variable, others: Sequence[Variable]) -> list[Variable]:
-    """Sort by the path shared with `signal`, then by the index, as time{2} goes with trial{2}."""
-    indices = [step for step in signal.path if is_index(step)]
+    """Sort by the path shared with `signal`, then as time{2} goes with x{2}, and t_ecg with ecg."""
+    own_words = set(words(signal.field))
 
-    def distance(other: Variable) -> tuple[int, bool, int]:
+    def distance(other: Variable) -> tuple[int, bool, bool, int]:
         shared = 0
         while shared < len(other.scope) and other.path[: shared + 1] == signal.path[: shared + 1]:
             shared += 1
-        return -shared, [step for step in other.path if is_index(step)] != indices, len(other.path)
+        unrelated = own_words.isdisjoint(words(other.field))
+        return -shared, other.indices != signal.indices, unrelated, len(other.path)
 
     return sorted(others, key=distance)

@@ -1,4 +1,4 @@
-"""Sample rates, channel names and units, from the fields stored near a signal."""
+"""Sample rates, channel names, units and gains, from the fields stored near a signal."""
 
 import math
 import re
@@ -16,6 +16,7 @@ from mardia_core.recordings.variables.variable import (
     Path,
     Variable,
     is_index,
+    scope_of,
     words,
 )
 
@@ -38,7 +39,16 @@ _NAMES = re.compile(
     r"(labels?|names?|titles?|headers?)|clab|chans|channels?|columns|electrodes|leads"
 )
 _UNITS = re.compile(r"((y|ch|chan|channel|sig|signal|data|physical|vertical) ?)?units?")
+_GAIN = re.compile(
+    r"\b(gains?|scale|scaling|cal|calib|calibration|conversion|sensitivity|lsb|bit ?volts"
+    r"|resolution|[yv] ?(mult|inc|increment)|per (bit|count))\b"
+)
+_NOT_OF_AMPLITUDE = re.compile(r"\b([tx]|time|freq|frequency)\b")
+# FieldTrip lists every sensor there, with the unit of its model and not that of the data.
+_SENSOR_DEFINITIONS = {".elec", ".grad", ".opto"}
 _MOST_RIVALS = 64
+# An array of this length is a signal in its own right, with fields of its own.
+_LONG = 100
 
 
 @dataclass(frozen=True)
@@ -66,11 +76,19 @@ class Neighbors:
     """Looks things up in a signal's own struct first, then further and further out."""
 
     def __init__(self, variables: Sequence[Variable]) -> None:
-        self._by_scope: dict[Path, list[Variable]] = {}
+        self._long: dict[Path, list[Variable]] = {}
+        self._gains: list[Variable] = []
+        for variable in (variable for variable in variables if variable.kind == "real"):
+            if _is_gain(variable):
+                self._gains.append(variable)
+            elif variable.length >= _LONG:
+                self._long.setdefault(variable.scope, []).append(variable)
+        self._texts: dict[Path, list[Variable]] = {}
         lists: dict[Path, list[Variable]] = {}
         for text in (variable for variable in variables if variable.kind == "text"):
-            self._by_scope.setdefault(text.scope, []).append(text)
-            lists.setdefault(_without_last_index(text.path), []).append(text)
+            self._texts.setdefault(text.scope, []).append(text)
+            if _SENSOR_DEFINITIONS.isdisjoint(text.scope):
+                lists.setdefault(_without_last_index(text.path), []).append(text)
         self._rates: dict[Path, list[tuple[Variable, float, bool]]] = {}
         for variable in sorted(variables, key=lambda variable: len(variable.scope)):
             if stated := self._rate_in(variable):
@@ -86,9 +104,22 @@ class Neighbors:
         for loose in (False, True):
             for scope in _outward(signal.scope):
                 nearby = islice(self._rates.get(scope, []), _MOST_RIVALS)
-                rivals = [(field, hertz) for field, hertz, kind in nearby if kind == loose]
+                rivals = [
+                    (field, hertz)
+                    for field, hertz, is_loose in nearby
+                    if is_loose == loose and not self._describes_another(field, signal)
+                ]
                 if rivals:
                     return _settle(signal, rivals, loose)
+        return None
+
+    def gain(self, signal: Variable) -> Variable | None:
+        """A field that may scale the signal, in a struct around it or in a header there."""
+        around = set(_outward(signal.scope))
+        for gain in self._gains:
+            is_near = gain.scope in around or scope_of(gain.scope) in around
+            if is_near and gain.shape != signal.shape and not self._describes_another(gain, signal):
+                return gain
         return None
 
     def names(self, signal: Variable, count: int) -> list[str] | None:
@@ -109,12 +140,25 @@ class Neighbors:
         unit = self._unit_of(signal)
         return unit or (self._sibling(signal.scope, _UNITS) if alone else "")
 
+    def _describes_another(self, field: Variable, signal: Variable) -> bool:
+        """Whether the field is named after a signal of another length, or shares its struct."""
+        arrays = self._long.get(field.scope, [])[:_MOST_RIVALS]
+        others = [array for array in arrays if array.length not in signal.shape]
+        depth = min(len(field.scope), len(signal.scope))
+        if field.scope[:depth] != signal.scope[:depth]:
+            return bool(others) and len(others) == len(arrays)
+        name = _INTERVAL.sub("", _RATE.sub("", " ".join(words(field.field))))
+        named = set(name.split())
+        if not named or named.intersection(words(signal.name)):
+            return False
+        return any(named.issuperset(words(other.field) or [""]) for other in others)
+
     def _unit_of(self, variable: Variable) -> str:
         pattern = re.compile(" ".join([*words(variable.field), "units?"]))
         return self._sibling(variable.scope, pattern)
 
     def _sibling(self, scope: Path, pattern: re.Pattern[str]) -> str:
-        for text in islice(self._by_scope.get(scope, []), _MOST_RIVALS):
+        for text in islice(self._texts.get(scope, []), _MOST_RIVALS):
             if text.size == 1 and pattern.fullmatch(" ".join(words(text.field))):
                 return _Texts((text,)).strings[0]
         return ""
@@ -128,7 +172,8 @@ class Neighbors:
                 count = sum(max(member.size, 1) for member in texts.members)
                 # A single text says nothing of a signal in another struct.
                 fits = count in counts and (count > 1 or first.scope == signal.scope)
-                if fits and pattern.fullmatch(" ".join(words(first.field))):
+                named = fits and pattern.fullmatch(" ".join(words(first.field)))
+                if named and not self._describes_another(first, signal):
                     return texts.strings
         return None
 
@@ -155,6 +200,15 @@ class Neighbors:
             hertz = 1 / value / (seconds_in(time_unit(unit_words)) or 1)
         loose = not (_RATE.search(name) or _INTERVAL.search(name))
         return (float(f"{hertz:.12g}"), loose) if hertz < math.inf else None
+
+
+def _is_gain(variable: Variable) -> bool:
+    if not 0 < variable.size <= MOST_ELEMENTS:
+        return False
+    name = " ".join(words(variable.field))
+    if not _GAIN.search(name) or _NOT_OF_AMPLITUDE.search(name):
+        return False
+    return bool(np.any(variable.load() != 1))
 
 
 def _settle(signal: Variable, rivals: list[tuple[Variable, float]], loose: bool) -> StatedRate:

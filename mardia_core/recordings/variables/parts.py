@@ -1,9 +1,14 @@
 """Which arrays of a file could be the recording, and which is the likeliest."""
 
 import math
+import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 from mardia_core.errors import InputError
 from mardia_core.recordings.guards import check_value_count
@@ -14,7 +19,12 @@ from mardia_core.text import listing
 
 # Shorter arrays are settings, unless the file has nothing longer.
 _SHORTEST_SIGNAL = 16
-_MOST_TIME_AXES_PASSED = 8
+_MOST_PARTS_INSPECTED = 8
+_MOST_CODES = 12
+_DWARFS = 10  # the ratio of sizes at which one array dwarfs another
+_TRIAL = re.compile(r"(?:trial|epoch|sweep|segment|\brun)s?[{(]\d+", re.IGNORECASE)
+# Where FieldTrip and EEGLAB keep sensor geometry, history and unmixing matrices.
+_SETUP = re.compile(r"(^|\.)((grad|elec|opto|hdr|cfg|etc|chaninfo)\.|ica(weights|winv|sphere)$)")
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +39,7 @@ class Part:
 
     @property
     def length(self) -> int:
-        return max(self.members[0].axes, default=1)
+        return self.members[0].length
 
     @property
     def size(self) -> int:
@@ -38,6 +48,10 @@ class Part:
     @property
     def is_readable(self) -> bool:
         return self.members[0].kind != "complex" and len(self.members[0].axes) <= 2
+
+    @property
+    def is_setup(self) -> bool:
+        return _SETUP.search(self.members[0].name) is not None
 
     @property
     def weight(self) -> float:
@@ -54,7 +68,7 @@ class Part:
 def find_parts(variables: Sequence[Variable], neighbors: Neighbors) -> list[Part]:
     """The parts, likeliest first. Each vector of a group is also a part, after the rest."""
     arrays = [v for v in variables if v.kind in ("real", "date", "complex") and v.size > 1]
-    arrays = [array for array in arrays if max(array.shape) >= _SHORTEST_SIGNAL] or arrays
+    arrays = [array for array in arrays if array.length >= _SHORTEST_SIGNAL] or arrays
     vectors = [array for array in arrays if len(array.axes) == 1 and array.kind != "complex"]
     in_scope = Counter((vector.scope, vector.size) for vector in vectors)
     groups: dict[object, list[Variable]] = {}
@@ -62,29 +76,52 @@ def find_parts(variables: Sequence[Variable], neighbors: Neighbors) -> list[Part
         # Some files give each channel a struct of its own; those belong together too.
         scope = vector.scope if in_scope[vector.scope, vector.size] > 1 else None
         stated = neighbors.rate(vector)
-        groups.setdefault((scope, vector.size, stated and stated.hertz), []).append(vector)
+        # Trials follow one another, so they are not channels.
+        trial = tuple(_TRIAL.findall(vector.name))
+        groups.setdefault((scope, trial, vector.size, stated and stated.hertz), []).append(vector)
     grouped = set(vectors)
     parts = [Part((array,)) for array in arrays if array not in grouped]
     parts += [Part(tuple(group)) for group in groups.values()]
-    parts.sort(key=lambda part: -part.weight)
+    parts.sort(key=lambda part: (part.is_setup, -part.weight))
     singles = [Part((vector,)) for group in groups.values() if len(group) > 1 for vector in group]
     return parts + [part for part in singles if part.members[0].kind == "real"]
 
 
 def choose_part(parts: Sequence[Part], wanted: str | None) -> Part:
-    """The part named `wanted`, or else the likeliest that is more than a time axis."""
+    """The part named `wanted`, or else the likeliest that is more than times or labels."""
     if wanted is not None and any(part.name for part in parts):
         for part in parts:
             if part.name == wanted:
                 return _usable(part, parts)
         names = listing([part.name for part in parts], most=12)
         raise InputError(f"There is no array named {wanted}. Choose one of: {names}.")
-    readable = [part for part in parts if part.is_readable]
-    signals = (part for part in readable[:_MOST_TIME_AXES_PASSED] if not _is_time_axis(part))
-    best = next(signals, parts[0])
-    # Beside epochs or complex samples, the readable arrays are only their labels and settings.
-    larger = (part for part in parts if part.size > best.size and part.length >= best.length)
-    return _usable(next((part for part in larger if not part.is_readable), best), parts)
+    readable = [part for part in parts if part.is_readable][:_MOST_PARTS_INSPECTED]
+    candidates = (part for part in readable if not _is_time_axis(part))
+    best = next(candidates, parts[0])
+    accessory = best.is_readable and _is_accessory(best)
+    if accessory:
+        # Small counts look like labels too, so they give way only to an array of some size.
+        sizable = (part for part in candidates if _DWARFS * part.size >= best.size)
+        if signal := next((part for part in sizable if not _is_accessory(part)), None):
+            best, accessory = signal, False
+    # Beside epochs or complex samples, the readable arrays are often only their labels.
+    enough = best.size / _DWARFS if accessory else best.size * _DWARFS
+    for part in (part for part in parts if not (part.is_readable or part.is_setup)):
+        if part.size > enough or (part.size > best.size and part.length >= best.length):
+            return _usable(part, parts)
+    return _usable(best, parts)
+
+
+def holds_codes(values: NDArray[Any]) -> bool:
+    """Whether the values are a few whole numbers, as classes, masks and triggers are."""
+    if values.dtype.kind not in "biuf":
+        return False
+    # The first values rule out nearly every signal without sorting all of it.
+    for stretch in (values[:1000], values):
+        codes = np.unique(stretch[np.isfinite(stretch)]).astype(np.float64)
+        if codes.size > _MOST_CODES or np.any(codes % 1):
+            return False
+    return True
 
 
 def _is_time_axis(part: Part) -> bool:
@@ -92,6 +129,19 @@ def _is_time_axis(part: Part) -> bool:
         return False
     check_value_count(part.size)
     return all(role(member.field, member.load().ravel()) != "signal" for member in part.members)
+
+
+def _is_accessory(part: Part) -> bool:
+    """Whether it holds only the setup, or codes and the times of events."""
+    if part.is_setup:
+        return True
+    check_value_count(part.size)
+    for member in part.members:
+        values = member.load().squeeze()
+        lines = np.atleast_2d(values if len(values) < member.length else values.T)
+        if not all(holds_codes(line) or np.all(line[1:] >= line[:-1]) for line in lines):
+            return False
+    return True
 
 
 def _usable(part: Part, parts: Sequence[Part]) -> Part:
@@ -108,6 +158,6 @@ def _usable(part: Part, parts: Sequence[Part]) -> Part:
             f"columns{choice}."
         )
     raise InputError(
-        f"{subject} has {len(array.axes)} dimensions ({' × '.join(map(str, array.axes))}), and a "
+        f"{subject} has {len(array.axes)} dimensions ({array.dimensions}), and a "
         f"recording has two. Save one trial or slice as samples by channels{choice}."
     )

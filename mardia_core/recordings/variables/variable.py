@@ -48,15 +48,31 @@ class Variable:
         """The shape without its ones."""
         return tuple(length for length in self.shape if length != 1)
 
+    @property
+    def length(self) -> int:
+        return max(self.shape, default=1)
+
     @cached_property
     def scope(self) -> Path:
         """The struct that it is a field of; empty at the top of the file."""
-        fields = [at for at, step in enumerate(self.path) if step.startswith(".")]
-        return self.path[: fields[-1]] if fields else ()
+        return scope_of(self.path)
 
     @property
     def field(self) -> str:
         return self.path[len(self.scope)].removeprefix(".") if self.path else ""
+
+    @property
+    def indices(self) -> Path:
+        return tuple(filter(is_index, self.path))
+
+    @property
+    def dimensions(self) -> str:
+        return " × ".join(f"{length:,}" for length in self.axes)
+
+
+def scope_of(path: Path) -> Path:
+    fields = [at for at, step in enumerate(path) if step.startswith(".")]
+    return path[: fields[-1]] if fields else ()
 
 
 def is_index(step: str) -> bool:
