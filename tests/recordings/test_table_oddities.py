@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_array_equal
 
+from mardia_core.errors import InputError
 from mardia_core.recordings.read import read_recording
 from tests.recordings.binary_files import matrix_of, names_of, noise, notes_of, npy
 
@@ -13,9 +14,9 @@ X, Y = XY.T
 ROWS = np.arange(60)
 
 
-def read(head, template, first=ROWS):
+def read(head, template, first=ROWS, foot="", **options):
     rows = (template.format(i=i, x=x, y=y) for i, x, y in zip(first, X, Y, strict=True))
-    return read_recording((head + "".join(f"{row}\n" for row in rows)).encode())
+    return read_recording((head + "".join(f"{row}\n" for row in rows) + foot).encode(), **options)
 
 
 @pytest.mark.parametrize(
@@ -34,9 +35,108 @@ def test_no_row_above_a_single_column_goes_unmentioned(top, missing, note):
     assert note in notes_of(recording)
 
 
-def test_a_leading_zero_is_a_name_only_if_it_is_far_from_the_values():
-    assert_array_equal(read("0\n", "{i}", 100 + X).channels[0].values, 100 + X)
-    assert_array_equal(read("0\n", "{x}").channels[0].values, np.r_[0, X])
+COUNTS = np.rint(512 + 30 * X)
+
+
+@pytest.mark.parametrize(
+    ("names", "template", "first"),
+    [
+        ("0", "{i}", 100 + X),
+        ("1", "{i:.0f}", COUNTS),
+        ("0,1,2", "{i},{x},{y}", X),
+        ("1,2,3", "{i:.0f},{i:.0f},{i:.0f}", COUNTS),
+        ("0,1,2", "{i},{x},{y}", ROWS / 100),
+        ("0,1,target", "{i},{x},{y}", X),
+        ("1,2,4", "{i},{x},{y}", 3 * X),
+        ("450.5,532.1,650.0", "{i},{x},{y}", X),
+    ],
+)
+def test_numbers_that_clearly_name_the_columns(names, template, first):
+    recording = read(f"{names}\n", template, first)
+    assert names_of(recording) == names.split(",")
+    assert_array_equal(recording.channels[0].values, first)
+    assert "set the header line to 0" in notes_of(recording)
+    assert read(f"{names}\n", template, first, header_line=0).channels[0].values.size == 61
+
+
+@pytest.mark.parametrize(
+    ("head", "template", "first"),
+    [
+        ("0\n", "{i}", X),
+        ("0,1\n", "{i:.0f},{i:.0f}", np.rint(2 * X)),
+        ("1.0,2.0\n", "{i},{y}", X),
+        ("650,450\n", "{i},{y}", X),
+    ],
+)
+def test_numbers_that_may_name_the_columns_are_data_with_a_note(head, template, first):
+    recording = read(head, template, first)
+    assert_array_equal(recording.channels[0].values[1:], first)
+    assert "set the header line to 1" in notes_of(recording)
+    assert_array_equal(read(head, template, first, header_line=1).channels[0].values, first)
+    assert "header" not in notes_of(read(head, template, first, header_line=0))
+
+
+def test_a_first_sample_that_counts_up_stays_on_its_time_axis():
+    recording = read("0,1,2\n", "{i},{x},{y}", (ROWS + 1) / 100)
+    assert_array_equal(matrix_of(recording), [[1, 2], *XY])
+    assert recording.channels[0].sample_rate == 100
+
+
+def test_a_far_first_row_under_names_is_kept_but_mentioned():
+    recording = read("x,y\n1000,1000\n", "{x},{y}")
+    assert_array_equal(matrix_of(recording), [[1000, 1000], *XY])
+    assert "Line 2 lies far" in notes_of(recording)
+
+
+@pytest.mark.parametrize("values", [(100 + X).round(3), 100 + X / 7])
+def test_unlabeled_statistics_below_the_data_are_left_out(values):
+    foot = f"{values.mean()}\n{values.std(ddof=1)}\n{values.max()}\n"
+    recording = read("x\n", "{i}", values, foot)
+    assert_array_equal(recording.channels[0].values, values)
+    assert "3 rows at the end" in notes_of(recording)
+    assert read("x\n", "{i}", values, foot, keep_rows=True).channels[0].values.size == 63
+
+
+@pytest.mark.parametrize("values", [ROWS % 3 * 2.0, 1e7 + X / 7])
+def test_a_last_sample_may_equal_the_mean(values):
+    assert read("x\n", "{i}", values, f"{values.mean()}\n").channels[0].values.size == 61
+
+
+@pytest.mark.parametrize(
+    ("usual", "odd"),
+    [("{}K", "950"), ("{}K", "1.2M"), ("{}", "1.2K"), ("{} mV", "1.1 V"), ("{}", "<0.5")],
+)
+def test_a_number_on_another_scale_is_missing_with_a_warning(usual, odd):
+    cells = [odd if row == 7 else usual.format(count) for row, count in enumerate(COUNTS)]
+    recording = read("v,x\n", "{i},{x}", cells)
+    assert_array_equal(recording.channels[0].values, np.where(ROWS == 7, np.nan, COUNTS))
+    assert f'Numbers such as "{odd}" in "v"' in notes_of(recording)
+
+
+def test_a_column_of_mixed_suffixes_is_not_read():
+    cells = [f"{count}{'KM'[row % 2]}" for row, count in enumerate(COUNTS)]
+    recording = read("v,x\n", "{i},{x}", cells)
+    assert names_of(recording) == ["x"]
+    assert "differ in their suffixes" in notes_of(recording)
+    for head, template in (("v\n", "{i}"), ("date,v\n", "2024-03-05,{i}")):
+        with pytest.raises(InputError, match=r'"v", such as .* differ in their suffixes'):
+            read(head, template, cells)
+
+
+@pytest.mark.parametrize(
+    ("setting", "rate"),
+    [
+        ("Sample rate: 100 mHz", 0.1),
+        ("Sample rate: 100 MHz", 1e8),
+        ("Sample rate: 44 100 Hz", 44100),
+        ("Sample rate: 1 000 000 Hz", 1e6),
+        ("Sample Rate,2.5GSa/s", 2.5e9),
+        ("Sample rate,250,250 Hz", 250),
+    ],
+)
+def test_spellings_of_a_stated_rate(setting, rate):
+    template = "{x},{y}" if setting.count(",") > 1 else "{x}"
+    assert read(f"{setting}\n", template).channels[0].sample_rate == rate
 
 
 @pytest.mark.parametrize("name", ["x1", "t", "T", "n", "index"])
@@ -80,6 +180,7 @@ SETTINGS = '# {"id": "' + "0" * 400 + '", "column": ["nSeq", "x", "y"], "samplin
         (SETTINGS + "# End\n", "{i}\t{x}\t{y}\t", 10),
         ("", "10:15:{i:02}.250 -> x:{x},y:{y}", 1),
         ("time,x,y\n", "10:15:{i:02}.250 -> {x},{y}", 1),
+        ("obs,x,y\nMin,-3.1,-2.9\nMax,2.9,3.1\n", "{i},{x},{y}", None),
         ("'obs' 'x' 'y'\n", "{i} {x} {y}", None),
         ("Site,Height,Zone,Owner,Kind\nHill,12,-7,Us,Mast\nobs,x,y,,\n", "{i},{x},{y},,", None),
         ("Year,DOY,MST,x,y\n", "2018,291,{i},{x},{y}", pytest.approx(1 / 60)),

@@ -206,3 +206,8 @@ def test_damage_raises_only_input_errors(kind, choices):
         data = damaged(data, choices)
     with suppress(InputError):
         read(data)
+
+
+def test_csv_lines_pasted_into_single_cells_get_their_own_remedy():
+    with pytest.raises(InputError, match="Text to Columns"):
+        read(xlsx(Data=[[f"{x},{y}"] for x, y in TABLE]))

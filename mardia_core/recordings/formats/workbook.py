@@ -53,13 +53,21 @@ def _read_first_table(
         if _length(recordings[-1]) >= _ROWS_OF_A_RECORDING:
             break
     if not recordings:
-        raise next((e for e in errors if not isinstance(e, NoTableError)), NoTableError())
+        raise next((e for e in errors if not isinstance(e, NoTableError)), _no_table())
     recording = max(recordings, key=_length)
     if len(names) == 1:
         return recording
     others = quoted([name for name in names if name != recording.part])
     note = f"Read the sheet {quoted([str(recording.part)])}. The workbook also has {others}."
     return replace(recording, notes=(note, *recording.notes))
+
+
+def _no_table() -> InputError:
+    return InputError(
+        "No table of numbers was found in any sheet. Each channel needs a column of its own, with "
+        "at least two numbers. If whole lines of a CSV file stand in single cells, split them with "
+        "Text to Columns, or read that file itself."
+    )
 
 
 def _length(recording: Recording) -> int:

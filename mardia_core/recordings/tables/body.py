@@ -27,6 +27,7 @@ from mardia_core.recordings.tables.headers import Header, unit_in_name
 from mardia_core.recordings.tables.layout import Layout
 from mardia_core.recordings.tables.numbers import NumberStyle, choose_styles, parse_numbers, settled
 from mardia_core.recordings.tables.rows import SUMMARY, RowFacts, rows_to_keep
+from mardia_core.recordings.tables.screening import mixed_suffixes
 from mardia_core.text import count
 
 
@@ -64,6 +65,10 @@ class _ColumnReader:
             self.example = cells[int(is_text.argmax())].as_py()
         self.is_text.append(is_text)
         return is_value, is_text
+
+    def mixes_suffixes(self, usual: Kind) -> bool:
+        """Whether the numbers have suffixes but share none, which leaves them all as text."""
+        return usual is Kind.QUANTITY and not (self.style and self.style.suffix)
 
     def _distinct(self, cells: pa.Array) -> tuple[pa.Array, Ints | slice]:
         """The cells to examine, and each row's among them. Words are examined once each."""
@@ -104,10 +109,13 @@ def read_body(grid: Grid, layout: Layout, header: Header, notes: list[str]) -> l
         row_count += block.lines.size
         check_value_count(row_count * width // 2)  # columns of text take room too
         facts.append(_read_block(block, readers, layout, repeated).compacted())
-    keep = _data_rows(facts, layout, header, notes)
 
     labels, units = ([*cells, *[""] * width][:width] for cells in (header.names, header.units))
     names = distinct_names(labels)
+    columns = layout.shape.value_columns
+    if all(readers[c].mixes_suffixes(layout.shape.kinds[c]) for c in columns):
+        raise InputError(mixed_suffixes([names[c] for c in columns], readers[columns[0]].example))
+    keep = _data_rows(facts, layout, header, notes)
     return [
         reader.finish(position, labels[position], names[position], units[position]).keeping(keep)
         for position, reader in enumerate(readers)
@@ -187,7 +195,8 @@ def _read_block(
             texts += is_text
         if position == 0 and is_text.any():
             is_summary = matches(first, SUMMARY)
-            is_labeled = is_text & (shape.kinds[0] is not Kind.WORD)
+            expects_text = shape.kinds[0] is Kind.WORD or reader.mixes_suffixes(shape.kinds[0])
+            is_labeled = is_text & (not expects_text)
 
     is_empty = values + texts == 0
     has_names = (values == 0) & (texts >= 2)

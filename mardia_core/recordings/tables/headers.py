@@ -8,6 +8,7 @@ from mardia_core.errors import InputError
 from mardia_core.recordings.tables.cells import Kind, is_comment, kind_of
 from mardia_core.recordings.tables.grid import Row
 from mardia_core.recordings.tables.layout import Layout
+from mardia_core.recordings.tables.rows import SUMMARY
 from mardia_core.recordings.tables.separators import SPACES, Splitter
 from mardia_core.recordings.tables.units import is_unit
 
@@ -39,6 +40,7 @@ def find_header(layout: Layout, separator: str, header_line: int | None) -> Head
         candidates = [(row.line, _cells(row, layout, separator) or row.cells) for row in rows]
         return _with_units(candidates, 0, width)
 
+    filled = [row for row in filled if not _is_statistic(row)]
     candidates = []
     for distance, row in enumerate(reversed(filled[-_HEADER_ROWS:])):
         cells = _cells(row, layout, separator)
@@ -56,6 +58,12 @@ def find_header(layout: Layout, separator: str, header_line: int | None) -> Head
     if not candidates:
         return _from_quoted_list(filled, len(layout.shape.value_columns))
     return _with_units(candidates, _names_row([cells for _, cells in candidates], layout), width)
+
+
+def _is_statistic(row: Row) -> bool:
+    """Such as "Max, 2.9, 3.1", which loggers put between the names and the data."""
+    kinds = {kind_of(cell) for cell in row.cells[1:] if cell}
+    return bool(re.match(SUMMARY, row.cells[0])) and kinds == {Kind.NUMBER}
 
 
 def _from_quoted_list(rows: list[Row], width: int) -> Header:

@@ -5,12 +5,10 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
 
 from mardia_core.errors import InputError
 from mardia_core.recordings.tables.cells import ABSENT, VALUES, Kind, is_comment, kind_of
 from mardia_core.recordings.tables.grid import Grid, Row, spread
-from mardia_core.recordings.tables.numbers import any_number
 from mardia_core.recordings.tables.separators import SPACES
 
 MAX_COLUMNS = 5000
@@ -76,7 +74,7 @@ def read_head(grid: Grid, header_line: int | None) -> list[Row]:
         head.append(row)
         if row.line > (header_line or 0):
             # Comments and rows without digits count for little, as the data may lie past them.
-            may_be_data = _has_content(row) and _DIGIT.search("".join(row.cells))
+            may_be_data = has_content(row) and _DIGIT.search("".join(row.cells))
             cells += max(len(row.cells), _HEAD_CELLS // _HEAD_ROWS if may_be_data else 2)
             if cells > _HEAD_CELLS:
                 break
@@ -84,20 +82,18 @@ def read_head(grid: Grid, header_line: int | None) -> list[Row]:
 
 
 def find_layout(head: list[Row], separator: str, header_line: int | None) -> Layout:
-    rows = [row for row in head if row.line > (header_line or 0) and _has_content(row)]
+    rows = [row for row in head if row.line > (header_line or 0) and has_content(row)]
     shape = _usual_shape(_probe([row for row in rows if _DIGIT.search("".join(row.cells))]))
     start = _first_steady_row(rows, shape)
     if start is None or (separator == SPACES and _is_prose(rows[start:], shape)):
         raise NoTableError
     while start and _continues_upward(rows, start - 1, shape, header_line):
         start -= 1
-    if header_line is None and _is_numbered_header(rows, start, shape):
-        start += 1
     line = rows[start].line
     return Layout(shape, [row for row in head if row.line < line], rows[start:])
 
 
-def _has_content(row: Row) -> bool:
+def has_content(row: Row) -> bool:
     return any(row.cells) and not is_comment(row.cells[0])
 
 
@@ -141,9 +137,8 @@ def _is_prose(rows: Sequence[Row], shape: Shape) -> bool:
     if shape.kinds.count(Kind.WORD) < len(shape.value_columns):
         return False
     tallies = [shape.tally(row) for row in spread(rows, 100)]
-    return len(tallies) < 5 or sum(wrong > 0 or not right for right, wrong in tallies) > 0.2 * len(
-        tallies
-    )
+    misfits = sum(wrong > 0 or not right for right, wrong in tallies)
+    return len(tallies) < 5 or misfits > 0.2 * len(tallies)
 
 
 def _first_steady_row(rows: Sequence[Row], shape: Shape) -> int | None:
@@ -163,12 +158,12 @@ def _is_small_table_above(rows: Sequence[Row], start: int, shape: Shape) -> bool
     for index in range(start + 1, min(start + 30, start + (len(rows) - start) // 4 + 1)):
         row = rows[index]
         labels = {row.cell(column) for column in shape.value_columns} - {""}
-        if len(labels) > 1 and row.cells not in earlier and _is_names(row, shape):
+        if len(labels) > 1 and row.cells not in earlier and is_names(row, shape):
             return index <= start + 3 or row.line > rows[index - 1].line + 1
     return False
 
 
-def _is_names(row: Row, shape: Shape) -> bool:
+def is_names(row: Row, shape: Shape) -> bool:
     right, wrong = shape.tally(row)
     return not right and wrong >= max(1, len(shape.value_columns) - 1)
 
@@ -204,32 +199,5 @@ def _is_under_names(rows: Sequence[Row], index: int, shape: Shape) -> bool:
     for above in range(index - 1, max(-1, index - 30), -1):
         right, wrong = shape.tally(rows[above])
         if wrong and not right:
-            return _is_names(rows[above], shape)
+            return is_names(rows[above], shape)
     return False
-
-
-def _is_numbered_header(rows: Sequence[Row], start: int, shape: Shape) -> bool:
-    """Whether the first row of numbers names the columns, as 0,1,2 does for a bare array."""
-    first, following = rows[start].cells, rows[start + 1 : start + 30]
-    if len(following) < 2 or (start and _is_names(rows[start - 1], shape)):
-        return False
-    if _counts_years(rows[start], shape) and not _counts_years(following[0], shape):
-        return True
-    if not all(re.fullmatch(r"\d{1,6}", cell) for cell in first[1:]) or len(first) < 2:
-        return False
-    if not first[0]:  # the blank corner above an index
-        return all(row.cell(0) for row in following)
-    has_labels = shape.kinds[0] is Kind.WORD and len(first) > 3
-    numbers = first[1:] if has_labels else first
-    if not any(numbers == [str(low + i) for i in range(len(numbers))] for low in (0, 1)):
-        return False
-    leading = [any_number(row.cell(0)) or 0.0 for row in following]
-    has_fractions = any(re.search(r"[.,]", cell) for row in following for cell in row.cells)
-    return has_fractions and (has_labels or leading != sorted(leading))
-
-
-def _counts_years(row: Row, shape: Shape) -> bool:
-    cells = [row.cell(column) for column in shape.value_columns]
-    if len(cells) < 5 or not all(re.fullmatch(r"(1[6-9]|20)[0-9]{2}", cell) for cell in cells):
-        return False
-    return all(int(later) > int(earlier) for earlier, later in pairwise(cells))

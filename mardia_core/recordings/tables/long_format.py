@@ -15,6 +15,7 @@ from mardia_core.recordings.tables.axes import Axes
 from mardia_core.recordings.tables.calendars import is_named_for_date
 from mardia_core.recordings.tables.column import MOST_CATEGORIES, Column
 from mardia_core.recordings.tables.layout import MAX_COLUMNS
+from mardia_core.recordings.tables.rows import UNDO
 from mardia_core.recordings.tables.timeline import Timeline, steps_of
 from mardia_core.text import count, quoted
 
@@ -56,10 +57,7 @@ def separate_series(
         if keep_rows or channels > MAX_COLUMNS or channels * times.size > MAX_VALUES:
             notes.append(f"The times repeat, and {found}. They were kept mixed as one.")
             return axes, True
-        notes.append(
-            f"The times repeat, and {found}, so each got its own channels. To undo this, keep the "
-            "rows as they stand."
-        )
+        notes.append(f"The times repeat, and {found}, so each got its own channels. {UNDO}")
         if untimed := key.codes.size - timed.size:
             notes.append(f"Left out {count(untimed, 'row')} without a time.")
         separated = _separated(signals, key, timed, slots)

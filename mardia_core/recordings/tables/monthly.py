@@ -8,6 +8,7 @@ import numpy as np
 from mardia_core.arrays import Floats
 from mardia_core.recordings.tables.column import Column
 from mardia_core.recordings.tables.dates import MONTHS
+from mardia_core.recordings.tables.rows import UNDO
 from mardia_core.text import quoted
 
 
@@ -25,7 +26,7 @@ def as_monthly_series(
     note += "monthly series"
     if others := [column.name for column in numeric if column not in (year, *months)]:
         note += f", without {quoted(others)}"
-    notes.append(f"{note}. To undo this, keep the rows as they stand.")
+    notes.append(f"{note}. {UNDO}")
 
     no_text = np.zeros(rows.size, bool)
     month_numbers = np.tile(np.arange(1.0, 13), order.size)

@@ -22,6 +22,7 @@ _QUANTITY = re.compile(r"(.*\d) ?(%|[°º]?[^\W\d_]{1,5}(?:/[^\W\d_]{1,3}[²2]?)
 # One mark before three digits may be a decimal mark or may group thousands.
 _EITHER_WAY = re.compile(r"\D*[1-9]\d{0,2}[.,]\d{3}\D*")
 _COMMON_BLANKS = pa.array(["", "NA", "N/A", "#N/A", "NULL"])
+_MULTIPLIERS = frozenset("pnuµμmkKMGB")
 _LONGEST_NUMBER = 400
 _DECISIVE_VOTES = 30
 
@@ -136,9 +137,12 @@ def settled(style: NumberStyle, cells: pa.Array) -> NumberStyle:
 def parse_numbers(cells: pa.Array, style: NumberStyle) -> Floats:
     """Correctly rounded values, NaN where a cell holds no number."""
     if style.suffix:
-        bare = pc.utf8_slice_codeunits(cells, 0, -len(style.suffix))
-        has_suffix = pc.ends_with(cells, style.suffix)
-        cells = pc.if_else(has_suffix, pc.utf8_rtrim_whitespace(bare), cells)
+        bare = pc.utf8_rtrim_whitespace(pc.utf8_slice_codeunits(cells, 0, -len(style.suffix)))
+        # A unit may go unsaid in some cells, but 950 among 1.2K and 3.4K is on another scale.
+        others = cells
+        if style.suffix in _MULTIPLIERS:
+            others = pc.if_else(pc.match_substring_regex(cells, "[1-9]"), "", cells)
+        cells = pc.if_else(pc.ends_with(cells, style.suffix), bare, others)
     pointed = translated(cells, _SWAP_MARKS) if style.decimal == "," else cells
     if pc.min(pc.binary_length(cells)).as_py() == 0 or may_contain(cells, b"N"):
         pointed = pc.if_else(pc.is_in(cells, _COMMON_BLANKS), "nan", pointed)

@@ -20,11 +20,12 @@ _INTERVAL = (
 # A key, perhaps a unit, the number, and perhaps a unit after it.
 _SETTING = (
     r"(?i)(?:{key})(?:[ _]*(?:in )?[(\[]?(?P<before>[a-zµμ/]{{1,12}})[)\]]?)??"
-    r"[\s:=\"']+(?:is |of )?(?P<number>" + _NUMBER + r")(?![:\d])\s*(?P<after>[a-zµμ/]*)"
+    r"[\s:=,;\"']+(?:is |of )?(?P<number>" + _NUMBER + r")(?![:\d])\s*(?P<after>[a-zµμ/]*)"
 )
 _RATE_SETTING = re.compile(_SETTING.format(key=f"{_RATE}|{_BARE_RATE}"))
 _INTERVAL_SETTING = re.compile(_SETTING.format(key=_INTERVAL))
 _RATE_UNIT = re.compile(r"(?i)([kmg]?)(hz|hertz|sps|fps|sa?/s|samples?(/s(ec(ond)?)?)?)")
+_GROUPING = re.compile(r"(?<=\d)[ '’\u00a0\u202f](?=\d{3}(?:\W000)* ?(?i:hz|sps|sa))")
 _PER_SAMPLE = re.compile(rf"(?i)^({_NUMBER}) ?([a-zµμ]+) ?(?:/|per) ?sample")
 _COUNT = re.compile(r"(?i)\b(?:npts|points|samples)[\s:=]+([0-9]{1,9})\b")
 _MISSING = re.compile(r"(?i)missing|no[ _-]?data|fill[ _]?value|not available|invalid|undef")
@@ -67,9 +68,12 @@ def read_preamble(rows: Sequence[Row]) -> Stated:
 
 
 def _as_line(row: Row) -> str:
-    """The cells in one line, but as typed if a comma has cut through a setting's number."""
+    """The cells in one line, but as typed if the separator may have cut through a number."""
+    typed = (row.text or "\t".join(row.cells))[:_LONGEST_LINE]
     is_cut = re.search(r"[:=]\s*\d+$", row.cell(0)) and re.match(r"\d{3}", row.cell(1))
-    return (row.text if is_cut and row.text else " ".join(row.cells))[:_LONGEST_LINE]
+    if is_cut or _GROUPING.search(typed):
+        return _GROUPING.sub("", typed)
+    return " ".join(row.cells)[:_LONGEST_LINE]
 
 
 def _keys_above_values(rows: Sequence[Row]) -> Iterator[str]:
@@ -93,12 +97,11 @@ def _rate(line: str) -> float | None:
             return 1 / (number * seconds)
         if pattern is _INTERVAL_SETTING:
             return None if unit else 1 / number
-        if rate_unit := _RATE_UNIT.fullmatch(unit):
-            if re.search(r"(?i)^\W*freq", line):  # as likely that of the signal
-                continue
-            return number * {"": 1, "k": 1e3, "m": 1e6, "g": 1e9}[rate_unit[1].lower()]
-        if not unit and not re.search(r"(?i)^\W*freq", line):
-            return number
+        if re.search(r"(?i)^\W*freq", line):  # as likely that of the signal
+            continue
+        if rate_unit := _RATE_UNIT.fullmatch(unit or "Hz"):
+            factor = {"": 1, "k": 1e3, "m": 1e6, "g": 1e9}[rate_unit[1].lower()]
+            return number * (1e-3 if unit == "mHz" else factor)
     return None
 
 

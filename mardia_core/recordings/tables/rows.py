@@ -15,6 +15,7 @@ SUMMARY = (
     r"(?i)^((grand|sub) ?)?(totals?|sum|summe|gesamt|mean|average|avg|median|min|max|minimum|"
     r"maximum|std|stdev|std\.? dev\w*|standard deviation|count|mittelwert|moyenne)[.:]?$"
 )
+UNDO = "To undo this, keep the rows as they stand."
 _LONGEST_FOOTER = 50
 
 

@@ -5,19 +5,23 @@ from dataclasses import replace
 
 import numpy as np
 
+from mardia_core.errors import InputError
 from mardia_core.recordings.naming import distinct_names
 from mardia_core.recordings.phrases import excerpt
 from mardia_core.recordings.tables.calendars import with_month_numbers
+from mardia_core.recordings.tables.cells import Kind, kind_of
 from mardia_core.recordings.tables.column import Column
-from mardia_core.recordings.tables.layout import Shape
+from mardia_core.recordings.tables.layout import NoTableError, Shape
 from mardia_core.recordings.tables.timing import Timing
 from mardia_core.text import count, quoted
+
+_WRITE_PLAINLY = "To test them, write them all as plain numbers in one unit."
 
 
 def screen_columns(
     columns: Sequence[Column], shape: Shape, notes: list[str]
 ) -> tuple[list[Column], list[Column], list[Column], list[str]]:
-    """The columns of numbers, of dates and times, and of text, and the names of all."""
+    """The columns of numbers (at least one), of dates and times, and of text, and all names."""
     columns = [column for column in columns if not _is_margin(column, shape)]
     names = distinct_names([column.label for column in columns])
     numeric, stamped, textual, empty = [], [], [], []
@@ -32,11 +36,25 @@ def screen_columns(
             textual.append(column)
         else:
             empty.append(name)
-    if textual:
-        notes.append(f"Left out as text: {quoted([c.name for c in textual])}.")
+    if suffixed := [column for column in textual if kind_of(column.example) is Kind.QUANTITY]:
+        problem = mixed_suffixes([column.name for column in suffixed], suffixed[0].example)
+        if not numeric:
+            raise InputError(problem)
+        notes.append(problem)
+    if not numeric:
+        raise NoTableError
+    if worded := [column.name for column in textual if column not in suffixed]:
+        notes.append(f"Left out as text: {quoted(worded)}.")
     if empty:
         notes.append(f"Left out as empty: {quoted(empty)}.")
     return numeric, stamped, textual, names
+
+
+def mixed_suffixes(names: Sequence[str], example: str) -> str:
+    return (
+        f"The numbers in {quoted(names, 3)}, such as {excerpt(example)}, differ in their suffixes "
+        f"or units and were not read. {_WRITE_PLAINLY}"
+    )
 
 
 def _is_margin(column: Column, shape: Shape) -> bool:
@@ -70,6 +88,12 @@ def report_missing(
             f"Text such as {excerpt(with_text[0].example)} was read as missing: "
             f"{count(sum(texts.values()), 'cell')} of {quoted([c.name for c in with_text], 3)}."
         )
+    if lost := [column for column in with_text if _is_marked_number(column.example)]:
+        notes.append(
+            f"Numbers such as {excerpt(lost[0].example)} in {quoted([lost[0].name])} are written "
+            "unlike the rest. Losing them may cut off the largest or smallest values, which biases "
+            f"the tests. {_WRITE_PLAINLY}"
+        )
     if with_blanks := [column.name for column in as_read if blanks[column]]:
         notes.append(
             "Blank cells and marks such as NaN keep their place as missing values: "
@@ -78,3 +102,8 @@ def report_missing(
     if void := [column.name for column in signals if not column.present.size]:
         notes.append(f"Left out as wholly missing: {quoted(void)}.")
     return [column for column in signals if column.present.size]
+
+
+def _is_marked_number(cell: str) -> bool:
+    """Such as 1.2K among plain numbers, a plain one among those, or <0.5 for a detection limit."""
+    return kind_of(cell.lstrip("<>≤≥ ")) in (Kind.NUMBER, Kind.QUANTITY)

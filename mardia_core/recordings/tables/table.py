@@ -15,9 +15,10 @@ from mardia_core.recordings.tables.axes import find_axes
 from mardia_core.recordings.tables.body import read_body
 from mardia_core.recordings.tables.column import Column
 from mardia_core.recordings.tables.counters import is_ramp
+from mardia_core.recordings.tables.first_row import report_doubtful_first_row, with_numbers_as_names
 from mardia_core.recordings.tables.grid import Grid, Row
 from mardia_core.recordings.tables.headers import Header, find_header
-from mardia_core.recordings.tables.layout import Layout, NoTableError, find_layout, read_head
+from mardia_core.recordings.tables.layout import Layout, find_layout, read_head
 from mardia_core.recordings.tables.long_format import separate_series
 from mardia_core.recordings.tables.monthly import as_monthly_series
 from mardia_core.recordings.tables.preamble import Stated, read_preamble
@@ -44,6 +45,8 @@ def check_options(options: ReadOptions) -> None:
 def read_table(grid: Grid, options: ReadOptions, notes: list[str]) -> Recording:
     grid, head, preamble = _with_channels_in_columns(grid, options, notes)
     layout = find_layout(head, grid.separator, options.header_line)
+    if options.header_line is None:
+        layout = with_numbers_as_names(layout, notes)
     header = find_header(layout, grid.separator, options.header_line)
     stated = read_preamble([*preamble, *_rows_around_data(layout)])
     _report_header(layout, header, notes)
@@ -51,8 +54,6 @@ def read_table(grid: Grid, options: ReadOptions, notes: list[str]) -> Recording:
     columns = read_body(grid, layout, header, notes)
     numeric, stamped, textual, names = screen_columns(columns, layout.shape, notes)
     del columns
-    if not numeric:
-        raise NoTableError
     _check_column_names(options, names, numeric)
     if not stamped and options.channels_in is None:
         numeric = unwrapped(numeric, stated.count, notes)
@@ -60,6 +61,8 @@ def read_table(grid: Grid, options: ReadOptions, notes: list[str]) -> Recording:
         keep = rows_without_tallies(numeric, notes)
         if rate := leading_rate(numeric, notes):
             keep[:2], stated = False, replace(stated, sample_rate=rate)
+        if keep[0] and options.header_line is None:
+            report_doubtful_first_row(numeric, layout.data[0].line, notes)
         numeric, stamped, textual = (
             [column.keeping(keep) for column in columns] for columns in (numeric, stamped, textual)
         )

@@ -1,38 +1,38 @@
 """Rows that look like data but describe it, and counts that reveal a wrapped series."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from mardia_core.arrays import Bools, Floats
 from mardia_core.recordings.tables.column import Column
+from mardia_core.recordings.tables.rows import UNDO
+from mardia_core.text import count
 
 _FEWEST_ROWS = 10
+_MOST_SUMMARY_ROWS = 8
+_LONGEST_SUMMARIZED = 100_000  # longer tables are seldom worked on by hand, and are slow to check
 
 
 def rows_without_tallies(numeric: Sequence[Column], notes: list[str]) -> Bools:
-    """Marks all rows but an unlabeled first one of counts and an unlabeled last one of sums."""
+    """Marks all rows but an unlabeled first one of counts and unlabeled last ones of statistics."""
     keep = np.ones(numeric[0].values.size, bool)
     if keep.size < _FEWEST_ROWS:
         return keep
-    for row, which, holds, is_tally in (
-        (0, "first", "the number of samples", _begins_with_count),
-        (-1, "last", "the sums of the others", _ends_with_sum),
-    ):
-        filled = [column.values for column in numeric if np.isfinite(column.values[row])]
-        if filled and all(map(is_tally, filled)):
-            keep[row] = False
-            notes.append(
-                f"The {which} row holds {holds} and was left out. To undo this, keep the rows "
-                "as they stand."
-            )
-    if len(numeric) == 1 and not numeric[0].label and _begins_with_stray_zero(numeric[0]):
+    if _holds_for_filled(numeric, 0, _begins_with_count):
         keep[0] = False
+        notes.append(f"The first row holds the number of samples and was left out. {UNDO}")
+    if rows := _summary_rows(numeric):
+        keep[-rows:] = False
         notes.append(
-            "The first row holds a 0 far from all other values, and was left out as the column's "
-            "number. To undo this, keep the rows as they stand."
+            f"Left out {count(rows, 'row')} at the end with the mean or other statistics of the "
+            f"rest. {UNDO}"
         )
+    elif _holds_for_filled(numeric, -1, _ends_with_sum):
+        keep[-1] = False
+        notes.append(f"The last row holds the sums of the others and was left out. {UNDO}")
     return keep
 
 
@@ -46,27 +46,21 @@ def leading_rate(numeric: Sequence[Column], notes: list[str]) -> float | None:
     for column in numeric:
         if tuple(column.values[:2]) != (start, rate) or np.any(abs(column.values[1:]) > 1e6):
             return None
-    notes.append(
-        "The first two rows were read as the start time and the sample rate. To undo this, keep "
-        "the rows as they stand."
-    )
+    notes.append(f"The first two rows were read as the start time and the sample rate. {UNDO}")
     return float(rate)
 
 
+def _holds_for_filled(numeric: Sequence[Column], row: int, test: Callable[[Floats], bool]) -> bool:
+    filled = [column.values for column in numeric if np.isfinite(column.values[row])]
+    return bool(filled) and all(map(test, filled))
+
+
 def _begins_with_count(values: Floats) -> bool:
-    count, rest = values[0], values[1:]
-    if count % 1 or abs(count - rest.size) > 0.001 * rest.size or np.isnan(rest).all():
+    first, rest = values[0], values[1:]
+    if first % 1 or abs(first - rest.size) > 0.001 * rest.size or np.isnan(rest).all():
         return False
     low, high = np.nanmin(rest), np.nanmax(rest)
-    return bool(max(count - high, low - count) > high - low)
-
-
-def _begins_with_stray_zero(column: Column) -> bool:
-    """A data frame heads a column that has no name with its position."""
-    rest = column.present[1:]
-    if column.values[0] != 0 or rest.size < _FEWEST_ROWS:
-        return False
-    return bool(abs(rest).min() > np.ptp(rest))
+    return bool(max(first - high, low - first) > high - low)
 
 
 def _ends_with_sum(values: Floats) -> bool:
@@ -75,6 +69,33 @@ def _ends_with_sum(values: Floats) -> bool:
         return False
     # Whole numbers, or few digits, can add up to one of their own size by chance.
     return bool(abs(last) > 2 * np.nanmax(abs(rest)) or round(last, 2) != last)
+
+
+def _summary_rows(numeric: Sequence[Column]) -> int:
+    """How many rows at the end hold a spreadsheet's AVERAGE, STDEV and the like."""
+    size = numeric[0].values.size
+    if size > _LONGEST_SUMMARIZED:
+        return 0
+    for rows in range(min(_MOST_SUMMARY_ROWS, size - _FEWEST_ROWS), 0, -1):
+        if _holds_for_filled(numeric, -rows, partial(_ends_with_statistics, rows=rows)):
+            return rows
+    return 0
+
+
+def _ends_with_statistics(values: Floats, rows: int) -> bool:
+    rest, last = (part[np.isfinite(part)] for part in (values[:-rows], values[-rows:]))
+    if rest.size < _FEWEST_ROWS:
+        return False
+    moments = [rest.mean(), rest.std(), rest.std(ddof=1), rest.var(), rest.var(ddof=1)]
+    others = [rest.sum(), rest.min(), rest.max(), np.median(rest), rest.size]
+    fits = np.isclose(last[:, None], [*moments, *others], rtol=1e-6, atol=0)
+    if not fits.any(axis=1).all():
+        return False
+    # A sample can equal a moment by chance, but then it has no more digits than the others.
+    digits = next((n for n in range(12) if np.array_equal(rest, rest.round(n))), None)
+    if digits is None:  # a steady signal is always near its mean, so only a spread tells
+        return bool(fits[:, 1 : len(moments)].any())
+    return bool(fits[last.round(digits) != last, : len(moments)].any())
 
 
 def unwrapped(numeric: list[Column], stated_count: int | None, notes: list[str]) -> list[Column]:

@@ -10,6 +10,7 @@ from mardia_core.limits import MAX_VALUES
 from mardia_core.recordings.options import ReadOptions
 from mardia_core.recordings.phrases import duration
 from mardia_core.recordings.tables.axes import Axes
+from mardia_core.recordings.tables.rows import UNDO
 from mardia_core.recordings.tables.spacing import Spacing, measure_spacing
 from mardia_core.recordings.tables.timeline import (
     Timeline,
@@ -21,7 +22,6 @@ from mardia_core.recordings.tables.timeline import (
 )
 from mardia_core.text import count, quoted
 
-_KEEP_ROWS = "To undo this, keep the rows as they stand."
 _MOST_SLOTS_PER_ROW = 4
 
 
@@ -98,19 +98,16 @@ def _rows_in_order(
     if (events := _events(timeline.seconds, is_empty)).size:
         keep[events] = False
         notes.append(
-            f"Skipped {count(events.size, 'row')} without values between the sample times. "
-            f"{_KEEP_ROWS}"
+            f"Skipped {count(events.size, 'row')} without values between the sample times. {UNDO}"
         )
     end = int(np.flatnonzero(timed)[-1]) + 1
     if 0 < (trailing := int(keep[end:].sum())) <= min(5, 0.2 * end):
         keep[end:] = False
-        notes.append(f"Left out {count(trailing, 'row')} without a time at the end. {_KEEP_ROWS}")
+        notes.append(f"Left out {count(trailing, 'row')} without a time at the end. {UNDO}")
     if untimed := int(np.sum(keep & ~timed)):
         notes.append(f"No time could be read for {count(untimed, 'row')}, which stayed in place.")
     if _runs_backward(timeline.seconds):
-        notes.append(
-            f"By {names} the newest row came first, so the order was reversed. {_KEEP_ROWS}"
-        )
+        notes.append(f"By {names} the newest row came first, so the order was reversed. {UNDO}")
         return np.flatnonzero(keep)[::-1]
     return None if keep.all() else np.flatnonzero(keep)
 
@@ -152,7 +149,7 @@ def _rate(
         note += f" The file states {stated:.6g} Hz; if that is right, set the sample rate."
     elif not timeline.unit_known and not agrees:
         note += " No unit is given, so seconds were assumed; if that is wrong, set the sample rate."
-    if not any(column.label for column in timeline.columns):
+    if not any(column.label or column.cells is not None for column in timeline.columns):
         note += " If this is a signal, set the time column to none."
     notes.append(note)
     return rate
@@ -168,7 +165,6 @@ def _with_gaps(
     if options.keep_rows or is_too_long:
         return replace(spacing, slots=None, flaw=f"they lack {lacking} in {gaps}")
     notes.append(
-        f"By {names} the table lacks {lacking} in {gaps}, now filled with missing values. "
-        f"{_KEEP_ROWS}"
+        f"By {names} the table lacks {lacking} in {gaps}, now filled with missing values. {UNDO}"
     )
     return spacing
