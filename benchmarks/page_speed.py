@@ -16,21 +16,20 @@ from benchmarks.visitor import SLIDERS, Visitor
 
 _TRIVIAL = Path(__file__).with_name("trivial_page.py")
 _CHART = ".js-plotly-plot .main-svg .trace"
-# From the release of the mouse until the first chart shows other data and every chart is back.
+# From the release of the mouse until all three charts are painted anew. A running curve changes
+# by itself, so the middle chart counts once the slider's mark on it has moved.
 _STOPWATCH = """() => {
   const plots = () => [...document.querySelectorAll('.js-plotly-plot')];
-  const look = () => {
-    const curve = document.querySelector('.st-key-curve .js-plotly-plot');
-    return JSON.stringify(curve ? curve.layout?.shapes : plots()[0]?.data);
-  };
-  const before = look(), count = plots().length;
+  const mark = () => JSON.stringify(plots()[1]?.layout?.shapes ?? plots()[1]?.data);
+  const before = mark(), held = plots().map(plot => plot.data);
+  const fresh = (plot, i) => (i === 1 || plot.data !== held[i]) && plot.querySelector('.trace');
   window.stopwatch = new Promise((done, fail) => addEventListener('pointerup', () => {
     const began = performance.now();
     setTimeout(() => fail(new Error('The charts never changed.')), 10000);
     const check = () => {
-      const drawn = plots().filter(plot => plot.querySelector('.trace')).length;
-      if (drawn >= count && look() !== before) done((performance.now() - began) / 1000);
-      else requestAnimationFrame(check);
+      if (mark() === before) held[2] = plots()[2]?.data;
+      if (mark() === before || plots().filter(fresh).length < 3) requestAnimationFrame(check);
+      else setTimeout(() => done((performance.now() - began) / 1000));
     };
     check();
   }, {once: true, capture: true}));
@@ -51,11 +50,12 @@ def _open(browser: Browser, url: str) -> Page:
 
 def _slider_seconds(browser: Browser, url: str, running: bool = False) -> float:
     page, times = _open(browser, url), []
+    time.sleep(2)  # what a first visit loads belongs to the cold start
     direction = 1 if "copulas" in url else -1  # away from the nearer end
-    for move in range(7):
+    for move in range(11):
         if running:
             page.get_by_role("button", name="New sample").click()
-            time.sleep(1.2 + 0.06 * move)  # land on every phase of the redraw timer
+            time.sleep(1.2 + 0.045 * move)  # land on every phase of the redraw timer
         else:
             page.get_by_text("Simulating").wait_for(state="detached", timeout=60_000)
             time.sleep(1.2)
@@ -86,8 +86,8 @@ def sliders() -> Iterator[Row]:
         serving() as ours,
         serving(_command(_TRIVIAL), folder=APP.parent) as trivial,
     ):
-        baseline = _slider_seconds(browser, f"{trivial.url}/?charts=3")
-        for name in ("false_alarms", "copulas", "detection"):
+        for name in SLIDERS:
+            baseline = _slider_seconds(browser, f"{trivial.url}/?charts=3")
             for state, query in (
                 ("at rest", "records=100"),
                 ("a curve running", "records=5000"),

@@ -15,7 +15,8 @@ from mardia_core.figures.scatter import scatter_figure
 from mardia_core.processes.copulas import CopulaProcess, has_frailty
 from mardia_core.processes.dependence import density, gaussian_twin, kendall_tau
 from mardia_core.processes.noise import draw
-from pages.widgets import controls, display, sentences, simulation
+from pages.widgets import controls, sentences, simulation
+from pages.widgets.charts import chart
 from pages.widgets.controls import Choice, Slider
 from pages.widgets.frame import frame
 from pages.widgets.live import live
@@ -79,7 +80,7 @@ titles, description = ("x₁", "x₂"), "Scatter plot of one record"
 waiting = main.empty()
 if "copulae" not in sys.modules:  # it takes a few seconds to load, once for the whole server
     with waiting.container(), st.spinner("Loading the density contours"), st.columns(2)[0]:
-        display.chart(scatter_figure(sample, titles, reach=4, height=400), "points", description)
+        chart(scatter_figure(sample, titles, reach=4, height=400), "points", description)
         density(process)
     waiting.empty()
 scatter = scatter_figure(sample, titles, reach=4, density=density(process), height=400)
@@ -90,13 +91,13 @@ def show(tallies: Sequence[Tally]) -> DeltaGenerator:
     curve, here = tallies
     stage = simulation.stage(sentences.copula(here, 1, tau), here, 1)
     with stage.left:
-        display.chart(scatter, "scatter", f"{description}, with density contours")
+        chart(scatter, "scatter", f"{description}, with density contours")
     with stage.right:
         figure = rates_figure(curve.rates, strength.label, current=theta, height=400)
-        display.chart(figure, "curve", "Rejection rate against the copula's parameter")
+        chart(figure, "curve", "Rejection rate against the copula's parameter")
     with stage.below:
         figure = contrast_figure(here, ("Gaussian pair, same τ", "This copula"), PAPER_TESTS)
-        display.chart(figure, "histograms", "Each test under the null and under this copula")
+        chart(figure, "histograms", "Each test under the null and under this copula")
         st.caption("A test rejects beyond the dotted lines.")
     return stage.status
 

@@ -12,10 +12,11 @@ from mardia_core.experiments.tally import Tally
 from mardia_core.experiments.testing import PAPER_TESTS
 from mardia_core.figures.experiments import rates_figure
 from mardia_core.figures.scatter import embedding_figure
-from mardia_core.figures.signals import hidden_signal_figure
+from mardia_core.figures.signals import detection_reach, hidden_signal_figure
 from mardia_core.processes.detection import DetectionProcess
 from mardia_core.processes.noise import draw
 from pages.widgets import controls, display, sentences, simulation
+from pages.widgets.charts import chart
 from pages.widgets.controls import Choice, Slider
 from pages.widgets.frame import frame
 from pages.widgets.live import live
@@ -86,12 +87,12 @@ def show(tallies: Sequence[Tally]) -> DeltaGenerator:
     curve, here = tallies
     stage = simulation.stage(sentences.detection(here, 0), here)
     with stage.left:
-        display.chart(series, "series", "The observed series, and the signal hidden in it")
+        chart(series, "series", "The observed series, and the signal hidden in it")
     with stage.right:
         figure = rates_figure(curve.rates, SNR.label, current=snr, height=400)
-        display.chart(figure, "curve", "Rejection rate against the signal-to-noise ratio")
+        chart(figure, "curve", "Rejection rate against the signal-to-noise ratio")
     with stage.below:
-        display.chart(scatter, "scatter", "Each sample against the next")
+        chart(scatter, "scatter", "Each sample against the next")
     return stage.status
 
 
@@ -101,7 +102,7 @@ with main:
         experiments = [snr_sweep(process, **settings), Experiment((process,), **settings)]
         sample = draw(process, settings["seed"])
         series = hidden_signal_figure(process, settings["seed"], height=400)
-        scatter = embedding_figure(sample, stride, "y(n)")
+        scatter = embedding_figure(sample, stride, "y(n)", detection_reach(process))
     except InputError as problem:
         display.error(problem)
     else:

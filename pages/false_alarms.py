@@ -15,6 +15,7 @@ from mardia_core.figures.signals import sample_figure
 from mardia_core.processes.autoregressive import ARProcess
 from mardia_core.processes.noise import draw
 from pages.widgets import controls, display, sentences, simulation
+from pages.widgets.charts import chart
 from pages.widgets.controls import Slider
 from pages.widgets.frame import frame
 from pages.widgets.live import live
@@ -64,14 +65,14 @@ def show(tallies: Sequence[Tally]) -> DeltaGenerator:
     stage = simulation.stage(sentences.false_alarms(here, *compared), here)
     with stage.left:
         figure = simulated_null_figure(here, compared, height=400)
-        display.chart(figure, "null", "Simulated kurtosis under the iid and colored normal curves")
+        chart(figure, "null", "Simulated kurtosis under the iid and colored normal curves")
     with stage.right:
         figure = rates_figure(
             curve.rates, FIRST.label, y_title="False-alarm rate", current=first, height=400
         )
-        display.chart(figure, "curve", "False-alarm rate against the AR coefficient")
+        chart(figure, "curve", "False-alarm rate against the AR coefficient")
     with stage.below:
-        display.chart(series, "series", "One of the simulated records")
+        chart(series, "series", "One of the simulated records")
     return stage.status
 
 

@@ -6,7 +6,8 @@ import streamlit as st
 
 from mardia_core.figures.experiments import simulated_null_figure
 from mardia_core.text import percent
-from pages.widgets import controls, display, lesson
+from pages.widgets import controls, lesson
+from pages.widgets.charts import chart
 from pages.widgets.frame import frame, go_to_page
 
 frame("start", "Mardia Lab")
@@ -56,9 +57,7 @@ if step == 0:
         figure = simulated_null_figure(
             tally, tests, names=labels, span=lesson.KURTOSIS_SPAN, height=460
         )
-        display.chart(
-            figure, "hero", "Kurtosis of Gaussian records under a narrow and a wide curve"
-        )
+        chart(figure, "hero", "Kurtosis of Gaussian records under a narrow and a wide curve")
 else:
     st.session_state.step_reached = step
     current = lesson.STEPS[step - 1]

@@ -7,7 +7,7 @@ import numpy as np
 
 from mardia_core.arrays import Floats
 from mardia_core.figures import theme
-from mardia_core.figures.theme import Figure, Trace
+from mardia_core.figures.theme import Figure
 from mardia_core.text import number
 
 _BINS = 45
@@ -30,19 +30,11 @@ def normal_density(x: Floats, mean: float, variance: float) -> Floats:
 
 
 def histogram(
-    values: Floats, span: tuple[float, float], name: str, color: str, least_total: int = 1
-) -> Trace:
-    """On the density scale. With `least_total`, the first few draws make low bars, not spikes."""
+    values: Floats, span: tuple[float, float], least_total: int = 1
+) -> tuple[Floats, Floats]:
+    """Edges and densities. With `least_total`, the first few draws make low bars, not spikes."""
     counts, edges = np.histogram(values, _BINS, span)
-    return {
-        "type": "bar",
-        "x": (edges[1:] + edges[:-1]) / 2,
-        "y": counts / (max(values.size, least_total) * (edges[1] - edges[0])),
-        "name": name,
-        "showlegend": True,
-        "marker": {"color": theme.faded(color, 0.6), "line": {"width": 0}},
-        "hoverinfo": "skip",
-    }
+    return edges, counts / (max(values.size, least_total) * (edges[1] - edges[0]))
 
 
 def null_figure(
@@ -61,7 +53,8 @@ def null_figure(
     low, high = span or _span_of(nulls, draws, observed)
     traces = []
     if draws is not None:
-        traces.append(histogram(draws, (low, high), draws_name, theme.DATA, least_total))
+        edges, heights = histogram(draws, (low, high), least_total)
+        traces.append(theme.bars(edges, heights, theme.faded(theme.DATA, 0.6), draws_name))
     for null in nulls:
         grid = np.union1d(np.linspace(low, high, 120), np.linspace(*null.span(4), 61))
         curve = normal_density(grid, null.mean, null.variance)
@@ -98,7 +91,6 @@ def null_figure(
         # The strip above the curves is kept for the label.
         yaxis=theme.axis("Density", range=[0, top], domain=[0, 0.92 if notes else 1]),
         annotations=notes,
-        bargap=0.06,
     )
 
 

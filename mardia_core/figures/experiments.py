@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from mardia_core.arrays import Floats
 from mardia_core.experiments.paper import UnequalPair, running_mean
 from mardia_core.experiments.rates import RejectionRates
 from mardia_core.experiments.tally import Tally
@@ -88,22 +89,14 @@ def contrast_figure(
     traces, layout, labels = [], {}, []
     for row, test in enumerate(tests):
         y_axis, style = f"y{row + 1}" if row else "y", theme.TEST_STYLES[test]
-        for variant, color in enumerate((theme.GUIDE, style.color)):
-            outcome = tally.of(test, variant)
-            z = np.clip((outcome.statistic - outcome.mean) / np.sqrt(outcome.variance), *_Z_SPAN)
-            bars = histogram(z, _Z_SPAN, names[variant], color)
-            bars |= {"yaxis": y_axis, "showlegend": row == len(tests) - 1}
-            if not variant:  # an outline is a second cue, and is quicker to draw than bars
-                outline = {"color": color, "width": 2, "shape": "hvh"}
-                bars = theme.line(
-                    bars["x"],
-                    bars["y"],
-                    outline,
-                    names[0],
-                    yaxis=y_axis,
-                    showlegend=bars["showlegend"],
-                )
-            traces.append(bars)
+        (edges, null), (_, alternative) = (_z_histogram(tally, test, variant) for variant in (0, 1))
+        # The null is an outline, as a second cue beside the color.
+        outline = {"color": theme.GUIDE, "width": 2, "shape": "hv"}
+        options = {"yaxis": y_axis, "showlegend": row == len(tests) - 1}
+        traces += [
+            theme.bars(edges, alternative, theme.faded(style.color, 0.6), names[1], **options),
+            theme.line(edges, np.append(null, 0), outline, names[0], **options),
+        ]
         top = 1 - row / len(tests) - 0.03
         domain = [max(1 - (row + 1) / len(tests), 0), top]
         layout[y_axis.replace("y", "yaxis")] = theme.axis(
@@ -121,10 +114,14 @@ def contrast_figure(
         xaxis=theme.axis("z-score (the end bars take in all beyond)", anchor=y_axis, range=_Z_SPAN),
         shapes=[theme.vertical_rule(z, theme.ALERT) for z in (-critical, critical)],
         annotations=labels,
-        barmode="overlay",
-        bargap=0.05,
         **layout,
     )
+
+
+def _z_histogram(tally: Tally, test: str, variant: int) -> tuple[Floats, Floats]:
+    outcome = tally.of(test, variant)
+    z = (outcome.statistic - outcome.mean) / np.sqrt(outcome.variance)
+    return histogram(np.clip(z, *_Z_SPAN), _Z_SPAN)
 
 
 def misprint_figure(tally: Tally, pair: UnequalPair, height: int = 360) -> Figure:

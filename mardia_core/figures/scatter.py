@@ -1,6 +1,7 @@
 """A pair of channels, with their marginal histograms."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -13,6 +14,8 @@ from mardia_core.stats.samples import embed
 
 MOST_POINTS = 2000
 _MAIN, _MARGIN = [0, 0.84], [0.86, 1]
+_DOT_COLOR, _DOT_SIZE = theme.faded(theme.DATA, 0.65), 4.5
+_CLOUD_LAYERS = 4
 
 
 def scatter_figure(
@@ -25,11 +28,9 @@ def scatter_figure(
 ) -> Figure:
     """`pair` is shaped (samples, 2). `reach` fixes both axes, so that the picture can morph."""
     shown = pair[_representative(pair)]
-    dot = {"color": theme.faded(theme.DATA, 0.65), "size": 4.5}
-    traces = [theme.points(shown[:, 0], shown[:, 1], dot)]
-    traces += _marginal(pair[:, 0], reach, upright=True) + _marginal(
-        pair[:, 1], reach, upright=False
-    )
+    traces = [] if reach else [theme.points(*shown.T, {"color": _DOT_COLOR, "size": _DOT_SIZE})]
+    traces += _marginal(pair[:, 0], reach, upright=True)
+    traces += _marginal(pair[:, 1], reach, upright=False)
     if density is not None:
         traces.append(_contours(density))
     span = {"range": [-reach, reach]} if reach else {}
@@ -40,13 +41,29 @@ def scatter_figure(
         yaxis=theme.axis(titles[1], domain=_MAIN, showgrid=False, **span),
         xaxis2={"domain": _MARGIN, "visible": False},
         yaxis2={"domain": _MARGIN, "visible": False},
-        bargap=0.08,
+        shapes=_cloud(shown, reach) if reach else [],
         margin={"l": 52, "r": 8, "t": 12, "b": 48},
     )
 
 
-def embedding_figure(series: Floats, stride: int, title: str) -> Figure:
-    return scatter_figure(embed(series, 2, stride), (title, "The next sample"), height=340)
+def embedding_figure(series: Floats, stride: int, title: str, reach: float | None = None) -> Figure:
+    pair = embed(series, 2, stride)
+    return scatter_figure(pair, (title, "The next sample"), reach=reach, height=340)
+
+
+def _cloud(points: Floats, reach: float) -> list[dict[str, Any]]:
+    """Dots as specks with a thick outline. A few paths draw far faster than a marker each.
+
+    Dots of different paths darken each other, so the cloud still shows its density.
+    """
+    speck = reach / 500
+    corners = np.hstack([points, points + speck, points[:, :1]])
+    outline = {"color": _DOT_COLOR, "width": _DOT_SIZE - 0.5}
+    layers = (corners[first::_CLOUD_LAYERS] for first in range(_CLOUD_LAYERS))
+    paths = (
+        ("M%.3f,%.3fH%.3fV%.3fH%.3fZ" * len(dots)) % (*dots.ravel().tolist(),) for dots in layers
+    )
+    return [{"type": "path", "path": path, "line": outline, "layer": "below"} for path in paths]
 
 
 def _representative(pair: Floats) -> Ints:
@@ -67,13 +84,13 @@ def _marginal(values: Floats, reach: float | None, *, upright: bool) -> list[Tra
     heights, edges = np.histogram(values, 36, (low, high), density=True)
     grid = np.linspace(low, high, 80)
     curve = normal_density(grid, values.mean(), values.var())
-    bars = {"type": "bar", "marker": {"color": theme.faded(theme.DATA, 0.5)}, "hoverinfo": "skip"}
-    centers, outline = (edges[1:] + edges[:-1]) / 2, {"color": theme.GUIDE, "width": 1.5}
+    traces = [
+        theme.bars(edges, heights, theme.faded(theme.DATA, 0.5)),
+        theme.line(grid, curve, {"color": theme.GUIDE, "width": 1.5}),
+    ]
     if upright:
-        bars |= {"x": centers, "y": heights, "yaxis": "y2"}
-        return [bars, theme.line(grid, curve, outline, yaxis="y2")]
-    bars |= {"x": heights, "y": centers, "xaxis": "x2", "orientation": "h"}
-    return [bars, theme.line(curve, grid, outline, xaxis="x2")]
+        return [trace | {"yaxis": "y2"} for trace in traces]
+    return [trace | {"x": trace["y"], "y": trace["x"], "xaxis": "x2"} for trace in traces]
 
 
 def _contours(density: Floats) -> Trace:

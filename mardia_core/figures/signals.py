@@ -108,7 +108,12 @@ def hidden_signal_figure(process: DetectionProcess, seed: int, height: int) -> F
     figure = lanes(
         both, ("Observed: noise + signal", "The hidden signal"), (0, 1), "Sample number", height
     )
-    return _with_range(figure, max(7, 5 * 10 ** (process.snr_db / 20)))
+    return _with_range(figure, detection_reach(process))
+
+
+def detection_reach(process: DetectionProcess) -> float:
+    """How far the axes go. It depends on the settings alone, so they don't jump with the noise."""
+    return max(7, 5 * 10 ** (process.snr_db / 20))
 
 
 def _with_range(figure: Figure, reach: float) -> Figure:

@@ -56,6 +56,7 @@ def axis(title: str, **options: Any) -> dict[str, Any]:
 def figure(traces: list[Trace], height: int, **layout: Any) -> Figure:
     """The legend sits above the plot, where it can't cover data."""
     legend = {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom", "font": {"size": 14}}
+    legend["traceorder"] = "normal"
     return {
         "data": traces,
         "layout": {
@@ -81,6 +82,16 @@ def band(x: Any, low: Floats, high: Floats, color: str, name: str = "", **option
     xs, ys = np.concatenate([x, x[::-1]]), np.concatenate([high, low[::-1]])
     fill = {"fill": "toself", "fillcolor": faded(color, 0.18)}
     return line(xs, ys, {"width": 0}, name, **fill, **options)
+
+
+def bars(edges: Floats, heights: Floats, color: str, name: str = "", **options: Any) -> Trace:
+    """One filled outline, which is quicker to draw than a trace of separate bars."""
+    inset, floor = (edges[1] - edges[0]) / 25, np.zeros_like(heights)
+    left, right = edges[:-1] + inset, edges[1:] - inset
+    x = np.column_stack([left, left, right, right]).ravel()
+    y = np.column_stack([floor, heights, heights, floor]).ravel()
+    fill = {"fill": "toself", "fillcolor": color}
+    return line(x, y, {"width": 0, "simplify": False}, name, **fill, **options)
 
 
 def vertical_rule(x: float, color: str = GUIDE, dash: str = "dot") -> dict[str, Any]:

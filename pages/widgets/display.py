@@ -1,28 +1,12 @@
-"""Put figures, tables and messages on the page."""
+"""Put tables and messages on the page."""
 
 import re
 from collections.abc import Iterable
-from typing import Any
 
-import plotly.graph_objects as go
 import streamlit as st
 
 from mardia_core.analysis.wording import Table
 from mardia_core.figures.markup import notes_html, table_html
-from mardia_core.figures.theme import Figure
-
-
-def chart(figure: Figure, name: str, description: str, **options: Any) -> Any:
-    """`name` keys the chart and names its SVG download; `description` is for screen readers."""
-    config = {
-        "displaylogo": False,
-        "modeBarButtons": [["toImage"]],
-        "toImageButtonOptions": {"format": "svg", "filename": name},
-    }
-    # Validation would take longer than the statistics. The tests validate every figure instead.
-    layout = figure["layout"] | {"template": {"layout": {}}}
-    plot = go.Figure({"data": figure["data"], "layout": layout}, _validate=False)
-    return st.plotly_chart(plot, key=name, config=config, alt=description, **options)
 
 
 def table(cells: Table) -> None:

@@ -7,6 +7,7 @@ from typing import Any
 import streamlit as st
 
 from mardia_core.figures.markup import STYLE
+from pages.widgets.charts import watch_for_plotly
 from pages.widgets.controls import enter_page
 from pages.widgets.runner import RUNNER
 
@@ -27,7 +28,8 @@ _PAGE_STYLE = """
 .st-key-sentence { min-height: 3.4rem; }
 .st-key-sentence p { font-size: 1.1rem; }
 .stApp .js-plotly-plot :is(.xtick, .ytick, [class$="tick"], .infolayer [class^="g-"]) > text {
-  fill: currentColor !important; opacity: .85; }
+  fill: currentColor !important; fill-opacity: 1 !important; opacity: .85; }
+.js-plotly-plot .shapelayer path { stroke-linejoin: round; }
 @media (max-width: 640px) {
   [data-testid="stMainBlockContainer"] { padding: 3.7rem .8rem 2rem; }
   /* On a phone, the verdict comes straight after the upload, and the settings last. */
@@ -52,6 +54,7 @@ def run_app() -> None:
     try:
         with RUNNER.giving_way():
             _menu().run()
+        watch_for_plotly()
     finally:
         _menu_drawn.reset(token)
 

@@ -24,7 +24,8 @@ from mardia_core.processes.noise import Noise, draw
 from mardia_core.recordings.examples import load_example
 from mardia_core.stats.kurtosis import kurtosis_test
 from mardia_core.text import count, p_equals, percent
-from pages.widgets import display, sentences
+from pages.widgets import sentences
+from pages.widgets.charts import chart
 from pages.widgets.controls import Choice, SeedInput, Slider
 from pages.widgets.frame import TITLES, script_of
 from pages.widgets.simulation import sample_buttons
@@ -111,7 +112,7 @@ def _tails(places: Places, seed: int) -> None:
     )
     with places.picture:
         figure = scatter_figure(sample, ("x₁", "x₂"), reach=6, height=470)
-        display.chart(figure, "tails", "Scatter plot with marginal histograms", width=540)
+        chart(figure, "tails", "Scatter plot with marginal histograms", width=540)
     with places.link:
         sample_buttons(sample, law)
 
@@ -147,11 +148,11 @@ def _fooled(places: Places, seed: int) -> None:
     )
     with places.picture:
         record = ARProcess(ar).generate(Noise(seed, range(drawn - 1, drawn)))[0].T
-        display.chart(sample_figure(record, height=170), "record", "The latest record")
+        chart(sample_figure(record, height=170), "record", "The latest record")
         figure = simulated_null_figure(
             tally, ["marginal_iid"], shown=drawn, span=KURTOSIS_SPAN, height=300
         )
-        display.chart(figure, "null", "Kurtosis of the records drawn, under the iid curve")
+        chart(figure, "null", "Kurtosis of the records drawn, under the iid curve")
     _link(places, "false_alarms", ar=ar, seed=seed, records=_RECORDS)
 
 
@@ -162,7 +163,7 @@ def _corrected(places: Places, seed: int) -> None:
     places.sentence.markdown(sentences.false_alarms(tally, *tests))
     with places.picture:
         figure = simulated_null_figure(tally, tests, span=KURTOSIS_SPAN, height=450)
-        display.chart(figure, "null", "Kurtosis of Gaussian records, under both curves")
+        chart(figure, "null", "Kurtosis of Gaussian records, under both curves")
     _link(places, "false_alarms", ar=ar, seed=seed, records=_RECORDS)
 
 
@@ -174,7 +175,7 @@ def _pair(places: Places, seed: int) -> None:
     places.sentence.markdown(sentences.copula(tally, 0))
     with places.picture:
         figure = scatter_figure(draw(process, seed), ("x₁", "x₂"), reach=4, height=470)
-        display.chart(figure, "scatter", "A Clayton pair, with its marginal histograms", width=540)
+        chart(figure, "scatter", "A Clayton pair, with its marginal histograms", width=540)
     _link(places, "copulas", clayton_theta=theta, seed=seed, records=400)
 
 
@@ -187,10 +188,10 @@ def _hidden(places: Places, seed: int) -> None:
     left, right = places.picture.columns(2)
     with left:
         figure = hidden_signal_figure(DetectionProcess(snr), seed, height=450)
-        display.chart(figure, "series", "The observed series, and the signal hidden in it")
+        chart(figure, "series", "The observed series, and the signal hidden in it")
     with right:
         figure = rates_figure(tally.rates, SNR.label, current=snr, height=450)
-        display.chart(figure, "curve", "Rejection rate against the signal-to-noise ratio")
+        chart(figure, "curve", "Rejection rate against the signal-to-noise ratio")
     _link(places, "detection", snr=snr, seed=seed, records=300)
 
 
@@ -218,7 +219,7 @@ def _seismogram(places: Places, seed: int) -> None:
     color = theme.ALERT if study.verdict and study.verdict.rejected else theme.DATA
     figure["layout"]["shapes"] = [shaded(start, stop, color, 0.25)]
     with places.picture:
-        display.chart(figure, "seismogram", "Three components of ground motion, the window shaded")
+        chart(figure, "seismogram", "Three components of ground motion, the window shaded")
         st.caption("Station IU.COLA, 27 February 2010. Data: the IU network, through EarthScope.")
     _link(places, "analyze", example="earthquake", start=start, stop=stop)
 

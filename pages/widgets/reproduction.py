@@ -16,6 +16,7 @@ from mardia_core.processes.copulas import CONSTRUCTIONS, CopulaProcess
 from mardia_core.processes.noise import draw
 from mardia_core.text import level
 from pages.widgets import display
+from pages.widgets.charts import chart
 from pages.widgets.controls import Slider
 from pages.widgets.live import live
 from pages.widgets.simulation import sample_buttons
@@ -69,7 +70,7 @@ def table_one(seed: int) -> None:
         sample = draw(CopulaProcess(family, theta), seed)
         with column:
             figure = scatter_figure(sample, (f"x₁ ({name})", "x₂"), reach=4, height=380)
-            display.chart(figure, family, f"Scatter plot: {name}")
+            chart(figure, family, f"Scatter plot: {name}")
             sample_buttons(sample, f"{family}-copula")
     remarks.caption(
         "Rejection rates in %, with 95% intervals: 2000 records, N = 1000, AR coefficient 0.8. "
@@ -92,7 +93,7 @@ def detection_figure(seed: int) -> None:
             "little."
         )
         figure = rates_figure(rates, "Signal-to-noise ratio (dB)", height=400)
-        display.chart(figure, "curve", "Rejection rate against the signal-to-noise ratio")
+        chart(figure, "curve", "Rejection rate against the signal-to-noise ratio")
         return st.container()
 
     live([paper.detection_experiment(seed)], show)
@@ -158,7 +159,7 @@ def misprint(seed: int) -> None:
             f"{margins[-1]:.4f}**. The corrected formula gives **{corrected:.4f}**, and the "
             f"printed one **{printed:.4f}**."
         )
-        display.chart(
+        chart(
             misprint_figure(tallies[0], pair),
             "misprint",
             "The simulated mean and both formulas",

@@ -17,7 +17,7 @@ from mardia_core.experiments.tally import Tally
 
 _KEPT_JOBS = 128
 _STEP_SECONDS = 0.08
-_FIRST_STEP_VALUES = 100_000
+_FIRST_STEP_VALUES = 60_000
 _LONGEST_WAIT = 0.5  # seconds for which a step gives way to pages being drawn
 _BROWSER_SECONDS = 0.35  # and to a lone visitor's browser, which likely shares these cores
 

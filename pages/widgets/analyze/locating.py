@@ -15,6 +15,7 @@ from mardia_core.preparation.prepare import clock_of
 from pages.widgets import display
 from pages.widgets.analyze import computing
 from pages.widgets.analyze.preparing import time_input
+from pages.widgets.charts import chart, selectable_chart
 from pages.widgets.workspace import workspace
 
 _QUICK_MAP = 2e7  # samples in all pairs together
@@ -48,7 +49,7 @@ def where(study: Study) -> None:
             outline | {"layer": "above", "line": {"color": DATA, "width": 2.5}}
         )
     description = "The signal, with flagged windows shaded"
-    display.chart(figure, "scan", description, on_select=analyze_window, selection_mode="points")
+    selectable_chart(figure, "scan", description, "points", analyze_window)
     st.caption(
         f"Click a window to analyze it; its verdict appears at the top. {wording.SCAN_LIMIT}"
     )
@@ -76,13 +77,7 @@ def which_channels(study: Study) -> None:
     left, right = st.columns([3, 2])
     with left:
         description = "Heat map of every channel and pair"
-        display.chart(
-            channel_map_figure(pairs),
-            "pairs",
-            description,
-            on_select="rerun",
-            selection_mode="points",
-        )
+        selectable_chart(channel_map_figure(pairs), "pairs", description, "points")
         st.caption(
             "Adjusted p-values: channels on the diagonal, pairs below it. Click a cell to see it."
         )
@@ -90,7 +85,7 @@ def which_channels(study: Study) -> None:
     row, column = most_telling_cell(pairs) if cell is None else divmod(cell, len(names))
     with right:
         figure = single_figure(study, row) if row == column else pair_figure(study, column, row)
-        display.chart(figure, "pair", "The channels of the cell chosen")
+        chart(figure, "pair", "The channels of the cell chosen")
         chosen = tuple(dict.fromkeys((names[column], names[row])))
         st.button(
             "Analyze only this channel" if row == column else "Analyze only this pair",

@@ -8,6 +8,7 @@ from mardia_core.figures import studies
 from mardia_core.figures.scatter import MOST_POINTS
 from mardia_core.figures.signals import MOST_CURVES, autocorrelation_figure
 from pages.widgets import display
+from pages.widgets.charts import chart
 from pages.widgets.workspace import workspace
 
 
@@ -21,12 +22,10 @@ def pictures(study: Study) -> None:
     names = study.prepared.names
     with null:
         if figure := studies.closed_form_figure(study.whole):
-            display.chart(figure, "null", "The observed kurtosis on its two null distributions")
+            chart(figure, "null", "The observed kurtosis on its two null distributions")
             st.caption("B of all the channels tested, on the curves that the two tests assume.")
     with pair:
-        display.chart(
-            studies.pair_figure(study), "scatter", "Scatter plot with marginal histograms"
-        )
+        chart(studies.pair_figure(study), "scatter", "Scatter plot with marginal histograms")
         thinned = len(study.prepared.values) > MOST_POINTS
         st.caption(
             "The first two channels. " * (len(names) > 2)
@@ -38,7 +37,7 @@ def pictures(study: Study) -> None:
         figure = workspace().remember(
             "autocorrelation", key, lambda: autocorrelation_figure(study.prepared)
         )
-        display.chart(figure, "autocorrelation", "Autocorrelation against lag")
+        chart(figure, "autocorrelation", "Autocorrelation against lag")
         some = f"The first {MOST_CURVES} channels. " * (len(names) > MOST_CURVES)
         st.caption(f"{some}The slower this falls to zero, the less each sample adds.")
 
@@ -64,11 +63,9 @@ def evidence(study: Study) -> None:
     for column, part in zip(columns, parts, strict=True):
         with column:
             figure = studies.part_figure(part, study.evidence[view])
-            display.chart(figure, part.name, f"The observed {part.name} among the surrogates")
+            chart(figure, part.name, f"The observed {part.name} among the surrogates")
     with last:
-        display.chart(
-            studies.qq_figure(study.evidence[view]), "qq", "Q-Q plot of Mahalanobis distances"
-        )
+        chart(studies.qq_figure(study.evidence[view]), "qq", "Q-Q plot of Mahalanobis distances")
     st.caption(
         "Surrogates are Gaussian stand-ins with the same spectrum as the data. In the Q-Q plot, "
         "points above the band are farther out than a Gaussian process would put them."

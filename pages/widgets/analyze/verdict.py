@@ -11,6 +11,7 @@ from mardia_core.figures.signals import MOST_LANES
 from mardia_core.figures.studies import marked_signal_figure
 from mardia_core.preparation.prepare import clock_of
 from pages.widgets import display
+from pages.widgets.charts import chart, selectable_chart
 from pages.widgets.workspace import workspace
 
 _MOST_DRAWS = 199_999
@@ -37,7 +38,7 @@ def signal(study: Study) -> None:
     figure = marked_signal_figure(study)
     description = "The signal against time"
     if study.verdict is None and not study.verdict_error:
-        display.chart(figure, "signal_so_far", description)
+        chart(figure, "signal_so_far", description)
         return
 
     def take_stretch() -> None:
@@ -50,7 +51,7 @@ def signal(study: Study) -> None:
                 workspace().change("preparation", start=ends[0], stop=ends[-1])
 
     figure["layout"] |= {"dragmode": "select", "selectdirection": "h"}
-    display.chart(figure, "signal", description, on_select=take_stretch, selection_mode="box")
+    selectable_chart(figure, "signal", description, "box", take_stretch)
 
 
 def under_signal(study: Study) -> None:
