@@ -5,10 +5,11 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from functools import cache
+from functools import cache, cached_property
 from typing import TypeVar
 
 import numpy as np
+from threadpoolctl import ThreadpoolController
 
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
@@ -31,6 +32,32 @@ def _pool(process: int) -> ThreadPoolExecutor:
     return ThreadPoolExecutor(WORKERS, "mardia", _mark_worker)
 
 
+class _LoneBlas:
+    """Keeps BLAS to one thread while the pool is in use, since its own would fight ours."""
+
+    def __init__(self) -> None:
+        self._lock, self._users = threading.Lock(), 0
+
+    def __enter__(self) -> None:
+        with self._lock:
+            if self._users == 0:
+                self._limit = self._libraries.limit(limits=1, user_api="blas")
+            self._users += 1
+
+    def __exit__(self, *failure: object) -> None:
+        with self._lock:
+            self._users -= 1
+            if self._users == 0:
+                self._limit.restore_original_limits()
+
+    @cached_property
+    def _libraries(self) -> ThreadpoolController:
+        return ThreadpoolController()
+
+
+_lone_blas = _LoneBlas()
+
+
 def stream(
     work: Callable[[Item], Outcome], items: Iterable[Item], *, threaded: bool = True
 ) -> Iterator[Outcome]:
@@ -42,12 +69,13 @@ def stream(
     # Only a few tasks wait at a time, so that callers who share the pool take turns.
     waiting: deque[Future[Outcome]] = deque()
     try:
-        for task in tasks:
-            waiting.append(_pool(os.getpid()).submit(work, task))
-            if len(waiting) >= 2 * WORKERS:
+        with _lone_blas:
+            for task in tasks:
+                waiting.append(_pool(os.getpid()).submit(work, task))
+                if len(waiting) >= 2 * WORKERS:
+                    yield waiting.popleft().result()
+            while waiting:
                 yield waiting.popleft().result()
-        while waiting:
-            yield waiting.popleft().result()
     finally:
         for future in waiting:
             future.cancel()
