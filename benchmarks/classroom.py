@@ -15,7 +15,6 @@ import mardia_core as mc
 from benchmarks.browser import chromium, serving
 from benchmarks.tables import print_table
 from benchmarks.visitor import SLIDERS, Visitor
-from mardia_core.arrays import Floats
 from mardia_core.text import number
 
 VISITORS, MOVES, SECONDS_BETWEEN_MOVES = 20, 8, 12
@@ -28,10 +27,13 @@ def visitor_for(seed: int) -> Visitor:
     return Visitor(page, f"seed={seed}&records=5000", SLIDERS[page])
 
 
-def own_sample(page: str, seed: int, ar: float) -> Floats:
+def own_statistic(page: str, seed: int, ar: float) -> str:
+    """The table cell with B of the sample that this visitor should see."""
     if page == "detection":
-        return mc.detection_process(0, 1000, noise_ar=ar, rng=seed)
-    return mc.ar_process(ar, 1000, rng=seed)  # also the first series of a conditional copula
+        sample = mc.detection_process(0, 1000, noise_ar=ar, rng=seed)
+    else:
+        sample = mc.ar_process(ar, 1000, rng=seed)  # also the first series of a conditional copula
+    return f">{number(mc.kurtosis_test(sample).statistic)}<"
 
 
 def moves_for(seed: int) -> list[tuple[float, float]]:
@@ -42,8 +44,7 @@ def moves_for(seed: int) -> list[tuple[float, float]]:
 def saw_own_stream(visitor: Visitor, seed: int) -> bool:
     """Whether the page showed the statistic of this visitor's sample, at every slider position."""
     shown = " ".join(visitor.seen)
-    samples = (own_sample(visitor.page, seed, ar) for _, ar in moves_for(seed))
-    return all(f">{number(mc.kurtosis_test(x).statistic)}<" in shown for x in samples)
+    return all(own_statistic(visitor.page, seed, ar) in shown for _, ar in moves_for(seed))
 
 
 async def hold_class(url: str, visitors: list[Visitor]) -> None:

@@ -1,20 +1,21 @@
 """The speed of the dashboard in Chromium, beside a trivial Streamlit page."""
 
-import asyncio
+import itertools
 import statistics
 import sys
 import time
+from collections import defaultdict
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from playwright.sync_api import Browser, Page
 
 from benchmarks.browser import APP, chromium, serving
 from benchmarks.timing import Row
-from benchmarks.visitor import SLIDERS, Visitor
+from benchmarks.visitor import SLIDERS
 
 _TRIVIAL = Path(__file__).with_name("trivial_page.py")
+_ROUNDS, _MOVES = 3, 7
 _CHART = ".js-plotly-plot .main-svg .trace"
 # From the release of the mouse until all three charts are painted anew. A running curve changes
 # by itself, so the middle chart counts once the slider's mark on it has moved.
@@ -48,14 +49,14 @@ def _open(browser: Browser, url: str) -> Page:
     return page
 
 
-def _slider_seconds(browser: Browser, url: str, running: bool = False) -> float:
+def _slider_seconds(browser: Browser, url: str, running: bool) -> list[float]:
     page, times = _open(browser, url), []
     time.sleep(2)  # what a first visit loads belongs to the cold start
     direction = 1 if "copulas" in url else -1  # away from the nearer end
-    for move in range(11):
+    for move in range(_MOVES):
         if running:
             page.get_by_role("button", name="New sample").click()
-            time.sleep(1.2 + 0.045 * move)  # land on every phase of the redraw timer
+            time.sleep(1.2 + 0.5 * move / _MOVES)  # land on every phase of the redraw timer
         else:
             page.get_by_text("Simulating").wait_for(state="detached", timeout=60_000)
             time.sleep(1.2)
@@ -69,15 +70,7 @@ def _slider_seconds(browser: Browser, url: str, running: bool = False) -> float:
         page.mouse.up()
         times.append(page.evaluate("window.stopwatch"))
     page.close()
-    return float(statistics.median(times))
-
-
-def _server_seconds(url: str, name: str) -> float:
-    visitor = Visitor(name, "records=100&seed=99", SLIDERS[name])
-    moves = [(0.5, 0.1 * move) for move in range(5)]
-    with ThreadPoolExecutor() as thread:  # Playwright holds this thread's event loop
-        thread.submit(asyncio.run, visitor.attend(url, moves)).result()
-    return statistics.median(visitor.waits)
+    return times
 
 
 def sliders() -> Iterator[Row]:
@@ -86,17 +79,20 @@ def sliders() -> Iterator[Row]:
         serving() as ours,
         serving(_command(_TRIVIAL), folder=APP.parent) as trivial,
     ):
-        for name in SLIDERS:
-            baseline = _slider_seconds(browser, f"{trivial.url}/?charts=3")
-            for state, query in (
-                ("at rest", "records=100"),
-                ("a curve running", "records=5000"),
-            ):
-                taken = _slider_seconds(browser, f"{ours.url}/{name}?{query}", state != "at rest")
-                work = f"Slider to redrawn charts, {name}, {state}"
-                yield Row(work, taken, "a trivial page with 3 charts", baseline, "≤ 1.5×")
-            alone = _server_seconds(ours.url, name)
-            yield Row(f"The server's part of that, {name}", alone, "the same", baseline, "")
+        trivial_times: list[float] = []
+        times: dict[tuple[str, bool], list[float]] = defaultdict(list)
+        # In turns, so that a busy minute hits all alike, and with seeds that no cache has seen.
+        for seed, name in itertools.product(range(_ROUNDS), SLIDERS):
+            trivial_times += _slider_seconds(browser, f"{trivial.url}/?charts=3", False)
+            for running, records in ((False, 100), (True, 5000)):
+                url = f"{ours.url}/{name}?records={records}&seed={100 * seed}"
+                times[name, running] += _slider_seconds(browser, url, running)
+    baseline = statistics.median(trivial_times)
+    for (name, running), taken in times.items():
+        work = f"Slider to redrawn charts, {name}, {'a curve running' if running else 'at rest'}"
+        yield Row(
+            work, statistics.median(taken), "a trivial page with 3 charts", baseline, "≤ 1.5×"
+        )
 
 
 def cold_start() -> Iterator[Row]:

@@ -25,7 +25,6 @@ class Visitor:
     seen: set[str] = field(default_factory=set)
     redraws: int = 0
     _slider_id: str = ""
-    _probe_id: str = ""
     _slider_value: float | None = None
     _timer: tuple[str, float] | None = None
     _drawn: asyncio.Event = field(default_factory=asyncio.Event)
@@ -37,7 +36,6 @@ class Visitor:
         async with connect(address, subprotocols=[Subprotocol("streamlit")], **options) as socket:
             listening = asyncio.create_task(self._listen(socket))
             await self._full_run(socket)
-            await self._full_run(socket)  # to report that Plotly has loaded
             for seconds, value in moves:
                 until = time.monotonic() + seconds
                 while (left := until - time.monotonic()) > 0:
@@ -60,13 +58,11 @@ class Visitor:
         message = BackMsg()
         state = message.rerun_script
         state.page_name, state.query_string = self.page, self.query
+        state.context_info.timezone = "UTC"  # as a browser does, to get the same charts
         state.fragment_id, state.is_auto_rerun = fragment, bool(fragment)
         if self._slider_value is not None:
             slider = state.widget_states.widgets.add(id=self._slider_id)
             slider.double_array_value.data.append(self._slider_value)
-        if self._probe_id:
-            state.widget_states.widgets.add(id=self._probe_id, json_value='{"loaded": true}')
-            self._probe_id = ""
         return bytes(message.SerializeToString())
 
     async def _listen(self, socket: Any) -> None:
@@ -83,8 +79,6 @@ class Visitor:
                     self._drawn.set()
             elif element.slider.id.endswith(f"-{self.slider_key}"):
                 self._slider_id = element.slider.id
-            elif element.bidi_component.component_name == "plotly_probe":
-                self._probe_id = element.bidi_component.id
             elif element.HasField("exception") or element.HasField("alert"):
                 self.errors.append(str(element))
             else:

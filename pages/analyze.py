@@ -3,6 +3,7 @@
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+import mardia_core  # noqa: F401 (first, so that visitors who arrive together import in turn)
 from mardia_core.analysis.study import Study
 from mardia_core.analysis.wording import explain_tests
 from mardia_core.errors import InputError
@@ -20,9 +21,13 @@ from pages.widgets.frame import frame
 from pages.widgets.workspace import workspace
 
 
+def kept_place(cleared: bool) -> DeltaGenerator:
+    """A container shows what it held in the last run until this one ends, unless it is cleared."""
+    return st.empty() if cleared else st.container()
+
+
 def show_results(study: Study, headline: DeltaGenerator) -> None:
-    with st.container():
-        verdict.cautions(study)
+    verdict.cautions(study)
     summary, buttons = st.columns([4.4, 1], gap="xsmall")
     with summary:
         verdict.what_was_done(study)
@@ -33,14 +38,16 @@ def show_results(study: Study, headline: DeltaGenerator) -> None:
 
     # The closed forms are drawn first; the verdict then fills the places kept for it.
     if overview.open:
+        waiting = not computing.has_evidence(study)
         with overview:
-            signal, under_signal = st.empty(), st.container()
-            if not computing.has_verdict(study):
+            signal, under_signal = st.empty(), st.empty()
+            if waiting:
                 with signal:
-                    verdict.signal(study)
+                    verdict.signal_so_far(study)
             results.closed_forms(study)
-            explanations = st.container()
+            explanations = kept_place(waiting)
             results.pictures(study)
+            evidence = kept_place(waiting)
 
     with headline:
         study = computing.with_verdict(study)
@@ -49,13 +56,14 @@ def show_results(study: Study, headline: DeltaGenerator) -> None:
         verdict.next_steps(study)
 
     if overview.open:
+        with explanations, st.container():
+            display.notes(explain_tests(study))
+        with under_signal:
+            study = computing.with_evidence(study)
+            verdict.under_signal(study)
         with signal:
             verdict.signal(study)
-        with under_signal:
-            verdict.under_signal(study)
-        with explanations:
-            display.notes(explain_tests(study))
-        with overview:
+        with evidence, st.container():
             results.evidence(study)
     elif where.open:
         with where:

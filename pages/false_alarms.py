@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+import mardia_core  # noqa: F401 (first, so that visitors who arrive together import in turn)
 from mardia_core.errors import InputError
 from mardia_core.experiments.engine import Experiment
 from mardia_core.experiments.scenarios import coefficient_sweep

@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+import mardia_core  # noqa: F401 (first, so that visitors who arrive together import in turn)
 from mardia_core.analysis.wording import CITATION
 from pages.widgets import controls, reproduction
 from pages.widgets.frame import frame

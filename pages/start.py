@@ -4,6 +4,7 @@ from functools import partial
 
 import streamlit as st
 
+import mardia_core  # noqa: F401 (first, so that visitors who arrive together import in turn)
 from mardia_core.figures.experiments import simulated_null_figure
 from mardia_core.text import percent
 from pages.widgets import controls, lesson

@@ -53,6 +53,13 @@ def test_pages_do_no_statistics_and_never_stop(banned):
     assert [path.name for path in pages if banned in path.read_text("utf-8")] == []
 
 
+def test_pages_import_the_package_before_its_modules():
+    """Threads that start from different modules of one package can deadlock in its __init__."""
+    for path in (ROOT / "pages").glob("*.py"):
+        own = [name for name in imports(path) if name.startswith(("mardia_core", "pages"))]
+        assert own[0] == "mardia_core", path.name
+
+
 def test_importing_the_library_loads_nothing_heavy():
     code = "import sys, mardia_core; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True).split()

@@ -118,11 +118,11 @@ def with_verdict(study: Study, progress: Progress | None = None) -> Study:
     return replace(study, verdict=verdict)
 
 
-def with_evidence(study: Study) -> Study:
+def with_evidence(study: Study, progress: Progress | None = None) -> Study:
     if study.verdict is None or study.evidence:
         return study
     z = whiten(as_samples(study.prepared.values))
-    found = gather_evidence(z, study.verdict.effective_n, study.settings.testing.seed)
+    found = gather_evidence(z, study.verdict.effective_n, study.settings.testing.seed, progress)
     return replace(study, evidence=found)
 
 

@@ -14,6 +14,7 @@ from mardia_core.figures.locating import channel_map_figure, scan_figure
 from mardia_core.figures.markup import STYLE, notes_html, table_html, verdict_html
 from mardia_core.figures.signals import autocorrelation_figure
 from mardia_core.figures.theme import Figure
+from mardia_core.imports import late_import
 from mardia_core.version import __version__
 
 _PAGE_STYLE = """
@@ -33,8 +34,7 @@ _POLICY = (
 def html_report(
     results: Sequence[Study], *, failures: Sequence[str] = (), example: str | None = None
 ) -> str:
-    from plotly.offline import get_plotlyjs
-
+    script = late_import("plotly.offline").get_plotlyjs()
     title = escape("Mardia Lab report: " + "; ".join(study.recording.name for study in results))
     body = [part for study in results for part in _study(with_evidence(study), example)]
     if failures:
@@ -45,7 +45,7 @@ def html_report(
             '<meta name="viewport" content="width=device-width, initial-scale=1">',
             f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">',
             f"<title>{title}</title><style>{_PAGE_STYLE}{STYLE}</style>",
-            f"<script>{get_plotlyjs()}</script></head><body><h1>Mardia Lab report</h1>",
+            f"<script>{script}</script></head><body><h1>Mardia Lab report</h1>",
             *body,
             f"<h2>Limits of the method</h2>{notes_html(wording.LIMITS)}",
             f"<h2>Citation</h2>{_paragraph(wording.CITATION)}</body></html>",
@@ -102,14 +102,12 @@ def _paragraph(text: str) -> str:
 
 
 def _grid(figures: Iterable[Figure | None]) -> str:
-    import plotly.io
-
     def draw(figure: Figure) -> str:
         themed = figure | {"layout": figure["layout"] | {"template": "plotly_white"}}
         config = {"displaylogo": False, "toImageButtonOptions": {"format": "svg"}}
         height = figure["layout"]["height"]
         return str(
-            plotly.io.to_html(
+            late_import("plotly.io").to_html(
                 themed, config, include_plotlyjs=False, full_html=False, default_height=height
             )
         )

@@ -28,7 +28,8 @@ def scatter_figure(
 ) -> Figure:
     """`pair` is shaped (samples, 2). `reach` fixes both axes, so that the picture can morph."""
     shown = pair[_representative(pair)]
-    traces = [] if reach else [theme.points(*shown.T, {"color": _DOT_COLOR, "size": _DOT_SIZE})]
+    dot = {"color": _DOT_COLOR, "size": _DOT_SIZE}
+    traces = [] if reach else [theme.points(shown[:, 0], shown[:, 1], dot)]
     traces += _marginal(pair[:, 0], reach, upright=True)
     traces += _marginal(pair[:, 1], reach, upright=False)
     if density is not None:

@@ -6,6 +6,7 @@ import numpy as np
 
 from mardia_core.arrays import Floats
 from mardia_core.errors import InputError
+from mardia_core.imports import late_import
 
 TRANSFORMS = ("none", "detrend", "difference", "log-returns")
 FILTER_REACH = 10  # the anti-alias filter's half-length, in decimated samples
@@ -48,16 +49,15 @@ def decimate(x: Floats, factor: int) -> Floats:
 
     The ends, where the filter would run off the data, are cut: they would look like outliers.
     """
-    from scipy.signal import firwin, upfirdn
-
     kept = (x.shape[1] - 1) // factor + 1 - 2 * FILTER_REACH
     if kept < 8:
         raise InputError(
             f"Decimating {x.shape[1]:,} samples by {factor} leaves too few to test. "
             "Use a smaller factor or a longer stretch."
         )
-    taps = firwin(2 * FILTER_REACH * factor + 1, 0.8 / factor, window=("kaiser", 6.0))
-    return np.asarray(upfirdn(taps, x, down=factor)[:, 2 * FILTER_REACH :][:, :kept])
+    signal = late_import("scipy.signal")
+    taps = signal.firwin(2 * FILTER_REACH * factor + 1, 0.8 / factor, window=("kaiser", 6.0))
+    return np.asarray(signal.upfirdn(taps, x, down=factor)[:, 2 * FILTER_REACH :][:, :kept])
 
 
 def _flatten_rounding_error(result: Floats, original: Floats) -> None:

@@ -10,6 +10,7 @@ import numpy as np
 from scipy import special
 
 from mardia_core.arrays import Floats
+from mardia_core.imports import late_import
 
 _TINY = 1e-300
 
@@ -86,13 +87,12 @@ def frank_frailty(log_u: Floats, extra: Floats, theta: float) -> Floats:
 @lru_cache(maxsize=64)
 def _log_gamma_quantile(shape: float) -> Any:
     """Normal score → log of a Gamma variable, as a spline: the exact inverse is 20 times slower."""
-    from scipy.interpolate import CubicSpline
-
     z = np.linspace(-10, 10, 1001)
     lower = special.gammaincinv(shape, special.ndtr(z))
     quantile = np.where(z < 0, lower, special.gammainccinv(shape, special.ndtr(-z)))
     near_zero = (special.log_ndtr(z) + special.gammaln(shape + 1)) / shape
-    return CubicSpline(z, np.where(near_zero < -40, near_zero, np.log(np.maximum(quantile, _TINY))))
+    logarithm = np.where(near_zero < -40, near_zero, np.log(np.maximum(quantile, _TINY)))
+    return late_import("scipy.interpolate").CubicSpline(z, logarithm)
 
 
 def _normal_score(log_probability: Floats) -> Floats:

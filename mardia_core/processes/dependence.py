@@ -7,6 +7,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from mardia_core.arrays import Floats
+from mardia_core.imports import late_import
 from mardia_core.processes.copulas import CopulaProcess
 
 DENSITY_GRID = np.linspace(-4, 4, 65)
@@ -56,8 +57,7 @@ def _mirrored(family: str, theta: float) -> bool:
 
 
 def _copula(family: str, theta: float, df: float) -> Any:
-    import copulae
-
+    copulae = late_import("copulae")
     if family in ("gaussian", "student"):
         copula = copulae.GaussianCopula(2) if family == "gaussian" else copulae.StudentCopula(2, df)
         copula[0, 1] = theta

@@ -1,7 +1,6 @@
 """The way in: files or bytes to a recording."""
 
 import hashlib
-import importlib
 import os
 import stat
 from collections.abc import Iterator, Sequence
@@ -12,6 +11,7 @@ from typing import IO, Any
 import numpy as np
 
 from mardia_core.errors import InputError
+from mardia_core.imports import late_import
 from mardia_core.limits import MAX_FILE_BYTES
 from mardia_core.recordings.combine import combine
 from mardia_core.recordings.detect import reader_name
@@ -163,7 +163,7 @@ def _fitted(options: ReadOptions, recording: Recording) -> ReadOptions:
 def _read_file(name: str, file: File, options: ReadOptions) -> Recording:
     with _failures_named(name):
         data = _load(file)
-        reader = importlib.import_module(f"mardia_core.recordings.formats.{reader_name(data)}")
+        reader = late_import(f"mardia_core.recordings.formats.{reader_name(data)}")
         # Stray bit patterns among floats become NaN or infinity, which are dealt with below.
         with np.errstate(all="ignore"):
             recording: Recording = reader.read(data, options)

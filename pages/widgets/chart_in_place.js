@@ -1,11 +1,15 @@
 // A Plotly chart that is updated where it stands. charts.py says why.
 
 const OUT_OF_VIEW_DELAY = 700; // ms; longer than a tick, so a running curve isn't drawn unseen
+const POLL_DELAY = 40; // ms
+const MOST_MISSES = 25;
 const charts = new WeakMap();
 
 // Streamlit calls this again with each new figure, and when the theme changes.
-export default function ({ parentElement, data }) {
-  if (!charts.has(parentElement)) charts.set(parentElement, new Chart(parentElement));
+export default function ({ parentElement, data, setStateValue }) {
+  if (!charts.has(parentElement)) {
+    charts.set(parentElement, new Chart(parentElement, () => setStateValue("stranded", true)));
+  }
   const chart = charts.get(parentElement);
   chart.show(data);
   return () => {
@@ -15,9 +19,13 @@ export default function ({ parentElement, data }) {
 }
 
 class Chart {
-  constructor(parent) {
+  misses = 0;
+
+  constructor(parent, giveUp) {
+    this.giveUp = giveUp;
     this.plot = parent.appendChild(document.createElement("div"));
-    this.plot.role = "figure";
+    this.plot.setAttribute("role", "figure");
+    this.plot.dataset.testid = "stPlotlyChart";
     this.plot.style.cssText = "height: 100%; overflow: hidden";
     this.observers = [
       new IntersectionObserver((entries) => {
@@ -34,15 +42,22 @@ class Chart {
 
   show(data) {
     this.data = data;
-    this.plot.ariaLabel = data.description;
+    this.plot.setAttribute("aria-label", data.description);
     this.schedule();
   }
 
   // Only the latest figure is drawn, so a slow machine skips frames instead of falling behind.
-  schedule() {
+  schedule(delay = this.inView || !this.drawn ? 0 : OUT_OF_VIEW_DELAY) {
     clearTimeout(this.timer);
-    const wait = this.inView || !this.drawn ? 0 : OUT_OF_VIEW_DELAY;
-    this.timer = setTimeout(() => this.draw(), wait);
+    this.timer = setTimeout(() => (window.Plotly ? this.draw() : this.awaitPlotly()), delay);
+  }
+
+  // The hidden chart is a skeleton while Plotly loads. If it is done, and there is still no Plotly
+  // to borrow, the page goes back to Streamlit's own charts.
+  awaitPlotly() {
+    const loading = document.querySelector(".st-key-plotly_loader [data-testid=stSkeleton]");
+    if (!loading && ++this.misses === MOST_MISSES) this.giveUp();
+    else this.schedule(POLL_DELAY);
   }
 
   draw() {
@@ -54,9 +69,8 @@ class Chart {
     this.drawn = { traces, frame };
     window.Plotly.react(
       this.plot,
-      sameTraces ? this.plot.data : JSON.parse(traces), // Plotly skips arrays that it knows
-      // With a constant uirevision, a curve hidden through the legend stays hidden.
-      { ...JSON.parse(layout), template, width: this.width, uirevision: "kept" },
+      sameTraces ? this.plot.data : keepHidden(JSON.parse(traces), this.plot.data ?? []),
+      { ...JSON.parse(layout), template, width: this.width },
       config,
     );
   }
@@ -64,9 +78,17 @@ class Chart {
   remove() {
     clearTimeout(this.timer);
     for (const observer of this.observers) observer.disconnect();
-    window.Plotly.purge(this.plot);
+    window.Plotly?.purge(this.plot);
     this.plot.remove();
   }
+}
+
+// A curve that was hidden through the legend stays hidden.
+function keepHidden(traces, earlier) {
+  const entry = (trace) => trace.legendgroup ?? trace.name;
+  const hidden = new Set(earlier.filter((trace) => trace.visible === "legendonly").map(entry));
+  for (const trace of traces) if (hidden.has(entry(trace))) trace.visible = "legendonly";
+  return traces;
 }
 
 // The look of Streamlit's own charts, in the page's colors.
@@ -76,14 +98,15 @@ function templateFor(element) {
   const [text, background] = [theme("text-color"), theme("background-color")];
   const grid = theme("border-color-light");
   const font = { family: theme("font"), color: text, size: 12 };
+  const axis = { gridcolor: grid, zerolinecolor: grid, tickcolor: grid, automargin: true };
   return {
     layout: {
       font,
       paper_bgcolor: background,
       plot_bgcolor: background,
       margin: { pad: 8 },
-      xaxis: { showgrid: false, gridcolor: grid, zerolinecolor: grid, automargin: true },
-      yaxis: { gridcolor: grid, zerolinecolor: grid, automargin: true },
+      xaxis: { ...axis, showgrid: false },
+      yaxis: axis,
       hoverlabel: { font, bgcolor: background, bordercolor: theme("border-color") },
     },
   };

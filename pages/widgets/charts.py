@@ -1,24 +1,20 @@
 """Put a figure on the page.
 
 Streamlit builds its Plotly chart anew whenever the figure changes, which is slow, and blinks. So
-once the browser reports that Streamlit's copy of Plotly has loaded, charts are updated in place
-instead. If that report never comes, Streamlit's own charts stay.
+charts are updated in place, by a component that borrows Streamlit's copy of Plotly. Streamlit's
+own charts serve for selections, and wherever the component can't run.
 """
 
-import base64
-import json
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, Literal
-
-import numpy as np
 
 # Plotly uses pandas if it finds it in sys.modules, even halfway through another visitor's import.
 import pandas  # noqa: F401
 import plotly.graph_objects as go
 import streamlit as st
-from plotly.utils import PlotlyJSONEncoder
 
+from mardia_core.figures.packing import packed_json
 from mardia_core.figures.theme import Figure
 
 _in_place = st.components.v2.component(
@@ -26,18 +22,14 @@ _in_place = st.components.v2.component(
     js=Path(__file__).with_name("chart_in_place.js").read_text(encoding="utf-8"),
     isolate_styles=False,
 )
-_probe = st.components.v2.component(
-    "plotly_probe",
-    js="""
-    export default function ({ setStateValue }) {
-      const timer = setInterval(() => {
-        if (!window.Plotly?.react) return;
-        clearInterval(timer);
-        setStateValue("loaded", true);
-      }, 300);
-      return () => clearInterval(timer);
-    }""",
-)
+
+
+def load_plotly() -> None:
+    """Call it at the top of every page. A hidden chart makes Streamlit fetch Plotly."""
+    hidden = st.container(key="plotly_loader")
+    # Only a browser states a time zone. Other clients run no scripts.
+    if st.session_state.setdefault("charts_in_place", bool(st.context.timezone)):
+        hidden.plotly_chart(_plot({"data": [{}], "layout": {}}))
 
 
 def chart(
@@ -45,12 +37,13 @@ def chart(
 ) -> None:
     """`name` keys the chart and names its SVG download; `description` is for screen readers."""
     config = _config(name)
-    if not st.session_state.get("plotly_loaded"):
+    if not st.session_state.charts_in_place:
         st.plotly_chart(_plot(figure), key=name, config=config, alt=description, width=width)
         return
-    traces, layout = (json.dumps(figure[part], cls=_PackingEncoder) for part in ("data", "layout"))
+    traces, layout = packed_json(figure["data"]), packed_json(figure["layout"])
     data = {"traces": traces, "layout": layout, "config": config, "description": description}
-    _in_place(key=name, data=data, width=width, height=figure["layout"]["height"])
+    height = figure["layout"]["height"]
+    _in_place(key=name, data=data, width=width, height=height, on_stranded_change=_fall_back)
 
 
 def selectable_chart(
@@ -71,24 +64,8 @@ def selectable_chart(
     )
 
 
-def watch_for_plotly() -> None:
-    """Call it after the page, since the browser's answer starts the page again."""
-
-    def note() -> None:
-        st.session_state.plotly_loaded = True
-
-    if not st.session_state.get("plotly_loaded"):
-        _probe(key="plotly_probe", on_loaded_change=note)
-
-
-class _PackingEncoder(PlotlyJSONEncoder):
-    """Writes arrays of floats in Plotly's binary form, which is quicker than digits."""
-
-    def default(self, value: Any) -> Any:
-        if not (isinstance(value, np.ndarray) and value.dtype.kind == "f"):
-            return super().default(value)
-        packed = base64.b64encode(value.astype("<f8").tobytes()).decode()
-        return {"dtype": "f8", "bdata": packed, "shape": ",".join(map(str, value.shape))}
+def _fall_back() -> None:
+    st.session_state.charts_in_place = False
 
 
 def _plot(figure: Figure) -> go.Figure:

@@ -1,3 +1,6 @@
+import gc
+import weakref
+
 import numpy as np
 import pytest
 from statsmodels.datasets import nile
@@ -107,3 +110,15 @@ def test_another_visitor_sees_nothing_of_an_upload():
     other = visit("analyze", example="climate")
     assert "private" not in text_of(other)
     assert all(option.startswith("Example") for option in other.selectbox(key="source").options)
+
+
+@pytest.mark.parametrize("tab", TABS[:4])
+def test_no_control_keeps_the_arrays_alive_once_the_results_are_dropped(tab):
+    app = on_tab(uploaded(awkward_csv()), tab)
+    space = app.session_state.workspace
+    study = space._results["verdict"][1]
+    held = [weakref.ref(study.recording), weakref.ref(study.prepared)]
+    del study
+    space.drop_results()
+    gc.collect()
+    assert [reference() for reference in held] == [None, None]

@@ -175,3 +175,40 @@ def test_a_curve_downloads_as_csv_and_as_svg(new_page, server):
     with page.expect_download() as picture:
         page.locator(".st-key-curve .modebar-btn").first.click()
     assert picture.value.suggested_filename == "curve.svg"
+
+
+def test_charts_are_updated_in_place_and_follow_the_theme_and_the_window(new_page, server):
+    page = new_page(f"{server.url}/false_alarms?records=100")
+    curve = page.locator(".st-key-curve .stBidiComponent .js-plotly-plot")
+    expect(curve.locator(".trace").first).to_be_attached()
+    node = curve.element_handle()
+    curve.locator(".legendtoggle").first.click()
+    hidden = "plot => plot.data.some(trace => trace.visible === 'legendonly')"
+    page.wait_for_function(hidden, arg=node)
+    page.get_by_role("slider", name="AR coefficient a₁").press("Home")
+    page.wait_for_function("plot => plot.layout.shapes[0].x0 === -0.99", arg=node)
+    page.get_by_role("slider", name="Samples a record").press("Home")
+    expect(page.locator(".st-key-series .xtick").last).to_have_text("40")
+    assert node.evaluate(hidden)
+    page.emulate_media(color_scheme="dark")
+    expect(curve.locator(".main-svg").first).to_have_css("background-color", "rgb(16, 21, 31)")
+    page.set_viewport_size({"width": 1000, "height": 768})
+    page.wait_for_function("plot => plot.layout.width < 400", arg=node)
+    assert node.evaluate("plot => plot.isConnected")
+
+
+def test_streamlits_own_charts_take_over_if_plotly_cannot_be_borrowed(new_page, server):
+    page = new_page("about:blank")
+    page.add_init_script("Object.defineProperty(window, 'Plotly', {get() {}, set() {}})")
+    page.goto(server.url)
+    expect(page.locator(".st-key-hero .stPlotlyChart .trace").first).to_be_attached()
+
+
+def test_charts_wait_for_plotly_on_a_slow_network(new_page, server):
+    page, held = new_page("about:blank"), []
+    page.route("**/PlotlyChart*.js", lambda route: held.append(route))
+    page.goto(server.url)
+    expect(page.locator(".st-key-hero [role=figure]")).to_be_attached()
+    page.wait_for_timeout(2500)
+    held[0].continue_()
+    expect(page.locator(".st-key-hero .stBidiComponent .trace").first).to_be_attached()

@@ -2,55 +2,46 @@
 
 import threading
 from collections import OrderedDict
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from dataclasses import replace
+from typing import Any
 
 from mardia_core.analysis import study as studies
 from mardia_core.analysis.settings import Settings
 from mardia_core.analysis.study import Scan, Study
+from mardia_core.arrays import Progress
 from mardia_core.recordings.model import Recording
 from mardia_core.stats.pairs import ChannelMap
 from pages.widgets.analyze.fields import progress_bar
 from pages.widgets.workspace import workspace
 
-# Verdicts on the built-in examples are the same for everyone. Uploads never go in here.
-_example_verdicts: OrderedDict[Hashable, Study] = OrderedDict()
+# Results on the built-in examples are the same for everyone. Uploads never go in here.
+_example_studies: OrderedDict[Hashable, Study] = OrderedDict()
 _example_lock = threading.Lock()
-_KEPT_VERDICTS = 8
+_KEPT_STUDIES = 16
 
 
 def closed_forms(recording: Recording) -> Study:
     settings = workspace().settings
-    key = replace(
-        _for_verdict(settings), testing=replace(_for_verdict(settings).testing, draws=None)
-    )
+    key = _for_verdict(settings, draws=None)
     study = workspace().remember(
         "closed forms", key, lambda: studies.start_study(recording, settings)
     )
     return replace(study, settings=settings)
 
 
-def has_verdict(study: Study) -> bool:
-    key, example = _for_verdict(study.settings), workspace().source.example
-    return workspace().known("verdict", key) is not None or (example, key) in _example_verdicts
-
-
 def with_verdict(study: Study) -> Study:
-    key, example = _for_verdict(study.settings), workspace().source.example
+    return _extended(study, "verdict", studies.with_verdict, "Drawing surrogates for the verdict")
 
-    def compute() -> Study:
-        if shared := _example_verdicts.get((example, key)):
-            return shared
-        with progress_bar("Drawing surrogates for the verdict") as progress:
-            found = studies.with_evidence(studies.with_verdict(study, progress))
-        if example:
-            with _example_lock:
-                _example_verdicts[example, key] = found
-                if len(_example_verdicts) > _KEPT_VERDICTS:
-                    _example_verdicts.popitem(last=False)
-        return found
 
-    return replace(workspace().remember("verdict", key, compute), settings=study.settings)
+def with_evidence(study: Study) -> Study:
+    return _extended(study, "evidence", studies.with_evidence, "Gathering the evidence")
+
+
+def has_evidence(study: Study) -> bool:
+    key, space = _for_verdict(study.settings), workspace()
+    shared = (space.source.example, "evidence", key) in _example_studies
+    return shared or space.known("evidence", key) is not None
 
 
 def scan(recording: Recording) -> Scan:
@@ -75,8 +66,29 @@ def with_what_is_known(study: Study) -> Study:
     return replace(study, scan=known("scan", _scan_key()), pairs=known("pairs", _pairs_key()))
 
 
-def _for_verdict(settings: Settings) -> Settings:
-    return replace(settings, testing=replace(settings.testing, window=None, fdr=0.05))
+def _extended(
+    study: Study, slot: str, extend: Callable[[Study, Progress], Study], doing: str
+) -> Study:
+    key, example = _for_verdict(study.settings), workspace().source.example
+
+    def compute() -> Study:
+        if shared := _example_studies.get((example, slot, key)):
+            return shared
+        with progress_bar(doing) as progress:
+            found = extend(study, progress)
+        if example:
+            with _example_lock:
+                _example_studies[example, slot, key] = found
+                if len(_example_studies) > _KEPT_STUDIES:
+                    _example_studies.popitem(last=False)
+        return found
+
+    return replace(workspace().remember(slot, key, compute), settings=study.settings)
+
+
+def _for_verdict(settings: Settings, **unused: Any) -> Settings:
+    """The settings, less those that make no difference to the verdict."""
+    return replace(settings, testing=replace(settings.testing, window=None, fdr=0.05, **unused))
 
 
 def _scan_settings() -> Settings:

@@ -5,7 +5,9 @@ from functools import partial
 import streamlit as st
 
 from mardia_core.analysis import wording
+from mardia_core.analysis.settings import Preparation
 from mardia_core.analysis.study import Study
+from mardia_core.arrays import Floats
 from mardia_core.errors import InputError
 from mardia_core.figures.locating import channel_map_figure, most_telling_cell, scan_figure
 from mardia_core.figures.signals import shaded
@@ -33,12 +35,6 @@ def where(study: Study) -> None:
         display.error(problem)
         return
 
-    def analyze_window() -> None:
-        if (index := _clicked("scan")) is not None:
-            start, stop = scan.edges[index : index + 2].tolist()
-            space.change("preparation", start=start, stop=stop)
-            space.scanned = scan.preparation
-
     summary.markdown(wording.scan_sentence(scan))
     figure = scan_figure(scan)
     if space.scanned:
@@ -49,6 +45,7 @@ def where(study: Study) -> None:
             outline | {"layer": "above", "line": {"color": DATA, "width": 2.5}}
         )
     description = "The signal, with flagged windows shaded"
+    analyze_window = partial(_analyze_window, scan.edges, scan.preparation)
     selectable_chart(figure, "scan", description, "points", analyze_window)
     st.caption(
         f"Click a window to analyze it; its verdict appears at the top. {wording.SCAN_LIMIT}"
@@ -91,6 +88,13 @@ def which_channels(study: Study) -> None:
             "Analyze only this channel" if row == column else "Analyze only this pair",
             on_click=partial(workspace().change, "preparation", channels=chosen),
         )
+
+
+def _analyze_window(edges: Floats, scanned: Preparation) -> None:
+    if (index := _clicked("scan")) is not None:
+        start, stop = edges[index : index + 2].tolist()
+        workspace().change("preparation", start=start, stop=stop)
+        workspace().scanned = scanned
 
 
 def _clicked(chart: str) -> int | None:

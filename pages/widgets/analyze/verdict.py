@@ -9,12 +9,14 @@ from mardia_core.analysis.study import Study
 from mardia_core.figures.markup import verdict_html
 from mardia_core.figures.signals import MOST_LANES
 from mardia_core.figures.studies import marked_signal_figure
+from mardia_core.preparation.clock import Clock
 from mardia_core.preparation.prepare import clock_of
 from pages.widgets import display
 from pages.widgets.charts import chart, selectable_chart
 from pages.widgets.workspace import workspace
 
 _MOST_DRAWS = 199_999
+_SIGNAL = "The signal against time"
 
 
 def verdict(study: Study) -> None:
@@ -26,6 +28,7 @@ def verdict(study: Study) -> None:
 
 def cautions(study: Study) -> None:
     if not study.cautions:
+        st.empty()  # keeps what follows in its place, and clears the last recording's cautions
         return
     words, buttons = st.columns([4.4, 1], vertical_alignment="center", gap="xsmall")
     words.warning("  \n".join(display.as_typed(caution.message) for caution in study.cautions))
@@ -34,24 +37,24 @@ def cautions(study: Study) -> None:
         buttons.button(remedy.label, on_click=apply, width="stretch")
 
 
+def signal_so_far(study: Study) -> None:
+    chart(marked_signal_figure(study), "signal_so_far", _SIGNAL)
+
+
 def signal(study: Study) -> None:
     figure = marked_signal_figure(study)
-    description = "The signal against time"
-    if study.verdict is None and not study.verdict_error:
-        chart(figure, "signal_so_far", description)
-        return
-
-    def take_stretch() -> None:
-        if boxes := st.session_state.signal["selection"]["box"]:
-            clock = clock_of(study.prepared)
-            ends = sorted(
-                max(0, round(x * clock.scale / clock.step)) * clock.step for x in boxes[0]["x"]
-            )
-            if ends[0] < ends[-1]:
-                workspace().change("preparation", start=ends[0], stop=ends[-1])
-
     figure["layout"] |= {"dragmode": "select", "selectdirection": "h"}
-    selectable_chart(figure, "signal", description, "box", take_stretch)
+    take_stretch = partial(_take_stretch, clock_of(study.prepared))
+    selectable_chart(figure, "signal", _SIGNAL, "box", take_stretch)
+
+
+def _take_stretch(clock: Clock) -> None:
+    if boxes := st.session_state.signal["selection"]["box"]:
+        ends = sorted(
+            max(0, round(x * clock.scale / clock.step)) * clock.step for x in boxes[0]["x"]
+        )
+        if ends[0] < ends[-1]:
+            workspace().change("preparation", start=ends[0], stop=ends[-1])
 
 
 def under_signal(study: Study) -> None:

@@ -1,0 +1,47 @@
+import base64
+import json
+import re
+
+import numpy as np
+import pytest
+
+from mardia_core.figures import theme
+from mardia_core.figures.scatter import scatter_figure
+from tests.app.driver import PAGES, run, visit
+
+pytestmark = pytest.mark.usefixtures("no_background_work")
+
+
+def unpacked(value):
+    """Plotly's binary arrays as lists."""
+    if isinstance(value, dict) and "bdata" in value:
+        return np.frombuffer(base64.b64decode(value["bdata"]), value["dtype"]).tolist()
+    if isinstance(value, dict):
+        return {key: unpacked(item) for key, item in value.items()}
+    return list(map(unpacked, value)) if isinstance(value, list) else value
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_charts_updated_in_place_hold_the_same_traces_as_streamlits_own(page):
+    app = visit(page)
+    own = [
+        unpacked(json.loads(chart.proto.spec)["data"])
+        for chart in app.get("plotly_chart")
+        if not chart.proto.selection_mode
+    ]
+    app.session_state.charts_in_place = True
+    sent = [json.loads(chart.proto.json) for chart in run(app).get("bidi_component")]
+    assert own
+    assert [unpacked(json.loads(data["traces"])) for data in sent] == own
+
+
+def test_a_cloud_drawn_as_paths_has_a_dot_at_every_sample():
+    pair = np.random.default_rng(0).normal(size=(501, 2))
+    paths = "".join(s["path"] for s in scatter_figure(pair, "xy", reach=4)["layout"]["shapes"])
+    dots = [(float(x), float(y)) for x, y in re.findall(r"M([-\d.]+),([-\d.]+)", paths)]
+    assert sorted(dots) == sorted(map(tuple, pair.round(3).tolist()))
+
+
+def test_the_outline_of_a_histogram_has_each_bar_at_its_height():
+    trace = theme.bars(np.array([0.0, 1, 2]), np.array([3.0, 5]), "red")
+    assert np.interp([0.5, 1, 1.5], trace["x"], trace["y"]).tolist() == [3, 0, 5]
