@@ -9,6 +9,7 @@ import streamlit as st
 from mardia_core.figures.markup import STYLE
 from pages.widgets.charts import load_plotly
 from pages.widgets.controls import enter_page
+from pages.widgets.memory import release_after_visit
 from pages.widgets.runner import RUNNER
 
 _FOLDER = Path(__file__).resolve().parents[1]
@@ -72,6 +73,7 @@ def frame(page: str, heading: str) -> None:
     if wanted := st.session_state.pop("page_wanted", None):
         st.switch_page(script_of(wanted))
     enter_page(page)
+    release_after_visit()
     st.set_page_config(f"{TITLES[page]} · Mardia Lab", layout="wide")
     st.html(f"<style>{STYLE}{_PAGE_STYLE}</style>")
     load_plotly()
