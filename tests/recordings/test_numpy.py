@@ -1,8 +1,10 @@
+import io
 from datetime import datetime
 
 import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
+from scipy import sparse
 
 from mardia_core.errors import InputError
 from mardia_core.recordings.read import read_recording
@@ -178,3 +180,11 @@ def test_objects_are_never_unpickled():
 def test_arrays_that_are_no_recording_are_refused(array, cause):
     with pytest.raises(InputError, match=cause):
         read_recording(npy(array))
+
+
+@pytest.mark.parametrize("layout", ["csr", "csc", "coo", "dia", "bsr"])
+def test_a_sparse_matrix_is_refused(layout):
+    file = io.BytesIO()
+    sparse.save_npz(file, sparse.eye_array(40).asformat(layout))
+    with pytest.raises(InputError, match="sparse"):
+        read_recording(file.getvalue())

@@ -13,6 +13,7 @@ from mardia_core.recordings.variables.variable import Variable, check_variable_c
 
 # NumPy writes no others, and the others can't be unpacked a bounded piece at a time.
 _COMPRESSIONS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
+_SPARSE_INDICES = {"indices", "row", "coords", "offsets"}
 
 
 def read(data: bytes, options: ReadOptions) -> Recording:
@@ -27,4 +28,9 @@ def read(data: bytes, options: ReadOptions) -> Recording:
             path = (member.filename[: -len(".npy")],)
             variables += array_variables(path, partial(archive.open, member), member.file_size)
             check_variable_count(len(variables))
+        names = {variable.name for variable in variables}
+        if {"format", "shape", "data"} <= names and names & _SPARSE_INDICES:
+            raise InputError(
+                "The archive is a sparse matrix, whose parts aren't signals. Save its toarray()."
+            )
         return assemble(variables, options, "NumPy archive", OBJECTS)
