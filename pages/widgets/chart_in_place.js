@@ -1,28 +1,34 @@
 // A Plotly chart that is updated where it stands. charts.py says why.
 
 const OUT_OF_VIEW_DELAY = 700; // ms; longer than a tick, so a running curve isn't drawn unseen
-const POLL_DELAY = 40; // ms
-const MOST_MISSES = 25;
 const charts = new WeakMap();
 
 // Streamlit calls this again with each new figure, and when the theme changes.
 export default function ({ parentElement, data, setStateValue }) {
-  if (!charts.has(parentElement)) {
-    charts.set(parentElement, new Chart(parentElement, () => setStateValue("stranded", true)));
-  }
+  if (!charts.has(parentElement)) charts.set(parentElement, new Chart(parentElement));
   const chart = charts.get(parentElement);
   chart.show(data);
+  if (!window.Plotly) {
+    borrowPlotly(data.scripts).then(
+      () => chart.schedule(),
+      () => setStateValue("stranded", true),
+    );
+  }
   return () => {
     charts.delete(parentElement);
     chart.remove();
   };
 }
 
-class Chart {
-  misses = 0;
+// Streamlit's chart module lies beside its main script, and leaves Plotly on the window.
+async function borrowPlotly(scripts) {
+  const main = document.querySelector("script[type=module][src]").src;
+  await Promise.all(scripts.map((name) => import(new URL(name, main))));
+  if (!window.Plotly) throw new Error("Plotly isn't exposed.");
+}
 
-  constructor(parent, giveUp) {
-    this.giveUp = giveUp;
+class Chart {
+  constructor(parent) {
     this.plot = parent.appendChild(document.createElement("div"));
     this.plot.setAttribute("role", "figure");
     this.plot.dataset.testid = "stPlotlyChart";
@@ -47,17 +53,11 @@ class Chart {
   }
 
   // Only the latest figure is drawn, so a slow machine skips frames instead of falling behind.
-  schedule(delay = this.inView || !this.drawn ? 0 : OUT_OF_VIEW_DELAY) {
+  schedule() {
     clearTimeout(this.timer);
-    this.timer = setTimeout(() => (window.Plotly ? this.draw() : this.awaitPlotly()), delay);
-  }
-
-  // The hidden chart is a skeleton while Plotly loads. If it is done, and there is still no Plotly
-  // to borrow, the page goes back to Streamlit's own charts.
-  awaitPlotly() {
-    const loading = document.querySelector(".st-key-plotly_loader [data-testid=stSkeleton]");
-    if (!loading && ++this.misses === MOST_MISSES) this.giveUp();
-    else this.schedule(POLL_DELAY);
+    if (!window.Plotly || !this.plot.isConnected) return;
+    const delay = this.inView || !this.drawn ? 0 : OUT_OF_VIEW_DELAY;
+    this.timer = setTimeout(() => this.draw(), delay);
   }
 
   draw() {

@@ -22,14 +22,9 @@ _in_place = st.components.v2.component(
     js=Path(__file__).with_name("chart_in_place.js").read_text(encoding="utf-8"),
     isolate_styles=False,
 )
-
-
-def load_plotly() -> None:
-    """Call it at the top of every page. A hidden chart makes Streamlit fetch Plotly."""
-    hidden = st.container(key="plotly_loader")
-    # Only a browser states a time zone. Other clients run no scripts.
-    if st.session_state.setdefault("charts_in_place", bool(st.context.timezone)):
-        hidden.plotly_chart(_plot({"data": [{}], "layout": {}}))
+_PLOTLY_SCRIPTS = [
+    path.name for path in Path(st.__file__).parent.glob("static/static/js/PlotlyChart.*.js")
+]
 
 
 def chart(
@@ -37,11 +32,18 @@ def chart(
 ) -> None:
     """`name` keys the chart and names its SVG download; `description` is for screen readers."""
     config = _config(name)
-    if not st.session_state.charts_in_place:
+    # Only a browser states a time zone. Other clients run no scripts.
+    possible = bool(_PLOTLY_SCRIPTS and st.context.timezone)
+    if not st.session_state.setdefault("charts_in_place", possible):
         st.plotly_chart(_plot(figure), key=name, config=config, alt=description, width=width)
         return
-    traces, layout = packed_json(figure["data"]), packed_json(figure["layout"])
-    data = {"traces": traces, "layout": layout, "config": config, "description": description}
+    data = {
+        "traces": packed_json(figure["data"]),
+        "layout": packed_json(figure["layout"]),
+        "config": config,
+        "description": description,
+        "scripts": _PLOTLY_SCRIPTS,
+    }
     height = figure["layout"]["height"]
     _in_place(key=name, data=data, width=width, height=height, on_stranded_change=_fall_back)
 

@@ -7,7 +7,6 @@ from typing import Any
 import streamlit as st
 
 from mardia_core.figures.markup import STYLE
-from pages.widgets.charts import load_plotly
 from pages.widgets.controls import enter_page
 from pages.widgets.memory import release_after_visit
 from pages.widgets.runner import RUNNER
@@ -25,7 +24,6 @@ _PAGE_STYLE = """
 [data-testid="stMainBlockContainer"] { padding: 3.7rem 2rem 3rem; max-width: 1700px; }
 [data-testid="stHeading"] h1 { padding: .2rem 0 1rem; }
 [data-testid="stCaptionContainer"] { opacity: .85; }
-.stApp div:has(> .st-key-plotly_loader) { display: none; }
 .st-key-controls { gap: .55rem; }
 .st-key-sentence { min-height: 3.4rem; }
 .st-key-sentence p { font-size: 1.1rem; }
@@ -76,7 +74,6 @@ def frame(page: str, heading: str) -> None:
     release_after_visit()
     st.set_page_config(f"{TITLES[page]} · Mardia Lab", layout="wide")
     st.html(f"<style>{STYLE}{_PAGE_STYLE}</style>")
-    load_plotly()
     st.title(heading, anchor=False)
 
 

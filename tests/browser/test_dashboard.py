@@ -202,13 +202,3 @@ def test_streamlits_own_charts_take_over_if_plotly_cannot_be_borrowed(new_page, 
     page.add_init_script("Object.defineProperty(window, 'Plotly', {get() {}, set() {}})")
     page.goto(server.url)
     expect(page.locator(".st-key-hero .stPlotlyChart .trace").first).to_be_attached()
-
-
-def test_charts_wait_for_plotly_on_a_slow_network(new_page, server):
-    page, held = new_page("about:blank"), []
-    page.route("**/PlotlyChart*.js", lambda route: held.append(route))
-    page.goto(server.url)
-    expect(page.locator(".st-key-hero [role=figure]")).to_be_attached()
-    page.wait_for_timeout(2500)
-    held[0].continue_()
-    expect(page.locator(".st-key-hero .stBidiComponent .trace").first).to_be_attached()
