@@ -155,7 +155,7 @@ def actions(
     def reset() -> None:
         state.update(defaults | {seed.key: seed.default})
 
-    with st.container(horizontal=True, gap="xsmall"):
+    with st.container(horizontal=True, gap="xsmall", width="content"):
         if presets:
             help = "Settings that make a point."
             st.menu_button("Presets", list(presets), key="preset", on_click=apply_preset, help=help)
