@@ -33,12 +33,17 @@ def new_page(browser):
         if not request.url.startswith(("http://127.0.0.1:", "data:", "blob:", "file:")):
             problems.append(request.url)
 
+    def note_lost_connection(message):
+        if "Websocket message" in message.text:
+            problems.append(message.text)
+
     def open_page(url):
         page = browser.new_page(viewport={"width": 1366, "height": 768})
         pages.append(page)
         page.set_default_timeout(60_000)
         page.on("request", check_request)
         page.on("pageerror", lambda error: problems.append(str(error)))
+        page.on("console", note_lost_connection)
         page.goto(url)
         return page
 
