@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mardia_core.errors import InputError
+from mardia_core.recordings.arrays.assemble import assemble
+from mardia_core.recordings.arrays.variable import Path, Variable
 from mardia_core.recordings.model import Recording
 from mardia_core.recordings.options import ReadOptions
-from mardia_core.recordings.variables.assemble import assemble
-from mardia_core.recordings.variables.variable import Path, Variable
 
 _OBJECTS = "tables, objects, sparse arrays or very long cell arrays, which can't be read"
 

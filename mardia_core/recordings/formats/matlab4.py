@@ -9,12 +9,12 @@ from functools import partial
 
 import numpy as np
 
+from mardia_core.recordings.arrays.variable import LONGEST_TEXT, Variable, check_variable_count
 from mardia_core.recordings.detect import matlab4_byte_order
 from mardia_core.recordings.formats.matlab import matlab_recording, text_variable
 from mardia_core.recordings.guards import cut_short, damaged
 from mardia_core.recordings.model import Recording
 from mardia_core.recordings.options import ReadOptions
-from mardia_core.recordings.variables.variable import LONGEST_TEXT, Variable, check_variable_count
 
 _DTYPES = ("f8", "f4", "i4", "i2", "u2", "u1")
 _TEXT, _SPARSE = 1, 2

@@ -15,11 +15,7 @@ from numpy.typing import NDArray
 
 from mardia_core.errors import InputError
 from mardia_core.limits import MAX_VALUES
-from mardia_core.recordings.formats.matlab import element_path, matlab_recording, text_variable
-from mardia_core.recordings.guards import check_value_count, cut_short, damaged
-from mardia_core.recordings.model import Recording
-from mardia_core.recordings.options import ReadOptions
-from mardia_core.recordings.variables.variable import (
+from mardia_core.recordings.arrays.variable import (
     DEEPEST_NESTING,
     LONGEST_TEXT,
     MOST_ELEMENTS,
@@ -27,6 +23,10 @@ from mardia_core.recordings.variables.variable import (
     Variable,
     check_variable_count,
 )
+from mardia_core.recordings.formats.matlab import element_path, matlab_recording, text_variable
+from mardia_core.recordings.guards import check_value_count, cut_short, damaged
+from mardia_core.recordings.model import Recording
+from mardia_core.recordings.options import ReadOptions
 
 # Types of element.
 _DTYPES = {1: "i1", 2: "u1", 3: "i2", 4: "u2", 5: "i4", 6: "u4", 7: "f4", 9: "f8", 12: "i8"}

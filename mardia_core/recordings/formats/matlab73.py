@@ -8,11 +8,7 @@ import h5py
 import numpy as np
 from numpy.typing import NDArray
 
-from mardia_core.recordings.formats.matlab import element_path, matlab_recording, text_variable
-from mardia_core.recordings.guards import check_value_count, damaged
-from mardia_core.recordings.model import Recording
-from mardia_core.recordings.options import ReadOptions
-from mardia_core.recordings.variables.variable import (
+from mardia_core.recordings.arrays.variable import (
     DEEPEST_NESTING,
     LONGEST_TEXT,
     MOST_ELEMENTS,
@@ -20,6 +16,10 @@ from mardia_core.recordings.variables.variable import (
     Variable,
     check_variable_count,
 )
+from mardia_core.recordings.formats.matlab import element_path, matlab_recording, text_variable
+from mardia_core.recordings.guards import check_value_count, damaged
+from mardia_core.recordings.model import Recording
+from mardia_core.recordings.options import ReadOptions
 
 _BUILT_IN_FILTERS = (h5py.h5z.FILTER_DEFLATE, h5py.h5z.FILTER_SHUFFLE, h5py.h5z.FILTER_FLETCHER32)
 

@@ -11,12 +11,12 @@ import numpy as np
 from numpy.lib import format as npy_format
 from numpy.typing import NDArray
 
+from mardia_core.recordings.arrays.assemble import assemble
+from mardia_core.recordings.arrays.variable import LONGEST_TEXT, Kind, Path, Variable
 from mardia_core.recordings.guards import check_value_count, cut_short
 from mardia_core.recordings.model import Recording
 from mardia_core.recordings.options import ReadOptions
 from mardia_core.recordings.phrases import surplus_note
-from mardia_core.recordings.variables.assemble import assemble
-from mardia_core.recordings.variables.variable import LONGEST_TEXT, Kind, Path, Variable
 
 OBJECTS = "pickled Python objects, which are unsafe to open"
 

@@ -5,11 +5,11 @@ import zipfile
 from functools import partial
 
 from mardia_core.errors import InputError
+from mardia_core.recordings.arrays.assemble import assemble
+from mardia_core.recordings.arrays.variable import Variable, check_variable_count
 from mardia_core.recordings.formats.npy import OBJECTS, array_variables
 from mardia_core.recordings.model import Recording
 from mardia_core.recordings.options import ReadOptions
-from mardia_core.recordings.variables.assemble import assemble
-from mardia_core.recordings.variables.variable import Variable, check_variable_count
 
 # NumPy writes no others, and the others can't be unpacked a bounded piece at a time.
 _COMPRESSIONS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)

@@ -11,11 +11,11 @@ from numpy.typing import NDArray
 
 from mardia_core.arrays import Floats, Ints
 from mardia_core.errors import InputError
+from mardia_core.recordings.arrays.variable import words
 from mardia_core.recordings.tables.spacing import measure_spacing
 from mardia_core.recordings.tables.stamps import DAY
 from mardia_core.recordings.tables.timeline import filled, steps_of
 from mardia_core.recordings.tables.units import EPOCH_UNITS, seconds_in
-from mardia_core.recordings.variables.variable import words
 
 _TIME_WORD = re.compile(
     r"t|tt|ts|tm|tout|tvec|taxis|time\w*|date\w*|secs?|seconds|ms|millis|hours|days?|years?"

@@ -9,9 +9,8 @@ from itertools import groupby, islice
 
 import numpy as np
 
-from mardia_core.recordings.tables.units import seconds_in
-from mardia_core.recordings.variables.clock import time_unit
-from mardia_core.recordings.variables.variable import (
+from mardia_core.recordings.arrays.clock import time_unit
+from mardia_core.recordings.arrays.variable import (
     MOST_ELEMENTS,
     Path,
     Variable,
@@ -19,6 +18,7 @@ from mardia_core.recordings.variables.variable import (
     scope_of,
     words,
 )
+from mardia_core.recordings.tables.units import seconds_in
 
 # These match a field's words, joined by spaces.
 _SAMPLING = r"(samp|sample|sampling|smp|acquisition) ?"

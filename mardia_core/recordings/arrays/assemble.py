@@ -8,22 +8,22 @@ import numpy as np
 
 from mardia_core.arrays import Floats
 from mardia_core.errors import InputError
+from mardia_core.recordings.arrays.clock import Clock, has_time_name, read_clock, role
+from mardia_core.recordings.arrays.columns import (
+    Column,
+    matrix_columns,
+    nearest_first,
+    vector_columns,
+)
+from mardia_core.recordings.arrays.neighbors import Neighbors, StatedRate
+from mardia_core.recordings.arrays.parts import Part, choose_part, find_parts, holds_codes
+from mardia_core.recordings.arrays.variable import Variable
 from mardia_core.recordings.guards import check_value_count
 from mardia_core.recordings.model import Channel, Recording
 from mardia_core.recordings.options import ReadOptions
 from mardia_core.recordings.tables.column import Column as TableColumn
 from mardia_core.recordings.tables.sentinels import mask_sentinels
 from mardia_core.recordings.triggers import find_triggers
-from mardia_core.recordings.variables.clock import Clock, has_time_name, read_clock, role
-from mardia_core.recordings.variables.columns import (
-    Column,
-    matrix_columns,
-    nearest_first,
-    vector_columns,
-)
-from mardia_core.recordings.variables.neighbors import Neighbors, StatedRate
-from mardia_core.recordings.variables.parts import Part, choose_part, find_parts, holds_codes
-from mardia_core.recordings.variables.variable import Variable
 from mardia_core.text import count, listing
 
 _MOST_TIME_VECTORS_TRIED = 4

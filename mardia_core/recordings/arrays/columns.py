@@ -8,9 +8,9 @@ from typing import Any
 from numpy.typing import NDArray
 
 from mardia_core.errors import InputError
+from mardia_core.recordings.arrays.neighbors import Neighbors
+from mardia_core.recordings.arrays.variable import Variable, words
 from mardia_core.recordings.naming import distinct_names
-from mardia_core.recordings.variables.neighbors import Neighbors
-from mardia_core.recordings.variables.variable import Variable, words
 from mardia_core.text import count
 
 _MOST_CHANNELS = 10_000

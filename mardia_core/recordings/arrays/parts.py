@@ -11,10 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mardia_core.errors import InputError
+from mardia_core.recordings.arrays.clock import has_time_name, role
+from mardia_core.recordings.arrays.neighbors import Neighbors
+from mardia_core.recordings.arrays.variable import Variable
 from mardia_core.recordings.guards import check_value_count
-from mardia_core.recordings.variables.clock import has_time_name, role
-from mardia_core.recordings.variables.neighbors import Neighbors
-from mardia_core.recordings.variables.variable import Variable
 from mardia_core.text import listing
 
 # Shorter arrays are settings, unless the file has nothing longer.
