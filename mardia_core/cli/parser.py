@@ -1,12 +1,12 @@
 """The command line's options. Their names are the fields of `Settings`."""
 
 import argparse
-from collections.abc import Callable
 from dataclasses import fields
 from typing import Any
 
 from mardia_core.analysis.settings import Preparation, Settings, Testing
 from mardia_core.analysis.wording import FORMATS
+from mardia_core.cli.reading_options import add_reading_options, at_least
 from mardia_core.preparation.transforms import TRANSFORMS
 from mardia_core.recordings.options import ReadOptions
 from mardia_core.version import __version__
@@ -53,20 +53,18 @@ def build_parser() -> argparse.ArgumentParser:
     add("--alpha", type=_share, help="significance level (default 0.05)")
     add(
         "--draws",
-        type=_at_least(19),
+        type=at_least(19),
         metavar="N",
         help="most surrogates a view; more lowers a bound",
     )
     add(
         "--max-lag",
-        type=_at_least(0),
+        type=at_least(0),
         metavar="N",
         help="last lag of the colored test (default all)",
     )
-    add(
-        "--embed-dim", type=_at_least(2), metavar="N", help="a lone channel's embedding (default 2)"
-    )
-    add("--embed-stride", type=_at_least(1), metavar="N", help="its step between rows (default 2)")
+    add("--embed-dim", type=at_least(2), metavar="N", help="a lone channel's embedding (default 2)")
+    add("--embed-stride", type=at_least(1), metavar="N", help="its step between rows (default 2)")
     add("--pairs", action="store_true", help="also test every channel and every pair")
     scan = _analysis_command(
         commands, "scan", "find the windows of a recording that aren't Gaussian", _SCAN_EXAMPLES
@@ -116,48 +114,18 @@ def _analysis_command(commands: Any, name: str, purpose: str, examples: str) -> 
     )
     add("--start", metavar="TIME", help="start of the stretch")
     add("--stop", metavar="TIME", help="end of the stretch")
-    add("--interpolate", type=_at_least(0), metavar="N", help="fill gaps of up to N samples")
+    add("--interpolate", type=at_least(0), metavar="N", help="fill gaps of up to N samples")
     add("--transform", choices=TRANSFORMS, metavar="KIND", help=", ".join(TRANSFORMS))
-    add("--decimate", type=_at_least(1), metavar="N", help="low-pass, then keep 1 sample in N")
+    add("--decimate", type=at_least(1), metavar="N", help="low-pass, then keep 1 sample in N")
 
-    add = command.add_argument_group("reading (to overrule what the notes say)").add_argument
-    add("--part", metavar="NAME", help="the sheet or array")
-    add("--sample-rate", type=float, metavar="HZ", help="samples a second")
-    add(
-        "--missing", type=float, action="append", metavar="VALUE", help="a value that means missing"
-    )
-    add("--no-missing", dest="missing", action="store_const", const=[], help="every number is data")
-    add("--channels-in", choices=("columns", "rows"), help="how a matrix is laid out")
-    add("--encoding", metavar="NAME", help="such as utf-8 or cp1252")
-    add("--separator", type=_separator, metavar="CHAR", help="one character, tab or space")
-    add("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark: . or ,")
-    add("--header-line", type=_at_least(0), metavar="N", help="the line of names; 0 for none")
-    add("--time-column", metavar="NAME", help='the column of times; "" for none')
-    add(
-        "--signal-column",
-        dest="signal_columns",
-        action="append",
-        metavar="NAME",
-        help="keep a column that looks like time or a counter",
-    )
-    add("--day-first", action=argparse.BooleanOptionalAction, help="whether 03/04 is 3 April")
-    add("--keep-rows", action="store_true", help="no reordering of rows, and no gaps opened")
+    add_reading_options(command)
 
     testing = command.add_argument_group("testing")
-    testing.add_argument("--seed", type=_at_least(0), help="for the surrogates (default 0)")
+    testing.add_argument("--seed", type=at_least(0), help="for the surrogates (default 0)")
     testing.add_argument(
         "--fdr", type=_share, help="false-discovery rate for windows or pairs (default 0.05)"
     )
     return testing
-
-
-def _at_least(minimum: int) -> Callable[[str], int]:
-    def parse(text: str) -> int:
-        if not text.isdecimal() or int(text) < minimum:
-            raise argparse.ArgumentTypeError(f"give a whole number of at least {minimum}")
-        return int(text)
-
-    return parse
 
 
 def _share(text: str) -> float:
@@ -167,7 +135,3 @@ def _share(text: str) -> float:
     except ValueError:
         pass
     raise argparse.ArgumentTypeError("give a number between 0.0001 and 1, such as 0.05")
-
-
-def _separator(text: str) -> str:
-    return {"tab": "\t", "\\t": "\t", "space": " "}.get(text, text)
