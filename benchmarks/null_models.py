@@ -17,17 +17,17 @@ def _filtered(sections: Floats, rng: np.random.Generator, n: int, p: int) -> Flo
     return np.asarray(signal.sosfilt(sections, rng.normal(size=(p, n + _RUN_IN)))[:, _RUN_IN:].T)
 
 
-def _ar(a1: float, a2: float = 0.0) -> Model:
+def autoregression(a1: float, a2: float = 0.0) -> Model:
     return partial(_filtered, np.array([[1, 0, 0, 1, -a1, -a2]], dtype=float))
 
 
 MODELS: dict[str, Model] = {
-    "white": _ar(0),
-    "AR 0.8": _ar(0.8),
-    "AR −0.8": _ar(-0.8),
-    "AR 0.95": _ar(0.95),
-    "AR 0.99": _ar(0.99),
-    "narrow-band AR(2)": _ar(2 * 0.98 * np.cos(2 * np.pi * 0.1), -(0.98**2)),
+    "white": autoregression(0),
+    "AR 0.8": autoregression(0.8),
+    "AR −0.8": autoregression(-0.8),
+    "AR 0.95": autoregression(0.95),
+    "AR 0.99": autoregression(0.99),
+    "narrow-band AR(2)": autoregression(2 * 0.98 * np.cos(2 * np.pi * 0.1), -(0.98**2)),
     "low-passed": partial(_filtered, signal.butter(6, 0.2, output="sos")),
 }
 EXAMPLE_STRETCHES = {

@@ -7,10 +7,12 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 import mardia_core as mc
-from benchmarks.null_models import EXAMPLE_STRETCHES, MODELS, like_example
+from benchmarks.null_models import EXAMPLE_STRETCHES, MODELS, autoregression, like_example
 from benchmarks.tables import print_table
 from mardia_core.arrays import Floats
+from mardia_core.stats.samples import as_samples
 from mardia_core.stats.screening import benjamini_hochberg
+from mardia_core.stats.verdict import verdict_pvalue
 
 Maker = Callable[[np.random.Generator], Floats]
 SHAPES = [(n, p) for n in (200, 1000) for p in (1, 2, 3, 8)]
@@ -51,6 +53,27 @@ def example_spectra(records: int) -> None:
     )
 
 
+def many_channels(records: int) -> None:
+    def cell(p: int, ar: float, each: int) -> str:
+        name, count = f"many {p} {ar} {each}", records * 8 // p
+        made = ((autoregression(ar)(g, each * p, p), g) for g in generators(name, count))
+        rejected = [
+            verdict_pvalue(as_samples(x), [g.integers(2**53)], 0.05) <= 0.05 for x, g in made
+        ]
+        return f"{100 * np.mean(rejected):.1f}"
+
+    lengths = (5, 10, 30)
+    print_table(
+        f"False alarms with many channels, % at α = 5%, of {8 * records:,} / p records",
+        ["Gaussian process", *(f"N = {each}p" for each in lengths)],
+        (
+            [f"AR {ar}, p = {p}", *(cell(p, ar, each) for each in lengths)]
+            for p in (16, 32, 64)
+            for ar in (0.9, 0.95)
+        ),
+    )
+
+
 def power(records: int) -> None:
     cases: dict[str, tuple[Maker, Callable[[Floats], Floats]]] = {
         "Clayton θ = 2": (lambda g: mc.copula_process("clayton", 2, 1000, rng=g), np.asarray),
@@ -59,6 +82,9 @@ def power(records: int) -> None:
             lambda g: mc.ar_process(0.95, 1000, innovations="laplace", rng=g),
             np.asarray,
         ),
+        "Student t₃, independent, N = 100": (lambda g: g.standard_t(3, 100), np.asarray),
+        "χ²₁₀, independent, N = 100": (lambda g: g.chisquare(10, 100), np.asarray),
+        "Uniform, independent, N = 100": (lambda g: g.uniform(size=100), np.asarray),
     }
 
     def row(name: str) -> list[str]:
@@ -67,7 +93,7 @@ def power(records: int) -> None:
         rates = [np.mean(np.array(p) <= 0.05) for p in (verdicts(name, make, records), closed)]
         return [name, *(f"{rate:.3f}" for rate in rates)]
 
-    print_table("Power at α = 5%, N = 1000", ["Process", "Verdict", "Closed form"], map(row, cases))
+    print_table("Power at α = 5%", ["Process", "Verdict", "Closed form"], map(row, cases))
 
 
 def scans(records: int) -> None:
@@ -88,7 +114,7 @@ def scans(records: int) -> None:
 
 
 def main() -> None:
-    sections = {f.__name__: f for f in (false_alarms, example_spectra, power, scans)}
+    sections = {f.__name__: f for f in (false_alarms, example_spectra, many_channels, power, scans)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--records", type=int, default=2000, help="records a cell")
     parser.add_argument("--only", choices=sections, action="append")

@@ -13,8 +13,9 @@ from mardia_core.recordings.model import Recording
 from mardia_core.stats.evidence import Evidence, gather_evidence
 from mardia_core.stats.kurtosis import KurtosisResult, closed_form
 from mardia_core.stats.pairs import ChannelMap, channel_map
-from mardia_core.stats.samples import as_samples, embed, samples_needed
-from mardia_core.stats.verdict import NormalityResult, normality_test
+from mardia_core.stats.samples import as_samples, checked, embed, samples_needed
+from mardia_core.stats.verdict import NormalityResult, judge
+from mardia_core.stats.views import Views, choose_views
 from mardia_core.stats.whitening import whiten
 from mardia_core.stats.windows import ScanResult, scan
 from mardia_core.text import statistic_label
@@ -67,6 +68,7 @@ class Study:
     settings: Settings
     prepared: Prepared
     comparisons: tuple[Comparison, ...] = ()
+    views: Views | None = None
     verdict: NormalityResult | None = None
     verdict_error: str = ""
     evidence: dict[str, Evidence] | None = None
@@ -91,9 +93,20 @@ def start_study(recording: Recording, settings: Settings) -> Study:
     """Prepare the recording and run the closed-form tests."""
     prepared = prepare(recording, **asdict(settings.preparation))
     x, names, testing = prepared.values, prepared.names, settings.testing
-    comparisons = [_compare("channel", x[:, i], (name,), testing) for i, name in enumerate(names)]
-    comparisons.append(_compare("joint" if len(names) > 1 else "embedding", x, names, testing))
-    return Study(recording, settings, prepared, tuple(comparisons))
+    study = Study(recording, settings, prepared)
+    try:
+        study = replace(study, views=choose_views(as_samples(prepared), testing.seed))
+    except InputError as error:
+        study = replace(study, verdict_error=str(error))
+    known = study.views.colored if study.views and testing.max_lag is None else None
+    lone = len(names) == 1
+    comparisons = [
+        _compare("channel", x[:, i], (name,), testing, known if lone else None)
+        for i, name in enumerate(names)
+    ]
+    scope = "embedding" if lone else "joint"
+    comparisons.append(_compare(scope, x, names, testing, None if lone else known))
+    return replace(study, comparisons=tuple(comparisons))
 
 
 def scan_study(recording: Recording, settings: Settings, progress: Progress | None) -> Study:
@@ -103,34 +116,23 @@ def scan_study(recording: Recording, settings: Settings, progress: Progress | No
 
 
 def with_verdict(study: Study, progress: Progress | None = None) -> Study:
+    if study.views is None:
+        return study
     testing = study.settings.testing
-    try:
-        verdict = normality_test(
-            study.prepared.values,
-            rng=testing.seed,
-            alpha=testing.alpha,
-            draws=testing.draws,
-            names=study.prepared.names,
-            progress=progress,
-        )
-    except InputError as error:
-        return replace(study, verdict_error=str(error))
+    verdict = judge(study.views, testing.seed, testing.alpha, testing.draws, progress)
     return replace(study, verdict=verdict)
 
 
 def with_evidence(study: Study, progress: Progress | None = None) -> Study:
-    if study.verdict is None or study.evidence:
+    if study.views is None or study.evidence:
         return study
-    z = whiten(as_samples(study.prepared.values))
-    found = gather_evidence(z, study.verdict.effective_n, study.settings.testing.seed, progress)
+    found = gather_evidence(study.views, study.settings.testing.seed, progress)
     return replace(study, evidence=found)
 
 
 def run_pairs(study: Study, progress: Progress | None = None) -> ChannelMap:
-    testing, prepared = study.settings.testing, study.prepared
-    return channel_map(
-        prepared.values, fdr=testing.fdr, rng=testing.seed, names=prepared.names, progress=progress
-    )
+    testing = study.settings.testing
+    return channel_map(study.prepared, fdr=testing.fdr, rng=testing.seed, progress=progress)
 
 
 def run_scan(recording: Recording, settings: Settings, progress: Progress | None = None) -> Scan:
@@ -141,11 +143,10 @@ def run_scan(recording: Recording, settings: Settings, progress: Progress | None
     else:
         length = clock_of(prepared).position(testing.window, "window")
     result = scan(
-        prepared.values,
+        prepared,
         round(min(length / prepared.step, 1e15)),
         fdr=testing.fdr,
         rng=testing.seed,
-        names=prepared.names,
         progress=progress,
     )
     return Scan(settings.preparation, prepared, result)
@@ -162,15 +163,18 @@ def default_window(prepared: Prepared) -> float:
     return float(min(rounded * scale, n * prepared.step))
 
 
-def _compare(scope: str, x: Floats, names: tuple[str, ...], testing: Testing) -> Comparison:
+def _compare(
+    scope: str, x: Floats, names: tuple[str, ...], testing: Testing, colored: KurtosisResult | None
+) -> Comparison:
     embedded = scope == "embedding"
     comparison = Comparison(scope, names, testing.embed_dim if embedded else len(names))
     try:
         if embedded:
             x = embed(x, testing.embed_dim, testing.embed_stride)
             names = (names[0], *(f"{names[0]}, {lag} later" for lag in range(1, x.shape[1])))
-        z = whiten(as_samples(x, names))
+        samples = checked(x, names).keeping(~np.isnan(x.reshape(len(x), -1)).any(axis=1))
+        z = whiten(samples)
     except InputError as error:
         return replace(comparison, error=str(error))
-    colored = closed_form(z, "colored", testing.max_lag)
+    colored = colored or closed_form(z, "colored", testing.max_lag, samples.history.kept)
     return replace(comparison, iid=closed_form(z, "iid"), colored=colored)

@@ -8,8 +8,9 @@ from mardia_core.experiments.tally import Tally
 from mardia_core.preparation.clock import describe_rate
 from mardia_core.preparation.prepare import clock_of, describe_extent
 from mardia_core.recordings.model import Recording
-from mardia_core.stats.findings import drivers
-from mardia_core.stats.verdict import PART_COLUMNS, NormalityResult, part_rows
+from mardia_core.stats.parts import drivers
+from mardia_core.stats.sentences import PART_COLUMNS, only_innovations, part_rows
+from mardia_core.stats.verdict import NormalityResult
 from mardia_core.text import count, level, number, p_equals, p_value, plain_table, quoted
 
 CITATION = (
@@ -133,20 +134,25 @@ def preparation_notes(study: Study) -> list[str]:
 
 
 def explain_parts(verdict: NormalityResult) -> str:
-    said = f"The verdict's p-value is the smallest of these, times {len(verdict.parts)}."
-    views = {part.view for part in verdict.parts}
-    if "innovations" not in views:
-        return f"{said} An autoregression finds nothing to remove, so only the recording is tested."
-    said += (
-        " The innovations are what an autoregression of order "
-        f"{verdict.ar_order} can't predict from the past."
-    )
-    if "recording" not in views:
-        said += (
-            " The recording itself is left out: it has too few effective samples for its "
+    said = ["The verdict's p-value is the smallest adjusted one, which allows for the other rows."]
+    if all(part.view == "recording" for part in verdict.parts):
+        said.append("An autoregression finds nothing to remove, so only the recording is tested.")
+    else:
+        said.append(
+            f"The innovations are what an autoregression of order {verdict.ar_order} can't "
+            "predict from the past."
+        )
+    if only_innovations(verdict):
+        said.append(
+            "The recording itself is left out: it has too few effective samples for its "
             "surrogates to be trusted."
         )
-    return said
+    if verdict.noise_added:
+        said.append(
+            "Faint Gaussian noise was added before whitening, which would otherwise magnify the "
+            "rounding of the values, or what a filter removed. It can't cause a rejection."
+        )
+    return " ".join(said)
 
 
 def explain_tests(study: Study) -> list[str]:
@@ -196,7 +202,11 @@ def _colored_against_verdict(study: Study) -> list[str]:
     ]
     if verdict.rejected and study.whole not in closed_rejects:
         found = drivers(verdict)
-        if all(part.view == "innovations" for part in found):
+        if only_innovations(verdict):
+            why = (
+                "the departure is in the innovations, and the signal is too slow to show it"
+            )
+        elif all(part.view == "innovations" for part in found):
             why = "the departure is in the innovations, and the color hides it in the signal"
         elif all(part.name == "skewness" for part in found if part.view == "recording"):
             why = "the signal's departure shows in its skewness, which a kurtosis test can't see"
@@ -207,9 +217,18 @@ def _colored_against_verdict(study: Study) -> list[str]:
             f"because {why}."
         ]
     if not verdict.rejected and closed_rejects:
-        return [
-            f"The colored test rejects for {quoted([c.subject for c in closed_rejects])} and the "
-            "verdict doesn't. The rows of this table aren't corrected for their number, and their "
-            "small p-values come too often, because B is skewed. The verdict allows for both."
-        ]
+        if only_innovations(verdict):
+            why = (
+                "The verdict didn't judge the signal's own shape, which these rows test. With "
+                f"about {count(max(1, round(verdict.effective_n)), 'effective sample')} their "
+                "p-values can't be trusted either, so look at the signal: one slow pulse or swing "
+                "is enough to cause this."
+            )
+        else:
+            why = (
+                "The rows of this table aren't corrected for their number, and their small "
+                "p-values come too often, because B is skewed. The verdict allows for both."
+            )
+        subjects = quoted([c.subject for c in closed_rejects])
+        return [f"The colored test rejects for {subjects} and the verdict doesn't. {why}"]
     return []

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from mardia_core.arrays import Floats
-from mardia_core.stats.kurtosis import NullMoments, colored_null, effective_size, iid_null, kurtosis
-from mardia_core.stats.samples import delay_rows
+from mardia_core.stats.kurtosis import NullMoments, colored_null, iid_null, kurtosis
+from mardia_core.stats.samples import History, Samples, delay_rows
 from mardia_core.stats.verdict import verdict_pvalue
 from mardia_core.stats.whitening import whiten_batch
 from mardia_core.text import statistic_label
@@ -58,12 +58,12 @@ def _closed_form(scope: str, method: str) -> Callable[[Batch], Outcome]:
 
 
 def _verdict(batch: Batch) -> Outcome:
-    z = whiten_batch(batch.values)
-    sizes = effective_size(z.shape[1], colored_null(z).variance)
+    p = batch.values.shape[1]
     pvalues = [
-        verdict_pvalue(*record, batch.alpha) for record in zip(z, sizes, batch.seeds, strict=True)
+        verdict_pvalue(Samples(x.astype(float), ("",) * p, History.blank(p)), seed, batch.alpha)
+        for x, seed in zip(batch.values, batch.seeds, strict=True)
     ]
-    return Outcome(np.array(pvalues), *np.full((3, len(z)), np.nan))
+    return Outcome(np.array(pvalues), *np.full((3, len(pvalues)), np.nan))
 
 
 TESTS: dict[str, Callable[[Batch], Outcome]] = {

@@ -6,8 +6,8 @@ import numpy as np
 
 from mardia_core.arrays import Floats
 from mardia_core.preparation.gaps import inner_gaps, longest_run
-from mardia_core.preparation.selection import rounding_step
 from mardia_core.preparation.transforms import detrend
+from mardia_core.stats.rounding import rounding_step
 from mardia_core.text import count, quoted
 
 _SHORT_GAP = 5

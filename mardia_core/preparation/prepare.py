@@ -14,7 +14,8 @@ from mardia_core.preparation.cautions import Caution
 from mardia_core.preparation.clock import Clock, Time
 from mardia_core.preparation.gaps import bridge, longest_run
 from mardia_core.recordings.model import Recording
-from mardia_core.stats.samples import check_shape, samples_needed
+from mardia_core.stats.rounding import rounding_floor, rounding_step
+from mardia_core.stats.samples import History, check_shape, samples_needed
 from mardia_core.text import Summarized, count, quoted
 
 
@@ -34,6 +35,7 @@ class Prepared(Summarized):
     notes: tuple[str, ...]
     cautions: tuple[Caution, ...]
     _clock: Clock = field(repr=False)
+    _history: History = field(repr=False)
 
     @property
     def sample_rate(self) -> float | None:
@@ -142,6 +144,7 @@ def prepare(
         tuple(notes),
         tuple(found),
         clock,
+        History(_rounding(recorded, transform, decimate), np.zeros(len(x))),
     )
 
 
@@ -182,10 +185,20 @@ def _transformed(x: Floats, names: list[str], transform: str, notes: list[str]) 
     return x
 
 
+def _rounding(recorded: Floats, transform: str, decimate: int) -> Floats:
+    """The floor that hides the recorded values' rounding, carried through what was done since."""
+    floors = np.array([rounding_floor(values) for values in recorded])
+    if transform == "log-returns":
+        floors *= np.sqrt(np.nanmean(recorded**-2.0, axis=1))
+    differenced = transform in ("difference", "log-returns")
+    # Differences double the rounding's variance, but move it out of the band that decimation keeps.
+    return floors * (np.sqrt(2) / decimate if differenced else 1) / np.sqrt(decimate)
+
+
 def _independent_rows(
     x: Floats, recorded: Floats, names: list[str], transform: str, notes: list[str]
 ) -> list[int]:
-    steps = np.array([selection.rounding_step(values) for values in recorded])
+    steps = np.array([rounding_step(values) for values in recorded])
     if transform == "log-returns":
         steps /= np.nanmean(recorded, axis=1)
     complete = np.isfinite(x).all(axis=0)

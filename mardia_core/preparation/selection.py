@@ -105,13 +105,6 @@ def independent(x: Floats, steps: Floats, names: list[str], notes: list[str]) ->
     return kept
 
 
-def rounding_step(values: Floats) -> float:
-    """The smallest distance between two different values, from a sample of them."""
-    sample = values[:: max(1, values.size // 50_000)]
-    levels = np.unique(sample[np.isfinite(sample)])
-    return float(np.diff(levels).min()) if levels.size > 1 else 0.0
-
-
 def _varies(values: Floats) -> bool:
     return bool(values.size and np.fmin.reduce(values) < np.fmax.reduce(values))
 

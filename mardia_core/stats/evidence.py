@@ -1,16 +1,14 @@
 """What to look at beside the verdict: a χ² Q-Q plot and the most extreme samples."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import chdtri
 
 from mardia_core.arrays import Floats, Ints, Progress
-from mardia_core.parallel import blocks
 from mardia_core.stats.kurtosis import KurtosisResult, closed_form
 from mardia_core.stats.surrogates import Surrogates
-from mardia_core.stats.views import choose_views
+from mardia_core.stats.views import Views
 from mardia_core.stats.whitening import squared_distances
 
 _EXTREMES = 10
@@ -30,23 +28,22 @@ class Evidence:
 
 
 def gather_evidence(
-    z: Floats, effective_n: float, seed: int, progress: Progress | None = None
+    views: Views, seed: int, progress: Progress | None = None
 ) -> dict[str, Evidence]:
-    """Evidence for each view that the verdict on the whitened record `z` uses."""
-    views, _ = choose_views(z, effective_n)
+    """Evidence for each view that the verdict uses."""
     rng = np.random.default_rng([seed, 0xBA9D])
     found: dict[str, Evidence] = {}
 
     def report(share: float) -> None:
         if progress:
-            progress((len(found) + share) / len(views))
+            progress((len(found) + share) / len(views.series))
 
-    for name, view in views.items():
-        found[name] = _evidence(view, z.shape[1] - view.shape[1], rng, report)
+    for name, view in views.series.items():
+        found[name] = _evidence(view, views.rows(name), rng, report)
     return found
 
 
-def _evidence(view: Floats, offset: int, rng: np.random.Generator, progress: Progress) -> Evidence:
+def _evidence(view: Floats, rows: Ints, rng: np.random.Generator, progress: Progress) -> Evidence:
     p, n = view.shape
     # The body is thinned; the upper tail, where departures show, keeps every point.
     from_top = np.concatenate([np.geomspace(1, n, 150), np.linspace(1, n, 100)])
@@ -57,27 +54,17 @@ def _evidence(view: Floats, offset: int, rng: np.random.Generator, progress: Pro
 
     # With 39 draws the band is the range of the surrogates; with 199, their 5th extremes.
     draws = 199 if view.size <= 50_000 else 39
-    null = np.sort(_measure(Surrogates(view, rng), quantiles, draws, progress), axis=0)
+    null = np.sort(Surrogates(view, rng).measure(quantiles, draws, progress), axis=0)
     outside = (draws + 1) // 40
     return Evidence(
         expected=chdtri(p, (n - ranks - 0.5) / n),
         observed=quantiles(view),
         low=null[outside - 1],
         high=null[-outside],
-        extremes=_separate_peaks(squared_distances(view)) + offset,
+        extremes=rows[_separate_peaks(squared_distances(view))],
         iid=closed_form(view, "iid"),
         colored=closed_form(view, "colored"),
     )
-
-
-def _measure(
-    surrogates: Surrogates, statistic: Callable[[Floats], Floats], draws: int, progress: Progress
-) -> Floats:
-    measured = []
-    for batch in blocks(draws, surrogates.stride):
-        measured.append(surrogates.measure(statistic, batch.stop - batch.start))
-        progress(batch.stop / draws)
-    return np.concatenate(measured)
 
 
 def _separate_peaks(distances: Floats) -> Ints:

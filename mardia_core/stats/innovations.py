@@ -1,69 +1,112 @@
-"""What a vector autoregression can't predict. A linear filter keeps Gaussian data Gaussian."""
+"""What a vector autoregression can't predict. A linear filter keeps Gaussian data Gaussian.
+
+Where a mask `kept` is given, the other samples are zero. They keep their place, so no lag shifts,
+and a row is used only if its whole past is there.
+"""
 
 import numpy as np
 
-from mardia_core.arrays import Floats
+from mardia_core.arrays import Bools, Floats, Ints
 from mardia_core.parallel import blocks
 from mardia_core.stats.samples import samples_needed
-from mardia_core.stats.whitening import covariance, whiten_batch
+from mardia_core.stats.whitening import covariance
 
-_MAX_ORDER = 24
+MAX_ORDER = 24
 _MAX_REGRESSORS = 512
 _SAMPLES_PER_REGRESSOR = 5
 _RIDGE = 1e-11  # keeps the fit stable on band-limited data, which is almost fully predictable
 
 
-def fit_autoregression(z: Floats) -> Floats:
+def fit_autoregression(z: Floats, kept: Bools | None = None) -> Floats:
     """Least-squares coefficients, shaped (order, p, p), with the order that BIC prefers."""
     p, n = z.shape
-    deepest = min(_MAX_ORDER, _MAX_REGRESSORS // p, n // (_SAMPLES_PER_REGRESSOR * p))
-    if deepest == 0 or n - deepest < samples_needed(p):
+    present = n if kept is None else int(kept.sum())
+    # One lag is worth fitting on fewer samples: left colored, such a record would be misjudged.
+    affordable = max(present // (_SAMPLES_PER_REGRESSOR * p), int(present >= 3 * p + 2))
+    deepest = min(MAX_ORDER, _MAX_REGRESSORS // p, affordable)
+    while deepest and (rows := _row_count(n, kept, deepest)) < max(samples_needed(p), present / 2):
+        deepest -= 1
+    if deepest == 0:
         return np.zeros((0, p, p))
     products = np.stack([z[:, lag:] @ z[:, : n - lag].T for lag in range(deepest + 1)])
-    explained = _factorize(z, products)[-p:].reshape(p, deepest + 1, p).swapaxes(0, 1)
+    explained = _factorize(z, products, kept)[-p:].reshape(p, deepest + 1, p).swapaxes(0, 1)
     unexplained = np.cumsum((explained @ explained.swapaxes(1, 2))[::-1], axis=0)[::-1]
-    penalty = np.arange(deepest + 1) * p * p * np.log(n - deepest) / (n - deepest)
+    penalty = np.arange(deepest + 1) * p * p * np.log(rows) / rows
     order = int(np.argmin(np.linalg.slogdet(unexplained)[1] + penalty))
     # Fit again on every row: errors on rows outside the fit are larger, and pass for heavy tails.
-    factor = _factorize(z, products[: order + 1])
+    factor = _factorize(z, products[: order + 1], kept)
     weights = np.linalg.solve(factor[:-p, :-p].T, factor[-p:, :-p].T)
     return weights.reshape(order, p, p).swapaxes(1, 2)
 
 
-def whitened_innovations(z: Floats, coefficients: Floats) -> Floats:
-    """The prediction errors, less any direction in which there are none (a delayed copy)."""
+def prediction_errors(z: Floats, coefficients: Floats) -> Floats:
+    """One for each sample from the order on."""
     order = len(coefficients)
     errors = z[:, order:].copy()
+    product = np.multiply if len(z) == 1 else np.matmul  # matmul is slow on a single row
     for block in blocks(errors.shape[1], 8192):
         for lag, matrix in enumerate(coefficients, start=1):
-            errors[:, block] -= matrix @ z[:, block.start + order - lag : block.stop + order - lag]
+            past = z[:, block.start + order - lag : block.stop + order - lag]
+            errors[:, block] -= product(matrix, past)
+    return errors
+
+
+def whitened_innovations(
+    z: Floats, coefficients: Floats, kept: Bools | None = None
+) -> tuple[Floats, Floats]:
+    """The prediction errors, less any direction in which there are none (a delayed copy).
+
+    Also returns the matrix that whitened them.
+    """
+    errors = prediction_errors(z, coefficients)
+    if kept is not None:
+        errors = errors[:, with_past(kept, len(coefficients))[len(coefficients) :]]
     errors -= errors.mean(axis=1, keepdims=True)
     variances, directions = np.linalg.eigh(covariance(errors))
     alive = variances > max(1e-17, 1e-13 * variances[-1])
-    if not alive.any():
-        return errors[:0]
-    return whiten_batch((directions[:, alive] / np.sqrt(variances[alive])).T @ errors)
+    mixing = (directions[:, alive] / np.sqrt(variances[alive])).T
+    return mixing @ errors, mixing
 
 
-def _factorize(z: Floats, products: Floats) -> Floats:
+def with_past(kept: Bools, order: int) -> Bools:
+    """The rows that are kept, as are the `order` before them."""
+    return _window_counts(kept, order)[: kept.size] == order + 1
+
+
+def _window_counts(kept: Bools, depth: int) -> Ints:
+    """How many of samples n − depth to n are kept, for n up to `depth` past the end."""
+    total = np.cumsum(np.pad(kept, (depth + 1, depth)))
+    return total[depth + 1 :] - total[: -depth - 1]
+
+
+def _row_count(n: int, kept: Bools | None, depth: int) -> int:
+    return n - depth if kept is None else int(with_past(kept, depth).sum())
+
+
+def _factorize(z: Floats, products: Floats, kept: Bools | None) -> Floats:
     """With the past first and the present last, one Cholesky factor holds every order's fit."""
     p, n = z.shape
     past_first = np.roll(np.arange(len(products) * p), -p)
-    gram = _lagged_gram(z, products)[np.ix_(past_first, past_first)] / n
+    gram = _lagged_gram(z, products, kept)[np.ix_(past_first, past_first)] / n
     return np.linalg.cholesky(gram + _RIDGE * np.eye(len(gram)))
 
 
-def _lagged_gram(z: Floats, products: Floats) -> Floats:
-    """Σₙ v(n) v(n)ᵀ over n ≥ depth, for v(n) = (z(n), ..., z(n − depth)), without forming v."""
+def _lagged_gram(z: Floats, products: Floats, kept: Bools | None) -> Floats:
+    """Σ v(n) v(n)ᵀ over whole rows, for v(n) = (z(n), ..., z(n − depth)), without forming v."""
     p, n = z.shape
     depth = len(products) - 1
     both_ways = np.concatenate([products[:0:-1].swapaxes(1, 2), products])
     lags = np.arange(depth + 1)
     toeplitz = both_ways[depth + lags[None, :] - lags[:, None]]
     gram = toeplitz.swapaxes(1, 2).reshape((depth + 1) * p, -1)
-    # That sum ran over the zero-padded record; take off the rows that reach past either end.
-    padding = np.zeros((p, depth))
-    for end in (np.hstack([padding, z[:, :depth]]), np.hstack([z[:, n - depth :], padding])):
-        overhang = np.vstack([end[:, depth - lag : 2 * depth - lag] for lag in lags])
+    # That sum ran over the zero-padded record; take off the rows that reach past an end or a gap.
+    if kept is None:
+        partial = np.concatenate([np.arange(depth), np.arange(n, n + depth)])
+    else:
+        partial = np.flatnonzero(_window_counts(kept, depth) % (depth + 1))
+    for block in blocks(partial.size, 4096):
+        at = partial[block] - lags[:, None]
+        overhang = z.take(at, axis=1, mode="clip") * ((at >= 0) & (at < n))
+        overhang = overhang.swapaxes(0, 1).reshape(len(gram), -1)
         gram -= overhang @ overhang.T
     return gram

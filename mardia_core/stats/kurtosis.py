@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
 from mardia_core.arguments import one_of, whole_number
-from mardia_core.arrays import Floats
+from mardia_core.arrays import Bools, Floats
 from mardia_core.stats.lag_sums import lag_sums
-from mardia_core.stats.samples import as_samples
+from mardia_core.stats.samples import Annotated, checked, in_place
 from mardia_core.stats.whitening import squared_distances, whiten
 from mardia_core.text import Summarized, count, number, p_equals
 
@@ -58,12 +58,13 @@ class KurtosisResult(Summarized):
 
 
 def kurtosis_test(
-    x: ArrayLike,
+    x: ArrayLike | Annotated,
     *,
     method: str = "colored",
     center: bool = True,
     max_lag: int | None = None,
     names: Sequence[str] | None = None,
+    skip_gaps: bool = False,
 ) -> KurtosisResult:
     """Test whether `x`, shaped (n,) or (n, p), has the kurtosis of a Gaussian process.
 
@@ -71,7 +72,8 @@ def kurtosis_test(
     The two-sided p-value takes B as normal. `method="iid"` assumes independent samples;
     `"colored"` (El Bouch, Michel and Comon) corrects the mean and variance with the sample
     autocovariances, at every lag or up to `max_lag`. `center=False` takes the mean as zero.
-    `names` label the channels in error messages.
+    `names` label the channels in error messages. `skip_gaps` leaves out rows with a NaN, without
+    shifting any lag; a `Prepared` brings its own left-out rows.
 
     The colored test loses power under strong color and can't see asymmetry, and its smallest
     p-values are too small. For a verdict, use `normality_test`.
@@ -83,15 +85,19 @@ def kurtosis_test(
     one_of("method", method, METHODS)
     if max_lag is not None:
         max_lag = whole_number("max_lag", max_lag, 0)
-    z = whiten(as_samples(x, names, keep_offset=not center), center=center)
-    return closed_form(z, method, max_lag)
+    samples = checked(x, names, keep_offset=not center)
+    if skip_gaps:
+        samples = samples.keeping(~np.isnan(samples.values).any(axis=0))
+    return closed_form(whiten(samples, center=center), method, max_lag, samples.history.kept)
 
 
-def closed_form(z: Floats, method: str, max_lag: int | None = None) -> KurtosisResult:
-    """The test of one whitened record shaped (p, N)."""
+def closed_form(
+    z: Floats, method: str, max_lag: int | None = None, kept: Bools | None = None
+) -> KurtosisResult:
+    """The test of one whitened record shaped (p, N), whose samples lie at the rows `kept`."""
     p, n = z.shape
     statistic = kurtosis(z)
-    null = iid_null(p, n) if method == "iid" else colored_null(z, max_lag)
+    null = iid_null(p, n) if method == "iid" else colored_null(z, max_lag, kept)
     return KurtosisResult(
         method=method,
         statistic=float(statistic),
@@ -126,8 +132,11 @@ def iid_null(p: int, n: int) -> NullMoments:
     return NullMoments(np.asarray(k * (n - 1) / (n + 1)), np.asarray(8 * k / n), 0)
 
 
-def colored_null(z: Floats, max_lag: int | None = None) -> NullMoments:
+def colored_null(z: Floats, max_lag: int | None = None, kept: Bools | None = None) -> NullMoments:
     p, n = z.shape[-2:]
-    k = gaussian_kurtosis(p)
-    (q1, q2), last_lag = lag_sums(z, n - 1 if max_lag is None else min(max_lag, n - 1))
-    return NullMoments(k - 2 * k / n - 4 * q1 / n**2, 8 * k / n + 16 * q2 / n**2, last_lag)
+    k, span = gaussian_kurtosis(p), n if kept is None else kept.size
+    if kept is not None:  # each lag is taken to keep the same share of its pairs
+        z = in_place(z, kept) * np.sqrt(span / n)
+    (q1, q2), last_lag = lag_sums(z, span - 1 if max_lag is None else min(max_lag, span - 1))
+    pairs = n * span
+    return NullMoments(k - 2 * k / n - 4 * q1 / pairs, 8 * k / n + 16 * q2 / pairs, last_lag)

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from mardia_core.arguments import between, root_seed
 from mardia_core.arrays import Bools, Floats, Progress, Seed
-from mardia_core.stats.samples import as_samples
+from mardia_core.stats.samples import Annotated, as_samples
 from mardia_core.stats.screening import screen
 from mardia_core.text import Summarized, count, level, listing, quoted
 
@@ -51,7 +51,7 @@ class ChannelMap(Summarized):
 
 
 def channel_map(
-    x: ArrayLike,
+    x: ArrayLike | Annotated,
     *,
     fdr: float = 0.05,
     rng: Seed = None,

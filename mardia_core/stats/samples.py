@@ -1,15 +1,52 @@
 """Turn what a caller passes into a float array with named channels, or say why not."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Protocol, runtime_checkable
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from mardia_core.arguments import whole_number
-from mardia_core.arrays import Floats
+from mardia_core.arrays import Bools, Floats
 from mardia_core.errors import InputError
 from mardia_core.limits import MAX_JOINT_CHANNELS
+from mardia_core.stats.rounding import rounding_floor
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """What was done to a record, which its values may no longer show.
+
+    `rounding` and `stop_band` are, for each channel, the spread of the Gaussian noise that hides
+    its rounding, and that fills the band which a filter emptied. Rows that aren't `kept` were
+    left out on purpose, and `outliers` counts the places among them that the data chose.
+    """
+
+    rounding: Floats
+    stop_band: Floats
+    kept: Bools | None = None
+    outliers: int = 0
+
+    @classmethod
+    def blank(cls, channels: int) -> "History":
+        return cls(np.zeros(channels), np.zeros(channels))
+
+    @property
+    def floor(self) -> Floats:
+        return np.hypot(self.rounding, self.stop_band)
+
+
+@runtime_checkable
+class Annotated(Protocol):
+    """Values shaped (samples, channels) that bring their history, as a `Prepared` does."""
+
+    @property
+    def values(self) -> Floats: ...
+    @property
+    def names(self) -> tuple[str, ...]: ...
+    @property
+    def _history(self) -> History: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,21 +55,48 @@ class Samples:
 
     values: Floats
     names: tuple[str, ...]
+    history: History
     epsilon: float = float(np.finfo(float).eps)
 
     def pick(self, rows: Sequence[int], stretch: slice = slice(None)) -> "Samples":
+        chosen, old = list(rows), self.history
+        kept = None if old.kept is None or old.kept[stretch].all() else old.kept[stretch]
+        history = History(old.rounding[chosen], old.stop_band[chosen], kept, old.outliers)
         names = tuple(self.names[row] for row in rows)
-        return Samples(self.values[list(rows), stretch], names, self.epsilon)
+        return Samples(self.values[chosen, stretch], names, history, self.epsilon)
+
+    def keeping(self, kept: Bools) -> "Samples":
+        return replace(self, history=replace(self.history, kept=None if kept.all() else kept))
+
+
+def in_place(z: Floats, kept: Bools | None) -> Floats:
+    """The kept samples back at their own times, with zeros between."""
+    if kept is None:
+        return z
+    spread_out = np.zeros((len(z), kept.size))
+    spread_out[:, kept] = z
+    return spread_out
 
 
 def samples_needed(channels: int) -> int:
     return max(8, 2 * channels + 2)
 
 
-def as_samples(
-    x: ArrayLike, names: Sequence[str] | None = None, *, keep_offset: bool = False
+def as_samples(x: ArrayLike | Annotated, names: Sequence[str] | None = None) -> Samples:
+    """Checked values, with the history that they bring or the rounding that they show."""
+    samples = checked(x, names)
+    if isinstance(x, Annotated):
+        return samples
+    rounding = np.array([rounding_floor(values) for values in samples.values])
+    return replace(samples, history=replace(samples.history, rounding=rounding))
+
+
+def checked(
+    x: ArrayLike | Annotated, names: Sequence[str] | None = None, *, keep_offset: bool = False
 ) -> Samples:
     """Check the type and shape of `x`, (n,) or (n, p). Missing values are let through."""
+    if isinstance(x, Annotated):
+        return replace(checked(x.values, x.names if names is None else names), history=x._history)
     array = _numeric(x)
     if array.ndim not in (1, 2):
         raise InputError(
@@ -48,6 +112,7 @@ def as_samples(
     return Samples(
         np.array(table.T, dtype=np.float64, order="C"),
         _names(x, names, table.shape[1]),
+        History.blank(table.shape[1]),
         max(float(precision), Samples.epsilon),
     )
 
@@ -65,6 +130,10 @@ def check_shape(n: int, channels: int) -> None:
             f"A joint test takes at most {MAX_JOINT_CHANNELS} channels, and there are "
             f"{channels:,}. Choose fewer channels."
         )
+    check_enough(n, channels)
+
+
+def check_enough(n: int, channels: int) -> None:
     if n < samples_needed(channels):
         remedy = "Use a longer stretch" + (" or fewer channels." if channels > 1 else ".")
         raise InputError(

@@ -13,10 +13,9 @@ import numpy as np
 from mardia_core.arrays import Bools, Floats, Progress
 from mardia_core.errors import InputError
 from mardia_core.parallel import stream
-from mardia_core.stats.kurtosis import closed_form
+from mardia_core.stats.ranking import Ranking, combine, draws_to_reach
 from mardia_core.stats.samples import Samples
-from mardia_core.stats.views import Ranking, choose_views, combine, draws_to_reach
-from mardia_core.stats.whitening import whiten
+from mardia_core.stats.views import choose_views
 
 _ENOUGH = 3
 _FIRST_DRAWS = 40
@@ -48,14 +47,12 @@ def screen(
     draws = max(draws_to_reach(fdr, _ENOUGH), min(_SPARE_WORK // (size * total), 4799))
 
     def advance(index: int) -> None:
+        # Views are rebuilt, not kept: all of them together could outgrow the memory.
         try:
-            z = whiten(load(index))
+            views = list(choose_views(load(index), [seed, index], strict=True).series.values())
         except InputError as error:
             errors[index] = str(error)
             return
-        # Views are rebuilt, not kept: all of them together could outgrow the memory.
-        effective_n = closed_form(z, "colored").effective_n
-        views = list(choose_views(z, effective_n, strict=True)[0].values())
         rankings[index] = rankings[index] or [
             Ranking.start(view, np.random.default_rng([seed, 0x5CA9, index, number]))
             for number, view in enumerate(views)

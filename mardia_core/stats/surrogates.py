@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import fft
 
-from mardia_core.arrays import Floats
+from mardia_core.arrays import Floats, Progress
 from mardia_core.parallel import blocks, gather
 
 Turns = NDArray[np.uint8]
@@ -38,8 +38,18 @@ class Surrogates:
         """A number of draws that keeps the cores busy for a moment."""
         return max(4, 32 * _BATCH_VALUES // self._size // 2 * 2)
 
-    def measure(self, statistic: Callable[[Floats], Floats], draws: int) -> Floats:
+    def measure(
+        self, statistic: Callable[[Floats], Floats], draws: int, progress: Progress | None = None
+    ) -> Floats:
         """`statistic` maps (batch, p, N) to (batch, ...); the batches are joined."""
+        measured = []
+        for part in blocks(draws, self.stride):
+            measured.append(self._measure(statistic, part.stop - part.start))
+            if progress:
+                progress(part.stop / draws)
+        return np.concatenate(measured)
+
+    def _measure(self, statistic: Callable[[Floats], Floats], draws: int) -> Floats:
         bins = self._spectrum.bins
         words = self._rng.bit_generator.random_raw((draws, (bins + 7) // 8))
         turns = words.astype("<u8", copy=False).view(np.uint8)[:, :bins]

@@ -8,68 +8,44 @@ from numpy.typing import ArrayLike
 
 from mardia_core.arguments import between, root_seed, whole_number
 from mardia_core.arrays import Floats, Progress, Seed
-from mardia_core.stats.findings import Part, describe_verdict, parts_of
-from mardia_core.stats.kurtosis import closed_form
-from mardia_core.stats.samples import as_samples
-from mardia_core.stats.views import Ranking, choose_views, combine, draws_to_reach
-from mardia_core.stats.whitening import whiten
-from mardia_core.text import Summarized, number, p_value, plain_table
+from mardia_core.stats import sentences
+from mardia_core.stats.parts import Findings, parts_of
+from mardia_core.stats.ranking import Ranking, draws_to_reach
+from mardia_core.stats.samples import Annotated, Samples, as_samples
+from mardia_core.stats.views import Views, choose_views
+from mardia_core.text import Summarized, plain_table
 
 _ENOUGH = 12  # exceedances that settle a tail
 _MOST_DRAWS = 1999
 _WORK_BUDGET = 4e8  # in samples drawn; long records get fewer draws by default
 _COSTLY = 400  # affordable draws below which one view at the floor is enough
-PART_COLUMNS = ("View", "Statistic", "Observed", "Gaussian mean", "p-value", "Surrogates")
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class NormalityResult(Summarized):
-    """The verdict and its parts. With `at_floor`, `pvalue` is an upper bound: draw more."""
+class NormalityResult(Findings, Summarized):
+    """The verdict and its parts. With `at_floor`, `pvalue` is an upper bound: draw more.
 
-    pvalue: float
-    at_floor: bool
-    alpha: float
-    parts: tuple[Part, ...]
-    effective_n: float
-    n_samples: int
-    n_channels: int
-    ar_order: int
-    max_draws: int
-
-    @property
-    def rejected(self) -> bool:
-        return self.pvalue <= self.alpha
+    `noise_added` tells that faint Gaussian noise hid the rounding, or filled a filter's stop band.
+    `dropped_outliers` counts those that `prepare` found and left out.
+    """
 
     @property
     def headline(self) -> str:
-        """The verdict and what drove it, in one sentence."""
-        return describe_verdict(self)[0]
+        """The verdict, what drove it, and what couldn't be judged."""
+        return sentences.headline(self)
 
     @property
     def detail(self) -> str:
         """The size of the effect and the effective sample size, in one sentence."""
-        return describe_verdict(self)[1]
+        return sentences.detail(self)
 
     def summary(self) -> str:
-        return f"{self.headline}\n{self.detail}\n\n{plain_table(PART_COLUMNS, part_rows(self))}"
-
-
-def part_rows(result: NormalityResult) -> list[tuple[str, ...]]:
-    return [
-        (
-            part.view,
-            part.name,
-            number(part.statistic),
-            number(part.null_mean),
-            p_value(part.pvalue, bound=part.at_floor),
-            f"{part.null.size:,}",
-        )
-        for part in result.parts
-    ]
+        table = plain_table(sentences.PART_COLUMNS, sentences.part_rows(self))
+        return f"{self.headline}\n{self.detail}\n\n{table}"
 
 
 def normality_test(
-    x: ArrayLike,
+    x: ArrayLike | Annotated,
     *,
     rng: Seed = None,
     alpha: float = 0.05,
@@ -80,9 +56,11 @@ def normality_test(
     """Test whether `x`, shaped (n,) or (n, p), could come from a stationary Gaussian process.
 
     Mardia's skewness and kurtosis, of the recording and of the innovations of a fitted vector
-    autoregression, are ranked among phase-randomized surrogates. Bonferroni's rule makes one
-    p-value of them. Drawing stops once the outcome is clear, or at `draws` surrogates a view:
-    1999 by default, fewer for long records, but always enough to reject at `alpha`.
+    autoregression, are ranked among phase-randomized surrogates, and the best rank is calibrated
+    on the same surrogates. Drawing stops once the outcome is clear, or at `draws` surrogates a
+    view: 1999 by default, fewer for long records, but always enough to reject at `alpha`.
+
+    `x` may be a `Prepared`, which knows its rounding, its pass-band and what was left out.
 
     A change of variance also rejects, a pure tone can't be told from narrow-band noise, a long
     record rejects for tiny departures, and not rejecting proves nothing.
@@ -93,36 +71,47 @@ def normality_test(
     """
     alpha = between("alpha", alpha, 1e-6, 1)
     seed = root_seed(rng)
-    z = whiten(as_samples(x, names))
-    p, n = z.shape
-    affordable = int(_WORK_BUDGET / (z.size * (1 + p * p / 400)))
+    return judge(choose_views(as_samples(x, names), seed), seed, alpha, draws, progress)
+
+
+def judge(
+    views: Views,
+    seed: int,
+    alpha: float,
+    draws: int | None = None,
+    progress: Progress | None = None,
+) -> NormalityResult:
+    p, n = views.colored.n_channels, views.colored.n_samples
+    affordable = int(_WORK_BUDGET / (p * n * (1 + p * p / 400)))
     thrifty = draws is None and affordable < _COSTLY
     if draws is None:
         by_size = max(199, min(_MOST_DRAWS, affordable // 100 * 100 - 1))
         draws = max(by_size, draws_to_reach(alpha, 1))
     draws = whole_number("draws", draws, 19)
-    effective_n = closed_form(z, "colored").effective_n
-    views, order = choose_views(z, effective_n)
     # Where draws are cheap, start with enough of them for a readable histogram.
     first = int(np.clip(affordable // 20, 20, 200))
-    rankings = _rank(views, seed, first, draws, thrifty, progress)
-    pvalue, at_floor = combine(rankings)
+    rankings = _rank(views.series, seed, first, draws, thrifty, progress)
     parts = [
         part
-        for (name, view), ranking in zip(views.items(), rankings, strict=True)
-        for part in parts_of(name, view, ranking)
+        for (name, view), ranking in zip(views.series.items(), rankings, strict=True)
+        for part in parts_of(name, view, ranking, len(rankings))
     ]
-    return NormalityResult(pvalue, at_floor, alpha, tuple(parts), effective_n, n, p, order, draws)
+    pvalue, at_floor = min((part.adjusted, part.at_floor) for part in parts)
+    return NormalityResult(
+        pvalue, at_floor, alpha, tuple(parts), views.colored.effective_n, n, p, views.order, draws,
+        views.floored, views.dropped_outliers,
+    )  # fmt: skip
 
 
-def verdict_pvalue(z: Floats, effective_n: float, seed: Sequence[int], alpha: float) -> float:
-    """The verdict on a whitened record with just the draws that a decision at `alpha` needs."""
-    views, _ = choose_views(z, effective_n)
-    rankings = []
-    for index, view in enumerate(views.values()):
-        rankings.append(Ranking.start(view, np.random.default_rng([*seed, index])))
-        rankings[-1].extend(view, first=24, most=draws_to_reach(alpha, 3), enough=6)
-    return combine(rankings)[0]
+def verdict_pvalue(samples: Samples, seed: Sequence[int], alpha: float) -> float:
+    """The verdict with just the draws that a decision at `alpha` needs."""
+    series = choose_views(samples, list(seed)).series.values()
+    smallest = 1.0
+    for index, view in enumerate(series):
+        ranking = Ranking.start(view, np.random.default_rng([*seed, index]))
+        ranking.extend(view, first=24, most=draws_to_reach(alpha, 3), enough=6)
+        smallest = min(smallest, len(series) * ranking.calibrated().min())
+    return float(smallest)
 
 
 def _rank(

@@ -1,102 +1,102 @@
-"""The two ways to look at a record, as recorded and as innovations, and its rank in each."""
+"""The two ways to look at a record, as recorded and as innovations. They are worked out once."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from mardia_core.arrays import Floats, Ints, Progress
-from mardia_core.stats.innovations import fit_autoregression, whitened_innovations
-from mardia_core.stats.shape import shape_statistics
-from mardia_core.stats.surrogates import Surrogates
+from mardia_core.arrays import Bools, Floats, Ints
+from mardia_core.stats.innovations import fit_autoregression, whitened_innovations, with_past
+from mardia_core.stats.kurtosis import KurtosisResult, closed_form
+from mardia_core.stats.samples import Samples, in_place
+from mardia_core.stats.whitening import whiten_and_mixing, whiten_batch
 
 # With fewer effective samples, surrogates of the recording mislead.
 _FEW = 15
+_FEW_A_CHANNEL = 2.5
 # Surrogates wrap around, so they take the jump from a record's end to its start for signal. Where
 # that jump rivals all of the record's own steps, or the far tail of the null matters, it takes
 # more of them.
 _FEW_IF_STRICT = 40
 _STEPS_TO_JUMP = 12
-# The tails are heavy, light and skewed. Kurtosis is two-sided, so its tails count double.
-_SIDES = np.array([2, 2, 1])
+_NEGLIGIBLE = 0.1  # a floor under this share of a view's variance has nothing to hide
 
 
-def choose_views(
-    z: Floats, effective_n: float, *, strict: bool = False
-) -> tuple[dict[str, Floats], int]:
-    """The whitened series to test, by name, and the order of the autoregression.
+@dataclass(frozen=True, eq=False)
+class Views:
+    """The whitened series to test, by name, and the colored closed form of the recording.
 
-    The choice rests on second-order statistics alone, so it doesn't bias the p-values.
+    `floored` tells that noise was added, to hide rounding or to fill a filter's stop band.
     """
-    coefficients = fit_autoregression(z)
-    order = len(coefficients)
-    innovations = whitened_innovations(z, coefficients) if order else z[:0]
+
+    series: dict[str, Floats]
+    colored: KurtosisResult
+    order: int
+    floored: bool
+    length: int
+    kept: Bools | None
+    dropped_outliers: int
+
+    def rows(self, name: str) -> Ints:
+        """Where in the record each sample of a view lies."""
+        past = self.order if name == "innovations" else 0
+        if self.kept is None:
+            return np.arange(past, self.length)
+        return np.flatnonzero(with_past(self.kept, past))
+
+
+def choose_views(samples: Samples, seed: int | list[int], *, strict: bool = False) -> Views:
+    """Uses up `samples`. The choices rest on second moments alone, so they bias no p-value."""
+    history, length = samples.history, samples.values.shape[1]
+    kept = history.kept
+    z, mixing = whiten_and_mixing(samples)
+    colored = closed_form(z, "colored", kept=kept)
+
+    def matters(floor: Floats, onward: Floats) -> bool:
+        """`onward` holds the taps, shaped (lags, outputs, p), from the channels to a view."""
+        passed = np.hstack(list(onward * floor))
+        return bool(passed.size and np.linalg.norm(passed, 2) ** 2 > _NEGLIGIBLE)
+
+    def with_noise(floor: Floats) -> Floats:
+        noise = floor_noise(seed, z.shape)
+        return whiten_batch(z + (mixing * floor) @ noise)
+
+    # Whitening lifts what is faint: across channels, and then across frequencies.
+    rounded = matters(history.rounding, mixing[None])
+    recording = with_noise(history.rounding) if rounded else z
+    floored = rounded or bool(history.stop_band.any())
+    if not floored:
+        order, innovations, onward = _innovations(z, kept)
+        floored = matters(history.rounding, onward @ mixing)
+    if floored:
+        order, innovations, _ = _innovations(with_noise(history.floor), kept)
+
+    views = Views({"recording": recording}, colored, order, floored, length, kept, history.outliers)
     if innovations.size == 0:
-        return {"recording": z}, order
-    if effective_n < _FEW or (effective_n < _FEW_IF_STRICT and (strict or _wanders(z))):
-        return {"innovations": innovations}, order
-    return {"recording": z, "innovations": innovations}, order
+        return views
+    enough = colored.effective_n >= max(_FEW, _FEW_A_CHANNEL * len(z)) and (
+        colored.effective_n >= _FEW_IF_STRICT or not (strict or _wanders(z))
+    )
+    return replace(views, series=(views.series if enough else {}) | {"innovations": innovations})
+
+
+def floor_noise(seed: int | list[int], shape: tuple[int, ...]) -> Floats:
+    # The spawn key keeps this stream apart from data made with the same seed.
+    stream = np.random.SeedSequence(seed, spawn_key=(0xF100,))
+    return np.random.default_rng(stream).standard_normal(shape)
+
+
+def _innovations(z: Floats, kept: Bools | None) -> tuple[int, Floats, Floats]:
+    """The order, the whitened innovations, and the taps of the filter that gives them."""
+    spread_out = in_place(z, kept)
+    coefficients = fit_autoregression(spread_out, kept)
+    if len(coefficients) == 0:
+        return 0, z[:0], np.eye(len(z))[None]
+    innovations, mixing = whitened_innovations(spread_out, coefficients, kept)
+    taps = np.concatenate([mixing[None], mixing @ coefficients])
+    return len(coefficients), whiten_batch(innovations) if mixing.size else innovations, taps
 
 
 def _wanders(z: Floats) -> bool:
     """Whether, in its slowest direction, the squared steps add up to only a few typical jumps."""
     steps = np.diff(z)
     return bool(np.linalg.eigvalsh(steps @ steps.T)[0] < 2 * _STEPS_TO_JUMP)
-
-
-@dataclass
-class Ranking:
-    """How many surrogates have so far been as extreme as one view, in each tail."""
-
-    observed: Floats
-    rng: np.random.Generator
-    draws: int = 0
-    counts: Ints = field(default_factory=lambda: np.zeros(3, dtype=np.int64))
-    null: list[Floats] = field(default_factory=list)
-
-    @classmethod
-    def start(cls, view: Floats, rng: np.random.Generator) -> "Ranking":
-        return cls(shape_statistics(view), rng)
-
-    def settled(self, enough: int) -> bool:
-        return bool(self.counts.min() >= enough)
-
-    def extend(
-        self, view: Floats, *, first: int, most: int, enough: int, progress: Progress | None = None
-    ) -> None:
-        """Draw until every tail has `enough` exceedances (Besag and Clifford), or `most` draws."""
-        surrogates = Surrogates(view, self.rng)
-        while self.draws < most and not (self.draws >= first and self.settled(enough)):
-            wanted = max(first - self.draws, self.draws // 2, 2)
-            null = surrogates.measure(
-                shape_statistics, min(wanted, surrogates.stride, most - self.draws)
-            )
-            # Ties, within float32 rounding, count against rejection.
-            above = null >= self.observed * (1 - 1e-6) - 1e-12
-            below = null[:, 0] <= self.observed[0] * (1 + 1e-6)
-            self.counts += [above[:, 0].sum(), below.sum(), above[:, 1].sum()]
-            self.draws += len(null)
-            self.null.append(null)
-            if progress:
-                progress(self.draws / most)
-
-    def pvalues(self, least_count: int = 1) -> tuple[float, float]:
-        """For kurtosis and for skewness: (count + 1)/(draws + 1), doubled where two-sided."""
-        tails = _SIDES * np.maximum(self.counts + 1, least_count) / (self.draws + 1)
-        return float(min(1, tails[0], tails[1])), float(tails[2])
-
-
-def combine(rankings: list[Ranking], least_count: int = 1) -> tuple[float, bool]:
-    """Bonferroni's p-value over every part, and whether more draws could only lower it."""
-    smallest, floor = min(
-        (pvalue, bool(count < least_count))
-        for ranking in rankings
-        for pvalue, count in zip(
-            ranking.pvalues(least_count), (ranking.counts[:2].min(), ranking.counts[2]), strict=True
-        )
-    )
-    return min(1.0, 2 * len(rankings) * smallest), floor
-
-
-def draws_to_reach(pvalue: float, exceedances: int) -> int:
-    """Draws with which two views can give `pvalue` after fewer than `exceedances`."""
-    return int(np.ceil(8 * exceedances / pvalue - 1e-9)) - 1

@@ -1,11 +1,13 @@
 """Bring channels to zero mean and identity covariance, whatever their units."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from mardia_core.arrays import Floats
 from mardia_core.errors import InputError
 from mardia_core.parallel import blocks
-from mardia_core.stats.samples import Samples
+from mardia_core.stats.samples import Samples, check_enough
 
 # A channel is dependent when the others explain all but this share of its variance.
 _DEPENDENT = 1e-13
@@ -33,14 +35,22 @@ def whiten_batch(x: Floats) -> Floats:
 
 
 def whiten(samples: Samples, *, center: bool = True) -> Floats:
-    """Whiten one record in place, or raise InputError naming the channel at fault."""
+    """Whiten a record's kept samples in place, or raise InputError naming the channel at fault."""
+    return whiten_and_mixing(samples, center=center)[0]
+
+
+def whiten_and_mixing(samples: Samples, *, center: bool = True) -> tuple[Floats, Floats]:
+    """The same, with the matrix that does it."""
+    if (kept := samples.history.kept) is not None:
+        samples = replace(samples, values=samples.values.compress(kept, axis=1))
+        check_enough(*samples.values.shape[::-1])
     x = samples.values
-    peak = _check_channels(samples)
+    peak, units = _check_channels(samples), np.ones(len(x))
     # A power of two scales exactly, and keeps the squares of any unit within range.
     exponent = np.frexp(peak)[1]
     if np.abs(exponent).max() > 100:
         np.ldexp(x, -exponent[:, None], out=x)
-        peak = np.ldexp(peak, -exponent)
+        peak, units = np.ldexp(peak, -exponent), np.ldexp(units, -exponent.clip(-1000))
     if center:
         mean = x.mean(axis=1, keepdims=True)
         x -= mean
@@ -51,7 +61,9 @@ def whiten(samples: Samples, *, center: bool = True) -> Floats:
     rounding = (samples.epsilon * peak) ** 2 / np.diag(moments)
     smallest_share = _check_independent(moments, rounding, samples.names)
     z = _decorrelate(x, moments)
-    return _decorrelate(z, covariance(z)) if smallest_share < _POORLY_CONDITIONED else z
+    if smallest_share < _POORLY_CONDITIONED:
+        z = _decorrelate(z, covariance(z))
+    return z, _mixing(moments) * units
 
 
 def squared_distances(z: Floats) -> Floats:
@@ -61,15 +73,19 @@ def squared_distances(z: Floats) -> Floats:
 
 def _decorrelate(x: Floats, moments: Floats) -> Floats:
     """Apply the inverse Cholesky factor in place."""
-    spread = np.sqrt(np.diagonal(moments, axis1=-2, axis2=-1))
     if x.shape[-2] == 1:
-        x /= spread[..., None]
+        x /= np.sqrt(moments)
         return x
-    correlation = moments / spread[..., :, None] / spread[..., None, :]
-    mixing = np.linalg.inv(np.linalg.cholesky(correlation)) / spread[..., None, :]
+    mixing = _mixing(moments)
     for block in blocks(x.shape[-1], 8192):
         x[..., block] = mixing @ x[..., block]
     return x
+
+
+def _mixing(moments: Floats) -> Floats:
+    spread = np.sqrt(np.diagonal(moments, axis1=-2, axis2=-1))
+    correlation = moments / spread[..., :, None] / spread[..., None, :]
+    return np.asarray(np.linalg.inv(np.linalg.cholesky(correlation)) / spread[..., None, :])
 
 
 def _check_channels(samples: Samples) -> Floats:

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from mardia_core.arguments import between, root_seed, whole_number
 from mardia_core.arrays import Bools, Floats, Ints, Progress, Seed
 from mardia_core.errors import InputError
-from mardia_core.stats.samples import Samples, as_samples, samples_needed
+from mardia_core.stats.samples import Annotated, Samples, as_samples, samples_needed
 from mardia_core.stats.screening import screen
 from mardia_core.text import Summarized, count, level, listing
 
@@ -58,7 +58,7 @@ class ScanResult(Summarized):
 
 
 def scan(
-    x: ArrayLike,
+    x: ArrayLike | Annotated,
     window: int,
     *,
     fdr: float = 0.05,

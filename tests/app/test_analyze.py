@@ -101,8 +101,8 @@ def test_files_uploaded_together_become_one_recording():
 
 def test_drawing_more_lowers_the_bound():
     app = uploaded(csv_bytes(mc.ar_process(0, 500, innovations="uniform", rng=0), ["x"]))
-    assert "(p ≤ 0.002)" in text_of(app)
-    assert "(p ≤ 0.0002)" in text_of(press(app, "Draw more"))
+    assert "(p ≤ 0.001" in text_of(app)
+    assert "(p ≤ 0.0001" in text_of(press(app, "Draw more"))
 
 
 def test_another_visitor_sees_nothing_of_an_upload():

@@ -76,10 +76,10 @@ def test_the_autoregression_is_statsmodels(p):
     order = int(np.argmin(VAR(z.T).select_order(24, trend="n").ics["bic"])) + 1
     fit = VAR(z.T).fit(order, trend="n")
     assert coefficients == pytest.approx(fit.coefs, abs=1e-7)
-    ours = shape_statistics(whitened_innovations(z, coefficients))
+    ours = shape_statistics(whitened_innovations(z, coefficients)[0])
     assert ours == pytest.approx(shape_statistics(whiten_batch(fit.resid.T)), rel=1e-6)
 
 
 def test_a_delayed_copy_has_no_innovations_of_its_own():
     z = whiten_batch(mc.embed(mc.ar_process(0.8, 500, rng=0), 3, 1).T)
-    assert len(whitened_innovations(z, fit_autoregression(z))) < 3
+    assert len(whitened_innovations(z, fit_autoregression(z))[0]) < 3

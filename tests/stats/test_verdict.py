@@ -2,11 +2,13 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy import stats
 
 import mardia_core as mc
 from benchmarks.null_models import MODELS, like_example
 from mardia_core.stats.evidence import gather_evidence
-from mardia_core.stats.whitening import whiten_batch
+from mardia_core.stats.samples import as_samples
+from mardia_core.stats.views import choose_views
 from tests.monte_carlo import margin
 
 RECORDS = 300
@@ -42,8 +44,9 @@ def test_false_alarms_on_noise_with_a_real_spectrum(name):
         (lambda g: mc.copula_process("clayton", 2, 1000, rng=g), 0.99),
         (lambda g: mc.detection_process(0, 1000, rng=g), 0.80),
         (lambda g: mc.ar_process(0.95, 1000, innovations="laplace", rng=g), 0.95),
+        (lambda g: g.standard_t(3, 100), 0.88),
     ],
-    ids=["Clayton", "detection", "Laplace innovations"],
+    ids=["Clayton", "detection", "Laplace innovations", "Student"],
 )
 def test_power(make, least):
     assert rejection_rate(make, 100) > least - margin(least, 100)
@@ -74,19 +77,26 @@ def test_the_floor_is_a_bound_that_more_draws_lower():
     x = mc.ar_process(0, 500, innovations="uniform", rng=0)
     result, longer = mc.normality_test(x, rng=0), mc.normality_test(x, rng=0, draws=9999)
     assert (result.at_floor, longer.at_floor) == (True, True)
-    assert (result.pvalue, longer.pvalue) == pytest.approx((4 / 2000, 4 / 10_000))
-    assert "p ≤ 0.002" in str(result)
+    # Beside the record, only the heaviest-tailed and the most skewed surrogate rank as high.
+    assert (result.pvalue <= 3 / 2000, longer.pvalue <= 3 / 10_000) == (True, True)
+    assert "p ≤ 0.001" in str(result)
     assert mc.normality_test(x, rng=0, alpha=0.001).rejected
     assert "Undecided" in mc.normality_test(x, rng=0, draws=19).headline
 
 
-def test_the_p_value_is_bonferronis_over_the_ranks():
+def test_the_p_value_is_the_best_rank_calibrated_on_the_surrogates():
     result = mc.normality_test(mc.ar_process(0.8, 500, channels=2, rng=3), rng=0)
     for part in result.parts:
         above, below = (np.sum(side * part.null >= side * part.statistic) + 1 for side in (1, -1))
         count = above if part.name == "skewness" else 2 * min(above, below)
         assert part.pvalue == pytest.approx(min(1, count / (part.null.size + 1)))
-    assert result.pvalue == min(1, 4 * min(part.pvalue for part in result.parts))
+    by_view = []
+    for kurtosis, skewness in (result.parts[:2], result.parts[2:]):
+        b, s = (np.append(part.statistic, part.null) for part in (kurtosis, skewness))
+        heavy, light, skewed = (stats.rankdata(tail, "max") for tail in (-b, b, -s))
+        best = np.min([heavy, 2 * light - 0.5, skewed], axis=0)
+        by_view.append(np.mean(best <= best[0]))
+    assert result.pvalue == pytest.approx(2 * min(by_view))
 
 
 def test_gaussian_data_stops_early():
@@ -151,7 +161,7 @@ def test_progress_rises_to_one():
 def test_evidence_finds_a_spike_and_puts_it_above_the_band():
     x = mc.ar_process(0.9, 2000, channels=2, rng=0)
     x[1234] += 8
-    for evidence in gather_evidence(whiten_batch(x.T), effective_n=300, seed=0).values():
+    for evidence in gather_evidence(choose_views(as_samples(x), 0), seed=0).values():
         assert evidence.extremes[0] in (1234, 1235)
         assert evidence.observed[-1] > evidence.high[-1]
         assert (

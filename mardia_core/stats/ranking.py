@@ -1,0 +1,84 @@
+"""A view's rank among its surrogates, and the p-values that follow."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from mardia_core.arrays import Floats, Ints, Progress
+from mardia_core.stats.shape import shape_statistics
+from mardia_core.stats.surrogates import Surrogates
+
+# The tails are heavy, light and skewed. Kurtosis is two-sided, so its tails count double.
+_SIDES = np.array([2, 2, 1])
+
+
+@dataclass
+class Ranking:
+    """How many surrogates have so far been as extreme as one view, in each tail."""
+
+    observed: Floats
+    rng: np.random.Generator
+    draws: int = 0
+    counts: Ints = field(default_factory=lambda: np.zeros(3, dtype=np.int64))
+    null: list[Floats] = field(default_factory=list)
+
+    @classmethod
+    def start(cls, view: Floats, rng: np.random.Generator) -> "Ranking":
+        return cls(shape_statistics(view), rng)
+
+    def settled(self, enough: int) -> bool:
+        return bool(self.counts.min() >= enough)
+
+    def extend(
+        self, view: Floats, *, first: int, most: int, enough: int, progress: Progress | None = None
+    ) -> None:
+        """Draw until every tail has `enough` exceedances (Besag and Clifford), or `most` draws."""
+        surrogates = Surrogates(view, self.rng)
+        while self.draws < most and not (self.draws >= first and self.settled(enough)):
+            wanted = max(first - self.draws, self.draws // 2, 2)
+            null = surrogates.measure(
+                shape_statistics, min(wanted, surrogates.stride, most - self.draws)
+            )
+            # Ties, within float32 rounding, count against rejection.
+            above = null >= self.observed * (1 - 1e-6) - 1e-12
+            below = null[:, 0] <= self.observed[0] * (1 + 1e-6)
+            self.counts += [above[:, 0].sum(), below.sum(), above[:, 1].sum()]
+            self.draws += len(null)
+            self.null.append(null)
+            if progress:
+                progress(self.draws / most)
+
+    def pvalues(self, least_count: int = 1) -> tuple[float, float]:
+        """For kurtosis and for skewness: (count + 1)/(draws + 1), doubled where two-sided."""
+        tails = _SIDES * np.maximum(self.counts + 1, least_count) / (self.draws + 1)
+        return float(min(1, tails[0], tails[1])), float(tails[2])
+
+    def calibrated(self) -> Floats:
+        """The same, allowing for each other: how many surrogates rank as high in any tail.
+
+        This is Westfall and Young's rule. Light tails, which are rare, get half the weight.
+        """
+        pooled = np.concatenate([self.observed[None], *self.null])
+        tails = pooled[:, [0, 0, 1]].T * [[-1], [1], [-1]]
+        ranks = np.array([np.searchsorted(np.sort(tail), tail, "right") for tail in tails])
+        ranks[:, 0] = self.counts + 1
+        heavy, light, skewed = ranks * [[4], [8], [4]] + [[1], [0], [1]]  # light tails win ties
+        parts = np.stack([np.minimum(heavy, light), skewed])
+        return np.asarray((parts.min(axis=0) <= parts[:, :1]).mean(axis=1))
+
+
+def combine(rankings: list[Ranking], least_count: int) -> tuple[float, bool]:
+    """Bonferroni's p-value over every part, and whether more draws could only lower it."""
+    smallest, floor = min(
+        (pvalue, bool(count < least_count))
+        for ranking in rankings
+        for pvalue, count in zip(
+            ranking.pvalues(least_count), (ranking.counts[:2].min(), ranking.counts[2]), strict=True
+        )
+    )
+    return min(1.0, 2 * len(rankings) * smallest), floor
+
+
+def draws_to_reach(pvalue: float, exceedances: int) -> int:
+    """Draws with which two views can give `pvalue` after fewer than `exceedances`."""
+    return int(np.ceil(8 * exceedances / pvalue - 1e-9)) - 1

@@ -1,0 +1,96 @@
+"""The verdict in words."""
+
+import numpy as np
+
+from mardia_core.stats.parts import Findings, Part, drivers, leading_part, undecided_views
+from mardia_core.text import count, level, listing, number, p_equals, p_value, percent
+
+PART_COLUMNS = (
+    "View", "Statistic", "Observed", "Gaussian mean", "p-value", "Adjusted", "Surrogates",
+)  # fmt: skip
+_PLACES = {"recording": "the signal", "innovations": "its innovations"}
+
+
+def headline(result: Findings) -> str:
+    shown = p_equals(result.pvalue, bound=result.at_floor)
+    if result.rejected:
+        said = f"Evidence against a Gaussian process ({shown}): {_causes(drivers(result))}."
+        for view in undecided_views(result):
+            said += f" Too few surrogates were drawn to judge {_PLACES[view]}."
+    elif result.at_floor:
+        said = f"Undecided ({shown}): too few surrogates to decide at {level(result.alpha)}."
+    else:
+        where = " in the innovations," * only_innovations(result)
+        said = f"No evidence against a Gaussian process{where} at {level(result.alpha)} ({shown})."
+    if only_innovations(result):
+        said += (
+            " Only the innovations were tested: the signal changes too slowly, for its length, "
+            "for its own shape to be judged."
+        )
+    if result.dropped_outliers:
+        said += f" This is a retest without {count(result.dropped_outliers, 'outlier')} that the "
+        said += "data itself picked out."
+    return said
+
+
+def detail(result: Findings) -> str:
+    effective = max(1, round(result.effective_n))
+    worth = f"the {count(result.n_samples, 'sample')} are worth about {effective:,} independent"
+    effect = _effect(leading_part(result), result.rejected)
+    return f"{effect}; {worth} one{'s' * (effective > 1)}."
+
+
+def only_innovations(result: Findings) -> bool:
+    return all(part.view == "innovations" for part in result.parts)
+
+
+def part_rows(result: Findings) -> list[tuple[str, ...]]:
+    return [
+        (
+            part.view,
+            part.name,
+            number(part.statistic),
+            number(part.null_mean),
+            p_value(part.pvalue, bound=part.at_floor),
+            p_value(part.adjusted, bound=part.at_floor),
+            f"{part.null.size:,}",
+        )
+        for part in result.parts
+    ]
+
+
+def _causes(parts: list[Part]) -> str:
+    found: dict[str, list[str]] = {}
+    for part in parts:
+        departures = found.setdefault(part.view, [])
+        if part.departure not in departures:
+            departures.append(part.departure)
+    if len(found) == 2 and set(found["recording"]) == set(found["innovations"]):
+        return f"{listing(found[parts[0].view])}, in the signal and in its innovations"
+    places = _PLACES if "recording" in found else {"innovations": "the signal's innovations"}
+    return ", and ".join(f"{listing(found[v])} in {places[v]}" for v in places if v in found)
+
+
+def _effect(part: Part, rejected: bool) -> str:
+    whose = "The signal's" if part.view == "recording" else "The innovations'"
+    said = (
+        f"{whose} {part.name} is {number(part.statistic, 3)}, where Gaussian noise with the same "
+        f"spectrum gives {number(part.null_mean, 3)}"
+    )
+    if not rejected:
+        return said
+    if part.name == "skewness":
+        # Per channel, this is on the scale of the familiar third-moment skewness.
+        excess = np.sqrt(max(part.statistic - part.null_mean, 0) / part.n_channels)
+        return f"{said} (a {_size(excess, 0.3, 1.0)} effect)"
+    change = part.statistic / part.null_mean - 1
+    amount = (
+        f"{number(change + 1, 2)} times as much"
+        if change >= 1
+        else f"{percent(abs(change))} {'more' if change > 0 else 'less'}"
+    )
+    return f"{said} ({amount}, a {_size(abs(change), 0.1, 0.33)} effect)"
+
+
+def _size(effect: float, moderate: float, large: float) -> str:
+    return "small" if effect < moderate else "moderate" if effect < large else "large"
