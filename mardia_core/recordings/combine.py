@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import datetime
+from datetime import UTC, datetime, time
 
 import numpy as np
 
@@ -14,6 +14,8 @@ from mardia_core.recordings.phrases import duration
 from mardia_core.recordings.pieces import Piece, common_rates, lay_out, same_rate
 from mardia_core.text import listing
 
+_DAY = 86400
+
 
 def combine(recordings: Sequence[Recording], keep_rows: bool = False) -> Recording:
     """Align files of one sample rate by their start times, or else by their first samples."""
@@ -21,8 +23,8 @@ def combine(recordings: Sequence[Recording], keep_rows: bool = False) -> Recordi
     if len(files) == 1:
         return replace(files[0], notes=(*files[0].notes, *notes))
     _check_rates(files)
-    labels = distinct_names([file.name for file in files])
-    starts = _start_times(files)
+    labels = distinct_names([file.sources[0].name for file in files])
+    starts = _start_seconds(files, keep_rows, notes)
     rates_known = all(channel.sample_rate for file in files for channel in file.channels)
     uneven = any(file.uneven for file in files)
     if starts and rates_known and not uneven:
@@ -33,31 +35,34 @@ def combine(recordings: Sequence[Recording], keep_rows: bool = False) -> Recordi
         channels, layout_notes = lay_out(pieces, keep_rows)
         notes += layout_notes
     else:
-        _check_side_by_side(files, starts)
+        _check_side_by_side(files, [] if keep_rows else starts)
         channels = _side_by_side(files, labels)
         notes.append(
             f"The {len(files)} files can't be aligned by time. They have the same length, "
             "so their samples are taken to be simultaneous."
         )
+    earliest = files[starts.index(min(starts))] if starts else Recording(())
     parts_read = {file.part for file in files} - {None}
     return Recording(
         channels=channels,
         notes=(*_file_notes(files, labels), *notes),
         format=", ".join(dict.fromkeys(file.format for file in files)),
         sources=tuple(source for file in files for source in file.sources),
-        start_time=min(starts, default=None),
+        start_time=earliest.start_time,
         uneven=uneven,
         parts=tuple(dict.fromkeys(part for file in files for part in file.parts)),
         part=parts_read.pop() if len(parts_read) == 1 else None,
         columns=tuple(dict.fromkeys(column for file in files for column in file.columns)),
+        undated_start=earliest.undated_start,
+        lossy=any(file.lossy for file in files),
     )
 
 
 def _without_copies(recordings: Sequence[Recording]) -> tuple[list[Recording], list[str]]:
-    files: dict[str, Recording] = {}
+    files: dict[tuple[str, ...], Recording] = {}
     notes = []
     for recording in recordings:
-        original = files.setdefault(recording.sources[0].sha256, recording)
+        original = files.setdefault(tuple(s.sha256 for s in recording.sources), recording)
         if original is not recording:
             notes.append(f"{recording.name} is a copy of {original.name} and is left out.")
     return list(files.values()), notes
@@ -83,21 +88,43 @@ def _check_rates(files: list[Recording]) -> None:
             )
 
 
-def _start_times(files: list[Recording]) -> list[datetime]:
-    """Every file's start, or nothing if they aren't all on comparable clocks."""
-    starts = [file.start_time for file in files if file.start_time]
-    comparable = len({start.tzinfo is None for start in starts}) == 1
-    return starts if comparable and len(starts) == len(files) else []
+def _start_seconds(files: list[Recording], keep_rows: bool, notes: list[str]) -> list[float]:
+    """Every file's start after the earliest, or nothing if they aren't all on one clock."""
+    starts = [file.start_time or file.undated_start for file in files]
+    if any(isinstance(start, time) for start in starts):
+        starts = [start.time() if isinstance(start, datetime) else start for start in starts]
+    dates = [start for start in starts if isinstance(start, datetime)]
+    if len(dates) == len(files):
+        if len({date.tzinfo is None for date in dates}) > 1:
+            notes.append("Some start times have a time zone; the others are taken to be in UTC.")
+        dates = [date.replace(tzinfo=date.tzinfo or UTC) for date in dates]
+        return [(date - min(dates)).total_seconds() for date in dates]
+    times = [start for start in starts if isinstance(start, time)]
+    offsets = [start for start in starts if isinstance(start, float)]
+    # Undated starts that agree, such as zeros, say no more than none.
+    if max(len(set(known)) for known in (dates, times, offsets)) < 2:
+        return []
+    if len(offsets) == len(files):
+        return [offset - min(offsets) for offset in offsets]
+    if len(times) == len(files):
+        notes.append("The files give a time of day but no date, and are taken to lie within a day.")
+        clock = [3600 * t.hour + 60 * t.minute + t.second + t.microsecond / 1e6 for t in times]
+        # The recording may pass midnight, so it begins where that makes it shortest.
+        return min(([(t - first) % _DAY for t in clock] for first in clock), key=max)
+    if keep_rows:
+        return []
+    raise InputError(
+        "The files start at different times, and not all give a start that can be compared. "
+        "Open only those that do, or keep the rows as they stand to ignore the times."
+    )
 
 
-def _pieces(files: list[Recording], labels: list[str], starts: list[datetime]) -> list[Piece]:
+def _pieces(files: list[Recording], labels: list[str], starts: list[float]) -> list[Piece]:
     """Channels of one name are pieces of one channel, unless they contradict each other."""
     namesakes: dict[str, list[tuple[str, Piece]]] = {}
-    origin = min(starts)
     for file, label, start in zip(files, labels, starts, strict=True):
-        offset = (start - origin).total_seconds()
         for c in file.channels:
-            piece = Piece(c.name, offset, c.sample_rate or 0.0, c.values, c.unit, c.auxiliary)
+            piece = Piece(c.name, start, c.sample_rate or 0.0, c.values, c.unit, c.auxiliary)
             namesakes.setdefault(c.name, []).append((label, piece))
     pieces = []
     for name, group in namesakes.items():
@@ -139,7 +166,7 @@ def _check_overlap(pieces: list[Piece]) -> None:
             last, reach = name, end
 
 
-def _check_side_by_side(files: list[Recording], starts: list[datetime]) -> None:
+def _check_side_by_side(files: list[Recording], starts: list[float]) -> None:
     first = files[0]
     for file in files[1:]:
         if _length(file) != _length(first):

@@ -1,130 +1,54 @@
-"""Tell a file's format from its content."""
+"""The formats that are read, and how each is told from a file's content."""
 
 import io
 import re
 import struct
 import zipfile
+from collections.abc import Callable
+from dataclasses import dataclass
 
-from mardia_core.errors import InputError
+from mardia_core.recordings.formats import foreign
+
+FORMAT_NAMES = (
+    "text tables, workbooks, Parquet, HDF5, netCDF-4, MATLAB, NumPy, TDMS, WAV, FLAC, AIFF, "
+    "Wave64, Ogg, MP3, EDF, BDF, WFDB, BrainVision, EEGLAB, miniSEED and SAC, also in zip or gz"
+)
 
 MINISEED_RECORD = re.compile(
     rb"MS\x03|[\d \0]{6}[DRQM][ \0].{12}.{4}[\0-\x17][\0-\x3b][\0-\x3c]", re.S
 )
-_SEED_VOLUME = re.compile(rb"\d{6}V 0(05|08|10|11)")
-_BLANK_SEED_RECORD = re.compile(rb"\d{6} {122}")
-_EDF_DATE_AND_TIME = re.compile(rb"0[ \0]{7}[^\n]{160}([ \d]\d\D[ \d]\d\D(..)){2}[ \d]")
-_OLE = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
-_WORKBOOK_MEMBERS = ("xl/workbook.xml", "xl/workbook.bin")
-_OPEN_DOCUMENT_SHEET = b"application/vnd.oasis.opendocument.spreadsheet"
-
-_UNPACK = "Unpack it and open the recording inside."
-_EXPORT = "Export the numbers as CSV and open that."
-_ORIGINAL = "Open the file that holds the numbers themselves."
-_CONVERT = "Convert it to WAV or FLAC, from an uncompressed original if there is one."
-
-# Some of these signatures could open a line of text, so they count only in binary data.
-_FOREIGN = (
-    (
-        rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|II\*\0|MM\0\*|BM.{4}\0{4}|RIFF.{4}WEBP",
-        "an image",
-        _ORIGINAL,
-    ),
-    (rb"\x1f\x8b", "a gzip archive", _UNPACK),
-    (
-        rb"BZh\d1AY&SY|\xfd7zXZ|7z\xbc\xaf|Rar!\x1a|\x28\xb5\x2f\xfd|.{257}ustar",
-        "an archive",
-        _UNPACK,
-    ),
-    (
-        rb"\x80[\x02\x03][\]}(c)X]|\x80[\x04\x05]\x95",
-        "a Python pickle, which is unsafe to open",
-        _EXPORT,
-    ),
-    (rb"PAR1\x15", "a Parquet table", _EXPORT),
-    (rb"ARROW1\0|FEA1\0", "an Arrow or Feather table", _EXPORT),
-    (rb"SQLite format 3\0", "an SQLite database", _EXPORT),
-    (rb"\x89HDF|CDF[\x01\x02\x05]", "an HDF5 or netCDF file that is not MATLAB's", _EXPORT),
-    (rb"TDSm", "a TDMS file", _EXPORT),
-    (rb"GDF \d\.", "a GDF file", "Convert it to EDF or BDF."),
-    (rb"ID3[\x02-\x04]|\xff[\xfb\xf3\xf2]|OggS\0", "MP3 or Ogg audio", _CONVERT),
-    (rb"FORM.{4}AIF[FC]|caff\0|\.snd\0", "AIFF, CAF or AU audio", "Convert it to WAV or FLAC."),
-    (rb".{4}ftyp|\x1a\x45\xdf\xa3|RIFF.{4}AVI ", "a video or compressed audio", _CONVERT),
-    (rb"\x7fELF|MZ\x90\0", "a program", _ORIGINAL),
+WFDB_SIGNAL = re.compile(r"(\S*[^\s\d.eE+-]\S*)\s+(\d+)(?:x(\d+))?(?::(\d+))?(?:\+(\d+))?(?!\S)")
+_WFDB_RECORD = re.compile(r"[\w.-]+(?:/(\d{1,6}))?\s+(\d{1,6})(?!\S)")
+_WFDB_CODINGS = "0 8 16 24 32 61 80 160 212 310 311 508 516 524"
+_AUDIO = re.compile(rb"(RIF[FX]|RF64).{4}WAVE|riff\.\x91\xcf|FORM.{4}AIF[FC]|fLaC|OggS\0", re.S)
+_MP3_KILOBITS = (
+    (0, 8, 16, 24, 32, 40, 48, 56, 64, 80, 96, 112, 128, 144, 160, 0),
+    (0, 32, 40, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320, 0),
 )
 
 
-def reader_name(data: bytes) -> str:
-    """The module of `formats` that reads `data`. Well-known files of other kinds are refused."""
-    if data[:4] in (b"RIFF", b"RIFX", b"RF64") and data[8:12] == b"WAVE":
-        return "audio"
-    if data.startswith(b"fLaC", _id3_length(data)):
-        return "audio"
-    if data.startswith(b"\xffBIOSEMI") or _is_edf(data):
-        return "edf"
-    if data[124:128] in (b"\0\x01IM", b"\x01\0MI"):
-        return "matlab5"
-    if data[124:128] in (b"\0\x02IM", b"\x02\0MI"):
-        return "matlab73"
-    if data.startswith(b"\x93NUMPY"):
-        return "npy"
-    if data.startswith(_OLE):
-        return "workbook"
-    if data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
-        return _zip_reader_name(data)
-    if sac_byte_order(data):
-        return "sac"
-    if _is_miniseed(data):
-        return "miniseed"
-    if matlab4_byte_order(data):
-        return "matlab4"
-    _refuse_foreign(data)
-    return "text"
+@dataclass(frozen=True)
+class Format:
+    """`reader` names a module of `formats`, imported when first needed.
+
+    Its `read` takes the bytes and the options and, if `companions` is set, the files beside it.
+    """
+
+    reader: str
+    recognizes: Callable[[bytes], object]
+    companions: bool = False
 
 
-def sac_byte_order(data: bytes) -> str | None:
-    """SAC has no signature, but its version, file type and spacing flag take few values."""
-    if len(data) >= 440:
-        for order in "<>":
-            words = struct.unpack_from(f"{order}40i", data, 280)
-            version, count, file_type, even = words[6], words[9], words[15], words[35]
-            known_type = file_type in (1, 2, 3, 4, 51, -12345)
-            if version in (6, 7) and count >= 0 and known_type and even in (0, 1, -12345):
-                return order
-    return None
+def _starts(pattern: bytes) -> Callable[[bytes], object]:
+    return re.compile(pattern, re.S).match
 
 
-def matlab4_byte_order(data: bytes, offset: int = 0) -> str | None:
-    """The byte order of the MATLAB v4 array at `offset`, if there is one."""
-    if len(data) >= offset + 22:
-        for machine, order in enumerate("<>"):
-            code, rows, columns, imaginary, size = struct.unpack_from(f"{order}5i", data, offset)
-            code -= 1000 * machine
-            known_type = 0 <= code < 60 and code % 10 <= 2 and imaginary in (0, 1)
-            name = data[offset + 20 : offset + 20 + min(size, 256)]
-            if known_type and min(rows, columns) >= 0 and re.fullmatch(rb"[A-Za-z][ -~]*\0+", name):
-                return order
-    return None
-
-
-def _is_binary(data: bytes) -> bool:
-    return re.search(rb"[\0-\x08]", data[:4096]) is not None
-
-
-def _is_miniseed(data: bytes) -> bool:
-    if _BLANK_SEED_RECORD.match(data):
-        return any(MINISEED_RECORD.match(data, offset) for offset in range(128, 2**14, 128))
-    return bool(_SEED_VOLUME.match(data) or (_is_binary(data) and MINISEED_RECORD.match(data)))
-
-
-def _id3_length(data: bytes) -> int:
-    """Taggers put an ID3 block before FLAC audio. Its size has seven bits to a byte."""
-    if not data.startswith(b"ID3"):
-        return 0
-    return 10 + sum(byte << shift for byte, shift in zip(data[6:10], (21, 14, 7, 0), strict=False))
+def _is_hdf5(data: bytes) -> bool:
+    return any(data.startswith(b"\x89HDF\r\n\x1a\n", at) for at in (0, 512, 1024, 2048, 4096))
 
 
 def _is_edf(data: bytes) -> bool:
-    if _EDF_DATE_AND_TIME.match(data):
+    if re.match(rb"\xffBIOSEMI|0 {7}[^\n]{160}(\d\d\.\d\d\.\w\w){2}", data):
         return True
     # Anonymizers may blank the date, but the header's size still follows from the signal count.
     size, signals = data[184:192].strip(b" \0"), data[252:256].strip(b" \0")
@@ -132,39 +56,130 @@ def _is_edf(data: bytes) -> bool:
     return numbers and int(signals) > 0 and int(size) == 256 * (int(signals) + 1)
 
 
-def _zip_reader_name(data: bytes) -> str:
+def _is_miniseed(data: bytes) -> object:
+    if re.match(rb"\d{6} {122}", data):  # a blank record
+        return any(MINISEED_RECORD.match(data, offset) for offset in range(128, 2**14, 128))
+    is_volume = re.match(rb"\d{6}V 0(05|08|10|11)", data)
+    return is_volume or (foreign.is_binary(data) and MINISEED_RECORD.match(data))
+
+
+def _zip_members(data: bytes) -> list[str]:
+    if not data.startswith(b"PK\x03\x04"):
+        return []
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        members = [member.lower().replace("\\", "/") for member in archive.namelist()]
-        if any(member in members for member in _WORKBOOK_MEMBERS):
-            return "workbook"
-        if "mimetype" in members:
-            with archive.open("mimetype") as mimetype:
-                if mimetype.read(100).startswith(_OPEN_DOCUMENT_SHEET):
-                    return "workbook"
-    if members and all(member.endswith(".npy") for member in members):
-        return "npz"
-    if "content.xml" in members or "[content_types].xml" in members:
-        raise InputError(f"The file is an office document, but not a workbook. {_EXPORT}")
-    raise InputError(f"The file is a zip archive. {_UNPACK}")
+        return [member.lower().replace("\\", "/") for member in archive.namelist()]
 
 
-def _refuse_foreign(data: bytes) -> None:
-    if data.startswith(b"%PDF-"):
-        raise InputError(f"The file is a PDF document. {_ORIGINAL}")
-    if _is_sac_text(data):
-        # As a table, its samples would be dealt out to five channels.
-        raise InputError("The file is SAC in its text form. Save it as binary SAC or miniSEED.")
-    if data.startswith(b"# Created by Octave") and data.count(b"\n# name: ") > 1:
-        # As a table, its variables would run together.
-        raise InputError("The file is in Octave's text form. Save it again with save -v7.")
-    if _is_binary(data):
-        for signature, kind, remedy in _FOREIGN:
-            if re.match(signature, data, re.S):
-                raise InputError(f"The file is {kind}. {remedy}")
+def _is_workbook(data: bytes) -> bool:
+    members = _zip_members(data)
+    if "mimetype" in members:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive, archive.open("mimetype") as mimetype:
+            return b"opendocument.spreadsheet" in mimetype.read(100)
+    is_xls = data.startswith(b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1")
+    return is_xls or "xl/workbook.xml" in members or "xl/workbook.bin" in members
 
 
-def _is_sac_text(data: bytes) -> bool:
-    lines = [line.split() for line in data[:2000].splitlines()[:22]]
-    if len(lines) < 22 or any(len(line) != 5 for line in lines):
+def _is_npz(data: bytes) -> bool:
+    members = _zip_members(data)
+    return bool(members) and all(member.endswith(".npy") for member in members)
+
+
+def without_id3(data: bytes) -> bytes:
+    """Taggers put ID3 blocks before audio of any kind. Their size has seven bits to a byte."""
+    start = 0
+    while re.fullmatch(rb"ID3[\2-\4]..[\0-\x7f]{4}", head := data[start : start + 10], re.S):
+        size = sum(byte << shift for byte, shift in zip(head[6:], (21, 14, 7, 0), strict=True))
+        start += 10 + size + (10 if head[5] & 0x10 else 0)
+    return data[start:].lstrip(b"\0") if start else data
+
+
+def _is_mp3(data: bytes) -> bool:
+    """Raw samples can begin like a frame, so three frames must follow one another."""
+    data, offset = without_id3(data), 0
+    for _ in range(3):
+        head = data[offset : offset + 3]
+        if not re.fullmatch(rb"\xff[\xe2\xe3\xf2\xf3\xfa\xfb].", head, re.S):
+            return False
+        version, clock, padding = head[1] >> 3 & 3, head[2] >> 2 & 3, head[2] >> 1 & 1
+        kilobits = _MP3_KILOBITS[version == 3][head[2] >> 4]
+        if clock == 3 or not kilobits:
+            return False
+        offset += 144_000 * kilobits * (1 if version else 2) // (44100, 48000, 32000)[clock]
+        offset += padding
+    return True
+
+
+def _is_matlab4(data: bytes) -> bool:
+    for machine, order in enumerate("<>" if len(data) >= 22 else ""):
+        code, rows, columns, imaginary, size = struct.unpack_from(f"{order}5i", data)
+        code -= 1000 * machine
+        if 0 <= code < 60 and code % 10 <= 2 and imaginary in (0, 1) and min(rows, columns) >= 0:
+            return bool(re.fullmatch(rb"[A-Za-z][ -~]*\0+", data[20 : 20 + min(size, 256)]))
+    return False
+
+
+def sac_byte_order(data: bytes) -> str | None:
+    """The header's version, file type and spacing flag take few values."""
+    for order in "<>" if len(data) >= 440 else "":
+        (interval,) = struct.unpack_from(f"{order}f", data)
+        words = struct.unpack_from(f"{order}40i", data, 280)
+        version, count, file_type, even = words[6], words[9], words[15], words[35]
+        known_type = file_type in (1, 2, 3, 4, 51, -12345) and even in (0, 1, -12345)
+        # A small whole number, taken for a float, is below 1e-38.
+        if version in (6, 7) and count >= 0 and known_type and abs(interval) > 1e-30:
+            return order
+    return None
+
+
+def wfdb_lines(data: bytes) -> list[str]:
+    lines = (line.strip() for line in data.decode("utf-8-sig", "replace").splitlines())
+    return [line for line in lines if line.strip("\x1a") and not line.startswith("#")]
+
+
+def _is_wfdb(data: bytes) -> bool:
+    """A line for the record, which counts the lines of signals or segments that follow."""
+    lines = wfdb_lines(data) if len(data) < 2**18 else []
+    record = _WFDB_RECORD.match(lines[0]) if len(lines) > 1 else None
+    if not record or len(lines) - 1 != int(record[1] or record[2]):
         return False
-    return lines[15][1] in (b"6", b"7") and b"-12345" in lines[19]
+    signals = (WFDB_SIGNAL.match(line[:300]) for line in lines[1:])
+    return all(found and (record[1] or found[2] in _WFDB_CODINGS.split()) for found in signals)
+
+
+ZIP = Format("archive", _starts(rb"PK\x03\x04|PK\x05\x06"))
+_SIGNED = (
+    Format("audio", lambda data: _AUDIO.match(without_id3(data))),
+    Format("brainvision", _starts(rb"(\xef\xbb\xbf)?Brain ?Vision [ -~]{0,40}Header File"), True),
+    Format("edf", _is_edf),
+    Format("matlab5", _starts(rb".{124}(\0\x01IM|\x01\0MI)"), companions=True),
+    Format("matlab73", _starts(rb".{124}(\0\x02IM|\x02\0MI)"), companions=True),
+    Format("hdf5", _is_hdf5),
+    Format("miniseed", _is_miniseed),
+    Format("npy", _starts(rb"\x93NUMPY")),
+    Format("tdms", _starts(rb"TDSm.\0\0\0")),
+    Format("workbook", _is_workbook),
+    Format("npz", _is_npz),
+    ZIP,
+)
+# These have no signature, and are tried from the surest guess to the least sure.
+_GUESSED = (
+    Format("wfdb", _is_wfdb, companions=True),
+    Format("matlab4", _is_matlab4),
+    Format("audio", _is_mp3),
+    Format("sac", sac_byte_order),
+)
+_TEXT = Format("text", bool)
+
+
+def identify(data: bytes, stated_as_text: bool = False) -> Format:
+    """Signatures come before guesses. Well-known files of other kinds are refused by name."""
+    for candidate in _SIGNED:
+        if candidate.recognizes(data):
+            return candidate
+    foreign.refuse_known(data)
+    for candidate in _GUESSED:
+        if candidate.recognizes(data):
+            return candidate
+    if not stated_as_text:
+        foreign.refuse_raw(data)
+    return _TEXT

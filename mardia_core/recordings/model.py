@@ -1,7 +1,7 @@
 """What a file holds once it is read."""
 
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import datetime, time
 
 from mardia_core.arrays import Floats
 
@@ -37,6 +37,8 @@ class Recording:
     the same rate and length can be tested together. `uneven` is set when the rows' times
     are not equally spaced. `parts` lists the sheets or arrays that the file offers, of which
     `part` was read, and `columns` every column of a table, time and text columns included.
+    A file that gives no date may give an `undated_start`: a time of day, or seconds on its own
+    time axis. Files are aligned by it. `lossy` is set when the coding has altered the samples.
     """
 
     channels: tuple[Channel, ...]
@@ -48,6 +50,8 @@ class Recording:
     parts: tuple[str, ...] = ()
     part: str | None = None
     columns: tuple[str, ...] = ()
+    undated_start: time | float | None = None
+    lossy: bool = False
 
     @property
     def name(self) -> str:

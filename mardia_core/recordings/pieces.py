@@ -17,6 +17,7 @@ from mardia_core.text import count, listing
 RATE_TOLERANCE = 1e-4
 # Smaller shifts, in samples, are the rounding of time stamps.
 _NOTABLE_SHIFT = 0.05
+_MOST_PIECES = 500_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +49,14 @@ def common_rates(rates: Iterable[float]) -> dict[float, float]:
         if common[rate] == rate:
             kept.append(rate)
     return common
+
+
+def check_piece_count(stretches: int, channels: int) -> None:
+    if stretches * channels > _MOST_PIECES:
+        raise InputError(
+            f"The recording is broken into {stretches:,} stretches, too many to lay out. "
+            "Save a shorter part of it or fewer channels, and open that."
+        )
 
 
 def lay_out(pieces: Sequence[Piece], keep_rows: bool) -> tuple[tuple[Channel, ...], list[str]]:

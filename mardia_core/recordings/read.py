@@ -1,35 +1,34 @@
 """The way in: files or bytes to a recording."""
 
-import hashlib
 import os
-import stat
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import IO, Any
+from typing import IO
 
 import numpy as np
 
 from mardia_core.errors import InputError
 from mardia_core.imports import late_import
-from mardia_core.limits import MAX_FILE_BYTES
 from mardia_core.recordings.combine import combine
-from mardia_core.recordings.detect import reader_name
-from mardia_core.recordings.guards import check_file_size, check_value_count
-from mardia_core.recordings.model import Recording, Source
+from mardia_core.recordings.detect import ZIP, identify
+from mardia_core.recordings.files import Bytes, Companions, File, given_files
+from mardia_core.recordings.guards import (
+    TooLargeError,
+    check_value_count,
+    failures_named,
+    memory_watched,
+)
+from mardia_core.recordings.model import Recording
 from mardia_core.recordings.option_checks import checked
 from mardia_core.recordings.options import ReadOptions
 from mardia_core.recordings.overrides import with_missing_marked, with_sample_rate
+from mardia_core.text import listing
 
-Bytes = bytes | bytearray | memoryview
-File = str | os.PathLike[str] | Bytes | IO[bytes]
-NamedFile = tuple[str, Bytes]
-
-_UNNAMED = "recording"
+Readable = str | os.PathLike[str] | Bytes | IO[bytes]
 
 
 def read_recording(
-    source: File | Sequence[File | NamedFile],
+    source: Readable | Sequence[Readable | tuple[str, Bytes]],
     name: str | None = None,
     *,
     part: str | None = None,
@@ -45,14 +44,15 @@ def read_recording(
     day_first: bool | None = None,
     keep_rows: bool = False,
 ) -> Recording:
-    """Read a text table, workbook, WAV, FLAC, EDF, BDF, MATLAB, NumPy, miniSEED or SAC file.
+    """Read a table, an array file, audio, or a biomedical or seismic recording.
 
     `source` is a path, bytes, or a file opened in binary mode. A list of those, or of
     `(name, bytes)` pairs, is read as one recording. The content decides the format; `name`
     only labels it. Each decision made on the way is a sentence in the result's `notes`, and
     the keywords overrule those decisions. A format ignores the keywords that don't concern it.
+    The samples that a header names come from the same list or, given a path, the same folder.
 
-    - `part`: the sheet or array to read, one of the result's `parts`.
+    - `part`: the sheet, array or member of an archive to read, from the result's `parts`.
     - `sample_rate`: in Hz. Where rates are mixed, that of the fastest channels.
     - `missing`: the values that stand for a missing sample; `()` for none.
     - `channels_in`: "columns" or "rows" of a matrix.
@@ -83,70 +83,73 @@ def read_recording(
         day_first=day_first,
         keep_rows=keep_rows,
     )
-    files = _named_files(source, name)
-    if len(files) == 1:
-        return _read_file(*files[0], options)
-    return combine(_read_several(files, options), keep_rows=options.keep_rows)
+    files = given_files(source, name)
+    return _read_together(files, files, options)
 
 
-def _named_files(source: Any, name: str | None) -> list[tuple[str, Any]]:
-    several = isinstance(source, list | tuple) and not _is_pair(source)
-    entries = list(source) if several else [source]
-    if not entries:
-        raise InputError("No file was given. Choose at least one.")
-    files = []
-    for position, entry in enumerate(entries, start=1):
-        if _is_pair(entry):
-            label, entry = entry
-        elif isinstance(entry, str | os.PathLike):
-            label = os.fsdecode(entry)
-        elif isinstance(entry, Bytes) or hasattr(entry, "read"):
-            label = getattr(entry, "name", None)
-        else:
-            raise InputError(
-                f"A recording can't be read from a value of type {type(entry).__name__}. "
-                "Give a path, bytes, a binary file, or a list of paths or (name, bytes) pairs."
-            )
-        if len(entries) == 1:
-            label = name or label
-        if not isinstance(label, str | os.PathLike) or not label:
-            label = _UNNAMED if len(entries) == 1 else f"{_UNNAMED} {position}"
-        files.append((os.path.basename(os.path.normpath(label)), entry))
-    return files
-
-
-def _is_pair(entry: Any) -> bool:
-    if not isinstance(entry, list | tuple) or len(entry) != 2:
-        return False
-    return isinstance(entry[0], str) and isinstance(entry[1], Bytes)
-
-
-def _read_several(files: list[tuple[str, Any]], options: ReadOptions) -> list[Recording]:
-    """Read each file. A part or column that is named need only be in some of them."""
-    recordings = []
-    unnamed = replace(options, part=None, time_column=None, signal_columns=())
-    wanted = {options.part, options.time_column, *options.signal_columns} - {None, ""}
-    absent = set(wanted)
-    values = 0
-    for name, file in files:
-        with _failures_named(name):
-            data = _load(file)
+def _read_together(chosen: list[File], given: list[File], options: ReadOptions) -> Recording:
+    """The `chosen` files as one recording. Their headers find companions among the `given`."""
+    read: dict[File, Recording] = {}
+    refused: dict[File, InputError] = {}
+    taken: set[File] = set()
+    header_stems = set()
+    for file in (file for file in chosen if file not in taken):
+        companions = Companions(file, given)
         try:
-            recording = _read_file(name, data, options)
-        except InputError:
-            if not wanted:
-                raise
-            recording = _read_file(name, data, _fitted(options, _read_file(name, data, unnamed)))
-        absent -= {*recording.parts, *recording.columns, *(c.name for c in recording.channels)}
-        values += sum(channel.values.size for channel in recording.channels)
-        check_value_count(values)
-        recordings.append(recording)
-    if absent and any(recording.parts or recording.columns for recording in recordings):
-        raise InputError(
-            f"None of the files has a sheet, array or column named {min(map(str, absent))}. "
-            "Choose one that they have."
-        )
-    return recordings
+            read[file] = _read_file(file, companions, options, lenient=len(chosen) > 1)
+        except TooLargeError:
+            raise
+        except InputError as error:
+            # Samples make no sense alone, and their header may be yet to come.
+            refused[file] = error
+        if companions.taken:
+            taken.update(companions.taken)
+            header_stems.add(file.plain_name.stem)
+            read = {other: read[other] for other in read if other not in taken}
+        check_value_count(sum(c.values.size for found in read.values() for c in found.channels))
+    unread = [file for file in refused if file not in taken]
+    # A header's complaint says more than that of the samples that it failed to take.
+    for file in sorted(unread, key=lambda file: not file.is_header):
+        if file.is_header or not read or file.plain_name.stem not in header_stems:
+            raise refused[file]
+    recordings = list(read.values())
+    if len(chosen) > 1:
+        _check_names_found(recordings, options)
+    with memory_watched():
+        recording = combine(recordings, options.keep_rows)
+    if unread:
+        note = f"Left out {listing([file.name for file in unread])}: no samples were found there."
+        recording = replace(recording, notes=(*recording.notes, note))
+    return recording
+
+
+def _read_file(
+    file: File, companions: Companions, options: ReadOptions, lenient: bool
+) -> Recording:
+    """Among several files, a part or column that is named need only be in some: `lenient`."""
+    with failures_named(file.name):
+        data, source = file.open()
+        found = identify(data, stated_as_text=options.encoding is not None)
+        if found is ZIP and file.unpacker:
+            raise InputError("This is an archive inside an archive. Unpack the outer one.")
+        reader = late_import(f"mardia_core.recordings.formats.{found.reader}")
+        extra = [_read_together] if found is ZIP else [companions] * found.companions
+        unnamed = replace(options, part=None, time_column=None, signal_columns=())
+        # Stray bit patterns among floats become NaN or infinity, which are dealt with below.
+        with np.errstate(all="ignore"):
+            try:
+                recording: Recording = reader.read(data, options, *extra)
+            except InputError:
+                if not lenient or options == unnamed:
+                    raise
+                options = _fitted(options, reader.read(data, unnamed, *extra))
+                recording = reader.read(data, options, *extra)
+        if not any(channel.values.size for channel in recording.channels):
+            raise InputError("The file holds no samples. Check that it was saved in full.")
+        if found is not ZIP:  # its members have been through this
+            recording = with_sample_rate(with_missing_marked(recording, options), options)
+    sources = (source, *companions.taken.values())
+    return replace(recording, notes=(*companions.notes, *recording.notes), sources=sources)
 
 
 def _fitted(options: ReadOptions, recording: Recording) -> ReadOptions:
@@ -160,66 +163,12 @@ def _fitted(options: ReadOptions, recording: Recording) -> ReadOptions:
     )
 
 
-def _read_file(name: str, file: File, options: ReadOptions) -> Recording:
-    with _failures_named(name):
-        data = _load(file)
-        reader = late_import(f"mardia_core.recordings.formats.{reader_name(data)}")
-        # Stray bit patterns among floats become NaN or infinity, which are dealt with below.
-        with np.errstate(all="ignore"):
-            recording: Recording = reader.read(data, options)
-        if not any(channel.values.size for channel in recording.channels):
-            raise InputError("The file holds no samples. Check that it was saved in full.")
-    recording = with_sample_rate(with_missing_marked(recording, options), options)
-    return replace(recording, sources=(Source(name, hashlib.sha256(data).hexdigest()),))
-
-
-def _load(file: File) -> bytes:
-    if isinstance(file, Bytes):
-        check_file_size(memoryview(file).nbytes)
-        return bytes(file)
-    if isinstance(file, str | os.PathLike):
-        return _load_path(os.path.expanduser(file))
-    # An upload keeps its position between reads, so start from the top.
-    if hasattr(file, "seekable") and file.seekable():
-        file.seek(0)
-    if not isinstance(file.read(0), bytes):
-        raise InputError('The file is open as text. Open it in binary mode ("rb").')
-    blocks, size = [], 0
-    while size <= MAX_FILE_BYTES and (block := file.read(2**22)):
-        blocks.append(block)
-        size += len(block)
-    check_file_size(size)
-    return b"".join(blocks)
-
-
-def _load_path(path: str) -> bytes:
-    try:
-        status = os.stat(path)
-        if stat.S_ISDIR(status.st_mode):
-            raise InputError("This is a folder. Choose the files inside it.")
-        if stat.S_ISREG(status.st_mode):
-            check_file_size(status.st_size)
-        with open(path, "rb") as file:
-            return _load(file)
-    except FileNotFoundError:
-        raise InputError(f"There is no file at {path}. Check the path.") from None
-    except OSError as error:
+def _check_names_found(recordings: list[Recording], options: ReadOptions) -> None:
+    absent = {options.part, options.time_column, *options.signal_columns} - {None, ""}
+    for recording in recordings:
+        absent -= {*recording.parts, *recording.columns, *(c.name for c in recording.channels)}
+    if absent and any(recording.parts or recording.columns for recording in recordings):
         raise InputError(
-            f"The file can't be opened ({error.strerror}). Check its path and permissions."
-        ) from error
-
-
-@contextmanager
-def _failures_named(name: str) -> Iterator[None]:
-    """Say which file failed. On damaged files, libraries raise errors of every type."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{name}: {error}") from error.__cause__
-    except ImportError:
-        raise
-    except Exception as error:
-        detail = " ".join(str(error).split())[:160] or type(error).__name__
-        raise InputError(
-            f"{name}: The file is damaged or cut short ({detail}). Copy or export it again."
-        ) from error
+            f"None of the files has a sheet, array or column named {min(map(str, absent))}. "
+            "Choose one that they have."
+        )

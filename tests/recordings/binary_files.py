@@ -1,11 +1,14 @@
 """Small files of each binary format, built in memory."""
 
 import datetime
+import gzip
 import io
 import struct
+import zipfile
 
 import edfio
 import h5py
+import nptdms
 import numpy as np
 import scipy.io
 import soundfile
@@ -36,6 +39,34 @@ def notes_of(recording):
 
 def patched(data, offset, replacement):
     return data[:offset] + replacement + data[offset + len(replacement) :]
+
+
+def zipped(members=(), **more):
+    file = io.BytesIO()
+    with zipfile.ZipFile(file, "w") as archive:
+        for name, content in dict(members, **more).items():
+            archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED, 1)
+    return file.getvalue()
+
+
+def hdf5(arrays, amend=lambda file: None):
+    """`arrays` maps each path to its values, or to its values and attributes."""
+    buffer = io.BytesIO()
+    with h5py.File(buffer, "w") as file:
+        for path, content in arrays.items():
+            file[path], attributes = content if isinstance(content, tuple) else (content, {})
+            file[path].attrs.update(attributes)
+        amend(file)
+    return buffer.getvalue()
+
+
+def tdms(*segments):
+    """Each segment lists channels as group, name, values and properties."""
+    file = io.BytesIO()
+    with nptdms.TdmsWriter(file) as writer:
+        for segment in segments:
+            writer.write_segment([nptdms.ChannelObject(*channel) for channel in segment])
+    return file.getvalue()
 
 
 def audio(values, rate=8000, container="WAV", subtype="PCM_16", **settings):
@@ -131,10 +162,10 @@ def npz(**arrays):
     return file.getvalue()
 
 
-def miniseed(values, channel="BHZ", start=0.0, rate=20.0, version=2):
+def miniseed(values, channel="BHZ", start=0.0, rate=20.0, version=2, encoding="STEIM2"):
     """Records that begin `start` seconds into 2020. A string makes a log record."""
     is_log = isinstance(values, str)
-    record = MS3Record(reclen=512, encoding=DataEncoding.TEXT if is_log else DataEncoding.STEIM2)
+    record = MS3Record(reclen=512, encoding=DataEncoding["TEXT" if is_log else encoding])
     record.sourceid = nslc2sourceid("XX", "STA", "00", channel)
     record.formatversion, record.samprate = version, 0 if is_log else rate
     record.starttime_seconds = 1_577_836_800 + start
@@ -157,6 +188,8 @@ def sac(values, component="BHZ", begin=0.0, interval=0.05, order="<", words=()):
 def one_of_each():
     study = {"data": {"trial": [noise(2, 40)], "label": ["Cz", "Pz"], "fsample": 250.0}}
     table = np.rec.fromarrays([np.arange(40) / 8, noise(40)], names="t,x")
+    described = {"units": "K", "scale_factor": 0.5, "_FillValue": -1, "start_time": "2020-01-01"}
+    hours = {"units": "hours since 2020-01-01"}
     return {
         "wav": audio(noise(200, 2) / 8),
         "rf64": audio(noise(200, 2) / 8, container="RF64", subtype="FLOAT"),
@@ -171,5 +204,13 @@ def one_of_each():
         "npz": npz(x=noise(40, 2), t=np.arange(40) / 8, labels=["a", "b"]),
         "miniseed2": miniseed(counts(400)) + miniseed(counts(100), start=30),
         "miniseed3": miniseed(counts(400), version=3),
+        "aiff": audio(noise(200, 2) / 8, container="AIFF"),
+        "wave64": audio(noise(200, 2) / 8, container="W64"),
+        "ogg": audio(noise(3000) / 8, container="OGG", subtype="VORBIS"),
+        "mp3": audio(noise(3000) / 8, container="MP3", subtype="MPEG_LAYER_III"),
+        "hdf5": hdf5({"a/x": (counts(40), described), "a/time": (np.arange(40), hours)}),
+        "tdms": tdms(*[[("Rig", "x", noise(40), {"wf_increment": 0.5, "unit_string": "g"})]] * 2),
+        "gz": gzip.compress(npy(noise(40)), mtime=0),
+        "zip": zipped({"a.npy": npy(noise(40)), "b/c.sac": sac(noise(50))}),
         "sac": sac(noise(50)),
     }

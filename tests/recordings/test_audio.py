@@ -22,8 +22,12 @@ SCALED = SAMPLES / 32768
         audio(SCALED, subtype="FLOAT"),
         audio(SAMPLES, container="FLAC"),
         b"ID3\x04\0\0\0\0\x01\x00" + bytes(128) + audio(SAMPLES, container="FLAC"),
+        b"ID3\x03\0\0\0\0\0\x0a" + bytes(10) + audio(SAMPLES),
+        audio(SAMPLES, container="AIFF"),
+        audio(SAMPLES, container="AIFF", endian="LITTLE"),
+        audio(SAMPLES, container="W64"),
     ],
-    ids=["wav", "big-endian", "extensible", "rf64", "float", "flac", "tagged flac"],
+    ids=lambda data: data[:4].hex(),
 )
 def test_audio_is_scaled_to_full_scale(data):
     recording = read_recording(data)
@@ -41,6 +45,41 @@ def test_a_wav_that_was_never_closed_is_read_to_its_end(size):
     assert "read to the end" in notes_of(recording)
 
 
+@pytest.mark.parametrize(
+    "tags", [b"", b"LIST\4\0\0\0INFO", b"cue \1\0\0\0a\0id3 \2\0\0\0ab", b"TAG".ljust(128)]
+)
+@pytest.mark.parametrize(
+    "data",
+    [
+        patched(audio(SAMPLES), 40, struct.pack("<I", 0x7FFF0000)),
+        patched(audio(SAMPLES), 40, bytes(4)),
+        patched(audio(SAMPLES, container="RF64"), 20, bytes(24)),
+        patched(audio(SAMPLES, container="RF64"), 20, b"\xff" * 24),
+    ],
+    ids=["piped", "only the total is filled in", "rf64 of zeros", "rf64 of ones"],
+)
+def test_tags_after_audio_of_unknown_length_are_not_samples(data, tags):
+    assert_array_equal(matrix_of(read_recording(data + tags)), SCALED)
+
+
+@pytest.mark.parametrize(("total", "size"), [(36, 44), (44, 44), (80, 44), (36, 36), (36, 8)])
+def test_sizes_that_count_the_header_among_the_samples(total, size):
+    data = patched(audio(SAMPLES), 4, struct.pack("<I", SAMPLES.nbytes + total))
+    recording = read_recording(patched(data, 40, struct.pack("<I", SAMPLES.nbytes + size)))
+    assert_array_equal(matrix_of(recording), SCALED)
+    assert "overstates" in notes_of(recording)
+
+
+def test_the_tracks_of_a_field_recorder_are_aligned():
+    def track(column, first):
+        data = audio(SAMPLES[:, column])
+        broadcast = b"bext" + struct.pack("<I338xQ256x", 602, 8000 * 3600 + first)
+        return data[:4] + struct.pack("<I", len(data) + 602) + data[8:36] + broadcast + data[36:]
+
+    late = read_recording([track(0, 0), track(1, 100)]).channels[1].values
+    assert_array_equal(late, [*[np.nan] * 100, *SCALED[:, 1]])
+
+
 def test_samples_past_the_stated_size_are_noted_but_tags_are_not():
     stale = patched(audio(SAMPLES), 40, struct.pack("<I", 6000))
     assert "Left out 24,000 bytes" in notes_of(read_recording(stale))
@@ -53,11 +92,32 @@ def test_flac_of_unknown_length_is_read_to_its_end():
     assert "read to the end" in notes_of(recording)
 
 
-@pytest.mark.parametrize("container", ["WAV", "RF64", "FLAC"])
+@pytest.mark.parametrize("container", ["WAV", "RF64", "FLAC", "AIFF", "W64"])
 def test_cut_audio_is_refused(container):
     with pytest.raises(InputError, match="cut short"):
         read_recording(audio(SAMPLES, container=container)[:-600])
 
 
-def test_lossy_coding_is_noted():
-    assert "lossy" in notes_of(read_recording(audio(SAMPLES, subtype="ULAW")))
+def test_a_bit_depth_that_cannot_be_decoded_is_named():
+    data = audio(SAMPLES[:, 0], container="FLAC")
+    with pytest.raises(InputError, match="20-bit"):
+        read_recording(patched(data, 20, b"\x01\x30"))
+
+
+@pytest.mark.parametrize(
+    ("container", "subtype", "name"),
+    [
+        ("WAV", "ULAW", "WAV"),
+        ("OGG", "VORBIS", "Ogg"),
+        ("OGG", "OPUS", "Ogg"),
+        ("MP3", "MPEG_LAYER_III", "MP3"),
+    ],
+)
+@pytest.mark.parametrize("rate", [8000, 24000, 48000])
+def test_lossy_audio_is_close_and_is_noted(container, subtype, name, rate):
+    tones = np.sin(np.outer(np.arange(9000), [0.05, 0.08])) / 2
+    recording = read_recording(audio(tones, rate, container, subtype))
+    assert (recording.format, recording.channels[0].sample_rate) == (name, rate)
+    assert np.std(matrix_of(recording) - tones) < 0.03
+    assert recording.lossy
+    assert "lossy" in notes_of(recording)

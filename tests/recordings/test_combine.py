@@ -4,7 +4,17 @@ from numpy.testing import assert_array_equal
 
 from mardia_core.errors import InputError
 from mardia_core.recordings.read import read_recording
-from tests.recordings.binary_files import counts, matrix_of, names_of, notes_of, npy, npz, sac
+from tests.recordings.binary_files import (
+    counts,
+    edf,
+    matrix_of,
+    names_of,
+    notes_of,
+    npy,
+    npz,
+    patched,
+    sac,
+)
 
 A, B = counts(2, 100)
 
@@ -46,6 +56,35 @@ def test_files_without_times_go_side_by_side():
     assert notes_of(recording).count("set to 5 Hz") == 1
     assert "simultaneous" in notes_of(recording)
     assert "c is a copy of a" in notes_of(recording)
+
+
+def test_files_without_a_date_are_aligned_on_their_own_axis():
+    no_date = dict.fromkeys(range(6), -12345)
+    recording = together(sac(A, "BHE", -1, words=no_date), sac(B, "BHN", -0.5, words=no_date))
+    assert_array_equal(matrix_of(recording).T, [[*A, *[np.nan] * 10], [*[np.nan] * 10, *B]])
+
+
+def test_anonymized_files_follow_one_another_past_midnight():
+    def segment(values, clock):
+        return patched(patched(edf({"a": (values / 1000, 20)}), 98, b"X".ljust(11)), 176, clock)
+
+    recording = together(segment(B, b"00.00.02"), segment(A, b"23.59.57"))
+    np.testing.assert_allclose(matrix_of(recording)[:, 0] * 1000, [*A, *B], atol=0.2)
+    assert recording.start_time is None
+
+
+def test_a_start_without_a_zone_is_taken_as_utc():
+    in_2020 = 63 * 86400 + 5 * 3600 + 6 * 60 + 8
+    recording = together(edf({"a": (A / 1000, 20)}), sac(B, begin=in_2020))
+    assert_array_equal(recording.channels[1].values, [*[np.nan] * 20, *B])
+    assert "UTC" in notes_of(recording)
+
+
+def test_a_file_without_a_start_does_not_hide_that_the_others_differ():
+    files = sac(A), sac(B, "BHN", begin=1), npz(x=A, fs=20)
+    with pytest.raises(InputError, match="start at different times"):
+        together(*files)
+    assert_array_equal(matrix_of(together(*files, keep_rows=True)).T, [A, B, A])
 
 
 def test_a_part_applies_to_the_files_that_have_it():

@@ -11,7 +11,7 @@ from tests.recordings.binary_files import names_of, one_of_each
 
 FILES = one_of_each()
 # These have no table of contents, so a cut between two of their items leaves a whole file.
-SEQUENCES = ("matlab4", "miniseed2", "miniseed3")
+SEQUENCES = ("matlab4", "miniseed2", "miniseed3", "tdms", "ogg", "mp3")
 
 
 def read_or_refuse(data):

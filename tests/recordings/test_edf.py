@@ -42,6 +42,16 @@ def test_a_discontinuous_file_gets_its_gaps():
     assert read_recording(broken, keep_rows=True).channels[0].values.size == 60
 
 
+def test_records_of_no_duration_are_samples_at_their_onsets():
+    data = edf({"RR": (noise(5), 1)}, annotated=True)
+    broken = (
+        patched(data, 244, b"0").replace(b"EDF+C", b"EDF+D").replace(b"+4\x14\x14", b"+8\x14\x14")
+    )
+    recording = read_recording(broken)
+    assert_array_equal(recording.channels[0].values, read_recording(data).channels[0].values)
+    assert (recording.channels[0].sample_rate, recording.uneven) == (0.5, True)
+
+
 def test_an_unknown_record_count_is_taken_from_the_size():
     recording = read_recording(patched(PLAIN, 236, b"-1      ")[:-3])
     assert recording.channels[0].values.size == 40

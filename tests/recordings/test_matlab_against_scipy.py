@@ -37,7 +37,8 @@ def real_arrays(name, value):
 def test_every_real_array_agrees(path, monkeypatch):
     parser = matlab5 if scipy.io.matlab.matfile_version(path)[0] else matlab4
     monkeypatch.setattr(parser, "matlab_recording", lambda variables, *_: variables)
-    variables = parser.read(path.read_bytes(), ReadOptions())
+    no_companions = [None] if parser is matlab5 else []
+    variables = parser.read(path.read_bytes(), ReadOptions(), *no_companions)
     found = {v.name: v.load() for v in variables if v.kind == "real" and v.size}
     loaded = [item for item in scipy.io.loadmat(path).items() if isinstance(item[1], np.ndarray)]
     expected = dict(pair for item in loaded for pair in real_arrays(*item))

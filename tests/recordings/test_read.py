@@ -1,34 +1,35 @@
+import bz2
 import dataclasses
 import gzip
 import hashlib
 import inspect
 import io
+import lzma
 import pickle
+import struct
 import subprocess
 import sys
-import zipfile
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_array_equal
 
 from mardia_core.errors import InputError
-from mardia_core.recordings.detect import reader_name
+from mardia_core.recordings.detect import identify
 from mardia_core.recordings.model import Source
 from mardia_core.recordings.options import ReadOptions
 from mardia_core.recordings.read import read_recording
-from tests.recordings.binary_files import edf, matrix_of, noise, notes_of, npy, one_of_each
+from tests.recordings.binary_files import edf, matrix_of, noise, notes_of, npy, one_of_each, zipped
 
 VALUES = noise(50, 2)
 DATA = npy(VALUES)
 
 
-def zipped(**members):
+def stata(version):
     file = io.BytesIO()
-    with zipfile.ZipFile(file, "w") as archive:
-        for name, content in members.items():
-            archive.writestr(name, content)
+    pd.DataFrame({"x": noise(40)}).to_stata(file, version=version)
     return file.getvalue()
 
 
@@ -95,14 +96,26 @@ def test_bad_options_are_refused_before_the_file_is_looked_for(option):
         (b"%PDF-1.7\n1 0 obj\n", "PDF"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "an image"),
         (b"\xff\xd8\xff\xe0\0\x10JFIF\0", "an image"),
-        (gzip.compress(b"1\n2\n"), "gzip"),
-        (zipped(table="1\n2\n"), "zip archive"),
         (zipped(**{"[Content_Types].xml": "", "word/document.xml": ""}), "not a workbook"),
         (pickle.dumps([1.0, 2.0]), "pickle"),
         (b"# Created by Octave 9\n# name: x\n 1\n 2\n\n# name: fs\n250\n", "Octave"),
-        (b"PAR1\x15\x04\x15\0", "Parquet"),
-        (b"\x89HDF\r\n\x1a\n\0\0", "HDF5"),
-        (b"ID3\x03\0\0\0\0\0\0\xff\xfb", "MP3"),
+        (b"version https://git-lfs.github.com/spec/v1\noid sha256:4d7a\nsize 12345\n", "Git LFS"),
+        (struct.pack(">4i", 100, 31, 20, 0) + bytes(100), "FIF.*export"),
+        (gzip.compress(struct.pack(">4i", 100, 31, 20, 0) + bytes(100)), "FIF"),
+        ("C 1 CLIENT".ljust(3200).encode("cp037") + bytes(25) + b"\5" + bytes(900), "SEG-Y.*Save"),
+        (b"C01".ljust(3200) + bytes(25) + b"\1" + bytes(900), "SEG-Y"),
+        (b"    -1\r\n   151\r\nModel name\r\n" + b" 1.5 2.5 0.5\r\n" * 40, "UFF.*Export"),
+        (b"    -1\n    58b     1     2          11        4000\nRig\n\0\0", "UFF"),
+        (gzip.compress(b"X\n\0\0\0\3\0\4\3\1"), "R data.*write.csv"),
+        (bz2.compress(b"RDX2\nX\n\0\0\0\2"), "R data"),
+        (lzma.compress(b"RDX3\nX\n\0\0\0\3"), "R data"),
+        (stata(114), "Stata.*export"),
+        (stata(118), "Stata"),
+        (b"CDF\1\0\0\0\0", "classic netCDF"),
+        (noise(2000).astype("f4").tobytes(), "raw binary.*fromfile"),
+        (np.tile(np.float32([0.0039215689, -0.011764706]), 900).tobytes(), "raw binary"),
+        ((20 * noise(2000)).astype("i2").tobytes(), "raw binary"),
+        (b"\xff\xfb\x90\0" + (900 * noise(2000)).astype("i2").tobytes(), "raw binary"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
@@ -117,6 +130,10 @@ def test_wrong_types_are_called_by_name(data, kind):
         (b"PAR1,PAR2\n1,2\n", "text"),
         (b"TDSm,OggS\n1,2\n", "text"),
         (b"0       1.5     \n" * 60, "text"),
+        ("".join(f"{n % 97 / 1.07:<8.4g}" for n in range(400)).encode(), "text"),
+        (b"    -1\n    58\n    12\n    -3\n" * 9, "text"),
+        (b"Run 2\n1.5 16\n2.5 24\n", "text"),
+        ("時刻,温度\n".encode("cp932") + "晴れのち曇り,21.5\n".encode("cp932") * 60, "text"),
         (b"000001D 1.5\t2.5\n" * 60, "text"),
         ("x\ty\n1\t2\n".encode("utf-16") * 60, "text"),
         (zipped(**{"xl/workbook.xml": ""}), "workbook"),
@@ -126,7 +143,7 @@ def test_wrong_types_are_called_by_name(data, kind):
     ids=lambda value: value if isinstance(value, str) else "",
 )
 def test_tables_go_to_their_readers(data, reader):
-    assert reader_name(data) == reader
+    assert identify(data).reader == reader
 
 
 def test_missing_values_and_infinities_become_nan():

@@ -16,6 +16,8 @@ from tests.recordings.binary_files import (
     audio,
     counts,
     edf,
+    hdf5,
+    matlab5,
     matlab73,
     miniseed,
     noise,
@@ -43,18 +45,23 @@ def long_npz():
     return file.getvalue()
 
 
-def long_matlab5_in_a_cell():
+def long_matlab5(in_a_cell=True):
     def array(array_class, rows, content, size):
         head = struct.pack("<8IHH4s", 6, 8, array_class, 0, 5, 8, rows, 1, 1, 1, b"x")
         return struct.pack("<II", 14, len(head) + size) + head + content
 
     numbers = array(6, TOO_MANY, struct.pack("<II", 2, TOO_MANY), 8 + TOO_MANY)
-    packed = zlib.compress(array(1, 1, numbers, len(numbers) + TOO_MANY) + bytes(TOO_MANY), 1)
+    variable = array(1, 1, numbers, len(numbers) + TOO_MANY) if in_a_cell else numbers
+    packed = zlib.compress(variable + bytes(TOO_MANY), 1)
     return b"MATLAB".ljust(124) + b"\0\x01IM" + struct.pack("<II", 15, len(packed)) + packed
 
 
 def long_matlab73():
     return matlab73({}, lambda file: file.create_dataset("x", (2, TOO_MANY), "f8", chunks=True))
+
+
+def long_hdf5():
+    return hdf5({}, lambda file: file.create_dataset("x", (TOO_MANY,), "f8", chunks=True))
 
 
 def miniseed_with_a_giant_gap():
@@ -88,7 +95,8 @@ def assert_refused_cheaply(source):
     [
         long_flac,
         long_npz,
-        long_matlab5_in_a_cell,
+        long_matlab5,
+        long_hdf5,
         long_matlab73,
         miniseed_with_a_giant_gap,
         edf_with_a_giant_gap,
@@ -97,6 +105,23 @@ def assert_refused_cheaply(source):
 )
 def test_a_small_file_cannot_fill_the_memory(build):
     assert_refused_cheaply(build())
+
+
+@pytest.mark.parametrize("in_a_cell", [False, True])
+def test_a_huge_array_does_not_block_the_one_that_is_asked_for(in_a_cell):
+    data = long_matlab5(in_a_cell) + matlab5({"ecg": {"lead": noise(50)}})[128:]
+    assert np.array_equal(read_recording(data, part="ecg.lead").channels[0].values, noise(50))
+
+
+@pytest.mark.parametrize("failure", [MemoryError(), OSError("memory allocation failed for chunk")])
+@pytest.mark.parametrize("step", ["formats.sac.distinct_names", "combine.lay_out"])
+def test_running_out_of_memory_is_not_called_damage(step, failure, monkeypatch):
+    def fail(*arguments):
+        raise failure
+
+    monkeypatch.setattr(f"mardia_core.recordings.{step}", fail)
+    with pytest.raises(InputError, match="not enough free memory"):
+        read_recording([sac(counts(50)), sac(counts(50), "BHN")])
 
 
 def test_a_large_file_is_refused_unread(tmp_path):

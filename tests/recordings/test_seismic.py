@@ -7,7 +7,15 @@ from numpy.testing import assert_array_equal
 
 from mardia_core.errors import InputError
 from mardia_core.recordings.read import read_recording
-from tests.recordings.binary_files import counts, matrix_of, miniseed, names_of, notes_of, sac
+from tests.recordings.binary_files import (
+    counts,
+    matlab5,
+    matrix_of,
+    miniseed,
+    names_of,
+    notes_of,
+    sac,
+)
 
 COUNTS = counts(1000)
 
@@ -43,6 +51,26 @@ def test_a_drifting_clock_opens_no_gaps():
     assert_array_equal(read_recording(b"".join(records)).channels[0].values, COUNTS)
 
 
+@pytest.mark.parametrize("drift", [0.01, -0.01])
+@pytest.mark.parametrize("lost", [{0, 1, 2, 3}, {6}, {3, 4, 5, 6, 7}])
+def test_channels_stay_together_across_a_gap_in_one(drift, lost):
+    def records(channel, numbers):
+        blocks = COUNTS.reshape(10, 100)
+        return b"".join(miniseed(blocks[n], channel, (5 + drift) * n) for n in numbers)
+
+    data = records("BHE", range(10)) + records("BHZ", set(range(10)) - lost)
+    gappy = np.where(np.isin(np.arange(1000) // 100, list(lost)), np.nan, COUNTS)
+    assert_array_equal(matrix_of(read_recording(data)).T, [COUNTS, gappy])
+
+
+def test_small_counts_are_not_taken_for_a_sac_header():
+    small = np.ones(600, np.int32)
+    for place in range(50, 80):
+        values = np.where(np.arange(600) == place, 6, small).astype(np.int32)
+        for data in (miniseed(values, encoding="INT32"), matlab5({"x": values}, format="4")):
+            assert_array_equal(read_recording(data).channels[0].values, values)
+
+
 def test_logs_and_blank_records_are_left_out():
     log, blank = miniseed("mass recentered", "LOG"), b"000001".ljust(512)
     recording = read_recording(blank + log + miniseed(COUNTS) + blank + bytes(100))
@@ -52,8 +80,10 @@ def test_logs_and_blank_records_are_left_out():
         read_recording(log)
 
 
-def test_damaged_miniseed_records_are_refused():
-    data = bytearray(miniseed(COUNTS))
+@pytest.mark.parametrize("encoding", ["STEIM1", "STEIM2"])
+def test_damaged_miniseed_records_are_refused(encoding):
+    data = bytearray(miniseed(COUNTS, encoding=encoding))
+    assert_array_equal(read_recording(data).channels[0].values, COUNTS)
     with pytest.raises(InputError, match="cut short"):
         read_recording(data[:-100])
     data[203] ^= 1

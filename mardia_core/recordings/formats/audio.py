@@ -1,27 +1,22 @@
-"""WAV and FLAC. Whole-number samples are scaled so that full scale is ±1."""
+"""WAV, Wave64, AIFF, FLAC, Ogg and MP3. Samples are scaled so that full scale is ±1."""
 
 import io
-import re
-import struct
 
 import numpy as np
 import soundfile
 
 from mardia_core.arrays import Floats
 from mardia_core.errors import InputError
-from mardia_core.recordings.guards import check_value_count, cut_short, damaged
+from mardia_core.recordings.detect import without_id3
+from mardia_core.recordings.formats import wav_sizes
+from mardia_core.recordings.guards import check_value_count, cut_short
 from mardia_core.recordings.model import Channel, Recording
 from mardia_core.recordings.options import ReadOptions
-from mardia_core.recordings.phrases import surplus_note
 
 _BLOCK_VALUES = 2**20
 _LOSSLESS = ("PCM", "FLOAT", "DOUBLE")
+_NAMES = {"WAVEX": "WAV", "RF64": "WAV", "W64": "Wave64", "OGG": "Ogg"}
 _UNKNOWN_FRAMES = 2**63 - 1
-_UNKNOWN_LENGTH = "The header doesn't give the audio's length; it is read to the end of the file."
-# What programs write for the size when they can't go back to fill it in: about 2 or 4 GB.
-_STREAMING_SIZES = (range(0x7FFF0000, 0x80000001), range(0xFFFF0000, 0x100000000))
-# What may follow the samples: a padding byte and a chunk, a tag, or nothing but zeros.
-_TRAILER = re.compile(rb".?([ -~]{4}(\0...|...\0)|ID3|TAG|\0*\Z)", re.S)
 
 
 class _Buffer(io.BytesIO):
@@ -42,32 +37,64 @@ class _Decoder(soundfile.SoundFile):
 
 
 def read(data: bytes, options: ReadOptions) -> Recording:
+    data = without_id3(data)
     is_wav = data[8:12] == b"WAVE"
-    data, notes = _with_checked_length(data) if is_wav else (data, [])
+    data, notes = wav_sizes.with_true_sizes(data) if is_wav else (data, _check_header(data))
     try:
         with _Decoder(_Buffer(data)) as audio:
             frames = audio.frames
             if frames == _UNKNOWN_FRAMES:
-                frames, notes = _count_frames(data), [_UNKNOWN_LENGTH]
+                frames, notes = _count_frames(data), notes or [wav_sizes.UNKNOWN_LENGTH]
+            elif audio.format in ("MP3", "OGG"):  # their lengths may be estimates
+                frames = _count_frames(data)
             values = _samples(audio, frames)
-            rate, subtype, coding = float(audio.samplerate), audio.subtype, audio.subtype_info
+            rate, lossy = float(audio.samplerate), not audio.subtype.startswith(_LOSSLESS)
+            name, coding = _NAMES.get(audio.format, audio.format), audio.subtype_info
     except soundfile.LibsndfileError as error:
         reason = error.error_string.removeprefix("Error : ").strip(" .")
         raise InputError(
             f"The audio is damaged, cut short or in an unknown coding ({reason}). "
             "Export it again as PCM WAV or FLAC."
         ) from error
-    if not subtype.startswith(_LOSSLESS):
-        notes.append(f"The audio has lossy coding ({coding}), which alters its distribution.")
+    if lossy:
+        notes.append(
+            f"The audio has lossy coding ({coding}), which changes its statistics. "
+            "Test an uncompressed original if there is one."
+        )
     return Recording(
         channels=tuple(Channel(f"ch{n}", row, rate) for n, row in enumerate(values, start=1)),
         notes=tuple(notes),
-        format="WAV" if is_wav else "FLAC",
+        format=name,
+        undated_start=wav_sizes.broadcast_start(data, rate) if is_wav else None,
+        lossy=lossy,
     )
 
 
+def _check_header(data: bytes) -> list[str]:
+    """The library reads a cut file in silence, and doesn't say which coding it lacks."""
+    size = 0
+    if data.startswith(b"fLaC"):
+        bits = (int.from_bytes(data[20:22]) >> 4 & 31) + 1
+        if bits not in (8, 16, 24) and len(data) > 42:
+            raise InputError(f"{bits}-bit FLAC can't be decoded. Convert it to 24- or 32-bit WAV.")
+    elif data.startswith(b"FORM"):
+        size = int.from_bytes(data[4:8]) + 8
+    elif data.startswith(b"riff"):
+        size = int.from_bytes(data[16:24], "little")
+    elif data.startswith(b"OggS"):
+        last_page = data[data.rfind(b"OggS\0") :]
+        if len(last_page) < 27 or not last_page[5] & 4:
+            return ["The stream was cut short or never closed; it is read as far as it goes."]
+        size = (
+            len(data) - len(last_page) + 27 + last_page[26] + sum(last_page[27:][: last_page[26]])
+        )
+    if size > len(data) and not wav_sizes.is_placeholder(size):
+        raise cut_short(f"{size:,} bytes", f"{len(data):,}")
+    return []
+
+
 def _count_frames(data: bytes) -> int:
-    """The length of FLAC that was written to a pipe, found without keeping its samples."""
+    """The length of the audio, found without keeping its samples."""
     frames = 0
     with _Decoder(_Buffer(data)) as audio:
         while decoded := len(audio.read(_BLOCK_VALUES // audio.channels, "int16")):
@@ -88,41 +115,3 @@ def _samples(audio: soundfile.SoundFile, frames: int) -> Floats:
             raise cut_short(f"{frames:,} samples", f"{start + len(block):,}")
         values[:, start : start + wanted] = block.T
     return values
-
-
-def _with_checked_length(data: bytes) -> tuple[bytes, list[str]]:
-    """Refuse a cut WAV file, which the library reads in silence, and mend an unclosed one."""
-    order = ">" if data.startswith(b"RIFX") else "<"
-    start, size = _data_chunk(data, order)
-    if data.startswith(b"RF64") and data[12:16] == b"ds64":
-        (size,) = struct.unpack_from("<Q", data, 28)
-    present = len(data) - start
-    (riff_size,) = struct.unpack_from(f"{order}I", data, 4)
-    never_closed = size == 0 and present > 0 and riff_size + 8 != len(data)
-    if data.startswith(b"RIF") and (never_closed or any(size in r for r in _STREAMING_SIZES)):
-        mended = bytearray(data)
-        struct.pack_into(f"{order}I", mended, 4, len(data) - 8)
-        struct.pack_into(f"{order}I", mended, start - 4, present)
-        return bytes(mended), [_UNKNOWN_LENGTH]
-    if size > present:
-        raise cut_short(f"{size:,} bytes of audio", f"{present:,}")
-    # A recorder that loses power leaves the size that it last wrote.
-    if not _TRAILER.match(data, start + size):
-        return data, [surplus_note(present - size, "samples")]
-    return data, []
-
-
-def _data_chunk(data: bytes, order: str) -> tuple[int, int]:
-    """Where the samples start, and how many bytes of them the header promises."""
-    offset = 12
-    while offset + 8 <= len(data):
-        kind, size = struct.unpack_from(f"{order}4sI", data, offset)
-        if kind == b"data":
-            return offset + 8, size
-        if not any(kind):
-            break
-        offset += 8 + size
-        # Chunks of odd size are padded, though not by every program.
-        if size % 2 and data[offset : offset + 4] not in (b"data", b"fmt "):
-            offset += 1
-    raise damaged("its audio data can't be found")

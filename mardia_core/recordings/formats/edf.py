@@ -19,13 +19,12 @@ from mardia_core.recordings.model import Recording
 from mardia_core.recordings.naming import distinct_names
 from mardia_core.recordings.options import ReadOptions
 from mardia_core.recordings.phrases import surplus_note
-from mardia_core.recordings.pieces import Piece, lay_out
+from mardia_core.recordings.pieces import Piece, check_piece_count, lay_out
 from mardia_core.recordings.triggers import find_triggers
 from mardia_core.text import count, listing
 
 Records = NDArray[np.uint8]
 
-_MOST_PIECES = 500_000
 _ONSET = re.compile(rb"[+-]\d+(\.\d*)?(?=[\x14\x15])")
 
 
@@ -37,25 +36,28 @@ def read(data: bytes, options: ReadOptions) -> Recording:
             f"The {header.format} file holds annotations but no signal. "
             "Open the recording that they belong to."
         )
-    if header.record_seconds <= 0:
-        raise damaged("its data records have no duration")
     records, notes = _records(data, header)
     check_value_count(len(records) * sum(signal.samples for signal in signals))
     onsets = _onsets(records, header)
     fastest = max(signal.samples for signal in signals)
-    runs = _runs(onsets, float(header.record_seconds), fastest)
-    if len(runs) * len(signals) > _MOST_PIECES:
-        raise InputError(
-            f"The recording is broken into {len(runs):,} stretches, too many to lay out. "
-            "Save a shorter part of it or fewer channels, and open that."
-        )
+    seconds, uneven = header.record_seconds, False
+    if seconds > 0:
+        runs = _runs(onsets, float(seconds), fastest)
+    elif fastest == 1 and onsets[-1] > onsets[0] and np.all(np.diff(onsets) >= 0):
+        # EDF+D stores series such as heartbeat intervals as one sample to a record.
+        seconds = Fraction(f"{(onsets[-1] - onsets[0]) / (onsets.size - 1):.9g}")
+        runs, uneven = [(0, onsets.size)], bool(np.ptp(np.diff(onsets)) > 0.01 * seconds)
+        notes.append("Each sample has a time of its own; the rate is their mean rate.")
+    else:
+        raise damaged("its data records have no duration")
+    check_piece_count(len(runs), len(signals))
 
     pieces = []
     names = distinct_names([signal.label for signal in signals])
     triggers, trigger_notes = find_triggers(names, options)
     for name, signal in zip(names, signals, strict=True):
         values = _physical_values(records, signal, header.sample_bytes)
-        rate = float(Fraction(signal.samples) / header.record_seconds)
+        rate = float(Fraction(signal.samples) / seconds)
         unit = signal.unit if signal.calibration else ""
         pieces += [
             Piece(name, onsets[start], rate, values[start:stop].ravel(), unit, name in triggers)
@@ -65,11 +67,14 @@ def read(data: bytes, options: ReadOptions) -> Recording:
 
     if raw := [name for name, s in zip(names, signals, strict=True) if not s.calibration]:
         notes.append(f"The header has no usable scale for {listing(raw)}; the raw counts are kept.")
+    start_time = _start_time(header, float(onsets.min()))
     return Recording(
         channels=channels,
         notes=(*notes, *trigger_notes, *layout_notes),
         format=header.format,
-        start_time=_start_time(header, float(onsets.min())),
+        start_time=start_time if header.dated else None,
+        uneven=uneven,
+        undated_start=start_time.time() if start_time and not header.dated else None,
     )
 
 

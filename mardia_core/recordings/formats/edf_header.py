@@ -36,6 +36,7 @@ class Header:
     record_seconds: Fraction
     discontinuous: bool
     start_time: datetime | None
+    dated: bool  # EDF+ writes an X for a date that is unknown or withheld
     signals: tuple[Signal, ...]
 
 
@@ -60,6 +61,7 @@ def read_header(data: bytes) -> Header:
         record_seconds=Fraction(f"{seconds:.12f}"),
         discontinuous=data[195:197] == b"+D",
         start_time=_start_time(data),
+        dated=not data[88:168].startswith(b"Startdate X"),
         signals=_signals(data, count),
     )
 
@@ -94,9 +96,6 @@ def _calibration(
 
 
 def _start_time(data: bytes) -> datetime | None:
-    # EDF+ writes an X for a date that is unknown or withheld.
-    if data[88:168].startswith(b"Startdate X"):
-        return None
     try:
         day, month, year, hour, minute, second = (
             int(data[at : at + 2]) for at in (168, 171, 174, 176, 179, 182)

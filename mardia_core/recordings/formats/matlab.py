@@ -18,25 +18,13 @@ _OBJECTS = "tables, objects, sparse arrays or very long cell arrays, which can't
 def matlab_recording(
     variables: Sequence[Variable], options: ReadOptions, version: str
 ) -> Recording:
-    _refuse_misleading_layouts(variables)
-    return assemble(variables, options, f"MATLAB {version}", _OBJECTS)
-
-
-def _refuse_misleading_layouts(variables: Sequence[Variable]) -> None:
-    """In these, the array that would be chosen is not a recording."""
-    for variable in variables:
-        is_text = variable.kind == "text" and variable.size == 1
-        if variable.field == "data" and is_text and variable.load()[0].endswith(".fdt"):
-            raise InputError(
-                "This EEGLAB dataset keeps its samples in a separate .fdt file. "
-                "Save it as one file, or export it as EDF."
-            )
     sizes = {variable.name: variable.size for variable in variables}
     if {"data", "datastart", "dataend"} <= sizes.keys() and sizes["datastart"] > 1:
         raise InputError(
             "This LabChart export has its channels and blocks end to end in one vector. "
             "Export it as text or EDF, or export one channel of one block."
         )
+    return assemble(variables, options, f"MATLAB {version}", _OBJECTS)
 
 
 def text_variable(path: Path, codes: NDArray[Any]) -> Variable:

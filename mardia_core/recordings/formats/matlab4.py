@@ -1,47 +1,45 @@
-"""MATLAB v4, which oscilloscopes and simulators still write: plain matrices, end to end.
+"""MATLAB v4, which oscilloscopes and simulators still write: plain matrices, end to end."""
 
-`scipy.io.loadmat` is not used, as it decodes every matrix at once. Here sizes are known first,
-and only the matrices that are needed get decoded.
-"""
-
-import struct
+import io
+import math
 from functools import partial
 
 import numpy as np
+import scipy.io
 
+from mardia_core.limits import MAX_VALUES
 from mardia_core.recordings.arrays.variable import LONGEST_TEXT, Variable, check_variable_count
-from mardia_core.recordings.detect import matlab4_byte_order
-from mardia_core.recordings.formats.matlab import matlab_recording, text_variable
-from mardia_core.recordings.guards import cut_short, damaged
+from mardia_core.recordings.formats.matlab import matlab_recording
+from mardia_core.recordings.formats.npy import typed_variables
+from mardia_core.recordings.guards import cut_short
 from mardia_core.recordings.model import Recording
 from mardia_core.recordings.options import ReadOptions
 
-_DTYPES = ("f8", "f4", "i4", "i2", "u2", "u1")
-_TEXT, _SPARSE = 1, 2
+
+class _Checked(io.BytesIO):
+    """SciPy seeks past the end unawares, and goes in circles on a negative size."""
+
+    seeks = 0
+
+    def seek(self, offset: int, whence: int = io.SEEK_SET, /) -> int:
+        self.seeks += 1
+        check_variable_count(self.seeks // 2)
+        if offset > (size := len(self.getvalue())):
+            raise cut_short(f"{offset:,} bytes", f"{size:,}")
+        return super().seek(offset, whence)
 
 
 def read(data: bytes, options: ReadOptions) -> Recording:
-    variables: list[Variable] = []
-    offset = 0
-    while offset < len(data):
-        order = matlab4_byte_order(data, offset)
-        if order is None:
-            raise damaged(f"there is no MATLAB array at byte {offset:,}")
-        code, rows, columns, imaginary, name_size = struct.unpack_from(f"{order}5i", data, offset)
-        start = offset + 20 + name_size
-        path = (data[offset + 20 : start].split(b"\0")[0].decode("latin-1"),)
-        dtype, kind = np.dtype(order + _DTYPES[code // 10 % 10]), code % 10
-        offset = start + rows * columns * dtype.itemsize * (1 + imaginary)
-        if offset > len(data):
-            raise cut_short(f"{offset:,} bytes", f"{len(data):,}")
-        values = np.frombuffer(data, dtype, rows * columns, start).reshape(columns, rows).T
-        if kind == _SPARSE:
-            variables.append(Variable(path, "object"))
-        elif imaginary:
-            variables.append(Variable(path, "complex", values.shape))
-        elif kind != _TEXT:
-            variables.append(Variable(path, "real", values.shape, partial(np.asarray, values)))
-        elif values.size <= LONGEST_TEXT:
-            variables.append(text_variable(path, values))
-        check_variable_count(len(variables))
+    variables, wanted = [], []
+    for name, shape, kind in scipy.io.whosmat(_Checked(data), chars_as_strings=False):
+        if kind == "sparse":
+            variables.append(Variable((name,), "object"))
+        elif math.prod(shape) <= (LONGEST_TEXT if kind == "char" else MAX_VALUES):
+            wanted.append(name)
+        elif kind != "char":  # too large to be loaded, and refused if it is chosen
+            variables.append(Variable((name,), "real", shape))
+    for name, values in scipy.io.loadmat(io.BytesIO(data), variable_names=wanted).items():
+        variables += typed_variables(
+            (name,), values.shape, values.dtype, partial(np.asarray, values)
+        )
     return matlab_recording(variables, options, "v4")

@@ -7,13 +7,13 @@ type code crashes the interpreter. Here every size is checked before its bytes a
 import math
 import struct
 import zlib
-from functools import partial
+from collections.abc import Callable
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from mardia_core.errors import InputError
 from mardia_core.limits import MAX_VALUES
 from mardia_core.recordings.arrays.variable import (
     DEEPEST_NESTING,
@@ -23,6 +23,8 @@ from mardia_core.recordings.arrays.variable import (
     Variable,
     check_variable_count,
 )
+from mardia_core.recordings.files import Companions
+from mardia_core.recordings.formats.eeglab import with_samples
 from mardia_core.recordings.formats.matlab import element_path, matlab_recording, text_variable
 from mardia_core.recordings.guards import check_value_count, cut_short, damaged
 from mardia_core.recordings.model import Recording
@@ -40,7 +42,7 @@ _BLOCK = 2**16
 _MOST_INFLATED_BYTES = 16 * MAX_VALUES
 
 
-def read(data: bytes, options: ReadOptions) -> Recording:
+def read(data: bytes, options: ReadOptions, companions: Companions) -> Recording:
     order = "<" if data[126:128] == b"IM" else ">"
     walker = _Walker(order)
     offset = 128
@@ -52,7 +54,7 @@ def read(data: bytes, options: ReadOptions) -> Recording:
         compressed = kind == _COMPRESSED
         walker.variable(_Stream(memoryview(data)[offset + 8 * compressed : end], compressed))
         offset = end
-    return matlab_recording(walker.variables, options, "v5")
+    return matlab_recording(with_samples(walker.variables, companions), options, "v5")
 
 
 class _Stream:
@@ -60,6 +62,7 @@ class _Stream:
 
     def __init__(self, content: memoryview, compressed: bool) -> None:
         self.position = 0
+        self.reopen = partial(_Stream, content, compressed)
         self._content = content
         self._inflater = zlib.decompressobj() if compressed else None
         self._pending: bytes | memoryview = b""
@@ -80,8 +83,7 @@ class _Stream:
 
     def finish(self) -> None:
         """Go on to where a deflated stream's checksum gets tested. Some writers leave it off."""
-        if len(self._inflate(8)) == 8:
-            raise damaged("an array is larger than its header says")
+        self._inflate(8)
 
     def _inflate(self, size: int) -> bytearray:
         inflated = bytearray()
@@ -102,7 +104,7 @@ class _Walker:
     def __init__(self, order: str) -> None:
         self.variables: list[Variable] = []
         self._order = order
-        self._arrays = self._values = self._bytes = 0
+        self._arrays = self._values = self._characters = self._bytes = 0
 
     def variable(self, stream: _Stream) -> None:
         end = self._array(stream, ())
@@ -119,18 +121,15 @@ class _Walker:
         check_variable_count(self._arrays)
         end = stream.position + size
         if size and len(path) <= DEEPEST_NESTING:
-            self._contents(stream, path)
-        if self._bytes + end > _MOST_INFLATED_BYTES:
-            raise InputError(
-                "The file unpacks to more than the limit allows. "
-                "Save the signal in a file of its own."
-            )
+            self._contents(stream, path, end)
         # Some writers overstate the size of a whole variable, so only nested sizes are relied on.
         if path:
+            if self._bytes + end > _MOST_INFLATED_BYTES:
+                raise damaged("an array is larger than the variable that holds it")
             stream.skip_to(end)
         return end
 
-    def _contents(self, stream: _Stream, path: Path) -> None:
+    def _contents(self, stream: _Stream, path: Path, end: int) -> None:
         flags = int(self._element(stream, 2)[1][0])
         array_class = flags & 0xFF
         shape = () if array_class == _OPAQUE else tuple(self._element(stream, 32)[1].tolist())
@@ -143,6 +142,9 @@ class _Walker:
             raise damaged("an array has a negative size")
         if array_class in _NUMERIC:
             self._numbers(stream, path, shape, flags)
+        elif self._bytes + end > _MOST_INFLATED_BYTES:
+            # Too large to look into. It is refused if it is chosen, and blocks no other.
+            self.variables.append(Variable(path, "real", (max(end // 8, MAX_VALUES + 1),)))
         elif array_class == _CHAR:
             self._text(stream, path, shape)
         elif array_class == _CELL and count <= MOST_ELEMENTS:
@@ -160,17 +162,31 @@ class _Walker:
         if flags & _COMPLEX:
             self.variables.append(Variable(path, "complex", shape))
         elif not flags & _LOGICAL:
-            self._values += math.prod(shape)
-            check_value_count(self._values)
-            values = self._element(stream, math.prod(shape))[1].reshape(shape, order="F")
-            self.variables.append(Variable(path, "real", shape, partial(np.asarray, values)))
+            load = cache(partial(self._revisit, stream.reopen, stream.position, shape))
+            # What is nested has to be inflated to get past it, so it is kept while there is room.
+            if len(path) > 1 and self._values + math.prod(shape) <= MAX_VALUES:
+                self._values += math.prod(shape)
+                values = self._element(stream, math.prod(shape))[1].reshape(shape, order="F")
+                self.variables.append(Variable(path, "real", shape, partial(np.asarray, values)))
+            else:
+                self.variables.append(Variable(path, "real", shape, load))
+
+    def _revisit(
+        self, reopen: Callable[[], _Stream], position: int, shape: tuple[int, ...]
+    ) -> NDArray[Any]:
+        check_value_count(math.prod(shape))
+        stream = reopen()
+        stream.skip_to(position)
+        values = self._element(stream, math.prod(shape))[1].reshape(shape, order="F")
+        stream.finish()
+        return values
 
     def _text(self, stream: _Stream, path: Path, shape: tuple[int, ...]) -> None:
         count = math.prod(shape)
         if count > LONGEST_TEXT:
             return
-        self._values += count
-        check_value_count(self._values)
+        self._characters += count
+        check_value_count(self._characters)
         kind, codes = self._element(stream, 4 * count)
         if kind == _UTF8:
             text = codes.tobytes().decode(errors="replace")

@@ -16,22 +16,23 @@ from mardia_core.recordings.arrays.variable import (
     Variable,
     check_variable_count,
 )
+from mardia_core.recordings.files import Companions
+from mardia_core.recordings.formats.eeglab import with_samples
+from mardia_core.recordings.formats.hdf5 import children, load
 from mardia_core.recordings.formats.matlab import element_path, matlab_recording, text_variable
-from mardia_core.recordings.guards import check_value_count, damaged
+from mardia_core.recordings.guards import check_value_count
 from mardia_core.recordings.model import Recording
 from mardia_core.recordings.options import ReadOptions
 
-_BUILT_IN_FILTERS = (h5py.h5z.FILTER_DEFLATE, h5py.h5z.FILTER_SHUFFLE, h5py.h5z.FILTER_FLETCHER32)
 
-
-def read(data: bytes, options: ReadOptions) -> Recording:
+def read(data: bytes, options: ReadOptions, companions: Companions) -> Recording:
     with h5py.File(io.BytesIO(data), "r") as file:
         walker = _Walker(file)
-        for name, node in _children(file):
+        for name, node in children(file):
             # MATLAB keeps the contents of cells and objects under names like #refs#.
             if not name.startswith("#"):
                 walker.visit(node, (name,))
-        return matlab_recording(walker.variables, options, "v7.3")
+        return matlab_recording(with_samples(walker.variables, companions), options, "v7.3")
 
 
 class _Walker:
@@ -49,7 +50,7 @@ class _Walker:
         if "MATLAB_object_decode" in node.attrs or "MATLAB_sparse" in node.attrs:
             self.variables.append(Variable(path, "object"))
         elif isinstance(node, h5py.Group):
-            for name, child in _children(node):
+            for name, child in children(node):
                 self._field(child, path, f".{name}")
         elif not isinstance(node, h5py.Dataset) or node.shape is None:
             return
@@ -90,13 +91,6 @@ class _Walker:
             self.variables.append(text_variable(path, np.atleast_2d(_load(node))))
 
 
-def _children(group: h5py.Group) -> list[tuple[str, h5py.HLObject]]:
-    """Only what is stored in the group itself: a link could lead to another file."""
-    check_variable_count(len(group))
-    stored = (n for n in group if isinstance(group.get(n, getlink=True), h5py.HardLink))
-    return [(name, group[name]) for name in stored]
-
-
 def _matlab_class(node: h5py.HLObject) -> str:
     # MATLAB writes fixed-length text. The other kind sits in a heap, where damage can hang HDF5.
     if "MATLAB_class" not in node.attrs or node.attrs.get_id("MATLAB_class").dtype.kind != "S":
@@ -109,11 +103,4 @@ def _holds_references(node: h5py.HLObject) -> bool:
 
 
 def _load(node: h5py.Dataset) -> NDArray[Any]:
-    settings = node.id.get_create_plist()
-    if node.is_virtual or settings.get_external_count():
-        raise damaged("an array points to data in another file, which is never opened")
-    filters = (settings.get_filter(index)[0] for index in range(settings.get_nfilters()))
-    if any(code not in _BUILT_IN_FILTERS for code in filters):
-        raise damaged("an array is compressed in a way that MATLAB doesn't write")
-    check_value_count(max(node.size, int(np.prod(node.chunks or 0))))
-    return np.asarray(node[()]).T
+    return load(node).T

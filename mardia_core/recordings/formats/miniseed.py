@@ -3,18 +3,18 @@
 import math
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
 
 import numpy as np
-from pymseed import DataEncoding, MiniSEEDError, MS3Record, get_error_messages, sourceid2nslc
+from pymseed import DataEncoding, MiniSEEDError, MS3Record, sourceid2nslc
 
 from mardia_core.errors import InputError
 from mardia_core.recordings.detect import MINISEED_RECORD
 from mardia_core.recordings.guards import check_value_count, damaged
 from mardia_core.recordings.model import Recording
 from mardia_core.recordings.options import ReadOptions
-from mardia_core.recordings.pieces import Piece, lay_out, same_rate
+from mardia_core.recordings.pieces import Piece, common_rates, lay_out
 from mardia_core.text import listing
 
 _NANOSECONDS = 10**9
@@ -38,6 +38,15 @@ class _Header:
     content: memoryview
 
 
+@dataclass(slots=True)
+class _Run:
+    """Records that follow one another, from `start` seconds after the first sample."""
+
+    start: float
+    end: int  # where the next sample goes on the grid of this rate
+    headers: list[_Header] = field(default_factory=list)
+
+
 def read(data: bytes, options: ReadOptions) -> Recording:
     headers = list(_headers(data))
     signals = [header for header in headers if header.is_signal]
@@ -51,7 +60,7 @@ def read(data: bytes, options: ReadOptions) -> Recording:
             f"The file holds more than {_MOST_STREAMS:,} channels. Save the ones that you need."
         )
     origin = min(header.start for header in signals)
-    pieces = [_decode(run, origin) for run in _runs(signals)]
+    pieces = [_decode(run) for run in _runs(signals, origin)]
     channels, notes = lay_out(pieces, options.keep_rows)
     logs = {header.source for header in headers} - {header.source for header in signals}
     if logs:
@@ -99,40 +108,55 @@ def _parse(content: memoryview, unpack: bool) -> MS3Record:
         raise damaged(f"a miniSEED record {cause}") from error
 
 
-def _runs(headers: list[_Header]) -> list[list[_Header]]:
+def _runs(headers: list[_Header], origin: int) -> list[_Run]:
     """Group the records that follow one another to within half a sample.
 
-    Each is compared with the one before, so that a clock's slow drift opens no gaps.
+    A station's clock drifts against its sampling. So a record is compared with the one before,
+    and after a gap it is placed from the station's latest record, not from the file's start.
     """
-    runs: list[list[_Header]] = []
-    for header in sorted(headers, key=lambda header: (header.source, header.start)):
-        if runs and _follows(runs[-1][-1], header) and same_rate(runs[-1][0].rate, header.rate):
-            runs[-1].append(header)
-        else:
-            runs.append([header])
-    return runs
+    rates = common_rates(header.rate for header in headers)
+    runs: dict[tuple[str, float], list[_Run]] = {}
+    firsts: dict[float, int] = {}
+    latest: dict[tuple[str, float], tuple[int, int]] = {}
+    for header in sorted(headers, key=lambda header: header.start):
+        rate = rates[header.rate]
+        first = firsts.setdefault(rate, header.start)
+        clock = "_".join(header.source.split("_")[:2]), rate
+        own = runs.setdefault((header.source, rate), [])
+        if not own or not _follows(own[-1].headers[-1], header):
+            stamp, place = latest.get(clock, (first, 0))
+            position = place + (header.start - stamp) / _NANOSECONDS * rate
+            own.append(_Run((first - origin) / _NANOSECONDS + position / rate, round(position)))
+        latest[clock] = header.start, own[-1].end
+        own[-1].headers.append(header)
+        own[-1].end += header.count
+    return [run for stream in sorted(runs) for run in runs[stream]]
 
 
 def _follows(earlier: _Header, later: _Header) -> bool:
     samples_between = (later.start - earlier.start) / _NANOSECONDS * earlier.rate
-    return earlier.source == later.source and abs(samples_between - earlier.count) <= 0.5
+    return abs(samples_between - earlier.count) <= 0.5
 
 
-def _decode(run: list[_Header], origin: int) -> Piece:
-    values = np.empty(sum(header.count for header in run))
+def _decode(run: _Run) -> Piece:
+    name = _channel_name(run.headers[0].source)
+    values = np.empty(sum(header.count for header in run.headers))
     filled = 0
-    for header in run:
+    for header in run.headers:
         record = _parse(header.content, unpack=True)
-        # The library only logs a compressed record that doesn't add up to its last sample.
-        failed_check = any("integrity" in message for message in get_error_messages())
-        if failed_check or record.numsamples != header.count:
-            raise damaged(f"a record of {_channel_name(header.source)} fails its integrity check")
+        if record.numsamples != header.count or not _adds_up(record, header.content):
+            raise damaged(f"a record of {name} fails its integrity check")
         values[filled : filled + header.count] = record.np_datasamples
         filled += header.count
-    first = run[0]
-    return Piece(
-        _channel_name(first.source), (first.start - origin) / _NANOSECONDS, first.rate, values
-    )
+    return Piece(name, run.start, run.headers[0].rate, values)
+
+
+def _adds_up(record: MS3Record, content: memoryview) -> bool:
+    """A Steim record repeats its last sample in its third word. The library only logs a clash."""
+    if record.encoding not in (DataEncoding.STEIM1, DataEncoding.STEIM2):
+        return True
+    stated = bytes(content[record.reclen - record.datalength :][8:12])
+    return record.np_datasamples[-1].tobytes() in (stated, stated[::-1])
 
 
 def _channel_name(source: str) -> str:

@@ -24,7 +24,7 @@ _LONGEST_HEADER = 2**16
 _KINDS: dict[str, Kind] = {
     **dict.fromkeys("biuf", "real"),
     **dict.fromkeys("Mm", "date"),
-    **dict.fromkeys("US", "text"),
+    **dict.fromkeys("USO", "text"),
     "c": "complex",
 }
 
@@ -71,17 +71,18 @@ def array_variables(
             flat = np.frombuffer(file.read(length), dtype)
         return flat.reshape(shape, order="F" if fortran_order else "C")
 
-    yield from _fields(path, shape, dtype, cache(load))
+    yield from typed_variables(path, shape, dtype, cache(load))
 
 
-def _fields(
+def typed_variables(
     path: Path, shape: tuple[int, ...], dtype: np.dtype[Any], load: Callable[[], NDArray[Any]]
 ) -> Iterator[Variable]:
+    """The array, or each field of an array of records."""
     for name in dtype.names or ():
         step = f".{name}" if path else name
         field = dtype[name]
         load_field = partial(lambda name: load()[name], name)
-        yield from _fields((*path, step), shape + field.shape, field.base, load_field)
+        yield from typed_variables((*path, step), shape + field.shape, field.base, load_field)
     kind = _KINDS.get(dtype.kind)
     if kind == "text":
         if math.prod(shape) * dtype.itemsize <= 4 * LONGEST_TEXT:
@@ -91,4 +92,7 @@ def _fields(
 
 
 def _strings(array: NDArray[Any]) -> NDArray[np.str_]:
+    if array.dtype.kind == "O":  # texts of any length, from HDF5 or TDMS
+        texts = [text.encode() if isinstance(text, str) else text for text in array.flat]
+        array = np.array([bytes(text[:200]) for text in texts], bytes).reshape(array.shape)
     return np.char.decode(array, "utf-8", "replace") if array.dtype.kind == "S" else array

@@ -54,11 +54,14 @@ def read(data: bytes, options: ReadOptions) -> Recording:
     if abs(rate * interval - 1) > np.finfo(np.float32).eps:
         notes.append(f"The header's interval of {interval:.8g} s is taken as {rate:g} Hz.")
     values = np.frombuffer(data, f"{order}f4", count, _HEADER_BYTES).astype(np.float64)
+    begin = 0.0 if begin == _UNSET else begin
+    start = _start_time(words[:6], begin)
     return Recording(
         channels=(Channel(_channel_name(data), values, rate, _UNITS.get(quantity, "")),),
         notes=tuple(notes),
         format="SAC",
-        start_time=_start_time(words[:6], begin),
+        start_time=start,
+        undated_start=begin if start is None and math.isfinite(begin) else None,
     )
 
 
@@ -81,7 +84,7 @@ def _start_time(reference: tuple[int, ...], begin: float) -> datetime | None:
     if _UNSET in reference:
         return None
     year, day, hour, minute, second, millisecond = reference
-    seconds = second + millisecond / 1000 + (0 if begin == _UNSET else begin)
+    seconds = second + millisecond / 1000 + begin
     try:
         since_new_year = timedelta(days=day - 1, hours=hour, minutes=minute, seconds=seconds)
         return datetime(year + 1900 if year < 100 else year, 1, 1, tzinfo=UTC) + since_new_year

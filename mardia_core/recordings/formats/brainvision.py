@@ -1,0 +1,110 @@
+"""BrainVision: a text header (.vhdr) that names its samples and its markers (.vmrk)."""
+
+import re
+from datetime import datetime
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mardia_core.errors import InputError
+from mardia_core.recordings.files import Companions
+from mardia_core.recordings.guards import check_value_count, cut_short, damaged
+from mardia_core.recordings.model import Recording
+from mardia_core.recordings.naming import distinct_names
+from mardia_core.recordings.options import ReadOptions
+from mardia_core.recordings.phrases import surplus_note
+from mardia_core.recordings.pieces import Piece, check_piece_count, lay_out
+from mardia_core.recordings.triggers import find_triggers
+
+_DTYPES = {"INT_16": "i2", "UINT_16": "u2", "INT_32": "i4", "IEEE_FLOAT_32": "f4"}
+_SEGMENT = re.compile(rb"^Mk\d+=New Segment,[^,\n]*,(\d+)(?:,\d*,\d*,(\d{20}))?", re.M)
+
+
+def read(data: bytes, options: ReadOptions, companions: Companions) -> Recording:
+    header = _settings(data)
+    if not header.keys() >= {"datafile", "numberofchannels", "samplinginterval", "ch1"}:
+        raise damaged("its header doesn't give the data file, the channels and the interval")
+    if header.get("datatype", "TIMEDOMAIN").upper() != "TIMEDOMAIN":
+        raise InputError("The file holds spectra or complex values. Export the signal in time.")
+    count, interval = int(header["numberofchannels"]), float(header["samplinginterval"])
+    if not (1e-9 < interval < 1e15 and count > 0 and f"ch{count}" in header):
+        raise damaged("its sampling interval or its number of channels is impossible")
+    notes: list[str] = []
+    stored = _samples(companions.need(header["datafile"], renamed=True), header, count, notes)
+    markers = companions.find(header.get("markerfile", "$b.vmrk"), renamed=True) or b""
+    start, stretches = _stretches(markers, header, stored.shape[1], notes)
+    check_piece_count(len(stretches), count)
+
+    entries = [f"{header[f'ch{n + 1}']},,,".split(",") for n in range(count)]
+    names = distinct_names([entry[0].replace("\\1", ",").strip() for entry in entries])
+    triggers, trigger_notes = find_triggers(names, options)
+    pieces = []
+    for name, (_, _, resolution, unit, *_), row in zip(names, entries, stored, strict=True):
+        values = np.multiply(row, float(resolution.strip() or 1), dtype=np.float64)
+        pieces += [
+            Piece(name, at, 1e6 / interval, values[rows], unit.strip() or "µV", name in triggers)
+            for at, rows in stretches
+        ]
+    channels, layout_notes = lay_out(pieces, options.keep_rows)
+    return Recording(channels, (*notes, *trigger_notes, *layout_notes), "BrainVision", (), start)
+
+
+def _settings(data: bytes) -> dict[str, str]:
+    """The keys, in lowercase, of the sections that describe the samples."""
+    try:
+        text = data.decode()
+    except UnicodeDecodeError:
+        text = data.decode("cp1252", "replace")
+    sections = re.findall(r"(?ims)^\[(?:Common|Binary|ASCII|Channel) Infos\](.*?)(?=^\[|\Z)", text)
+    pairs = re.findall(r"(?m)^(\w+) *=(.*)", "\n".join(sections))
+    return {key.lower(): value.strip() for key, value in pairs if value.strip()}
+
+
+def _samples(data: bytes, header: dict[str, str], count: int, notes: list[str]) -> NDArray:
+    """One row for each channel, as stored."""
+    by_channel = header.get("dataorientation", "").upper() == "VECTORIZED"
+    if header.get("dataformat", "").upper() == "ASCII":
+        skipped = int(header.get("skipcolumns", 0))
+        text = data.replace(header.get("decimalsymbol", ".").encode(), b".")
+        lines = filter(bytes.strip, text.splitlines()[int(header.get("skiplines", 0)) :])
+        numbers = b" ".join(line.split(None, skipped)[-1] for line in lines)
+        flat = np.fromstring(numbers, sep=" ")
+    else:
+        coding = header.get("binaryformat", "INT_16").upper()
+        if coding not in _DTYPES:
+            raise InputError(f"Samples coded as {coding} can't be read. Export them as EDF.")
+        order = ">" if header.get("usebigendianorder", "").upper() == "YES" else "<"
+        dtype, offset = np.dtype(order + _DTYPES[coding]), int(header.get("dataoffset", 0))
+        size = len(data) - offset - int(header.get("trailersize", 0))
+        flat = np.frombuffer(data, dtype, size // dtype.itemsize, offset)
+    points = int(header.get("datapoints", 0)) or flat.size // count
+    check_value_count(points * count)
+    surplus = flat.size - points * count
+    if surplus < 0 or (surplus and by_channel):
+        raise cut_short(f"{points * count:,} values", f"{flat.size:,}")
+    if surplus:
+        notes.append(surplus_note(surplus * flat.itemsize, "samples"))
+    return (
+        flat.reshape(count, points) if by_channel else flat[: points * count].reshape(-1, count).T
+    )
+
+
+def _stretches(
+    markers: bytes, header: dict[str, str], length: int, notes: list[str]
+) -> tuple[datetime | None, list[tuple[float, slice]]]:
+    """The start, and the onset and rows of each stretch between the recording's pauses."""
+    stamps = {int(row) - 1: stamp for row, stamp in _SEGMENT.findall(markers)}
+    rows = sorted({0, *(row for row in stamps if 0 <= row < length)})
+    try:
+        dates = [datetime.strptime(stamps[row].decode(), "%Y%m%d%H%M%S%f") for row in rows]
+    except (KeyError, ValueError):
+        dates = []
+    epoched = header.get("segmentationtype", "NOTSEGMENTED").upper() != "NOTSEGMENTED"
+    onsets = [(date - dates[0]).total_seconds() for date in dates]
+    # Merged recordings may carry dates that leave no room for their samples.
+    room = np.diff(onsets) * 1e6 / float(header["samplinginterval"])
+    if dates and not epoched and np.all(room > np.diff(rows) - 0.5):
+        return dates[0], list(zip(onsets, map(slice, rows, [*rows[1:], length]), strict=True))
+    if epoched or len(rows) > 1:
+        notes.append("The samples are separate segments, joined end to end; each joint is a jump.")
+    return None, [(0.0, slice(length))]

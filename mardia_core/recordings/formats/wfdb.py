@@ -1,0 +1,149 @@
+"""WFDB, as PhysioNet publishes it: a text header (.hea) that names one or more signal files."""
+
+import re
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import date, datetime, time
+from itertools import groupby
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mardia_core.errors import InputError
+from mardia_core.recordings.detect import WFDB_SIGNAL, wfdb_lines
+from mardia_core.recordings.files import Companions
+from mardia_core.recordings.guards import check_value_count, cut_short, damaged
+from mardia_core.recordings.model import Channel, Recording
+from mardia_core.recordings.naming import distinct_names
+from mardia_core.recordings.options import ReadOptions
+from mardia_core.recordings.phrases import surplus_note
+from mardia_core.text import listing
+
+# The bits of a sample in each format. Their lowest value marks a missing sample.
+_BITS = {16: 16, 24: 24, 32: 32, 61: 16, 80: 8, 160: 16, 212: 12}
+_DTYPES = {16: "<i2", 32: "<i4", 61: ">i2", 80: "u1", 160: "<u2"}
+_GAIN = re.compile(r"([^(/]*)(?:\((.*?)\))?(?:/(.*))?")
+
+
+@dataclass(frozen=True)
+class _Signal:
+    file: str
+    coding: int
+    per_frame: int
+    skew: int  # the frames that come before its first
+    offset: int
+    gain: float
+    baseline: float
+    unit: str
+    checksum: int | None
+    name: str
+
+
+def read(data: bytes, options: ReadOptions, companions: Companions) -> Recording:
+    record, *lines = wfdb_lines(data)
+    name, _, rate_field, frames_field, *start = [*record.split(), "", ""]
+    if "/" in name:
+        raise InputError(
+            "This WFDB header only lists the segments of a record. Open one segment's header "
+            f"with its samples, such as {lines[-1].split()[0]}.hea."
+        )
+    rate, frames = float(rate_field.split("/")[0] or 250), int(frames_field or 0)
+    if not 1e-12 < rate < 1e15 or frames < 0:
+        raise damaged("its sampling frequency or its length is impossible")
+    signals = list(map(_signal, lines))
+    groups = [list(group) for _, group in groupby(signals, key=lambda signal: signal.file)]
+    companions.check_present([group[0].file for group in groups])
+    notes: list[str] = []
+    counts: list[NDArray] = []
+    for group in groups:
+        counts += _counts(companions.need(group[0].file), group, frames, notes)
+        check_value_count(sum(stored.size for stored in counts))
+
+    channels, marked, altered = [], [], []
+    names = distinct_names([signal.name for signal in signals])
+    for name, signal, stored in zip(names, signals, counts, strict=True):
+        values = (stored.ravel().astype(np.float64) - signal.baseline) / signal.gain
+        missing = stored.ravel() == -(2 ** (_BITS[signal.coding] - 1))
+        values[missing] = np.nan
+        if skew := min(signal.skew * signal.per_frame, values.size):
+            values = np.append(values[skew:], np.full(skew, np.nan))
+        marked += [name] * bool(skew or missing.any())
+        if frames and signal.checksum and (int(stored.sum(dtype=int)) - signal.checksum) % 2**16:
+            altered.append(name)
+        channels.append(Channel(name, values, rate * signal.per_frame, signal.unit))
+    if marked:
+        notes.append(f"Marked the invalid or absent samples of {listing(marked)} as missing.")
+    if altered:
+        notes.append(
+            f"The checksums of {listing(altered)} don't match: the samples may be damaged, "
+            "or belong to another header."
+        )
+    day, clock = _start(" ".join(start))
+    return Recording(
+        channels=tuple(channels),
+        notes=tuple(notes),
+        format="WFDB",
+        start_time=datetime.combine(day, clock) if day and clock else None,
+        undated_start=None if day else clock,
+    )
+
+
+def _signal(line: str) -> _Signal:
+    """Any fields may be left off from the end, and the last may hold spaces."""
+    found = WFDB_SIGNAL.match(line)
+    assert found  # the format is told by this
+    coding, per_frame, skew, offset = (int(number or 0) for number in found.group(2, 3, 4, 5))
+    if coding not in _BITS:
+        raise InputError(
+            f"WFDB's format {coding} can't be read. Convert the record to format 16 with xform, "
+            "or to CSV with rdsamp."
+        )
+    scale, _, zero, _, checksum, _, name = [*line[found.end() :].split(None, 6), *[""] * 7][:7]
+    gain, baseline, unit = _GAIN.findall(scale)[0]
+    return _Signal(
+        *(found[1], coding, per_frame or 1, skew, offset),
+        gain=float(gain or 0) or 200,
+        baseline=float(baseline or zero or 0),
+        unit=unit or ("mV" if float(gain or 0) else ""),  # a gain of 0 means uncalibrated
+        checksum=int(checksum) if checksum else None,
+        name=name,
+    )
+
+
+def _counts(data: bytes, signals: list[_Signal], frames: int, notes: list[str]) -> list[NDArray]:
+    """The whole numbers of each signal of one file, one frame to a row."""
+    first, widths = signals[0], [signal.per_frame for signal in signals]
+    if len({signal.coding for signal in signals}) > 1:
+        raise damaged(f"its header gives {first.file} several formats")
+    bits, content = _BITS[first.coding], np.frombuffer(data, np.uint8)[first.offset :]
+    present = 8 * content.size // bits // sum(widths)
+    if frames > present:
+        raise cut_short(f"{frames:,} samples in {first.file}", f"{present:,}")
+    count = (frames or present) * sum(widths)
+    check_value_count(count)
+    size = -(-count * bits // 8)
+    if content.size - size > 2:
+        notes.append(surplus_note(content.size - size, f"samples of {first.file}"))
+    if first.coding in _DTYPES:
+        flat = content[:size].view(_DTYPES[first.coding])
+        if flat.dtype.kind == "u":
+            flat = flat.astype(np.int32) - 2 ** (bits - 1)
+    else:
+        low, middle, high = np.pad(content[:size], (0, -size % 3)).reshape(-1, 3).T.astype(np.int32)
+        if bits == 24:
+            flat = low | middle << 8 | high << 16
+        else:  # two samples share the middle byte
+            flat = np.column_stack([low | (middle & 15) << 8, high | middle >> 4 << 8]).ravel()
+        flat = flat[:count] << (32 - bits) >> (32 - bits)
+    return np.split(flat.reshape(-1, sum(widths)), np.cumsum(widths)[:-1], axis=1)
+
+
+def _start(text: str) -> tuple[date | None, time | None]:
+    day = clock = None
+    with suppress(ValueError):
+        if found := re.search(r"(?:(\d+):)?(\d+):(\d+)(\.\d+)?", text):
+            hour, minute, second, fraction = found.groups("0")
+            clock = time(int(hour), int(minute), int(second), round(1e6 * float(fraction)))
+        if found := re.search(r"\d+/\d+/\d{4}", text):
+            day = datetime.strptime(found[0], "%d/%m/%Y").date()
+    return day, clock
