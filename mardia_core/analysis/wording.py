@@ -203,9 +203,7 @@ def _colored_against_verdict(study: Study) -> list[str]:
     if verdict.rejected and study.whole not in closed_rejects:
         found = drivers(verdict)
         if only_innovations(verdict):
-            why = (
-                "the departure is in the innovations, and the signal is too slow to show it"
-            )
+            why = "the departure is in the innovations, and the signal is too slow to show it"
         elif all(part.view == "innovations" for part in found):
             why = "the departure is in the innovations, and the color hides it in the signal"
         elif all(part.name == "skewness" for part in found if part.view == "recording"):

@@ -9,8 +9,8 @@ from mardia_core.figures.scatter import embedding_figure, scatter_figure
 from mardia_core.figures.signals import channel_titles, signal_figure
 from mardia_core.figures.theme import Figure
 from mardia_core.stats.evidence import Evidence
-from mardia_core.stats.parts import Part, leading_part
 from mardia_core.stats.kurtosis import KurtosisResult
+from mardia_core.stats.parts import Part, leading_part
 
 
 def leading_view(study: Study) -> str:

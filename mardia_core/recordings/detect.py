@@ -93,19 +93,22 @@ def without_id3(data: bytes) -> bytes:
     return data[start:].lstrip(b"\0") if start else data
 
 
+def mp3_frame_size(head: bytes) -> int:
+    """The bytes in the frame that begins so, or 0 if none does."""
+    if not re.match(rb"\xff[\xe2\xe3\xf2\xf3\xfa\xfb].", head, re.S):
+        return 0
+    version, clock, padding = head[1] >> 3 & 3, head[2] >> 2 & 3, head[2] >> 1 & 1
+    bits = 1000 * _MP3_KILOBITS[version == 3][head[2] >> 4] * (1 if version else 2)
+    return 144 * bits // (44100, 48000, 32000)[clock] + padding if bits and clock < 3 else 0
+
+
 def _is_mp3(data: bytes) -> bool:
     """Raw samples can begin like a frame, so three frames must follow one another."""
     data, offset = without_id3(data), 0
     for _ in range(3):
-        head = data[offset : offset + 3]
-        if not re.fullmatch(rb"\xff[\xe2\xe3\xf2\xf3\xfa\xfb].", head, re.S):
+        if not (size := mp3_frame_size(data[offset : offset + 3])):
             return False
-        version, clock, padding = head[1] >> 3 & 3, head[2] >> 2 & 3, head[2] >> 1 & 1
-        kilobits = _MP3_KILOBITS[version == 3][head[2] >> 4]
-        if clock == 3 or not kilobits:
-            return False
-        offset += 144_000 * kilobits * (1 if version else 2) // (44100, 48000, 32000)[clock]
-        offset += padding
+        offset += size
     return True
 
 

@@ -5,8 +5,17 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from mardia_core.errors import InputError
+from mardia_core.recordings.detect import mp3_frame_size
 from mardia_core.recordings.read import read_recording
-from tests.recordings.binary_files import audio, counts, matrix_of, names_of, notes_of, patched
+from tests.recordings.binary_files import (
+    audio,
+    counts,
+    matrix_of,
+    names_of,
+    noise,
+    notes_of,
+    patched,
+)
 
 SAMPLES = counts(5000, 3).astype(np.int16)
 SCALED = SAMPLES / 32768
@@ -96,6 +105,21 @@ def test_flac_of_unknown_length_is_read_to_its_end():
 def test_cut_audio_is_refused(container):
     with pytest.raises(InputError, match="cut short"):
         read_recording(audio(SAMPLES, container=container)[:-600])
+
+
+@pytest.mark.parametrize(("rate", "channels"), [(44100, 2), (44100, 1), (16000, 2), (8000, 1)])
+def test_an_mp3_without_an_index_is_read_to_its_end(rate, channels):
+    loud_then_silent = np.vstack([noise(3000, channels) / 8, np.zeros((30000, channels))])
+    data = audio(loud_then_silent, rate, "MP3", "MPEG_LAYER_III")
+    recording = read_recording(data[mp3_frame_size(data) :])
+    assert 33000 <= recording.channels[0].values.size < 36000
+    assert "cut short" not in notes_of(recording)
+
+
+@pytest.mark.parametrize(("container", "subtype"), [("MP3", "MPEG_LAYER_III"), ("OGG", "VORBIS")])
+def test_a_cut_stream_is_noted(container, subtype):
+    data = audio(noise(90000) / 8, 44100, container, subtype)
+    assert "cut short" in notes_of(read_recording(data[: len(data) // 2]))
 
 
 def test_a_bit_depth_that_cannot_be_decoded_is_named():

@@ -113,6 +113,7 @@ def test_netcdf_time_axes_and_coordinates(first, unit, calendar, start):
             file[name].make_scale(name)
         file["nv"].make_scale("This is a netCDF dimension but not a netCDF variable.       900")
         file.create_dataset("u", (199,), "f4", fillvalue=9.96921e36)[:190] = X[:190]
+        file["u"].dims[0].attach_scale(file["time"])
 
     hours = first + np.delete(np.arange(200), 100)
     arrays = {"time": (hours, {"units": unit, "calendar": calendar})}

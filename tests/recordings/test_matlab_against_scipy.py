@@ -7,8 +7,10 @@ import pytest
 import scipy.io
 from numpy.testing import assert_array_equal
 
+from mardia_core.errors import InputError
 from mardia_core.recordings.formats import matlab4, matlab5
 from mardia_core.recordings.options import ReadOptions
+from mardia_core.recordings.read import read_recording
 
 # SciPy installs these with its own tests. They cover v4 to v7 and both byte orders.
 FOLDER = Path(scipy.io.__file__).parent / "matlab" / "tests" / "data"
@@ -45,3 +47,9 @@ def test_every_real_array_agrees(path, monkeypatch):
     assert found.keys() == expected.keys()
     for name, array in expected.items():
         assert_array_equal(found[name], array)
+
+
+@pytest.mark.parametrize("path", sorted(FOLDER.glob("corrupted_zlib*")), ids=lambda path: path.stem)
+def test_what_scipy_calls_corrupt_is_refused(path):
+    with pytest.raises(InputError, match="damaged"):
+        read_recording(path)

@@ -63,6 +63,11 @@ def test_channels_stay_together_across_a_gap_in_one(drift, lost):
     assert_array_equal(matrix_of(read_recording(data)).T, [COUNTS, gappy])
 
 
+def test_offsets_of_less_than_a_sample_do_not_add_up():
+    data = b"".join(miniseed(COUNTS[:50], f"BH{n}", 0.02 * n) for n in range(3))
+    assert np.isnan(matrix_of(read_recording(data))[0]).tolist() == [False, False, True]
+
+
 def test_small_counts_are_not_taken_for_a_sac_header():
     small = np.ones(600, np.int32)
     for place in range(50, 80):

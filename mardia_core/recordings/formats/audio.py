@@ -1,13 +1,15 @@
 """WAV, Wave64, AIFF, FLAC, Ogg and MP3. Samples are scaled so that full scale is ±1."""
 
 import io
+import re
+import struct
 
 import numpy as np
 import soundfile
 
 from mardia_core.arrays import Floats
 from mardia_core.errors import InputError
-from mardia_core.recordings.detect import without_id3
+from mardia_core.recordings.detect import mp3_frame_size, without_id3
 from mardia_core.recordings.formats import wav_sizes
 from mardia_core.recordings.guards import check_value_count, cut_short
 from mardia_core.recordings.model import Channel, Recording
@@ -17,6 +19,8 @@ _BLOCK_VALUES = 2**20
 _LOSSLESS = ("PCM", "FLOAT", "DOUBLE")
 _NAMES = {"WAVEX": "WAV", "RF64": "WAV", "W64": "Wave64", "OGG": "Ogg"}
 _UNKNOWN_FRAMES = 2**63 - 1
+_MP3_INDEX = re.compile(rb"\xff.{12,37}(Xing|Info)", re.S)
+_UNFINISHED = "The stream was cut short or never closed; it is read as far as it goes."
 
 
 class _Buffer(io.BytesIO):
@@ -40,13 +44,17 @@ def read(data: bytes, options: ReadOptions) -> Recording:
     data = without_id3(data)
     is_wav = data[8:12] == b"WAVE"
     data, notes = wav_sizes.with_true_sizes(data) if is_wav else (data, _check_header(data))
+    index = _mp3_index(data)
+    data = index + data if index else data
     try:
         with _Decoder(_Buffer(data)) as audio:
             frames = audio.frames
             if frames == _UNKNOWN_FRAMES:
                 frames, notes = _count_frames(data), notes or [wav_sizes.UNKNOWN_LENGTH]
-            elif audio.format in ("MP3", "OGG"):  # their lengths may be estimates
+            elif audio.format in ("MP3", "OGG"):
                 frames = _count_frames(data)
+                is_cut = frames < audio.frames and not index and _MP3_INDEX.match(data)
+                notes = [_UNFINISHED] if is_cut else notes
             values = _samples(audio, frames)
             rate, lossy = float(audio.samplerate), not audio.subtype.startswith(_LOSSLESS)
             name, coding = _NAMES.get(audio.format, audio.format), audio.subtype_info
@@ -84,13 +92,31 @@ def _check_header(data: bytes) -> list[str]:
     elif data.startswith(b"OggS"):
         last_page = data[data.rfind(b"OggS\0") :]
         if len(last_page) < 27 or not last_page[5] & 4:
-            return ["The stream was cut short or never closed; it is read as far as it goes."]
+            return [_UNFINISHED]
         size = (
             len(data) - len(last_page) + 27 + last_page[26] + sum(last_page[27:][: last_page[26]])
         )
     if size > len(data) and not wav_sizes.is_placeholder(size):
         raise cut_short(f"{size:,} bytes", f"{len(data):,}")
     return []
+
+
+def _mp3_index(data: bytes) -> bytes:
+    """A Xing frame that overstates the length, for an MP3 of varying bit rate that lacks one.
+
+    Otherwise the library stops at a length that it guesses from the first frame.
+    """
+    offset, bit_rates = 0, set()
+    while offset < 2**20 and (size := mp3_frame_size(data[offset : offset + 3])):
+        bit_rates.add(data[offset + 2] >> 4)
+        offset += size
+    if len(bit_rates) < 2 or _MP3_INDEX.match(data):
+        return b""
+    head = bytes([0xFF, data[1] | 1, 0x90 | data[2] & 0x0C, data[3]])
+    is_mpeg1, is_mono = data[1] & 8 > 0, data[3] >> 6 == 3
+    side_information = bytes(((17, 9), (32, 17))[is_mpeg1][is_mono])
+    index = head + side_information + b"Xing" + struct.pack(">2I", 1, len(data))
+    return index.ljust(mp3_frame_size(head), b"\0")
 
 
 def _count_frames(data: bytes) -> int:

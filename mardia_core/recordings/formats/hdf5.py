@@ -21,6 +21,8 @@ from mardia_core.recordings.options import ReadOptions
 
 # Deflate, shuffle, checksum, szip, n-bit, scale-offset and LZF. The rest are plug-ins.
 _BUILT_IN_FILTERS = (1, 2, 3, 4, 5, 6, 32000)
+# What netCDF puts where nothing was written, unless an attribute names another value.
+_NETCDF_FILLS = {"f4": 15 * 2.0**119, "f8": 15 * 2.0**119, "i2": 1 - 2**15, "i4": 1 - 2**31}
 
 
 def read(data: bytes, options: ReadOptions) -> Recording:
@@ -78,9 +80,8 @@ def _nodes(node: h5py.HLObject, path: Path, seen: set[Any], outside: list[str]) 
             yield from _nodes(child, (*path, f"{step}{name}"), seen, outside)
     elif isinstance(node, h5py.Dataset) and node.shape is not None and _is_plain(node.dtype):
         attributes = _attributes(node)
-        # netCDF's default mark for unwritten values is no attribute. Bytes have none.
-        if node.dtype.kind in "iuf" and node.dtype.itemsize > 1 and node.fillvalue:
-            attributes.setdefault("_FillValue", node.fillvalue)
+        if "DIMENSION_LIST" in node.attrs and node.dtype.str[1:] in _NETCDF_FILLS:
+            attributes.setdefault("_FillValue", _NETCDF_FILLS[node.dtype.str[1:]])
         if "not a netCDF variable" not in str(attributes.pop("NAME", "")):
             yield Node(path, attributes, node.shape, node.dtype, partial(load, node))
 

@@ -83,7 +83,8 @@ class _Stream:
 
     def finish(self) -> None:
         """Go on to where a deflated stream's checksum gets tested. Some writers leave it off."""
-        self._inflate(8)
+        if len(self._inflate(8)) == 8:
+            raise damaged("an array is larger than its header says")
 
     def _inflate(self, size: int) -> bytearray:
         inflated = bytearray()
@@ -162,24 +163,27 @@ class _Walker:
         if flags & _COMPLEX:
             self.variables.append(Variable(path, "complex", shape))
         elif not flags & _LOGICAL:
-            load = cache(partial(self._revisit, stream.reopen, stream.position, shape))
-            # What is nested has to be inflated to get past it, so it is kept while there is room.
+            # What is nested must be inflated to get past it, so it is kept while there is room.
             if len(path) > 1 and self._values + math.prod(shape) <= MAX_VALUES:
                 self._values += math.prod(shape)
-                values = self._element(stream, math.prod(shape))[1].reshape(shape, order="F")
-                self.variables.append(Variable(path, "real", shape, partial(np.asarray, values)))
+                load = partial(np.asarray, self._matrix(stream, shape))
             else:
-                self.variables.append(Variable(path, "real", shape, load))
+                load = partial(self._revisit, stream.reopen, stream.position, path, shape)
+            self.variables.append(Variable(path, "real", shape, cache(load)))
 
     def _revisit(
-        self, reopen: Callable[[], _Stream], position: int, shape: tuple[int, ...]
+        self, reopen: Callable[[], _Stream], position: int, path: Path, shape: tuple[int, ...]
     ) -> NDArray[Any]:
         check_value_count(math.prod(shape))
         stream = reopen()
         stream.skip_to(position)
-        values = self._element(stream, math.prod(shape))[1].reshape(shape, order="F")
-        stream.finish()
+        values = self._matrix(stream, shape)
+        if len(path) == 1:
+            stream.finish()
         return values
+
+    def _matrix(self, stream: _Stream, shape: tuple[int, ...]) -> NDArray[Any]:
+        return self._element(stream, math.prod(shape))[1].reshape(shape, order="F")
 
     def _text(self, stream: _Stream, path: Path, shape: tuple[int, ...]) -> None:
         count = math.prod(shape)

@@ -44,6 +44,7 @@ class _Run:
 
     start: float
     end: int  # where the next sample goes on the grid of this rate
+    phase: float  # how far the channel's samples lie off that grid, in samples
     headers: list[_Header] = field(default_factory=list)
 
 
@@ -117,7 +118,7 @@ def _runs(headers: list[_Header], origin: int) -> list[_Run]:
     rates = common_rates(header.rate for header in headers)
     runs: dict[tuple[str, float], list[_Run]] = {}
     firsts: dict[float, int] = {}
-    latest: dict[tuple[str, float], tuple[int, int]] = {}
+    latest: dict[tuple[str, float], tuple[int, float]] = {}
     for header in sorted(headers, key=lambda header: header.start):
         rate = rates[header.rate]
         first = firsts.setdefault(rate, header.start)
@@ -126,8 +127,11 @@ def _runs(headers: list[_Header], origin: int) -> list[_Run]:
         if not own or not _follows(own[-1].headers[-1], header):
             stamp, place = latest.get(clock, (first, 0))
             position = place + (header.start - stamp) / _NANOSECONDS * rate
-            own.append(_Run((first - origin) / _NANOSECONDS + position / rate, round(position)))
-        latest[clock] = header.start, own[-1].end
+            phase = own[-1].phase if own else position - round(position)
+            index = round(position - phase)
+            position = position if round(position) == index else index + phase
+            own.append(_Run((first - origin) / _NANOSECONDS + position / rate, index, phase))
+        latest[clock] = header.start, own[-1].end + own[-1].phase
         own[-1].headers.append(header)
         own[-1].end += header.count
     return [run for stream in sorted(runs) for run in runs[stream]]
