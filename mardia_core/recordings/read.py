@@ -90,18 +90,18 @@ def read_recording(
 def _read_together(chosen: list[File], given: list[File], options: ReadOptions) -> Recording:
     """The `chosen` files as one recording. Their headers find companions among the `given`."""
     read: dict[File, Recording] = {}
-    refused: dict[File, InputError] = {}
+    refused: dict[File, str] = {}
     taken: set[File] = set()
     header_stems = set()
     for file in (file for file in chosen if file not in taken):
         companions = Companions(file, given)
         try:
             read[file] = _read_file(file, companions, options, lenient=len(chosen) > 1)
-        except TooLargeError:
-            raise
         except InputError as error:
+            if len(chosen) == 1 or isinstance(error, TooLargeError):
+                raise
             # Samples make no sense alone, and their header may be yet to come.
-            refused[file] = error
+            refused[file] = str(error)
         if companions.taken:
             taken.update(companions.taken)
             header_stems.add(file.plain_name.stem)
@@ -111,7 +111,7 @@ def _read_together(chosen: list[File], given: list[File], options: ReadOptions) 
     # A header's complaint says more than that of the samples that it failed to take.
     for file in sorted(unread, key=lambda file: not file.is_header):
         if file.is_header or not read or file.plain_name.stem not in header_stems:
-            raise refused[file]
+            raise InputError(refused[file])
     recordings = list(read.values())
     if len(chosen) > 1:
         _check_names_found(recordings, options)

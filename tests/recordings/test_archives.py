@@ -35,10 +35,11 @@ TABLE = ("x\n" + "\n".join(map(str, A))).encode()
         zipped(
             {"d/x.csv": TABLE, "d/": "", "__MACOSX/d/._x.csv": bytes(900), "README": "1\n2\n" * 900}
         ),
+        zipped({"scope.set": "1\n2\n3\n", "scope.csv": TABLE}),
         zipped({"x.csv.gz": gzip.compress(TABLE)}),
         gzip.compress(zipped({"x.csv": TABLE})),
     ],
-    ids=["gz", "gz twice", "bz2", "xz", "zip", "gz in zip", "zip in gz"],
+    ids=["gz", "gz twice", "bz2", "xz", "zip", "settings", "gz in zip", "zip in gz"],
 )
 def test_a_packed_file_reads_like_the_plain_one(data):
     recording = read_recording(data, missing=[A[0]])

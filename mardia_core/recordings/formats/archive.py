@@ -29,19 +29,13 @@ def read(data: bytes, options: ReadOptions, read_files: ReadFiles) -> Recording:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         members = _members(archive)
         given = list(members.values())
-        headers = {(file.folder, file.plain_name.stem) for file in given if file.is_header}
-        offered = {
-            path: file
-            for path, file in members.items()
-            if file.is_header or (file.folder, file.plain_name.stem) not in headers
-        }
-        offered = {path: f for path, f in offered.items() if not _is_document(f)} or offered
-        parts = [*sorted(offered), _TOGETHER] if len(offered) > 1 else list(offered)
+        offered = _offered(members)
+        parts = [*sorted(offered), _TOGETHER] if len(offered) > 1 else offered
         if options.part == _TOGETHER:
-            recording = read_files([offered[path] for path in sorted(offered)], given, options)
+            recording = read_files([members[path] for path in sorted(offered)], given, options)
             return replace(recording, parts=tuple(parts), part=_TOGETHER)
-        tried, inner = _candidates(members, list(offered), options.part)
-        refusals: list[InputError] = []
+        tried, inner = _candidates(members, offered, options.part)
+        refusals: list[str] = []
         for path in tried:
             try:
                 recording = read_files([members[path]], given, replace(options, part=inner))
@@ -49,9 +43,9 @@ def read(data: bytes, options: ReadOptions, read_files: ReadFiles) -> Recording:
             except TooLargeError:
                 raise
             except InputError as error:
-                refusals.append(error)
+                refusals.append(str(error))
         else:
-            raise refusals[0]
+            raise InputError(refusals[0])
     others = [other for other in offered if other != path and options.part is None]
     choice = f"; {listing(others, most=4)} can be chosen instead" if others else ""
     notes = [f"Read {path} from the archive{choice}.", *(f"Left out {e}" for e in refusals)]
@@ -64,12 +58,26 @@ def read(data: bytes, options: ReadOptions, read_files: ReadFiles) -> Recording:
     )
 
 
-def _is_document(file: File) -> bool:
-    return _DOCUMENT.search(file.plain_name.name) is not None
+def _offered(members: dict[str, File]) -> list[str]:
+    """The paths that may be recordings: headers, and then the others without their companions."""
+    # Instruments also save their settings as .set.
+    has_fdt = any(file.plain_name.suffix == ".fdt" for file in members.values())
+    headers = {
+        (file.folder, file.plain_name.stem): path
+        for path, file in sorted(members.items())
+        if file.is_header and (has_fdt or file.plain_name.suffix != ".set")
+    }
+    others = [
+        path
+        for path, file in members.items()
+        if (file.folder, file.plain_name.stem) not in headers
+        and not _DOCUMENT.search(file.plain_name.name)
+    ]
+    return [*headers.values(), *others] or list(members)
 
 
 def _members(archive: zipfile.ZipFile) -> dict[str, File]:
-    """The files by their paths: headers first, then from the largest."""
+    """The files by their paths, from the largest."""
     unpacker, members = Unpacker(), {}
     for entry in sorted(archive.infolist(), key=lambda entry: -entry.file_size):
         path = entry.filename.replace("\\", "/")
@@ -84,7 +92,7 @@ def _members(archive: zipfile.ZipFile) -> dict[str, File]:
             f"The archive holds {len(members):,} files, and from 1 to {_MOST_MEMBERS:,} are "
             "taken. Open the recording itself."
         )
-    return dict(sorted(members.items(), key=lambda member: not member[1].is_header))
+    return members
 
 
 def _candidates(
