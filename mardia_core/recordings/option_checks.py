@@ -43,8 +43,8 @@ _RULES: dict[str, tuple[str, str, Callable[[Any], bool]]] = {
     "missing": ("The missing values", "numbers", lambda values: all(map(_is_number, values))),
     "channels_in": (
         "The direction of the channels",
-        '"columns" or "rows"',
-        lambda side: _is_text(side) and side in ("columns", "rows"),
+        '"columns", "rows" or "wrapped"',
+        lambda side: _is_text(side) and side in ("columns", "rows", "wrapped"),
     ),
     "encoding": ("The encoding", 'a known one, such as "utf-8" or "cp1252"', _is_encoding),
     "separator": (

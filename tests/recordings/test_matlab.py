@@ -143,7 +143,7 @@ def test_the_fields_of_another_signal_are_not_borrowed(read):
 
 def test_vectors_with_times_of_their_own(read):
     variables = {"ecg": X[:, 0], "t_ecg": TIMES, "resp": X[:, 1], "t_resp": 10 * TIMES}
-    assert "t_resp run at another rate" in notes_of(read(variables))
+    assert '"t_resp" run at another rate' in notes_of(read(variables))
     assert rates_of(read(variables, part="resp")) == [25]
 
 

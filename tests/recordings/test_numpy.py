@@ -1,5 +1,5 @@
 import io
-from datetime import datetime
+from datetime import UTC, datetime
 
 import numpy as np
 import pytest
@@ -40,19 +40,19 @@ def test_a_time_column_is_not_a_signal_unless_the_user_says():
     assert names_of(recording) == ["ch2", "ch3"]
     assert recording.channels[0].sample_rate == 1000
     assert recording.columns == ("ch1", "ch2", "ch3")
-    assert "Took ch1 for the times" in notes_of(recording)
+    assert 'Time was read from "ch1"' in notes_of(recording)
     for options in ({"signal_columns": ["ch1"]}, {"time_column": ""}):
         kept = read_recording(data, **options)
         assert (len(kept.channels), kept.channels[0].sample_rate) == (3, None)
 
 
 def test_a_counter_gives_no_rate_unless_the_user_says():
-    data = npy(np.column_stack([2 * STEPS, X]))
+    data = npy(np.column_stack([STEPS, X]))
     recording = read_recording(data)
     assert (names_of(recording), recording.channels[0].sample_rate) == (["ch2", "ch3"], None)
-    assert "Left out ch1" in notes_of(recording)
-    assert read_recording(data, time_column="ch1").channels[0].sample_rate == 0.5
-    with pytest.raises(InputError, match="no column t"):
+    assert 'Left out as row numbers: "ch1"' in notes_of(recording)
+    assert read_recording(data, time_column="ch1").channels[0].sample_rate == 1
+    with pytest.raises(InputError, match='no column "t"'):
         read_recording(data, time_column="t")
 
 
@@ -66,7 +66,7 @@ def test_rising_signals_stay_signals():
     ("name", "times", "start"),
     [
         ("time_ms", 100 * STEPS, None),
-        ("stamp", 1_600_000_000_000 + 100 * STEPS, datetime(2020, 9, 13, 12, 26, 40)),
+        ("stamp", 1_600_000_000_000 + 100 * STEPS, datetime(2020, 9, 13, 12, 26, 40, 0, UTC)),
         ("when", np.datetime64("2021-05-01", "ms") + 100 * STEPS, datetime(2021, 5, 1)),
         ("time", 738_000 + STEPS / 864_000, datetime(2020, 7, 28)),
         ("t", STEPS / 10 + noise(200) / 400, None),

@@ -104,7 +104,7 @@ def test_a_last_sample_may_equal_the_mean(values):
 
 @pytest.mark.parametrize(
     ("usual", "odd"),
-    [("{}K", "950"), ("{}K", "1.2M"), ("{}", "1.2K"), ("{} mV", "1.1 V"), ("{}", "<0.5")],
+    [("{}M", "950"), ("{}", "12M"), ("{} kg", "1.1 lb"), ("{}", "<0.5")],
 )
 def test_a_number_on_another_scale_is_missing_with_a_warning(usual, odd):
     cells = [odd if row == 7 else usual.format(count) for row, count in enumerate(COUNTS)]
@@ -113,8 +113,27 @@ def test_a_number_on_another_scale_is_missing_with_a_warning(usual, odd):
     assert f'Numbers such as "{odd}" in "v"' in notes_of(recording)
 
 
+@pytest.mark.parametrize(
+    ("cells", "expected", "unit"),
+    [
+        ("1.13M|45.20K|950|1.2B|-|0", [1.13e6, 45200, 950, 1.2e9, np.nan, 0], ""),
+        ("512|1.2k|730|88", [512, 1200, 730, 88], ""),
+        ("1,13M|45,20K|3,5K", [1.13e6, 45200, 3500], ""),
+        ("$1.5bn|$820mn|$1,200.5mn", [1.5e9, 8.2e8, 1.2005e9], ""),
+        ("950 mV|1.1 V|870 mV|12 µV|5", [950, 1100, 870, 0.012, 5], "mV"),
+        ("293.1K|290.4K|295.0K", [293.1, 290.4, 295], "K"),
+    ],
+)
+def test_suffixes_bring_numbers_to_one_scale(cells, expected, unit):
+    rows = "".join(f"a\t{cell}\n" for cell in cells.split("|"))
+    recording = read_recording(f"name\tv\n{rows}".encode())
+    assert_array_equal(recording.channels[0].values, expected)
+    assert recording.channels[0].unit == unit
+    assert ("were converted" in notes_of(recording)) == (unit != "K")
+
+
 def test_a_column_of_mixed_suffixes_is_not_read():
-    cells = [f"{count}{'KM'[row % 2]}" for row, count in enumerate(COUNTS)]
+    cells = [f"{count} {('kg', 'lb')[row % 2]}" for row, count in enumerate(COUNTS)]
     recording = read("v,x\n", "{i},{x}", cells)
     assert names_of(recording) == ["x"]
     assert "differ in their suffixes" in notes_of(recording)

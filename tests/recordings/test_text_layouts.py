@@ -11,7 +11,7 @@ from mardia_core.errors import InputError
 from mardia_core.recordings import guards
 from mardia_core.recordings.formats import text
 from mardia_core.recordings.options import ReadOptions
-from mardia_core.recordings.tables import text_grid
+from mardia_core.recordings.tables.text import grid as text_grid
 
 X, Y = np.random.default_rng(1).normal(size=(2, 40)).round(3)
 FRAME = pd.DataFrame({"x": X, "y": Y})
@@ -106,7 +106,7 @@ NOT_DATA = {
     "bare sums": (PLAIN + f"{X.sum():.3f},{Y.sum():.3f}\n", "sums"),
     "sample counts": (with_line(PLAIN, 1, "40,40"), "number of samples"),
     "start and rate": (lines("{x},{y}", "1500000000,1500000000\n32,32\n"), "of 32 Hz"),
-    "second table": (PLAIN + "\nu,v\n1.5,2.5\n3.5,0.5\n", "Another table begins on line 43"),
+    "second table": (PLAIN + "\nu,v\n1.5,2.5\n3.5,0.5\n", '"Table 2" can be chosen'),
     "cut between cells": (PLAIN + "0.25", "incomplete"),
     "cut in a cell": (lines("{x:.4f},{y:.4f}", "x,y\n", "0.2500,0.7"), "incomplete"),
 }
@@ -258,7 +258,6 @@ def test_header_line_and_orientation_can_be_set():
         (PLAIN, {"encoding": "klingon"}, "no encoding"),
         (PLAIN + "é", {"encoding": "ascii"}, "encoding"),
         (PLAIN, {"separator": "::"}, "one plain character"),
-        (PLAIN, {"decimal": ";"}, "decimal mark"),
         (PLAIN, {"header_line": 99}, "41 lines"),
         (PLAIN, {"part": "Sheet1"}, "no sheets"),
     ],

@@ -182,7 +182,7 @@ def test_a_long_string_in_many_cells_is_refused():
 
 
 def test_other_archives_are_refused():
-    with pytest.raises(InputError, match="unpack"):
+    with pytest.raises(InputError, match="not a workbook"):
         read(zipped({"data.csv": "1\n2\n3\n"}))
 
 

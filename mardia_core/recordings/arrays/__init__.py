@@ -1,1 +1,1 @@
-"""Find the recording among the named arrays of a MATLAB or NumPy file."""
+"""From the named arrays of a MATLAB, NumPy or HDF5 file to columns."""

@@ -2,28 +2,18 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any
-
-from numpy.typing import NDArray
 
 from mardia_core.errors import InputError
 from mardia_core.recordings.arrays.neighbors import Neighbors
 from mardia_core.recordings.arrays.variable import Variable, words
+from mardia_core.recordings.column import Column
 from mardia_core.recordings.naming import distinct_names
+from mardia_core.recordings.time.axes import is_time
+from mardia_core.recordings.time.typed import typed_column
 from mardia_core.text import count
 
 _MOST_CHANNELS = 10_000
-
-
-@dataclass(frozen=True, eq=False)
-class Column:
-    """`label` is the file's own word for it, which may tell that it holds times."""
-
-    name: str
-    label: str
-    values: NDArray[Any]
-    unit: str = ""
+_MOST_TIME_VECTORS_TRIED = 4
 
 
 def vector_columns(vectors: Sequence[Variable], neighbors: Neighbors) -> list[Column]:
@@ -40,16 +30,19 @@ def vector_columns(vectors: Sequence[Variable], neighbors: Neighbors) -> list[Co
     units = (neighbors.units(first, channels) if one_cell else None) or [
         neighbors.own_unit(vector, alone=in_scope[vector.scope] == 1) for vector in vectors
     ]
-    return [
-        Column(name, label or vector.field, vector.load().ravel(), unit)
-        for name, label, vector, unit in zip(names, stored, vectors, units, strict=True)
-    ]
+    labels = [label or vector.field for label, vector in zip(stored, vectors, strict=True)]
+    values = (vector.load().ravel() for vector in vectors)
+    return list(map(typed_column, range(channels), labels, names, units, values))
 
 
 def matrix_columns(
-    matrix: Variable, neighbors: Neighbors, time_lengths: set[int], channels_in: str | None
-) -> tuple[list[Column], list[str]]:
-    """The channels of a matrix, and a note on which way they run unless the user has said."""
+    matrix: Variable,
+    neighbors: Neighbors,
+    time_lengths: set[int],
+    channels_in: str | None,
+    notes: list[str],
+) -> list[Column]:
+    """The channels of a matrix, with a note on which way they run unless the user has said."""
     rows, columns = matrix.axes
     side = channels_in or _channel_side(matrix, neighbors, time_lengths)
     channels, length = (rows, columns) if side == "rows" else (columns, rows)
@@ -62,9 +55,11 @@ def matrix_columns(
     labels = neighbors.names(matrix, channels) or [""] * channels
     units = neighbors.units(matrix, channels) or [""] * channels
     vectors = values if side == "rows" else values.T
-    found = list(map(Column, distinct_names(labels), labels, vectors, units))
-    note = f"Took the {channels:,} {side} of the {rows:,} × {columns:,} array as channels."
-    return found, [] if channels_in else [note]
+    if not channels_in:
+        notes.append(
+            f"Took the {channels:,} {side} of the {rows:,} × {columns:,} array as channels."
+        )
+    return list(map(typed_column, range(channels), labels, distinct_names(labels), units, vectors))
 
 
 def _channel_side(matrix: Variable, neighbors: Neighbors, time_lengths: set[int]) -> str:
@@ -79,7 +74,30 @@ def _channel_side(matrix: Variable, neighbors: Neighbors, time_lengths: set[int]
     return "rows" if rows < columns else "columns"
 
 
-def nearest_first(signal: Variable, others: Sequence[Variable]) -> list[Variable]:
+def time_vectors(
+    members: Sequence[Variable],
+    variables: Sequence[Variable],
+    neighbors: Neighbors,
+    name: str | None,
+) -> list[Column]:
+    """The times elsewhere in the file that fit an axis of the part: `name`, then the nearest."""
+    lengths = [(length,) for length in members[0].axes]
+    fitting = [
+        variable
+        for variable in variables
+        if variable.kind in ("real", "date")
+        and variable.axes in lengths
+        and variable not in members
+    ]
+    named = _nearest_first(members[0], [v for v in fitting if v.names_time and v.name != name])
+    columns = (
+        typed_column(-1, v.field, v.name, neighbors.own_unit(v, alone=False), v.load().ravel())
+        for v in (*(v for v in fitting if v.name == name), *named[:_MOST_TIME_VECTORS_TRIED])
+    )
+    return [column for column in columns if column.name == name or is_time(column)]
+
+
+def _nearest_first(signal: Variable, others: Sequence[Variable]) -> list[Variable]:
     """Sort by the path shared with `signal`, then as time{2} goes with x{2}, and t_ecg with ecg."""
     own_words = set(words(signal.field))
 

@@ -9,7 +9,6 @@ from itertools import groupby, islice
 
 import numpy as np
 
-from mardia_core.recordings.arrays.clock import time_unit
 from mardia_core.recordings.arrays.variable import (
     MOST_ELEMENTS,
     Path,
@@ -18,7 +17,9 @@ from mardia_core.recordings.arrays.variable import (
     scope_of,
     words,
 )
-from mardia_core.recordings.tables.units import seconds_in
+from mardia_core.recordings.time.timing import Rate
+from mardia_core.recordings.units import seconds_in
+from mardia_core.text import listing
 
 # These match a field's words, joined by spaces.
 _SAMPLING = r"(samp|sample|sampling|smp|acquisition) ?"
@@ -49,15 +50,6 @@ _SENSOR_DEFINITIONS = {".elec", ".grad", ".opto"}
 _MOST_RIVALS = 64
 # An array of this length is a signal in its own right, with fields of its own.
 _LONG = 100
-
-
-@dataclass(frozen=True)
-class StatedRate:
-    """`hertz` is None where several `fields` disagree and nothing tells which applies."""
-
-    hertz: float | None
-    fields: tuple[str, ...]
-    loose: bool = False
 
 
 @dataclass(frozen=True)
@@ -100,7 +92,7 @@ class Neighbors:
             for scope in _outward(members[0].scope):
                 self._lists.setdefault(scope, []).append(texts)
 
-    def rate(self, signal: Variable) -> StatedRate | None:
+    def rate(self, signal: Variable, notes: list[str] | None = None) -> Rate | None:
         for loose in (False, True):
             for scope in _outward(signal.scope):
                 nearby = islice(self._rates.get(scope, []), _MOST_RIVALS)
@@ -110,7 +102,7 @@ class Neighbors:
                     if is_loose == loose and not self._describes_another(field, signal)
                 ]
                 if rivals:
-                    return _settle(signal, rivals, loose)
+                    return _settle(signal, rivals, loose, [] if notes is None else notes)
         return None
 
     def gain(self, signal: Variable) -> Variable | None:
@@ -197,7 +189,8 @@ class Neighbors:
         if is_rate:
             hertz = value * (1000 if "khz" in unit_words else 1)
         else:
-            hertz = 1 / value / (seconds_in(time_unit(unit_words)) or 1)
+            sizes = (seconds_in(word) for word in unit_words if word != "d")  # as in dT
+            hertz = 1 / value / next(filter(None, sizes), 1)
         loose = not (_RATE.search(name) or _INTERVAL.search(name))
         return (float(f"{hertz:.12g}"), loose) if hertz < math.inf else None
 
@@ -211,7 +204,9 @@ def _is_gain(variable: Variable) -> bool:
     return bool(np.any(variable.load() != 1))
 
 
-def _settle(signal: Variable, rivals: list[tuple[Variable, float]], loose: bool) -> StatedRate:
+def _settle(
+    signal: Variable, rivals: list[tuple[Variable, float]], loose: bool, notes: list[str]
+) -> Rate | None:
     """Take the least nested field, and among those one named after the signal (fs_eeg)."""
     rivals = list(next(groupby(rivals, key=lambda rival: len(rival[0].scope)))[1])
     own_words = set(words(signal.name))
@@ -219,8 +214,9 @@ def _settle(signal: Variable, rivals: list[tuple[Variable, float]], loose: bool)
     rivals = named or rivals
     field, hertz = rivals[0]
     if all(math.isclose(hertz, other, rel_tol=1e-3) for _, other in rivals):
-        return StatedRate(hertz, (field.name,), loose)
-    return StatedRate(None, tuple(field.name for field, _ in rivals), loose)
+        return Rate(hertz, field.name, is_exact=not loose)
+    notes.append(f"{listing([f.name for f, _ in rivals])} give different rates, so none was used.")
+    return None
 
 
 def _outward(scope: Path) -> Iterator[Path]:

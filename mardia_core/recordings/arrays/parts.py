@@ -11,10 +11,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mardia_core.errors import InputError
-from mardia_core.recordings.arrays.clock import has_time_name, role
 from mardia_core.recordings.arrays.neighbors import Neighbors
 from mardia_core.recordings.arrays.variable import Variable
 from mardia_core.recordings.guards import check_value_count
+from mardia_core.recordings.time.axes import is_time
+from mardia_core.recordings.time.counters import is_ramp
+from mardia_core.recordings.time.typed import typed_column
 from mardia_core.text import listing
 
 # Shorter arrays are settings, unless the file has nothing longer.
@@ -61,7 +63,7 @@ class Part:
             return self.length
         if len(axes) > 1:
             return self.length * math.sqrt(self.size / self.length)
-        times = sum(has_time_name(member.field) for member in self.members)
+        times = sum(member.names_time for member in self.members)
         return self.length * math.sqrt(max(len(self.members) - times, 0.9))
 
 
@@ -128,7 +130,8 @@ def _is_time_axis(part: Part) -> bool:
     if len(part.members[0].axes) != 1:
         return False
     check_value_count(part.size)
-    return all(role(member.field, member.load().ravel()) != "signal" for member in part.members)
+    columns = (typed_column(0, m.field, m.name, "", m.load().ravel()) for m in part.members)
+    return all(is_time(column) or is_ramp(column) for column in columns)
 
 
 def _is_accessory(part: Part) -> bool:

@@ -7,9 +7,12 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Literal
 
+import numpy as np
 from numpy.typing import NDArray
 
 from mardia_core.errors import InputError
+from mardia_core.recordings.column import Column
+from mardia_core.recordings.time.numbers import names_time
 
 # Steps such as ("data", ".trial", "{1}"), which spell the array's name when joined.
 Path = tuple[str, ...]
@@ -60,6 +63,10 @@ class Variable:
     @property
     def field(self) -> str:
         return self.path[len(self.scope)].removeprefix(".") if self.path else ""
+
+    @cached_property
+    def names_time(self) -> bool:
+        return self.kind == "date" or names_time(Column.of(0, self.field, "", "", np.empty(0)))
 
     @property
     def indices(self) -> Path:

@@ -14,7 +14,7 @@ from mardia_core.recordings.formats.nodes import SCALE, UNIT, Node, as_field, is
 from mardia_core.recordings.model import Channel, Recording
 from mardia_core.recordings.options import ReadOptions
 from mardia_core.recordings.pieces import Piece, lay_out, same_rate
-from mardia_core.recordings.tables.units import seconds_in
+from mardia_core.recordings.units import seconds_in
 from mardia_core.text import listing
 
 # A date if there is one, and the seconds from it to the first sample.

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from mardia_core.recordings.arrays.variable import Path, Variable
 from mardia_core.recordings.formats.npy import typed_variables
 from mardia_core.recordings.guards import damaged
-from mardia_core.recordings.tables.units import seconds_in
+from mardia_core.recordings.units import seconds_in
 
 Load = Callable[[], NDArray[Any]]
 

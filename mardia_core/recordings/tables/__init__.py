@@ -1,1 +1,1 @@
-"""Reading tables of cells, whether they come from a text file or from a sheet."""
+"""From cells to columns."""

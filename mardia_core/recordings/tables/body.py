@@ -1,137 +1,72 @@
-"""Reading the rows of data into columns."""
+"""Reading the rows below the header into columns, and telling what each row is."""
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from mardia_core.arrays import Bools, Floats, Ints
+from mardia_core.arrays import Bools
 from mardia_core.errors import InputError
+from mardia_core.recordings.column import Column
 from mardia_core.recordings.guards import check_value_count
 from mardia_core.recordings.naming import distinct_names
-from mardia_core.recordings.tables.buffers import matches, may_contain
-from mardia_core.recordings.tables.cells import (
-    ABSENT,
+from mardia_core.recordings.tables.grid import Block, Grid
+from mardia_core.recordings.tables.layout.headers import Header
+from mardia_core.recordings.tables.layout.preamble import COUNT
+from mardia_core.recordings.tables.layout.rows import SUMMARY, Role, Rows
+from mardia_core.recordings.tables.layout.shape import Layout
+from mardia_core.recordings.tables.values.buffers import matches, may_contain
+from mardia_core.recordings.tables.values.cells import (
     COMMENT,
     COMMENT_MARKS,
     MISSING,
     Kind,
     kind_of,
 )
-from mardia_core.recordings.tables.column import MOST_CATEGORIES, Categories, Column
-from mardia_core.recordings.tables.grid import Block, Grid
-from mardia_core.recordings.tables.headers import Header, unit_in_name
-from mardia_core.recordings.tables.layout import Layout
-from mardia_core.recordings.tables.numbers import NumberStyle, choose_styles, parse_numbers, settled
-from mardia_core.recordings.tables.rows import SUMMARY, RowFacts, rows_to_keep
-from mardia_core.recordings.tables.screening import mixed_suffixes
-from mardia_core.text import count
+from mardia_core.recordings.tables.values.reader import NumberReader, Reader, column_readers
+
+_MOST_REMARKS_KEPT = 2000
 
 
-@dataclass
-class _ColumnReader:
-    """Gathers one column block by block. Dates and times, which have no style, stay text.
-
-    `words` gathers a column of words for as long as they are few, and is otherwise None.
-    """
-
-    style: NumberStyle | None
-    words: list[pa.Array] | None
-    values: list[Floats] = field(default_factory=list)
-    is_text: list[Bools] = field(default_factory=list)
-    cells: list[pa.Array] = field(default_factory=list)
-    example: str = ""
-
-    def add(self, cells: pa.Array, is_aside: Bools) -> tuple[Bools, Bools]:
-        """Returns which of the cells hold a value, and which hold other text."""
-        distinct, rows = self._distinct(cells)
-        if self.style is None:
-            self.cells.append(cells)
-            is_value = matches(distinct, r"^[^\d]{0,20}\d\d?[^\d]{0,12}\d")
-        else:
-            self.style = settled(self.style, distinct)
-            values = parse_numbers(distinct, self.style)
-            # A copy lets Arrow reuse its memory for the next block.
-            self.values.append(values[rows].copy())
-            is_value = ~np.isnan(values)
-        is_text = ~is_value
-        if is_text.any():
-            is_text[is_text] = ~matches(distinct.filter(is_text), f"^$|{MISSING}")
-        is_value, is_text = is_value[rows], is_text[rows] & ~is_aside
-        if is_text.any() and not self.example:
-            self.example = cells[int(is_text.argmax())].as_py()
-        self.is_text.append(is_text)
-        return is_value, is_text
-
-    def mixes_suffixes(self, usual: Kind) -> bool:
-        """Whether the numbers have suffixes but share none, which leaves them all as text."""
-        return usual is Kind.QUANTITY and not (self.style and self.style.suffix)
-
-    def _distinct(self, cells: pa.Array) -> tuple[pa.Array, Ints | slice]:
-        """The cells to examine, and each row's among them. Words are examined once each."""
-        if self.words is None:
-            return cells, slice(None)
-        encoded = cells.dictionary_encode()
-        self.words = [*self.words, encoded] if len(encoded.dictionary) <= MOST_CATEGORIES else None
-        return encoded.dictionary, encoded.indices.to_numpy()
-
-    def finish(self, position: int, label: str, name: str, unit: str) -> Column:
-        is_text = np.concatenate(self.is_text)
-        values = (
-            np.concatenate(self.values) if self.style else np.broadcast_to(np.nan, is_text.size)
-        )
-        self.values.clear()
-        unit = unit or unit_in_name(label) or (self.style.suffix if self.style else "")
-        cells = None if self.style else pa.chunked_array(self.cells)
-        categories = None
-        if self.words:
-            words = pa.chunked_array(self.words).combine_chunks()
-            categories = Categories(words.indices.to_numpy(), words.dictionary.to_pylist())
-        return Column(position, label, name, unit, values, is_text, self.example, cells, categories)
-
-
-def read_body(grid: Grid, layout: Layout, header: Header, notes: list[str]) -> list[Column]:
-    """Every column of the table, less the rows that are no data."""
-    width = _width(layout, header)
+def read_body(
+    grid: Grid,
+    layout: Layout,
+    header: Header,
+    last_line: int,
+    day_first: bool | None,
+    notes: list[str],
+) -> tuple[list[Column], Rows]:
+    width = max(len(layout.shape.kinds), len(header.names))
+    width = width if header.names else max(width, *(len(row.cells) for row in layout.probe))
     if grid.separator == "," and _splits_decimals(layout, header):
         raise InputError(
             "The rows have more cells than there are names, so the comma seems to be both the "
             "separator and the decimal mark. Export the table with semicolons or decimal points."
         )
-    check_value_count(max(grid.height, _expected_values(grid, layout)))
-    readers = _readers(grid, layout, width, notes)
-    repeated = _labels_above(layout)
-    facts, row_count = [], 0
-    for block in grid.blocks(layout.data[0].line, width + 1):
-        row_count += block.lines.size
-        check_value_count(row_count * width // 2)  # columns of text take room too
-        facts.append(_read_block(block, readers, layout, repeated).compacted())
+    first_line = layout.data[0].line
+    density = len(layout.data) / (layout.data[-1].line - first_line + 1)
+    expected = int((last_line - first_line + 1) * density) * len(layout.shape.value_columns)
+    check_value_count(max(last_line - first_line, expected))
+
+    samples = [[row.cell(column) for row in layout.probe] for column in range(width)]
+    readers = column_readers(samples, grid.decimal, grid.separator, notes)
+    parts, height = [], 0
+    for block in grid.blocks(first_line, width + 1):
+        if block.lines[0] > last_line:
+            break
+        block = block.until(last_line)
+        height += block.lines.size
+        check_value_count(height * width // 2)  # columns of text take room too
+        parts.append(_read_block(block, readers, layout, bool(header.names)))
 
     labels, units = ([*cells, *[""] * width][:width] for cells in (header.names, header.units))
-    names = distinct_names(labels)
-    columns = layout.shape.value_columns
-    if all(readers[c].mixes_suffixes(layout.shape.kinds[c]) for c in columns):
-        raise InputError(mixed_suffixes([names[c] for c in columns], readers[columns[0]].example))
-    keep = _data_rows(facts, layout, header, notes)
-    return [
-        reader.finish(position, labels[position], names[position], units[position]).keeping(keep)
-        for position, reader in enumerate(readers)
-    ]
-
-
-def _data_rows(facts: list[RowFacts], layout: Layout, header: Header, notes: list[str]) -> Bools:
-    rows = RowFacts.join(facts)
-    facts.clear()
-    _report_odd_lengths(rows, layout, header, notes)
-    return rows_to_keep(rows, layout.shape, notes)
-
-
-def _width(layout: Layout, header: Header) -> int:
-    width = max(len(layout.shape.kinds), len(header.names))
-    return width if header.names else max(width, *(len(row.cells) for row in layout.probe))
+    columns = []
+    for position, (reader, name) in enumerate(zip(readers, distinct_names(labels), strict=True)):
+        named = Column.of(position, labels[position], name, units[position], np.empty(0))
+        columns.append(reader.finish(named, day_first, notes))
+    return columns, Rows.join(parts)
 
 
 def _splits_decimals(layout: Layout, header: Header) -> bool:
@@ -142,106 +77,68 @@ def _splits_decimals(layout: Layout, header: Header) -> bool:
     return is_fragment and not any("." in cell for cell in cells)
 
 
-def _expected_values(grid: Grid, layout: Layout) -> int:
-    lines = layout.data[-1].line - layout.data[0].line + 1
-    rows = (grid.height - len(layout.above)) * len(layout.data) // lines
-    return rows * len(layout.shape.value_columns)
-
-
-def _readers(grid: Grid, layout: Layout, width: int, notes: list[str]) -> list[_ColumnReader]:
-    samples, are_stamps, are_words = [], [], []
-    for column in range(width):
-        cells = [(row.cell(column), kind_of(row.cell(column))) for row in layout.probe]
-        kinds = [kind for _, kind in cells if kind not in ABSENT]
-        are_stamps.append(2 * kinds.count(Kind.STAMP) > len(kinds))
-        are_words.append(2 * kinds.count(Kind.WORD) > len(kinds))
-        samples.append([cell for cell, kind in cells if kind in (Kind.NUMBER, Kind.QUANTITY)])
-    styles = choose_styles(samples, grid.decimal, grid.separator, notes)
-    return [
-        _ColumnReader(None if is_stamp else style, [] if is_words else None)
-        for style, is_stamp, is_words in zip(styles, are_stamps, are_words, strict=True)
-    ]
-
-
-def _labels_above(layout: Layout) -> list[str]:
-    """The first cells of the header and preamble, by which their repeats are known."""
-    if layout.shape.kinds[0] is Kind.WORD:
-        labels = {row.cell(0) for row in layout.above[-1:]} - {r.cell(0) for r in layout.probe}
-    else:
-        labels = {row.cell(0) for row in layout.above}
-    return [label for label in labels if kind_of(label) is Kind.WORD]
-
-
-def _read_block(
-    block: Block, readers: Sequence[_ColumnReader], layout: Layout, repeated: list[str]
-) -> RowFacts:
-    first, shape, size = block.column(0), layout.shape, block.lines.size
-    is_comment, is_repeat = np.zeros(size, bool), np.zeros(size, bool)
+def _read_block(block: Block, readers: Sequence[Reader], layout: Layout, has_names: bool) -> Rows:
+    first, kinds, size = block.column(0).text, layout.shape.kinds, block.lines.size
+    is_comment, is_repeat = np.zeros((2, size), bool)
     if may_contain(first, *COMMENT_MARKS):
         is_comment = matches(first, COMMENT) & (~matches(first, MISSING) | matches(first, "^#$"))
-    if may_contain(first, *(label.encode() for label in repeated)):
-        is_repeat = pc.is_in(first, pa.array(repeated)).to_numpy(
-            zero_copy_only=False, writable=True
-        )
-    is_aside = is_comment | is_repeat
+    if may_contain(first, *(label.encode() for label in layout.labels)):
+        is_repeat = _is_among(first, layout.labels)
 
-    values, texts = np.zeros(size, np.int16), np.zeros(size, np.int16)
-    is_labeled, is_summary = np.zeros(size, bool), np.zeros(size, bool)
+    values, texts = np.zeros((2, size), np.int16)
+    is_labeled, is_summary = np.zeros((2, size), bool)
     for position, reader in enumerate(readers):
-        is_value, is_text = reader.add(block.column(position), is_aside)
-        if position < len(shape.kinds) and shape.kinds[position] is not Kind.WORD:
-            values += is_value
-        if position in shape.value_columns:
-            texts += is_text
+        is_value, is_text = reader.add(block.column(position), is_comment | is_repeat)
+        kind = kinds[position] if position < len(kinds) else Kind.WORD
+        if (
+            kind is Kind.QUANTITY
+            and isinstance(reader, NumberReader)
+            and not reader.suffixes.powers
+        ):
+            is_value, is_text = is_value | is_text, np.zeros(size, bool)  # a note will explain
+        values += is_value & (kind is not Kind.WORD)
+        texts += is_text & (kind in (Kind.NUMBER, Kind.QUANTITY, Kind.STAMP))
         if position == 0 and is_text.any():
-            is_summary = matches(first, SUMMARY)
-            expects_text = shape.kinds[0] is Kind.WORD or reader.mixes_suffixes(shape.kinds[0])
-            is_labeled = is_text & (not expects_text)
+            is_summary, is_labeled = matches(first, SUMMARY), is_text & (kind is not Kind.WORD)
 
-    is_empty = values + texts == 0
-    has_names = (values == 0) & (texts >= 2)
-    if is_empty.any():
-        for position in range(len(readers)):
-            is_empty &= pc.binary_length(block.column(position)).to_numpy() == 0
-    if has_names.any():
-        pair = [block.column(position) for position in shape.value_columns[-2:]]
-        has_names &= pc.not_equal(*pair).to_numpy(zero_copy_only=False)
-        for row in layout.above[-6:]:  # a repeated header may begin with a blank cell
-            cell = row.cell(shape.value_columns[-1])
-            is_repeat |= has_names & pc.equal(pair[-1], cell).to_numpy(zero_copy_only=False)
+    roles = np.full(size, Role.DATA, np.int8)
     overflows = block.lengths > len(readers)
     if overflows.any():
-        overflows &= matches(block.column(len(readers)), r"^[-+.]?\d")
-    return RowFacts(
-        lines=block.lines,
-        lengths=np.minimum(block.lengths, len(readers) + 1).astype(np.int16),
-        values=values,
-        texts=texts,
-        is_comment=is_comment,
-        is_repeat=is_repeat,
-        is_empty=is_empty,
-        is_labeled=is_labeled,
-        is_summary=is_summary,
-        has_names=has_names,
-        overflows=overflows & ~is_aside,
-    )
+        roles[overflows & matches(block.column(len(readers)).text, r"^[-+.]?\d")] = Role.TOO_LONG
+    is_odd = (values <= texts) | is_comment | is_repeat | is_labeled | is_summary
+    lengths = np.minimum(block.lengths, len(readers) + 1).astype(np.int16)
+    if not (odd := np.flatnonzero(is_odd)).size:
+        return Rows(block.lines, lengths, roles, {})
+
+    cells = [block.column(position).text.take(odd) for position in range(len(readers) + 1)]
+    lines = pc.utf8_trim_whitespace(pc.binary_join_element_wise(*cells, " "))
+    values, texts, is_labeled = values[odd], texts[odd], is_labeled[odd]
+    last_two = [cells[position] for position in layout.shape.value_columns[-2:]]
+    is_wordy = (values == 0) | is_labeled & (texts > values)
+    is_names = is_wordy & (texts >= 2)
+    is_names &= pc.not_equal(last_two[0], last_two[-1]).to_numpy(zero_copy_only=False)
+    above = [" ".join(row.cells).strip() for row in layout.above[-6:]]
+    # The first that holds is the row's role.
+    tests = {
+        Role.BLANK: lengths[odd] == 0,
+        Role.COUNT: matches(lines, COUNT) & (not has_names),
+        Role.COMMENT: is_comment[odd],
+        Role.REPEAT: is_repeat[odd] | is_names & _is_among(lines, above),
+        Role.EMPTY: (values == 0) & matches(lines, "^$"),
+        Role.NAMES: is_names,
+        Role.REMARK: is_wordy
+        & is_labeled
+        & ((texts <= 1) | (texts < len(layout.shape.value_columns))),
+        Role.SUMMARY: is_summary[odd] & is_labeled,
+        Role.LABELED: (values > 0) & (is_labeled | is_summary[odd]),
+        Role.DATA: values > 0,
+        Role.MISSING: (texts == 0) & (lengths[odd] >= len(kinds)),
+    }
+    roles[odd] = np.select(list(tests.values()), list(tests), Role.FLAWED)
+    worded = np.flatnonzero(np.isin(roles[odd], (Role.NAMES, Role.REMARK)))[:_MOST_REMARKS_KEPT]
+    remarks = zip(block.lines[odd[worded]].tolist(), lines.take(worded).to_pylist(), strict=True)
+    return Rows(block.lines, lengths, roles, dict(remarks))
 
 
-def _report_odd_lengths(rows: RowFacts, layout: Layout, header: Header, notes: list[str]) -> None:
-    is_data = (rows.values > 0) & ~rows.is_comment & ~rows.is_repeat & ~rows.is_labeled
-    long_lines = rows.lines[rows.overflows & is_data]
-    lengths: Ints = rows.lengths[is_data]
-    exceeds_names = bool(header.names) and len(layout.shape.kinds) > len(header.names)
-    is_ragged = exceeds_names and np.sum(lengths <= len(header.names)) > 0.05 * lengths.size
-    ends_in_number = layout.shape.kinds[-1] is Kind.NUMBER
-    if long_lines.size > max(5, 0.1 * lengths.size) or (is_ragged and ends_in_number):
-        raise InputError(
-            "The rows differ in how many values they have, and some have more than there are "
-            "columns. If numbers contain the separator, put them in quotes or export them with "
-            "another one. Otherwise set the separator or the header line."
-        )
-    if long_lines.size:
-        notes.append(
-            f"Values past the last column were left out of {count(long_lines.size, 'row')}, "
-            f"first on line {long_lines[0]}."
-        )
+def _is_among(cells: pa.Array, texts: Sequence[str]) -> Bools:
+    return pc.is_in(cells, pa.array(texts, pa.string())).to_numpy(zero_copy_only=False)

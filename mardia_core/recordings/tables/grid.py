@@ -1,6 +1,6 @@
-"""Rows of text cells: what text files and sheets have in common."""
+"""Rows of cells: what text files and sheets have in common."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import zip_longest
 from typing import NamedTuple, Protocol, TypeVar
@@ -8,7 +8,7 @@ from typing import NamedTuple, Protocol, TypeVar
 import numpy as np
 import pyarrow as pa
 
-from mardia_core.arrays import Ints
+from mardia_core.arrays import Floats, Ints
 
 _Item = TypeVar("_Item")
 
@@ -24,11 +24,19 @@ class Row(NamedTuple):
         return self.cells[column] if column < len(self.cells) else ""
 
 
+class Cells(NamedTuple):
+    """A stretch of a column. A sheet's numbers and times stand beside the text, which is blank."""
+
+    text: pa.Array
+    numbers: Floats | None = None
+    times: Floats | None = None
+
+
 @dataclass(frozen=True)
 class Block:
     """Many rows by column, with each row's line number and how many cells it had."""
 
-    columns: list[pa.Array]
+    columns: list[Cells]
     lines: Ints
     lengths: Ints
 
@@ -36,26 +44,36 @@ class Block:
     def from_rows(cls, rows: Sequence[Row], width: int) -> "Block":
         columns = zip_longest(*(row.cells[:width] for row in rows), fillvalue="")
         return cls(
-            [pa.array(column, pa.string()) for column in columns],
+            [Cells(pa.array(column, pa.string())) for column in columns],
             np.array([row.line for row in rows], np.int32),
             np.array([len(row.cells) for row in rows], np.int32),
         )
 
     @classmethod
-    def regular(cls, columns: list[pa.Array], first_line: int) -> "Block":
-        lines = np.arange(first_line, first_line + len(columns[0]), dtype=np.int32)
+    def regular(cls, columns: list[Cells], first_line: int) -> "Block":
+        lines = np.arange(first_line, first_line + len(columns[0].text), dtype=np.int32)
         return cls(columns, lines, np.full_like(lines, len(columns)))
 
-    def column(self, index: int) -> pa.Array:
-        return self.columns[index] if index < len(self.columns) else pa.repeat("", len(self.lines))
+    def column(self, index: int) -> Cells:
+        is_there = index < len(self.columns)
+        return self.columns[index] if is_there else Cells(pa.repeat("", len(self.lines)))
+
+    def until(self, last_line: int) -> "Block":
+        end = int(np.searchsorted(self.lines, last_line, "right"))
+        columns = [Cells._make(p if p is None else p[:end] for p in c) for c in self.columns]
+        return Block(columns, self.lines[:end], self.lengths[:end])
 
 
 class Grid(Protocol):
-    """`separator` is empty for a sheet. `decimal` is set if the grid itself settles the mark."""
+    """`separator` is empty for a sheet. `decimal` is set if the grid itself settles the mark.
+
+    A file that `is_closed` ends as it should, and not in the middle of a line.
+    """
 
     separator: str
     decimal: str | None
     height: int
+    is_closed: bool
 
     def rows(self) -> Iterator[Row]:
         """Every row, one at a time, to study the layout."""
@@ -64,25 +82,11 @@ class Grid(Protocol):
         """The rows from one line on, in bulk. Columns past `width` may be left out."""
 
 
-class CellGrid:
-    """A grid whose cells are already apart, in columns of one length."""
+class Page(Grid, Protocol):
+    """A grid as the file holds it."""
 
-    def __init__(self, columns: list[pa.Array], decimal: str | None, separator: str = "") -> None:
-        self._columns = columns
-        self.decimal = decimal
-        self.separator = separator
-        self.height = len(columns[0]) if columns else 0
-
-    def rows(self) -> Iterator[Row]:
-        for start in range(0, self.height, 100):
-            columns = [column[start : start + 100].to_pylist() for column in self._columns]
-            for line, cells in enumerate(zip(*columns, strict=True), start + 1):
-                yield Row(line, list(cells))
-
-    def blocks(self, first_line: int, width: int) -> Iterator[Block]:
-        yield Block.regular(
-            [cells[first_line - 1 :] for cells in self._columns[:width]], first_line
-        )
+    def turned(self, lines: Collection[int]) -> Grid:
+        """These lines as the columns of another grid."""
 
 
 def spread(items: Sequence[_Item], count: int) -> Sequence[_Item]:

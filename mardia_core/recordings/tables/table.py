@@ -1,135 +1,160 @@
 """From a grid of cells to a recording."""
 
+import re
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from mardia_core.arrays import Bools
 from mardia_core.errors import InputError
+from mardia_core.recordings.column import Column
 from mardia_core.recordings.guards import check_value_count
-from mardia_core.recordings.model import Channel, Recording
+from mardia_core.recordings.model import Recording
+from mardia_core.recordings.naming import distinct_names
 from mardia_core.recordings.options import ReadOptions
 from mardia_core.recordings.phrases import excerpt
-from mardia_core.recordings.tables.axes import find_axes
+from mardia_core.recordings.signals.assemble import recording_of
+from mardia_core.recordings.signals.screening import holds_numbers
+from mardia_core.recordings.signals.wrapped import as_one_series
 from mardia_core.recordings.tables.body import read_body
-from mardia_core.recordings.tables.column import Column
-from mardia_core.recordings.tables.counters import is_ramp
-from mardia_core.recordings.tables.first_row import report_doubtful_first_row, with_numbers_as_names
-from mardia_core.recordings.tables.grid import Grid, Row
-from mardia_core.recordings.tables.headers import Header, find_header
-from mardia_core.recordings.tables.layout import Layout, find_layout, read_head
-from mardia_core.recordings.tables.long_format import separate_series
-from mardia_core.recordings.tables.monthly import as_monthly_series
-from mardia_core.recordings.tables.preamble import Stated, read_preamble
-from mardia_core.recordings.tables.screening import report_missing, screen_columns
-from mardia_core.recordings.tables.sentinels import mask_sentinels
-from mardia_core.recordings.tables.tallies import leading_rate, rows_without_tallies, unwrapped
-from mardia_core.recordings.tables.timing import find_timing
-from mardia_core.recordings.tables.transposing import lies_in_rows, transpose
-from mardia_core.recordings.triggers import find_triggers
+from mardia_core.recordings.tables.grid import Grid, Page, Row
+from mardia_core.recordings.tables.layout.first_row import (
+    report_doubtful_first_row,
+    with_numbers_as_names,
+)
+from mardia_core.recordings.tables.layout.headers import Header, find_header
+from mardia_core.recordings.tables.layout.preamble import read_preamble
+from mardia_core.recordings.tables.layout.rows import Rows, rows_to_keep, without_stub
+from mardia_core.recordings.tables.layout.sections import Section, find_sections
+from mardia_core.recordings.tables.layout.shape import Layout, Shape, find_layout, read_head
+from mardia_core.recordings.tables.layout.tallies import leading_rate, rows_without_tallies
+from mardia_core.recordings.tables.layout.transposing import with_channels_in_columns
+from mardia_core.recordings.time.timing import Rate
 from mardia_core.text import count, quoted
 
-
-def check_options(options: ReadOptions) -> None:
-    if options.decimal not in (None, ".", ","):
-        raise InputError("The decimal mark must be a point or a comma.")
-    if options.channels_in not in (None, "columns", "rows"):
-        raise InputError('The channels must lie in "columns" or in "rows".')
-    if options.header_line is not None and options.header_line < 0:
-        raise InputError("The header line is counted from 1, or is 0 if there are no names.")
+# A table or sheet with fewer rows than this is more likely settings or a summary than the data.
+ROWS_OF_A_RECORDING = 30
 
 
-# Values may be as large as floats go, and a column that overflows is simply no time axis.
-@np.errstate(all="ignore")
-def read_table(grid: Grid, options: ReadOptions, notes: list[str]) -> Recording:
-    grid, head, preamble = _with_channels_in_columns(grid, options, notes)
+@dataclass(frozen=True)
+class _Table:
+    """What was read from some lines, which may prove to be several `sections`."""
+
+    layout: Layout
+    header: Header
+    columns: list[Column]
+    rows: Rows
+    sections: list[Section]
+    notes: list[str]
+
+
+@np.errstate(all="ignore")  # values may be as large as floats go
+def read_table(page: Page, options: ReadOptions, notes: list[str]) -> Recording:
+    """The table that `options.part` names, or else the first of some length."""
+    if (options.header_line or 0) >= page.height > 0 and options.channels_in != "rows":
+        raise InputError(
+            f"No data follows line {options.header_line}: the table has "
+            f"{count(page.height, 'line')}. Set another header line."
+        )
+    grid, preamble = with_channels_in_columns(page, options, notes)
+    table = _read(grid, range(1, grid.height + 1), options)
+    sections = table.sections
+    if len(sections) == 1 and options.part is None:
+        return _recording(grid, table, preamble, options, notes)
+
+    names = [f"Table {n}: {s.title}".rstrip(": ") for n, s in enumerate(sections, 1)]
+    index = _chosen(table, names, options)
+    lines = sections[index].lines
+    if options.part is None:
+        others = [name for name in names if name != names[index]]
+        notes.append(
+            f"Of {len(names):,} tables, {quoted([names[index]])} was read, on lines {lines[0]} to "
+            f"{lines[-1]}. {quoted(others, 4)} can be chosen instead."
+        )
+    preamble += table.layout.above if lines.stop > table.layout.data[0].line else []
+    if options.header_line and options.header_line not in lines:
+        options = replace(options, header_line=None)
+    del table
+    table = _read(grid, lines, options)
+    if (own := _own_section(table)) is not table.sections[-1]:
+        notes.append(f"Another table begins on line {own.lines.stop} and was left out.")
+        table = _read(grid, range(lines.start, own.lines.stop), options)
+    recording = _recording(grid, table, preamble, options, notes)
+    return replace(recording, parts=tuple(names), part=names[index])
+
+
+def _read(grid: Grid, lines: range, options: ReadOptions) -> _Table:
+    notes: list[str] = []
+    head = read_head(grid, lines, options.header_line)
     layout = find_layout(head, grid.separator, options.header_line)
     if options.header_line is None:
         layout = with_numbers_as_names(layout, notes)
     header = find_header(layout, grid.separator, options.header_line)
-    stated = read_preamble([*preamble, *_rows_around_data(layout)])
     _report_header(layout, header, notes)
+    columns, rows = read_body(grid, layout, header, lines[-1], options.day_first, notes)
+    sections = find_sections(layout, rows, columns, lines, options.keep_rows)
+    return _Table(layout, header, columns, rows, sections, notes)
 
-    columns = read_body(grid, layout, header, notes)
-    numeric, stamped, textual, names = screen_columns(columns, layout.shape, notes)
-    del columns
-    _check_column_names(options, names, numeric)
-    if not stamped and options.channels_in is None:
-        numeric = unwrapped(numeric, stated.count, notes)
-    if not options.keep_rows:
+
+def _own_section(table: _Table) -> Section:
+    return next(s for s in table.sections if table.layout.data[0].line in s.lines)
+
+
+def _chosen(table: _Table, names: list[str], options: ReadOptions) -> int:
+    if options.part is None:
+        first = table.sections.index(_own_section(table))
+        heights = [min(section.height, ROWS_OF_A_RECORDING) for section in table.sections[first:]]
+        return first if options.header_line else first + heights.index(max(heights))
+    if len(names) == 1:
+        raise InputError(
+            "There is one table, and no sheets or arrays to choose from. Leave that unset."
+        )
+    number = re.fullmatch(r"(?i)table (\d{1,6})(:.*)?", options.part)
+    if not number or not 0 < int(number[1]) <= len(names):
+        raise InputError(f"There is no {excerpt(options.part)}. Choose one of {quoted(names, 12)}.")
+    return int(number[1]) - 1
+
+
+def _recording(
+    grid: Grid, table: _Table, preamble: Sequence[Row], options: ReadOptions, notes: list[str]
+) -> Recording:
+    layout, shape = table.layout, table.layout.shape
+    notes += table.notes
+    # Settings may also stand to the left of the first rows.
+    margin = shape.value_columns[0]
+    beside = [row._replace(cells=row.cells[:margin]) for row in layout.data[:40] if margin > 1]
+    stated, samples = read_preamble([*beside, *layout.above], preamble)
+
+    keep = rows_to_keep(table.rows, shape, len(table.header.names), notes)
+    columns = [column.keeping(keep) for column in table.columns]
+    table.columns.clear()
+    columns = [column for column in columns if not _is_margin(column, shape)]
+    names = distinct_names([column.label for column in columns])
+    columns = [replace(column, name=name) for column, name in zip(columns, names, strict=True)]
+    if series := as_one_series(columns, samples, options.channels_in, notes):
+        return recording_of([series], stated, options, notes)
+
+    keep = without_stub(table.rows, keep, shape, grid.is_closed, notes)[keep]
+    columns = [column.keeping(keep) for column in columns]
+    numeric = [column for column in columns if holds_numbers(column)]
+    if numeric and not options.keep_rows:
         keep = rows_without_tallies(numeric, notes)
         if rate := leading_rate(numeric, notes):
-            keep[:2], stated = False, replace(stated, sample_rate=rate)
+            keep[:2], stated = False, replace(stated, rate=Rate(rate))
         if keep[0] and options.header_line is None:
             report_doubtful_first_row(numeric, layout.data[0].line, notes)
-        numeric, stamped, textual = (
-            [column.keeping(keep) for column in columns] for columns in (numeric, stamped, textual)
-        )
-        if not stamped and options.time_column is None and not options.signal_columns:
-            numeric, textual = as_monthly_series(numeric, textual, notes)
-    check_value_count(len(numeric) * numeric[0].values.size)
-
-    axes = find_axes(numeric, stamped, options, stated.time_unit, notes)
-    axes, is_mixed = separate_series(axes, textual, options.keep_rows, notes)
-    signals = axes.signals
-    if options.missing is None:
-        signals = mask_sentinels(signals, stated.missing, notes)
-    if not any(column.present.size for column in signals):
-        raise InputError(
-            "The table has no values to test besides its times. Check the time column and the "
-            "missing values."
-        )
-    timing = find_timing(axes, _empty_rows(axes.signals), stated.sample_rate, options, notes)
-    signals = report_missing(signals, axes.signals, timing, notes)
-    ramp = _leading_ramp(signals, options, notes) if axes.time is None else None
-    triggers, trigger_notes = find_triggers([column.name for column in signals], options)
-    channels = [
-        Channel(
-            column.name,
-            timing.arrange(column.values),
-            timing.sample_rate,
-            column.unit or _stated_unit(stated, column, len(signals)),
-            auxiliary=column is ramp or column.name in triggers,
-        )
-        for column in signals
-    ]
-    return Recording(
-        tuple(channels),
-        (*notes, *trigger_notes),
-        start_time=timing.start_time,
-        uneven=timing.uneven or is_mixed,
-        columns=tuple(names),
-    )
+        columns = [column.keeping(keep) for column in columns]
+    check_value_count(len(numeric) * int(keep.sum()))
+    return recording_of(columns, stated, options, notes)
 
 
-def _with_channels_in_columns(
-    grid: Grid, options: ReadOptions, notes: list[str]
-) -> tuple[Grid, list[Row], list[Row]]:
-    """The grid to read, its first rows, and any preamble that turning it left behind."""
-    head: list[Row] = []
-    if options.channels_in != "rows":
-        if (options.header_line or 0) >= grid.height > 0:
-            raise InputError(
-                f"No data follows line {options.header_line}: the table has "
-                f"{count(grid.height, 'line')}. Set another header line."
-            )
-        head = read_head(grid, options.header_line)
-        if options.channels_in or options.header_line or not lies_in_rows(grid, head):
-            return grid, head, []
-        notes.append(
-            "The table is much wider than long, so each row was read as a channel. If that is "
-            "wrong, set the channels to lie in columns."
-        )
-    grid, preamble = transpose(grid)
-    return grid, read_head(grid, options.header_line), preamble
-
-
-def _rows_around_data(layout: Layout) -> list[Row]:
-    """The rows above the data, and the settings that may stand to the left of its first rows."""
-    margin = layout.shape.value_columns[0]
-    beside = [row._replace(cells=row.cells[:margin]) for row in layout.data[:40] if margin > 1]
-    return [*beside, *layout.above]
+def _is_margin(column: Column, shape: Shape) -> bool:
+    """An unnamed column that is empty, or holds a few remarks and settings beside the data."""
+    if column.label or column.position in shape.value_columns:
+        return False
+    rows, texts = column.values.size, int(column.is_text.sum())
+    most = min(40, 0.8 * rows) if texts else min(5, 0.1 * rows)
+    return column.is_time or column.present.size + texts <= most
 
 
 def _report_header(layout: Layout, header: Header, notes: list[str]) -> None:
@@ -147,43 +172,3 @@ def _report_header(layout: Layout, header: Header, notes: list[str]) -> None:
     is_single = len(layout.shape.kinds) == 1
     if empty := sum((is_single or bool(row.cells)) and not any(row.cells) for row in below):
         notes.append(f"Skipped {count(empty, 'empty row')} before the first values.")
-
-
-def _check_column_names(options: ReadOptions, names: list[str], numeric: Sequence[Column]) -> None:
-    for name in filter(None, (options.time_column, *options.signal_columns)):
-        if name not in names:
-            raise InputError(
-                f"There is no column {excerpt(name)}. The columns are {quoted(names, 40)}."
-            )
-    for name in options.signal_columns:
-        if name == options.time_column:
-            raise InputError(f"The column {excerpt(name)} can't be both the time and a signal.")
-        if all(column.name != name for column in numeric):
-            raise InputError(f"The column {excerpt(name)} holds no numbers, so it is no signal.")
-
-
-def _empty_rows(signals: Sequence[Column]) -> Bools:
-    is_empty = np.ones(signals[0].values.size, bool)
-    for column in signals:
-        is_empty &= np.isnan(column.values)
-    return is_empty
-
-
-def _leading_ramp(
-    signals: Sequence[Column], options: ReadOptions, notes: list[str]
-) -> Column | None:
-    first = signals[0]
-    is_wanted = first.name in options.signal_columns or options.time_column == ""
-    if len(signals) == 1 or is_wanted or not is_ramp(first):
-        return None
-    notes.append(
-        f"{excerpt(first.name)} moves in equal steps, like an axis, so it is tested only if "
-        "chosen. If it is the time, set the time column."
-    )
-    return first
-
-
-def _stated_unit(stated: Stated, column: Column, channels: int) -> str:
-    if len(stated.units) == 1:
-        return stated.units[0] if channels == 1 else ""
-    return stated.units[column.position] if column.position < len(stated.units) else ""

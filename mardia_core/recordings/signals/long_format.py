@@ -1,0 +1,154 @@
+"""Tables that hold several series in one column, stacked or taking turns."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import combinations
+
+import numpy as np
+import pyarrow as pa
+
+from mardia_core.arrays import Floats, Ints
+from mardia_core.limits import MAX_VALUES
+from mardia_core.recordings.column import MOST_CATEGORIES, MOST_COLUMNS, Column
+from mardia_core.recordings.naming import distinct_names
+from mardia_core.recordings.time.axes import Axes
+from mardia_core.recordings.time.fields import is_named_for_date
+from mardia_core.recordings.time.timeline import Timeline, steps_of
+from mardia_core.recordings.time.timing import UNDO
+from mardia_core.text import count, quoted
+
+_SERIES_WORD = re.compile(
+    r"id|site|stations?|stn|sensor|channel|device|node|subject|series|variable|parameter|symbol|"
+    r"ticker|entity|country|firm"
+)
+_REMEDY = "If they are several series, give each a column of its own."
+_MOST_KEYS_TRIED = 6
+_MOST_SLOTS_PER_ROW = 10
+
+
+@dataclass(frozen=True, eq=False)
+class _Key:
+    """Columns that may say which series a row belongs to. `codes` index the `names`."""
+
+    columns: tuple[Column, ...]
+    codes: Ints
+    names: Sequence[str]
+
+
+def separate_series(
+    axes: Axes, textual: Sequence[Column], keep_rows: bool, notes: list[str]
+) -> tuple[Axes, bool]:
+    """A channel for each series if a column tells them apart, and whether any remain mixed."""
+    rows_per_time = _rows_per_time(axes.time) if axes.time else 1
+    if axes.time is None or rows_per_time < 4 / 3:
+        return axes, _warn_of_named_series(textual, notes)
+    timed = np.flatnonzero(np.isfinite(axes.time.seconds))
+    grid = None
+    for key in _keys(textual, axes.signals):
+        times, slots = grid = grid or _distinct(axes.time.seconds[timed])
+        signals = [column for column in axes.signals if column not in key.columns]
+        channels = len(signals) * len(key.names)
+        is_sparse = len(key.names) * times.size > _MOST_SLOTS_PER_ROW * timed.size
+        if is_sparse or not signals or np.bincount(key.codes[timed] * times.size + slots).max() > 1:
+            continue
+        found = f"{quoted([c.name for c in key.columns])} tells {len(key.names):,} series apart"
+        if keep_rows or channels > MOST_COLUMNS or channels * times.size > MAX_VALUES:
+            notes.append(f"The times repeat, and {found}. They were kept mixed as one.")
+            return axes, True
+        notes.append(f"The times repeat, and {found}, so each got its own channels. {UNDO}")
+        if untimed := key.codes.size - timed.size:
+            notes.append(f"Left out {count(untimed, 'row')} without a time.")
+        separated = _separated(signals, key, timed, slots)
+        return Axes(separated, replace(axes.time, seconds=times), None), False
+
+    notes.append(f"Many rows share a time, and were read as one series. {_REMEDY}")
+    period = round(rows_per_time)
+    return axes, any(_takes_turns(column.values, period) for column in axes.signals)
+
+
+def _rows_per_time(timeline: Timeline) -> float:
+    steps = timeline.steps
+    if np.any(steps < 0) and np.any(steps > 0):
+        steps = steps_of(np.sort(timeline.seconds))
+    return (steps.size + 1) / (int(np.count_nonzero(steps)) + 1)
+
+
+def _distinct(values: Floats | Ints) -> tuple[Floats, Ints]:
+    """The distinct values in order, and each row's index among them. Hashing beats sorting."""
+    encoded = pa.array(values + 0).dictionary_encode()  # adding 0 makes -0.0 and 0.0 one
+    distinct = encoded.dictionary.to_numpy()
+    order = np.argsort(distinct)
+    return distinct[order].astype(float), np.argsort(order)[encoded.indices.to_numpy()]
+
+
+def _keys(textual: Sequence[Column], signals: Sequence[Column]) -> Iterator[_Key]:
+    """Single columns first, then pairs, such as a site and a quantity."""
+    found = [*map(_text_key, textual), *map(_number_key, signals)]
+    singles = [key for key in found if key and not is_named_for_date(key.columns[0])]
+    yield from singles[:_MOST_KEYS_TRIED]
+    for first, second in combinations(singles[:_MOST_KEYS_TRIED], 2):
+        size = len(second.names)
+        pairs, codes = np.unique(first.codes * size + second.codes, return_inverse=True)
+        names = [f"{first.names[pair // size]} {second.names[pair % size]}" for pair in pairs]
+        yield _Key(first.columns + second.columns, codes, names)
+
+
+def _text_key(column: Column) -> _Key | None:
+    if column.categories is None:
+        return None
+    used, codes = _distinct(column.categories.codes)
+    names = [column.categories.names[int(code)] for code in used]
+    return _Key((column,), codes, names) if 1 < len(names) <= codes.size / 3 else None
+
+
+def _number_key(column: Column) -> _Key | None:
+    """Numbers that come round again may count within a second, so they need a telling name."""
+    runs = np.count_nonzero(np.diff(column.values)) + 1
+    is_named = _is_named_for_series(column)
+    is_complete = column.present.size == column.values.size
+    if not ((is_named or runs <= MOST_CATEGORIES) and is_complete and column.is_whole):
+        return None
+    numbers, codes = _distinct(column.values)
+    is_few = 1 < numbers.size <= min(MOST_CATEGORIES, codes.size / 3)
+    if not is_few or not (is_named or runs == numbers.size):
+        return None
+    return _Key((column,), codes, [f"{column.name} {number:.0f}" for number in numbers])
+
+
+def _is_named_for_series(column: Column) -> bool:
+    return any(map(_SERIES_WORD.fullmatch, column.words))
+
+
+def _separated(signals: Sequence[Column], key: _Key, timed: Ints, slots: Ints) -> list[Column]:
+    cells, shape = (key.codes[timed], slots), (len(key.names), slots.max() + 1)
+    columns = []
+    for signal in signals:
+        values, is_text = np.full(shape, np.nan), np.zeros(shape, bool)
+        values[cells], is_text[cells] = signal.values[timed], signal.is_text[timed]
+        for row, name in enumerate(key.names):
+            name = name if len(signals) == 1 else f"{signal.name}, {name}"
+            columns.append(replace(signal, name=name, values=values[row], is_text=is_text[row]))
+    names = distinct_names([column.name for column in columns])
+    return [replace(column, name=name) for column, name in zip(columns, names, strict=True)]
+
+
+def _takes_turns(values: Floats, period: int) -> bool:
+    """Under a coarse clock, a value is closest to the next one, and not to that a tick later."""
+    if period < 2 or values.size < 10 * period:
+        return False
+    values = values[: 1000 * period]
+    near, far = (np.nansum(abs(values[lag:] - values[:-lag])) for lag in (1, period))
+    return bool(0 < far < 0.5 * near)  # what repeats exactly is a count within the tick
+
+
+def _warn_of_named_series(textual: Sequence[Column], notes: list[str]) -> bool:
+    """Series that share no times can't be lined up."""
+    for column in filter(_is_named_for_series, textual):
+        if key := _text_key(column):
+            notes.append(
+                f"By {quoted([column.name])} the rows belong to {quoted(key.names, 3)}, but were "
+                f"read as one series. {_REMEDY}"
+            )
+            return True
+    return False

@@ -1,0 +1,1 @@
+"""Where among the cells the names, the data and the remarks are."""

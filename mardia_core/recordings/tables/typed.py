@@ -1,0 +1,68 @@
+"""A table whose columns come with their types, as in a Parquet file."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pyarrow as pa
+
+from mardia_core.recordings.column import Column
+from mardia_core.recordings.model import Recording
+from mardia_core.recordings.naming import distinct_names
+from mardia_core.recordings.options import ReadOptions
+from mardia_core.recordings.signals.assemble import Stated, recording_of
+from mardia_core.recordings.signals.screening import NoTableError
+from mardia_core.recordings.tables.grid import Cells, spread
+from mardia_core.recordings.tables.values.reader import column_readers
+from mardia_core.recordings.time.typed import typed_column
+from mardia_core.text import quoted
+
+
+def read_typed_table(table: pa.Table, options: ReadOptions, notes: Sequence[str] = ()) -> Recording:
+    """The signals among columns of numbers, dates, times, durations and text.
+
+    Build the table with `pa.table({name: array})`. Nulls are missing values.
+    """
+    notes, columns, others = list(notes), [], []
+    if table.num_rows < 2:
+        raise NoTableError
+    for position, name in enumerate(distinct_names(table.column_names)):
+        column = _column(
+            position, table.column_names[position], name, table[position], options, notes
+        )
+        if column:
+            columns.append(column)
+        else:
+            others.append(name)
+    if others:
+        notes.append(f"Left out as neither numbers, times nor text: {quoted(others)}.")
+    return recording_of(columns, Stated(), options, notes)
+
+
+def _column(
+    position: int,
+    label: str,
+    name: str,
+    cells: pa.ChunkedArray,
+    options: ReadOptions,
+    notes: list[str],
+) -> Column | None:
+    kind, types = cells.type, pa.types
+    if types.is_dictionary(kind):
+        return _column(position, label, name, cells.cast(kind.value_type), options, notes)
+    if types.is_string(kind) or types.is_large_string(kind) or types.is_boolean(kind):
+        cells = cells.cast(pa.string()).fill_null("")
+        sample = [cells[row].as_py() for row in spread(range(len(cells)), 200)]
+        (reader,) = column_readers([sample], options.decimal, "", notes)
+        for chunk in filter(len, cells.chunks):
+            reader.add(Cells(chunk), np.zeros(len(chunk), bool))
+        return reader.finish(
+            Column.of(position, label, name, "", np.empty(0)), options.day_first, notes
+        )
+    if types.is_time(kind):
+        cells = cells.cast(pa.time64("ns")).cast(pa.int64()).cast(pa.duration("ns"))
+    elif types.is_decimal(kind):
+        cells = cells.cast(pa.string()).cast(pa.float64())  # a direct cast rounds wrongly
+    elif not types.is_primitive(kind) or types.is_null(kind) or types.is_interval(kind):
+        return None
+    zoned = types.is_timestamp(kind) and kind.tz is not None
+    return typed_column(position, label, name, "", cells.to_numpy(), zoned)

@@ -1,0 +1,1 @@
+"""From cells to numbers, times and words."""

@@ -1,0 +1,145 @@
+"""Gathering the cells of one column into numbers, times or words."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import chain
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from mardia_core.arrays import Bools, Floats, Ints
+from mardia_core.recordings.column import MOST_CATEGORIES, Categories, Column
+from mardia_core.recordings.phrases import excerpt
+from mardia_core.recordings.tables.grid import Cells
+from mardia_core.recordings.tables.values.buffers import matches
+from mardia_core.recordings.tables.values.cells import ABSENT, MISSING, Kind, kind_of
+from mardia_core.recordings.tables.values.numbers import (
+    evident_decimal,
+    first_decimal,
+    parse_numbers,
+    table_decimal,
+)
+from mardia_core.recordings.tables.values.suffixes import Suffixes, split_suffix
+from mardia_core.recordings.time.stamps import parse_stamps
+from mardia_core.recordings.time.typed import serial_stamps
+
+
+class NumberReader:
+    """`decimal` is blank for as long as the table has shown whole numbers only.
+
+    A column of words is read too, as it may turn to numbers further down.
+    """
+
+    def __init__(self, decimal: str, suffixes: Suffixes, has_words: bool) -> None:
+        self._decimal, self.suffixes = decimal, suffixes
+        self._words: list[pa.Array] | None = [] if has_words else None  # while they are few
+        self._values: list[Floats] = []
+        self._is_text: list[Bools] = []
+        self._example = self._converted = ""
+
+    def add(self, cells: Cells, is_aside: Bools) -> tuple[Bools, Bools]:
+        """Returns which of the cells hold a value, and which hold other text."""
+        distinct, rows = self._distinct(cells.text)
+        bare, converted = self.suffixes.removed(distinct)
+        self._converted = self._converted or converted
+        self._decimal = self._decimal or first_decimal(bare)
+        values = parse_numbers(bare, self._decimal)
+        is_text = _holds_text(distinct, np.isnan(values))[rows] & ~is_aside
+        # A copy lets Arrow reuse its memory for the next block.
+        values = (
+            values[rows].copy() if cells.numbers is None else np.fmax(values[rows], cells.numbers)
+        )
+        if is_text.any() and not self._example:
+            self._example = cells.text[int(is_text.argmax())].as_py()
+        self._values.append(values)
+        self._is_text.append(is_text)
+        return ~np.isnan(values), is_text
+
+    def _distinct(self, cells: pa.Array) -> tuple[pa.Array, Ints | slice]:
+        """The cells to examine, and each row's among them. Words are examined once each."""
+        if self._words is None:
+            return cells, slice(None)
+        encoded = cells.dictionary_encode()
+        is_few = len(encoded.dictionary) <= MOST_CATEGORIES
+        self._words = [*self._words, encoded] if is_few else None
+        return encoded.dictionary, encoded.indices.to_numpy()
+
+    def finish(self, column: Column, day_first: bool | None, notes: list[str]) -> Column:
+        """Fills in a column that has only its names."""
+        values, is_text = np.concatenate(self._values), np.concatenate(self._is_text)
+        self._values.clear()
+        if (is_infinite := np.isinf(values)).any():
+            values[is_infinite], is_text[is_infinite] = np.nan, True
+            self._example = self._example or "inf"
+        if self._converted and self._words is None:
+            unit = self.suffixes.unit or "plain numbers"
+            notes.append(f"Numbers such as {excerpt(self._converted)} were converted to {unit}.")
+        if self._words:
+            words = pa.chunked_array(self._words).combine_chunks()
+            categories = Categories(words.indices.to_numpy(), words.dictionary.to_pylist())
+            column = replace(column, categories=categories)
+        unit = column.unit or self.suffixes.unit
+        return replace(column, unit=unit, values=values, is_text=is_text, example=self._example)
+
+
+class TimeReader:
+    """Dates in text are read at the end, as only all of them tell the order of day and month."""
+
+    def __init__(self, follows_times: bool) -> None:
+        self._follows_times = follows_times
+        self._texts: list[pa.Array] = []
+        self._typed: list[Floats] = []
+
+    def add(self, cells: Cells, is_aside: Bools) -> tuple[Bools, Bools]:
+        is_value = matches(cells.text, r"^[^\d]{0,20}\d\d?[^\d]{0,12}\d") & ~is_aside
+        self._texts.append(cells.text if is_value.all() else pc.if_else(is_value, cells.text, ""))
+        is_text = _holds_text(cells.text, ~is_value) & ~is_aside
+        if cells.times is None:
+            return is_value, is_text
+        self._typed.append(cells.times)
+        return is_value | np.isfinite(cells.times), is_text & np.isnan(cells.times)
+
+    def finish(self, column: Column, day_first: bool | None, notes: list[str]) -> Column:
+        may_be_clock = self._follows_times or column.words == ["time"]
+        expect_clock = may_be_clock and {"date", "datum"}.isdisjoint(column.words)
+        stamps = parse_stamps(pa.chunked_array(self._texts), day_first, expect_clock)
+        if self._typed:
+            typed = serial_stamps(np.concatenate(self._typed))
+            days, seconds = np.fmax(stamps.days, typed.days), np.fmax(stamps.seconds, typed.seconds)
+            stamps = replace(stamps, days=days, seconds=seconds)
+        return stamps.into(replace(column, is_text=np.broadcast_to(False, stamps.days.size)))
+
+
+Reader = NumberReader | TimeReader
+
+
+def column_readers(
+    samples: Sequence[Sequence[str]], decimal: str | None, separator: str, notes: list[str]
+) -> list[Reader]:
+    """A reader for each column, from a sample of its cells."""
+    kinds = [list(map(kind_of, cells)) for cells in samples]
+    numeric = [
+        [cell for cell, kind in zip(*pair, strict=True) if kind in (Kind.NUMBER, Kind.QUANTITY)]
+        for pair in zip(samples, kinds, strict=True)
+    ]
+    numbers = [[split_suffix(cell)[0] for cell in cells] for cells in numeric]
+    marked = any(re.search("[.,]", cell) for cells in numbers for cell in cells)
+    usual = "" if decimal or not marked else table_decimal(list(chain(*numbers)), separator, notes)
+    readers: list[Reader] = []
+    for found, cells, bare in zip(kinds, numeric, numbers, strict=True):
+        half = sum(kind not in ABSENT for kind in found) / 2
+        if found.count(Kind.STAMP) > half:
+            readers.append(TimeReader(any(isinstance(r, TimeReader) for r in readers)))
+        else:
+            mark = decimal or evident_decimal(bare) or usual
+            readers.append(NumberReader(mark, Suffixes.among(cells), found.count(Kind.WORD) > half))
+    return readers
+
+
+def _holds_text(cells: pa.Array, is_unread: Bools) -> Bools:
+    """Which of the cells that gave no value are neither blank nor marks for a missing one."""
+    if is_unread.any():
+        is_unread[is_unread] = ~matches(cells.filter(is_unread), f"^$|{MISSING}")
+    return is_unread

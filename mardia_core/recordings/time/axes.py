@@ -1,0 +1,155 @@
+"""Telling the columns of time and row numbers from the signals."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from mardia_core.errors import InputError
+from mardia_core.recordings.column import Column
+from mardia_core.recordings.options import ReadOptions
+from mardia_core.recordings.phrases import excerpt
+from mardia_core.recordings.time.counters import row_numbers
+from mardia_core.recordings.time.dates import DAY
+from mardia_core.recordings.time.fields import (
+    clock_from_fields,
+    date_from_fields,
+    is_calendar_field,
+    with_clock_fields,
+)
+from mardia_core.recordings.time.numbers import as_timeline, mirrors, read_times
+from mardia_core.recordings.time.timeline import Timeline, is_orderly
+from mardia_core.text import quoted
+
+
+@dataclass(frozen=True)
+class Axes:
+    """`count` numbers the rows, and stands in for time in finding gaps."""
+
+    signals: list[Column]
+    time: Timeline | None
+    count: Timeline | None
+
+
+def find_axes(columns: Sequence[Column], options: ReadOptions, unit: str, notes: list[str]) -> Axes:
+    """`unit` is that of the times, if the file states it apart from their column."""
+    first = columns[0].position
+    numeric = [column for column in columns if not column.is_time]
+    free = [column for column in numeric if column.name not in options.signal_columns]
+    counts = {c: n for c in free if (n := row_numbers(c, c.position == first)) is not None}
+    leading = (first, first + (columns[0] in counts))
+    timelines = _timelines([c for c in columns if c.is_time], free, leading, unit)
+    time = _chosen(timelines, numeric, options.time_column, unit)
+
+    times = {column for timeline in timelines for column in timeline.columns}
+    if options.time_column == "":
+        times = {column for column in columns if column.is_time}
+    elif time:
+        times |= set(time.columns)
+        times |= {c for c in free if (time.origin and is_calendar_field(c)) or mirrors(c, time)}
+    signals = [column for column in numeric if column not in times and column not in counts]
+    if not signals and numeric and not options.time_column:
+        # With nothing else to test, the last of them is what was measured.
+        kept = (*options.signal_columns, numeric[-1].name)
+        return find_axes(columns, replace(options, signal_columns=kept), unit, notes)
+
+    counters = [column for column in counts if column not in times]
+    unused = [c for c in columns if c in times and not (time and c in time.columns)]
+    for kind, left_out in (("times or dates", unused), ("row numbers", counters)):
+        if left_out:
+            is_numeric = not all(column.is_time for column in left_out)
+            remedy = " To test such a column, keep it as a signal." if is_numeric else ""
+            notes.append(f"Left out as {kind}: {quoted([c.name for c in left_out])}.{remedy}")
+    if rivals := [t.names for t in timelines if time and _runs_at_another_rate(t, time)]:
+        notes.append(
+            f"The times in {rivals[0]} run at another rate than those that were used. If a "
+            "channel goes with them, set the time column."
+        )
+    count = Timeline((counters[0],), counts[counters[0]]) if counters else None
+    return Axes(signals, time, count if options.time_column is None else None)
+
+
+def is_time(column: Column) -> bool:
+    """Whether the column holds times, to judge by it alone."""
+    return column.is_time or as_timeline(column, True, "") is not None
+
+
+def _timelines(
+    stamped: Sequence[Column], free: Sequence[Column], leading: Sequence[int], unit: str
+) -> list[Timeline]:
+    """Every way in which the columns tell the time."""
+    written = [Timeline((c,), c.values, c.origin, note=c.doubt) for c in stamped]
+    clocks = [timeline for timeline in written if not timeline.origin]
+    dates = [*filter(None, [date_from_fields(free)]), *(t for t in written if t.origin)]
+    taken = {column for timeline in dates for column in timeline.columns}
+    coded = [as_timeline(c, c.position in leading, unit) for c in free if c not in taken]
+    dates += [timeline for timeline in coded if timeline and timeline.origin]
+    timelines = [with_clock_fields(_with_clock(date, clocks), free) for date in dates]
+    if not any(date.steps.any() for date in timelines):
+        clocks += filter(None, [clock_from_fields(free)])
+    for timeline in (*map(_over_midnight, clocks), *filter(None, coded)):
+        if not any(timeline.columns[0] in other.columns for other in timelines):
+            timelines.append(timeline)
+    return timelines
+
+
+def _with_clock(date: Timeline, clocks: Sequence[Timeline]) -> Timeline:
+    if not clocks or np.any(date.seconds % DAY > 0):
+        return date
+    position = date.columns[-1].position
+    clock = min(clocks, key=lambda clock: abs(clock.columns[0].position - position - 0.1))
+    # Beside one date a day, a clock that wanders is an observation, such as the time of sunrise.
+    if not date.repeats and np.count_nonzero(clock.steps) > max(5, 0.5 * date.seconds.size):
+        return date
+    # A clock can't show 24:00, so a day's last row may say 0:00.
+    ends_day = (np.diff(date.seconds, prepend=np.nan) == 0) & (clock.seconds == 0)
+    ends_day &= (np.diff(date.seconds, append=np.inf) > 0) & (np.roll(clock.seconds, 1) > DAY / 2)
+    return date.plus(clock.columns[0], clock.seconds + DAY * ends_day)
+
+
+def _over_midnight(clock: Timeline) -> Timeline:
+    """Carries a clock on where it starts again: each day, each half day or each hour."""
+    seconds = clock.seconds.copy()
+    known = np.isfinite(seconds)
+    times = seconds[known]
+    for low, period in ((0, 3600), (3600, DAY / 2), (0, DAY)):
+        fits = times.size > 0 and low <= times.min() and times.max() <= low + period
+        if fits and is_orderly(unwrapped := np.unwrap(times, period=period)):
+            # Elapsed times with one long pause never started again.
+            seconds[known] = times if np.all(np.diff(times) >= 0) else unwrapped
+            break
+    return replace(clock, seconds=seconds)
+
+
+def _chosen(
+    timelines: Sequence[Timeline], numeric: Sequence[Column], name: str | None, unit: str
+) -> Timeline | None:
+    if name == "":
+        return None
+    if name is None:
+        moving = [timeline for timeline in timelines if timeline.steps.any()]
+        return max(moving, key=_merit, default=None) if len(moving) != 1 else moving[0]
+    offered = [t for t in timelines if any(column.name == name for column in t.columns)]
+    offered += [read_times(column, unit) for column in numeric if column.name == name]
+    if not offered or not offered[0].steps.any():
+        raise InputError(
+            f"The column {excerpt(name)} holds no times that advance. Set another time column."
+        )
+    return offered[0]
+
+
+def _merit(timeline: Timeline) -> tuple[bool, bool, float, bool, bool, int]:
+    advancing = round(np.count_nonzero(timeline.steps) / timeline.seconds.size, 1)
+    is_dated, first = timeline.origin is not None, timeline.columns[0]
+    is_sound = is_orderly(timeline.seconds)
+    return is_sound, timeline.unit_known, advancing, is_dated, bool(first.label), -first.position
+
+
+def _runs_at_another_rate(other: Timeline, time: Timeline) -> bool:
+    """Signals of one length can stand side by side, each with times of its own."""
+    if other is time or other.origin or time.origin or not np.all(other.steps > 0):
+        return False
+    ratio = abs(other.steps.sum() / time.steps.sum())
+    thousands = math.log(ratio, 1000) if 0 < ratio < math.inf else 0
+    return abs(thousands - round(thousands)) > 0.003
