@@ -159,6 +159,7 @@ _SIGNED = (
     Format("hdf5", _is_hdf5),
     Format("miniseed", _is_miniseed),
     Format("npy", _starts(rb"\x93NUMPY")),
+    Format("parquet", _starts(rb"PAR1\x15")),
     Format("tdms", _starts(rb"TDSm.\0\0\0")),
     Format("workbook", _is_workbook),
     Format("npz", _is_npz),

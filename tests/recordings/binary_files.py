@@ -10,6 +10,8 @@ import edfio
 import h5py
 import nptdms
 import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
 import scipy.io
 import soundfile
 from pymseed import DataEncoding, MS3Record, nslc2sourceid
@@ -58,6 +60,12 @@ def hdf5(arrays, amend=lambda file: None):
             file[path].attrs.update(attributes)
         amend(file)
     return buffer.getvalue()
+
+
+def parquet(columns, **settings):
+    file = io.BytesIO()
+    pq.write_table(pa.table(columns), file, **settings)
+    return file.getvalue()
 
 
 def tdms(*segments):
@@ -210,6 +218,7 @@ def one_of_each():
         "mp3": audio(noise(3000) / 8, container="MP3", subtype="MPEG_LAYER_III"),
         "hdf5": hdf5({"a/x": (counts(40), described), "a/time": (np.arange(40), hours)}),
         "tdms": tdms(*[[("Rig", "x", noise(40), {"wf_increment": 0.5, "unit_string": "g"})]] * 2),
+        "parquet": parquet({"t": np.arange(40) / 8, "x": noise(40), "site": ["A"] * 40}),
         "gz": gzip.compress(npy(noise(40)), mtime=0),
         "zip": zipped({"a.npy": npy(noise(40)), "b/c.sac": sac(noise(50))}),
         "sac": sac(noise(50)),

@@ -57,6 +57,24 @@ def test_a_matrix_takes_its_names_from_itself_and_its_rate_from_the_file():
     assert rates_and_units(recording) == [(128, "µV")] * 2
 
 
+def test_a_dimension_of_texts_names_the_channels():
+    def as_netcdf(file):
+        file["station"].make_scale("station")
+        file.attrs["geospatial_lat_resolution"] = 0.1
+
+    arrays = {"z": (np.stack([X, Y]), {"units": "m"}), "station": ["Brest", "Cuxhaven"]}
+    recording = read_recording(hdf5(arrays, as_netcdf))
+    assert [(c.name, c.unit) for c in recording.channels] == [("Brest", "m"), ("Cuxhaven", "m")]
+
+
+def test_a_table_as_pandas_stores_it():
+    stamps = np.datetime64("2020-01-01", "ns") + np.arange(200) * np.timedelta64(250, "ms")
+    arrays = {"df/axis1": (stamps.view("i8"), {"kind": "datetime64"})}
+    arrays |= {"df/block0_items": [b"x", b"y"], "df/block0_values": np.c_[X, Y]}
+    channels = read_recording(hdf5(arrays)).channels
+    assert [(c.name, c.sample_rate) for c in channels] == [("x", 4), ("y", 4)]
+
+
 def test_records_are_columns():
     table = np.rec.fromarrays([np.arange(200) / 4, X, Y], names="time,x,y")
     recording = read_recording(hdf5({"log": table}))
@@ -90,8 +108,10 @@ def test_packed_values_are_scaled_and_fills_are_missing():
     assert "fill values" in notes_of(recording)
 
 
-def test_a_gain_of_unknown_sense_is_not_applied():
-    recording = read_recording(hdf5({"x": (X, {"gain": 20, "units": "V"})}))
+@pytest.mark.parametrize("owner", ["/", "x"])
+def test_a_gain_of_unknown_sense_is_not_applied(owner):
+    data = hdf5({"x": (X, {"units": "V"})}, lambda file: file[owner].attrs.create("gain", 20))
+    recording = read_recording(data)
     assert_array_equal(recording.channels[0].values, X)
     assert recording.channels[0].unit == ""
     assert "gain is not applied" in notes_of(recording)

@@ -7,6 +7,7 @@ import zipfile
 import zlib
 
 import numpy as np
+import pyarrow as pa
 import pytest
 
 from mardia_core.errors import InputError
@@ -21,6 +22,7 @@ from tests.recordings.binary_files import (
     matlab73,
     miniseed,
     noise,
+    parquet,
     patched,
     sac,
 )
@@ -64,6 +66,15 @@ def long_hdf5():
     return hdf5({}, lambda file: file.create_dataset("x", (TOO_MANY,), "f8", chunks=True))
 
 
+def long_parquet():
+    return parquet({"x": pa.nulls(TOO_MANY, pa.int8())})
+
+
+def parquet_with_one_text_in_every_row():
+    text = pa.DictionaryArray.from_arrays(np.zeros(10_000, np.int8), ["a" * 200_000])
+    return parquet({"x": noise(10_000), "remark": text}, store_schema=False)
+
+
 def miniseed_with_a_giant_gap():
     return miniseed(counts(50)) + miniseed(counts(50), start=YEAR)
 
@@ -97,6 +108,8 @@ def assert_refused_cheaply(source):
         long_npz,
         long_matlab5,
         long_hdf5,
+        long_parquet,
+        parquet_with_one_text_in_every_row,
         long_matlab73,
         miniseed_with_a_giant_gap,
         edf_with_a_giant_gap,

@@ -49,10 +49,12 @@ def read_nodes(
     members = [
         peers.get(f"{group}.{c.name}") or peers.get(c.name, first) for c in recording.channels
     ]
+    # A gain in the group, which is not applied, leaves the arrays' own units in doubt.
+    has_gain = Neighbors(variables).gain(Variable(first.path, "real", first.shape))
     channels, remarks = [], dict[str, list[str]]()
     for channel, node in zip(recording.channels, members, strict=True):
         described, templates = _described(channel, node, options)
-        channels.append(described)
+        channels.append(replace(described, unit="") if has_gain else described)
         for template in dict.fromkeys([*node.notes, *templates]):
             remarks.setdefault(template, []).append(channel.name)
     notes = [template.replace("{}", listing(names)) for template, names in remarks.items()]

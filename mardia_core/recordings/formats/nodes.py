@@ -57,7 +57,9 @@ def variables_of(node: Node) -> Iterator[Variable]:
     """The array, and those attributes that are looked up from other arrays or list channels."""
     is_signal = np.prod(node.shape) > 1
     for name, value in node.attributes.items():
-        if np.size(value) > 1 or not (is_signal or is_named(name, ".*(name|label|title)")):
+        if np.size(value) > 1 or not (
+            is_signal or is_named(name, ".*(name|label|title|resolution)")
+        ):
             yield from as_field((*node.path, f".{name}" if node.path else name), value)
     if node.load is None:
         return
@@ -75,6 +77,8 @@ def variables_of(node: Node) -> Iterator[Variable]:
             yield from as_field((*group, f"{name}_unit"), unit)
         elif node.text("class") == "DIMENSION_SCALE" and not is_named(name, "t|.*time.*"):
             return  # a coordinate, such as latitude
+    elif node.text("class") == "DIMENSION_SCALE" and dtype.kind in "SO":
+        name = ".labels" if group else "labels"  # of the channels along that dimension
     # This is where pandas keeps the names of its columns.
     name = name.replace("block0_items", "columns")
     yield from typed_variables((*group, name), node.shape, dtype, cache(load))

@@ -1,0 +1,52 @@
+"""Parquet: a table whose columns come with their types."""
+
+from dataclasses import replace
+
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.parquet as pq
+
+from mardia_core.recordings.guards import check_value_count
+from mardia_core.recordings.model import Recording
+from mardia_core.recordings.options import ReadOptions
+from mardia_core.recordings.tables.typed import read_typed_table
+from mardia_core.text import quoted
+
+# A text of this many bytes counts as one value against the limit.
+_BYTES_PER_VALUE = 32
+
+
+def read(data: bytes, options: ReadOptions) -> Recording:
+    # The sizes of the column chunks are left alone: asking for damaged ones aborts the process.
+    metadata = pq.read_metadata(pa.BufferReader(data))
+    flat = [column.path for column in metadata.schema if not column.max_repetition_level]
+    lists = {c.path.split(".")[0]: None for c in metadata.schema if c.max_repetition_level}
+    check_value_count(metadata.num_rows * len(flat))
+    # A text is stored once however often it occurs, so its copies are sized before they are made.
+    file = pq.ParquetFile(pa.BufferReader(data), read_dictionary=flat)
+    tables, values = [], 0
+    for group in range(file.num_row_groups if flat else 0):
+        for batch in file.iter_batches(row_groups=[group], columns=flat, use_threads=False):
+            tables.append(pa.Table.from_batches([batch]).flatten())
+            values += sum(_weight(chunk) for column in tables[-1] for chunk in column.chunks)
+            check_value_count(values)
+    notes = [f"Left out {quoted(list(lists))}: lists, not one value to a row."] if lists else []
+    table = pa.concat_tables(tables) if tables else pa.table({})
+    index = (file.schema_arrow.pandas_metadata or {}).get("index_columns", [])
+    return replace(read_typed_table(_index_first(table, index), options, notes), format="Parquet")
+
+
+def _weight(cells: pa.Array) -> int:
+    size = cells.nbytes
+    if isinstance(cells, pa.DictionaryArray):
+        size = pc.sum(pc.binary_length(cells.dictionary).take(cells.indices)).as_py() or 0
+    return int(max(len(cells), size // _BYTES_PER_VALUE))
+
+
+def _index_first(table: pa.Table, index: list[object]) -> pa.Table:
+    """pandas stores a table's index after its columns, under a made-up name if it has none."""
+    order = sorted(range(table.num_columns), key=lambda at: table.column_names[at] not in index)
+    table = table.select(order)
+    return table.rename_columns(
+        [n.replace("__index_level_0__", "index") for n in table.column_names]
+    )
