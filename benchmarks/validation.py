@@ -1,26 +1,20 @@
-"""False alarms and power of the verdict and the scan: `python -m benchmarks.validation`."""
+"""False alarms, power and diagnoses: `python -m benchmarks.validation`."""
 
 import argparse
-import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 
 import numpy as np
 
 import mardia_core as mc
+from benchmarks.causes import confusion, two_causes
+from benchmarks.cleaning import remedies, rounding
 from benchmarks.null_models import EXAMPLE_STRETCHES, MODELS, autoregression, like_example
-from benchmarks.tables import print_table
+from benchmarks.tables import generators, print_table, quick_rejection
 from mardia_core.arrays import Floats
-from mardia_core.stats.samples import as_samples
 from mardia_core.stats.screening import benjamini_hochberg
-from mardia_core.stats.verdict import verdict_pvalue
 
 Maker = Callable[[np.random.Generator], Floats]
 SHAPES = [(n, p) for n in (200, 1000) for p in (1, 2, 3, 8)]
-
-
-def generators(cell: str, records: int) -> Iterator[np.random.Generator]:
-    """Seeded by the cell's name, so that no seed is anyone's choice."""
-    return (np.random.default_rng([zlib.crc32(cell.encode()), i]) for i in range(records))
 
 
 def verdicts(cell: str, make: Maker, records: int) -> Floats:
@@ -56,11 +50,8 @@ def example_spectra(records: int) -> None:
 def many_channels(records: int) -> None:
     def cell(p: int, ar: float, each: int) -> str:
         name, count = f"many {p} {ar} {each}", records * 8 // p
-        made = ((autoregression(ar)(g, each * p, p), g) for g in generators(name, count))
-        rejected = [
-            verdict_pvalue(as_samples(x), [g.integers(2**53)], 0.05) <= 0.05 for x, g in made
-        ]
-        return f"{100 * np.mean(rejected):.1f}"
+        records_made = ((autoregression(ar)(g, each * p, p), g) for g in generators(name, count))
+        return f"{100 * np.mean([quick_rejection(*record) for record in records_made]):.1f}"
 
     lengths = (5, 10, 30)
     print_table(
@@ -114,7 +105,8 @@ def scans(records: int) -> None:
 
 
 def main() -> None:
-    sections = {f.__name__: f for f in (false_alarms, example_spectra, many_channels, power, scans)}
+    verdict = false_alarms, example_spectra, many_channels, power, scans
+    sections = {f.__name__: f for f in (*verdict, rounding, remedies, confusion, two_causes)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--records", type=int, default=2000, help="records a cell")
     parser.add_argument("--only", choices=sections, action="append")

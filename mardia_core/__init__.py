@@ -3,6 +3,7 @@
 The names exported here are the public interface. The modules beneath are private.
 """
 
+from mardia_core.causes.diagnosis import Cause, Diagnosis, diagnose
 from mardia_core.errors import InputError
 from mardia_core.experiments.rates import RejectionRates
 from mardia_core.experiments.simulation import simulate
@@ -22,10 +23,12 @@ from mardia_core.version import __version__
 
 __all__ = [
     "ARProcess",
+    "Cause",
     "Channel",
     "ChannelMap",
     "CopulaProcess",
     "DetectionProcess",
+    "Diagnosis",
     "InputError",
     "KurtosisResult",
     "NormalityResult",
@@ -38,6 +41,7 @@ __all__ = [
     "channel_map",
     "copula_process",
     "detection_process",
+    "diagnose",
     "embed",
     "kurtosis_test",
     "load_example",

@@ -1,4 +1,4 @@
-"""Names for the array types that the package passes around."""
+"""The array types that the package passes around, and two helpers."""
 
 from collections.abc import Callable
 from typing import Any
@@ -11,3 +11,15 @@ Ints = NDArray[np.integer[Any]]
 Bools = NDArray[np.bool_]
 Seed = int | np.random.Generator | np.random.SeedSequence | None
 Progress = Callable[[float], object]  # called with the share of the work done, from 0 to 1
+
+
+def runs(mask: Bools) -> tuple[Ints, Ints]:
+    """Starts and stops of the runs of True."""
+    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
+    return edges[::2], edges[1::2]
+
+
+def running_sum(values: Floats, half: int) -> Floats:
+    """Along the last axis, over `half` samples on each side."""
+    total = np.cumsum(np.pad(values, [(0, 0)] * (values.ndim - 1) + [(half + 1, half)]), axis=-1)
+    return total[..., 2 * half + 1 :] - total[..., : -2 * half - 1]

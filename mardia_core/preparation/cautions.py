@@ -1,27 +1,32 @@
 """Features of a recording that would make the tests mislead."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from mardia_core.arrays import Floats
+from mardia_core.preparation.clock import describe_frequency, figure
 from mardia_core.preparation.gaps import inner_gaps, longest_run
 from mardia_core.preparation.transforms import detrend
+from mardia_core.signs.clipping import clipped_sides
+from mardia_core.signs.tones import DRIFT_BELOW, Tone, find_tones
 from mardia_core.stats.rounding import rounding_step
-from mardia_core.text import count, quoted
+from mardia_core.text import count, percent, quoted
 
 _SHORT_GAP = 5
 _SMALL_EFFECTIVE_N = 30
+_STRONG_TONE = 0.2  # of the power
 _LOOKED_AT = 200_000  # samples a channel, for features that thinning doesn't hide
 
 
 @dataclass(frozen=True)
 class Remedy:
-    """Giving `prepare` this value for this option deals with a caution."""
+    """Giving `prepare` this value for this option deals with a caution or a cause."""
 
     label: str
     option: str
-    value: str | int
+    value: Any
 
 
 @dataclass(frozen=True)
@@ -71,7 +76,7 @@ def about_drift(x: Floats, names: list[str], transform: str) -> list[Caution]:
     return cautions
 
 
-def about_resolution(x: Floats, names: list[str], decimated: bool) -> list[Caution]:
+def about_resolution(x: Floats, names: list[str], smoothed: bool) -> list[Caution]:
     """Clipping and coarse rounding in the values as recorded."""
     clipped, coarse = [], []
     for name, recorded in zip(names, x, strict=True):
@@ -79,12 +84,12 @@ def about_resolution(x: Floats, names: list[str], decimated: bool) -> list[Cauti
         step = rounding_step(values)
         if values.size < 32 or step == 0:
             continue
-        if _piles_up(values) or _piles_up(-values):
+        if clipped_sides(values).any():
             clipped.append(name)
         # Rounding shows in the innovations as soon as it rivals the sample-to-sample change.
         changes = np.diff(values[:_LOOKED_AT]) / step
         if (
-            not decimated
+            not smoothed
             and min(np.abs(changes).mean(), np.abs(values - values.mean()).mean() / step) < 2
         ):
             coarse.append(name)
@@ -103,6 +108,30 @@ def about_resolution(x: Floats, names: list[str], decimated: bool) -> list[Cauti
         remedies = (Remedy("Decimate by 4", "decimate", 4),) if x.shape[1] >= 400 else ()
         cautions.append(Caution("quantization", message, remedies))
     return cautions
+
+
+def about_tones(x: Floats, names: list[str], rate: float | None) -> list[Caution]:
+    def caution(tone: Tone) -> Caution:
+        message = (
+            f"A tone {describe_frequency(tone.frequency, rate)} holds "
+            f"{tone_share(tone.share, tone.frequency, x.shape[1])} in "
+            f"{quoted([names[tone.channels[0]]])}. It can cause a rejection, or hide one."
+        )
+        return Caution("tone", message, (notch_remedy(tone.lines, rate),))
+
+    return [caution(tone) for tone in find_tones(x) if tone.share >= _STRONG_TONE]
+
+
+def tone_share(share: float, frequency: float, n: int) -> str:
+    amount = "over 99%" if share > 0.99 else "under 1%" if share < 0.01 else percent(share)
+    return f"{amount} of the power" + ", drift aside," * (frequency * n >= 2 * DRIFT_BELOW)
+
+
+def notch_remedy(lines: tuple[float, ...], rate: float | None) -> Remedy:
+    frequencies = tuple(float(f"{line * (rate or 1):.8g}") for line in sorted(lines))
+    quick = rate is not None and lines[0] * rate >= 0.5
+    label = f"Notch {figure(lines[0] * rate)} Hz" if rate and quick else "Remove the cycle"
+    return Remedy(label + " and its harmonics" * (len(lines) > 1), "notch", frequencies)
 
 
 def about_gaps(series: list[Floats], used: int) -> list[Caution]:
@@ -147,12 +176,3 @@ def _standardized(values: Floats) -> Floats:
 
 def _slow_variance(series: Floats) -> float:
     return float(np.var([part.mean() for part in np.array_split(series, 8)]))
-
-
-def _piles_up(values: Floats) -> bool:
-    """Whether the maximum is far more common than the values just under it."""
-    at_top = values == values.max()
-    if at_top.sum() < max(5, values.size / 2000):
-        return False
-    levels, counts = np.unique(values[~at_top], return_counts=True)
-    return bool(levels.size >= 8 and at_top.sum() > 4 * counts[-3:].max())

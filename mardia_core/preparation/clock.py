@@ -2,10 +2,12 @@
 
 import math
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from numbers import Real
 
 from mardia_core.errors import InputError
+from mardia_core.text import listing
 
 Time = float | str
 
@@ -48,6 +50,12 @@ class Clock:
     def between(self, start: float, stop: float) -> str:
         return f"{self._figure(start)} to {self.length(stop)}"
 
+    def moments(self, positions: Sequence[float], most: int = 6) -> str:
+        """Such as "12.4, 80.2 and 95 s"."""
+        shown = [self._figure(position) for position in positions[:most]]
+        said = f"samples {listing(shown)}" if self.rate is None else f"{listing(shown)} {self.unit}"
+        return said.replace("samples", "sample") if len(shown) == 1 else said
+
     def position(self, time: Time, name: str) -> float:
         """A number as it stands, or a text such as "90 s", "2min" or "500 samples"."""
         if isinstance(time, Real) and math.isfinite(time):
@@ -68,10 +76,41 @@ class Clock:
             )
         return amount * (self.step if unit == "samples" else _SPELLINGS.get(unit, 1.0))
 
+    def rows(self, start: Time | None, stop: Time | None, length: int) -> tuple[int, int]:
+        """The first row of a stretch and the one after its last, among `length`."""
+
+        def index(time: Time, name: str) -> int:
+            # The slack keeps a time that is on a sample, up to rounding, on that sample.
+            return math.ceil(min(max(self.position(time, name) / self.step, 0), length) - 1e-6)
+
+        first = 0 if start is None else index(start, "start")
+        return first, length if stop is None else index(stop, "stop")
+
     def _figure(self, position: float) -> str:
         decimals = max(0, math.ceil(-math.log10(self.step / self.scale)))
         shown = f"{position / self.scale:,.{decimals}f}"
         return shown.rstrip("0").rstrip(".") if decimals else shown
+
+
+def figure(value: float, digits: int = 3) -> str:
+    """So many significant digits, without an exponent or trailing zeros."""
+    return f"{float(f'{value:.{digits}g}'):,.12f}".rstrip("0").rstrip(".")
+
+
+def describe_frequency(cycles_a_sample: float, rate: float | None) -> str:
+    """Such as "at 81.1 Hz", "every 24 h" or "every 12 samples"."""
+    if rate is None:
+        return f"every {figure(1 / cycles_a_sample)} samples"
+    if cycles_a_sample * rate >= 0.5:
+        return f"at {figure(cycles_a_sample * rate)} Hz"
+    period = 1 / (cycles_a_sample * rate)
+    unit = next(u for u in reversed(SECONDS) if period >= (0.9 if u == "years" else 2) * SECONDS[u])
+    amount = figure(period / SECONDS[unit])
+    return f"every {amount} {unit}".replace("every 1 years", "once a year")
+
+
+def frequency_unit(rate: float | None) -> str:
+    return "cycles a sample" if rate is None else "Hz"
 
 
 def describe_rate(rate: float | None) -> str:

@@ -2,13 +2,7 @@
 
 import numpy as np
 
-from mardia_core.arrays import Bools, Floats, Ints
-
-
-def runs(mask: Bools) -> tuple[Ints, Ints]:
-    """Starts and stops of the runs of True."""
-    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
-    return edges[::2], edges[1::2]
+from mardia_core.arrays import Bools, Floats, Ints, runs
 
 
 def longest_run(mask: Bools) -> range:

@@ -1,15 +1,15 @@
-"""Choose channels and a stretch, deal with gaps, transform and decimate, in that order."""
+"""Choose channels and a stretch, leave out, transform, filter and decimate, in that order."""
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from mardia_core.arguments import one_of, whole_number
 from mardia_core.arrays import Floats
 from mardia_core.errors import InputError
-from mardia_core.preparation import cautions, selection, transforms
+from mardia_core.preparation import cautions, filters, leaving_out, selection, transforms
 from mardia_core.preparation.cautions import Caution
 from mardia_core.preparation.clock import Clock, Time
 from mardia_core.preparation.gaps import bridge, longest_run
@@ -18,10 +18,12 @@ from mardia_core.stats.rounding import rounding_floor, rounding_step
 from mardia_core.stats.samples import History, check_shape, samples_needed
 from mardia_core.text import Summarized, count, quoted
 
+_DIFFERENCED = ("difference", "log-returns")
+
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Prepared(Summarized):
-    """`values`, shaped (samples, channels), is what gets tested.
+    """`values`, shaped (samples, channels), is what gets tested. Rows left out hold NaN.
 
     Row i lies at `start + i * step`: in seconds from the start of the recording, or in
     recorded samples if it has no rate. `notes` say what was done, `cautions` what may mislead.
@@ -54,10 +56,15 @@ def clock_of(prepared: Prepared) -> Clock:
     return prepared._clock
 
 
+def samples_tested(prepared: Prepared) -> int:
+    kept = prepared._history.kept
+    return len(prepared.values) if kept is None else int(kept.sum())
+
+
 def describe_extent(prepared: Prepared) -> str:
     span = clock_of(prepared).between(prepared.start, prepared.stop)
     when = f", from {span}" if prepared.sample_rate else ""
-    return f"{count(len(prepared.values), 'sample')} of {quoted(prepared.names)}{when}."
+    return f"{count(samples_tested(prepared), 'sample')} of {quoted(prepared.names)}{when}."
 
 
 def prepare(
@@ -70,6 +77,10 @@ def prepare(
     transform: str = "none",
     decimate: int = 1,
     keep_gaps: bool = False,
+    band: tuple[float | None, float | None] | None = None,
+    notch: float | Sequence[float] = (),
+    exclude: Sequence[tuple[Time | None, Time | None]] = (),
+    drop_outliers: bool = False,
 ) -> Prepared:
     """Make a recording ready for the tests.
 
@@ -80,6 +91,13 @@ def prepare(
     - `transform`: "none", "detrend", "difference" or "log-returns".
     - `decimate`: keep one sample in this many, after an anti-alias filter.
     - `keep_gaps`: leave gaps in as NaN, for `scan`, and not take the longest complete stretch.
+    - `band`: the frequencies to keep, in Hz (cycles a sample if there is no rate). None leaves a
+      side open. The filter shifts no phase, and the ends that it can't reach are cut.
+    - `notch`: the frequencies of tones to remove.
+    - `exclude`: (start, stop) pairs to leave out. Their rows become NaN, so that no lag shifts.
+    - `drop_outliers`: leave out the spikes that the other samples can't explain, in the same way.
+
+    Pass the result itself to the tests, and not its `values`: it knows what was done to them.
 
     >>> from mardia_core import load_example
     >>> prepare(load_example("earthquake"), stop=100).values.shape
@@ -97,6 +115,9 @@ def prepare(
     clock = Clock.suited_to(chosen[0].sample_rate, chosen[0].values.size)
     stretch = _stretch(clock, chosen[0].values.size, start, stop)
 
+    passed, tones = filters.checked(band, notch, clock.rate, decimate)
+    excluded = leaving_out.excluded_rows(exclude, clock, chosen[0].values.size, stretch, notes)
+
     bridged = {c.name: bridge(c.values[stretch.start : stretch.stop], interpolate) for c in chosen}
     series = {name: values for name, (values, _) in bridged.items()}
     names = list(series) if channels is not None else selection.usable(series, notes)
@@ -105,8 +126,8 @@ def prepare(
             f"Filled {count(filled, 'missing value')} with straight lines, in gaps of up to "
             f"{count(interpolate, 'sample')}."
         )
-    complete = longest_run(np.logical_and.reduce([np.isfinite(series[name]) for name in names]))
-    kept = range(len(stretch)) if keep_gaps else complete
+    present = np.logical_and.reduce([np.isfinite(series[name]) for name in names])
+    kept = range(len(stretch)) if keep_gaps else longest_run(present | excluded)
     found = [cautions.UNEVEN] if recording.uneven else []
     if len(kept) < len(stretch):
         _require_enough(len(kept), series, names)
@@ -118,6 +139,7 @@ def prepare(
         found += cautions.about_gaps([series[name] for name in names], len(kept))
 
     recorded = np.array([series[name][kept.start : kept.stop] for name in names])
+    recorded[:, excluded[kept.start : kept.stop]] = np.nan
     x = _transformed(recorded, names, transform, notes)
     check_shape(max(1, x.shape[1]), 1)
     first = stretch.start + kept.start + recorded.shape[1] - x.shape[1]
@@ -125,15 +147,36 @@ def prepare(
         rows = _independent_rows(x, recorded, names, transform, notes)
         if len(rows) < len(names):
             x, recorded, names = x[rows], recorded[rows], [names[row] for row in rows]
+    # Filled-in values lie off the lattice, so the rounding is read from the channels as they came.
+    rows_used = slice(stretch.start + kept.start, stretch.start + kept.stop)
+    as_read = {c.name: c.values[rows_used] for c in chosen}
+    rounding = np.array([_rounding(as_read[name], transform) for name in names])
+
+    outliers = 0
+    if passed or tones:
+        if drop_outliers:  # first, since a filter would smear them
+            x, outliers = leaving_out.without_outliers(x, rounding)
+        x, cut = filters.filtered(x, passed, tones, clock.rate, notes)
+        first += cut
     if decimate > 1:
         x = transforms.decimate(x, decimate)
         first += transforms.FILTER_REACH * decimate
+        # Differences have moved most of the rounding out of the band that is kept.
+        rounding /= decimate ** (0.5 + (transform in _DIFFERENCED))
         notes.append(
             f"Low-pass filtered and kept 1 sample in {decimate}, less the "
             f"{transforms.FILTER_REACH} at each end that the filter can't reach."
         )
+    history = History(rounding, filters.stop_band_floor(x, passed, decimate))
+    if drop_outliers:
+        x, more = leaving_out.without_outliers(x, history.floor)
+        outliers += more
+        notes.append(leaving_out.outlier_note(outliers))
+    if excluded.any() or outliers:
+        history = replace(history, kept=leaving_out.remaining(x), outliers=outliers)
     found += cautions.about_drift(x, names, transform)
-    found += cautions.about_resolution(recorded, names, decimated=decimate > 1)
+    found += cautions.about_resolution(recorded, names, smoothed=decimate > 1 or bool(passed))
+    found += cautions.about_tones(x, names, clock.rate and clock.rate / decimate)
     units = {c.name: "" if transform == "log-returns" else c.unit for c in chosen}
     return Prepared(
         x.T,
@@ -144,17 +187,12 @@ def prepare(
         tuple(notes),
         tuple(found),
         clock,
-        History(_rounding(recorded, transform, decimate), np.zeros(len(x))),
+        history,
     )
 
 
 def _stretch(clock: Clock, length: int, start: Time | None, stop: Time | None) -> range:
-    def index(time: Time, name: str) -> int:
-        # The slack keeps a time that is on a sample, up to rounding, on that sample.
-        return math.ceil(min(max(clock.position(time, name) / clock.step, 0), length) - 1e-6)
-
-    first = 0 if start is None else index(start, "start")
-    last = length if stop is None else index(stop, "stop")
+    first, last = clock.rows(start, stop, length)
     if last <= first:
         raise InputError(
             f"The chosen stretch is empty: the recording runs from "
@@ -185,14 +223,12 @@ def _transformed(x: Floats, names: list[str], transform: str, notes: list[str]) 
     return x
 
 
-def _rounding(recorded: Floats, transform: str, decimate: int) -> Floats:
-    """The floor that hides the recorded values' rounding, carried through what was done since."""
-    floors = np.array([rounding_floor(values) for values in recorded])
+def _rounding(values: Floats, transform: str) -> float:
+    """The floor that hides a channel's rounding, carried through the transform."""
+    floor = rounding_floor(values) * (math.sqrt(2) if transform in _DIFFERENCED else 1)
     if transform == "log-returns":
-        floors *= np.sqrt(np.nanmean(recorded**-2.0, axis=1))
-    differenced = transform in ("difference", "log-returns")
-    # Differences double the rounding's variance, but move it out of the band that decimation keeps.
-    return floors * (np.sqrt(2) / decimate if differenced else 1) / np.sqrt(decimate)
+        floor *= math.sqrt(np.mean(values[values > 0] ** -2.0))
+    return floor
 
 
 def _independent_rows(

@@ -32,7 +32,10 @@ def fit_autoregression(z: Floats, kept: Bools | None = None) -> Floats:
     explained = _factorize(z, products, kept)[-p:].reshape(p, deepest + 1, p).swapaxes(0, 1)
     unexplained = np.cumsum((explained @ explained.swapaxes(1, 2))[::-1], axis=0)[::-1]
     penalty = np.arange(deepest + 1) * p * p * np.log(rows) / rows
-    order = int(np.argmin(np.linalg.slogdet(unexplained)[1] + penalty))
+    sizes = np.linalg.slogdet(unexplained)[1]
+    # With many channels BIC passes over a first lag that is plainly there.
+    plain = rows * (sizes[0] - sizes[1]) > p * (2 * p + 12)
+    order = max(int(np.argmin(sizes + penalty)), int(plain))
     # Fit again on every row: errors on rows outside the fit are larger, and pass for heavy tails.
     factor = _factorize(z, products[: order + 1], kept)
     weights = np.linalg.solve(factor[:-p, :-p].T, factor[-p:, :-p].T)

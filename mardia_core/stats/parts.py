@@ -48,6 +48,7 @@ class Findings:
     ar_order: int
     max_draws: int
     noise_added: bool = False
+    n_left_out: int = 0
     dropped_outliers: int = 0
 
     @property

@@ -27,10 +27,16 @@ def headline(result: Findings) -> str:
             " Only the innovations were tested: the signal changes too slowly, for its length, "
             "for its own shape to be judged."
         )
+    return f"{said} {retest_label(result)}".strip()
+
+
+def retest_label(result: Findings) -> str:
     if result.dropped_outliers:
-        said += f" This is a retest without {count(result.dropped_outliers, 'outlier')} that the "
-        said += "data itself picked out."
-    return said
+        outliers = count(result.dropped_outliers, "outlier")
+        return f"This is a retest, without {outliers} that the data itself picked out."
+    if result.n_left_out:
+        return f"This is a retest, without {count(result.n_left_out, 'sample')} that were left out."
+    return ""
 
 
 def detail(result: Findings) -> str:

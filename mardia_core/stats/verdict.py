@@ -26,7 +26,8 @@ class NormalityResult(Findings, Summarized):
     """The verdict and its parts. With `at_floor`, `pvalue` is an upper bound: draw more.
 
     `noise_added` tells that faint Gaussian noise hid the rounding, or filled a filter's stop band.
-    `dropped_outliers` counts those that `prepare` found and left out.
+    `n_left_out` counts the rows that `prepare` left out, and `dropped_outliers` the spikes among
+    them that it found itself.
     """
 
     @property
@@ -99,7 +100,7 @@ def judge(
     pvalue, at_floor = min((part.adjusted, part.at_floor) for part in parts)
     return NormalityResult(
         pvalue, at_floor, alpha, tuple(parts), views.colored.effective_n, n, p, views.order, draws,
-        views.floored, views.dropped_outliers,
+        views.floored, views.length - n, views.dropped_outliers,
     )  # fmt: skip
 
 

@@ -1,0 +1,1 @@
+"""Why a recording is rejected, in its owner's words, and what to do about it."""

@@ -1,0 +1,115 @@
+"""A mean that moves: along a line, in slow swings, or in steps."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.polynomial import legendre
+from scipy import fft
+
+from mardia_core.arrays import Floats
+
+_BLOCKS = 256
+# For each degree, how many times more it must explain than slow noise would.
+_DEGREES = {1: 45, 4: 22, 10: 15}
+_STEP = 60
+_MOST_STEPS = 5
+_LEAST_SHARE = 0.15
+
+
+class Drift(NamedTuple):
+    mean: Floats
+    steps: tuple[int, ...]
+    straight: bool
+
+
+def find_drift(series: Floats) -> Drift | None:
+    """In one channel, of unit variance and without gaps."""
+    if series.size < 96:
+        return None
+    smooth, degree = _smooth(series)
+    steps = _steps(series)
+    if steps:
+        stairs = _stairs(series, steps)
+        rest, tilt = _smooth(series - stairs)
+        slow = _slow_noise(series - stairs - rest)
+        # Each step has a place as well as a height, so it costs more than a degree.
+        cost = slow * (16 * len(steps) + 5 * (tilt - degree))
+        clear = stairs.var() > max(_LEAST_SHARE, _STEP * len(steps) * slow)
+        if clear and np.var(series - stairs - rest) + cost < np.var(series - smooth):
+            return Drift(stairs + rest, tuple(steps), False)
+    return Drift(smooth, (), degree == 1) if smooth.var() > _LEAST_SHARE else None
+
+
+def _block_means(series: Floats) -> tuple[Floats, Floats]:
+    edges = np.linspace(0, series.size, min(_BLOCKS, series.size) + 1).round().astype(int)
+    centers = (edges[:-1] + edges[1:]) / series.size - 1
+    return centers, np.add.reduceat(series, edges[:-1]) / np.diff(edges)
+
+
+def _slow_noise(series: Floats) -> float:
+    """The variance that noise gives to one slow shape, judged from those a little quicker."""
+    means = _block_means(series)[1]
+    return float(np.mean(fft.dct(means, norm="ortho")[11:44] ** 2) / means.size) + 1e-12
+
+
+def _smooth(series: Floats) -> tuple[Floats, int]:
+    centers, means = _block_means(series)
+    time = (2 * np.arange(series.size) + 1) / series.size - 1
+    fits = {degree: legendre.legfit(centers, means, degree) for degree in _DEGREES}
+    slow = _slow_noise(series - legendre.legval(time, fits[max(fits)]))
+    gains = {d: np.var(legendre.legval(centers, fit)) / slow for d, fit in fits.items()}
+    clear = [degree for degree, gain in gains.items() if gain > _DEGREES[degree] * degree]
+    if not clear:
+        return np.zeros(series.size), 0
+    degree = max(clear, key=lambda d: gains[d] - 5 * d)
+    return legendre.legval(time, fits[degree]), degree
+
+
+def _stairs(series: Floats, steps: list[int]) -> Floats:
+    lengths = np.diff([0, *steps, series.size])
+    return np.repeat(np.add.reduceat(series, [0, *steps]) / lengths, lengths)
+
+
+def _steps(series: Floats) -> list[int]:
+    """Split where the means differ most, while that explains much; then place each step exactly."""
+    steps: list[int] = []
+    n = series.size
+    while len(steps) < _MOST_STEPS:
+        edges = [0, *steps, n]
+        splits = (_split(series, a, b) for a, b in zip(edges, edges[1:], strict=False))
+        gain, at = max(splits)
+        if gain < 0.02 * n:
+            break
+        steps = sorted([*steps, at])
+    # The first split of a raised stretch may be off, and one split may have become needless.
+    for at in list(steps):
+        steps.remove(at)
+        edges = np.array([0, *steps, n])
+        low, high = edges[edges < at].max(), edges[edges >= at].min()
+        gain, at = _split(series, low, high)
+        if gain > max(
+            0.02 * n, 30 * n * _slow_noise(series - _stairs(series, sorted({*steps, at})))
+        ):
+            steps = sorted([*steps, int(low) + _placed(series[low:high], at - low)])
+    return steps if np.diff([0, *steps, n]).min() >= n // 25 else []
+
+
+def _split(series: Floats, low: int, high: int) -> tuple[float, int]:
+    piece, margin = series[low:high], max(8, series.size // 20)
+    before = np.arange(margin, piece.size - margin)
+    if before.size == 0:
+        return 0.0, max(low, 1)
+    total = np.cumsum(piece - piece.mean())[before - 1]
+    gain = total**2 * piece.size / (before * (piece.size - before))
+    return float(gain.max()), int(low + before[gain.argmax()])
+
+
+def _placed(piece: Floats, at: int) -> int:
+    """Least squares under AR(1) noise, where the jump itself tells more than the means."""
+    before, after = piece[:at].mean(), piece[at:].mean()
+    rest = piece - _stairs(piece, [at])
+    memory = np.clip(rest[1:] @ rest[:-1] / max(rest @ rest, 1e-300), 0, 1)
+    unit = (piece - before) / (after - before)
+    news, later = unit[1:] - memory * unit[:-1], 1 - memory
+    gain = np.cumsum((later * (2 * news - later))[::-1])[::-1] - later * (2 * news - later)
+    return int(np.argmax(gain + 2 * news)) + 1

@@ -1,0 +1,104 @@
+"""Brief excursions of the innovations, and those of them that the rest can't explain."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import fdtr, ndtri, stdtrit
+
+from mardia_core.arrays import Bools, Floats
+
+RISK = 0.01  # that a Gaussian record has any outlier
+_BRIEF = 12  # samples, beyond the innovations that two bad samples spoil
+_FLANK = 40
+_DEGREES = np.array([1.5, 2, 2.5, 3, 4, 5, 6.5, 8, 11, 15, 22, 40, 1e4])
+
+
+class Spike(NamedTuple):
+    """Rows `start` to `stop`. `size` is the peak, in standard deviations of its surroundings."""
+
+    start: int
+    stop: int
+    size: float
+    channels: tuple[int, ...]
+
+
+def gaussian_bound(values: int) -> float:
+    return float(-ndtri(RISK / 2 / values))
+
+
+def typical_size(errors: Floats) -> Floats:
+    """Each channel's standard deviation, were its far tails Gaussian."""
+    rough = np.quantile(np.abs(errors[:, :: max(1, errors.shape[1] // 20_000)]), 0.9, axis=1)
+    rough = np.maximum(rough / 1.645, 1e-3 * errors.std(axis=1) + 1e-12)
+    return np.asarray(np.sqrt(np.mean(np.minimum(errors**2, 10 * rough[:, None] ** 2), axis=1)))
+
+
+def isolated_spikes(errors: Floats, valid: Bools, order: int) -> list[Spike]:
+    """Brief runs past Bonferroni's bound, which stand as far above what lies on either side."""
+    bound = gaussian_bound(len(errors) * int(valid.sum()))
+    sizes = np.abs(errors) * valid
+    peak = sizes.max(axis=0)
+    beyond = np.flatnonzero(peak > bound)
+    if beyond.size == 0:
+        return []
+    breaks = np.flatnonzero(np.diff(beyond) > order + 2)
+    starts, stops = beyond[np.r_[0, breaks + 1]], beyond[np.r_[breaks, -1]] + 1
+    brief = stops - starts <= 2 * order + max(_BRIEF, valid.size // 250)
+    spikes = []
+    for start, stop in zip(starts[brief].tolist(), stops[brief].tolist(), strict=True):
+        # Later rows carry the spike over to the other channels.
+        first = sizes[:, start : max(start + 1, stop - order)].max(axis=1)
+        channel = int(first.argmax())
+        flanks = (slice(max(0, start - _FLANK), start), slice(stop, stop + _FLANK))
+        around = [sizes[channel, flank][valid[flank]] for flank in flanks]
+        level = max([np.minimum(side, bound).mean() / 0.8 for side in around if side.size] or [1])
+        # Flanks this short are a third louder than usual by chance.
+        size = float(sizes[channel, start:stop].max() / max(1, level / 1.35))
+        if size > bound:
+            channels = np.flatnonzero(first >= max(bound, first[channel] / 2))
+            spikes.append(Spike(start, stop, size, tuple(channels.tolist())))
+    return spikes
+
+
+def outliers(errors: Floats, valid: Bools, order: int) -> list[Spike]:
+    """The spikes that are too large even for the tails that the other samples have."""
+    if not valid.any():
+        return []
+    errors = errors / typical_size(errors.compress(valid, axis=1))[:, None]
+    spikes = isolated_spikes(errors, valid, order)
+    rest, total = valid & ~spike_mask(spikes, valid.size), len(errors) * int(valid.sum())
+    suspects = {spike.channels[0] for spike in spikes}
+    reach = {channel: _reach(errors[channel, rest], total) for channel in suspects}
+    return [spike for spike in spikes if spike.size > reach[spike.channels[0]]]
+
+
+def spike_mask(spikes: Sequence[Spike], n: int) -> Bools:
+    """With a sample to spare on each side."""
+    mask = np.zeros(n, dtype=bool)
+    for spike in spikes:
+        mask[max(0, spike.start - 1) : spike.stop + 1] = True
+    return mask
+
+
+def outlier_mask(spikes: Sequence[Spike], z: Floats) -> Bools:
+    """The same, and for as long as a jolt keeps its channel of the standardized `z` far out."""
+    mask = spike_mask(spikes, z.shape[1])
+    for spike in spikes:
+        far = np.abs(z[spike.channels[0], spike.stop : spike.stop + 10 * _FLANK]) > 3
+        mask[spike.stop : spike.stop + int(np.argmin(np.append(far, False)))] = True
+    return mask
+
+
+def _reach(series: Floats, total: int) -> float:
+    """How far `total` values go under the Student law that fits those within the Gaussian bound."""
+    bound = gaussian_bound(total)
+    edges = np.r_[0, np.linspace(0.8, bound, 14)]
+    counts = np.histogram(np.abs(series), edges)[0]
+    scales = np.geomspace(0.3, 1.4, 80)
+    below = fdtr(1, _DEGREES[:, None, None], (edges / scales[:, None]) ** 2)
+    fit = np.log(np.diff(below) / below[..., -1:] + 1e-300) @ counts
+    if fit.max() - fit[-1].max() < 2:  # no clear sign of heavy tails
+        return bound
+    degrees, scale = np.unravel_index(fit.argmax(), fit.shape)
+    return float(-stdtrit(_DEGREES[degrees], RISK / total) * scales[scale])
