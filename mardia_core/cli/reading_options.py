@@ -6,13 +6,17 @@ from collections.abc import Callable
 
 def add_reading_options(command: argparse.ArgumentParser) -> None:
     add = command.add_argument_group("reading (to overrule what the notes say)").add_argument
-    add("--part", metavar="NAME", help="the sheet or array")
+    add("--part", metavar="NAME", help="the sheet, table or array")
     add("--sample-rate", type=float, metavar="HZ", help="samples a second")
     add(
         "--missing", type=float, action="append", metavar="VALUE", help="a value that means missing"
     )
     add("--no-missing", dest="missing", action="store_const", const=[], help="every number is data")
-    add("--channels-in", choices=("columns", "rows"), help="how a matrix is laid out")
+    add(
+        "--channels-in",
+        choices=("columns", "rows", "wrapped"),
+        help="wrapped: one series, row by row",
+    )
     add("--encoding", metavar="NAME", help="such as utf-8 or cp1252")
     add("--separator", type=_separator, metavar="CHAR", help="one character, tab or space")
     add("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark: . or ,")

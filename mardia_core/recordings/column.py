@@ -61,7 +61,7 @@ class Column:
 
     @cached_property
     def is_whole(self) -> bool:
-        return not any(np.any(part % 1 > 0) for part in (self.values[:50], self.values))
+        return not any(np.any(part > np.floor(part)) for part in (self.values[:50], self.values))
 
     def keeping(self, rows: Bools) -> "Column":
         return self if rows.all() else self.taking(rows)

@@ -34,7 +34,7 @@ def _is_encoding(value: Any) -> bool:
 
 # For each option: what a message calls it, what it must be, and the test of that.
 _RULES: dict[str, tuple[str, str, Callable[[Any], bool]]] = {
-    "part": ("The sheet or array", "given by its name", _is_text),
+    "part": ("The sheet, table or array", "given by its name", _is_text),
     "sample_rate": (
         "The sample rate",
         "a positive number of Hz",

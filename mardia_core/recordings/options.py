@@ -7,10 +7,10 @@ from dataclasses import dataclass
 class ReadOptions:
     """The keywords of `read_recording`. None leaves the decision to the reader."""
 
-    part: str | None = None  # the sheet of a workbook, or the array of a MATLAB or npz file
+    part: str | None = None  # a sheet, one of several tables, an array, or an archive's member
     sample_rate: float | None = None  # Hz
     missing: tuple[float, ...] | None = None  # the values that mean "missing"; () for none
-    channels_in: str | None = None  # "columns" or "rows" of a matrix
+    channels_in: str | None = None  # "columns", "rows", or "wrapped" for one series row by row
     encoding: str | None = None
     separator: str | None = None  # one character; " " is any run of spaces
     decimal: str | None = None  # "." or ","

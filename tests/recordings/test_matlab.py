@@ -141,6 +141,11 @@ def test_the_fields_of_another_signal_are_not_borrowed(read):
     assert rates_of(read({"info": {"fs": 500.0}, "b": {"x": X[:, 0]}})) == [500]
 
 
+def test_one_unit_for_all_columns_does_not_hide_the_time(read):
+    recording = read({"data": np.c_[TIMES, X], "labels": ["time", *"abc"], "units": "mV"})
+    assert (names_of(recording), rates_of(recording)) == (["a", "b", "c"], [250] * 3)
+
+
 def test_vectors_with_times_of_their_own(read):
     variables = {"ecg": X[:, 0], "t_ecg": TIMES, "resp": X[:, 1], "t_resp": 10 * TIMES}
     assert '"t_resp" run at another rate' in notes_of(read(variables))

@@ -175,7 +175,13 @@ def test_objects_are_never_unpickled():
 
 @pytest.mark.parametrize(
     ("array", "cause"),
-    [(X + 1j, "complex"), (noise(4, 5, 6), "3 dimensions"), (X[:0], "no array"), (3, "no array")],
+    [
+        (X + 1j, "complex"),
+        (noise(4, 5, 6), "3 dimensions"),
+        (X[:0], "no array"),
+        (3, "no array"),
+        (X * np.nan, "only times or missing"),
+    ],
 )
 def test_arrays_that_are_no_recording_are_refused(array, cause):
     with pytest.raises(InputError, match=cause):

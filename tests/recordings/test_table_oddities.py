@@ -3,6 +3,8 @@
 import numpy as np
 import pandas as pd
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
 from mardia_core.errors import InputError
@@ -130,6 +132,14 @@ def test_suffixes_bring_numbers_to_one_scale(cells, expected, unit):
     assert_array_equal(recording.channels[0].values, expected)
     assert recording.channels[0].unit == unit
     assert ("were converted" in notes_of(recording)) == (unit != "K")
+
+
+@given(st.lists(st.tuples(st.integers(100, 99_999), st.integers(0, 3)), min_size=5, max_size=30))
+def test_abbreviated_counts_read_back(numbers):
+    numbers += [(150, power) for power in range(4)]
+    rows = (f"2024-03-05,{n / 100:.2f}{' KMB'[power]}\n" for n, power in numbers)
+    recording = read_recording(("date,volume\n" + "".join(rows)).encode(), keep_rows=True)
+    assert_array_equal(recording.channels[0].values, [n * 1000**p / 100 for n, p in numbers])
 
 
 def test_a_column_of_mixed_suffixes_is_not_read():

@@ -1,10 +1,13 @@
 """Time columns, counters, gaps and codes for missing values."""
 
-from datetime import UTC, datetime
+import re
+from datetime import UTC, datetime, timedelta
 
 import numpy as np
 import pandas as pd
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
 from mardia_core.errors import InputError
@@ -66,6 +69,24 @@ TIMES = [
     ("year", 1900 + ROWS, 12 * MONTH),
     ("decimal date", (1990 + ROWS / 12).round(4), MONTH),
     ("Date", 45000 + ROWS / 24, 3600),
+    ("Date", [float(month) for month in stamps("%Y.%m", "MS")], MONTH),
+    ("", stamps("%Y.%m", "MS"), MONTH),
+    ("Date", pd.period_range("1990", periods=N, freq="Q").strftime("%Y.%q"), 3 * MONTH),
+    ("when", stamps("%Y:%m", "MS"), MONTH),
+    ("when", stamps("%Y:%m:%d %H:%M:%S"), 3600),
+    ("", stamps("%Y,%j,%m,%d,%H,%M", "min", "2020-01-01"), 60),
+    ("", stamps("%Y,%j,%H", "h", "2020-01-05"), 3600),
+    ("", stamps("%Y,%j,%H%M", "10min"), 600),
+    ("", stamps("%m,%d,%Y", "D"), DAY),
+    ("", stamps("%d,%m,%Y,%H", "6h", "2021-03-02"), 6 * 3600),
+    ("", stamps("%H,%M,%S", "5s", "2021-03-12 23:58"), 5),
+    ("", stamps("%H,%M", "5min"), 300),
+    ("", stamps("%H,%M,%S,%f", "40us", "2021-03-12 09:15:30.999"), 4e-5),
+    ("", [t[:-3] for t in stamps("%Y,%m,%d,%H,%M,%S,%f", "50ms")], 0.05),
+    ("Hour,Minute,Second,usec", stamps("%H,%M,%S,%f", "250us"), 2.5e-4),
+    ("Date,Time", [f"1/{13 + row // 24}/2021,{row % 24 + 1}:00" for row in ROWS], 3600),
+    ("Date,Time", [f"1/{13 + row // 24}/2021,{(row + 1) % 24}:00" for row in ROWS], 3600),
+    ("time (hours since 1990-01-01)", 20_000 + 6 * ROWS, 6 * 3600),
     ("MJD", 59000 + ROWS / 2, DAY / 2),
 ]
 
@@ -77,6 +98,46 @@ def test_times_give_the_rate_and_are_no_signal(name, times, step):
     assert_array_equal(channel.values, X)
     assert channel.sample_rate == pytest.approx(1 / step, rel=1e-4)
     assert not recording.uneven
+
+
+def clock(seconds):
+    hours, rest = divmod(abs(seconds), 3600)
+    return f"{'-' * (seconds < 0)}{hours}:{rest // 60:02}:{rest % 60:02}"
+
+
+DURATIONS = [
+    clock,
+    lambda seconds: str(pd.Timedelta(seconds, "s")),
+    lambda seconds: f'"{timedelta(seconds=seconds)}"',
+    lambda seconds: re.sub(r"(\d+):(\d+):(\d+)", r"PT\1H\2M\3S", clock(seconds)),
+]
+
+
+@given(st.sampled_from(DURATIONS), st.integers(-(10**6), 10**7), st.integers(1, 10**5))
+def test_durations_of_any_sign_and_size(spell, start, step):
+    present = ROWS != 30
+    recording = read(
+        "elapsed", [spell(start + step * int(row)) for row in ROWS[present]], X[present]
+    )
+    assert_array_equal(recording.channels[0].values, np.where(present, X, np.nan))
+    assert recording.channels[0].sample_rate == pytest.approx(1 / step)
+
+
+@given(
+    st.sampled_from(["%Y,%m,%d,%H,%M,%S", "%Y,%j,%H,%M,%S", "%Y,%j,%m,%d,%H,%M,%S", "%H,%M,%S"]),
+    st.datetimes(datetime(1950, 2, 1), datetime(2050, 1, 1)).filter(lambda start: start.month > 1),
+    st.sampled_from([2, 7, 45]),
+)
+def test_unnamed_fields_from_any_start(pattern, start, step):
+    (channel,) = read("", stamps(pattern, f"{step}s", start)).channels
+    assert_array_equal(channel.values, X)
+    assert channel.sample_rate == pytest.approx(1 / step)
+
+
+def test_small_counts_are_no_clock():
+    counts = np.random.default_rng(6).poisson(5, (N, 3))
+    assert len(read("", [",".join(map(str, row)) for row in counts]).channels) == 4
+    assert len(read("", [f"{row // 20},{row % 20 * 2}" for row in ROWS]).channels) == 3
 
 
 def test_fields_of_a_date_are_not_taken_for_units():
@@ -175,6 +236,13 @@ def test_a_stated_rate_prevails_over_bursts():
         ("Interval= 0,004 s", 250),
         ("0.5 msec/sample", 2000),
         ("Logging interval: 10 min", 1 / 600),
+        ("Epoch Period (hh:mm:ss) 00:00:05", 0.2),
+        ("Sample interval (hh:mm): 00:10", 1 / 600),
+        ("Recording interval,00:00:00.250", 4),
+        ("Epoch length: 30 seconds", 1 / 30),
+        ("Recorded at 30 Hz\nEpoch Period (hh:mm:ss) 00:00:00", 30),
+        ("Recorded at 30 Hz\nEpoch Period (hh:mm:ss) 00:01:00", 1 / 60),
+        ("Filtered at 30 Hz", None),
         ("Frequency: 50 Hz", None),
         ("Baud rate: 9600", None),
     ],

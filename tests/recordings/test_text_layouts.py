@@ -90,6 +90,21 @@ def test_layouts_give_the_same_values(content, expected):
     assert_array_equal(values(recording), [X, Y])
 
 
+@pytest.mark.parametrize(
+    ("head", "time"),
+    [
+        ("Price,a,a,b,b\nTicker,x,y,x,y\nTime,,,,\n", "Time"),
+        (",a,,b,\nTime,x,y,x,y\ns,mm,mm,mm,mm\n", "Time"),
+        ("Time,a,,b,\n,x,y,x,y\n", "Time"),
+        ("maker,M,M,M,M\npart,a,a,b,b\ntime,x,y,x,y\n", "part time"),
+    ],
+)
+def test_names_that_need_two_rows(head, time):
+    recording = read(lines("{t},{x},{y},{y},{x}", head))
+    assert recording.columns == (time, "a x", "a y", "b x", "b y")
+    assert_array_equal(values(recording), [X, Y, Y, X])
+
+
 def test_a_plain_table_needs_no_notes():
     recording = read(PLAIN)
     assert (recording.notes, recording.format, recording.columns) == ((), "text table", ("x", "y"))

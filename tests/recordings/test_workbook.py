@@ -1,10 +1,13 @@
 """Workbooks: xlsx, ods and xls."""
 
 import io
+import math
+import re
 import struct
 import zipfile
 from contextlib import suppress
 from datetime import datetime, timedelta
+from unittest.mock import patch
 
 import numpy as np
 import openpyxl
@@ -16,6 +19,7 @@ from numpy.testing import assert_array_equal
 from mardia_core.errors import InputError
 from mardia_core.recordings.formats import workbook
 from mardia_core.recordings.options import ReadOptions
+from mardia_core.recordings.tables.sheets import sizes
 
 X, Y = np.random.default_rng(5).normal(size=(2, 40)).round(6)
 TABLE = [["x", "y"], *np.c_[X, Y].tolist()]
@@ -30,13 +34,14 @@ def values(recording):
     return [channel.values for channel in recording.channels]
 
 
-def xlsx(**sheets):
+def xlsx(amend=lambda book: None, **sheets):
     book = openpyxl.Workbook()
     book.remove(book.active)
     for name, rows in sheets.items():
         sheet = book.create_sheet(name)
         for row in rows:
             sheet.append(row)
+    amend(book)
     stream = io.BytesIO()
     book.save(stream)
     return stream.getvalue()
@@ -159,6 +164,128 @@ def test_the_sheet_with_the_data_is_found_or_chosen():
         read(data, part="Results")
     with pytest.raises(InputError, match="No table"):
         read(data, part="Blank")
+
+
+def formatted(serials, number_format, epoch=None, dates=()):
+    """A sheet whose last column but one holds days, shown as times."""
+
+    def amend(book):
+        book.epoch = epoch or book.epoch
+        for row in book["Data"].iter_rows(min_row=2):
+            row[-2].number_format = number_format
+
+    columns = [column for column in (dates, serials, X) if len(column)]
+    return xlsx(amend, Data=[["Date", "Time", "x"][-len(columns) :], *zip(*columns, strict=False)])
+
+
+@pytest.mark.parametrize("epoch", [None, datetime(1904, 1, 1)])
+@pytest.mark.parametrize(("number_format", "start"), [("h:mm", 4), ("[h]:mm", 4), ("[h]:mm", -30)])
+def test_clock_cells_past_24_hours_and_below_zero(number_format, start, epoch):
+    hours = start + np.delete(np.arange(X.size + 2), [10, 11])
+    recording = read(formatted(hours / 24, number_format, epoch))
+    assert_array_equal(values(recording), [np.insert(X, 10, [np.nan] * 2)])
+    assert recording.channels[0].sample_rate == pytest.approx(1 / 3600)
+    assert recording.start_time is None
+
+
+def test_hours_from_1_to_24_beside_a_date():
+    rows = np.arange(X.size)
+    dates = [datetime(2021, 5, 1 + row // 24) for row in rows]
+    recording = read(formatted((rows % 24 + 1) / 24, "h:mm", dates=dates))
+    assert_array_equal(values(recording), [X])
+    assert (recording.start_time, recording.uneven) == (datetime(2021, 5, 1, 1), False)
+
+
+def test_ods_durations_of_a_day_and_more():
+    cells = (
+        f'<table:table-row><table:table-cell office:value-type="time" '
+        f'office:time-value="PT{hour}H00M00S"/>'
+        f'<table:table-cell office:value-type="float" office:value="{x}"/></table:table-row>'
+        for hour, x in enumerate(X)
+        if hour != 30
+    )
+    data = ods(f'</table:table><table:table table:name="Timed">{"".join(cells)}')
+    assert_array_equal(values(read(data, part="Timed")), [np.where(np.arange(40) == 30, np.nan, X)])
+
+
+def test_channels_in_the_rows_of_a_sheet_keep_their_types():
+    times = [timedelta(seconds=row - 20) for row in range(X.size)]
+    (channel,) = read(xlsx(Data=[["time", *times], ["x", *(X / 3)]])).channels
+    assert_array_equal(channel.values, [float(f"{x / 3:.16g}") for x in X])
+    assert (channel.name, channel.sample_rate) == ("x", 1)
+
+
+def test_a_hidden_sheet_is_read_only_if_chosen_or_alone():
+    def hide(book):
+        book["Lookup"].sheet_state = "hidden"
+
+    data = xlsx(hide, Data=TABLE[:11], Lookup=TABLE)
+    assert (read(data).part, read(data, part="Lookup").part) == ("Data", "Lookup")
+    assert 'hidden sheet "Lookup"' in read(xlsx(hide, Data=[["Read me"]], Lookup=TABLE)).notes[0]
+
+
+def test_a_sheets_refusal_is_never_swallowed():
+    mixed = [["mass"], *([f"{x} {('kg', 'lb')[row % 2]}"] for row, x in enumerate(X))]
+    with pytest.raises(InputError, match=r'"Data" can\'t be read.*suffixes.*another: "Summary"'):
+        read(xlsx(Data=mixed, Summary=TABLE))
+    assert '"Cover" can\'t be read' in read(xlsx(Cover=mixed[:9], Data=TABLE)).notes[1]
+    assert (
+        read(xlsx(Data=TABLE, Other=[["t", "u"], *TABLE[1:]]), signal_columns=("u",)).part
+        == "Other"
+    )
+
+
+def test_the_tables_of_a_sheet_are_parts():
+    data = xlsx(Data=[*TABLE, [], ["Squares"], ["u", "v"], *np.c_[Y, X].tolist()], Notes=[])
+    assert read(data).parts == ("Data", "Data, Table 1", "Data, Table 2: Squares", "Notes")
+    assert_array_equal(values(read(data)), [X, Y])
+    assert_array_equal(values(read(data, part="Data, Table 2: Squares")), [Y, X])
+
+
+def test_a_vast_sheet_does_not_block_another():
+    def stray(book):
+        book["Other"]["XFD1048576"] = 1
+
+    vast = ods_repeats('office:value-type="float" office:value="1"')
+    for data in (
+        xlsx(stray, Data=TABLE, Other=[]),
+        ods(f'</table:table><table:table table:name="Other">{vast}'),
+    ):
+        assert_array_equal(values(read(data)), [X, Y])
+        assert read(data, part="Data").parts == ("Data", "Other")
+        with pytest.raises(InputError, match="limit of 15,000,000 cells"):
+            read(data, part="Other")
+
+
+@given(
+    st.sets(st.tuples(st.integers(1, 60), st.integers(1, 60)), min_size=1, max_size=6),
+    st.sampled_from([b'r="', b"r = '"]),
+)
+def test_a_sheet_is_sized_by_its_filled_cells_before_it_is_decoded(places, spelling):
+    def fill(book):
+        for row, column in places:
+            book["Data"].cell(row, column, 1.5)
+        if spelling == b'r="':
+            book["Data"]["ZZ999"].number_format = "0.0"
+
+    members = unzipped(xlsx(fill, Data=[]))
+    members[SHEET] = re.sub(
+        rb' r="(\w+)"', b" " + spelling + rb"\1" + spelling[-1:], members[SHEET]
+    )
+    data, area = zipped(members), math.prod(map(max, zip(*places, strict=True)))
+    # Cells whose places are spelled in an unusual way are sized generously.
+    with patch.object(sizes, "MAX_SHEET_CELLS", area if spelling == b'r="' else 7 * area):
+        assert sizes.bearable(data)("Data") == data
+    with patch.object(sizes, "MAX_SHEET_CELLS", area - 1), pytest.raises(InputError, match="limit"):
+        sizes.bearable(data)("Data")
+
+
+def test_cells_without_a_place_are_counted_too():
+    members = unzipped(BOOKS["xlsx"])
+    rows = "<row>" + "<c><v>1</v></c>" * 100 + '</row><row r="900000"><c><v>1</v></c></row>'
+    members[SHEET] = f"<worksheet><sheetData>{rows}</sheetData></worksheet>"
+    with pytest.raises(InputError, match="900,000 rows and 100 columns"):
+        read(zipped(members))
 
 
 def test_small_files_that_would_fill_the_memory_are_refused():

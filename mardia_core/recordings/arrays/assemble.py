@@ -11,6 +11,7 @@ from mardia_core.recordings.arrays.variable import Variable
 from mardia_core.recordings.model import Recording
 from mardia_core.recordings.options import ReadOptions
 from mardia_core.recordings.signals.assemble import Stated, recording_of
+from mardia_core.recordings.signals.screening import holds_numbers
 from mardia_core.recordings.signals.wrapped import as_one_series
 from mardia_core.text import listing
 
@@ -45,6 +46,8 @@ def assemble(
         columns = vector_columns(part.members, neighbors)
     if options.channels_in == "wrapped" and (one := as_one_series(columns, None, "wrapped", notes)):
         columns = [one]
+    if not any(map(holds_numbers, columns)):
+        raise InputError("The array holds only times or missing values. Choose one of samples.")
     names = dict.fromkeys(column.name for column in columns)
     times = [c for c in times if c.values.size == columns[0].values.size and c.name not in names]
     nearest = [] if options.time_column == "" else times[:1]

@@ -16,10 +16,9 @@ def as_monthly_series(
     numeric: list[Column], textual: list[Column], notes: list[str]
 ) -> tuple[list[Column], list[Column]]:
     """The columns with a row for each month, or as they are if the table is of another kind."""
-    year = next(filter(_holds_years, numeric), None)
-    months = year and _month_columns([c for c in numeric if c.position > year.position])
-    if not year or not months or any(column.is_time for column in numeric):
+    if not (found := month_columns(numeric)):
         return numeric, textual
+    year, *months = found
     order = np.arange(year.values.size)[:: -1 if np.all(np.diff(year.values) < 0) else 1]
     rows = np.repeat(order, 12)
     note = "The table has a row for each year and a column for each month, and was read as one "
@@ -45,6 +44,13 @@ def as_monthly_series(
     ], [column.taking(rows) for column in textual]
 
 
+def month_columns(columns: Sequence[Column]) -> list[Column]:
+    """The column of years and the twelve of months, if the table has them and no other dates."""
+    year = next(filter(_holds_years, columns), None)
+    months = year and _twelve_months([c for c in columns if c.position > year.position])
+    return [year, *months] if year and months and not any(c.is_time for c in columns) else []
+
+
 def _holds_years(column: Column) -> bool:
     years = column.present
     if years.size < 2 or not (1600 <= years[0] <= 2200 and column.is_whole and years.max() <= 2200):
@@ -52,7 +58,7 @@ def _holds_years(column: Column) -> bool:
     return bool(np.mean(abs(np.diff(years)) == 1) > 0.5)
 
 
-def _month_columns(columns: Sequence[Column]) -> list[Column]:
+def _twelve_months(columns: Sequence[Column]) -> list[Column]:
     if not any(column.label for column in columns):
         has_summary = len(columns) == 13 and _sums_up(columns[12].values, columns[:12])
         return list(columns[:12]) if len(columns) == 12 or has_summary else []

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from mardia_core.recordings.column import Column
+from mardia_core.recordings.signals.monthly import month_columns
 from mardia_core.recordings.signals.screening import holds_numbers
 from mardia_core.recordings.time.counters import is_ramp
 
@@ -24,7 +25,7 @@ def as_one_series(
         return None
     if channels_in:
         return _unwrapped(numeric, None, "The numbers", notes)
-    if any(column.label for column in numeric):
+    if any(column.label for column in numeric) or month_columns(columns):
         return None
     cells, odds = sum(column.present.size for column in numeric), _log_odds(numeric)
     is_bare = len(numeric) == len(columns)

@@ -117,13 +117,13 @@ def _read_block(block: Block, readers: Sequence[Reader], layout: Layout, has_nam
     is_wordy = (values == 0) | is_labeled & (texts > values)
     is_names = is_wordy & (texts >= 2)
     is_names &= pc.not_equal(last_two[0], last_two[-1]).to_numpy(zero_copy_only=False)
-    above = [" ".join(row.cells).strip() for row in layout.above[-6:]]
+    above = [row.cell(layout.shape.value_columns[-1]) for row in layout.above[-6:]]
     # The first that holds is the row's role.
     tests = {
         Role.BLANK: lengths[odd] == 0,
         Role.COUNT: matches(lines, COUNT) & (not has_names),
         Role.COMMENT: is_comment[odd],
-        Role.REPEAT: is_repeat[odd] | is_names & _is_among(lines, above),
+        Role.REPEAT: is_repeat[odd] | is_names & _is_among(last_two[-1], list(filter(None, above))),
         Role.EMPTY: (values == 0) & matches(lines, "^$"),
         Role.NAMES: is_names,
         Role.REMARK: is_wordy

@@ -25,11 +25,10 @@ def read_typed_table(table: pa.Table, options: ReadOptions, notes: Sequence[str]
     notes, columns, others = list(notes), [], []
     if table.num_rows < 2:
         raise NoTableError
-    for position, name in enumerate(distinct_names(table.column_names)):
-        column = _column(
-            position, table.column_names[position], name, table[position], options, notes
-        )
-        if column:
+    labels = table.column_names
+    for position, name in enumerate(distinct_names(labels)):
+        named = Column.of(position, labels[position], name, "", np.empty(0))
+        if column := _filled(named, table[position], options, notes):
             columns.append(column)
         else:
             others.append(name)
@@ -38,26 +37,19 @@ def read_typed_table(table: pa.Table, options: ReadOptions, notes: Sequence[str]
     return recording_of(columns, Stated(), options, notes)
 
 
-def _column(
-    position: int,
-    label: str,
-    name: str,
-    cells: pa.ChunkedArray,
-    options: ReadOptions,
-    notes: list[str],
+def _filled(
+    named: Column, cells: pa.ChunkedArray, options: ReadOptions, notes: list[str]
 ) -> Column | None:
     kind, types = cells.type, pa.types
     if types.is_dictionary(kind):
-        return _column(position, label, name, cells.cast(kind.value_type), options, notes)
+        return _filled(named, cells.cast(kind.value_type), options, notes)
     if types.is_string(kind) or types.is_large_string(kind) or types.is_boolean(kind):
         cells = cells.cast(pa.string()).fill_null("")
         sample = [cells[row].as_py() for row in spread(range(len(cells)), 200)]
         (reader,) = column_readers([sample], options.decimal, "", notes)
         for chunk in filter(len, cells.chunks):
             reader.add(Cells(chunk), np.zeros(len(chunk), bool))
-        return reader.finish(
-            Column.of(position, label, name, "", np.empty(0)), options.day_first, notes
-        )
+        return reader.finish(named, options.day_first, notes)
     if types.is_time(kind):
         cells = cells.cast(pa.time64("ns")).cast(pa.int64()).cast(pa.duration("ns"))
     elif types.is_decimal(kind):
@@ -65,4 +57,4 @@ def _column(
     elif not types.is_primitive(kind) or types.is_null(kind) or types.is_interval(kind):
         return None
     zoned = types.is_timestamp(kind) and kind.tz is not None
-    return typed_column(position, label, name, "", cells.to_numpy(), zoned)
+    return typed_column(named.position, named.label, named.name, "", cells.to_numpy(), zoned)

@@ -39,7 +39,7 @@ _DATES = (
 # Seconds in each field of a clock, and in the field that it divides.
 _CLOCK = {
     "hour": (3600, DAY),
-    "hhmm": (1, DAY),
+    "hhmm": (60, DAY),
     "minute": (60, 3600),
     "second": (1, 60),
     "millisecond": (1e-3, 1),
@@ -81,18 +81,23 @@ def clock_from_fields(columns: Sequence[Column]) -> Timeline | None:
     for hour in columns:
         could_be = _is_named(hour, "hour") if hour.label else hour in columns[:2]
         if could_be and _fits(hour, "hour"):
-            clock = with_clock_fields(Timeline((hour,), 3600 * hour.values), columns)
+            clock = with_clock_fields(Timeline((hour,), 3600 * hour.values), columns, 3600)
             is_telling = len(clock.columns) > (1 if hour.label else 2) and not clock.repeats
             if is_orderly(clock.seconds) and (is_telling or _carries(clock) > 0.8):
                 return clock
     return None
 
 
-def with_clock_fields(timeline: Timeline, columns: Sequence[Column]) -> Timeline:
-    """Adds the columns of hours, minutes and so on that tell apart the rows of one date."""
+def with_clock_fields(
+    timeline: Timeline, columns: Sequence[Column], finest: float = DAY
+) -> Timeline:
+    """Adds the columns of hours, minutes and so on that tell apart the rows of one date.
+
+    `finest` is the size, in seconds, of the finest field so far.
+    """
     for field, (size, divided) in _CLOCK.items():
         # Only a field finer than the times so far can add to them.
-        is_finer = not np.any(timeline.seconds[:1000] % divided > 0)
+        is_finer = divided <= finest and not np.any(timeline.seconds[:1000] % divided > 0)
         if not (column := is_finer and _next_field(timeline, columns, field)):
             continue
         seconds = size * column.values
@@ -101,7 +106,7 @@ def with_clock_fields(timeline: Timeline, columns: Sequence[Column]) -> Timeline
             if np.any(digits % 100 >= 60) or np.any(digits % 10_000 >= 6000):
                 continue
             seconds = 3600 * (digits // 10_000) + 60 * (digits // 100 % 100) + digits % 100
-        timeline = timeline.plus(column, seconds)
+        timeline, finest = timeline.plus(column, seconds), size
     return timeline
 
 
@@ -173,5 +178,5 @@ def _is_named(column: Column, field: str) -> bool:
 
 def _fits(column: Column, field: str) -> bool:
     _, low, high = _FIELDS[field]
-    is_whole = field == "second" or column.is_whole
+    is_whole = field.endswith("second") or column.is_whole
     return bool(is_whole and low <= np.nanmin(column.values) and np.nanmax(column.values) <= high)

@@ -42,7 +42,7 @@ def _name_says(column: Column) -> tuple[bool, bool, bool, bool]:
     """Whether the name says time, says date, is a unit of time, or only hints at time."""
     words = column.words
     is_unit = len(words) == 1 and len(words[0]) > 1 and seconds_in(words[0]) is not None
-    if _has_other_unit(column):
+    if _has_other_unit(column) and words != ["time"]:  # a file may give all columns one unit
         return False, False, is_unit, False
     is_short = not _SHORT_NAMES.isdisjoint(words[:1] + words[-1:]) or words == ["x", "value"]
     hints = is_short or _unit(column) is not None or not _JULIAN_OFFSETS.keys().isdisjoint(words)
@@ -184,11 +184,11 @@ def _divides_a_day(step: float) -> bool:
 def _packed_digits(column: Column) -> Timeline | None:
     """Dates written as YYYYMM, YYYY.MM, YYYY.Q, YYYYDDD or YYYYMMDD, perhaps with a clock."""
     numbers, digits = column.values, len(f"{column.present.min():.0f}")
-    if digits == 4 and not column.is_whole:
+    if digits == 4 and column.present.max() < 2100 and not column.is_whole:
         years, hundredths = np.divmod(np.round(numbers * 100, 6), 100)
         is_quarterly = np.array_equal(np.unique(hundredths[hundredths >= 0]), [10, 20, 30, 40])
         numbers, digits = 100 * years + (3 * hundredths / 10 - 2 if is_quarterly else hundredths), 6
-    if np.any(numbers % 1 > 0) or digits not in (6, 7, 8, 10, 12, 14):
+    if digits not in (6, 7, 8, 10, 12, 14) or np.any(numbers > np.floor(numbers)):
         return None
     if digits == 7:
         years, days = np.divmod(numbers, 1000)

@@ -12,6 +12,7 @@ from mardia_core.recordings.units import YEAR
 from mardia_core.text import count
 
 _MONTH = YEAR / 12
+_ROWS_FITTED = 100_000
 _JITTER = 0.3  # of a step; less than this changes no row's place on the grid
 
 
@@ -42,10 +43,11 @@ def measure_spacing(times: Floats, origin: datetime | None) -> Spacing:
 
 def _round_step(times: Floats, slots: Ints | None) -> float | None:
     """A step or a rate of few digits, if the times fit it to within their rounding or jitter."""
-    places = np.arange(times.size, dtype=float) if slots is None else slots.astype(float)
+    rows = np.arange(0, times.size, times.size // _ROWS_FITTED + 1)
+    times, places = times[rows] - times[0], (rows if slots is None else slots[rows]).astype(float)
     places -= places.mean()
-    spread = places @ places
-    step = float(places @ (times - times[0]) / spread)
+    spread = np.sum(places**2)
+    step = float(np.sum(places * times) / spread)
     slack = min(3 * np.std(times - step * places) / np.sqrt(spread), 1e-3 * step)
     if not 1e-30 < step < 1e30:
         return None

@@ -76,7 +76,7 @@ def _with_other_rows(header: Header, rows: list[tuple[int, list[str]]], layout: 
     columns = [c for c in layout.shape.value_columns if c < len(header.names)]
     names, lines = header.names, header.lines
     for line, cells in sorted(rows, key=lambda row: abs(row[0] - header.lines[0])):
-        if line in lines or _is_units(cells):
+        if min(abs(line - taken) for taken in lines) != 1 or _is_units(cells):
             continue
         upper, lower = (cells, names) if line < lines[0] else (names, cells)
         # A name above several columns stands in the first of them.
@@ -130,9 +130,9 @@ def _cells(row: Row, layout: Layout, separator: str) -> list[str] | None:
     spaced = re.split(r"\s{2,}|\t", text.strip())
     listed = re.split(r"\s{2,}|\s*[,;\t]\s*", text.strip())
     splits = [[_unwrapped(cell) for cell in split] for split in (joined, spaced, listed)]
-    if fitting := next(
-        (s for s in (*splits, cells) if len(s) == len(kinds) < 2 * sum(map(bool, s))), None
-    ):
+    widths = (len(kinds), max(c for c, kind in enumerate(kinds, 1) if kind is not Kind.BLANK))
+    fit = (s for s in (*splits, cells) if len(s) in widths and 2 * sum(map(bool, s)) > widths[1])
+    if fitting := next(fit, None):
         return fitting if separator in (SPACES, "\t") or is_commented else None
     if separator != SPACES:
         return None

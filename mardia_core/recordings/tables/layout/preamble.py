@@ -52,7 +52,8 @@ def read_preamble(own: Sequence[Row], earlier: Sequence[Row]) -> tuple[Stated, f
     """What a table's own rows state, or else `earlier` ones, and the stated number of samples."""
     own, earlier = ([_shortened(row) for row in rows[-1000:]] for rows in (own, earlier))
     lines = [*map(_as_line, own), *_keys_and_values(own[-4:]), *map(_as_line, earlier)]
-    rate = next((float(f"{rate:.12g}") for rate in map(_rate, lines) if rate), None)
+    phrases = (re.sub(old, new, line) for old, new in _PHRASES.items() for line in lines)
+    rate = next((float(f"{r:.12g}") for r in map(_rate, chain(lines, phrases)) if r), None)
     missing = [
         float(number)
         for line in filter(_MISSING.search, lines)
@@ -103,8 +104,6 @@ def _setting(pattern: re.Pattern[str], line: str) -> tuple[float, str] | None:
 
 
 def _rate(line: str) -> float | None:
-    for phrase, setting in _PHRASES.items():
-        line = re.sub(phrase, setting, line)
     for pattern in (_RATE_SETTING, _INTERVAL_SETTING):
         if not (found := _setting(pattern, line)):
             continue

@@ -7,13 +7,14 @@ from itertools import groupby, pairwise
 
 import numpy as np
 
-from mardia_core.arrays import Bools, Ints
+from mardia_core.arrays import Bools, Floats, Ints
 from mardia_core.recordings.column import Column
 from mardia_core.recordings.tables.layout.rows import Role, Rows
 from mardia_core.recordings.tables.layout.shape import Layout, holds_values
 from mardia_core.recordings.tables.values.cells import VALUES, kind_of
 
 _FEWEST_ROWS_ABOVE = 10  # fewer rows of numbers in a preamble are settings
+_LONGEST_PAUSE = 1000  # steps
 
 
 @dataclass(frozen=True)
@@ -61,45 +62,40 @@ def _starts(rows: Rows, columns: Sequence[Column], keep_rows: bool) -> Ints:
     if data.size < 2:
         return data[:0]
     breaks = np.flatnonzero(np.diff(data, append=rows.roles.size) > 1)
-    near = data[np.clip(breaks[:, None] + np.arange(-1, 3), 0, data.size - 1)]  # two on each side
 
     def holds(marked: Bools) -> Bools:
         return np.isin(breaks + 1, np.searchsorted(data, np.flatnonzero(marked)))
 
-    is_names, repeats = rows.are(Role.NAMES), holds(rows.are(Role.REPEAT))
-    has_text = holds(rows.are(Role.NAMES, Role.REMARK, Role.COMMENT))
-    is_set_off = np.r_[False, (rows.roles >= Role.NAMES)[:-1]]
-    # Right below the data, words may be an error or a message, but those come again or are short.
+    # Words may be a message too, but those come again, or are neither set off nor as wide.
+    is_names = rows.are(Role.NAMES if len(columns) > 1 else Role.REMARK)
+    is_set_off = np.r_[False, (rows.roles >= Role.NAMES)[:-1]] & is_names
+    is_full = (rows.lengths == np.roll(rows.lengths, -1)) & is_names
+    is_named = any(column.label for column in columns)
     counts = Counter(rows.remarks.values())
-    is_unique = np.isin(
-        rows.lines, [line for line, text in rows.remarks.items() if counts[text] == 1]
-    )
-    is_header = is_set_off | is_unique & (rows.lengths == np.roll(rows.lengths, -1)) & (
-        len(columns) > 2
-    )
+    is_unique = np.isin(rows.lines, [n for n, text in rows.remarks.items() if counts[text] == 1])
+    repeats, has_title = holds(rows.are(Role.REPEAT)), holds(rows.are(Role.REMARK, Role.NAMES))
+    has_header = holds(is_full & (is_set_off | is_unique & (len(columns) > 2) & is_named))
+    is_new = has_header | holds(is_set_off | rows.are(Role.COUNT)) | repeats & has_title
 
-    lengths, whole = rows.lengths[near], _are_whole(columns, near)
-    is_unlike = (lengths[:, :2, None] != lengths[:, None, 2:]).all(axis=(1, 2))
-    is_unlike |= has_text & whole[:, :2].all(axis=1) & ~whole[:, 2:].any(axis=1)
-    is_new = holds(is_names & is_header) | holds(rows.are(Role.COUNT))
-    is_new |= repeats & holds(rows.are(Role.REMARK))
-    if axes := [
-        steps for c in columns[:3] if (steps := _steps_across(c, data, breaks)) is not None
-    ]:
-        is_new &= ~(repeats & np.all(np.greater(axes, 0), axis=0))
-        is_new |= np.all(np.less(axes, 0), axis=0) & (not keep_rows)
-    return data[breaks[is_new | is_unlike]] + 1
+    near = data[np.clip(breaks[:, None] + np.arange(-1, 3), 0, data.size - 1)]  # two on each side
+    is_new |= (rows.lengths[near[:, :2, None]] != rows.lengths[near[:, None, 2:]]).all(axis=(1, 2))
+    if not is_named:  # a block of whole numbers may be settings
+        values = np.nan_to_num([column.values[near] for column in columns[:8]])
+        whole = np.all(values % 1 == 0, axis=0) & values.any(axis=0)
+        is_new |= has_title & whole[:, :2].all(axis=1) & ~whole[:, 2:].any(axis=1)
 
-
-def _are_whole(columns: Sequence[Column], rows: Ints) -> Bools:
-    """Such as a block of settings above the samples. Zeros tell nothing."""
-    values = np.nan_to_num([column.values[rows] for column in columns[:8]])
-    return np.all(values % 1 == 0, axis=0) & values.any(axis=0) & (not columns[-1].label)
+    across = (_steps_across(column.values[data], breaks) for column in columns[:3])
+    if (axes := np.array([steps for steps in across if steps is not None])).size:
+        goes_on = np.all((axes > 0) & (axes < _LONGEST_PAUSE), axis=0)
+        is_new &= ~goes_on | has_header & ~repeats
+        is_new |= np.all(axes < 0, axis=0) & (not keep_rows)
+    return data[breaks[is_new]] + 1
 
 
-def _steps_across(column: Column, data: Ints, breaks: Ints) -> Ints | None:
-    """For a column that runs one way between the breaks, whether it goes on (1) or back (-1)."""
-    steps = np.sign(np.nan_to_num(np.diff(column.values[data], append=np.nan)))
+def _steps_across(values: Floats, breaks: Ints) -> Floats | None:
+    """For values that run one way between the breaks, the steps across those, in usual steps."""
+    steps = np.nan_to_num(np.diff(values, append=np.nan))
     within = np.delete(steps, breaks)
-    runs_one_way = abs(within.sum()) == np.count_nonzero(within) >= max(5, 0.5 * within.size)
-    return steps[breaks] * np.sign(within.sum()) if runs_one_way else None
+    moves = within[within != 0]
+    runs_one_way = abs(np.sign(moves).sum()) == moves.size >= max(5, 0.5 * within.size)
+    return steps[breaks] / np.median(moves) if runs_one_way else None

@@ -200,7 +200,7 @@ def _continues_upward(
         begins_with_value = kind_of(row.cell(shape.value_columns[0])) in VALUES
         words = {cell for cell in row.cells if kind_of(cell) is Kind.WORD}
         is_like_data = is_whole and begins_with_value and len(words) <= right
-        return not is_label and (under_names or is_like_data)
+        return not is_label and (is_like_data or (under_names and (is_whole or right > wrong)))
     if is_labeled:  # settings may stand beside the data, but not in place of it
         return right == len(shape.value_columns) and shape.value_columns[0] > 1
     if right:

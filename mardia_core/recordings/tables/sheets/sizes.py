@@ -17,16 +17,16 @@ from xml.parsers import expat
 
 import numpy as np
 
+from mardia_core.arrays import Bools, Floats
 from mardia_core.errors import InputError
 from mardia_core.limits import MAX_FILE_BYTES, MAX_SHEET_BYTES, MAX_SHEET_CELLS, MAX_VALUES
 from mardia_core.recordings.guards import damaged
 from mardia_core.recordings.tables.sheets.xls_sizes import xls_area
 
 _CHUNK = 2**22
+_LONGEST_REFERENCE = 12
 _SAVE = "Save the sheet as CSV, or a part of it on its own."
 _ALWAYS_DECODED = ("workbook.xml", "workbook.xml.rels", "styles.xml", "sharedstrings.xml")
-_REFERENCE = rb"""r\s*=\s*["']([A-Za-z]+)(\d+)"""
-_FILLED_CELL = re.compile(_REFERENCE + rb"[^>]*(?<!/)>(?!</)")
 _SHARED_TEXT = re.compile(rb"""t=["']s["'][^>]*>\s*<[^>]*>\s*(\d{1,9})""")
 
 
@@ -74,12 +74,14 @@ def _base_name(path: str) -> str:
 
 
 def _xlsx_for(data: bytes, name: str | None) -> bytes:
+    if name is None:
+        return data
     archive = zipfile.ZipFile(io.BytesIO(data))
-    indexes = map(archive.read, _members(archive, *_ALWAYS_DECODED[:2]) if name else ())
+    indexes = map(archive.read, _members(archive, "workbook.xml", "workbook.xml.rels"))
     entries = [entry.attrib for index in indexes for entry in ElementTree.fromstring(index).iter()]
     links = {v for e in entries if e.get("name") == name for k, v in e.items() if k.endswith("}id")}
     paths = [_base_name(entry["Target"]) for entry in entries if entry.get("Id") in links]
-    for member in (_members(archive, *paths) or archive.infolist()) if name else ():
+    for member in _members(archive, *paths) or archive.infolist():
         _check_unpacked(member.file_size, MAX_SHEET_BYTES)
         cells = 0
         for chunk in _whole_rows(archive.open(member)):  # counting alone is many times quicker
@@ -111,26 +113,45 @@ def _check_xlsx_extent(stream: IO[bytes], strings: bytes) -> None:
     lengths = np.diff([0, *(end.end() for end in re.finditer(rb"si ?/>|[/:]si>", strings)), 0])
     height = width = row = characters = 0
     for chunk in _whole_rows(stream):
-        places = _FILLED_CELL.findall(chunk)
+        rows, columns, is_filled = _places(chunk)
         beyond = 0
-        if len(places) < _count_values(chunk):  # a cell or row without a place follows the last
-            places = re.findall(_REFERENCE, chunk)
+        if is_filled.sum() < _count_values(chunk):  # a cell or row without a place follows the last
+            rows, columns, is_filled = _places(re.sub(rb"r\s*=\s*", b"r=", chunk))
+            is_filled = columns > 0
             for cells in re.split(rb"<(?:\w+:)?row\b", chunk)[1:]:
                 number = re.match(rb"""[^>]*\br\s*=\s*["'](\d+)""", cells)
                 row = int(number[1]) if number else row + 1
                 if _count_values(cells):
                     height = max(height, row)
                     beyond = max(beyond, cells.count(b"<c") + cells.count(b":c"))
-        letters, numbers = zip(*places, (b"", b"0"), strict=True)
-        height = max(height, *map(int, set(numbers)))
-        width = max(width, beyond + max(map(_column_number, set(letters))))
+        height = max(height, int(rows[is_filled].max(initial=0)))
+        width = max(width, beyond + int(columns[is_filled].max(initial=0)))
         indices = np.array(_SHARED_TEXT.findall(chunk), int)
         characters += int(lengths.take(indices, mode="clip").clip(0).sum())
         check_extent(height, width, characters)
 
 
-def _column_number(letters: bytes) -> int:
-    return sum((letter - 64) * 26**place for place, letter in enumerate(letters.upper()[::-1]))
+def _places(chunk: bytes) -> tuple[Floats, Floats, Bools]:
+    """The row and column of each r="B12", and whether it is that of a cell with content."""
+    text = np.frombuffer(chunk + b"> " + bytes(_LONGEST_REFERENCE + 2), np.uint8)
+    starts = np.flatnonzero(text == ord("="))
+    starts = starts[(text[starts - 1] == ord("r")) & (text[starts - 2] <= ord(" "))] + 2
+    rows, columns = np.zeros((2, starts.size))
+    goes_on = np.ones(starts.size, bool)
+    for offset in range(_LONGEST_REFERENCE):
+        code = text[starts + offset]
+        is_digit = goes_on & (code - ord("0") < 10)
+        is_letter = goes_on & ((code | 32) - ord("a") < 26)
+        rows = np.where(is_digit, 10 * rows + (code & 15), rows)
+        columns = np.where(is_letter, 26 * columns + (code & 31), columns)
+        if not (goes_on := is_digit | is_letter).any():
+            break
+    else:
+        raise damaged("a cell lies outside its sheet")
+    ends = np.flatnonzero(text == ord(">"))
+    ends = ends[np.searchsorted(ends, starts - 2)]
+    is_empty = (text[ends - 1] == ord("/")) | (text[ends + 2] == ord("/"))  # <c/> or <c></c>
+    return rows, columns, (columns > 0) & ~is_empty
 
 
 @dataclass

@@ -50,10 +50,11 @@ class Splitter:
         if not 0 < len(words) < len(self.ends):
             return words
         # A blank cell leaves no word, and numbers may touch, so only positions tell them apart.
-        fields = [line.rstrip()[start:end] for start, end in pairwise((0, *self.ends[:-1], None))]
+        line = line.rstrip()
+        fields = [line[start:end] for start, end in pairwise((0, *self.ends[:-1], None))]
         cells = [field.strip() for field in fields]
-        is_sound = [cell for cell in cells if cell] == words or all(map(_FIELD.fullmatch, fields))
-        return cells if is_sound else words
+        are_flush_right = len(line) in self.ends and all(map(_FIELD.fullmatch, fields))
+        return cells if are_flush_right or [cell for cell in cells if cell] == words else words
 
 
 def choose_splitter(

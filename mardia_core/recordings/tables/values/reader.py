@@ -51,8 +51,10 @@ class NumberReader:
         values = (
             values[rows].copy() if cells.numbers is None else np.fmax(values[rows], cells.numbers)
         )
+        if cells.times is not None:
+            is_text |= np.isfinite(cells.times) & ~is_aside
         if is_text.any() and not self._example:
-            self._example = cells.text[int(is_text.argmax())].as_py()
+            self._example = cells.text[int(is_text.argmax())].as_py() or "a date or time"
         self._values.append(values)
         self._is_text.append(is_text)
         return ~np.isnan(values), is_text

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from mardia_core.recordings.tables.values.buffers import may_contain
+from mardia_core.recordings.tables.values.buffers import matches, may_contain
 from mardia_core.recordings.tables.values.numbers import any_number
 from mardia_core.recordings.units import is_unit
 
@@ -33,7 +33,7 @@ class Suffixes:
     @classmethod
     def among(cls, cells: Sequence[str]) -> "Suffixes":
         """From a sample of numbers. None is accepted unless nearly all are of one family."""
-        found = Counter(split_suffix(cell)[1] for cell in cells if re.search("[1-9]", cell))
+        found = Counter(split_suffix(cell)[1] for cell in cells if cell.strip("0.,"))
         unit = max(found, key=found.__getitem__, default="")
         if unit in _MULTIPLIERS:
             # Numbers pass through K on their way to M. An M among plain numbers is some flag.
@@ -57,6 +57,8 @@ class Suffixes:
         letters = {suffix[-1].encode() for suffix in self.powers if suffix}
         if not self.unit and not may_contain(cells, *letters):
             return cells, ""
+        if self.unit and matches(cells, rf"^$|\d ?{re.escape(self.unit)}$").all():  # the quick way
+            return pc.utf8_rtrim_whitespace(pc.utf8_slice_codeunits(cells, 0, -len(self.unit))), ""
         parts = pc.extract_regex(cells, r"^(?P<number>.*?\d) ?(?P<suffix>[\pL%°]\D*2?|)$")
         which = pc.index_in(
             pc.struct_field(parts, "suffix"), pa.array(list(self.powers), pa.string())
