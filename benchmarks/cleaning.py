@@ -39,6 +39,11 @@ def _counts(rng: Rng, x: Floats) -> Floats:
     return (np.round(x * 5 * 10 ** rng.uniform(0, 3)) + rng.uniform(4e4, 1e5)) * _gain(rng)
 
 
+def _returns(rng: Rng, x: Floats) -> mc.Prepared:
+    prices = 10 ** rng.uniform(0.5, 3.5) * np.exp(0.05 * x)
+    return mc.prepare(recording(prices.round(2)), transform="log-returns")
+
+
 def _then(**options: Any) -> Callable[[Rng, Floats], mc.Prepared]:
     return lambda g, x: mc.prepare(recording(_counts(g, x)), **options)
 
@@ -47,11 +52,11 @@ ROUNDINGS: dict[str, Callable[[Rng, Floats], Any]] = {
     "16-bit WAV": lambda g, x: np.round(x * 4000) / 32768,
     "Counts, with any gain and offset": _counts,
     "Six digits": lambda g, x: digits(x * _gain(g), 6),
-    "Two to five digits": lambda g, x: digits(x * _gain(g), g.integers(2, 6)),
+    "Two to five digits": lambda g, x: digits(x * _gain(g), int(g.integers(2, 6))),
     "32-bit floats, with an offset": lambda g, x: (x + g.uniform(0, 1000)).astype(np.float32),
     "Counts, detrended": _then(transform="detrend"),
     "Counts, differenced": _then(transform="difference"),
-    "Counts, as log-returns": _then(transform="log-returns"),
+    "Prices in cents, as log-returns": _returns,
     "Counts, decimated by 2": _then(decimate=2),
 }
 

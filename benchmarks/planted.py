@@ -34,7 +34,8 @@ def _heavy(rng: Rng, shape: tuple[int, ...]) -> Floats:
 
 
 def _light(rng: Rng, shape: tuple[int, ...]) -> Floats:
-    return rng.beta(*2 * [rng.uniform(0.7, 2.5)], size=shape)
+    flatness = rng.uniform(0.7, 2.5)
+    return rng.beta(flatness, flatness, shape)
 
 
 def _lopsided(rng: Rng, shape: tuple[int, ...]) -> Floats:
@@ -98,7 +99,7 @@ def _repeating(rng: Rng, x: Floats) -> Floats:
 def _drift(rng: Rng, x: Floats) -> Floats:
     p, n = x.shape
     time = np.linspace(0, 1, n)
-    shapes = [time, time**3, np.sin(2 * np.pi * rng.uniform(0.5, 2) * time) / 2]
+    shapes: list[Floats] = [time, time**3, np.sin(2 * np.pi * rng.uniform(0.5, 2) * time) / 2]
     shapes += 2 * [(time > rng.uniform(0.15, 0.85)) * 0.8]
     return np.asarray(x + rng.uniform(3, 9) * shapes[rng.integers(5)] * _some(rng, p))
 

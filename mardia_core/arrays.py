@@ -1,4 +1,4 @@
-"""The array types that the package passes around, and two helpers."""
+"""The array types that the package passes around, and a few helpers."""
 
 from collections.abc import Callable
 from typing import Any
@@ -11,6 +11,11 @@ Ints = NDArray[np.integer[Any]]
 Bools = NDArray[np.bool_]
 Seed = int | np.random.Generator | np.random.SeedSequence | None
 Progress = Callable[[float], object]  # called with the share of the work done, from 0 to 1
+
+
+def complete_rows(x: Floats) -> Bools:
+    """The samples at which every channel of `x`, shaped (channels, samples), has a value."""
+    return np.asarray(np.isfinite(x).all(axis=0))
 
 
 def runs(mask: Bools) -> tuple[Ints, Ints]:

@@ -1,4 +1,4 @@
-"""Analyze a recording: the verdict, the paper's tests, the evidence, where and which channels."""
+"""Analyze a recording: the verdict and its causes, the paper's tests, where and which channels."""
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
@@ -9,6 +9,7 @@ from mardia_core.analysis.wording import explain_tests
 from mardia_core.errors import InputError
 from pages.widgets import display
 from pages.widgets.analyze import (
+    causes,
     computing,
     locating,
     preparing,
@@ -27,12 +28,12 @@ def kept_place(cleared: bool) -> DeltaGenerator:
 
 
 def show_results(study: Study, headline: DeltaGenerator) -> None:
-    verdict.cautions(study)
-    summary, buttons = st.columns([4.4, 1], gap="xsmall")
+    summary, last = st.columns([3, 1.25], gap="xsmall")
+    buttons = last.container(horizontal=True, horizontal_alignment="right", gap="xsmall")
     with summary:
         verdict.what_was_done(study)
-    names = ["Results", "Where", "Which channels", "What was read", "Take it away"]
-    overview, where, which, preview, take_away = st.tabs(
+    names = ["Results", "Spectrum", "Where", "Which channels", "What was read", "Take it away"]
+    overview, spectrum, where, which, preview, take_away = st.tabs(
         names, key="analysis_tab", on_change="rerun"
     )
 
@@ -40,6 +41,10 @@ def show_results(study: Study, headline: DeltaGenerator) -> None:
     if overview.open:
         waiting = not computing.has_evidence(study)
         with overview:
+            why = kept_place(waiting)
+            verdict.cautions(study)
+            with st.container():
+                display.notes(study.recording.notes)
             signal, under_signal = st.empty(), st.empty()
             if waiting:
                 with signal:
@@ -56,6 +61,8 @@ def show_results(study: Study, headline: DeltaGenerator) -> None:
         verdict.next_steps(study)
 
     if overview.open:
+        with why, st.container():
+            causes.why(study)
         with explanations, st.container():
             display.notes(explain_tests(study))
         with under_signal:
@@ -65,6 +72,9 @@ def show_results(study: Study, headline: DeltaGenerator) -> None:
             verdict.signal(study)
         with evidence, st.container():
             results.evidence(study)
+    elif spectrum.open:
+        with spectrum:
+            causes.spectrum(study)
     elif where.open:
         with where:
             locating.where(study)
@@ -110,6 +120,7 @@ def show_page() -> None:
         else:
             with headline:
                 display.error(problem)
+            verdict.undo_button()
             if recording:
                 takeaway.preview(recording)
 

@@ -13,7 +13,9 @@ LAYERS = [
     "recordings",
     "processes",
     "stats",
+    "signs",
     "preparation",
+    "causes",
     "experiments",
     "analysis",
     "figures",
@@ -69,8 +71,8 @@ def test_importing_the_library_loads_nothing_heavy():
 
 def test_the_promised_names():
     assert " ".join(mardia_core.__all__) == (
-        "ARProcess Channel ChannelMap CopulaProcess DetectionProcess InputError KurtosisResult "
-        "NormalityResult Prepared Recording RejectionRates ScanResult __version__ ar_process "
-        "channel_map copula_process detection_process embed kurtosis_test load_example "
-        "normality_test prepare read_recording scan simulate"
+        "ARProcess Cause Channel ChannelMap CopulaProcess DetectionProcess Diagnosis InputError "
+        "KurtosisResult NormalityResult Prepared Recording RejectionRates ScanResult __version__ "
+        "ar_process channel_map copula_process detection_process diagnose embed kurtosis_test "
+        "load_example normality_test prepare read_recording scan simulate"
     )

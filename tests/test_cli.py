@@ -1,4 +1,5 @@
 import json
+import re
 import sys
 from dataclasses import fields
 
@@ -117,3 +118,19 @@ def test_every_setting_has_an_option():
     offered = {name for c in ("test", "scan") for name in vars(build_parser().parse_args([c, "f"]))}
     sections = (getattr(Settings(), field.name) for field in fields(Settings))
     assert {field.name for section in sections for field in fields(section)} <= offered
+
+
+def test_the_remedy_that_is_printed_can_be_typed_back(tmp_path, capsys):
+    x = mc.ar_process(0.7, 3000, rng=0) + 1.6 * np.sin(np.arange(3000) * 0.9)
+    x[1500] += 15
+    (path := tmp_path / "hum.csv").write_bytes(csv_bytes(x, ["x"]))
+    assert main(["test", str(path)]) == 0
+    options = " ".join(re.findall(r": (--.*)", capsys.readouterr().out)).split()
+    assert sorted(word for word in options if word[0] == "-") == ["--drop-outliers", "--notch"]
+    more = ["--band", "none", "4", "--exclude", "1min", "61", "--json"]
+    assert main(["test", str(path), *options, *more]) == 0
+    (result,) = json.loads(capsys.readouterr().out)["results"]
+    assert result["settings"]["preparation"]["band"] == [None, 4]
+    assert result["settings"]["preparation"]["exclude"] == [["1min", "61"]]
+    assert result["verdict"]["dropped_outliers"] == 1
+    assert "tone" not in [cause["kind"] for cause in result["diagnosis"]["causes"]]

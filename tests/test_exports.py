@@ -66,7 +66,7 @@ def test_json_keys_are_the_promised_ones(study):
     assert document["schema_version"] == 1
     assert " ".join(result) == (
         "file error sources format settings channels units n_samples sample_rate start stop notes "
-        "cautions verdict tests pairs scan"
+        "cautions verdict tests pairs scan diagnosis"
     )
     assert result["channels"] == AWKWARD_NAMES
     assert result["verdict"]["pvalue"] == study.verdict.pvalue
@@ -83,6 +83,8 @@ def test_csv_holds_the_numbers_and_no_formula(study):
         "joint",
         "pair",
         "window",
+        "cause",
+        "setting",
     }
     assert float(rows[0]["pvalue"]) == study.verdict.pvalue
     assert "'=1+1" in {row["data"] for row in rows}
@@ -137,3 +139,21 @@ def test_the_envelope_keeps_spikes_and_gaps(n, share):
 @given(st.floats(1e-6, 0.99))
 def test_a_bound_is_never_rounded_down(value):
     assert value <= float(text.p_value(value, bound=True)[2:]) * (1 + 1e-8) < 1.11 * value
+
+
+def test_the_snippet_repeats_the_remedies(tmp_path, monkeypatch, capsys):
+    (tmp_path / "a.csv").write_bytes(awkward_csv())
+    monkeypatch.chdir(tmp_path)
+    remedies = Preparation(band=(None, 3.0), notch=(1.0,), exclude=((20.0, 21.0),))
+    study = with_verdict(start_study(mc.read_recording("a.csv"), Settings(preparation=remedies)))
+    exec(python_snippet(study), {})
+    printed = capsys.readouterr().out
+    assert study.diagnosis.summary() in printed
+    assert all(str(comparison.colored) in printed for comparison in study.comparisons)
+    assert html.escape(study.diagnosis.causes[0].message) in html_report([study])
+
+
+def test_a_slow_pulse_is_not_explained_away():
+    pulse = 30 * np.exp(-(np.linspace(-6, 6, 2500) ** 2)) + mc.ar_process(0, 2500, rng=0)
+    study = with_verdict(start_study(mc.Recording((mc.Channel("a", pulse),)), Settings()))
+    assert "didn't judge the signal's own shape" in " ".join(wording.explain_tests(study))

@@ -11,8 +11,12 @@ from typing import Any
 import numpy as np
 
 from mardia_core.analysis import wording
+from mardia_core.analysis.settings import Settings
 from mardia_core.analysis.study import Scan, Study
+from mardia_core.causes.diagnosis import Diagnosis
 from mardia_core.experiments.rates import RejectionRates
+from mardia_core.preparation.cautions import Remedy
+from mardia_core.preparation.prepare import samples_tested
 from mardia_core.stats.pairs import ChannelMap
 from mardia_core.stats.verdict import NormalityResult
 from mardia_core.version import __version__
@@ -21,6 +25,7 @@ SCHEMA_VERSION = 1
 CSV_COLUMNS = (
     "schema_version", "file", "kind", "data", "test", "start", "stop", "statistic", "mean",
     "variance", "z", "pvalue", "at_floor", "adjusted", "effective_n", "rejected", "error",
+    "share", "frequency", "message",
 )  # fmt: skip
 
 
@@ -28,8 +33,10 @@ def as_text(study: Study) -> str:
     notes = [*study.recording.notes, *wording.preparation_notes(study)]
     notes += [f"Caution: {caution.message}" for caution in study.cautions]
     sections = [f"{study.recording.name} ({study.recording.format})", "\n".join(notes)]
-    if study.verdict:
-        sections += [study.verdict.summary(), wording.explain_parts(study.verdict)]
+    if study.diagnosis:
+        sections += [study.diagnosis.summary(), wording.explain_parts(study.diagnosis.verdict)]
+        remedies = (cause.remedy for cause in study.diagnosis.causes if cause.remedy)
+        sections.append("\n".join(f"{remedy.label}: {as_options(remedy)}" for remedy in remedies))
     elif study.verdict_error:
         sections.append(f"No verdict. {study.verdict_error}")
     if study.comparisons:
@@ -40,6 +47,18 @@ def as_text(study: Study) -> str:
         table = wording.scan_table(study.scan)
         sections += [wording.scan_sentence(study.scan), str(table), wording.SCAN_LIMIT]
     return "\n\n".join(filter(None, sections))
+
+
+def as_options(remedy: Remedy) -> str:
+    """As `mardia test` takes it."""
+    flag = "--" + remedy.option.replace("_", "-")
+    if remedy.value is True:
+        return flag
+    uses = {"band": [remedy.value], "notch": [[tone] for tone in remedy.value]}
+    return " ".join(
+        " ".join([flag, *("none" if end is None else f"{end:.12g}" for end in use)])
+        for use in uses.get(remedy.option, remedy.value)
+    )
 
 
 def as_record(study: Study) -> dict[str, Any]:
@@ -53,7 +72,7 @@ def as_record(study: Study) -> dict[str, Any]:
         "settings": asdict(study.settings),
         "channels": list(prepared.names),
         "units": list(prepared.units),
-        "n_samples": len(prepared.values),
+        "n_samples": samples_tested(prepared),
         "sample_rate": prepared.sample_rate,
         "start": prepared.start,
         "stop": prepared.stop,
@@ -63,6 +82,7 @@ def as_record(study: Study) -> dict[str, Any]:
         "tests": _tests(study),
         "pairs": study.pairs and _pairs(study.pairs),
         "scan": study.scan and _scan(study.scan),
+        "diagnosis": study.diagnosis and _diagnosis(study.diagnosis),
     }
 
 
@@ -130,6 +150,15 @@ def _csv_rows(record: dict[str, Any]) -> Iterable[dict[str, Any]]:
                 "test": test,
                 "mean": part["null_mean"],
             }
+    for cause in (record.get("diagnosis") or {}).get("causes", ()):
+        row = {
+            **cause,
+            "kind": "cause",
+            "data": ", ".join(cause["channels"]),
+            "test": cause["kind"],
+        }
+        spans = cause["spans"]
+        yield row | ({"start": spans[0][0], "stop": spans[-1][1]} if spans else {})
     for test in record.get("tests", ()):
         data = ", ".join(test["channels"])
         yield {**test, "kind": test["scope"], "data": data, "test": test["method"]}
@@ -143,6 +172,24 @@ def _csv_rows(record: dict[str, Any]) -> Iterable[dict[str, Any]]:
     for window in (record.get("scan") or {}).get("windows", ()):
         outcome = {"rejected": window["flagged"], "error": window["untested"]}
         yield {**window, **outcome, "kind": "window", "data": everything}
+    for section in ("reading", "preparation") if "settings" in record else ():
+        defaults = asdict(getattr(Settings(), section))
+        for name, value in record["settings"][section].items():
+            if value != defaults[name]:
+                yield {"kind": "setting", "test": name, "message": json.dumps(value)}
+
+
+def _diagnosis(diagnosis: Diagnosis) -> dict[str, Any]:
+    own = ("headline", "conclusion", "settled", "anything_left", "retest_pvalue")
+    of_cause = ("kind", "title", "message", "share", "frequency", "channels", "spans")
+    return {
+        **{key: getattr(diagnosis, key) for key in own},
+        "causes": [
+            {key: getattr(cause, key) for key in of_cause}
+            | {"remedy": cause.remedy and asdict(cause.remedy)}
+            for cause in diagnosis.causes
+        ],
+    }
 
 
 def _verdict(verdict: NormalityResult) -> dict[str, Any]:
@@ -156,9 +203,21 @@ def _verdict(verdict: NormalityResult) -> dict[str, Any]:
         "effective_n",
         "ar_order",
     )
-    of_part = ("view", "name", "statistic", "null_mean", "pvalue", "at_floor", "departure")
+    of_part = (
+        "view",
+        "name",
+        "statistic",
+        "null_mean",
+        "pvalue",
+        "at_floor",
+        "departure",
+        "adjusted",
+    )
     return {
-        **{key: getattr(verdict, key) for key in (*own, "max_draws")},
+        **{
+            key: getattr(verdict, key)
+            for key in (*own, "max_draws", "noise_added", "n_left_out", "dropped_outliers")
+        },
         "parts": [
             {**{key: getattr(part, key) for key in of_part}, "draws": part.null.size}
             for part in verdict.parts

@@ -1,8 +1,9 @@
 """Every choice that goes into an analysis."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
+from mardia_core.preparation.cautions import Remedy
 from mardia_core.preparation.clock import Time
 from mardia_core.recordings.options import ReadOptions
 
@@ -17,6 +18,20 @@ class Preparation:
     interpolate: int = 0
     transform: str = "none"
     decimate: int = 1
+    band: tuple[float | None, float | None] | None = None
+    notch: tuple[float, ...] = ()
+    exclude: tuple[tuple[Time | None, Time | None], ...] = ()
+    drop_outliers: bool = False
+
+    def after(self, remedy: Remedy) -> "Preparation":
+        """Notches and stretches add to those already there, and a band narrows the one there."""
+        value = remedy.value
+        if remedy.option in ("notch", "exclude"):
+            value = tuple(dict.fromkeys((*getattr(self, remedy.option), *value)))
+        elif remedy.option == "band" and self.band:
+            lows, highs = (filter(None, edges) for edges in zip(self.band, value, strict=True))
+            value = max(lows, default=None), min(highs, default=None)
+        return replace(self, **{remedy.option: value})
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,7 @@ from typing import Any
 
 from mardia_core.analysis.settings import changed
 from mardia_core.analysis.study import Study
+from mardia_core.preparation.prepare import samples_tested
 
 
 def python_snippet(study: Study, example: str | None = None) -> str:
@@ -21,15 +22,14 @@ def python_snippet(study: Study, example: str | None = None) -> str:
         lines += _closed_form(study)
     if study.verdict:
         options = {"rng": testing.seed, "alpha": testing.alpha, "draws": testing.draws}
-        lines += _printed("verdict", _call("normality_test", "data.values", **options))
+        lines += _printed("diagnosis", _call("diagnose", "data", **options))
+        lines += ["verdict = diagnosis.verdict"]
     screening = {"fdr": testing.fdr, "rng": testing.seed}
     if study.pairs:
-        lines += _printed(
-            "pairs", _call("channel_map", "data.values", "names=data.names", **screening)
-        )
+        lines += _printed("pairs", _call("channel_map", "data", **screening))
     if study.scan:
         gappy = _call("prepare", "recording", **changed(study.scan.preparation), keep_gaps=True)
-        windows = _call("scan", "with_gaps.values", str(study.scan.result.window), **screening)
+        windows = _call("scan", "with_gaps", str(study.scan.result.window), **screening)
         lines += ["", f"with_gaps = {gappy}", *_printed("windows", windows)[1:]]
     return "\n".join(lines) + "\n"
 
@@ -44,7 +44,10 @@ def _closed_form(study: Study) -> list[str]:
             "embedding": f"mc.embed(data.values, {testing.embed_dim}, {testing.embed_stride})",
         }[comparison.scope]
         subjects += [f"    ({comparison.subject!r}, {data}),"] * (not comparison.error)
-    test = _call("kurtosis_test", "x", "method=method", max_lag=testing.max_lag)
+    gaps = samples_tested(study.prepared) < len(study.prepared.values)
+    test = _call(
+        "kurtosis_test", "x", "method=method", max_lag=testing.max_lag, skip_gaps=gaps or None
+    )
     return [
         "for name, x in [",
         *subjects,

@@ -6,6 +6,7 @@ import numpy as np
 
 from mardia_core.analysis.settings import Preparation, Settings, Testing
 from mardia_core.arrays import Floats, Progress
+from mardia_core.causes.diagnosis import Diagnosis, axis_of, explain
 from mardia_core.errors import InputError
 from mardia_core.preparation.cautions import Caution, about_effective_size
 from mardia_core.preparation.prepare import Prepared, clock_of, prepare
@@ -71,6 +72,7 @@ class Study:
     views: Views | None = None
     verdict: NormalityResult | None = None
     verdict_error: str = ""
+    diagnosis: Diagnosis | None = None
     evidence: dict[str, Evidence] | None = None
     scan: Scan | None = None
     pairs: ChannelMap | None = None
@@ -116,11 +118,14 @@ def scan_study(recording: Recording, settings: Settings, progress: Progress | No
 
 
 def with_verdict(study: Study, progress: Progress | None = None) -> Study:
+    """The verdict and its causes."""
     if study.views is None:
         return study
     testing = study.settings.testing
     verdict = judge(study.views, testing.seed, testing.alpha, testing.draws, progress)
-    return replace(study, verdict=verdict)
+    samples, axis = as_samples(study.prepared), axis_of(study.prepared)
+    diagnosis = explain(samples, study.views, verdict, axis, testing.seed)
+    return replace(study, verdict=verdict, diagnosis=diagnosis)
 
 
 def with_evidence(study: Study, progress: Progress | None = None) -> Study:
@@ -172,7 +177,7 @@ def _compare(
         if embedded:
             x = embed(x, testing.embed_dim, testing.embed_stride)
             names = (names[0], *(f"{names[0]}, {lag} later" for lag in range(1, x.shape[1])))
-        samples = checked(x, names).keeping(~np.isnan(x.reshape(len(x), -1)).any(axis=1))
+        samples = checked(x, names).without_gaps()
         z = whiten(samples)
     except InputError as error:
         return replace(comparison, error=str(error))

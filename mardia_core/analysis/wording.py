@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from mardia_core.analysis.study import Scan, Study
+from mardia_core.causes.diagnosis import Cause, Diagnosis, share_of_excess
+from mardia_core.causes.sentences import KINDS
 from mardia_core.experiments.tally import Tally
 from mardia_core.preparation.clock import describe_rate
 from mardia_core.preparation.prepare import clock_of, describe_extent
@@ -17,7 +19,6 @@ CITATION = (
     "Sara El Bouch, Olivier Michel and Pierre Comon, “A Normality Test for Multivariate Dependent "
     "Samples”, Signal Processing, volume 201, 2022."
 )
-FORMATS = "text tables, workbooks, WAV, FLAC, EDF, BDF, MATLAB, NumPy, miniSEED and SAC"
 LIMITS = (
     "The hypothesis is a stationary Gaussian process, so a change of variance also rejects.",
     "A pure tone can't be told from narrow-band Gaussian noise.",
@@ -25,6 +26,12 @@ LIMITS = (
     "Not rejecting proves nothing: the tests see only skewness and kurtosis.",
 )
 SCAN_LIMIT = "Each window is judged on its own, so steady strong shaking can pass as Gaussian."
+_ADVICE = {
+    "repeating": "Compare the rate with those that you know, such as a shaft's or a pulse.",
+    "clipping": "What was cut off can't be restored. If you can, record again with less gain.",
+    "changing_level": "No stretch stays level for long. Where tests shorter windows.",
+    "dependence": "Which channels maps every pair.",
+}
 
 
 class Table(NamedTuple):
@@ -52,6 +59,32 @@ def channel_table(recording: Recording) -> Table:
         for channel in recording.channels
     ]
     return Table(("Channel", "Unit", "Rate", "Samples", "Missing", "First values"), rows)
+
+
+def cause_table(diagnosis: Diagnosis) -> Table:
+    rows = [
+        (share_of_excess(cause), cause.title, cause.remedy.label if cause.remedy else "")
+        for cause in diagnosis.causes
+    ]
+    return Table(("Share", "Cause", "Remedy"), rows)
+
+
+def cause_labels(diagnosis: Diagnosis) -> list[str]:
+    return [
+        f"{rank}. {KINDS[cause.kind]}, {share_of_excess(cause)}"
+        for rank, cause in enumerate(diagnosis.causes, start=1)
+    ]
+
+
+def can_apply(cause: Cause, study: Study) -> bool:
+    """Whether the cause has a remedy that isn't in force already."""
+    preparation = study.settings.preparation
+    return cause.remedy is not None and preparation.after(cause.remedy) != preparation
+
+
+def advice(cause: Cause, study: Study) -> str:
+    """What to do where no button helps."""
+    return "" if can_apply(cause, study) else _ADVICE.get(cause.kind, "")
 
 
 def closed_form_table(study: Study) -> Table:

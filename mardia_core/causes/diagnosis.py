@@ -8,11 +8,13 @@ from numpy.typing import ArrayLike
 
 from mardia_core.arguments import between, root_seed
 from mardia_core.arrays import Progress, Seed
-from mardia_core.causes.cascade import Cascade
 from mardia_core.causes.finding import Finding
+from mardia_core.causes.in_sizes import account_in_sizes
+from mardia_core.causes.in_values import account_in_values
+from mardia_core.causes.ledger import Ledger
 from mardia_core.causes.remainder import described
 from mardia_core.causes.remedies import remedy_for
-from mardia_core.causes.sentences import Axis, describe
+from mardia_core.causes.sentences import KINDS, Axis, describe
 from mardia_core.errors import InputError
 from mardia_core.preparation.cautions import Remedy
 from mardia_core.preparation.clock import Clock
@@ -22,7 +24,7 @@ from mardia_core.stats.samples import Samples, as_samples
 from mardia_core.stats.sentences import only_innovations
 from mardia_core.stats.verdict import NormalityResult, judge, verdict_pvalue
 from mardia_core.stats.views import Views, choose_views
-from mardia_core.text import Summarized, p_equals, percent
+from mardia_core.text import Summarized, listing, p_equals, percent
 
 _WORTH_NAMING = 0.03
 _SHAPES = ("asymmetry", "heavy_tails", "light_tails", "dependence")
@@ -82,7 +84,9 @@ class Diagnosis(Summarized):
     def conclusion(self) -> str:
         """Whether anything is left once the causes are accounted for."""
         located = [cause for cause in self.causes if cause.kind not in _SHAPES]
-        these = "these are" if len(located) > 1 else "this is"
+        these = listing(
+            list(dict.fromkeys(f"the {KINDS[cause.kind].lower()}" for cause in located))
+        )
         if not self.causes:
             return ""
         if not self.settled:
@@ -95,11 +99,11 @@ class Diagnosis(Summarized):
         if self.anything_left:
             rest = sum(cause.share for cause in self.causes if cause.kind in _SHAPES)
             amount = f"{percent(rest)} of the excess" if rest else "a faint departure"
-            return f"With what has a place or a frequency accounted for, {amount} is left."
+            return f"Even without {these}, {amount} is left, all through the record."
         if self.retest_pvalue is None:
-            return f"Once {these} accounted for, little or nothing is left."
+            return f"Without {these}, little or nothing is left."
         return (
-            f"Once {these} removed, there is no evidence against a Gaussian process "
+            f"Without {these}, there is no evidence against a Gaussian process "
             f"({p_equals(self.retest_pvalue)}, in a retest after cleaning that the data chose)."
         )
 
@@ -179,19 +183,22 @@ def explain(
     x = np.ldexp(samples.values, -exponent[:, None], out=samples.values)
     if history.kept is not None:
         x[:, ~history.kept] = np.nan
-    cascade = Cascade(x, history.floor * views.floored, seed, not only_innovations(verdict))
-    found = cascade.run()
-    total = sum(finding.effect for finding in found) or 1.0
-    named = [f for f in found if f.plain_to_see or f.effect >= _WORTH_NAMING * total]
+    ledger = Ledger(x, history.floor * views.floored, seed)
+    account_in_values(ledger, recording_judged=not only_innovations(verdict))
+    account_in_sizes(ledger)
+    found = ledger.found
+    least = _WORTH_NAMING * sum(finding.effect for finding in found)
+    named = [finding for finding in found if finding.plain_to_see or finding.effect >= least]
 
     anything_left, pvalue = any(finding.kind in _SHAPES for finding in named), None
-    if named and cascade.exact and not anything_left:
-        cleaned = Samples(cascade.x, samples.names, history)
-        pvalue = _retest(cleaned.keeping(np.isfinite(cascade.x).all(axis=0)), seed, verdict.alpha)
+    if named and ledger.exact and not anything_left:
+        cleaned = Samples(ledger.x, samples.names, history).without_gaps()
+        pvalue = _retest(cleaned, seed, verdict.alpha)
         anything_left = pvalue is not None and pvalue <= verdict.alpha
     settled = bool(named) or verdict.at_floor
     if not named:
-        named, anything_left, total = [_as_the_verdict_reads_it(views, verdict)], True, 1.0
+        named, anything_left = [_as_the_verdict_reads_it(views, verdict)], True
+    total = sum(finding.effect for finding in named) or 1.0
     named.sort(key=lambda finding: -finding.effect)
     causes = tuple(_cause(finding, finding.effect / total, axis) for finding in named)
     return Diagnosis(verdict, causes, settled, anything_left, pvalue)

@@ -17,8 +17,8 @@ class Finding:
     | Kind | `size` | `trace`, of the first channel |
     | clipping | the share of samples clipped | its values |
     | tone | the share of the power | its values |
-    | drift | the share of the variance | its mean over time |
-    | outliers | the largest, in standard deviations | its innovations |
+    | drift | the share of the variance | its mean over time, standardized |
+    | outliers | the largest, in standard deviations | the largest innovation of any channel |
     | changing_level | the highest level over the lowest | its level over time |
     | repeating, resampling | the original rate, over the present one | the envelope's spectrum |
     | dependence | | the values of both channels |

@@ -16,8 +16,8 @@ View = tuple[str, Floats, Bools, Bools, Floats | None]
 def remainder(views: Iterable[View]) -> list[Finding]:
     """One finding a kind, shown in the view where it is largest."""
     found: dict[str, Finding] = {}
-    for name, x, rows, judged, memory in views:
-        shape = shape_of(x, rows, memory)
+    for name, x, rows, judged, color in views:
+        shape = shape_of(x, rows, color)
         for kind, effects in _effects(shape, judged).items():
             if not effects.any():
                 continue

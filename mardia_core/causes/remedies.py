@@ -1,6 +1,7 @@
 """The option of `prepare` that deals with a cause, where one does."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 from mardia_core.causes.finding import Finding
 from mardia_core.causes.sentences import Axis
@@ -33,7 +34,7 @@ def remedy_for(finding: Finding, axis: Axis) -> Remedy | None:
         return None
     if finding.form == "steps":
         edges = [0, *(start for start, _ in finding.spans), axis.length]
-        start, stop = max(zip(edges, edges[1:], strict=False), key=lambda s: s[1] - s[0])
+        start, stop = max(pairwise(edges), key=lambda s: s[1] - s[0])
         others = [(0, start + 2)] * (start > 0) + [(stop - 2, axis.length)] * (stop < axis.length)
         return _leaving_out("Test the longest level stretch", others, axis)
     low = float(f"{min(_SLOWEST / axis.length, 0.2) * rate:.2g}")

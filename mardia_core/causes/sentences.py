@@ -10,6 +10,19 @@ from mardia_core.preparation.cautions import tone_share
 from mardia_core.preparation.clock import Clock, describe_frequency, figure
 from mardia_core.text import count, listing, percent, quoted
 
+KINDS = {
+    "clipping": "Clipping",
+    "tone": "Tone",
+    "drift": "Drift",
+    "outliers": "Spikes",
+    "changing_level": "Changing level",
+    "repeating": "Rhythm",
+    "resampling": "Resampling",
+    "dependence": "Dependence",
+    "asymmetry": "Asymmetry",
+    "heavy_tails": "Heavy tails",
+    "light_tails": "Light tails",
+}
 _NUMBERS = ("One", "Two", "Three", "Four", "Five", "Six", "Seven", "Eight", "Nine")
 _MAINS = (50, 60)
 _FEW_VALUES = 20
@@ -96,10 +109,9 @@ def _outliers(finding: Finding, axis: Axis) -> tuple[str, str]:
         title = f"{amount} spike{'s' * (len(times) > 1)}, at {axis.clock.moments(times)}"
     else:
         title = f"{amount} spikes, the first at {axis.clock.moments(times[:1])}"
-    return title, (
-        f"{'The largest' if len(times) > 1 else 'It'} lies {figure(finding.size, 2)} standard "
-        "deviations from what its past predicts."
-    )
+    size = figure(finding.size, 2) if finding.size < 1e6 else "over a million"
+    subject = "The largest" if len(times) > 1 else "It"
+    return title, f"{subject} lies {size} standard deviations from what its past predicts."
 
 
 def _changing_level(finding: Finding, axis: Axis) -> tuple[str, str]:

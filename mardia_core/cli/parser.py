@@ -5,9 +5,9 @@ from dataclasses import fields
 from typing import Any
 
 from mardia_core.analysis.settings import Preparation, Settings, Testing
-from mardia_core.analysis.wording import FORMATS
 from mardia_core.cli.reading_options import add_reading_options, at_least
 from mardia_core.preparation.transforms import TRANSFORMS
+from mardia_core.recordings.detect import FORMAT_NAMES
 from mardia_core.recordings.options import ReadOptions
 from mardia_core.version import __version__
 
@@ -23,6 +23,7 @@ exit status, whatever the verdict:
 _TEST_EXAMPLES = """examples:
   mardia test quake.mseed --start 0 --stop 100
   mardia test prices.csv --channel DAX --channel SMI --transform log-returns
+  mardia test eeg.edf --notch 50 --notch 100 --band 1 40 --exclude 12 14.5
   mardia test logs/*.csv --json > results.json
   mardia test Z.sac N.sac E.sac --combine --report quake.html
 """
@@ -47,7 +48,10 @@ def build_parser() -> argparse.ArgumentParser:
         description="Open the dashboard. Options go to `streamlit run`, as in --server.port 8600.",
     )
     test = _analysis_command(
-        commands, "test", "give the verdict and the paper's tests for each file", _TEST_EXAMPLES
+        commands,
+        "test",
+        "give the verdict, its causes and the paper's tests for each file",
+        _TEST_EXAMPLES,
     )
     add = test.add_argument
     add("--alpha", type=_share, help="significance level (default 0.05)")
@@ -78,9 +82,7 @@ def build_parser() -> argparse.ArgumentParser:
 def settings_from(arguments: argparse.Namespace) -> Settings:
     def build(kind: Any) -> Any:
         given = {field.name: getattr(arguments, field.name, None) for field in fields(kind)}
-        return kind(
-            **{k: tuple(v) if isinstance(v, list) else v for k, v in given.items() if v is not None}
-        )
+        return kind(**{name: _frozen(value) for name, value in given.items() if value is not None})
 
     return Settings(build(ReadOptions), build(Preparation), build(Testing))
 
@@ -90,7 +92,7 @@ def _analysis_command(commands: Any, name: str, purpose: str, examples: str) -> 
         name,
         help=purpose,
         usage=f"mardia {name} FILE... [options]",
-        description=f"{purpose[0].upper()}{purpose[1:]}.\n\nReads {FORMATS}.",
+        description=f"{purpose[0].upper()}{purpose[1:]}.\n\nReads {FORMAT_NAMES}.",
         epilog=examples + _EXIT_STATUS,
         formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,  # an abbreviation would break when an option is added
@@ -117,6 +119,22 @@ def _analysis_command(commands: Any, name: str, purpose: str, examples: str) -> 
     add("--interpolate", type=at_least(0), metavar="N", help="fill gaps of up to N samples")
     add("--transform", choices=TRANSFORMS, metavar="KIND", help=", ".join(TRANSFORMS))
     add("--decimate", type=at_least(1), metavar="N", help="low-pass, then keep 1 sample in N")
+    add(
+        "--band",
+        nargs=2,
+        type=_frequency,
+        metavar=("LOW", "HIGH"),
+        help="keep this band, in Hz; none leaves a side open",
+    )
+    add("--notch", type=float, action="append", metavar="HZ", help="remove a tone; repeatable")
+    add(
+        "--exclude",
+        nargs=2,
+        action="append",
+        metavar=("FROM", "TO"),
+        help="leave out the stretch between two TIMEs; repeatable",
+    )
+    add("--drop-outliers", action="store_true", help="leave out the spikes, and retest")
 
     add_reading_options(command)
 
@@ -126,6 +144,17 @@ def _analysis_command(commands: Any, name: str, purpose: str, examples: str) -> 
         "--fdr", type=_share, help="false-discovery rate for windows or pairs (default 0.05)"
     )
     return testing
+
+
+def _frozen(value: Any) -> Any:
+    return tuple(map(_frozen, value)) if isinstance(value, list) else value
+
+
+def _frequency(text: str) -> float | None:
+    try:
+        return None if text.lower() == "none" else float(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError("give a frequency in Hz, or none") from None
 
 
 def _share(text: str) -> float:

@@ -4,10 +4,10 @@ import numpy as np
 
 from mardia_core.analysis.study import Scan
 from mardia_core.analysis.wording import scan_table
+from mardia_core.arrays import runs
 from mardia_core.figures import theme
 from mardia_core.figures.signals import shaded, signal_figure
 from mardia_core.figures.theme import Figure, Trace
-from mardia_core.preparation.gaps import runs
 from mardia_core.preparation.prepare import clock_of
 from mardia_core.stats.pairs import ChannelMap
 from mardia_core.text import p_equals, p_value

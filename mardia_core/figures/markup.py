@@ -1,9 +1,11 @@
 """Tables and callouts as HTML, for the pages and the report. All text is escaped here."""
 
+import re
 from collections.abc import Iterable
 from html import escape
 
 from mardia_core.analysis.wording import Table
+from mardia_core.causes.diagnosis import Diagnosis
 from mardia_core.stats.verdict import NormalityResult
 
 # Colors are translucent, so that the same rules serve the light and the dark theme.
@@ -45,7 +47,12 @@ def notes_html(notes: Iterable[str]) -> str:
     return f'<ul class="ml-notes">{"".join(f"<li>{escape(note)}</li>" for note in notes)}</ul>'
 
 
-def verdict_html(verdict: NormalityResult) -> str:
+def verdict_html(verdict: NormalityResult, diagnosis: Diagnosis | None = None) -> str:
+    """The cause leads, where there is one."""
     kind = "ml-verdict ml-rejected" if verdict.rejected else "ml-verdict"
-    headline, detail = escape(verdict.headline), escape(verdict.detail)
-    return f'<div class="{kind}" role="status"><strong>{headline}</strong>{detail}</div>'
+    lead, *others = re.split(r"(?<=\.) (?=[A-Z])", verdict.headline)
+    rest = " ".join([*others, verdict.detail])
+    if diagnosis and diagnosis.causes:
+        lead, rest = diagnosis.headline, verdict.headline
+    said = f"<strong>{escape(lead)}</strong>{escape(rest)}"
+    return f'<div class="{kind}" role="status">{said}</div>'

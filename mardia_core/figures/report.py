@@ -10,9 +10,11 @@ from mardia_core.analysis.snippet import python_snippet
 from mardia_core.analysis.study import Study, with_evidence
 from mardia_core.analysis.wording import Table
 from mardia_core.figures import studies
+from mardia_core.figures.causes import cause_figure
 from mardia_core.figures.locating import channel_map_figure, scan_figure
 from mardia_core.figures.markup import STYLE, notes_html, table_html, verdict_html
 from mardia_core.figures.signals import autocorrelation_figure
+from mardia_core.figures.spectra import spectrum_figure
 from mardia_core.figures.theme import Figure
 from mardia_core.imports import late_import
 from mardia_core.version import __version__
@@ -56,14 +58,20 @@ def html_report(
 def _study(study: Study, example: str | None) -> Iterator[str]:
     yield f"<h2>{escape(study.recording.name)}</h2>"
     if study.verdict:
-        yield verdict_html(study.verdict)
+        yield verdict_html(study.verdict, study.diagnosis)
     elif study.verdict_error:
         yield _paragraph(f"No verdict. {study.verdict_error}")
+    if study.diagnosis and study.diagnosis.causes:
+        yield "<h3>Why</h3>" + table_html(wording.cause_table(study.diagnosis))
+        for cause in study.diagnosis.causes:
+            yield _grid([cause_figure(cause, study.prepared)])
+            yield _paragraph(cause.message)
+        yield _paragraph(f"{study.diagnosis.conclusion} {study.diagnosis.verdict.detail}")
     yield "<h3>Reading and preparation</h3>"
     cautions = [f"Caution: {caution.message}" for caution in study.cautions]
     yield notes_html([*study.recording.notes, *wording.preparation_notes(study), *cautions])
     if study.comparisons:
-        yield _grid([studies.marked_signal_figure(study)])
+        yield _grid([studies.marked_signal_figure(study)]) + _grid([spectrum_figure(study)])
         yield "<h3>The paper's tests</h3>" + table_html(wording.closed_form_table(study))
         yield from map(_paragraph, wording.explain_tests(study))
         null = studies.closed_form_figure(study.whole)
@@ -93,6 +101,7 @@ def _provenance(study: Study) -> Table:
     chosen = changed(settings.reading) | asdict(settings.preparation) | asdict(settings.testing)
     rows: list[tuple[str, ...]] = [("Mardia Lab version", __version__)]
     rows += [(f"SHA-256 of {source.name}", source.sha256) for source in study.recording.sources]
+    chosen |= {name: chosen[name] or "none" for name in ("band", "notch", "exclude")}
     rows += [(name, "automatic" if value is None else str(value)) for name, value in chosen.items()]
     return Table(("Setting", "Value"), rows)
 

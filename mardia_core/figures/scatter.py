@@ -27,6 +27,7 @@ def scatter_figure(
     height: int = 380,
 ) -> Figure:
     """`pair` is shaped (samples, 2). `reach` fixes both axes, so that the picture can morph."""
+    pair = pair[np.isfinite(pair).all(axis=1)]
     shown = pair[_representative(pair)]
     dot = {"color": _DOT_COLOR, "size": _DOT_SIZE}
     traces = [] if reach else [theme.points(shown[:, 0], shown[:, 1], dot)]

@@ -81,12 +81,11 @@ def signal_figure(
     height = height or max(280, 140 + 76 * shown)
     figure = lanes(prepared.values, channel_titles(prepared), times, clock.axis_title, height)
     if marks is not None:
-        ring = {"symbol": "circle-open", "size": 10, "color": theme.ALERT, "line": {"width": 2}}
         figure["data"] += [
             theme.points(
                 times[0] + marks * times[1],
                 prepared.values[marks, lane],
-                ring,
+                theme.RING,
                 "" if lane else marks_name,
                 yaxis=_y_axis(lane),
             )
@@ -130,7 +129,7 @@ def shaded(start: float, stop: float, color: str, opacity: float) -> dict[str, A
 
 def autocorrelation_figure(prepared: Prepared, height: int = 340) -> Figure:
     n = len(prepared.values)
-    varying = [i for i in range(len(prepared.names)) if np.ptp(prepared.values[:, i]) > 0]
+    varying = [i for i, values in enumerate(prepared.values.T) if np.nanstd(values) > 0]
     curves = {
         i: autocorrelation(prepared.values[:, i], min(n // 4, 2000)) for i in varying[:MOST_CURVES]
     }

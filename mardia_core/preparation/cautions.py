@@ -11,7 +11,7 @@ from mardia_core.preparation.gaps import inner_gaps, longest_run
 from mardia_core.preparation.transforms import detrend
 from mardia_core.signs.clipping import clipped_sides
 from mardia_core.signs.tones import DRIFT_BELOW, Tone, find_tones
-from mardia_core.stats.rounding import rounding_step
+from mardia_core.stats.rounding import rounding_floor, rounding_step
 from mardia_core.text import count, percent, quoted
 
 _SHORT_GAP = 5
@@ -44,6 +44,11 @@ UNEVEN = Caution(
     "uneven",
     "The rows aren't evenly spaced in time. The tests treat them as if they were, and the time "
     "axis is approximate. That is usual for trading days; otherwise resample or split the data.",
+)
+LOSSY = Caution(
+    "lossy",
+    "The file was compressed with loss. The coder's own errors can cause a rejection, or hide one. "
+    "Use the original recording if there is one.",
 )
 
 
@@ -86,12 +91,8 @@ def about_resolution(x: Floats, names: list[str], smoothed: bool) -> list[Cautio
             continue
         if clipped_sides(values).any():
             clipped.append(name)
-        # Rounding shows in the innovations as soon as it rivals the sample-to-sample change.
-        changes = np.diff(values[:_LOOKED_AT]) / step
-        if (
-            not smoothed
-            and min(np.abs(changes).mean(), np.abs(values - values.mean()).mean() / step) < 2
-        ):
+        # Finer rounding is hidden from the tests.
+        if not smoothed and rounding_floor(values) == 0 and values.std() < 4 * step:
             coarse.append(name)
     cautions = []
     if clipped:
@@ -102,8 +103,9 @@ def about_resolution(x: Floats, names: list[str], smoothed: bool) -> list[Cautio
         cautions.append(Caution("clipping", message))
     if coarse:
         message = (
-            f"The values of {quoted(coarse)} are coarsely quantized: they move by only a step or "
-            "two at a time. The rounding alone can cause a rejection. Decimating averages it out."
+            f"The values of {quoted(coarse)} are coarsely quantized: they take only a few "
+            "different values. The rounding alone can cause a rejection. Decimating averages it "
+            "out."
         )
         remedies = (Remedy("Decimate by 4", "decimate", 4),) if x.shape[1] >= 400 else ()
         cautions.append(Caution("quantization", message, remedies))

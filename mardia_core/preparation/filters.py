@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from mardia_core.arguments import between
-from mardia_core.arrays import Floats
+from mardia_core.arrays import Floats, complete_rows
 from mardia_core.errors import InputError
 from mardia_core.imports import late_import
 from mardia_core.preparation.clock import figure, frequency_unit
@@ -64,7 +64,7 @@ def filtered(
 ) -> tuple[Floats, int]:
     """Also returns how many samples were cut from each end."""
     unit, total = frequency_unit(rate), 0
-    missing = ~np.isfinite(x).all(axis=0)
+    missing = ~complete_rows(x)
     x = with_short_gaps_filled(x)
 
     def shown(frequency: float) -> str:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from mardia_core.arrays import Bools, Floats, runs
+from mardia_core.arrays import Bools, Floats, complete_rows, runs
 from mardia_core.errors import InputError
 from mardia_core.preparation.clock import Clock
 from mardia_core.signs import level, spikes
@@ -25,7 +25,8 @@ def excluded_rows(
     for pair in () if exclude is None else exclude:
         if isinstance(pair, str) or np.ndim(pair) != 1 or len(pair) != 2:
             raise InputError(
-                f"A stretch to leave out needs a start and a stop, as in [(12, 14.5)], not {pair!r}."
+                f"Can't read {pair!r} as a stretch to leave out. Give each one a start and a stop, "
+                "such as 12 to 14.5."
             )
         first, last = clock.rows(pair[0], pair[1], length)
         if last <= first:
@@ -47,7 +48,7 @@ def excluded_rows(
 
 
 def remaining(x: Floats) -> Bools:
-    kept = np.isfinite(x).all(axis=0)
+    kept = complete_rows(x)
     if kept.sum() < samples_needed(len(x)):
         raise InputError(
             f"What is left out leaves only {count(int(kept.sum()), 'sample')} to test. Leave out "

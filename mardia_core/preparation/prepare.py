@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from mardia_core.arguments import one_of, whole_number
-from mardia_core.arrays import Floats
+from mardia_core.arrays import Floats, complete_rows
 from mardia_core.errors import InputError
 from mardia_core.preparation import cautions, filters, leaving_out, selection, transforms
 from mardia_core.preparation.cautions import Caution
@@ -128,7 +128,7 @@ def prepare(
         )
     present = np.logical_and.reduce([np.isfinite(series[name]) for name in names])
     kept = range(len(stretch)) if keep_gaps else longest_run(present | excluded)
-    found = [cautions.UNEVEN] if recording.uneven else []
+    found = [cautions.UNEVEN] * recording.uneven + [cautions.LOSSY] * recording.lossy
     if len(kept) < len(stretch):
         _require_enough(len(kept), series, names)
         span = clock.between(*((stretch.start + i) * clock.step for i in (kept.start, kept.stop)))
@@ -174,9 +174,9 @@ def prepare(
         notes.append(leaving_out.outlier_note(outliers))
     if excluded.any() or outliers:
         history = replace(history, kept=leaving_out.remaining(x), outliers=outliers)
+    found += cautions.about_tones(x, names, clock.rate and clock.rate / decimate)
     found += cautions.about_drift(x, names, transform)
     found += cautions.about_resolution(recorded, names, smoothed=decimate > 1 or bool(passed))
-    found += cautions.about_tones(x, names, clock.rate and clock.rate / decimate)
     units = {c.name: "" if transform == "log-returns" else c.unit for c in chosen}
     return Prepared(
         x.T,
@@ -237,5 +237,5 @@ def _independent_rows(
     steps = np.array([rounding_step(values) for values in recorded])
     if transform == "log-returns":
         steps /= np.nanmean(recorded, axis=1)
-    complete = np.isfinite(x).all(axis=0)
+    complete = complete_rows(x)
     return selection.independent(x if complete.all() else x[:, complete], steps, names, notes)

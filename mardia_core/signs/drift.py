@@ -1,5 +1,6 @@
 """A mean that moves: along a line, in slow swings, or in steps."""
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -76,7 +77,7 @@ def _steps(series: Floats) -> list[int]:
     n = series.size
     while len(steps) < _MOST_STEPS:
         edges = [0, *steps, n]
-        splits = (_split(series, a, b) for a, b in zip(edges, edges[1:], strict=False))
+        splits = (_split(series, a, b) for a, b in pairwise(edges))
         gain, at = max(splits)
         if gain < 0.02 * n:
             break
@@ -84,13 +85,13 @@ def _steps(series: Floats) -> list[int]:
     # The first split of a raised stretch may be off, and one split may have become needless.
     for at in list(steps):
         steps.remove(at)
-        edges = np.array([0, *steps, n])
-        low, high = edges[edges < at].max(), edges[edges >= at].min()
+        low = max([0, *(step for step in steps if step < at)])
+        high = min([n, *(step for step in steps if step >= at)])
         gain, at = _split(series, low, high)
         if gain > max(
             0.02 * n, 30 * n * _slow_noise(series - _stairs(series, sorted({*steps, at})))
         ):
-            steps = sorted([*steps, int(low) + _placed(series[low:high], at - low)])
+            steps = sorted([*steps, low + _placed(series[low:high], at - low)])
     return steps if np.diff([0, *steps, n]).min() >= n // 25 else []
 
 
@@ -108,7 +109,7 @@ def _placed(piece: Floats, at: int) -> int:
     """Least squares under AR(1) noise, where the jump itself tells more than the means."""
     before, after = piece[:at].mean(), piece[at:].mean()
     rest = piece - _stairs(piece, [at])
-    memory = np.clip(rest[1:] @ rest[:-1] / max(rest @ rest, 1e-300), 0, 1)
+    memory = np.clip(rest[1:] @ rest[:-1] / (rest @ rest + 1e-300), 0, 1)
     unit = (piece - before) / (after - before)
     news, later = unit[1:] - memory * unit[:-1], 1 - memory
     gain = np.cumsum((later * (2 * news - later))[::-1])[::-1] - later * (2 * news - later)

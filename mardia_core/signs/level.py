@@ -14,7 +14,7 @@ _SAME_LEVEL = 0.22  # in logarithms, so a quarter up or a fifth down
 
 
 def changing_channels(
-    errors: Floats, valid: Bools, memory: int, predicted: Floats | None = None, period: int = 0
+    errors: Floats, valid: Bools, memory: int, period: int = 0, predicted: Floats | None = None
 ) -> list[int]:
     """Those whose large and small values cluster over more than `memory` samples.
 
@@ -59,7 +59,7 @@ def swing(scale: Floats, valid: Bools) -> Floats:
     return np.asarray(high / low)
 
 
-def at_an_edge(z: Floats, valid: Bools, start: int, stop: int, times: float = 1.5) -> bool:
+def at_an_edge(z: Floats, valid: Bools, start: int, stop: int, times: float) -> bool:
     """Whether a series is much larger on one side of these rows than on the other."""
     flanks = slice(max(0, start - 120), start), slice(stop, stop + 120)
     sides = [z[flank][valid[flank]] for flank in flanks]
@@ -74,8 +74,8 @@ def local_scale(errors: Floats, valid: Bools, shortest: int) -> Floats:
     energy, n = errors**2 * valid, valid.size
     least = 1e-12 * energy.mean(axis=1, keepdims=True) + 1e-300
     weights, best = valid.astype(float), (np.inf, np.ones_like(errors))
-    half = max(8, min(shortest, n // 8) // 2)
-    for half in half * 2 ** np.arange(max(1, int(np.log2(n / (4 * half))) + 1)):
+    first = max(8, min(shortest, n // 8) // 2)
+    for half in (first << k for k in range(max(1, int(np.log2(n / (4 * first))) + 1))):
         total, count = running_sum(energy, half), running_sum(weights, half)
         others = np.maximum((total - energy) / np.maximum(count - weights, 1), least)
         # Student's likelihood, so that a few large samples don't choose the window.
@@ -102,12 +102,11 @@ def unusual_stretches(scale: Floats, valid: Bools) -> tuple[tuple[tuple[int, int
     starts, stops = runs(
         np.abs(np.interp(np.arange(valid.size), np.flatnonzero(valid), apart[valid])) > _SAME_LEVEL
     )
-    # A stretch must go well past the line that bounds it, or the estimate's own noise would count.
-    clear = min(2 * _SAME_LEVEL, 0.8 * np.abs(apart).max())
+    # A stretch must go well past the line, or last, or the estimate's own noise would count.
     spans = [
         (a, b)
         for a, b in zip(starts.tolist(), stops.tolist(), strict=True)
-        if np.abs(apart[a:b]).max() >= clear
+        if np.abs(apart[a:b]).max() > 2 * _SAME_LEVEL or b - a > valid.size / 20
     ]
     quiet = [b - a for a, b in spans if apart[a:b].sum() < 0]
     if len(quiet) == len(spans):
@@ -117,13 +116,16 @@ def unusual_stretches(scale: Floats, valid: Bools) -> tuple[tuple[tuple[int, int
     return _joined([(a, b) for a, b in spans if apart[a:b].sum() >= 0], valid.size), "louder"
 
 
-def excess_of(errors: Floats, valid: Bools, scale: Floats, memory: int) -> Floats:
+def excess_of(errors: Floats, valid: Bools, scale: Floats, memory: int | None) -> Floats:
     """What each channel's changes of level add to its tails, on the scale of `Shape.tails`.
 
-    A running `scale` misses quick changes. The covariance of sizes just past `memory` holds them.
+    A running `scale` misses quick changes. The covariance of sizes just past `memory` holds them,
+    unless it is None, as where those changes are a rhythm's.
     """
     known = scale.compress(valid, axis=1)
     slow = np.mean(known**2, axis=1) / np.mean(known, axis=1) ** 2
+    if memory is None:
+        return np.asarray(4 * np.log(slow))
     sizes = np.abs(errors.compress(valid, axis=1))
     lags = range(memory, memory + 4)
     quick = np.mean([np.mean(sizes[:, k:] * sizes[:, :-k], axis=1) for k in lags], axis=0)

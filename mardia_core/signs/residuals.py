@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mardia_core.arrays import Bools, Floats
+from mardia_core.arrays import Bools, Floats, complete_rows
 from mardia_core.signs.spikes import Spike, isolated_spikes, spike_mask, typical_size
 from mardia_core.stats.innovations import fit_autoregression, prediction_errors, with_past
 from mardia_core.stats.views import floor_noise
@@ -34,7 +34,7 @@ class Residuals:
 
 def fit_residuals(x: Floats, floor: Floats, seed: int) -> Residuals:
     """Rows with a NaN are left out. `floor` is the noise that each channel needs."""
-    kept = np.isfinite(x).all(axis=0)
+    kept = complete_rows(x)
     x = x + floor[:, None] * floor_noise(seed, x.shape) if floor.any() else x
     calm = kept
     for _ in range(4):
@@ -48,11 +48,10 @@ def fit_residuals(x: Floats, floor: Floats, seed: int) -> Residuals:
 
 def standardized(x: Floats, rows: Bools) -> Floats:
     """With zero mean and unit variance over `rows`."""
+    x = x / np.maximum(np.nanmax(np.abs(x), axis=1, keepdims=True), 1e-300)
     chosen = x if rows.all() else x.compress(rows, axis=1)
-    peak = np.maximum(np.abs(chosen).max(axis=1, keepdims=True), 1e-300)
-    chosen = chosen / peak
-    spread = np.maximum(chosen.std(axis=1, keepdims=True), 1e-15)
-    return np.asarray((x / peak - chosen.mean(axis=1, keepdims=True)) / spread)
+    spread = np.maximum(chosen.std(axis=1, keepdims=True), 1e-13)  # those rows may be constant
+    return np.asarray((x - chosen.mean(axis=1, keepdims=True)) / spread)
 
 
 def _fit(x: Floats, kept: Bools, calm: Bools) -> Residuals:

@@ -123,11 +123,10 @@ def cycle_scale(errors: Floats, valid: Bools, rhythm: Rhythm) -> tuple[Floats, B
 
 
 def beyond_the_knocks(
-    spikes: list[Spike], errors: Floats, knocks: Bools, frequency: float
+    spikes: list[Spike], errors: Floats, knocks: Bools, period: int
 ) -> list[Spike]:
     """Spikes that fall among the knocks, but are far larger than most of them."""
     sizes = np.abs(errors).max(axis=0)
-    period = round(1 / frequency)
     peaks = (sizes * knocks)[: sizes.size // period * period].reshape(-1, period).max(axis=1)
     if not peaks.any():
         return []
@@ -256,7 +255,7 @@ def _faint_comb(power: Floats, risk: float) -> list[_Beat]:
 
 
 def _comb(bins: Floats, held: Floats, top: int, tallest: Floats) -> tuple[float, Bools]:
-    """The finest whole fraction of a line whose multiples mostly rival it, and the lines on them."""
+    """The finest fraction of a line whose multiples mostly rival it, and the lines on them."""
 
     def holds(fraction: int) -> bool:
         teeth = tallest[(bins[top] * np.arange(1, fraction) / fraction).round().astype(int)]

@@ -39,12 +39,12 @@ class Shape:
         return float(-ndtri(_RISK / 2 / self.kurtosis.size))
 
 
-def shape_of(x: Floats, rows: Bools, memory: Floats | None = None) -> Shape:
-    """`memory` is what `color_of` gives; without it the samples count as independent."""
+def shape_of(x: Floats, rows: Bools, color: Floats | None = None) -> Shape:
+    """`color` is what `color_of` gives; without it the samples count as independent."""
     z = standardized(x.compress(rows, axis=1), np.ones(rows.sum(), dtype=bool))
     n, squares = z.shape[1], z * z
     kurtosis = np.maximum(np.mean(squares * squares, axis=1), 1)
-    cubed, fourth = np.ones((2, len(z))) if memory is None else memory
+    cubed, fourth = np.ones((2, len(z))) if color is None else color
     # Capped, since heavy tails alone make the plain skewness large.
     capped = z.clip(-3, 3)
     capped -= capped.mean(axis=1, keepdims=True)
@@ -55,6 +55,17 @@ def shape_of(x: Floats, rows: Bools, memory: Floats | None = None) -> Shape:
     lean = np.log1p(odd.mean(axis=1) ** 2 / 2)
     skewness = np.mean(squares * z, axis=1)
     return Shape(kurtosis, skewness, tails, lean, tails_score, lean_score, n / fourth)
+
+
+def excess_change(before: Shape, after: Shape, channels: Bools | bool = True) -> float:
+    """How far the tails move, either way: a cause may have been masking light ones."""
+    change = np.abs(before.tails - after.tails) + (before.lean - after.lean).clip(0)
+    return float(np.mean(change * channels))
+
+
+def excess_fall(before: Shape, after: Shape, channels: Bools | bool = True) -> float:
+    fall = np.abs(before.tails) + before.lean - np.abs(after.tails) - after.lean
+    return max(0.0, float(np.mean(fall * channels)))
 
 
 def color_of(x: Floats, rows: Bools) -> tuple[Floats, int]:

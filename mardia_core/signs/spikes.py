@@ -31,7 +31,8 @@ def typical_size(errors: Floats) -> Floats:
     """Each channel's standard deviation, were its far tails Gaussian."""
     rough = np.quantile(np.abs(errors[:, :: max(1, errors.shape[1] // 20_000)]), 0.9, axis=1)
     rough = np.maximum(rough / 1.645, 1e-3 * errors.std(axis=1) + 1e-12)
-    return np.asarray(np.sqrt(np.mean(np.minimum(errors**2, 10 * rough[:, None] ** 2), axis=1)))
+    capped = np.minimum(errors**2, 10 * rough[:, None] ** 2)
+    return np.asarray(np.maximum(np.sqrt(capped.mean(axis=1)), 1e-12))
 
 
 def isolated_spikes(errors: Floats, valid: Bools, order: int) -> list[Spike]:

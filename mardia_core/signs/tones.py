@@ -10,7 +10,6 @@ from mardia_core.arrays import Floats, Ints
 from mardia_core.signs.spectra import bridged, frame_powers, hann, lines, quick_length
 
 DRIFT_BELOW = 50  # a tone's share is of the power above this fraction of its frequency
-MOST_HARMONICS = 60
 _LOOKED_AT = 2**18
 _LINE, _HARMONIC = 35.0, 12.0  # over the median beside it; noise passes 35 in 1 bin of a billion
 _STEADY = 0.6  # the power of narrow-band noise varies by as much as its mean
@@ -136,7 +135,8 @@ def _tones_in(series: Floats, length: int, channel: int) -> list[Tone]:
 def _harmonics(bins: Floats, root: int, length: int) -> tuple[float, Ints]:
     """The lines at multiples of one, each of which sharpens the estimate for the next."""
     family, spacing = [root], bins[root]
-    for multiple in range(2, MOST_HARMONICS + 1):
+    # Each harmonic costs a pass over the record, so long ones get fewer.
+    for multiple in range(2, int(np.clip(1e6 / length, 40, 200))):
         wraps = round(multiple * spacing / length)
         if multiple > 9 + 3 * len(family):  # so few so far that further matches would be chance
             break

@@ -87,7 +87,7 @@ def kurtosis_test(
         max_lag = whole_number("max_lag", max_lag, 0)
     samples = checked(x, names, keep_offset=not center)
     if skip_gaps:
-        samples = samples.keeping(~np.isnan(samples.values).any(axis=0))
+        samples = samples.without_gaps()
     return closed_form(whiten(samples, center=center), method, max_lag, samples.history.kept)
 
 

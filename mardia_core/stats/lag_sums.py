@@ -44,8 +44,11 @@ def lag_sums(z: Floats, max_lag: int) -> tuple[Floats, int]:
 
 
 def autocorrelation(series: Floats, max_lag: int) -> Floats:
-    """Sample autocorrelation at lags 0 to `max_lag` of one series that isn't constant."""
-    centered = series - series.mean()
+    """Sample autocorrelation at lags 0 to `max_lag` of one series that isn't constant.
+
+    Missing samples keep their place.
+    """
+    centered = np.nan_to_num(series - np.nanmean(series))
     centered /= np.abs(centered).max()
     size = fft.next_fast_len(series.size + max_lag, real=True)
     products = fft.irfft(np.abs(fft.rfft(centered, size)) ** 2, size)[: max_lag + 1]

@@ -68,6 +68,9 @@ class Samples:
     def keeping(self, kept: Bools) -> "Samples":
         return replace(self, history=replace(self.history, kept=None if kept.all() else kept))
 
+    def without_gaps(self) -> "Samples":
+        return self.keeping(np.asarray(~np.isnan(self.values).any(axis=0)))
+
 
 def in_place(z: Floats, kept: Bools | None) -> Floats:
     """The kept samples back at their own times, with zeros between."""

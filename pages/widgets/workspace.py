@@ -8,6 +8,7 @@ import streamlit as st
 
 from mardia_core.analysis.settings import Preparation, Settings, Testing
 from mardia_core.errors import InputError
+from mardia_core.preparation.cautions import Remedy
 from mardia_core.recordings.examples import EXAMPLES, load_example
 from mardia_core.recordings.model import Recording
 from mardia_core.recordings.read import read_recording
@@ -41,6 +42,7 @@ class Workspace:
     # While a clicked window is analyzed, the scan keeps the stretch that it had.
     scanned: Preparation | None = None
     _settings: dict[Source, Settings] = field(default_factory=dict)
+    _applied: dict[Source, list[tuple[Remedy, Any]]] = field(default_factory=dict)
     _results: dict[str, tuple[Hashable, Any]] = field(default_factory=dict)
 
     @property
@@ -59,14 +61,32 @@ class Workspace:
         settings = self.settings
         settings = replace(settings, **{section: replace(getattr(settings, section), **values)})
         if section == "reading":  # the channels and the time axis may no longer be the same
-            fresh = replace(settings.preparation, channels=None, start=None, stop=None)
+            fresh = replace(settings.preparation, channels=None, start=None, stop=None, exclude=())
             settings = replace(settings, preparation=fresh)
         if section != "testing":
             self.scanned = None
             settings = replace(settings, testing=replace(settings.testing, draws=None))
         self._settings[self.source], self.testing = settings, settings.testing
 
+    def apply(self, remedy: Remedy) -> None:
+        before = self.settings.preparation
+        self.change("preparation", **asdict(before.after(remedy)))
+        earlier = getattr(before, remedy.option)
+        self._applied.setdefault(self.source, []).append((remedy, earlier))
+
+    @property
+    def last_remedy(self) -> Remedy | None:
+        applied = self._applied.get(self.source)
+        return applied[-1][0] if applied else None
+
+    def undo(self) -> None:
+        """Put back the one option that the last remedy changed."""
+        if applied := self._applied.get(self.source):
+            remedy, earlier = applied.pop()
+            self.change("preparation", **{remedy.option: earlier})
+
     def reset(self) -> None:
+        self._applied.pop(self.source, None)
         self._settings.pop(self.source, None)
         self.testing, self.scanned = Testing(), None
 
@@ -74,6 +94,7 @@ class Workspace:
         sources = self.sources
         self.source, self.scanned = sources.get(key) or next(iter(sources.values())), None
         self._settings = {s: kept for s, kept in self._settings.items() if s.key in sources}
+        self._applied = {s: kept for s, kept in self._applied.items() if s.key in sources}
         self.drop_results()
 
     def drop_results(self) -> None:
@@ -93,6 +114,18 @@ class Workspace:
         groups = [group for group in (added, *([file] for file in files), files) if group]
         self.uploads = list(dict.fromkeys(map(source_of, groups)))
         self.open(self.uploads[0].key if added else self.source.key)
+        # A header and its samples may be dropped one after the other.
+        if added and len(added) < len(files) and not self._opens():
+            self.open(source_of(files).key)
+            if not self._opens():
+                self.open(self.uploads[0].key)
+
+    def _opens(self) -> bool:
+        try:
+            self.recording()
+        except InputError:
+            return False
+        return True
 
     def open_generated(self, name: str, content: bytes) -> None:
         self.generated = [

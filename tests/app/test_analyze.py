@@ -10,7 +10,7 @@ from pages.widgets.display import as_typed
 from tests.app.driver import press, run, sweep_controls, text_of, visit
 from tests.samples import AWKWARD_NAMES, awkward_csv, csv_bytes
 
-TABS = ["Results", "Where", "Which channels", "What was read", "Take it away"]
+TABS = ["Results", "Spectrum", "Where", "Which channels", "What was read", "Take it away"]
 
 
 def uploaded(*contents, app=None):
@@ -112,7 +112,7 @@ def test_another_visitor_sees_nothing_of_an_upload():
     assert all(option.startswith("Example") for option in other.selectbox(key="source").options)
 
 
-@pytest.mark.parametrize("tab", TABS[:4])
+@pytest.mark.parametrize("tab", TABS[:5])
 def test_no_control_keeps_the_arrays_alive_once_the_results_are_dropped(tab):
     app = on_tab(uploaded(awkward_csv()), tab)
     space = app.session_state.workspace
@@ -122,3 +122,27 @@ def test_no_control_keeps_the_arrays_alive_once_the_results_are_dropped(tab):
     space.drop_results()
     gc.collect()
     assert [reference() for reference in held] == [None, None]
+
+
+def test_the_cause_leads_and_its_remedy_can_be_undone():
+    x = mc.ar_process(0.7, 2000, rng=0)
+    x[[124, 802]] += 10
+    app = uploaded(csv_bytes(x, ["x"]))
+    before = text_of(app)
+    assert "Two spikes, at 12.4 and 80.2 s; without them, no evidence against" in before
+    app = press(app, "Leave out the spikes")
+    assert "a retest, without 2 outliers" in text_of(app)
+    assert [tab for tab in TABS[::-1] if on_tab(app, tab).error] == []
+    assert text_of(press(app, "Undo")) == before
+
+
+def test_filters_can_be_typed_and_a_slip_is_named():
+    app = uploaded(csv_bytes(mc.ar_process(0.7, 2000, rng=0), ["x"]))
+    run(app.number_input(key="preparation_band_1").set_value(2.0))
+    run(app.text_input(key="preparation_notch").set_value("1, 1.5 Hz"))
+    run(app.text_input(key="preparation_exclude").set_value("50 to 52, 80-81"))
+    said = text_of(app)
+    assert all(part in said for part in ("below 2 Hz", "1 and 1.5 Hz", "50 to 52 s and 80 to 81 s"))
+    run(app.text_input(key="preparation_exclude").set_value("noon"))
+    assert "'noon'" in app.error[0].value
+    assert app.text_input(key="preparation_exclude").value == "noon"

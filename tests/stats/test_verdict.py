@@ -173,3 +173,25 @@ def test_results_print_in_a_notebook_with_names_as_text():
     x = mc.ar_process(0, 300, channels=2, innovations="exponential", rng=0)
     assert "Evidence against" in mc.normality_test(x, rng=0)._repr_html_()
     assert "&lt;b&gt;" in mc.channel_map(x, rng=0, names=["<b>", "y"])._repr_html_()
+
+
+def test_the_headline_says_when_only_the_innovations_were_tested():
+    pulse = 30 * np.exp(-(np.linspace(-4, 4, 2500) ** 2)) + mc.ar_process(0, 2500, rng=0)
+    result = mc.normality_test(pulse, rng=0)
+    assert views(result) == {"innovations"}
+    assert "Only the innovations were tested" in result.headline
+    assert "its own shape" in result.headline
+
+
+def test_a_view_with_too_few_draws_is_not_passed_off_as_passing():
+    x = mc.ar_process(0.5, 1_100_000, innovations="laplace", rng=0)
+    assert (
+        "Too few surrogates were drawn to judge its innovations"
+        in mc.normality_test(x, rng=0).headline
+    )
+
+
+def test_many_colored_channels_on_few_samples_are_judged_by_their_innovations():
+    for ar, each in [(0.9, 30), (0.7, 5), (0.9, 4)]:
+        x = mc.ar_process(ar, 32 * each, channels=32, rng=0)
+        assert views(mc.normality_test(x, rng=0, draws=19)) == {"innovations"}

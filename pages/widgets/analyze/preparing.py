@@ -7,6 +7,7 @@ from mardia_core.limits import MAX_JOINT_CHANNELS
 from mardia_core.preparation.clock import Clock
 from mardia_core.preparation.prepare import clock_of
 from mardia_core.recordings.model import Recording
+from pages.widgets.analyze.cleaning import cleaning_controls
 from pages.widgets.analyze.fields import choice, setting
 from pages.widgets.workspace import workspace
 
@@ -42,6 +43,7 @@ def selection_controls(recording: Recording, study: Study | None) -> None:
             )
     help = "Differences or log-returns suit a level that wanders, such as a price."
     choice("preparation", "transform", "Transform", _TRANSFORMS, help)
+    cleaning_controls(clock)
     with st.expander("Gaps and decimation"):
         help = "Fill gaps of up to this many samples with straight lines."
         st.number_input(

@@ -4,7 +4,7 @@ import re
 
 import streamlit as st
 
-from mardia_core.analysis.wording import FORMATS
+from mardia_core.recordings.detect import FORMAT_NAMES
 from mardia_core.recordings.examples import EXAMPLES
 from mardia_core.recordings.model import Recording
 from pages.widgets import display
@@ -37,7 +37,7 @@ def source_controls() -> None:
         accept_multiple_files=True,
         key="upload",
         on_change=lambda: space.open_uploads(st.session_state.upload),
-        help=f"It reads {FORMATS}. Files dropped together become one recording. "
+        help=f"It reads {FORMAT_NAMES}. Files dropped together become one recording. "
         "They stay in memory, and only you see them.",
     )
     labels: dict[str, str] = {}

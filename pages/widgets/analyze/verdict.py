@@ -23,17 +23,17 @@ def verdict(study: Study) -> None:
     if study.verdict is None:
         display.error(f"No verdict. {study.verdict_error}")
         return
-    st.html(verdict_html(study.verdict))
+    st.html(verdict_html(study.verdict, study.diagnosis))
 
 
 def cautions(study: Study) -> None:
     if not study.cautions:
         st.empty()  # keeps what follows in its place, and clears the last recording's cautions
         return
-    words, buttons = st.columns([4.4, 1], vertical_alignment="center", gap="xsmall")
+    words, buttons = st.columns([3, 1.25], vertical_alignment="center", gap="xsmall")
     words.warning("  \n".join(display.as_typed(caution.message) for caution in study.cautions))
     for remedy in dict.fromkeys(r for caution in study.cautions for r in caution.remedies):
-        apply = partial(workspace().change, "preparation", **{remedy.option: remedy.value})
+        apply = partial(workspace().apply, remedy)
         buttons.button(remedy.label, on_click=apply, width="stretch")
 
 
@@ -65,18 +65,21 @@ def under_signal(study: Study) -> None:
     )
 
 
+def undo_button() -> None:
+    if remedy := workspace().last_remedy:
+        st.button("Undo", on_click=workspace().undo, help=f"Undo: {remedy.label}.")
+
+
 def next_steps(study: Study) -> None:
     space, preparation = workspace(), study.settings.preparation
+    undo_button()
     if preparation.start is not None or preparation.stop is not None:
         whole = partial(space.change, "preparation", start=None, stop=None)
-        st.button(
-            "Whole recording", on_click=whole, help="Drop the chosen stretch.", width="stretch"
-        )
+        st.button("Whole recording", on_click=whole, help="Drop the chosen stretch.")
     if study.verdict and study.verdict.at_floor and study.verdict.max_draws < _MOST_DRAWS:
         draws = min(10 * study.verdict.max_draws + 9, _MOST_DRAWS)
         st.button(
             "Draw more",
-            width="stretch",
             on_click=partial(space.change, "testing", draws=draws),
             help="No surrogate was as extreme, so the p-value is a bound. This draws up to "
             f"{draws:,} surrogates, and takes ten times as long.",
@@ -84,4 +87,4 @@ def next_steps(study: Study) -> None:
 
 
 def what_was_done(study: Study) -> None:
-    display.notes([*study.recording.notes, *wording.preparation_notes(study)])
+    display.notes(wording.preparation_notes(study))

@@ -1,0 +1,93 @@
+"""A changing level, looked for in both views."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from mardia_core.arrays import Floats
+from mardia_core.causes.finding import Finding, strongest
+from mardia_core.causes.stage import Stage
+from mardia_core.signs import level
+from mardia_core.signs.shapes import shape_of
+from mardia_core.signs.spikes import Spike, spike_mask
+
+
+@dataclass(frozen=True, eq=False)
+class Levels:
+    """The channels whose level changes, and every channel's running size in each view."""
+
+    channels: list[int]
+    of_errors: Floats
+    of_recording: Floats
+    in_signal: bool  # the recording has a running size of its own, and not the innovations'
+
+    def explain(self, spike: Spike, stage: Stage) -> bool:
+        """A sudden change of level makes a spike of its own."""
+        c, rows = spike.channels[0], (spike.start, spike.stop)
+        return bool(self.channels) and (
+            level.at_an_edge(stage.errors[c], stage.valid, *rows, times=1.5)
+            or level.at_an_edge(stage.recording[c], stage.kept, *rows, times=10)
+        )
+
+    def across_knocks(self, stage: Stage, period: int) -> "Levels":
+        """Knocks must be on the same scale as what lies between them."""
+        scale = self.of_errors.copy()
+        changing = stage.errors[self.channels]
+        scale[self.channels] = level.local_scale(changing, stage.valid, 4 * period)
+        return replace(self, of_errors=scale)
+
+
+def find_levels(stage: Stage, predicted: Floats, period: int) -> Levels:
+    errors, valid, memory, forgotten = stage.errors, stage.valid, stage.order + 2, stage.forgotten
+    # A signal that was bent, as by exp, has innovations whose size follows its own slow course.
+    bent = stage.judged.all() and forgotten > memory
+    found = level.changing_channels(errors, valid, memory, period, predicted if bent else None)
+    if bent:
+        found += level.changing_channels(errors, valid, forgotten, period)
+    seen = level.plainly_changing(stage.recording, stage.kept)
+    if stage.judged.all():
+        lasting = max(memory, 2 * forgotten)
+        seen += level.changing_channels(stage.recording, stage.kept, lasting, period)
+    channels = sorted({*found, *seen})
+    of_errors = np.ones_like(errors)
+    if channels:
+        of_errors[channels] = level.local_scale(errors[channels], valid, 2 * period)
+    # The signal's own level needs a window that spans several of its swings.
+    own = channels if stage.order and 32 * forgotten < valid.size else sorted(set(seen))
+    of_recording = of_errors.copy()
+    if own:
+        shortest = max(2 * period, min(4 * forgotten, valid.size // 32))
+        of_recording[own] = level.local_scale(stage.recording[own], stage.kept, shortest)
+    return Levels(channels, of_errors, of_recording, bool(own))
+
+
+def leveled(
+    stage: Stage, levels: Levels, edges: list[Spike], period: int
+) -> tuple[Stage, Finding, float]:
+    """Also returns the part of the level's excess that dividing by a running size leaves."""
+    levels = levels.across_knocks(stage, period) if period else levels
+    after = stage.scaled(levels.of_errors, levels.of_recording)
+    after = after.without(spike_mask(edges, stage.valid.size))
+    chosen = stage.among(levels.channels)
+    memory = None if period else stage.order + 1
+    whole = level.excess_of(stage.errors, stage.valid, levels.of_errors, memory) * chosen
+    taken = shape_of(stage.errors, stage.valid).tails - shape_of(after.errors, after.valid).tails
+    # The user sees the signal, so its own level is described unless it hides most of the swing.
+    own, inner = (level.swing(s, stage.valid) for s in (levels.of_recording, levels.of_errors))
+    plain = stage.order == 0 or (levels.in_signal and own.max() > inner.max() / 2)
+    scale, swing = (levels.of_recording, own) if plain else (levels.of_errors, inner)
+    scale = scale / np.quantile(scale.compress(stage.valid, axis=1), 0.05, axis=1)[:, None]
+    channels = strongest(swing, chosen)
+    together = np.sqrt(np.mean(scale[chosen] ** 2, axis=0))
+    spans, form = level.unusual_stretches(together, stage.valid)
+    finding = Finding(
+        "changing_level",
+        float(whole.mean()) + stage.recording_fall(after, chosen),
+        channels,
+        spans,
+        size=float(swing.max()),
+        form=form,
+        view="recording" if plain else "innovations",
+        trace=np.where(stage.valid, scale[channels[0]], np.nan),
+    )
+    return after, finding, max(0.0, float(np.mean(whole - taken * chosen)))

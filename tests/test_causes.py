@@ -1,0 +1,203 @@
+import numpy as np
+import plotly.graph_objects as go
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import signal
+
+import mardia_core as mc
+from benchmarks.causes import named
+from benchmarks.cleaning import recording
+from benchmarks.planted import KINDS, planted
+from mardia_core.figures.causes import cause_figure
+from tests.monte_carlo import margin
+
+TIME = np.arange(10_000) / 100
+
+
+def noise(ar=0.7, channels=None):
+    return mc.ar_process(ar, TIME.size, channels=channels, rng=0)
+
+
+def diagnose(x, rate=100):
+    return mc.diagnose(x, sample_rate=rate, rng=0, draws=199)
+
+
+def kinds(diagnosis):
+    return [cause.kind for cause in diagnosis.causes]
+
+
+def knocks(hertz, rate, n, rng):
+    hits = np.zeros(n)
+    at = (np.arange(1, n * hertz / rate - 1) * rate / hertz).round().astype(int)
+    hits[at] = rng.normal(8, 2, at.size)
+    return signal.lfilter([1], [1, -1.8 * np.cos(1.9), 0.81], hits)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_the_planted_cause_comes_first(kind):
+    right = [causes[0] == kind for causes in named([kind], 25)]
+    assert len(right) >= 6
+    assert np.mean(right) > 0.9 - margin(0.9, len(right))
+
+
+def test_two_causes_are_both_named():
+    pairs = [("tone", "outliers"), ("changing_level", "outliers"), ("tone", "heavy_tails")]
+    both = [set(pair) <= set(causes) for pair in pairs for causes in named(pair, 15)]
+    assert np.mean(both) > 0.8 - margin(0.8, len(both))
+
+
+def test_no_cause_is_given_unless_the_verdict_rejects():
+    for x in mc.ar_process(0.7, 1000, records=10, rng=0):
+        diagnosis, verdict = diagnose(x), mc.normality_test(x, rng=0, draws=199)
+        assert diagnosis.verdict.pvalue == verdict.pvalue
+        assert (
+            bool(diagnosis.causes) == verdict.rejected == (diagnosis.headline != verdict.headline)
+        )
+
+
+def test_spikes_have_their_times_and_their_channel():
+    x = noise(channels=3)
+    x[[1240, 8020, 9500], 1] += [9, -8, 11]
+    diagnosis = diagnose(x)
+    assert diagnosis.headline == (
+        'Three spikes, at 12.4, 80.2 and 95 s, in "ch2"; without them, no evidence against.'
+    )
+    (cause,) = diagnosis.causes
+    assert (cause.share, cause.channels, cause.frequency) == (1, ("ch2",), None)
+    assert not diagnosis.anything_left
+
+
+def test_each_rhythm_is_a_cause_with_its_frequency():
+    rng = np.random.default_rng(0)
+    x = (
+        rng.normal(size=48_000)
+        + knocks(81.1, 12_000, 48_000, rng)
+        + knocks(29.5, 12_000, 48_000, rng)
+    )
+    found = [cause for cause in diagnose(x, 12_000).causes if cause.kind == "repeating"]
+    assert [cause.frequency for cause in found] == pytest.approx([81.1, 29.5], rel=2e-3)
+    assert found[0].title == "Knocks repeating at 81.1 Hz"
+
+
+def test_a_heart_that_wavers_repeats_at_its_mean_rate():
+    rng = np.random.default_rng(0)
+    beats = np.zeros(TIME.size)
+    beats[np.cumsum(rng.normal(80, 3, 120)).round().astype(int)] = 12
+    x = np.convolve(beats, [-0.2, 0.5, 1, 0.3, -0.4], "same") + noise(0.9)
+    first = diagnose(x).causes[0]
+    assert (first.kind, first.frequency) == ("repeating", pytest.approx(1.25, rel=0.03))
+
+
+def test_the_examples():
+    quake, heart = (diagnose(mc.prepare(mc.load_example(k)), None) for k in ("earthquake", "ecg"))
+    assert (kinds(quake)[0], kinds(heart)[0]) == ("changing_level", "repeating")
+    assert 90 < 60 * heart.causes[0].frequency < 115
+
+
+def test_volatility_that_clusters_is_a_change_of_level():
+    shocks, x, variance = np.random.default_rng(0).normal(size=3000), [0.0], 1.0
+    for shock in shocks:
+        variance = 0.02 + 0.1 * x[-1] ** 2 + 0.88 * variance
+        x.append(shock * np.sqrt(variance))
+    assert kinds(diagnose(np.array(x)))[0] == "changing_level"
+
+
+def test_a_bent_signal_is_lopsided_though_its_innovations_swell():
+    assert kinds(diagnose(np.exp(0.5 * noise(0.9))))[0] == "asymmetry"
+
+
+def test_what_is_left_is_said():
+    x = mc.ar_process(0.5, TIME.size, innovations="laplace", rng=0) + 2 * np.sin(40 * TIME)
+    diagnosis = diagnose(x)
+    assert set(kinds(diagnosis)) == {"tone", "heavy_tails"}
+    assert diagnosis.anything_left
+    assert "Even without the tone" in diagnosis.conclusion
+
+
+def test_a_false_alarm_is_mostly_left_unsettled():
+    found = [
+        mc.diagnose(x, rng=0, alpha=0.2, draws=199)
+        for x in mc.ar_process(0.5, 500, records=80, rng=0)
+    ]
+    unsettled = [not one.settled for one in found if one.causes]
+    assert np.mean(unsettled) > 0.5
+    assert all("signs don't settle it" in one.conclusion for one in found if not one.settled)
+
+
+@pytest.mark.parametrize(
+    ("spoil", "kind"),
+    [
+        (lambda x: x + 10 * (TIME == 50), "outliers"),
+        (lambda x: x + 1.5 * np.sin(2 * np.pi * 7.3 * TIME), "tone"),
+        (lambda x: x * (1 + 3 * (np.abs(TIME - 40) < 5)), "changing_level"),
+        (lambda x: x + 5 * (TIME > 70), "drift"),
+        (lambda x: np.interp(TIME / 4, TIME, x), "resampling"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_the_remedy_deals_with_the_cause(spoil, kind):
+    still_rejected = []
+    for x in mc.ar_process(0.7, TIME.size, records=10, rng=0):
+        spoiled = recording(spoil(x), 100)
+        for cause in diagnose(mc.prepare(spoiled), None).causes[:1]:
+            assert cause.kind == kind
+            cleaned = mc.prepare(spoiled, **{cause.remedy.option: cause.remedy.value})
+            still_rejected.append(mc.normality_test(cleaned, rng=0, draws=199).rejected)
+    assert len(still_rejected) >= 5
+    assert np.mean(still_rejected) < 0.05 + margin(0.05, len(still_rejected))
+
+
+def test_prepared_data_keeps_the_recordings_own_times():
+    data = mc.prepare(recording(noise() + 10 * (TIME == 50), 100), start=30)
+    assert mc.diagnose(data, rng=0).causes[0].spans[0][0] == pytest.approx(50)
+    with pytest.raises(mc.InputError, match="brings its own sample rate"):
+        mc.diagnose(data, sample_rate=50)
+
+
+@given(seed=st.integers(0, 10_000), kind=st.sampled_from(KINDS), exponent=st.integers(-150, 150))
+def test_any_diagnosis_is_ranked_worded_and_drawn(seed, kind, exponent):
+    x = planted(np.random.default_rng(seed), [kind])[:2000, :3] * 10.0**exponent
+    data = mc.prepare(recording(x, 100))
+    diagnosis = mc.diagnose(data, rng=0, draws=159)
+    shares = [cause.share for cause in diagnosis.causes]
+    assert shares == sorted(shares, reverse=True)
+    assert sum(shares) == pytest.approx(float(diagnosis.verdict.rejected))
+    assert "nan" not in diagnosis.summary()
+    for cause in diagnosis.causes:
+        assert (cause.frequency is not None) == (cause.kind in ("tone", "repeating"))
+        assert go.Figure(cause_figure(cause, data)).data
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    "x",
+    [
+        np.arange(500.0) ** 3,
+        np.sign(np.sin(np.arange(1000) / 7)),
+        np.tile([1.0, -1.0], 200),
+        np.eye(300)[5],
+        np.eye(12)[5],
+        np.r_[np.zeros(900), noise()[:100]],
+        np.arange(2000) % 50 == 0,
+        np.maximum(noise() - 1.5, 0),
+        np.column_stack([np.eye(400)[5], noise()[:400]]),
+        mc.ar_process(0.5, 140, channels=64, innovations="student", df=2.5, rng=0),
+    ],
+    ids=[
+        "cubic",
+        "square",
+        "alternating",
+        "impulse",
+        "short",
+        "silence",
+        "clock",
+        "rain",
+        "mixed",
+        "wide",
+    ],
+)
+def test_odd_data_gets_a_cause_whenever_it_is_rejected(x):
+    diagnosis = diagnose(x)
+    assert bool(diagnosis.causes) == diagnosis.verdict.rejected
+    assert "nan" not in diagnosis.summary()
