@@ -11,6 +11,7 @@ from pages.widgets import display
 from pages.widgets.analyze.fields import choice, mirrored, setting
 from pages.widgets.workspace import workspace
 
+_PART = "Sheet, table or array"
 _AUTOMATIC = {"Automatic": None}
 _SEPARATORS = {"Comma": ",", "Semicolon": ";", "Tab": "\t", "Spaces": " ", "Bar": "|"}
 
@@ -58,7 +59,7 @@ def reading_controls(recording: Recording | None) -> None:
     reading = workspace().settings.reading
     if recording and len(recording.parts) > 1:
         st.selectbox(
-            "Sheet or array",
+            _PART,
             recording.parts,
             help="The file holds several.",
             **setting("reading", "part", lambda part: part or recording.part),
@@ -79,21 +80,27 @@ def reading_controls(recording: Recording | None) -> None:
         _missing_values(reading.missing)
         help = "No reordering by time, and no gaps opened for missing rows."
         st.checkbox("Keep the rows as they stand", help=help, **setting("reading", "keep_rows"))
-        layouts = {"Columns": "columns", "Rows": "rows"}
+        layouts = {"Columns": "columns", "Rows": "rows", "One wrapped series": "wrapped"}
         choice(
             "reading",
             "channels_in",
             "Channels are in",
             _AUTOMATIC | layouts,
-            "How the table or matrix is laid out.",
+            "How the table or matrix is laid out. A wrapped series runs along each row in turn.",
         )
         if recording is None or recording.columns:
             _column_controls(recording.columns if recording else ())
             _text_controls()
-        if recording is None and reading.part is not None:
-            st.button(
-                "Choose the sheet or array again",
-                on_click=lambda: workspace().change("reading", part=None),
+        if recording is None:
+            st.text_input(
+                _PART,
+                placeholder="Automatic",
+                help="The name of the one to read, if the file holds several.",
+                **mirrored(
+                    "reading_part_name",
+                    reading.part or "",
+                    lambda name: workspace().change("reading", part=name or None),
+                ),
             )
 
 
