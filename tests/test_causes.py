@@ -129,7 +129,7 @@ def test_a_false_alarm_is_mostly_left_unsettled():
     ("spoil", "kind"),
     [
         (lambda x: x + 10 * (TIME == 50), "outliers"),
-        (lambda x: x + 1.5 * np.sin(2 * np.pi * 7.3 * TIME), "tone"),
+        (lambda x: x + 2 * np.tanh(4 * np.sin(2 * np.pi * 1.3 * TIME)), "tone"),
         (lambda x: x * (1 + 3 * (np.abs(TIME - 40) < 5)), "changing_level"),
         (lambda x: x + 5 * (TIME > 70), "drift"),
         (lambda x: np.interp(TIME / 4, TIME, x), "resampling"),

@@ -15,6 +15,7 @@ from mardia_core.signs.rhythm import Rhythm, find_upsampling
 from mardia_core.signs.shapes import excess_change, shape_of
 from mardia_core.signs.spectra import bridged
 from mardia_core.signs.tones import Tone, find_tones
+from mardia_core.stats.surrogates import Surrogates
 
 _UNJUDGED = 0.1  # the weight of an excess in a view that the verdict left out
 
@@ -98,17 +99,27 @@ def _drift(ledger: Ledger, weight: float) -> None:
 
 
 def _subtract(ledger: Ledger, cleaned: Floats, finding: Finding, weight: float) -> None:
-    """An added wave's own excess is what it would give to Gaussian noise."""
+    """An added wave's own excess is what it would give to Gaussian noise.
+
+    Surrogates keep most of a pure tone's, so that part does little to cause a rejection.
+    """
     rows = complete_rows(cleaned)
     total = ledger.x[:, rows].std(axis=1, keepdims=True)
     wave = (ledger.x - cleaned)[:, rows] / np.maximum(total, 1e-300)
     wave -= wave.mean(axis=1, keepdims=True)
-    squares = wave * wave
-    fourth = np.mean(squares * squares, axis=1) - 3 * squares.mean(axis=1) ** 2
-    own = np.abs(np.log1p(np.maximum(fourth, -2) / 3))
-    own += np.log1p(np.mean(squares * wave, axis=1) ** 2 / 2)
+    tails, lean = _added_excess(wave)
+    rng = np.random.default_rng([ledger.seed, 0x70E])
+    expected = Surrogates(wave, rng).measure(lambda batch: _added_excess(batch)[0], 6).mean(axis=0)
+    own = np.maximum(np.abs(tails - expected), _UNJUDGED * np.abs(tails)) + lean
     ledger.x = cleaned
     ledger.add(replace(finding, effect=weight * own.mean() + ledger.refit()), exact=True)
+
+
+def _added_excess(wave: Floats) -> tuple[Floats, Floats]:
+    squares = wave * wave
+    fourth = np.mean(squares * squares, axis=-1) - 3 * squares.mean(axis=-1) ** 2
+    lean = np.log1p(np.mean(squares * wave, axis=-1) ** 2 / 2)
+    return np.log1p(np.maximum(fourth, -2) / 3), lean
 
 
 def _resampling(ledger: Ledger) -> None:

@@ -19,7 +19,8 @@ class Levels:
     channels: list[int]
     of_errors: Floats
     of_recording: Floats
-    in_signal: bool  # the recording has a running size of its own, and not the innovations'
+    window: int
+    own_window: int  # 0 unless the recording has a running size of its own
 
     def explain(self, spike: Spike, stage: Stage) -> bool:
         """A sudden change of level makes a spike of its own."""
@@ -33,8 +34,8 @@ class Levels:
         """Knocks must be on the same scale as what lies between them."""
         scale = self.of_errors.copy()
         changing = stage.errors[self.channels]
-        scale[self.channels] = level.local_scale(changing, stage.valid, 4 * period)
-        return replace(self, of_errors=scale)
+        scale[self.channels], window = level.local_scale(changing, stage.valid, 4 * period)
+        return replace(self, of_errors=scale, window=window)
 
 
 def find_levels(stage: Stage, predicted: Floats, period: int) -> Levels:
@@ -49,16 +50,17 @@ def find_levels(stage: Stage, predicted: Floats, period: int) -> Levels:
         lasting = max(memory, 2 * forgotten)
         seen += level.changing_channels(stage.recording, stage.kept, lasting, period)
     channels = sorted({*found, *seen})
-    of_errors = np.ones_like(errors)
+    of_errors, window, own_window = np.ones_like(errors), 1, 0
     if channels:
-        of_errors[channels] = level.local_scale(errors[channels], valid, 2 * period)
+        of_errors[channels], window = level.local_scale(errors[channels], valid, 2 * period)
     # The signal's own level needs a window that spans several of its swings.
     own = channels if stage.order and 32 * forgotten < valid.size else sorted(set(seen))
     of_recording = of_errors.copy()
     if own:
-        shortest = max(2 * period, min(4 * forgotten, valid.size // 32))
-        of_recording[own] = level.local_scale(stage.recording[own], stage.kept, shortest)
-    return Levels(channels, of_errors, of_recording, bool(own))
+        shortest = max(2 * period, min(max(4 * forgotten, window), valid.size // 32))
+        own_scale, own_window = level.local_scale(stage.recording[own], stage.kept, shortest)
+        of_recording[own] = own_scale
+    return Levels(channels, of_errors, of_recording, window, own_window)
 
 
 def leveled(
@@ -74,12 +76,15 @@ def leveled(
     taken = shape_of(stage.errors, stage.valid).tails - shape_of(after.errors, after.valid).tails
     # The user sees the signal, so its own level is described unless it hides most of the swing.
     own, inner = (level.swing(s, stage.valid) for s in (levels.of_recording, levels.of_errors))
-    plain = stage.order == 0 or (levels.in_signal and own.max() > inner.max() / 2)
+    plain = stage.order == 0 or (levels.own_window > 0 and own.max() > inner.max() / 2)
     scale, swing = (levels.of_recording, own) if plain else (levels.of_errors, inner)
     scale = scale / np.quantile(scale.compress(stage.valid, axis=1), 0.05, axis=1)[:, None]
     channels = strongest(swing, chosen)
     together = np.sqrt(np.mean(scale[chosen] ** 2, axis=0))
-    spans, form = level.unusual_stretches(together, stage.valid)
+    worth = levels.window  # in independent samples
+    if plain and levels.own_window:
+        worth = max(1, round(levels.own_window / (1.3 * stage.color[0, chosen].max())))
+    spans, form = level.unusual_stretches(together, stage.valid, (2 * worth) ** -0.5)
     finding = Finding(
         "changing_level",
         float(whole.mean()) + stage.recording_fall(after, chosen),

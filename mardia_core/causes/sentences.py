@@ -108,7 +108,10 @@ def _outliers(finding: Finding, axis: Axis) -> tuple[str, str]:
     if len(times) <= 5:
         title = f"{amount} spike{'s' * (len(times) > 1)}, at {axis.clock.moments(times)}"
     else:
+        middle = finding.spans[len(times) // 8][0], finding.spans[5 * len(times) // 8][1]
+        bunched = middle[1] - middle[0] < axis.length / 10
         title = f"{amount} spikes, the first at {axis.clock.moments(times[:1])}"
+        title = f"{amount} spikes, many from {axis.stretch(middle)}" if bunched else title
     size = figure(finding.size, 2) if finding.size < 1e6 else "over a million"
     subject = "The largest" if len(times) > 1 else "It"
     return title, f"{subject} lies {size} standard deviations from what its past predicts."

@@ -65,7 +65,7 @@ def without_outliers(x: Floats, floor: Floats) -> tuple[Floats, int]:
         fit = fit_residuals(x, floor, seed=0)
         errors = fit.errors
         if changing := level.changing_channels(errors, fit.ordinary, fit.order + 2):
-            errors[changing] /= level.local_scale(errors[changing], fit.ordinary, 0)
+            errors[changing] /= level.local_scale(errors[changing], fit.ordinary, 0)[0]
         found = spikes.outliers(errors, fit.valid, fit.order)
         if not found:
             break

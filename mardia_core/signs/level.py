@@ -69,11 +69,14 @@ def at_an_edge(z: Floats, valid: Bools, start: int, stop: int, times: float) -> 
     return bool(high > times * low)
 
 
-def local_scale(errors: Floats, valid: Bools, shortest: int) -> Floats:
-    """Each channel's running size, over the window that best predicts a sample from the others."""
+def local_scale(errors: Floats, valid: Bools, shortest: int) -> tuple[Floats, int]:
+    """Each channel's running size, over the window that best predicts a sample from the others.
+
+    Also returns the window's length.
+    """
     energy, n = errors**2 * valid, valid.size
     least = 1e-12 * energy.mean(axis=1, keepdims=True) + 1e-300
-    weights, best = valid.astype(float), (np.inf, np.ones_like(errors))
+    weights, best = valid.astype(float), (np.inf, np.ones_like(errors), n)
     first = max(8, min(shortest, n // 8) // 2)
     for half in (first << k for k in range(max(1, int(np.log2(n / (4 * first))) + 1))):
         total, count = running_sum(energy, half), running_sum(weights, half)
@@ -81,37 +84,42 @@ def local_scale(errors: Floats, valid: Bools, shortest: int) -> Floats:
         # Student's likelihood, so that a few large samples don't choose the window.
         loss = np.sum((np.log(others) + 9 * np.log1p(energy / others / 6)) * weights)
         if loss < best[0]:
-            best = loss, np.where(count > 0, np.maximum(total / np.maximum(count, 1), least), 1)
+            level = np.where(count > 0, np.maximum(total / np.maximum(count, 1), least), 1)
+            best = loss, level, 2 * half + 1
         elif loss > best[0] + 50:
             break
-    return np.asarray(np.sqrt(best[1]))
+    return np.asarray(np.sqrt(best[1])), best[2]
 
 
-def unusual_stretches(scale: Floats, valid: Bools) -> tuple[tuple[tuple[int, int], ...], str]:
+def unusual_stretches(
+    scale: Floats, valid: Bools, noise: float
+) -> tuple[tuple[tuple[int, int], ...], str]:
     """Where the level is far from its usual one, and whether it is "louder" or "quieter" there.
 
-    The usual level is the lowest one that many samples share.
+    The usual level is the lowest one that many samples share. `noise` is the relative error of
+    the running `scale`.
     """
-    logs = np.log(scale)
+    logs, same = np.log(scale), np.clip(2 * noise, _SAME_LEVEL, 0.6)
     ordered = np.sort(logs[valid])
-    sharing = np.searchsorted(ordered, ordered + 2 * _SAME_LEVEL) - np.arange(ordered.size)
+    sharing = np.searchsorted(ordered, ordered + 2 * same) - np.arange(ordered.size)
     vast = ordered[-1] - ordered[0] > np.log(10)  # then even a brief quiet is the background
     low = int(np.argmax(sharing >= min(sharing.max() / 2, ordered.size / (20 if vast else 1))))
     low += int(sharing[low : low + sharing[low]].argmax())
     apart = (logs - np.median(ordered[low : low + sharing[low]])) * valid
     starts, stops = runs(
-        np.abs(np.interp(np.arange(valid.size), np.flatnonzero(valid), apart[valid])) > _SAME_LEVEL
+        np.abs(np.interp(np.arange(valid.size), np.flatnonzero(valid), apart[valid])) > same
     )
     # A stretch must go well past the line, or last, or the estimate's own noise would count.
     spans = [
         (a, b)
         for a, b in zip(starts.tolist(), stops.tolist(), strict=True)
-        if np.abs(apart[a:b]).max() > 2 * _SAME_LEVEL or b - a > valid.size / 20
+        if np.abs(apart[a:b]).max() > max(2 * _SAME_LEVEL, min(5.5 * noise, 1.5))
+        or b - a > valid.size / 20
     ]
     quiet = [b - a for a, b in spans if apart[a:b].sum() < 0]
     if len(quiet) == len(spans):
         return _joined(spans, valid.size), "quieter"
-    if sum(quiet) > valid.size / 20:
+    if sum(quiet) > valid.size / 20 and not vast:
         return _joined(spans, valid.size), "both"
     return _joined([(a, b) for a, b in spans if apart[a:b].sum() >= 0], valid.size), "louder"
 
