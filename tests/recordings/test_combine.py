@@ -108,3 +108,12 @@ def test_a_part_applies_to_the_files_that_have_it():
 def test_files_that_do_not_fit_are_refused_with_the_reason(files, cause):
     with pytest.raises(InputError, match=cause):
         together(*files)
+
+
+def test_tables_are_aligned_by_their_time_columns():
+    def table(name, values, first):
+        rows = (f"{first + n / 10:.1f},{value}" for n, value in enumerate(values))
+        return "\n".join([f"time,{name}", *rows]).encode()
+
+    recording = together(table("x", A, 0), table("y", B, 2))
+    assert_array_equal(matrix_of(recording).T, [[*A, *[np.nan] * 20], [*[np.nan] * 20, *B]])

@@ -77,6 +77,7 @@ def recording_of(
         tuple(channels),
         (*notes, *trigger_notes),
         start_time=timing.start_time,
+        undated_start=timing.undated_start,
         uneven=timing.uneven or is_mixed,
         columns=tuple(names),
     )

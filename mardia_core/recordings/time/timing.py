@@ -45,6 +45,7 @@ class Timing:
     uneven: bool = False
     rows: Ints | None = None
     slots: Ints | None = None
+    undated_start: float | None = None
 
     def arrange(self, values: Floats) -> Floats:
         if self.rows is not None:
@@ -95,7 +96,8 @@ def find_timing(axes: Axes, stated: Rate | None, options: ReadOptions, notes: li
             f"By {names} the rows are not evenly spaced: {spacing.flaw}. "
             "They were kept as consecutive samples."
         )
-    return Timing(rate, start, bool(spacing.flaw), rows, spacing.slots)
+    undated = float(times[0]) if axes.time and start is None else None
+    return Timing(rate, start, bool(spacing.flaw), rows, spacing.slots, undated)
 
 
 def _rows_in_order(timeline: Timeline, signals: list[Column], notes: list[str]) -> Ints | None:
