@@ -10,9 +10,11 @@ import pandas as pd
 from scipy import fft
 
 import mardia_core as mc
+from benchmarks.cleaning import recording
 from benchmarks.timing import Row, Work, best_times, peak_megabytes
 from mardia_core.experiments import paper
 from mardia_core.experiments.tally import Tally, complete
+from mardia_core.locating.channels import rank_channels
 
 
 def bare_ffts(n: int, p: int) -> Work:
@@ -97,6 +99,34 @@ def scan() -> Iterator[Row]:
     flagged = mc.scan(x, 3000, rng=0).flagged.sum()
     work = f"`scan`, an hour of 3 channels at 100 Hz, ten events ({flagged} flagged)"
     yield Row(work, ours, "the closed form's bare FFTs", bare, "≤ 10 s")
+
+
+def locating() -> Iterator[Row]:
+    hour = mc.ar_process(0.9, 360_000, channels=3, rng=0)
+    for start in range(16_000, len(hour), 36_000):
+        hour[start : start + 200] *= 5
+    long = mc.ar_process(0.9, 10**5, innovations="laplace", rng=0)
+    wide = mc.ar_process(0.9, 2048, channels=64, innovations="laplace", rng=0)
+    ranked = partial(rank_channels, mc.prepare(recording(wide)), 0.05, 0)
+    works = (
+        (
+            "`find_events`, an hour of 3 channels at 100 Hz",
+            partial(mc.find_events, hour, rng=0),
+            hour,
+            "≤ 2 s",
+        ),
+        ("`scan_bands`, N = 100,000", partial(mc.scan_bands, long, rng=0), long, "≤ 3 s"),
+        ("Ranking 64 channels of 2,048, each with its cause", ranked, wide, "≤ 3 s"),
+    )
+    for name, work, x, target in works:
+        ours, closed = best_times(work, partial(mc.kurtosis_test, x), repeats=3)
+        yield Row(name, ours, "the closed form", closed, target)
+    both, verdict = best_times(
+        *(partial(f, long, rng=0) for f in (mc.diagnose, mc.normality_test)), repeats=3
+    )
+    yield Row(
+        "`diagnose`, N = 100,000, heavy tails", both, "the verdict alone", verdict, "≤ 2 s more"
+    )
 
 
 def reading() -> Iterator[Row]:

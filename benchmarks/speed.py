@@ -2,13 +2,13 @@
 
 import argparse
 
-from benchmarks.library_speed import closed_form, experiments, reading, scan, verdicts
+from benchmarks.library_speed import closed_form, experiments, locating, reading, scan, verdicts
 from benchmarks.page_speed import cold_start, sliders
 from benchmarks.tables import print_table
 
 
 def main() -> None:
-    measures = (closed_form, experiments, verdicts, scan, reading, sliders, cold_start)
+    measures = (closed_form, experiments, verdicts, scan, locating, reading, sliders, cold_start)
     sections = {measure.__name__: measure for measure in measures}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=sections, action="append")

@@ -8,6 +8,7 @@ import numpy as np
 import mardia_core as mc
 from benchmarks.causes import confusion, two_causes
 from benchmarks.cleaning import remedies, rounding
+from benchmarks.locating import bands, events
 from benchmarks.null_models import EXAMPLE_STRETCHES, MODELS, autoregression, like_example
 from benchmarks.tables import generators, print_table, quick_rejection
 from mardia_core.arrays import Floats
@@ -106,7 +107,8 @@ def scans(records: int) -> None:
 
 def main() -> None:
     verdict = false_alarms, example_spectra, many_channels, power, scans
-    sections = {f.__name__: f for f in (*verdict, rounding, remedies, confusion, two_causes)}
+    others = rounding, remedies, confusion, two_causes, events, bands
+    sections = {section.__name__: section for section in (*verdict, *others)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--records", type=int, default=2000, help="records a cell")
     parser.add_argument("--only", choices=sections, action="append")

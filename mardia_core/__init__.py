@@ -7,6 +7,8 @@ from mardia_core.causes.diagnosis import Cause, Diagnosis, diagnose
 from mardia_core.errors import InputError
 from mardia_core.experiments.rates import RejectionRates
 from mardia_core.experiments.simulation import simulate
+from mardia_core.locating.bands import BandScan, scan_bands
+from mardia_core.locating.events import Events, find_events
 from mardia_core.preparation.prepare import Prepared, prepare
 from mardia_core.processes.autoregressive import ARProcess, ar_process
 from mardia_core.processes.copulas import CopulaProcess, copula_process
@@ -23,12 +25,14 @@ from mardia_core.version import __version__
 
 __all__ = [
     "ARProcess",
+    "BandScan",
     "Cause",
     "Channel",
     "ChannelMap",
     "CopulaProcess",
     "DetectionProcess",
     "Diagnosis",
+    "Events",
     "InputError",
     "KurtosisResult",
     "NormalityResult",
@@ -43,11 +47,13 @@ __all__ = [
     "detection_process",
     "diagnose",
     "embed",
+    "find_events",
     "kurtosis_test",
     "load_example",
     "normality_test",
     "prepare",
     "read_recording",
     "scan",
+    "scan_bands",
     "simulate",
 ]

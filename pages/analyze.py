@@ -9,14 +9,17 @@ from mardia_core.analysis.wording import explain_tests
 from mardia_core.errors import InputError
 from pages.widgets import display
 from pages.widgets.analyze import (
+    bands,
     causes,
+    channels,
     computing,
-    locating,
+    events,
     preparing,
     reading,
     results,
     takeaway,
     verdict,
+    windows,
 )
 from pages.widgets.frame import frame
 from pages.widgets.workspace import workspace
@@ -32,8 +35,16 @@ def show_results(study: Study, headline: DeltaGenerator) -> None:
     buttons = last.container(horizontal=True, horizontal_alignment="right", gap="xsmall")
     with summary:
         verdict.what_was_done(study)
-    names = ["Results", "Spectrum", "Where", "Which channels", "What was read", "Take it away"]
-    overview, spectrum, where, which, preview, take_away = st.tabs(
+    names = [
+        "Results",
+        "Spectrum",
+        "Where",
+        "Bands",
+        "Which channels",
+        "What was read",
+        "Take it away",
+    ]
+    overview, spectrum, where, in_band, which, preview, take_away = st.tabs(
         names, key="analysis_tab", on_change="rerun"
     )
 
@@ -63,6 +74,7 @@ def show_results(study: Study, headline: DeltaGenerator) -> None:
     if overview.open:
         with why, st.container():
             causes.why(study)
+            bands.despite_the_verdict(study)
         with explanations, st.container():
             display.notes(explain_tests(study))
         with under_signal:
@@ -77,10 +89,17 @@ def show_results(study: Study, headline: DeltaGenerator) -> None:
             causes.spectrum(study)
     elif where.open:
         with where:
-            locating.where(study)
+            view = st.segmented_control(
+                "View", ["Events", "Windows"], default="Events", required=True, key="where",
+                label_visibility="collapsed",
+            )  # fmt: skip
+            (windows.windows if view == "Windows" else events.events)(study)
+    elif in_band.open:
+        with in_band:
+            bands.bands(study)
     elif which.open:
         with which:
-            locating.which_channels(study)
+            channels.which_channels(study)
     elif preview.open:
         with preview:
             takeaway.preview(study.recording)

@@ -16,6 +16,7 @@ LAYERS = [
     "signs",
     "preparation",
     "causes",
+    "locating",
     "experiments",
     "analysis",
     "figures",
@@ -71,8 +72,9 @@ def test_importing_the_library_loads_nothing_heavy():
 
 def test_the_promised_names():
     assert " ".join(mardia_core.__all__) == (
-        "ARProcess Cause Channel ChannelMap CopulaProcess DetectionProcess Diagnosis InputError "
-        "KurtosisResult NormalityResult Prepared Recording RejectionRates ScanResult __version__ "
-        "ar_process channel_map copula_process detection_process diagnose embed kurtosis_test "
-        "load_example normality_test prepare read_recording scan simulate"
+        "ARProcess BandScan Cause Channel ChannelMap CopulaProcess DetectionProcess Diagnosis "
+        "Events InputError KurtosisResult NormalityResult Prepared Recording RejectionRates "
+        "ScanResult __version__ ar_process channel_map copula_process detection_process diagnose "
+        "embed find_events kurtosis_test load_example normality_test prepare read_recording scan "
+        "scan_bands simulate"
     )

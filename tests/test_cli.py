@@ -61,6 +61,17 @@ def test_scan_gives_the_librarys_numbers(capsys, folder):
     assert "60 to 80 s" in (folder / "scan.html").read_text("utf-8")
 
 
+def test_events_bands_and_channels_are_given_on_request(capsys):
+    (result,) = results(capsys, "test", "burst.csv", "--events", "--bands", "--by-channel")
+    (event,) = result["events"]["events"]
+    assert (event["start"], event["channel"]) == (pytest.approx(65, abs=0.15), "[a](b)")
+    assert result["bands"]["bands"][result["bands"]["best"]]["flagged"]
+    assert result["by_channel"][0]["channel"] == "[a](b)"
+    assert main(["test", "burst.csv", "--events-as", "audacity", "--background", "0", "1min"]) == 0
+    assert capsys.readouterr().out.startswith(f"{event['start']:.6f}\t")
+    assert main(["test", "burst.csv", "calm.csv", "--events-as", "mne"]) == 2
+
+
 def test_one_bad_file_is_reported_and_the_rest_go_on(capsys, folder):
     files = ["empty.csv", "calm.csv", "absent.csv"]
     found = results(capsys, "test", *files, "--report", "all.html", status=1)

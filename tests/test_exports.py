@@ -14,10 +14,18 @@ from hypothesis import strategies as st
 import mardia_core as mc
 from mardia_core import text
 from mardia_core.analysis import exports, wording
+from mardia_core.analysis.events import locate_events
 from mardia_core.analysis.settings import Preparation, Settings
 from mardia_core.analysis.settings import Testing as Choices
 from mardia_core.analysis.snippet import python_snippet
-from mardia_core.analysis.study import run_pairs, run_scan, start_study, with_verdict
+from mardia_core.analysis.study import (
+    run_bands,
+    run_pairs,
+    run_ranking,
+    run_scan,
+    start_study,
+    with_verdict,
+)
 from mardia_core.figures.locating import channel_map_figure, scan_figure
 from mardia_core.figures.report import html_report
 from mardia_core.figures.signals import envelope
@@ -35,7 +43,14 @@ SETTINGS = Settings(
 def study():
     recording = mc.read_recording(awkward_csv(), "it's <i>.csv", sample_rate=20)
     found = with_verdict(start_study(recording, SETTINGS))
-    return replace(found, scan=run_scan(recording, SETTINGS), pairs=run_pairs(found))
+    return replace(
+        found,
+        scan=run_scan(recording, SETTINGS),
+        pairs=run_pairs(found),
+        events=locate_events(recording, SETTINGS),
+        bands=run_bands(found),
+        ranking=run_ranking(found),
+    )
 
 
 def test_the_snippet_reproduces_every_number(study, tmp_path, monkeypatch, capsys):
@@ -47,6 +62,9 @@ def test_the_snippet_reproduces_every_number(study, tmp_path, monkeypatch, capsy
     assert scope["verdict"].summary() == study.verdict.summary()
     assert np.array_equal(scope["windows"].pvalue, study.scan.result.pvalue)
     assert np.array_equal(scope["pairs"].pvalue, study.pairs.pvalue)
+    assert np.array_equal(scope["events"].strength, study.events.result.strength)
+    assert np.array_equal(scope["bands"].pvalue, study.bands.pvalue)
+    assert f"[a](b): {study.ranking[0].diagnosis.headline}" in printed
     for comparison in study.comparisons:
         assert f"{comparison.subject}: {comparison.colored}" in printed
         assert f"{comparison.subject}: {comparison.iid}" in printed
@@ -66,7 +84,7 @@ def test_json_keys_are_the_promised_ones(study):
     assert document["schema_version"] == 1
     assert " ".join(result) == (
         "file error sources format settings channels units n_samples sample_rate start stop notes "
-        "cautions verdict tests pairs scan diagnosis"
+        "cautions verdict tests pairs scan diagnosis events bands by_channel"
     )
     assert result["channels"] == AWKWARD_NAMES
     assert result["verdict"]["pvalue"] == study.verdict.pvalue
@@ -85,6 +103,9 @@ def test_csv_holds_the_numbers_and_no_formula(study):
         "window",
         "cause",
         "setting",
+        "event",
+        "band",
+        "by_channel",
     }
     assert float(rows[0]["pvalue"]) == study.verdict.pvalue
     assert "'=1+1" in {row["data"] for row in rows}
@@ -100,6 +121,8 @@ def test_the_report_is_complete_and_keeps_names_as_text(study):
         *study.prepared.notes,
         *wording.LIMITS,
         wording.CITATION,
+        study.events.result.headline,
+        study.bands.headline,
         mc.__version__,
     ]
     assert [part for part in wanted if html.escape(part) not in prose] == []

@@ -4,17 +4,20 @@ import csv
 import io
 import json
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import asdict
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from mardia_core.analysis import wording
+from mardia_core.analysis import locating_words, wording
+from mardia_core.analysis.events import Event, Located, as_audacity_labels, as_mne_annotations
 from mardia_core.analysis.settings import Settings
 from mardia_core.analysis.study import Scan, Study
 from mardia_core.causes.diagnosis import Diagnosis
 from mardia_core.experiments.rates import RejectionRates
+from mardia_core.locating.bands import BandScan
+from mardia_core.locating.channels import RankedChannel
 from mardia_core.preparation.cautions import Remedy
 from mardia_core.preparation.prepare import samples_tested
 from mardia_core.stats.pairs import ChannelMap
@@ -41,6 +44,17 @@ def as_text(study: Study) -> str:
         sections.append(f"No verdict. {study.verdict_error}")
     if study.comparisons:
         sections += [str(wording.closed_form_table(study)), "\n".join(wording.explain_tests(study))]
+    if study.events:
+        table = locating_words.events_table(study.events)
+        sections += [locating_words.events_sentence(study.events), str(table) * bool(table.rows)]
+    if study.bands:
+        table = locating_words.bands_table(study.bands)
+        sentence = locating_words.bands_sentence(study.bands, study.verdict)
+        sections += [sentence, str(table) * bool(table.rows)]
+    if study.ranking:
+        sentence = locating_words.channels_sentence(study.ranking)
+        table = locating_words.channels_table(study.ranking)
+        sections += [f"{sentence} {locating_words.CHANNELS_LIMIT}", str(table)]
     if study.pairs:
         sections.append(study.pairs.summary())
     if study.scan:
@@ -83,6 +97,9 @@ def as_record(study: Study) -> dict[str, Any]:
         "pairs": study.pairs and _pairs(study.pairs),
         "scan": study.scan and _scan(study.scan),
         "diagnosis": study.diagnosis and _diagnosis(study.diagnosis),
+        "events": study.events and _events(study.events),
+        "bands": study.bands and _bands(study.bands),
+        "by_channel": study.ranking and list(map(_ranked, study.ranking)),
     }
 
 
@@ -135,6 +152,23 @@ def csv_text(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
     return out.getvalue()
 
 
+def events_csv(located: Located) -> str:
+    return csv_text(Event._fields, located.events)
+
+
+class EventFormat(NamedTuple):
+    label: str
+    ending: str
+    write: Callable[[Located], str]
+
+
+EVENT_FORMATS = {
+    "csv": EventFormat("Events as CSV", "events.csv", events_csv),
+    "audacity": EventFormat("Audacity labels", "labels.txt", as_audacity_labels),
+    "mne": EventFormat("MNE annotations", "annot.txt", as_mne_annotations),
+}
+
+
 def _csv_rows(record: dict[str, Any]) -> Iterable[dict[str, Any]]:
     if record["error"]:
         yield {"kind": "error", "error": record["error"]}
@@ -172,6 +206,16 @@ def _csv_rows(record: dict[str, Any]) -> Iterable[dict[str, Any]]:
     for window in (record.get("scan") or {}).get("windows", ()):
         outcome = {"rejected": window["flagged"], "error": window["untested"]}
         yield {**window, **outcome, "kind": "window", "data": everything}
+    for event in (record.get("events") or {}).get("events", ()):
+        yield {**event, "kind": "event", "data": event["channel"], "z": event["strength"]}
+    for band in (record.get("bands") or {}).get("bands", ()):
+        if band["flagged"]:
+            edges = f"{band['low']:.6g} to {band['high']:.6g}"
+            row = {"statistic": band["kurtosis"], "rejected": True, "message": edges}
+            yield {**band, **row, "kind": "band", "frequency": (band["low"] + band["high"]) / 2}
+    for one in record.get("by_channel") or ():
+        row = {"data": one["channel"], "statistic": one["effect"], "test": one["cause"]}
+        yield {**one, **row, "kind": "by_channel"}
     for section in ("reading", "preparation") if "settings" in record else ():
         defaults = asdict(getattr(Settings(), section))
         for name, value in record["settings"][section].items():
@@ -189,6 +233,31 @@ def _diagnosis(diagnosis: Diagnosis) -> dict[str, Any]:
             | {"remedy": cause.remedy and asdict(cause.remedy)}
             for cause in diagnosis.causes
         ],
+    }
+
+
+def _events(located: Located) -> dict[str, Any]:
+    own = {key: getattr(located.result, key) for key in ("has_background", "quiet_share")}
+    return own | {"events": [event._asdict() for event in located.events]}
+
+
+def _bands(scan: BandScan) -> dict[str, Any]:
+    keys = ("low", "high", "kurtosis", "pvalue", "flagged", "score")
+    rows = zip(*(getattr(scan, key).tolist() for key in keys), strict=True)
+    bands = [dict(zip(keys, row, strict=True)) for row in rows]
+    return {"best": scan.best, "floor": scan.floor, "bands": bands}
+
+
+def _ranked(channel: RankedChannel) -> dict[str, Any]:
+    verdict = channel.diagnosis and channel.diagnosis.verdict
+    cause = next(iter(channel.diagnosis.causes), None) if channel.diagnosis else None
+    return {
+        "channel": channel.name,
+        "effect": verdict and channel.effect,
+        **{key: getattr(verdict, key, None) for key in ("pvalue", "at_floor", "rejected")},
+        "cause": cause and cause.kind,
+        "message": cause and cause.message,
+        "error": channel.error or None,
     }
 
 
@@ -262,6 +331,7 @@ def _screened(result: Any, index: Any) -> dict[str, Any]:
 def _pairs(pairs: ChannelMap) -> list[dict[str, Any]]:
     return [
         {"channels": [pairs.names[i] for i in sorted({a, b})], **_screened(pairs, (a, b))}
+        | {"effect": None if math.isnan(pairs.effect[a, b]) else float(pairs.effect[a, b])}
         for a, b in zip(*np.triu_indices(len(pairs.names)), strict=True)
     ]
 

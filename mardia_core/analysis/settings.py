@@ -44,6 +44,7 @@ class Testing:
     embed_stride: int = 2
     window: Time | None = None
     fdr: float = 0.05
+    background: tuple[Time | None, Time | None] | None = None
 
 
 @dataclass(frozen=True)

@@ -1,10 +1,12 @@
 """Python code that reproduces a study's numbers."""
 
+from dataclasses import replace
 from typing import Any
 
 from mardia_core.analysis.settings import changed
 from mardia_core.analysis.study import Study
 from mardia_core.preparation.prepare import samples_tested
+from mardia_core.stats.ranking import draws_to_reach
 
 
 def python_snippet(study: Study, example: str | None = None) -> str:
@@ -24,6 +26,15 @@ def python_snippet(study: Study, example: str | None = None) -> str:
         options = {"rng": testing.seed, "alpha": testing.alpha, "draws": testing.draws}
         lines += _printed("diagnosis", _call("diagnose", "data", **options))
         lines += ["verdict = diagnosis.verdict"]
+    each = {"rng": testing.seed, "alpha": testing.alpha}
+    if study.events:
+        whole = _call("prepare", "recording", **changed(study.events.preparation), keep_gaps=True)
+        events = _call("find_events", "whole", **each, background=study.events.background)
+        lines += ["", f"whole = {whole}", *_printed("events", events)[1:]]
+    if study.bands:
+        lines += _printed("bands", _call("scan_bands", "data", **each))
+    if study.ranking:
+        lines += _by_channel(study, each)
     screening = {"fdr": testing.fdr, "rng": testing.seed}
     if study.pairs:
         lines += _printed("pairs", _call("channel_map", "data", **screening))
@@ -54,6 +65,18 @@ def _closed_form(study: Study) -> list[str]:
         "]:",
         '    for method in ("iid", "colored"):',
         f"        print(name, {test}, sep=': ')",
+    ]
+
+
+def _by_channel(study: Study, options: dict[str, Any]) -> list[str]:
+    others = changed(replace(study.settings.preparation, channels=None))
+    alone = _call("prepare", "recording", "channels=[name]", **others)
+    draws = draws_to_reach(study.settings.testing.alpha, 1)
+    return [
+        "",
+        "for name in data.names:  # gaps and spikes in the other channels no longer count here",
+        f"    alone = {alone}",
+        f"    print(name, {_call('diagnose', 'alone', **options, draws=draws)}.headline, sep=': ')",
     ]
 
 

@@ -4,10 +4,13 @@ from dataclasses import asdict, dataclass, replace
 
 import numpy as np
 
+from mardia_core.analysis.events import Located
 from mardia_core.analysis.settings import Preparation, Settings, Testing
 from mardia_core.arrays import Floats, Progress
 from mardia_core.causes.diagnosis import Diagnosis, axis_of, explain
 from mardia_core.errors import InputError
+from mardia_core.locating.bands import BandScan, bands_of
+from mardia_core.locating.channels import RankedChannel, rank_channels
 from mardia_core.preparation.cautions import Caution, about_effective_size
 from mardia_core.preparation.prepare import Prepared, clock_of, prepare
 from mardia_core.recordings.model import Recording
@@ -76,6 +79,9 @@ class Study:
     evidence: dict[str, Evidence] | None = None
     scan: Scan | None = None
     pairs: ChannelMap | None = None
+    events: Located | None = None
+    bands: BandScan | None = None
+    ranking: tuple[RankedChannel, ...] | None = None
 
     @property
     def whole(self) -> Comparison:
@@ -138,6 +144,18 @@ def with_evidence(study: Study, progress: Progress | None = None) -> Study:
 def run_pairs(study: Study, progress: Progress | None = None) -> ChannelMap:
     testing = study.settings.testing
     return channel_map(study.prepared, fdr=testing.fdr, rng=testing.seed, progress=progress)
+
+
+def run_bands(study: Study, progress: Progress | None = None) -> BandScan:
+    if study.views is None:
+        raise InputError(study.verdict_error)
+    testing = study.settings.testing
+    return bands_of(study.views, study.prepared.sample_rate, testing.alpha, testing.seed, progress)
+
+
+def run_ranking(study: Study, progress: Progress | None = None) -> tuple[RankedChannel, ...]:
+    testing = study.settings.testing
+    return rank_channels(study.prepared, testing.alpha, testing.seed, progress)
 
 
 def run_scan(recording: Recording, settings: Settings, progress: Progress | None = None) -> Scan:

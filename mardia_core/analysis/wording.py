@@ -29,7 +29,7 @@ SCAN_LIMIT = "Each window is judged on its own, so steady strong shaking can pas
 _ADVICE = {
     "repeating": "Compare the rate with those that you know, such as a shaft's or a pulse.",
     "clipping": "What was cut off can't be restored. If you can, record again with less gain.",
-    "changing_level": "No stretch stays level for long. Where tests shorter windows.",
+    "changing_level": "No stretch stays level for long. Where shows the events, and tests windows.",
     "dependence": "Which channels maps every pair.",
 }
 

@@ -1,6 +1,5 @@
 """The verdict, with the causes of a rejection ranked by their share of the excess."""
 
-import math
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -18,7 +17,7 @@ from mardia_core.causes.sentences import KINDS, Axis, describe
 from mardia_core.errors import InputError
 from mardia_core.preparation.cautions import Remedy
 from mardia_core.preparation.clock import Clock
-from mardia_core.preparation.prepare import Prepared, clock_of
+from mardia_core.preparation.prepare import Prepared, clock_of, rate_of
 from mardia_core.stats.parts import drivers
 from mardia_core.stats.samples import Samples, as_samples
 from mardia_core.stats.sentences import only_innovations
@@ -146,23 +145,14 @@ def diagnose(
     'One spike, at 12.4 s; without it, no evidence against.'
     """
     alpha, seed = between("alpha", alpha, 1e-6, 1), root_seed(rng)
-    axis = axis_of(x, sample_rate) if isinstance(x, Prepared) else None
-    samples = as_samples(x)
-    if axis is None:
-        rate = None if sample_rate is None else between("sample_rate", sample_rate, 0, math.inf)
-        clock = Clock.suited_to(rate, samples.values.shape[1])
-        axis = Axis(samples.names, clock, 0.0, clock.step, samples.values.shape[1])
+    rate, samples = rate_of(x, sample_rate), as_samples(x)
+    clock = Clock.suited_to(rate, n := samples.values.shape[1])
+    axis = axis_of(x) if isinstance(x, Prepared) else Axis(samples.names, clock, 0, clock.step, n)
     views = choose_views(replace(samples, values=samples.values.copy()), seed)
     return explain(samples, views, judge(views, seed, alpha, draws, progress), axis, seed)
 
 
-def axis_of(prepared: Prepared, sample_rate: float | None = None) -> Axis:
-    own = prepared.sample_rate
-    if sample_rate is not None and not (own and math.isclose(own, sample_rate, rel_tol=1e-6)):
-        raise InputError(
-            "Prepared data brings its own sample rate. To change it, give `sample_rate` to "
-            "`read_recording`."
-        )
+def axis_of(prepared: Prepared) -> Axis:
     length = len(prepared.values)
     return Axis(prepared.names, clock_of(prepared), prepared.start, prepared.step, length)
 

@@ -10,7 +10,16 @@ from pathlib import Path
 from typing import Any
 
 from mardia_core.analysis import exports
-from mardia_core.analysis.study import Study, run_pairs, scan_study, start_study, with_verdict
+from mardia_core.analysis.events import locate_events
+from mardia_core.analysis.study import (
+    Study,
+    run_bands,
+    run_pairs,
+    run_ranking,
+    scan_study,
+    start_study,
+    with_verdict,
+)
 from mardia_core.arrays import Progress
 from mardia_core.cli.parser import settings_from
 from mardia_core.errors import InputError
@@ -21,6 +30,8 @@ _BAR_WIDTH = 24
 
 
 def run_analysis(arguments: Namespace) -> int:
+    if getattr(arguments, "events_as", None):
+        return _print_events(arguments)
     if problem := _report_problem(arguments):
         _complain(problem)
         return 1
@@ -63,7 +74,32 @@ def _analyze(paths: list[str], name: str, arguments: Namespace) -> Study:
         if arguments.command == "scan":
             return scan_study(recording, settings, progress)
         study = with_verdict(start_study(recording, settings), progress)
-        return replace(study, pairs=run_pairs(study, progress)) if arguments.pairs else study
+        wants_events = arguments.events or arguments.background
+        return replace(
+            study,
+            events=locate_events(recording, settings) if wants_events else None,
+            bands=run_bands(study, progress) if arguments.bands else None,
+            ranking=run_ranking(study, progress) if arguments.by_channel else None,
+            pairs=run_pairs(study, progress) if arguments.pairs else None,
+        )
+
+
+def _print_events(arguments: Namespace) -> int:
+    several = len(arguments.files) > 1 and not arguments.combine
+    if several or arguments.json or arguments.csv or arguments.report:
+        _complain("--events-as prints one recording's events alone. Ask for no other output.")
+        return 2
+    settings = settings_from(arguments)
+    try:
+        located = locate_events(
+            read_recording(arguments.files, **asdict(settings.reading)), settings
+        )
+        text = exports.EVENT_FORMATS[arguments.events_as].write(located)
+    except InputError as error:
+        _complain(str(error))
+        return 1
+    sys.stdout.write(text.replace("\r\n", "\n"))
+    return 0
 
 
 def _report_problem(arguments: Namespace) -> str:

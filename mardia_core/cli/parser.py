@@ -4,6 +4,7 @@ import argparse
 from dataclasses import fields
 from typing import Any
 
+from mardia_core.analysis.exports import EVENT_FORMATS
 from mardia_core.analysis.settings import Preparation, Settings, Testing
 from mardia_core.cli.reading_options import add_reading_options, at_least
 from mardia_core.preparation.transforms import TRANSFORMS
@@ -24,6 +25,7 @@ _TEST_EXAMPLES = """examples:
   mardia test quake.mseed --start 0 --stop 100
   mardia test prices.csv --channel DAX --channel SMI --transform log-returns
   mardia test eeg.edf --notch 50 --notch 100 --band 1 40 --exclude 12 14.5
+  mardia test quake.mseed --events-as audacity > labels.txt
   mardia test logs/*.csv --json > results.json
   mardia test Z.sac N.sac E.sac --combine --report quake.html
 """
@@ -70,6 +72,16 @@ def build_parser() -> argparse.ArgumentParser:
     add("--embed-dim", type=at_least(2), metavar="N", help="a lone channel's embedding (default 2)")
     add("--embed-stride", type=at_least(1), metavar="N", help="its step between rows (default 2)")
     add("--pairs", action="store_true", help="also test every channel and every pair")
+    add("--by-channel", action="store_true", help="also rank the channels, each with its cause")
+    add("--bands", action="store_true", help="also look for bursts in bands of every width")
+    add("--events", action="store_true", help="also find what stands out of the background")
+    add("--background", nargs=2, metavar=("FROM", "TO"), help="the TIMEs of the quiet stretch")
+    add(
+        "--events-as",
+        choices=EVENT_FORMATS,
+        metavar="FORM",
+        help=f"print the events alone, as one of: {', '.join(EVENT_FORMATS)}",
+    )
     scan = _analysis_command(
         commands, "scan", "find the windows of a recording that aren't Gaussian", _SCAN_EXAMPLES
     )

@@ -1,18 +1,34 @@
-"""Where the departures are: in time, and among the channels. Both figures can be clicked."""
+"""Where the departures are: in time, and among the channels. Windows and cells can be clicked."""
+
+from collections.abc import Sequence
 
 import numpy as np
 
+from mardia_core.analysis.locating_words import channel_outcome
 from mardia_core.analysis.study import Scan
 from mardia_core.analysis.wording import scan_table
 from mardia_core.arrays import runs
+from mardia_core.causes.sentences import KINDS
 from mardia_core.figures import theme
 from mardia_core.figures.signals import shaded, signal_figure
 from mardia_core.figures.theme import Figure, Trace
+from mardia_core.locating.channels import RankedChannel
 from mardia_core.preparation.prepare import clock_of
 from mardia_core.stats.pairs import ChannelMap
-from mardia_core.text import p_equals, p_value
+from mardia_core.stats.sentences import effect_class
+from mardia_core.text import p_equals
 
 _MOST_LABELED = 8
+_MOST_TICKS = 32
+_MOST_BARS = 16
+_EFFECT_COLORS = {
+    "Effect over 10": "#C8506E",
+    "Effect over 1": "#E8675F",
+    "Large effect": "#F29560",
+    "Moderate effect": "#F5BE7A",
+    "Small effect": "#F8E5B0",
+}
+_PASSES = "#CFD8E6"
 
 
 def scan_figure(scan: Scan, height: int = 0) -> Figure:
@@ -61,14 +77,52 @@ def scan_figure(scan: Scan, height: int = 0) -> Figure:
     return figure
 
 
+def ranking_figure(ranked: Sequence[RankedChannel]) -> Figure:
+    """The channels with the largest effects, each bar labeled with its cause."""
+    shown = [channel for channel in ranked if channel.diagnosis][:_MOST_BARS]
+    causes = [next(iter(c.diagnosis.causes), None) for c in shown if c.diagnosis]
+    classes = [_grade(c.effect) if cause else "" for c, cause in zip(shown, causes, strict=True)]
+    traces = []
+    for size, color in (_EFFECT_COLORS | {"": _PASSES}).items():
+        rows = [row for row, own in enumerate(classes) if own == size]
+        traces.append(
+            {
+                "type": "bar",
+                "orientation": "h",
+                "y": rows,
+                "x": [shown[row].effect for row in rows],
+                "width": 0.72,
+                "name": size or "No evidence",
+                "showlegend": bool(rows),
+                "marker": {"color": color},
+                "text": [KINDS[cause.kind] if (cause := causes[row]) else "" for row in rows],
+                "textposition": "outside",
+                "cliponaxis": False,
+                "hovertext": [theme.as_typed(channel_outcome(shown[row])) for row in rows],
+                "hoverinfo": "text",
+            }
+        )
+    names = [theme.as_typed(channel.name) for channel in shown]
+    ticks = {"tickvals": list(range(len(shown))), "ticktext": names, "showgrid": False}
+    reach = max([0.1, *(channel.effect for channel in shown)])
+    return theme.figure(
+        traces,
+        130 + 26 * len(shown),
+        xaxis=theme.axis("Size of the effect", range=[0, reach]),
+        yaxis=theme.axis("", range=[len(shown) - 0.5, -0.5], **ticks),
+        barmode="overlay",
+        margin={"l": 56, "r": 110, "t": 34, "b": 48},
+    )
+
+
 def channel_map_figure(pairs: ChannelMap) -> Figure:
     """The lower triangle. A cell's `customdata` is row × channels + column."""
     p = len(pairs.names)
     names = [theme.as_typed(name) for name in pairs.names]
     rows, columns = np.tril_indices(p)
-    strength = -np.log10(pairs.adjusted[rows, columns])
     flagged, hidden = pairs.flagged[rows, columns], pairs.dependence_only[rows, columns]
-    untested = np.isnan(strength)
+    untested = np.isnan(pairs.adjusted[rows, columns])
+    sizes = np.array([_grade(effect) for effect in pairs.effect[rows, columns]])
 
     def cells(name: str, chosen: np.ndarray, marker: dict[str, object]) -> Trace:
         where = list(zip(rows[chosen].tolist(), columns[chosen].tolist(), strict=True))
@@ -92,46 +146,48 @@ def channel_map_figure(pairs: ChannelMap) -> Figure:
             "unselected": {"marker": {"opacity": 1}},
         }
 
-    calm = ~flagged & ~untested
-    heat = {
-        "colorscale": [[0, "#E4E9F1"], [0.5, "#CFD8E6"], [1, "#F0CDB0"]],
-        "cmin": 0,
-        "cmax": -np.log10(pairs.fdr),
-    }
     hatch = {"shape": "/", "fillmode": "overlay", "fgcolor": "white", "fgopacity": 0.35}
     traces = [
-        cells("No evidence", calm, {"color": strength[calm], **heat}),
-        cells("Flagged", flagged & ~hidden, {"color": "#EE7B73"}),
-        cells("Flagged only as a pair", hidden, {"color": "#B48CE0", "pattern": hatch}),
+        *(
+            cells(size, flagged & ~hidden & (sizes == size), {"color": color})
+            for size, color in _EFFECT_COLORS.items()
+        ),
+        cells("Only as a pair", hidden, {"color": "#B48CE0", "pattern": hatch}),
+        cells("No evidence", ~flagged & ~untested, {"color": _PASSES}),
         cells("Untested", untested, {"color": theme.GUIDE, "pattern": hatch}),
     ]
-    ticks = {"tickvals": list(range(p)), "ticktext": names, "showgrid": False}
+    every = -(-p // _MOST_TICKS)  # the hover names the others
+    ticks = {"tickvals": list(range(0, p, every)), "ticktext": names[::every], "showgrid": False}
     x_axis, y_axis = (
         theme.axis("", range=span, **ticks) for span in ([-0.5, p - 0.5], [p - 0.5, -0.5])
     )
-    for side in (x_axis, y_axis):
-        side["tickfont"] = {"size": 13 if p <= 24 else 9}
-    x_axis["tickangle"] = -35 if p * max(map(len, pairs.names)) > 45 else 0
+    x_axis["tickangle"] = (-90 if p > 12 else -35) if p * max(map(len, pairs.names)) > 45 else 0
     height = int(np.clip(180 + 45 * p, 340, 820))
     return theme.figure(traces, height, xaxis=x_axis, yaxis=y_axis, barmode="overlay")
 
 
 def most_telling_cell(pairs: ChannelMap) -> tuple[int, int]:
-    """A pair flagged for its dependence alone if there is one, else the smallest p-value."""
+    """A pair flagged for its dependence alone if there is one, else the largest effect."""
     rows, columns = np.tril_indices(len(pairs.names), -1)
-    best = np.lexsort((pairs.pvalue[rows, columns], ~pairs.dependence_only[rows, columns]))[0]
+    best = np.lexsort((-pairs.effect[rows, columns], ~pairs.dependence_only[rows, columns]))[0]
     return int(rows[best]), int(columns[best])
 
 
+def _grade(effect: float) -> str:
+    """Real effects are mostly large, so that class is divided further."""
+    if effect > 1:
+        return f"Effect over {10 if effect > 10 else 1}"
+    return f"{effect_class(effect).capitalize()} effect"
+
+
 def _cell_text(pairs: ChannelMap, cell: tuple[int, int]) -> str:
-    value = pairs.adjusted[cell]
-    return "–" if np.isnan(value) else p_value(value, bound=bool(pairs.at_floor[cell]))
+    effect = pairs.effect[cell]
+    return "–" if np.isnan(effect) else f"{effect:,.{2 * (effect < 10)}f}"
 
 
 def _cell_hover(pairs: ChannelMap, names: list[str], cell: tuple[int, int]) -> str:
     subject = " with ".join(names[index] for index in sorted(set(cell)))
     if np.isnan(pairs.adjusted[cell]):
         return f"{subject}<br>untested: constant or dependent"
-    return (
-        f"{subject}<br>adjusted {p_equals(pairs.adjusted[cell], bound=bool(pairs.at_floor[cell]))}"
-    )
+    adjusted = p_equals(pairs.adjusted[cell], bound=bool(pairs.at_floor[cell]))
+    return f"{subject}<br>effect {_cell_text(pairs, cell)}<br>adjusted {adjusted}"

@@ -4,14 +4,15 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import asdict
 from html import escape
 
-from mardia_core.analysis import wording
+from mardia_core.analysis import locating_words, wording
 from mardia_core.analysis.settings import changed
 from mardia_core.analysis.snippet import python_snippet
 from mardia_core.analysis.study import Study, with_evidence
 from mardia_core.analysis.wording import Table
-from mardia_core.figures import studies
+from mardia_core.figures import bands, studies
 from mardia_core.figures.causes import cause_figure
-from mardia_core.figures.locating import channel_map_figure, scan_figure
+from mardia_core.figures.events import events_figure
+from mardia_core.figures.locating import channel_map_figure, ranking_figure, scan_figure
 from mardia_core.figures.markup import STYLE, notes_html, table_html, verdict_html
 from mardia_core.figures.signals import autocorrelation_figure
 from mardia_core.figures.spectra import spectrum_figure
@@ -84,16 +85,35 @@ def _study(study: Study, example: str | None) -> Iterator[str]:
             yield _grid(
                 [*(studies.part_figure(p, evidence) for p in parts), studies.qq_figure(evidence)]
             )
+    yield from _located(study)
     if study.scan:
-        yield "<h3>Where</h3>" + _paragraph(
+        yield "<h3>Windows</h3>" + _paragraph(
             f"{wording.scan_sentence(study.scan)} {wording.SCAN_LIMIT}"
         )
         yield _grid([scan_figure(study.scan)]) + table_html(wording.scan_table(study.scan))
     if study.pairs:
-        yield "<h3>Which channels</h3>" + _paragraph(study.pairs.summary())
+        yield "<h3>Pairs of channels</h3>" + _paragraph(study.pairs.summary())
         yield _grid([channel_map_figure(study.pairs)])
     yield "<h3>To reproduce this</h3>" + table_html(_provenance(study))
     yield f"<pre>{escape(python_snippet(study, example))}</pre>"
+
+
+def _located(study: Study) -> Iterator[str]:
+    if study.events:
+        yield "<h3>Events</h3>" + _grid([events_figure(study.events, study.events.strongest)])
+        yield _paragraph(locating_words.events_sentence(study.events))
+        yield table_html(locating_words.events_table(study.events)) * bool(study.events.events)
+    if study.bands and study.views:
+        scan, prepared = study.bands, study.prepared
+        yield "<h3>Bands</h3>" + _grid([bands.kurtogram_figure(scan, prepared)])
+        yield _paragraph(locating_words.bands_sentence(scan, study.verdict))
+        spectrogram = bands.spectrogram_figure(scan, prepared, study.views)
+        yield _grid([bands.spectral_kurtosis_figure(scan, prepared), spectrogram])
+    if study.ranking:
+        yield "<h3>Channels</h3>" + _grid([ranking_figure(study.ranking)])
+        sentence = locating_words.channels_sentence(study.ranking)
+        yield _paragraph(f"{sentence} {locating_words.CHANNELS_LIMIT}")
+        yield table_html(locating_words.channels_table(study.ranking))
 
 
 def _provenance(study: Study) -> Table:

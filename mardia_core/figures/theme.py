@@ -13,6 +13,7 @@ Trace = dict[str, Any]
 DATA = "#7388B0"
 GUIDE = "#8A8F98"
 ALERT = "#E0524D"
+CALM = "#009E73"
 RING = {"symbol": "circle-open", "size": 10, "color": ALERT, "line": {"width": 2}}
 LOG: dict[str, Any] = {"type": "log", "exponentformat": "power", "dtick": 1}
 

@@ -86,10 +86,14 @@ class Clock:
         first = 0 if start is None else index(start, "start")
         return first, length if stop is None else index(stop, "stop")
 
+    @property
+    def decimals(self) -> int:
+        """Enough to tell one sample from the next, in the displayed unit."""
+        return max(0, math.ceil(-math.log10(self.step / self.scale)))
+
     def _figure(self, position: float) -> str:
-        decimals = max(0, math.ceil(-math.log10(self.step / self.scale)))
-        shown = f"{position / self.scale:,.{decimals}f}"
-        return shown.rstrip("0").rstrip(".") if decimals else shown
+        shown = f"{position / self.scale:,.{self.decimals}f}"
+        return shown.rstrip("0").rstrip(".") if self.decimals else shown
 
 
 def figure(value: float, digits: int = 3) -> str:

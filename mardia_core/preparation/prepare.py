@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from mardia_core.arguments import one_of, whole_number
+from mardia_core.arguments import between, one_of, whole_number
 from mardia_core.arrays import Floats, complete_rows
 from mardia_core.errors import InputError
 from mardia_core.preparation import cautions, filters, leaving_out, selection, transforms
@@ -54,6 +54,18 @@ class Prepared(Summarized):
 
 def clock_of(prepared: Prepared) -> Clock:
     return prepared._clock
+
+
+def rate_of(x: object, sample_rate: float | None) -> float | None:
+    """The rate given to a test, or that of a `Prepared`."""
+    if not isinstance(x, Prepared):
+        return None if sample_rate is None else between("sample_rate", sample_rate, 0, math.inf)
+    if sample_rate is not None and not math.isclose(x.sample_rate or 0, sample_rate, rel_tol=1e-6):
+        raise InputError(
+            "Prepared data brings its own sample rate. To change it, give `sample_rate` to "
+            "`read_recording`."
+        )
+    return x.sample_rate
 
 
 def samples_tested(prepared: Prepared) -> int:

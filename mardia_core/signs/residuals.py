@@ -56,21 +56,21 @@ def standardized(x: Floats, rows: Bools) -> Floats:
 
 def _fit(x: Floats, kept: Bools, calm: Bools) -> Residuals:
     scaled = np.where(kept, standardized(x, calm), 0)
-    forth, back = _roots(scaled * calm)
+    forth, back = roots(scaled * calm)
     z = forth @ scaled
     coefficients = fit_autoregression(z * calm, None if calm.all() else calm)
     order = len(coefficients)
     valid, fitted = with_past(kept, order), with_past(calm, order)
     own = np.pad(back @ prediction_errors(z, coefficients), ((0, 0), (order, 0)))
     sized = standardized(own, fitted) * valid
-    errors = _roots(sized * fitted)[0] @ sized
+    errors = roots(sized * fitted)[0] @ sized
     errors /= typical_size(errors.compress(fitted, axis=1))[:, None]
     return Residuals(
         errors, sized, scaled - own, valid, order, isolated_spikes(errors, valid, order)
     )
 
 
-def _roots(x: Floats) -> tuple[Floats, Floats]:
+def roots(x: Floats) -> tuple[Floats, Floats]:
     """The symmetric matrix that whitens, and its inverse."""
     variances, directions = np.linalg.eigh(covariance(x))
     spread = np.sqrt(np.maximum(variances, 1e-14))

@@ -11,21 +11,20 @@ from mardia_core.parallel import blocks
 from mardia_core.stats.samples import samples_needed
 from mardia_core.stats.whitening import covariance
 
-MAX_ORDER = 24
 _MAX_REGRESSORS = 512
 _SAMPLES_PER_REGRESSOR = 5
 _RIDGE = 1e-11  # keeps the fit stable on band-limited data, which is almost fully predictable
 
 
-def fit_autoregression(z: Floats, kept: Bools | None = None) -> Floats:
+def fit_autoregression(z: Floats, kept: Bools | None = None, longest: int = 24) -> Floats:
     """Least-squares coefficients, shaped (order, p, p), with the order that BIC prefers."""
     p, n = z.shape
     present = n if kept is None else int(kept.sum())
     # One lag is worth fitting on fewer samples: left colored, such a record would be misjudged.
     affordable = max(present // (_SAMPLES_PER_REGRESSOR * p), int(present >= 3 * p + 2))
-    deepest = min(MAX_ORDER, _MAX_REGRESSORS // p, affordable)
+    deepest = min(longest, _MAX_REGRESSORS // p, affordable)
     while deepest and (rows := _row_count(n, kept, deepest)) < max(samples_needed(p), present / 2):
-        deepest -= 1
+        deepest -= 1 + deepest // 32
     if deepest == 0:
         return np.zeros((0, p, p))
     products = np.stack([z[:, lag:] @ z[:, : n - lag].T for lag in range(deepest + 1)])

@@ -18,6 +18,7 @@ class ChannelMap(Summarized):
     """Symmetric p × p arrays: channels on the diagonal, pairs off it, NaN where untested.
 
     `adjusted` holds Benjamini-Hochberg p-values. Where `at_floor`, both are upper bounds.
+    `effect` is the size of the departure: under 0.1 is small, and over 0.33 large.
     """
 
     names: tuple[str, ...]
@@ -26,6 +27,7 @@ class ChannelMap(Summarized):
     flagged: Bools
     at_floor: Bools
     fdr: float
+    effect: Floats
 
     @property
     def dependence_only(self) -> Bools:
@@ -79,4 +81,5 @@ def channel_map(
         found.flagged[cells],
         found.at_floor[cells],
         fdr,
+        found.effect[cells],
     )

@@ -15,6 +15,7 @@ from mardia_core.errors import InputError
 from mardia_core.parallel import stream
 from mardia_core.stats.ranking import Ranking, combine, draws_to_reach
 from mardia_core.stats.samples import Samples
+from mardia_core.stats.shape import effect_size
 from mardia_core.stats.views import choose_views
 
 _ENOUGH = 3
@@ -32,6 +33,7 @@ class Screening:
     flagged: Bools
     at_floor: Bools
     errors: tuple[str, ...]
+    effect: Floats
 
 
 def screen(
@@ -41,6 +43,7 @@ def screen(
     rankings: list[list[Ranking]] = [[] for _ in range(total)]
     errors = [""] * total
     pvalue, at_floor = np.full(total, np.nan), np.zeros(total, dtype=bool)
+    effect = np.full(total, np.nan)
     size = load(0).values.size
     threaded, pending, done = size in _THREADED_SIZES, list(range(total)), 0.0
     # Where it costs little, draw more than a flag needs, which makes the bounds more telling.
@@ -57,6 +60,10 @@ def screen(
             Ranking.start(view, np.random.default_rng([seed, 0x5CA9, index, number]))
             for number, view in enumerate(views)
         ]
+        effect[index] = max(
+            effect_size(ranking.observed[0], ranking.observed[1], len(view))
+            for view, ranking in zip(views, rankings[index], strict=True)
+        )
         for view, ranking in zip(views, rankings[index], strict=True):
             ranking.extend(view, first=_FIRST_DRAWS, most=draws, enough=_ENOUGH)
             ranking.null.clear()
@@ -81,7 +88,7 @@ def screen(
         draws = max(needed, draws + 1)
     if progress:
         progress(1.0)
-    return Screening(pvalue, adjusted, flagged, at_floor, tuple(errors))
+    return Screening(pvalue, adjusted, flagged, at_floor, tuple(errors), effect)
 
 
 def benjamini_hochberg(pvalues: Floats) -> Floats:

@@ -88,15 +88,16 @@ def _effect(part: Part, rejected: bool) -> str:
     if part.name == "skewness":
         # Per channel, this is on the scale of the familiar third-moment skewness.
         excess = np.sqrt(max(part.statistic - part.null_mean, 0) / part.n_channels)
-        return f"{said} (a {_size(excess, 0.3, 1.0)} effect)"
+        return f"{said} (a {effect_class(excess / 3)} effect)"
     change = part.statistic / part.null_mean - 1
     amount = (
         f"{number(change + 1, 2)} times as much"
         if change >= 1
         else f"{percent(abs(change))} {'more' if change > 0 else 'less'}"
     )
-    return f"{said} ({amount}, a {_size(abs(change), 0.1, 0.33)} effect)"
+    return f"{said} ({amount}, a {effect_class(abs(change))} effect)"
 
 
-def _size(effect: float, moderate: float, large: float) -> str:
-    return "small" if effect < moderate else "moderate" if effect < large else "large"
+def effect_class(effect: float) -> str:
+    """On the scale of `effect_size`."""
+    return "small" if effect < 0.1 else "moderate" if effect < 1 / 3 else "large"

@@ -32,6 +32,11 @@ def shape_statistics(z: Floats) -> Floats:
     return np.stack([fourth / n, skewness], axis=-1).reshape(*z.shape[:-2], 2)
 
 
+def effect_size(kurtosis: float, skewness: float, p: int) -> float:
+    """The kurtosis's relative departure, or a third of the skewness a channel if that is more."""
+    return float(max(abs(kurtosis / (p * (p + 2)) - 1), np.sqrt(skewness / p) / 3))
+
+
 def _pair_products(z: Floats) -> Floats:
     """zₐ·z_b for a ≤ b, by the distance b − a, so that the squares come first."""
     records, p, n = z.shape

@@ -13,7 +13,7 @@ from mardia_core.parallel import blocks, gather
 Turns = NDArray[np.uint8]
 
 # These rotations form a group, so ranking among them is as exact as with continuous phases.
-_ROTATIONS = np.exp(2j * np.pi * np.arange(256) / 256).astype(np.complex64)
+ROTATIONS = np.exp(2j * np.pi * np.arange(256) / 256).astype(np.complex64)
 _BATCH_VALUES = 2**18
 _THREADED_VALUES = range(2**18, 2**25)  # less isn't worth a thread; more would double the memory
 _SHORT = 2**13
@@ -77,7 +77,7 @@ class Spectrum:
     def rotated(self, turns: Turns) -> Floats:
         if self._length % 2 == 0:
             turns[:, -1] &= 128  # the Nyquist term is real: it can only change sign
-        turned = self._values * _ROTATIONS.take(turns)[:, None, :]
+        turned = self._values * ROTATIONS.take(turns)[:, None, :]
         return np.asarray(fft.irfft(turned, self._length, overwrite_x=True))
 
 
@@ -105,7 +105,7 @@ class FoldedSpectrum:
         # The first and last columns hold their own conjugates, which must turn the other way.
         turns[:, :, 0] -= np.roll(turns[:, ::-1, 0], 1, axis=1)
         turns[:, :, -1] -= turns[:, ::-1, -1].copy()
-        turned = self._values * _ROTATIONS.take(turns)[:, None]
+        turned = self._values * ROTATIONS.take(turns)[:, None]
         turned = fft.ifft(turned, axis=-2, overwrite_x=True)
         turned *= self._twiddles
         samples = fft.irfft(turned, self._columns)

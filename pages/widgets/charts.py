@@ -66,6 +66,14 @@ def selectable_chart(
     )
 
 
+def clicked(name: str) -> int | None:
+    """The `customdata` of the point picked in a selectable chart."""
+    for point in st.session_state[name]["selection"]["points"]:
+        if (data := point.get("customdata")) is not None:
+            return int(data[0] if isinstance(data, list) else data)
+    return None
+
+
 def _fall_back() -> None:
     st.session_state.charts_in_place = False
 

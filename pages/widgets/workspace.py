@@ -39,7 +39,7 @@ class Workspace:
     uploads: list[Source] = field(default_factory=list)
     generated: list[Source] = field(default_factory=list)
     testing: Testing = field(default_factory=Testing)
-    # While a clicked window is analyzed, the scan keeps the stretch that it had.
+    # While one window or event is analyzed, the others keep the stretch that they had.
     scanned: Preparation | None = None
     _settings: dict[Source, Settings] = field(default_factory=dict)
     _applied: dict[Source, list[tuple[Remedy, Any]]] = field(default_factory=dict)
@@ -52,9 +52,10 @@ class Workspace:
     @property
     def settings(self) -> Settings:
         own = self._settings.get(self.source, Settings())
-        return replace(
-            own, testing=replace(self.testing, window=own.testing.window, draws=own.testing.draws)
-        )
+        particular = {
+            name: getattr(own.testing, name) for name in ("window", "draws", "background")
+        }
+        return replace(own, testing=replace(self.testing, **particular))
 
     def change(self, section: str, **values: Any) -> None:
         """Set fields of the "reading", "preparation" or "testing" settings."""
@@ -73,6 +74,16 @@ class Workspace:
         self.change("preparation", **asdict(before.after(remedy)))
         earlier = getattr(before, remedy.option)
         self._applied.setdefault(self.source, []).append((remedy, earlier))
+
+    def look_closer(self, whole: Preparation, start: float, stop: float) -> None:
+        self.change("preparation", start=start, stop=stop)
+        self.scanned = whole
+
+    def apply_to_whole(self, remedy: Remedy) -> None:
+        """Come back from a closer look first."""
+        if self.scanned:
+            self.change("preparation", start=self.scanned.start, stop=self.scanned.stop)
+        self.apply(remedy)
 
     @property
     def last_remedy(self) -> Remedy | None:

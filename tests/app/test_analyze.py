@@ -10,7 +10,7 @@ from pages.widgets.display import as_typed
 from tests.app.driver import press, run, sweep_controls, text_of, visit
 from tests.samples import AWKWARD_NAMES, awkward_csv, csv_bytes
 
-TABS = ["Results", "Spectrum", "Where", "Which channels", "What was read", "Take it away"]
+TABS = ["Results", "Spectrum", "Where", "Bands", "Which channels", "What was read", "Take it away"]
 
 
 def uploaded(*contents, app=None):
@@ -47,8 +47,10 @@ def test_names_stay_text_and_the_event_is_located():
     app = uploaded(awkward_csv())
     assert app.multiselect(key="preparation_channels").value == AWKWARD_NAMES
     assert all(name in text_of(app) for name in AWKWARD_NAMES)
+    assert "1 event stands out" in text_of(on_tab(app, "Where"))
+    app.session_state["where"] = "Windows"
     assert "1 of 12 tested windows flagged" in text_of(on_tab(app, "Where"))
-    assert '1 of 4 channels ("[a](b)")' in text_of(on_tab(app, "Which channels"))
+    assert "in 1 of 4 channels" in text_of(on_tab(app, "Which channels"))
 
 
 def test_markdown_is_escaped():

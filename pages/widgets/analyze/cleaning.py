@@ -7,8 +7,7 @@ from typing import Any
 import streamlit as st
 
 from mardia_core.preparation.clock import Clock, frequency_unit
-from pages.widgets.analyze.fields import mirrored, setting
-from pages.widgets.workspace import workspace
+from pages.widgets.analyze.fields import pair_end, setting
 
 _NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?"
 
@@ -20,7 +19,7 @@ def cleaning_controls(clock: Clock) -> None:
         for side, label in enumerate(("Keep from", "Keep up to")):
             st.number_input(
                 f"{label} ({unit})", 0.0, 1e15, None, 1.0, "%g", placeholder="Open", help=help,
-                **_band_edge(side),
+                **pair_end("preparation", "band", side),
             )  # fmt: skip
         st.text_input(
             f"Notch ({unit})",
@@ -36,16 +35,6 @@ def cleaning_controls(clock: Clock) -> None:
         )
         help = "Spikes too large for the other samples to explain. The result is then a retest."
         st.checkbox("Leave out outliers", help=help, **setting("preparation", "drop_outliers"))
-
-
-def _band_edge(side: int) -> dict[str, Any]:
-    def store(edge: float | None) -> None:
-        edges = list(workspace().settings.preparation.band or (None, None))
-        edges[side] = edge or None
-        workspace().change("preparation", band=tuple(edges) if any(edges) else None)
-
-    band = workspace().settings.preparation.band
-    return mirrored(f"preparation_band_{side}", band and band[side], store)
 
 
 # What isn't understood is passed on as typed, so that `prepare` names it in its refusal.

@@ -6,14 +6,19 @@ from collections.abc import Callable, Hashable
 from dataclasses import replace
 from typing import Any
 
+import streamlit as st
+
 from mardia_core.analysis import study as studies
+from mardia_core.analysis.events import Located, locate_events
 from mardia_core.analysis.settings import Settings
 from mardia_core.analysis.study import Scan, Study
 from mardia_core.arrays import Progress
+from mardia_core.locating.bands import BandScan
+from mardia_core.locating.channels import RankedChannel
 from mardia_core.recordings.model import Recording
 from mardia_core.stats.pairs import ChannelMap
 from pages.widgets.analyze.fields import progress_bar
-from pages.widgets.workspace import workspace
+from pages.widgets.workspace import Value, workspace
 
 # Results on the built-in examples are the same for everyone. Uploads never go in here.
 _example_studies: OrderedDict[Hashable, Study] = OrderedDict()
@@ -52,18 +57,49 @@ def scan(recording: Recording) -> Scan:
     return workspace().remember("scan", _scan_key(), compute)
 
 
-def pairs(study: Study) -> ChannelMap:
-    def compute() -> ChannelMap:
-        with progress_bar("Testing each channel and pair") as progress:
-            return studies.run_pairs(study, progress)
+def events(recording: Recording) -> Located:
+    def compute() -> Located:
+        with st.spinner("Looking for events"):
+            return locate_events(recording, _scan_settings())
 
-    return workspace().remember("pairs", _pairs_key(), compute)
+    return workspace().remember("events", _events_key(), compute)
+
+
+def bands(study: Study) -> BandScan:
+    return _part(study, "bands", _alpha_key(), studies.run_bands, "Testing each band")
+
+
+def ranking(study: Study) -> tuple[RankedChannel, ...]:
+    return _part(study, "ranking", _alpha_key(), studies.run_ranking, "Testing each channel")
+
+
+def pairs(study: Study) -> ChannelMap:
+    return _part(study, "pairs", _pairs_key(), studies.run_pairs, "Testing each channel and pair")
 
 
 def with_what_is_known(study: Study) -> Study:
-    """Add the scan and the channel map, if the visitor has run them with these settings."""
+    """Add the parts that the visitor has run with these settings."""
     known = workspace().known
-    return replace(study, scan=known("scan", _scan_key()), pairs=known("pairs", _pairs_key()))
+    gathered = known("evidence", _for_verdict(study.settings))
+    return replace(
+        study,
+        evidence=gathered and gathered.evidence,
+        scan=known("scan", _scan_key()),
+        pairs=known("pairs", _pairs_key()),
+        events=known("events", _events_key()),
+        bands=known("bands", _alpha_key()),
+        ranking=known("ranking", _alpha_key()),
+    )
+
+
+def _part(
+    study: Study, slot: str, key: Hashable, run: Callable[[Study, Progress], Value], doing: str
+) -> Value:
+    def compute() -> Value:
+        with progress_bar(doing) as progress:
+            return run(study, progress)
+
+    return workspace().remember(slot, key, compute)
 
 
 def _extended(
@@ -88,7 +124,10 @@ def _extended(
 
 def _for_verdict(settings: Settings, **unused: Any) -> Settings:
     """The settings, less those that make no difference to the verdict."""
-    return replace(settings, testing=replace(settings.testing, window=None, fdr=0.05, **unused))
+    return replace(
+        settings,
+        testing=replace(settings.testing, window=None, fdr=0.05, background=None, **unused),
+    )
 
 
 def _scan_settings() -> Settings:
@@ -100,6 +139,17 @@ def _scan_key() -> Hashable:
     settings = _scan_settings()
     testing = settings.testing
     return settings.reading, settings.preparation, testing.window, testing.fdr, testing.seed
+
+
+def _events_key() -> Hashable:
+    settings = _scan_settings()
+    testing = settings.testing
+    return settings.reading, settings.preparation, testing.background, testing.alpha, testing.seed
+
+
+def _alpha_key() -> Hashable:
+    settings = workspace().settings
+    return settings.reading, settings.preparation, settings.testing.alpha, settings.testing.seed
 
 
 def _pairs_key() -> Hashable:

@@ -30,6 +30,21 @@ def setting(
     )
 
 
+def pair_end(section: str, name: str, side: int, scale: float = 1.0) -> dict[str, Any]:
+    """The same for one end of a setting that is a pair, or None if both ends are open."""
+
+    def ends() -> list[float | None]:
+        return list(getattr(getattr(workspace().settings, section), name) or (None, None))
+
+    def store(shown: float | None) -> None:
+        pair = ends()
+        pair[side] = shown * scale if shown else None
+        workspace().change(section, **{name: tuple(pair) if any(pair) else None})
+
+    end = ends()[side]
+    return mirrored(f"{section}_{name}_{side}", end and float(f"{end / scale:.10g}"), store)
+
+
 def choice(section: str, name: str, label: str, options: Mapping[str, Any], help: str) -> None:
     """A select box. `options` maps what is shown to what is stored."""
 

@@ -52,7 +52,7 @@ def downloads(study: Study) -> None:
         for label, suffix, mime, content in files:
             st.download_button(label, content, f"{stem}-mardia.{suffix}", mime, on_click="ignore")
     st.caption(
-        "The report is one file that opens offline. The scan and the channel map are included once "
+        "The report is one file that opens offline. Events, bands and channels are included once "
         "you have opened their tabs. This code gives the same numbers:"
     )
     st.code(python_snippet(study, example), wrap_lines=True)

@@ -1,0 +1,115 @@
+"""The sentences and tables about events, bands and channels."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from mardia_core.analysis.events import Located
+from mardia_core.analysis.wording import Table
+from mardia_core.locating.bands import BandScan, band_name
+from mardia_core.locating.channels import RankedChannel
+from mardia_core.preparation.cautions import Remedy
+from mardia_core.preparation.prepare import clock_of
+from mardia_core.stats.sentences import effect_class
+from mardia_core.stats.verdict import NormalityResult
+from mardia_core.text import count, level, p_equals, p_value
+
+RAYLEIGH = (
+    "Nita and Gary's spectral kurtosis, of the innovations. Gaussian noise gives 1. Over M frames "
+    "it is (M + 1)/(M − 1) times the square of the Rayleigh statistic."
+)
+EFFECT = (
+    "The effect is the kurtosis's relative departure, or a third of the skewness if that is more."
+)
+CHANNELS_LIMIT = "Each channel is tested alone, with no allowance for their number."
+_MOST_ROWS = 50
+
+
+def events_sentence(located: Located) -> str:
+    said, strongest = located.result.headline, located.strongest
+    if strongest is None:
+        return said
+    when = clock_of(located.prepared).moments([strongest.start])
+    return f"{said} {'The strongest' if len(located.events) > 1 else 'It'} starts at {when}."
+
+
+def events_table(located: Located) -> Table:
+    """The strongest, in time order."""
+    clock = clock_of(located.prepared)
+    shown = sorted(sorted(located.events, key=lambda event: -event.strength)[:_MOST_ROWS])
+    rows = [
+        (
+            str(e.number),
+            clock.between(e.start, e.stop),
+            f"{e.strength:,.0f}",
+            f"{e.size:,.1f}×",
+            e.channel,
+        )
+        for e in shown
+    ]
+    return Table(("Event", "When", "Strength", "Size", "Clearest in"), rows)
+
+
+def bands_sentence(scan: BandScan, verdict: NormalityResult | None) -> str:
+    if scan.best is None or verdict is None or verdict.rejected:
+        return scan.headline
+    smallest = float(scan.pvalue.min())
+    both = p_equals(min(1, 2 * smallest), bound=smallest <= scan.floor)
+    counts = "still counts" if 2 * smallest <= scan.alpha else "may be chance"
+    return (
+        f"The verdict passes, but a band is flagged. {scan.headline} This is a second test: "
+        f"allowing for both gives {both}, which {counts} at {level(scan.alpha)}."
+    )
+
+
+def bands_table(scan: BandScan) -> Table:
+    clearest = [i for i in np.argsort(-scan.score) if scan.flagged[i]][:8]
+    rows = [
+        (
+            band_name(scan, i),
+            f"{scan.kurtosis[i]:.2f}",
+            p_value(scan.pvalue[i], bound=scan.pvalue[i] <= scan.floor),
+        )
+        for i in clearest
+    ]
+    return Table(("Clearest bands", "Excess kurtosis", "p-value"), rows)
+
+
+def band_remedies(scan: BandScan) -> list[Remedy]:
+    def edge(value: float, outermost: float) -> float | None:
+        return None if value == outermost else float(f"{value:.5g}")
+
+    top = np.isclose(scan.high, scan.high.max(), rtol=1e-4)
+    return [
+        Remedy(
+            f"Keep {band_name(scan, i)}", "band", (edge(low, 0), None if top[i] else edge(high, 0))
+        )
+        for i, (low, high) in enumerate(zip(scan.low, scan.high, strict=True))
+    ]
+
+
+def channel_outcome(channel: RankedChannel) -> str:
+    found = channel.diagnosis
+    if found is None:
+        return f"Untested. {channel.error}"
+    return found.causes[0].title if found.causes else "No evidence against"
+
+
+def channels_sentence(ranked: Sequence[RankedChannel]) -> str:
+    rejected = [c for c in ranked if c.diagnosis and c.diagnosis.causes]
+    share = f"{len(rejected)} of {count(len(ranked), 'channel')}"
+    said = f"Evidence against a Gaussian process in {share}."
+    return f'{said} The largest effect is in "{rejected[0].name}".' if rejected else said
+
+
+def channels_table(ranked: Sequence[RankedChannel]) -> Table:
+    def cells(channel: RankedChannel) -> tuple[str, str]:
+        if channel.diagnosis is None:
+            return "–", "–"
+        verdict = channel.diagnosis.verdict
+        size = f", {effect_class(channel.effect)}" * verdict.rejected
+        return f"{channel.effect:,.2f}{size}", p_value(verdict.pvalue, bound=verdict.at_floor)
+
+    rows = [(c.name, *cells(c), channel_outcome(c)) for c in ranked]
+    marked = tuple(i for i, c in enumerate(ranked) if c.diagnosis and c.diagnosis.causes)
+    return Table(("Channel", "Effect", "p-value", "Cause"), rows, marked)

@@ -1,0 +1,170 @@
+"""In which band a recording is impulsive: a kurtogram, with surrogates for its significance."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import fft
+
+from mardia_core.arguments import between, root_seed
+from mardia_core.arrays import Bools, Floats, Progress, Seed
+from mardia_core.errors import InputError
+from mardia_core.parallel import blocks, stream
+from mardia_core.preparation.clock import SECONDS, figure, frequency_unit
+from mardia_core.preparation.prepare import Prepared, rate_of
+from mardia_core.stats.samples import as_samples
+from mardia_core.stats.surrogates import ROTATIONS
+from mardia_core.stats.views import Views, choose_views, floor_noise
+from mardia_core.text import Summarized, count, level, p_equals
+
+_FEWEST_BINS = 48
+_MOST_HALVINGS = 8
+_FILL = 0.1
+_BATCH_VALUES = 2**17
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class BandScan(Summarized):
+    """One entry a band, from `low` to `high` in Hz, or in cycles a sample if there is no rate.
+
+    `kurtosis` is the excess kurtosis of the band's complex envelope, 0 for Gaussian noise, averaged
+    over the channels. `pvalue` allows for every band; where it equals `floor` it is a bound.
+    `score` is the distance from the surrogates, and `best` the flagged band with the highest.
+    """
+
+    low: Floats
+    high: Floats
+    kurtosis: Floats
+    pvalue: Floats
+    flagged: Bools
+    best: int | None
+    score: Floats
+    alpha: float
+    floor: float
+    sample_rate: float | None
+    _innovations: Floats = field(repr=False)
+
+    @property
+    def headline(self) -> str:
+        bands = count(self.low.size, "band")
+        if self.best is None:
+            return f"No evidence of bursts in any of {bands}, at {level(self.alpha)}."
+        pvalue = float(self.pvalue[self.best])
+        where = f"from {band_name(self, self.best)}" if self.best else "over the whole spectrum"
+        return (
+            f"Bursts stand out most {where} ({p_equals(pvalue, bound=pvalue <= self.floor)}, "
+            f"allowing for all the bands); {self.flagged.sum():,} of {bands} flagged."
+        )
+
+    def summary(self) -> str:
+        return self.headline
+
+
+def band_name(scan: BandScan, index: int) -> str:
+    ends = (figure(edge[index], 4) for edge in (scan.low, scan.high))
+    if scan.sample_rate and scan.sample_rate < 0.01:
+        ends = (figure(edge[index] * SECONDS["days"], 4) for edge in (scan.low, scan.high))
+        return f"{' to '.join(ends)} cycles a day"
+    return f"{' to '.join(ends)} {frequency_unit(scan.sample_rate)}"
+
+
+def innovations_of(scan: BandScan) -> Floats:
+    return scan._innovations
+
+
+def scan_bands(
+    x: ArrayLike | Prepared,
+    *,
+    sample_rate: float | None = None,
+    alpha: float = 0.05,
+    rng: Seed = None,
+    progress: Progress | None = None,
+) -> BandScan:
+    """Test the innovations of `x`, shaped (n,) or (n, p), for bursts in bands of every width.
+
+    The bands overlap by half, and halve in width up to eight times. Each one's kurtosis is
+    standardized by phase-randomized surrogates, and ranked among their highest over all the bands.
+    So a Gaussian record gets any flag with a chance of `alpha`. Only heavy tails are flagged.
+
+    >>> x = np.random.default_rng(0).normal(size=8000)
+    >>> x[4000:4100] += 1.5 * np.sin(2 * np.pi * 0.2 * np.arange(100))
+    >>> bands = scan_bands(x, rng=0)
+    >>> bool(bands.low[bands.best] < 0.2 < bands.high[bands.best])
+    True
+    """
+    alpha, seed = between("alpha", alpha, 1e-4, 1), root_seed(rng)
+    rate = rate_of(x, sample_rate)
+    return bands_of(choose_views(as_samples(x), seed), rate, alpha, seed, progress)
+
+
+def bands_of(
+    views: Views, rate: float | None, alpha: float, seed: int, progress: Progress | None
+) -> BandScan:
+    # On the recording itself, the jump from its end to its start would ring in every faint band.
+    z = list(views.series.values())[-1]
+    n = z.shape[1]
+    if n < 4 * _FEWEST_BINS:
+        raise InputError(
+            f"Bands need at least {4 * _FEWEST_BINS} samples of innovations, and there are {n:,}. "
+            "Use a longer stretch."
+        )
+    halvings = min(_MOST_HALVINGS, int(np.log2(n / 2 / _FEWEST_BINS)))
+    # Whitening can leave a hole, where the record's ends would ring too. Faint noise fills it.
+    z = z + _FILL * floor_noise([seed, 0xBA2D], z.shape)
+    spectrum = fft.rfft(z)[:, 1:].astype(np.complex64)
+    draws = max(199 if z.size < 2e5 else 99, math.ceil(4 / alpha) - 1)
+    rng = np.random.default_rng([seed, 0xBA2D5])
+
+    found = [_kurtoses(spectrum[None], halvings)]
+    batches = blocks(draws, _BATCH_VALUES // z.size)
+    seeds = rng.integers(2**63, size=len(batches))
+
+    def batch(index: int) -> Floats:
+        size = batches[index].stop - batches[index].start, spectrum.shape[1]
+        turns = np.random.default_rng(seeds[index]).integers(256, size=size, dtype=np.uint8)
+        return _kurtoses(spectrum * ROTATIONS.take(turns)[:, None], halvings)
+
+    for done, measured in enumerate(stream(batch, range(len(batches)), threaded=z.size < 2**24), 1):
+        found.append(measured)
+        if progress:
+            progress(done / len(batches))
+    kurtosis = np.concatenate(found).astype(float)
+    # The reciprocal is nearly symmetric, so that narrow bands don't take all the maxima.
+    even = -1 / kurtosis
+    pooled = (even - even.mean(axis=0)) / (even.std(axis=0) + 1e-12)
+    pvalue = (pooled.max(axis=1)[:, None] >= pooled[0]).mean(axis=0)
+    logs = np.log(kurtosis)
+    score = (logs[0] - logs[1:].mean(axis=0)) / (logs[1:].std(axis=0) + 1e-12)
+    flagged = pvalue <= alpha
+    starts, widths = np.array(
+        [(s, w) for w, ss in _grid(spectrum.shape[1], halvings) for s in ss]
+    ).T
+    low, high = (np.minimum(edge / n, 0.5) * (rate or 1) for edge in (starts, starts + widths + 1))
+    best = int(np.argmax(np.where(flagged, score, -np.inf))) if flagged.any() else None
+    return BandScan(
+        low, high, kurtosis[0] - 2, pvalue, flagged, best, score, alpha, 1 / (draws + 1), rate, z
+    )
+
+
+def _grid(bins: int, halvings: int) -> Iterator[tuple[int, np.ndarray]]:
+    """Each width in bins, with the first bins of its bands."""
+    for k in range(halvings + 1):
+        width = bins >> k
+        yield width, np.linspace(0, bins - width, 2 ** (k + 1) - 1).round().astype(int)
+
+
+def _kurtoses(spectra: np.ndarray, halvings: int) -> Floats:
+    """From (batch, p, bins) to (batch, bands)."""
+    found = []
+    for width, starts in _grid(spectra.shape[-1], halvings):
+        # Soft edges keep a burst short, and a line outside the band out of it.
+        taper = np.minimum(1, 1.5 * np.sin(np.pi * (np.arange(width) + 0.5) / width))
+        pieces = np.lib.stride_tricks.sliding_window_view(spectra, width, axis=-1)[..., starts, :]
+        pieces *= taper.astype(np.float32)
+        envelope = fft.ifft(pieces, fft.next_fast_len(width), norm="ortho", overwrite_x=True)
+        power = envelope.real**2 + envelope.imag**2
+        power /= power.mean(axis=-1, keepdims=True) + 1e-30
+        found.append((np.vecdot(power, power) / power.shape[-1]).mean(axis=1))
+    return np.maximum(np.concatenate(found, axis=-1), 1)

@@ -1,0 +1,156 @@
+"""Departures from a recording's own background."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mardia_core.arguments import between, root_seed, whole_number
+from mardia_core.arrays import Bools, Floats, Ints, Seed, complete_rows
+from mardia_core.errors import InputError
+from mardia_core.locating.background import Whitened, flat_rows, is_steady, whiten_by_background
+from mardia_core.locating.excursions import Excursion, find_excursions, windows_for
+from mardia_core.stats.innovations import with_past
+from mardia_core.stats.samples import Annotated, as_samples
+from mardia_core.stats.views import floor_noise
+from mardia_core.stats.whitening import whiten
+from mardia_core.text import Summarized, count, level, listing
+
+_SHORTEST = 120  # samples, at the lowest rate
+_HALF_BAND = np.sinc(np.arange(-7, 8) / 2) * np.kaiser(15, 5) / 2
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Events(Summarized):
+    """Arrays in time order. An event covers rows `onset` up to `stop`.
+
+    `strength` is like a z score, and grows with an event's size and its length. `size` is its
+    amplitude over the background's, once whitened, and `channel` the index of the one that shows it
+    most. `quiet_share` is the part of the record that served as background.
+    """
+
+    onset: Ints
+    stop: Ints
+    strength: Floats
+    size: Floats
+    channel: Ints
+    alpha: float
+    quiet_share: float
+    has_background: bool
+    _whitened: Whitened = field(repr=False)
+
+    @property
+    def headline(self) -> str:
+        found = count(self.onset.size, "event") if self.onset.size else "No event"
+        stands = "stands" if self.onset.size < 2 else "stand"
+        said = f"{found} {stands} out of the background, at {level(self.alpha)}."
+        if not self.has_background:
+            said += (
+                " But there is no steady quiet background: even the quietest parts differ in "
+                "level. Point to a background, or read the level over time."
+            )
+        return said
+
+    def summary(self) -> str:
+        spans = [f"{a:,}–{b:,}" for a, b in zip(self.onset, self.stop, strict=True)]
+        return self.headline + (f"\nSamples: {listing(spans, 12)}." if spans else "")
+
+
+def whitened_of(events: Events) -> Whitened:
+    return events._whitened
+
+
+def find_events(
+    x: ArrayLike | Annotated,
+    *,
+    alpha: float = 0.05,
+    rng: Seed = None,
+    background: tuple[int, int] | None = None,
+) -> Events:
+    """Find where `x`, shaped (n,) or (n, p), rises out of its own background.
+
+    The record is whitened by an autoregression fitted to its quiet parts, or to the rows from
+    `background[0]` up to `background[1]`. Its energy is summed over windows of every length, at
+    the full rate and at each half of it, against bounds that a Gaussian record passes anywhere
+    with a chance of at most `alpha`. Gaps and flat stretches are passed over.
+
+    >>> x = np.random.default_rng(0).normal(size=5000)
+    >>> x[3000:3200] *= 4
+    >>> find_events(x, rng=0).onset.tolist()
+    [3002]
+    """
+    alpha, seed = between("alpha", alpha, 1e-6, 1), root_seed(rng)
+    samples = as_samples(x)
+    values, n = samples.values, samples.values.shape[1]
+    given = None if background is None else _rows_of(background, n)
+    whiten(samples.keeping(complete_rows(values)).pick(range(len(values))))  # for its refusals
+    present = complete_rows(values) & ~flat_rows(values)
+    values = np.where(present, values, 0)
+    if samples.history.floor.any():
+        values += samples.history.floor[:, None] * floor_noise(seed, values.shape)
+
+    rates = [(step, found) for step, found in _at_each_rate(values, present, given) if found]
+    if not rates or rates[0][0] > 1:
+        raise InputError(
+            "There is too little to take as background: it needs some dozens of samples a "
+            "channel, without gaps, that aren't flat. Choose a longer stretch or fewer channels."
+        )
+    risk = alpha / sum(len(windows_for(found.valid.size)) for _, found in rates)
+    seen = [(step, found, one) for step, found in rates for one in find_excursions(found, risk)]
+    rows = np.array(list(_distinct(seen, n))).reshape(-1, 5).T
+    full = rates[0][1]
+    quiet = float(full.quiet.sum() / full.valid.sum())
+    onset, stop, channel = rows[[0, 1, 4]].astype(int)
+    steady = given is not None or is_steady(full)
+    return Events(onset, stop, rows[2], rows[3], channel, alpha, quiet, steady, full)
+
+
+def _rows_of(background: tuple[int, int], n: int) -> Bools:
+    if np.ndim(background) != 1 or len(background) != 2:
+        raise InputError(f"The background must be a pair of rows, not {background!r}.")
+    start, stop = (whole_number("A row of the background", row, 0) for row in background)
+    if not start < min(stop, n):
+        raise InputError("The background is empty. Give a start before its stop, within the data.")
+    return (np.arange(n) >= start) & (np.arange(n) < stop)
+
+
+def _at_each_rate(
+    x: Floats, present: Bools, given: Bools | None
+) -> Iterator[tuple[int, Whitened | None]]:
+    """A slow pulse barely shows at the full rate, and narrow lines go more easily at a low one."""
+    step, reach = 1, _HALF_BAND.size // 2
+    while True:
+        yield step, whiten_by_background(x, present, given)
+        # A filter fitted to a short background errs on slow swings that the background lacked.
+        enough = 2 * max(_SHORTEST, 12 * len(x))
+        if present.sum() < enough or (given is not None and given.sum() < 2 * enough):
+            return
+        x = np.array([np.convolve(values, _HALF_BAND, "same")[::2] for values in x])
+        present = np.append(with_past(present, 2 * reach)[reach:], np.zeros(reach, bool))[::2]
+        given, step = None if given is None else given[::2], 2 * step
+
+
+def _distinct(
+    seen: list[tuple[int, Whitened, Excursion]], n: int
+) -> Iterator[tuple[int, int, float, float, int]]:
+    """Of those that overlap, the strongest speaks for all, with the sharpest onset that is sure."""
+    spans = np.array([(step * one.onset, min(n, step * one.stop)) for step, _, one in seen])
+    steps, strengths = np.array([(step, one.strength) for step, _, one in seen]).reshape(-1, 2).T
+    free, chosen = np.ones(len(seen), dtype=bool), []
+    for index in np.argsort(-strengths):
+        if not free[index]:
+            continue
+        step, found, one = seen[index]
+        onset, stop = spans[index]
+        overlap = free & (spans[:, 0] < stop + 2 * steps) & (spans[:, 1] + 2 * steps > onset)
+        rival = overlap & (strengths > one.strength / 4)
+        agrees = overlap & (np.abs(spans[:, 0] - onset) <= 12 * step)
+        sharpest = min(np.flatnonzero(rival | agrees), key=lambda i: (steps[i], spans[i, 0]))
+        # A lower rate smears an event by its filters; past that, it sees more of it.
+        stop = spans[rival & (spans[:, 1] > stop + 40 * steps), 1].max(initial=stop)
+        onset = min(spans[sharpest, 0], stop - 1)
+        free &= ~overlap & ~((spans[:, 0] < stop) & (spans[:, 1] > onset))
+        energy = np.mean(found.errors[:, one.onset : one.stop] ** 2, axis=1)
+        chosen.append((onset, stop, one.strength, np.sqrt(energy.mean()), int(energy.argmax())))
+    yield from sorted(chosen)

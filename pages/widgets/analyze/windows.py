@@ -1,0 +1,57 @@
+"""Successive windows, each judged on its own."""
+
+from functools import partial
+
+import streamlit as st
+
+from mardia_core.analysis import wording
+from mardia_core.analysis.settings import Preparation
+from mardia_core.analysis.study import Study
+from mardia_core.arrays import Floats
+from mardia_core.errors import InputError
+from mardia_core.figures.locating import scan_figure
+from mardia_core.figures.signals import shaded
+from mardia_core.figures.theme import DATA
+from mardia_core.preparation.prepare import clock_of
+from pages.widgets import display
+from pages.widgets.analyze import computing
+from pages.widgets.analyze.preparing import time_input
+from pages.widgets.charts import clicked, selectable_chart
+from pages.widgets.workspace import workspace
+
+
+def windows(study: Study) -> None:
+    space, clock = workspace(), clock_of(study.prepared)
+    control, summary = st.columns([1, 4], vertical_alignment="bottom")
+    with control:
+        help = "Shorter windows place an event better; longer ones see subtler departures."
+        time_input("testing", "window", "Window", clock, "Automatic", help)
+    try:
+        scan = computing.scan(study.recording)
+    except InputError as problem:
+        display.error(problem)
+        return
+
+    summary.markdown(wording.scan_sentence(scan))
+    figure = scan_figure(scan)
+    if space.scanned:
+        outline = shaded(
+            study.prepared.start / clock.scale, study.prepared.stop / clock.scale, DATA, 0
+        )
+        figure["layout"]["shapes"].append(
+            outline | {"layer": "above", "line": {"color": DATA, "width": 2.5}}
+        )
+    description = "The signal, with flagged windows shaded"
+    analyze_window = partial(_analyze_window, scan.edges, scan.preparation)
+    selectable_chart(figure, "scan", description, "points", analyze_window)
+    st.caption(
+        f"Click a window to analyze it; its verdict appears at the top. {wording.SCAN_LIMIT}"
+    )
+    display.notes(note for note in scan.prepared.notes if note not in study.prepared.notes)
+    with st.expander("Every window"):
+        display.table(wording.scan_table(scan))
+
+
+def _analyze_window(edges: Floats, scanned: Preparation) -> None:
+    if (index := clicked("scan")) is not None:
+        workspace().look_closer(scanned, *edges[index : index + 2].tolist())
