@@ -30,6 +30,11 @@ def number(value: float, digits: int = 4) -> str:
     return f"{value:,.{max(0, digits - 1 - magnitude)}f}"
 
 
+def figure(value: float, digits: int = 3) -> str:
+    """So many significant digits, without an exponent or trailing zeros."""
+    return f"{float(f'{value:.{digits}g}'):,.12f}".rstrip("0").rstrip(".")
+
+
 def p_value(value: float, *, bound: bool = False) -> str:
     """A p-value for a table. A `bound` is rounded up, so that it stays true."""
     if value < 1e-300:

@@ -1,120 +1,52 @@
-"""Analyze a recording: the verdict and its causes, the paper's tests, where and which channels."""
+"""Analyze a recording: the answer, the signal, and then why, when, in which band and channel."""
+
+from collections.abc import Callable
 
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 import mardia_core  # noqa: F401 (first, so that visitors who arrive together import in turn)
 from mardia_core.analysis.study import Study
-from mardia_core.analysis.wording import explain_tests
 from mardia_core.errors import InputError
-from pages.widgets import display
-from pages.widgets.analyze import (
+from pages.sections.analyze import (
+    address,
+    answer,
     bands,
     causes,
     channels,
     computing,
     events,
+    paper_tests,
     preparing,
     reading,
-    results,
     takeaway,
-    verdict,
-    windows,
+    viewer,
 )
+from pages.serving.workspace import workspace
+from pages.widgets import display
 from pages.widgets.frame import frame
-from pages.widgets.workspace import workspace
 
-
-def kept_place(cleared: bool) -> DeltaGenerator:
-    """A container shows what it held in the last run until this one ends, unless it is cleared."""
-    return st.empty() if cleared else st.container()
-
-
-def show_results(study: Study, headline: DeltaGenerator) -> None:
-    summary, last = st.columns([3, 1.25], gap="xsmall")
-    buttons = last.container(horizontal=True, horizontal_alignment="right", gap="xsmall")
-    with summary:
-        verdict.what_was_done(study)
-    names = [
-        "Results",
-        "Spectrum",
-        "Where",
-        "Bands",
-        "Which channels",
-        "What was read",
-        "Take it away",
-    ]
-    overview, spectrum, where, in_band, which, preview, take_away = st.tabs(
-        names, key="analysis_tab", on_change="rerun"
-    )
-
-    # The closed forms are drawn first; the verdict then fills the places kept for it.
-    if overview.open:
-        waiting = not computing.has_evidence(study)
-        with overview:
-            why = kept_place(waiting)
-            verdict.cautions(study)
-            with st.container():
-                display.notes(study.recording.notes)
-            signal, under_signal = st.empty(), st.empty()
-            if waiting:
-                with signal:
-                    verdict.signal_so_far(study)
-            results.closed_forms(study)
-            explanations = kept_place(waiting)
-            results.pictures(study)
-            evidence = kept_place(waiting)
-
-    with headline:
-        study = computing.with_verdict(study)
-        verdict.verdict(study)
-    with buttons:
-        verdict.next_steps(study)
-
-    if overview.open:
-        with why, st.container():
-            causes.why(study)
-            bands.despite_the_verdict(study)
-        with explanations, st.container():
-            display.notes(explain_tests(study))
-        with under_signal:
-            study = computing.with_evidence(study)
-            verdict.under_signal(study)
-        with signal:
-            verdict.signal(study)
-        with evidence, st.container():
-            results.evidence(study)
-    elif spectrum.open:
-        with spectrum:
-            causes.spectrum(study)
-    elif where.open:
-        with where:
-            view = st.segmented_control(
-                "View", ["Events", "Windows"], default="Events", required=True, key="where",
-                label_visibility="collapsed",
-            )  # fmt: skip
-            (windows.windows if view == "Windows" else events.events)(study)
-    elif in_band.open:
-        with in_band:
-            bands.bands(study)
-    elif which.open:
-        with which:
-            channels.which_channels(study)
-    elif preview.open:
-        with preview:
-            takeaway.preview(study.recording)
-    else:
-        with take_away:
-            takeaway.downloads(study)
+VIEWS: dict[str, Callable[[Study], None]] = {
+    "Signal and cause": causes.signal_and_cause,
+    "Where": events.where,
+    "Spectrum and bands": bands.spectrum_and_bands,
+    "Which channels": channels.which_channels,
+    "The paper's tests": paper_tests.tests_and_evidence,
+    "Take it away": takeaway.downloads,
+}
 
 
 def show_page() -> None:
     """A function, since a script's globals would keep a large recording alive after its run."""
-    reading.follow_link()
-    side, main = st.container(key="analysis").columns([1, 3.1], gap="medium")
+    address.follow()
+    side, main = st.container(key="analysis").columns([1, 3.3], gap="medium")
     with side.container(key="recording", gap="xsmall"):
+        st.title("Is it Gaussian?", anchor=False)
         reading.source_controls()
-    controls = side.container(key="controls")
+    controls, main = side.container(key="controls"), main.container(gap="xsmall")
+    if workspace().upload_lost:
+        with main:
+            address.say_that_the_upload_is_gone()
+        return
 
     headline = main.empty()
     recording, study, problem = None, None, ""
@@ -134,15 +66,28 @@ def show_page() -> None:
         takeaway.credit()
 
     with main:
-        if study:
-            show_results(study, headline)
-        else:
+        if study is None:
             with headline:
                 display.error(problem)
-            verdict.undo_button()
+            answer.undo_button()
             if recording:
-                takeaway.preview(recording)
+                answer.what_was_read(recording)
+            return
+        beneath = st.empty()
+        if not computing.has_verdict(study):
+            with beneath:
+                viewer.while_waiting(study)
+        with headline:
+            study = computing.with_verdict(study)
+            answer.verdict(study)
+        with beneath.container(gap="xsmall"):
+            answer.what_next(study)
+            tabs = st.tabs(list(VIEWS), key="analysis_tab", on_change="rerun")
+            for tab, show in zip(tabs, VIEWS.values(), strict=True):
+                if tab.open:
+                    with tab, st.container(gap="xsmall"):
+                        show(study)
 
 
-frame("analyze", "Is this recording Gaussian?")
+frame("analyze")
 show_page()

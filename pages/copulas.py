@@ -4,7 +4,6 @@ import sys
 from collections.abc import Sequence
 
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 import mardia_core  # noqa: F401 (first, so that visitors who arrive together import in turn)
 from mardia_core.experiments.engine import Experiment
@@ -19,6 +18,7 @@ from mardia_core.processes.noise import draw
 from pages.widgets import controls, sentences, simulation
 from pages.widgets.charts import chart
 from pages.widgets.controls import Choice, Slider
+from pages.widgets.display import Place
 from pages.widgets.frame import frame
 from pages.widgets.live import live
 
@@ -88,7 +88,7 @@ scatter = scatter_figure(sample, titles, reach=4, density=density(process), heig
 tau = kendall_tau(process)
 
 
-def show(tallies: Sequence[Tally]) -> DeltaGenerator:
+def show(tallies: Sequence[Tally]) -> Place:
     curve, here = tallies
     stage = simulation.stage(sentences.copula(here, 1, tau), here, 1)
     with stage.left:

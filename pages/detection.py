@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 import mardia_core  # noqa: F401 (first, so that visitors who arrive together import in turn)
 from mardia_core.errors import InputError
@@ -19,6 +18,7 @@ from mardia_core.processes.noise import draw
 from pages.widgets import controls, display, sentences, simulation
 from pages.widgets.charts import chart
 from pages.widgets.controls import Choice, Slider
+from pages.widgets.display import Place
 from pages.widgets.frame import frame
 from pages.widgets.live import live
 
@@ -84,7 +84,7 @@ with side:
     settings["embedding"] = dim, stride
 
 
-def show(tallies: Sequence[Tally]) -> DeltaGenerator:
+def show(tallies: Sequence[Tally]) -> Place:
     curve, here = tallies
     stage = simulation.stage(sentences.detection(here, 0), here)
     with stage.left:

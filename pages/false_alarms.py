@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 import mardia_core  # noqa: F401 (first, so that visitors who arrive together import in turn)
 from mardia_core.errors import InputError
@@ -18,6 +17,7 @@ from mardia_core.processes.noise import draw
 from pages.widgets import controls, display, sentences, simulation
 from pages.widgets.charts import chart
 from pages.widgets.controls import Slider
+from pages.widgets.display import Place
 from pages.widgets.frame import frame
 from pages.widgets.live import live
 
@@ -61,7 +61,7 @@ with side:
         )
 
 
-def show(tallies: Sequence[Tally]) -> DeltaGenerator:
+def show(tallies: Sequence[Tally]) -> Place:
     curve, here = tallies
     stage = simulation.stage(sentences.false_alarms(here, *compared), here)
     with stage.left:

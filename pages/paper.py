@@ -4,7 +4,8 @@ import streamlit as st
 
 import mardia_core  # noqa: F401 (first, so that visitors who arrive together import in turn)
 from mardia_core.analysis.wording import CITATION
-from pages.widgets import controls, reproduction
+from pages.sections.paper import reproduction
+from pages.widgets import controls
 from pages.widgets.frame import frame
 
 frame("paper", "The paper, reproduced")

@@ -7,7 +7,8 @@ import streamlit as st
 import mardia_core  # noqa: F401 (first, so that visitors who arrive together import in turn)
 from mardia_core.figures.experiments import simulated_null_figure
 from mardia_core.text import percent
-from pages.widgets import controls, lesson
+from pages.sections.lesson import steps as lesson
+from pages.widgets import controls
 from pages.widgets.charts import chart
 from pages.widgets.frame import frame, go_to_page
 

@@ -84,7 +84,7 @@ def test_json_keys_are_the_promised_ones(study):
     assert document["schema_version"] == 1
     assert " ".join(result) == (
         "file error sources format settings channels units n_samples sample_rate start stop notes "
-        "cautions verdict tests pairs scan diagnosis events bands by_channel"
+        "cautions verdict tests pairs scan diagnosis events bands by_channel start_time stop_time"
     )
     assert result["channels"] == AWKWARD_NAMES
     assert result["verdict"]["pvalue"] == study.verdict.pvalue

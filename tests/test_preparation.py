@@ -7,7 +7,7 @@ from scipy import signal
 import mardia_core as mc
 from mardia_core.analysis.settings import Preparation, Settings
 from mardia_core.analysis.study import start_study, with_verdict
-from mardia_core.preparation.clock import describe_rate
+from mardia_core.preparation.frequencies import describe_rate
 
 
 def noise(n=1000, seed=0, ar=0.5):
@@ -176,5 +176,5 @@ def test_bad_choices(options, message):
 
 def test_rates_in_words():
     rates = [None, 44100, 0.5, 1 / 600, 1 / 86400]
-    expected = ["not given", "44,100 Hz", "every 2 s", "every 10 min", "every 1 day"]
+    expected = ["not given", "44.1 kHz", "every 2 s", "every 10 min", "every 1 day"]
     assert [describe_rate(rate) for rate in rates] == expected

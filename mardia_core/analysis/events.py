@@ -53,8 +53,8 @@ def locate_events(recording: Recording, settings: Settings) -> Located:
     if testing.background:
         clock, length = clock_of(prepared), len(prepared.values)
         start, stop = (
-            None if time is None else (clock.position(time, "background") - prepared.start)
-            for time in testing.background
+            None if time is None else clock.position(time, "background", end=end) - prepared.start
+            for time, end in zip(testing.background, (False, True), strict=True)
         )
         rows = Clock(1 / prepared.step, "s").rows(start, stop, length)
     found = find_events(prepared, alpha=testing.alpha, rng=testing.seed, background=rows)

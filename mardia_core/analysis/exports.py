@@ -19,7 +19,8 @@ from mardia_core.experiments.rates import RejectionRates
 from mardia_core.locating.bands import BandScan
 from mardia_core.locating.channels import RankedChannel
 from mardia_core.preparation.cautions import Remedy
-from mardia_core.preparation.prepare import samples_tested
+from mardia_core.preparation.clock import Clock
+from mardia_core.preparation.prepare import clock_of, samples_tested
 from mardia_core.stats.pairs import ChannelMap
 from mardia_core.stats.verdict import NormalityResult
 from mardia_core.version import __version__
@@ -28,8 +29,11 @@ SCHEMA_VERSION = 1
 CSV_COLUMNS = (
     "schema_version", "file", "kind", "data", "test", "start", "stop", "statistic", "mean",
     "variance", "z", "pvalue", "at_floor", "adjusted", "effective_n", "rejected", "error",
-    "share", "frequency", "message",
+    "share", "frequency", "message", "start_time", "stop_time",
 )  # fmt: skip
+
+
+_TIMES = ("start_time", "stop_time")
 
 
 def as_text(study: Study) -> str:
@@ -77,7 +81,7 @@ def as_options(remedy: Remedy) -> str:
 
 def as_record(study: Study) -> dict[str, Any]:
     """The study as JSON-ready values. Parts that weren't run are None."""
-    prepared = study.prepared
+    prepared, clock = study.prepared, clock_of(study.prepared)
     return {
         "file": study.recording.name,
         "error": study.verdict_error or None,
@@ -96,10 +100,11 @@ def as_record(study: Study) -> dict[str, Any]:
         "tests": _tests(study),
         "pairs": study.pairs and _pairs(study.pairs),
         "scan": study.scan and _scan(study.scan),
-        "diagnosis": study.diagnosis and _diagnosis(study.diagnosis),
+        "diagnosis": study.diagnosis and _diagnosis(study.diagnosis, clock),
         "events": study.events and _events(study.events),
         "bands": study.bands and _bands(study.bands),
         "by_channel": study.ranking and list(map(_ranked, study.ranking)),
+        **_times(clock, prepared.start, prepared.stop),
     }
 
 
@@ -117,7 +122,7 @@ def as_csv(records: Iterable[dict[str, Any]]) -> str:
     """One row a result, from what `as_record` and `failure_record` return."""
     rows = []
     for record in records:
-        shared = {key: record.get(key) for key in ("file", "start", "stop")}
+        shared = {key: record.get(key) for key in ("file", "start", "stop", *_TIMES)}
         shared["schema_version"] = SCHEMA_VERSION
         rows += [[{**shared, **row}.get(key) for key in CSV_COLUMNS] for row in _csv_rows(record)]
     return csv_text(CSV_COLUMNS, rows)
@@ -153,7 +158,8 @@ def csv_text(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
 
 
 def events_csv(located: Located) -> str:
-    return csv_text(Event._fields, located.events)
+    events = _events(located)["events"]
+    return csv_text((*Event._fields, *_TIMES), (list(event.values()) for event in events))
 
 
 class EventFormat(NamedTuple):
@@ -191,8 +197,11 @@ def _csv_rows(record: dict[str, Any]) -> Iterable[dict[str, Any]]:
             "data": ", ".join(cause["channels"]),
             "test": cause["kind"],
         }
-        spans = cause["spans"]
-        yield row | ({"start": spans[0][0], "stop": spans[-1][1]} if spans else {})
+        if spans := cause["spans"]:
+            row |= {"start": spans[0][0], "stop": spans[-1][1]}
+        if times := cause["span_times"]:
+            row |= {"start_time": times[0][0], "stop_time": times[-1][1]}
+        yield row
     for test in record.get("tests", ()):
         data = ", ".join(test["channels"])
         yield {**test, "kind": test["scope"], "data": data, "test": test["method"]}
@@ -223,7 +232,12 @@ def _csv_rows(record: dict[str, Any]) -> Iterable[dict[str, Any]]:
                 yield {"kind": "setting", "test": name, "message": json.dumps(value)}
 
 
-def _diagnosis(diagnosis: Diagnosis) -> dict[str, Any]:
+def _times(clock: Clock, start: float, stop: float) -> dict[str, str | None]:
+    ends = (clock.dates.iso(position) if clock.dates else None for position in (start, stop))
+    return dict(zip(_TIMES, ends, strict=True))
+
+
+def _diagnosis(diagnosis: Diagnosis, clock: Clock) -> dict[str, Any]:
     own = ("headline", "conclusion", "settled", "anything_left", "retest_pvalue")
     of_cause = ("kind", "title", "message", "share", "frequency", "channels", "spans")
     return {
@@ -231,6 +245,7 @@ def _diagnosis(diagnosis: Diagnosis) -> dict[str, Any]:
         "causes": [
             {key: getattr(cause, key) for key in of_cause}
             | {"remedy": cause.remedy and asdict(cause.remedy)}
+            | {"span_times": clock.dates and [list(map(clock.dates.iso, s)) for s in cause.spans]}
             for cause in diagnosis.causes
         ],
     }
@@ -238,7 +253,8 @@ def _diagnosis(diagnosis: Diagnosis) -> dict[str, Any]:
 
 def _events(located: Located) -> dict[str, Any]:
     own = {key: getattr(located.result, key) for key in ("has_background", "quiet_share")}
-    return own | {"events": [event._asdict() for event in located.events]}
+    clock = clock_of(located.prepared)
+    return own | {"events": [e._asdict() | _times(clock, e.start, e.stop) for e in located.events]}
 
 
 def _bands(scan: BandScan) -> dict[str, Any]:
@@ -348,6 +364,7 @@ def _scan(scan: Scan) -> dict[str, Any]:
                 "stop": edges[i + 1],
                 **_screened(result, i),
                 "untested": why or None,
+                **_times(clock_of(scan.prepared), *edges[i : i + 2]),
             }
             for i, why in enumerate(result.reason)
         ],

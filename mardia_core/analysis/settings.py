@@ -53,6 +53,22 @@ class Settings:
     preparation: Preparation = Preparation()
     testing: Testing = Testing()
 
+    def at_rate(self, old: float, new: float) -> "Settings":
+        """With times and frequencies that mean the same samples. No rate counts as 1."""
+
+        def scaled(options: Any, factor: float, *names: str) -> Any:
+            return replace(options, **{n: _times(getattr(options, n), factor) for n in names})
+
+        timed = scaled(self.preparation, old / new, "start", "stop", "exclude")
+        testing = scaled(self.testing, old / new, "window", "background")
+        return Settings(self.reading, scaled(timed, new / old, "band", "notch"), testing)
+
+
+def _times(value: Any, factor: float) -> Any:
+    if isinstance(value, tuple):
+        return tuple(_times(item, factor) for item in value)
+    return float(f"{value * factor:.12g}") if isinstance(value, float | int) else value
+
 
 def changed(options: Any) -> dict[str, Any]:
     """The fields of a dataclass that differ from their defaults."""

@@ -14,6 +14,7 @@ from mardia_core.locating.channels import RankedChannel, rank_channels
 from mardia_core.preparation.cautions import Caution, about_effective_size
 from mardia_core.preparation.prepare import Prepared, clock_of, prepare
 from mardia_core.recordings.model import Recording
+from mardia_core.signs.residuals import fit_residuals
 from mardia_core.stats.evidence import Evidence, gather_evidence
 from mardia_core.stats.kurtosis import KurtosisResult, closed_form
 from mardia_core.stats.pairs import ChannelMap, channel_map
@@ -139,6 +140,15 @@ def with_evidence(study: Study, progress: Progress | None = None) -> Study:
         return study
     found = gather_evidence(study.views, study.settings.testing.seed, progress)
     return replace(study, evidence=found)
+
+
+def innovations_by_channel(study: Study) -> Floats:
+    """Shaped as the prepared values, in standard deviations, and NaN where there is no past."""
+    if study.views is None:
+        raise InputError(study.verdict_error)
+    x, floor = study.prepared.values.T, as_samples(study.prepared).history.floor
+    fit = fit_residuals(x, floor * study.views.floored, study.settings.testing.seed)
+    return np.where(fit.valid, fit.own, np.nan).T
 
 
 def run_pairs(study: Study, progress: Progress | None = None) -> ChannelMap:

@@ -7,7 +7,7 @@ from mardia_core.analysis.study import Scan, Study
 from mardia_core.causes.diagnosis import Cause, Diagnosis, share_of_excess
 from mardia_core.causes.sentences import KINDS
 from mardia_core.experiments.tally import Tally
-from mardia_core.preparation.clock import describe_rate
+from mardia_core.preparation.frequencies import describe_rate
 from mardia_core.preparation.prepare import clock_of, describe_extent
 from mardia_core.recordings.model import Recording
 from mardia_core.stats.parts import drivers

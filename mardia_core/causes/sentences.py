@@ -7,8 +7,9 @@ import numpy as np
 
 from mardia_core.causes.finding import Finding
 from mardia_core.preparation.cautions import tone_share
-from mardia_core.preparation.clock import Clock, describe_frequency, figure
-from mardia_core.text import count, listing, percent, quoted
+from mardia_core.preparation.clock import Clock
+from mardia_core.preparation.frequencies import describe_frequency, frequencies
+from mardia_core.text import count, figure, listing, percent, quoted
 
 KINDS = {
     "clipping": "Clipping",
@@ -46,15 +47,20 @@ class Axis:
         return self.start + row * self.step
 
     def stretch(self, span: tuple[int, int]) -> str:
-        # To a thousandth of the record: a level has no sharper edges than that.
-        rough = max(
-            1.0,
-            10.0 ** np.floor(np.log10(self.length * self.step / self.clock.scale / 300))
-            * self.clock.scale
-            / self.step,
-        )
-        ends = (round(self.position(row) / self.step / rough) * rough * self.step for row in span)
-        return self.clock.between(*ends)
+        return self.clock.between(self._near(span[0]), self._near(span[1]), self._roughly)
+
+    def moment(self, row: int) -> str:
+        return self.clock.moments([self._near(row)], roughly=self._roughly)
+
+    @property
+    def _roughly(self) -> float:
+        """About a thousandth of the record: a level has no sharper edges than that."""
+        decade = np.floor(np.log10(self.length * self.step / self.clock.scale / 300))
+        return float(max(self.step, 10.0**decade * self.clock.scale))
+
+    def _near(self, row: int) -> float:
+        rounded = round(self.position(row) / self._roughly) * self._roughly
+        return self.position(row) if self.clock.shown_dates else rounded
 
 
 def describe(finding: Finding, axis: Axis) -> tuple[str, str]:
@@ -124,7 +130,7 @@ def _changing_level(finding: Finding, axis: Axis) -> tuple[str, str]:
     elif len(finding.spans) > 2 and finding.form == "louder":
         title += f": {len(finding.spans):,} louder stretches"
     peak = int(np.nanargmax(finding.trace))
-    when = axis.stretch((peak, peak)).split(" to ")[1]
+    when = axis.moment(peak)
     what = "the signal" if finding.view == "recording" else "what the past can't predict"
     what += _lead(finding, axis)
     if finding.size > 1e4:
@@ -146,7 +152,9 @@ def _repeating(finding: Finding, axis: Axis) -> tuple[str, str]:
 
 
 def _resampling(finding: Finding, axis: Axis) -> tuple[str, str]:
-    origin = f", from about {figure(finding.size * axis.rate)} Hz" if axis.rate else ""
+    origin = (
+        f", from about {frequencies([finding.size * axis.rate], axis.rate)}" if axis.rate else ""
+    )
     return f"Upsampling by {figure(1 / finding.size)}{origin}", (
         "The band above the original Nyquist frequency is nearly empty, and what is there repeats "
         "at the original rate. It comes from the resampler, and not from the signal."

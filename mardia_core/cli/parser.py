@@ -14,7 +14,8 @@ from mardia_core.version import __version__
 
 _EXIT_STATUS = """
 A TIME is in seconds (in samples if the file has no rate), or has a unit:
-250ms, 90s, 2min, 1.5h, 30d, 10y, 500samples.
+250ms, 90s, 2min, 1.5h, 30d, 10y, 500samples. If the file says when it starts,
+it may be a date or a time of day, such as 2015-03-01 or 06:53:04.
 
 exit status, whatever the verdict:
   0  every file was analyzed

@@ -3,16 +3,15 @@
 import numpy as np
 
 from mardia_core.figures import theme
-from mardia_core.figures.signals import shaded
+from mardia_core.figures.signals import shaded, time_axis
 from mardia_core.figures.spectra import density_axis, frequency_axis
 from mardia_core.figures.theme import Figure, Trace
 from mardia_core.locating.bands import BandScan, band_name, innovations_of
 from mardia_core.locating.running import frame_spectra, spectral_kurtosis
-from mardia_core.preparation.clock import figure
 from mardia_core.preparation.prepare import Prepared, clock_of
 from mardia_core.signs.spectra import welch
 from mardia_core.stats.views import Views
-from mardia_core.text import p_equals
+from mardia_core.text import figure, p_equals
 
 _HEIGHT = 340
 _COLUMNS = 300
@@ -134,7 +133,8 @@ def spectrogram_figure(scan: BandScan, prepared: Prepared, views: Views) -> Figu
         "colorbar": {"title": {"text": "dB"}, "thickness": 10, "outlinewidth": 0},
         "hoverinfo": "skip",
     }
-    return theme.figure([trace], _HEIGHT, xaxis=theme.axis(clock.axis_title), yaxis=y_axis)
+    x_axis = time_axis(clock, (prepared.start, prepared.stop))
+    return theme.figure([trace], _HEIGHT, xaxis=x_axis, yaxis=y_axis)
 
 
 def _frame(scan: BandScan) -> int:

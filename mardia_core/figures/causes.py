@@ -10,7 +10,7 @@ from mardia_core.causes.finding import Finding
 from mardia_core.figures import theme
 from mardia_core.figures.distributions import normal_density
 from mardia_core.figures.scatter import scatter_figure
-from mardia_core.figures.signals import channel_titles, envelope, lanes, shaded
+from mardia_core.figures.signals import channel_titles, envelope, lanes, prepared_lanes, shaded
 from mardia_core.figures.spectra import (
     LOG_FREQUENCY,
     density_axis,
@@ -32,11 +32,9 @@ def cause_figure(cause: Cause, prepared: Prepared) -> Figure:
 
 def _over_time(finding: Finding, prepared: Prepared, beneath: str = "") -> Figure:
     """The channel that shows the cause best, with the finding's trace beneath it if named."""
-    clock, lead = clock_of(prepared), finding.channels[0]
-    columns = [prepared.values[:, lead], finding.trace][: 1 + bool(beneath)]
-    times = prepared.start / clock.scale, prepared.step / clock.scale
-    titles = [channel_titles(prepared)[lead], beneath]
-    return lanes(np.column_stack(columns), titles, times, clock.axis_title, HEIGHT)
+    lead = prepared_lanes(prepared)[finding.channels[0]]
+    shown = [lead, lead._replace(title=beneath, values=finding.trace)][: 1 + bool(beneath)]
+    return lanes(shown, clock_of(prepared), HEIGHT)
 
 
 def _times(prepared: Prepared, rows: np.ndarray) -> Floats:

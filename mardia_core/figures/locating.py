@@ -18,7 +18,7 @@ from mardia_core.stats.pairs import ChannelMap
 from mardia_core.stats.sentences import effect_class
 from mardia_core.text import p_equals
 
-_MOST_LABELED = 8
+_MOST_LABELED = 11
 _MOST_TICKS = 32
 _MOST_BARS = 16
 _EFFECT_COLORS = {
@@ -140,7 +140,7 @@ def channel_map_figure(pairs: ChannelMap) -> Figure:
             "textposition": "inside",
             "insidetextanchor": "middle",
             "textangle": 0,
-            "textfont": {"size": 14, "color": "#10151F"},
+            "textfont": {"size": 14 if p <= 8 else 11, "color": "#10151F"},
             "hovertext": [_cell_hover(pairs, names, cell) for cell in where],
             "hoverinfo": "text",
             "unselected": {"marker": {"opacity": 1}},

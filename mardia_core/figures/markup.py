@@ -17,9 +17,11 @@ STYLE = """
 .ml-table th { font-weight: 600; border-bottom-width: 2px; }
 .ml-marked { background: rgba(224, 82, 77, .12); }
 .ml-verdict { border-left: .35rem solid #6C7FA0; background: rgba(108, 127, 160, .13);
-  padding: .7rem 1rem; border-radius: .4rem; }
+  padding: .5rem .9rem; border-radius: .4rem; font-size: .95rem; overflow-wrap: anywhere; }
 .ml-verdict.ml-rejected { border-color: #E0524D; background: rgba(224, 82, 77, .11); }
-.ml-verdict strong { display: block; font-size: 1.2rem; line-height: 1.35; margin-bottom: .2rem; }
+.ml-verdict strong { display: block; font-size: 1.15rem; line-height: 1.35; }
+.ml-badge { font-size: .8rem; padding: .1rem .5rem; border-radius: 1rem; vertical-align: .1rem;
+  background: rgba(108, 127, 160, .3); }
 .ml-notes { margin: 0; padding-left: 1.2rem; overflow-wrap: anywhere; }
 .ml-notes li { font-size: .95rem; margin: 0; white-space: pre-wrap; }
 """
@@ -47,12 +49,13 @@ def notes_html(notes: Iterable[str]) -> str:
     return f'<ul class="ml-notes">{"".join(f"<li>{escape(note)}</li>" for note in notes)}</ul>'
 
 
-def verdict_html(verdict: NormalityResult, diagnosis: Diagnosis | None = None) -> str:
+def verdict_html(verdict: NormalityResult, diagnosis: Diagnosis | None, *, example: bool) -> str:
     """The cause leads, where there is one."""
     kind = "ml-verdict ml-rejected" if verdict.rejected else "ml-verdict"
     lead, *others = re.split(r"(?<=\.) (?=[A-Z])", verdict.headline)
-    rest = " ".join([*others, verdict.detail])
+    rest = " ".join(others) or verdict.detail
     if diagnosis and diagnosis.causes:
         lead, rest = diagnosis.headline, verdict.headline
-    said = f"<strong>{escape(lead)}</strong>{escape(rest)}"
+    badge = '<span class="ml-badge">Example</span> ' * example
+    said = f"<strong>{badge}{escape(lead)}</strong>{escape(rest)}"
     return f'<div class="{kind}" role="status">{said}</div>'

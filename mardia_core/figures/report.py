@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import asdict
 from html import escape
 
-from mardia_core.analysis import locating_words, wording
+from mardia_core.analysis import guidance, locating_words, wording
 from mardia_core.analysis.settings import changed
 from mardia_core.analysis.snippet import python_snippet
 from mardia_core.analysis.study import Study, with_evidence
@@ -14,9 +14,10 @@ from mardia_core.figures.causes import cause_figure
 from mardia_core.figures.events import events_figure
 from mardia_core.figures.locating import channel_map_figure, ranking_figure, scan_figure
 from mardia_core.figures.markup import STYLE, notes_html, table_html, verdict_html
-from mardia_core.figures.signals import autocorrelation_figure
+from mardia_core.figures.signals import MOST_LANES, autocorrelation_figure, prepared_lanes
 from mardia_core.figures.spectra import spectrum_figure
 from mardia_core.figures.theme import Figure
+from mardia_core.figures.viewer import viewer_figure
 from mardia_core.imports import late_import
 from mardia_core.version import __version__
 
@@ -59,50 +60,56 @@ def html_report(
 def _study(study: Study, example: str | None) -> Iterator[str]:
     yield f"<h2>{escape(study.recording.name)}</h2>"
     if study.verdict:
-        yield verdict_html(study.verdict, study.diagnosis)
+        yield verdict_html(study.verdict, study.diagnosis, example=bool(example))
     elif study.verdict_error:
         yield _paragraph(f"No verdict. {study.verdict_error}")
+    yield from map(_paragraph, guidance.doubts(study))
+    if study.comparisons:
+        shown = prepared_lanes(study.prepared)
+        span = study.prepared.start, study.prepared.stop
+        yield _grid([viewer_figure(study, shown[:MOST_LANES], span, study.events)])
+        if len(shown) > MOST_LANES:
+            yield _paragraph(f"The first {MOST_LANES} channels are drawn; all are tested.")
+    cautions = [f"Caution: {caution.message}" for caution in study.cautions]
+    notes = notes_html([*cautions, *study.recording.notes, *wording.preparation_notes(study)])
+    yield f"<details><summary>{escape(guidance.in_one_line(study))}</summary>{notes}</details>"
     if study.diagnosis and study.diagnosis.causes:
         yield "<h3>Why</h3>" + table_html(wording.cause_table(study.diagnosis))
         for cause in study.diagnosis.causes:
             yield _grid([cause_figure(cause, study.prepared)])
             yield _paragraph(cause.message)
         yield _paragraph(f"{study.diagnosis.conclusion} {study.diagnosis.verdict.detail}")
-    yield "<h3>Reading and preparation</h3>"
-    cautions = [f"Caution: {caution.message}" for caution in study.cautions]
-    yield notes_html([*study.recording.notes, *wording.preparation_notes(study), *cautions])
+    yield from _located(study)
     if study.comparisons:
-        yield _grid([studies.marked_signal_figure(study)]) + _grid([spectrum_figure(study)])
         yield "<h3>The paper's tests</h3>" + table_html(wording.closed_form_table(study))
         yield from map(_paragraph, wording.explain_tests(study))
         null = studies.closed_form_figure(study.whole)
         yield _grid([null, studies.pair_figure(study), autocorrelation_figure(study.prepared)])
     if study.verdict and study.evidence:
         yield "<h3>Evidence</h3>" + table_html(wording.parts_table(study.verdict))
-        yield _paragraph(wording.explain_parts(study.verdict))
+        yield _paragraph(f"{study.verdict.detail} {wording.explain_parts(study.verdict)}")
         for view, evidence in study.evidence.items():
             parts = [part for part in study.verdict.parts if part.view == view]
             yield _grid(
                 [*(studies.part_figure(p, evidence) for p in parts), studies.qq_figure(evidence)]
             )
-    yield from _located(study)
-    if study.scan:
-        yield "<h3>Windows</h3>" + _paragraph(
-            f"{wording.scan_sentence(study.scan)} {wording.SCAN_LIMIT}"
-        )
-        yield _grid([scan_figure(study.scan)]) + table_html(wording.scan_table(study.scan))
-    if study.pairs:
-        yield "<h3>Pairs of channels</h3>" + _paragraph(study.pairs.summary())
-        yield _grid([channel_map_figure(study.pairs)])
     yield "<h3>To reproduce this</h3>" + table_html(_provenance(study))
     yield f"<pre>{escape(python_snippet(study, example))}</pre>"
 
 
 def _located(study: Study) -> Iterator[str]:
     if study.events:
-        yield "<h3>Events</h3>" + _grid([events_figure(study.events, study.events.strongest)])
+        span = study.events.prepared.start, study.events.prepared.stop
+        figure = events_figure(study, study.events, study.events.strongest, span)
+        yield "<h3>Events</h3>" + _grid([figure])
         yield _paragraph(locating_words.events_sentence(study.events))
         yield table_html(locating_words.events_table(study.events)) * bool(study.events.events)
+    if study.scan:
+        yield "<h3>Windows</h3>" + _grid([scan_figure(study.scan)])
+        yield _paragraph(f"{wording.scan_sentence(study.scan)} {wording.SCAN_LIMIT}")
+        yield table_html(wording.scan_table(study.scan))
+    if study.comparisons:
+        yield "<h3>Spectrum</h3>" + _grid([spectrum_figure(study)])
     if study.bands and study.views:
         scan, prepared = study.bands, study.prepared
         yield "<h3>Bands</h3>" + _grid([bands.kurtogram_figure(scan, prepared)])
@@ -114,6 +121,9 @@ def _located(study: Study) -> Iterator[str]:
         sentence = locating_words.channels_sentence(study.ranking)
         yield _paragraph(f"{sentence} {locating_words.CHANNELS_LIMIT}")
         yield table_html(locating_words.channels_table(study.ranking))
+    if study.pairs:
+        yield "<h3>Pairs of channels</h3>" + _grid([channel_map_figure(study.pairs)])
+        yield _paragraph(study.pairs.summary())
 
 
 def _provenance(study: Study) -> Table:

@@ -1,19 +1,25 @@
 """Signals against time, and their autocorrelation."""
 
+import math
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from mardia_core.arrays import Floats, Ints
 from mardia_core.figures import theme
 from mardia_core.figures.theme import Figure, Trace
+from mardia_core.preparation.clock import Clock
 from mardia_core.preparation.prepare import Prepared, clock_of
 from mardia_core.processes.detection import DetectionProcess
 from mardia_core.processes.noise import Noise
 from mardia_core.stats.lag_sums import autocorrelation
 
+Span = tuple[float, float]
+
 MOST_LANES = 8
+_SAMPLES = Clock(None, "samples")
+_DOTTED = 120
 _COLUMNS = 900
 _DASHES = ("solid", "dash", "dot", "dashdot")
 MOST_CURVES = len(_DASHES)
@@ -35,79 +41,99 @@ def envelope(values: Floats) -> Ints:
     return np.unique(picks)
 
 
-def channel_titles(prepared: Prepared) -> list[str]:
-    def title(name: str, unit: str) -> str:
-        told = not unit or f"({unit})" in name or f"[{unit}]" in name
-        return theme.as_typed(name if told else f"{name} ({unit})")
+class Lane(NamedTuple):
+    """One series. `title` is ready for Plotly, and `start` and `step` are positions."""
 
-    return list(map(title, prepared.names, prepared.units))
+    title: str
+    values: Floats
+    start: float = 0.0
+    step: float = 1.0
+
+    @property
+    def stop(self) -> float:
+        return self.start + self.values.size * self.step
+
+
+def channel_title(name: str, unit: str) -> str:
+    told = not unit or f"({unit})" in name or f"[{unit}]" in name
+    return theme.as_typed(name if told else f"{name} ({unit})")
+
+
+def channel_titles(prepared: Prepared) -> list[str]:
+    return list(map(channel_title, prepared.names, prepared.units))
+
+
+def prepared_lanes(prepared: Prepared) -> list[Lane]:
+    columns = zip(channel_titles(prepared), prepared.values.T, strict=True)
+    return [Lane(title, values, prepared.start, prepared.step) for title, values in columns]
+
+
+def time_axis(clock: Clock, span: Span, **options: Any) -> dict[str, Any]:
+    """Its coordinates are positions over the clock's scale, whatever the ticks say."""
+    ticks: dict[str, Any] = {"exponentformat": "none", "separatethousands": True}
+    if dates := clock.shown_dates:
+        positions, labels = dates.ticks(*span, most=6)
+        ticks = {"tickvals": [p / clock.scale for p in positions], "ticktext": labels}
+    ends = [end / clock.scale for end in span]
+    return theme.axis(clock.axis_title, range=ends, **ticks, **options)
+
+
+def lane_trace(lane: Lane, clock: Clock, span: Span, **options: Any) -> Trace:
+    """What lies in `span`, and a sample to each side. A few samples are drawn as dots."""
+    first = max(0, math.floor((span[0] - lane.start) / lane.step))
+    last = max(first, math.ceil((span[1] - lane.start) / lane.step) + 1)
+    picks = first + envelope(lane.values[first:last])
+    positions, style = lane.start + picks * lane.step, {"color": theme.DATA, "width": 1.1}
+    hover: dict[str, Any] = {"hovertemplate": "%{x:.9~g}, %{y:.5~g}<extra></extra>"}
+    if dates := clock.shown_dates:
+        hover = {"hovertemplate": "%{text}, %{y:.5~g}<extra></extra>"}
+        hover["text"] = dates.texts(positions)
+    dots: dict[str, Any] = (
+        {"mode": "lines+markers", "marker": {"size": 5}} if last - first <= _DOTTED else {}
+    )
+    return theme.line(positions / clock.scale, lane.values[picks], style, **hover | dots | options)
 
 
 def lanes(
-    values: Floats, titles: Sequence[str], times: tuple[float, float], time_title: str, height: int
+    shown: Sequence[Lane], clock: Clock, height: int, span: Span | None = None, top: float = 1
 ) -> Figure:
-    """Channels (samples, channels) stacked over one axis. `times` is the first and the step."""
-    shown = min(values.shape[1], MOST_LANES)
+    """Series stacked over one axis, up to the share `top` of the plot's height."""
+    span = span or (
+        shown[0].start,
+        max(shown[0].stop - shown[0].step, shown[0].start + shown[0].step),
+    )
     traces, labels, layout = [], [], {}
-    for lane in range(shown):
-        picks, y_axis = envelope(values[:, lane]), _y_axis(lane)
-        traces.append(
-            theme.line(
-                times[0] + picks * times[1],
-                values[picks, lane],
-                {"color": theme.DATA, "width": 1.1},
-                yaxis=y_axis,
-                hovertemplate="%{x:.6~g}, %{y:.5~g}<extra></extra>",
-            )
+    gap = 19 / (height - 80)
+    for index, lane in enumerate(shown):
+        traces.append(lane_trace(lane, clock, span, yaxis=y_axis_of(index)))
+        high, low = (top * (1 - edge / len(shown)) for edge in (index, index + 1))
+        layout[y_axis_of(index).replace("y", "yaxis")] = theme.axis(
+            "",
+            domain=[max(low, 0), high - gap],
+            nticks=6 if len(shown) == 1 else 4 if len(shown) < 6 else 3,
+            fixedrange=True,
         )
-        gap = 18 / (height - 80)
-        top, bottom = 1 - lane / shown - gap, 1 - (lane + 1) / shown
-        layout[y_axis.replace("y", "yaxis")] = theme.axis(
-            "", domain=[max(bottom, 0), top], nticks=4 if shown > 1 else 6, fixedrange=True
-        )
-        place = {"xref": "paper", "yref": "paper", "x": 0, "y": top, "yanchor": "bottom"}
-        labels.append({"text": titles[lane], "showarrow": False, "font": {"size": 13}, **place})
-    span = [times[0], times[0] + max(len(values) - 1, 1) * times[1]]
-    time_axis = theme.axis(time_title, anchor=_y_axis(shown - 1), range=span)
-    return theme.figure(traces, height, xaxis=time_axis, annotations=labels, **layout)
+        place = {"xref": "paper", "yref": "paper", "x": 0, "y": high - gap, "yanchor": "bottom"}
+        labels.append({"text": lane.title, "showarrow": False, "font": {"size": 13}, **place})
+    x_axis = time_axis(clock, span, anchor=y_axis_of(len(shown) - 1))
+    return theme.figure(traces, height, xaxis=x_axis, annotations=labels, **layout)
 
 
-def signal_figure(
-    prepared: Prepared, marks: Ints | None = None, marks_name: str = "", height: int = 0
-) -> Figure:
-    """The prepared channels, with the samples at rows `marks` ringed."""
-    clock, shown = clock_of(prepared), min(len(prepared.names), MOST_LANES)
-    times = prepared.start / clock.scale, prepared.step / clock.scale
-    height = height or max(280, 140 + 76 * shown)
-    figure = lanes(prepared.values, channel_titles(prepared), times, clock.axis_title, height)
-    if marks is not None:
-        figure["data"] += [
-            theme.points(
-                times[0] + marks * times[1],
-                prepared.values[marks, lane],
-                theme.RING,
-                "" if lane else marks_name,
-                yaxis=_y_axis(lane),
-            )
-            for lane in range(shown)
-        ]
-        figure["layout"]["showlegend"] = True
-    return figure
+def signal_figure(prepared: Prepared, height: int = 0) -> Figure:
+    shown = prepared_lanes(prepared)[:MOST_LANES]
+    return lanes(shown, clock_of(prepared), height or max(280, 140 + 76 * len(shown)))
 
 
 def sample_figure(sample: Floats, height: int = 260) -> Figure:
     """A generated record of unit variance, on axes that stay put."""
-    titles = [f"Channel {number}" for number in range(1, sample.shape[1] + 1)]
-    return _with_range(lanes(sample, titles, (0, 1), "Sample number", height), 4)
+    shown = [Lane(f"Channel {i + 1}", values) for i, values in enumerate(sample.T[:MOST_LANES])]
+    return _with_range(lanes(shown, _SAMPLES, height), 4)
 
 
 def hidden_signal_figure(process: DetectionProcess, seed: int, height: int) -> Figure:
     background, signal = (part[0, 0] for part in process.components(Noise(seed, range(1))))
-    both = np.column_stack([background + signal, signal])
-    figure = lanes(
-        both, ("Observed: noise + signal", "The hidden signal"), (0, 1), "Sample number", height
-    )
-    return _with_range(figure, detection_reach(process))
+    both = Lane("Observed: noise + signal", background + signal), Lane("The hidden signal", signal)
+    return _with_range(lanes(both, _SAMPLES, height), detection_reach(process))
 
 
 def detection_reach(process: DetectionProcess) -> float:
@@ -150,5 +176,5 @@ def autocorrelation_figure(prepared: Prepared, height: int = 340) -> Figure:
     return theme.figure(traces, height, xaxis=theme.axis("Lag (samples)"), yaxis=y_axis)
 
 
-def _y_axis(lane: int) -> str:
+def y_axis_of(lane: int) -> str:
     return f"y{lane + 1}" if lane else "y"

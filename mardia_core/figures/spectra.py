@@ -10,6 +10,7 @@ from mardia_core.arrays import Floats
 from mardia_core.figures import theme
 from mardia_core.figures.theme import Figure, Trace
 from mardia_core.preparation.clock import SECONDS, Clock
+from mardia_core.preparation.frequencies import unit_for
 from mardia_core.preparation.gaps import longest_run
 from mardia_core.preparation.prepare import clock_of
 from mardia_core.signs.spectra import quick_length, welch
@@ -59,8 +60,9 @@ def frequency_axis(rate: float | None, n: int) -> tuple[dict[str, Any], float]:
     unit = Clock.suited_to(rate, n).unit
     if rate is None:
         return theme.axis("Frequency (cycles a sample)"), 1.0
-    if unit in ("ms", "s"):
-        return theme.axis("Frequency (Hz)"), rate
+    if SECONDS[unit] <= 1:
+        name, size = unit_for(rate / 20, 1)
+        return theme.axis(f"Frequency ({name})"), rate / size
     per = {"h": "an hour", "days": "a day", "years": "a year"}[unit]
     return theme.axis(f"Frequency (cycles {per})"), rate * SECONDS[unit]
 

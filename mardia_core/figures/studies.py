@@ -6,7 +6,7 @@ from mardia_core.analysis.study import Comparison, Study
 from mardia_core.figures import theme
 from mardia_core.figures.distributions import Null, null_figure
 from mardia_core.figures.scatter import embedding_figure, scatter_figure
-from mardia_core.figures.signals import channel_titles, signal_figure
+from mardia_core.figures.signals import channel_titles
 from mardia_core.figures.theme import Figure
 from mardia_core.stats.evidence import Evidence
 from mardia_core.stats.kurtosis import KurtosisResult
@@ -15,15 +15,6 @@ from mardia_core.stats.parts import Part, leading_part
 
 def leading_view(study: Study) -> str:
     return leading_part(study.verdict).view if study.verdict else "recording"
-
-
-def marked_signal_figure(study: Study) -> Figure:
-    view = leading_view(study)
-    marks = study.evidence[view].extremes if study.evidence else None
-    name = (
-        "Most extreme samples" if view == "recording" else "Most surprising samples, given the past"
-    )
-    return signal_figure(study.prepared, marks, name)
 
 
 def pair_figure(study: Study, first: int = 0, second: int = 1) -> Figure:
@@ -62,7 +53,8 @@ def qq_figure(evidence: Evidence) -> Figure:
     dot = {"color": theme.ALERT, "size": 5}
     traces = [
         theme.band(expected, evidence.low, evidence.high, theme.DATA, "95% of surrogates"),
-        theme.line(expected[[0, -1]], expected[[0, -1]], {"color": theme.GUIDE, "dash": "dot"}),
+        # Through every point, since on a logarithmic axis it is a curve.
+        theme.line(expected, expected, {"color": theme.GUIDE, "dash": "dot"}),
         theme.points(expected, evidence.observed, dot, "Observed", hovertemplate=hover),
     ]
     traces[0]["fillcolor"] = theme.faded(theme.DATA, 0.35)

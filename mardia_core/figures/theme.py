@@ -52,6 +52,7 @@ def axis(title: str, **options: Any) -> dict[str, Any]:
         "tickfont": {"size": 13},
         "zeroline": False,
         "automargin": True,
+        "exponentformat": "SI",
         **options,
     }
 

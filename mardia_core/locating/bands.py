@@ -12,7 +12,7 @@ from mardia_core.arguments import between, root_seed
 from mardia_core.arrays import Bools, Floats, Progress, Seed
 from mardia_core.errors import InputError
 from mardia_core.parallel import blocks, stream
-from mardia_core.preparation.clock import SECONDS, figure, frequency_unit
+from mardia_core.preparation.frequencies import frequencies
 from mardia_core.preparation.prepare import Prepared, rate_of
 from mardia_core.stats.samples import as_samples
 from mardia_core.stats.surrogates import ROTATIONS
@@ -63,11 +63,7 @@ class BandScan(Summarized):
 
 
 def band_name(scan: BandScan, index: int) -> str:
-    ends = (figure(edge[index], 4) for edge in (scan.low, scan.high))
-    if scan.sample_rate and scan.sample_rate < 0.01:
-        ends = (figure(edge[index] * SECONDS["days"], 4) for edge in (scan.low, scan.high))
-        return f"{' to '.join(ends)} cycles a day"
-    return f"{' to '.join(ends)} {frequency_unit(scan.sample_rate)}"
+    return frequencies([scan.low[index], scan.high[index]], scan.sample_rate, 4, " to ")
 
 
 def innovations_of(scan: BandScan) -> Floats:

@@ -1,6 +1,6 @@
 """Departures from a recording's own background."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -16,6 +16,8 @@ from mardia_core.stats.samples import Annotated, as_samples
 from mardia_core.stats.views import floor_noise
 from mardia_core.stats.whitening import whiten
 from mardia_core.text import Summarized, count, level, listing
+
+_Row = tuple[int, int, float, float, int]  # onset, stop, strength, size, channel
 
 _SHORTEST = 120  # samples, at the lowest rate
 _HALF_BAND = np.sinc(np.arange(-7, 8) / 2) * np.kaiser(15, 5) / 2
@@ -98,7 +100,7 @@ def find_events(
         )
     risk = alpha / sum(len(windows_for(found.valid.size)) for _, found in rates)
     seen = [(step, found, one) for step, found in rates for one in find_excursions(found, risk)]
-    rows = np.array(list(_distinct(seen, n))).reshape(-1, 5).T
+    rows = np.array(_with_codas(_distinct(seen, n))).reshape(-1, 5).T
     full = rates[0][1]
     quiet = float(full.quiet.sum() / full.valid.sum())
     onset, stop, channel = rows[[0, 1, 4]].astype(int)
@@ -131,9 +133,20 @@ def _at_each_rate(
         given, step = None if given is None else given[::2], 2 * step
 
 
-def _distinct(
-    seen: list[tuple[int, Whitened, Excursion]], n: int
-) -> Iterator[tuple[int, int, float, float, int]]:
+def _with_codas(events: Iterable[_Row]) -> list[_Row]:
+    """A strong event dies away through the bound in faint pieces, which are still part of it."""
+    joined: list[_Row] = []
+    for event in events:
+        onset, stop, strength, size, _ = event
+        last = joined[-1] if joined else event
+        if size < 2.5 and strength < last[2] / 5 and onset - last[1] < (last[1] - last[0]) / 4:
+            joined[-1] = last[0], stop, *last[2:]
+        else:
+            joined.append(event)
+    return joined
+
+
+def _distinct(seen: list[tuple[int, Whitened, Excursion]], n: int) -> Iterator[_Row]:
     """Of those that overlap, the strongest speaks for all, with the sharpest onset that is sure."""
     spans = np.array([(step * one.onset, min(n, step * one.stop)) for step, _, one in seen])
     steps, strengths = np.array([(step, one.strength) for step, _, one in seen]).reshape(-1, 2).T

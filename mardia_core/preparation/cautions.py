@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from mardia_core.arrays import Floats
-from mardia_core.preparation.clock import describe_frequency, figure
+from mardia_core.preparation.frequencies import describe_frequency, frequencies
 from mardia_core.preparation.gaps import inner_gaps, longest_run
 from mardia_core.preparation.transforms import detrend
 from mardia_core.signs.clipping import clipped_sides
@@ -54,7 +54,7 @@ LOSSY = Caution(
 
 def about_drift(x: Floats, names: list[str], transform: str) -> list[Caution]:
     """Trends and random walks in the prepared data."""
-    trending, wandering = [], []
+    trending, wandering, pulsed = [], [], []
     for name, values in zip(names, x, strict=True):
         series = _standardized(values[:: max(1, values.size // _LOOKED_AT)])
         if series.size < 32:
@@ -64,7 +64,10 @@ def about_drift(x: Floats, names: list[str], transform: str) -> list[Caution]:
         if 1 - residual.var() > max(0.15, 5 * slow_left) and slow_left <= 0.4 * residual.var():
             trending.append(name)
         elif _slow_variance(series) > 0.5:
-            wandering.append(name)
+            if _returns_to_rest(series):
+                pulsed.append(name)
+            else:
+                wandering.append(name)
     cautions = []
     untreated = transform in ("none", "detrend")
     if trending:
@@ -78,6 +81,12 @@ def about_drift(x: Floats, names: list[str], transform: str) -> list[Caution]:
         prices = transform == "none" and not (x <= 0).any()
         remedies = (_DIFFERENCE, _LOG_RETURNS) if prices else (_DIFFERENCE,)
         cautions.append(Caution("random_walk", message, remedies if untreated else ()))
+    if pulsed:
+        message = (
+            f"One slow pulse or burst rises out of a steady level in {quoted(pulsed)}. The tests "
+            "assume a steady mean, so look at it as an event, or test a stretch beside it."
+        )
+        cautions.append(Caution("pulse", message))
     return cautions
 
 
@@ -130,10 +139,12 @@ def tone_share(share: float, frequency: float, n: int) -> str:
 
 
 def notch_remedy(lines: tuple[float, ...], rate: float | None) -> Remedy:
-    frequencies = tuple(float(f"{line * (rate or 1):.8g}") for line in sorted(lines))
+    notches = tuple(float(f"{line * (rate or 1):.8g}") for line in sorted(lines))
     quick = rate is not None and lines[0] * rate >= 0.5
-    label = f"Notch {figure(lines[0] * rate)} Hz" if rate and quick else "Remove the cycle"
-    return Remedy(label + " and its harmonics" * (len(lines) > 1), "notch", frequencies)
+    label = (
+        f"Notch {frequencies([lines[0] * rate], rate)}" if rate and quick else "Remove the cycle"
+    )
+    return Remedy(label + " and its harmonics" * (len(lines) > 1), "notch", notches)
 
 
 def about_gaps(series: list[Floats], used: int) -> list[Caution]:
@@ -174,6 +185,14 @@ def _standardized(values: Floats) -> Floats:
         return known[:0]
     centered = (known - known.mean()) / np.ptp(known)
     return np.asarray(centered / centered.std())
+
+
+def _returns_to_rest(series: Floats) -> bool:
+    """Whether it lies still at one level for a third of its length, and ends where it began."""
+    sixth, tip = series.size // 6, 1 + series.size // 50
+    thirds = series[: 2 * sixth], series[-2 * sixth :], np.append(series[:sixth], series[-sixth:])
+    returns = abs(series[:tip].mean() - series[-tip:].mean()) < 0.5
+    return bool(returns and min(third.std() for third in thirds) < 0.15)
 
 
 def _slow_variance(series: Floats) -> float:

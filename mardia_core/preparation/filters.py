@@ -12,12 +12,12 @@ from mardia_core.arguments import between
 from mardia_core.arrays import Floats, complete_rows
 from mardia_core.errors import InputError
 from mardia_core.imports import late_import
-from mardia_core.preparation.clock import figure, frequency_unit
+from mardia_core.preparation.frequencies import frequencies, frequency_unit
 from mardia_core.preparation.leaving_out import with_short_gaps_filled
 from mardia_core.signs.spectra import welch
 from mardia_core.signs.tones import lingers, steady_waves
 from mardia_core.stats.innovations import with_past
-from mardia_core.text import count, listing
+from mardia_core.text import count, figure
 
 Band = tuple[float, float]  # in cycles a sample; 0 and 0.5 are open sides
 
@@ -63,12 +63,12 @@ def filtered(
     x: Floats, band: Band | None, tones: list[float], rate: float | None, notes: list[str]
 ) -> tuple[Floats, int]:
     """Also returns how many samples were cut from each end."""
-    unit, total = frequency_unit(rate), 0
+    total = 0
     missing = ~complete_rows(x)
     x = with_short_gaps_filled(x)
 
-    def shown(frequency: float) -> str:
-        return f"{frequency * (rate or 1):,.5g}"
+    def shown(*cycles: float, link: str = "") -> str:
+        return frequencies([each * (rate or 1) for each in cycles], rate, 5, link)
 
     def ends(cut: int) -> str:
         beside = ", and beside each long gap" * (not np.isfinite(x).all())
@@ -77,11 +77,11 @@ def filtered(
     if tones:
         if tones[0] * x.shape[1] < 2:
             raise InputError(
-                f"The data holds less than two cycles at {shown(tones[0])} {unit}. Notch a higher "
+                f"The data holds less than two cycles at {shown(tones[0])}. Notch a higher "
                 "frequency, or remove the trend instead."
             )
         x, total = remove_tones(x, tones)
-        which = f"{listing([shown(tone) for tone in tones])} {unit}"
+        which = shown(*tones)
         said = f"Notched out {which}.{ends(total)}"
         notes.append(said if total else f"Subtracted the steady waves at {which}.")
     if band:
@@ -89,8 +89,8 @@ def filtered(
         total += cut
         low, high = map(shown, band)
         kept = f"below {high}" if band[0] == 0 else f"above {low}"
-        kept = f"from {low} to {high}" if 0 < band[0] < band[1] < 0.5 else kept
-        notes.append(f"Kept the band {kept} {unit}; the results are about it alone.{ends(cut)}")
+        kept = f"from {shown(*band, link=' to ')}" if 0 < band[0] < band[1] < 0.5 else kept
+        notes.append(f"Kept the band {kept}; the results are about it alone.{ends(cut)}")
     x[:, missing[total : missing.size - total]] = np.nan
     return x, total
 

@@ -9,7 +9,7 @@ import numpy as np
 from mardia_core.arguments import between, one_of, whole_number
 from mardia_core.arrays import Floats, complete_rows
 from mardia_core.errors import InputError
-from mardia_core.preparation import cautions, filters, leaving_out, selection, transforms
+from mardia_core.preparation import cautions, filters, kinds, leaving_out, selection, transforms
 from mardia_core.preparation.cautions import Caution
 from mardia_core.preparation.clock import Clock, Time
 from mardia_core.preparation.gaps import bridge, longest_run
@@ -98,7 +98,8 @@ def prepare(
 
     - `channels`: names. By default, all that can be tested together: constant, duplicate and
       dependent ones are left out.
-    - `start`, `stop`: seconds (samples if there is no rate), or text such as "2 min".
+    - `start`, `stop`: seconds (samples if there is no rate), or text such as "2 min". If the
+      recording has a start time, also a date or a time such as "2011-03-11 05:52".
     - `interpolate`: fill gaps of up to this many samples with straight lines.
     - `transform`: "none", "detrend", "difference" or "log-returns".
     - `decimate`: keep one sample in this many, after an anti-alias filter.
@@ -124,7 +125,7 @@ def prepare(
     else:
         asked = [channels] if isinstance(channels, str) else list(channels)
         chosen = selection.named_channels(recording, asked)
-    clock = Clock.suited_to(chosen[0].sample_rate, chosen[0].values.size)
+    clock = Clock.of(recording, chosen[0])
     stretch = _stretch(clock, chosen[0].values.size, start, stop)
 
     passed, tones = filters.checked(band, notch, clock.rate, decimate)
@@ -186,6 +187,8 @@ def prepare(
         notes.append(leaving_out.outlier_note(outliers))
     if excluded.any() or outliers:
         history = replace(history, kept=leaving_out.remaining(x), outliers=outliers)
+    if channels is None:
+        found += kinds.about_kinds([c for c in chosen if c.name in names])
     found += cautions.about_tones(x, names, clock.rate and clock.rate / decimate)
     found += cautions.about_drift(x, names, transform)
     found += cautions.about_resolution(recorded, names, smoothed=decimate > 1 or bool(passed))

@@ -7,7 +7,7 @@ import numpy as np
 from mardia_core.arrays import Floats
 from mardia_core.errors import InputError
 from mardia_core.limits import MAX_JOINT_CHANNELS
-from mardia_core.preparation.clock import describe_rate
+from mardia_core.preparation.frequencies import describe_rate
 from mardia_core.preparation.gaps import longest_run
 from mardia_core.recordings.model import Channel, Recording
 from mardia_core.stats.samples import samples_needed
@@ -40,12 +40,14 @@ def named_channels(recording: Recording, names: Sequence[str]) -> list[Channel]:
 def main_channels(recording: Recording, notes: list[str]) -> list[Channel]:
     """The signals that were sampled together and hold the most values."""
     signals = [c for c in recording.channels if not c.auxiliary] or list(recording.channels)
-    _note_left_out(notes, [c.name for c in recording.channels if c not in signals], "a trigger")
+    told = " ".join(recording.notes)  # a reader says why it set a channel aside
+    aside = [c.name for c in recording.channels if c not in signals and c.name not in told]
+    _note_left_out(notes, aside, "not a measured signal")
     groups: dict[tuple[float | None, int], list[Channel]] = {}
     for channel in signals:
         groups.setdefault(_grid(channel), []).append(channel)
     chosen = max(
-        groups.values(), key=lambda group: sum(c.values.size for c in group if _varies(c.values))
+        groups.values(), key=lambda group: sum(c.values.size for c in group if varies(c.values))
     )
     others = [c.name for c in signals if c not in chosen]
     _note_left_out(notes, others, "sampled at another rate or for another length")
@@ -54,7 +56,7 @@ def main_channels(recording: Recording, notes: list[str]) -> list[Channel]:
 
 def usable(series: dict[str, Floats], notes: list[str]) -> list[str]:
     """Those that vary, and whose gaps don't cost the others most of their samples."""
-    varying = [name for name, values in series.items() if _varies(values)]
+    varying = [name for name, values in series.items() if varies(values)]
     if not varying:
         raise InputError(
             "Every channel is constant or empty here, so there is nothing to test. "
@@ -77,7 +79,7 @@ def usable(series: dict[str, Floats], notes: list[str]) -> list[str]:
 
 def independent(x: Floats, steps: Floats, names: list[str], notes: list[str]) -> list[int]:
     """Rows of complete data `x` that can be tested jointly. `steps` are the rounding steps."""
-    varying = [row for row in range(len(x)) if _varies(x[row])]
+    varying = [row for row in range(len(x)) if varies(x[row])]
     if not varying:
         return list(range(len(x)))  # the tests will say what is wrong
     flat = [name for row, name in enumerate(names) if row not in varying]
@@ -105,7 +107,7 @@ def independent(x: Floats, steps: Floats, names: list[str], notes: list[str]) ->
     return kept
 
 
-def _varies(values: Floats) -> bool:
+def varies(values: Floats) -> bool:
     return bool(values.size and np.fmin.reduce(values) < np.fmax.reduce(values))
 
 

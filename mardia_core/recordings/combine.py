@@ -10,7 +10,7 @@ import numpy as np
 from mardia_core.errors import InputError
 from mardia_core.recordings.model import Channel, Recording
 from mardia_core.recordings.naming import distinct_names
-from mardia_core.recordings.phrases import duration
+from mardia_core.recordings.phrases import Doubt, duration
 from mardia_core.recordings.pieces import Piece, common_rates, lay_out, same_rate
 from mardia_core.text import listing
 
@@ -38,8 +38,10 @@ def combine(recordings: Sequence[Recording], keep_rows: bool = False) -> Recordi
         _check_side_by_side(files, [] if keep_rows else starts)
         channels = _side_by_side(files, labels)
         notes.append(
-            f"The {len(files)} files can't be aligned by time. They have the same length, "
-            "so their samples are taken to be simultaneous."
+            Doubt(
+                f"The {len(files)} files can't be aligned by time. They have the same length, "
+                "so their samples are taken to be simultaneous."
+            )
         )
     earliest = files[starts.index(min(starts))] if starts else Recording(())
     parts_read = {file.part for file in files} - {None}
@@ -55,6 +57,7 @@ def combine(recordings: Sequence[Recording], keep_rows: bool = False) -> Recordi
         columns=tuple(dict.fromkeys(column for file in files for column in file.columns)),
         undated_start=earliest.undated_start,
         lossy=any(file.lossy for file in files),
+        row_seconds=earliest.row_seconds,
     )
 
 
@@ -204,6 +207,6 @@ def _file_notes(files: list[Recording], labels: list[str]) -> list[str]:
         for note in dict.fromkeys(file.notes):
             concerned.setdefault(note, []).append(label)
     return [
-        note if len(names) == len(files) else f"{listing(names)}: {note}"
+        note if len(names) == len(files) else type(note)(f"{listing(names)}: {note}")
         for note, names in concerned.items()
     ]

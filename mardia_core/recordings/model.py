@@ -39,6 +39,7 @@ class Recording:
     `part` was read, and `columns` every column of a table, time and text columns included.
     A file that gives no date may give an `undated_start`: a time of day, or seconds on its own
     time axis. Files are aligned by it. `lossy` is set when the coding has altered the samples.
+    `row_seconds` are the rows' own times since `start_time`, if the rate doesn't give them.
     """
 
     channels: tuple[Channel, ...]
@@ -52,6 +53,7 @@ class Recording:
     columns: tuple[str, ...] = ()
     undated_start: time | float | None = None
     lossy: bool = False
+    row_seconds: Floats | None = field(default=None, repr=False)
 
     @property
     def name(self) -> str:

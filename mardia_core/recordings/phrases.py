@@ -1,6 +1,10 @@
 """Pieces of sentences that only the readers need."""
 
 
+class Doubt(str):
+    """A note about a guess that would change the result if it were wrong."""
+
+
 def excerpt(text: str) -> str:
     """Text from a file, in quotes, and cut if it is long."""
     return f'"{text}"' if len(text) <= 50 else f'"{text[:47]}..."'

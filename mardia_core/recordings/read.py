@@ -52,10 +52,10 @@ def read_recording(
     the keywords overrule those decisions. A format ignores the keywords that don't concern it.
     The samples that a header names come from the same list or, given a path, the same folder.
 
-    - `part`: the sheet, array or member of an archive to read, from the result's `parts`.
+    - `part`: the sheet, table, array or archive member to read, from the result's `parts`.
     - `sample_rate`: in Hz. Where rates are mixed, that of the fastest channels.
     - `missing`: the values that stand for a missing sample; `()` for none.
-    - `channels_in`: "columns" or "rows" of a matrix.
+    - `channels_in`: "columns" or "rows" of a matrix, or "wrapped" for one series row by row.
     - `encoding`, `separator`, `decimal`: how a text table is written. " " is any run of spaces.
     - `header_line`: the line or sheet row of the names, from 1; 0 if there are none.
     - `time_column`: the column or vector that holds the times; "" if there is none.

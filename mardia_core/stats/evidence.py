@@ -1,17 +1,15 @@
-"""What to look at beside the verdict: a χ² Q-Q plot and the most extreme samples."""
+"""What to look at beside the verdict: a χ² Q-Q plot."""
 
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import chdtri
 
-from mardia_core.arrays import Floats, Ints, Progress
+from mardia_core.arrays import Floats, Progress
 from mardia_core.stats.kurtosis import KurtosisResult, closed_form
 from mardia_core.stats.surrogates import Surrogates
 from mardia_core.stats.views import Views
 from mardia_core.stats.whitening import squared_distances
-
-_EXTREMES = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,7 +20,6 @@ class Evidence:
     observed: Floats
     low: Floats
     high: Floats
-    extremes: Ints  # positions in the record, most extreme first
     iid: KurtosisResult
     colored: KurtosisResult
 
@@ -39,11 +36,11 @@ def gather_evidence(
             progress((len(found) + share) / len(views.series))
 
     for name, view in views.series.items():
-        found[name] = _evidence(view, views.rows(name), rng, report)
+        found[name] = _evidence(view, rng, report)
     return found
 
 
-def _evidence(view: Floats, rows: Ints, rng: np.random.Generator, progress: Progress) -> Evidence:
+def _evidence(view: Floats, rng: np.random.Generator, progress: Progress) -> Evidence:
     p, n = view.shape
     # The body is thinned; the upper tail, where departures show, keeps every point.
     from_top = np.concatenate([np.geomspace(1, n, 150), np.linspace(1, n, 100)])
@@ -61,17 +58,6 @@ def _evidence(view: Floats, rows: Ints, rng: np.random.Generator, progress: Prog
         observed=quantiles(view),
         low=null[outside - 1],
         high=null[-outside],
-        extremes=rows[_separate_peaks(squared_distances(view))],
         iid=closed_form(view, "iid"),
         colored=closed_form(view, "colored"),
     )
-
-
-def _separate_peaks(distances: Floats) -> Ints:
-    """The largest distances, one to a neighborhood, so that a single burst doesn't take all."""
-    reach = distances.size // 200
-    peaks = []
-    for _ in range(min(_EXTREMES, max(1, distances.size // 10))):
-        peaks.append(int(distances.argmax()))
-        distances[max(0, peaks[-1] - reach) : peaks[-1] + reach + 1] = -1
-    return np.array(peaks)

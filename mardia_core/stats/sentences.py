@@ -23,10 +23,8 @@ def headline(result: Findings) -> str:
         where = " in the innovations," * only_innovations(result)
         said = f"No evidence against a Gaussian process{where} at {level(result.alpha)} ({shown})."
     if only_innovations(result):
-        said += (
-            " Only the innovations were tested: the signal changes too slowly, for its length, "
-            "for its own shape to be judged."
-        )
+        said = said.replace(" in the signal's innovations", "")
+        said += " Only the innovations were tested: the signal is too slow to judge."
     return f"{said} {retest_label(result)}".strip()
 
 

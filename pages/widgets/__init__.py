@@ -1,1 +1,1 @@
-"""What the pages share. Nothing here is a page, and nothing here does statistics."""
+"""Controls and charts that pages share."""

@@ -1,18 +1,18 @@
 // A Plotly chart that is updated where it stands. charts.py says why.
 
 const OUT_OF_VIEW_DELAY = 700; // ms; longer than a tick, so a running curve isn't drawn unseen
+const ZOOM_DELAY = 180; // ms of stillness, after which the detail is asked for
 const charts = new WeakMap();
 
 // Streamlit calls this again with each new figure, and when the theme changes.
-export default function ({ parentElement, data, setStateValue }) {
+export default function ({ parentElement, data, setStateValue, setTriggerValue }) {
   if (!charts.has(parentElement)) charts.set(parentElement, new Chart(parentElement));
   const chart = charts.get(parentElement);
+  chart.send = (zooms, span) => setTriggerValue("gesture", { zooms, span });
+  chart.strand = () => setStateValue("stranded", true);
   chart.show(data);
   if (!window.Plotly) {
-    borrowPlotly(data.scripts).then(
-      () => chart.schedule(),
-      () => setStateValue("stranded", true),
-    );
+    borrowPlotly(data.scripts).then(() => chart.schedule(), chart.strand);
   }
   return () => {
     charts.delete(parentElement);
@@ -57,26 +57,67 @@ class Chart {
     clearTimeout(this.timer);
     if (!window.Plotly || !this.plot.isConnected) return;
     const delay = this.inView || !this.drawn ? 0 : OUT_OF_VIEW_DELAY;
-    this.timer = setTimeout(() => this.draw(), delay);
+    this.timer = setTimeout(() => this.draw().catch(this.strand), delay);
   }
 
-  draw() {
+  async draw() {
     const template = templateFor(this.plot);
     const { traces, layout, config } = this.data;
     const frame = JSON.stringify([this.width, template]) + layout;
     const sameTraces = traces === this.drawn?.traces;
     if (!this.width || (sameTraces && frame === this.drawn.frame)) return;
     this.drawn = { traces, frame };
-    window.Plotly.react(
+    const wanted = { ...JSON.parse(layout), template, width: this.width };
+    if (this.zooming) wanted.xaxis.range = this.zooming;
+    // A finger scrolls the page.
+    if (matchMedia("(pointer: coarse)").matches) wanted.dragmode = false;
+    await window.Plotly.react(
       this.plot,
       sameTraces ? this.plot.data : keepHidden(JSON.parse(traces), this.plot.data ?? []),
-      { ...JSON.parse(layout), template, width: this.width },
-      config,
+      wanted,
+      { ...config, doubleClick: false },
     );
+    if (this.data.gestures && !this.listening) this.listen();
+  }
+
+  listen() {
+    this.listening = true;
+    this.plot.on("plotly_selected", (event) => {
+      if (event?.range) this.send("x2" in event.range, event.range.x2 ?? event.range.x);
+    });
+    this.plot.on("plotly_deselect", () => this.send(false, null));
+    this.plot.on("plotly_doubleclick", () => this.send(false, null));
+    this.plot.on("plotly_relayout", (change) => {
+      if (!Object.keys(change).some((key) => key.startsWith("xaxis.range"))) return;
+      this.zooming = [...this.plot.layout.xaxis.range];
+      clearTimeout(this.zoomTimer);
+      this.zoomTimer = setTimeout(() => {
+        this.send(true, this.zooming);
+        this.zooming = null;
+      }, ZOOM_DELAY);
+    });
+    this.plot.addEventListener("wheel", (event) => this.turn(event), { passive: false });
+  }
+
+  // The plain wheel is left to the page. A pinch on a trackpad comes as Ctrl with the wheel.
+  turn(event) {
+    const zooms = event.ctrlKey || event.metaKey;
+    if (!zooms && !event.shiftKey && Math.abs(event.deltaX) <= Math.abs(event.deltaY)) return;
+    event.preventDefault();
+    const { xaxis, xaxis2, margin } = this.plot.layout;
+    const [start, stop] = xaxis.range;
+    const pixels = this.width - margin.l - margin.r;
+    const share = (event.clientX - this.plot.getBoundingClientRect().left - margin.l) / pixels;
+    const factor = zooms ? Math.exp(Math.max(-0.5, Math.min(0.5, event.deltaY / 150))) : 1;
+    const width = Math.min((stop - start) * factor, xaxis2.range[1]);
+    const shift = zooms ? share * (stop - start - width) : ((event.deltaX || event.deltaY) / pixels) * width;
+    const first = Math.max(0, Math.min(start + shift, xaxis2.range[1] - width));
+    window.Plotly.relayout(this.plot, { "xaxis.range": [first, first + width] });
   }
 
   remove() {
     clearTimeout(this.timer);
+    clearTimeout(this.zoomTimer);
     for (const observer of this.observers) observer.disconnect();
     window.Plotly?.purge(this.plot);
     this.plot.remove();

@@ -6,8 +6,9 @@ own charts serve for selections, and wherever the component can't run.
 """
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 # Plotly uses pandas if it finds it in sys.modules, even halfway through another visitor's import.
 import pandas  # noqa: F401
@@ -27,25 +28,50 @@ _PLOTLY_SCRIPTS = [
 ]
 
 
+class Gesture(NamedTuple):
+    """A stretch of the x axis that the visitor zoomed to or selected. None undoes either."""
+
+    zooms: bool
+    span: tuple[float, float] | None
+
+
 def chart(
-    figure: Figure, name: str, description: str, width: int | Literal["stretch"] = "stretch"
+    figure: Figure,
+    name: str,
+    description: str,
+    width: int | Literal["stretch"] = "stretch",
+    on_gesture: Callable[[Gesture], None] | None = None,
 ) -> None:
-    """`name` keys the chart and names its SVG download; `description` is for screen readers."""
+    """`name` keys the chart and names its SVG download; `description` is for screen readers.
+
+    With `on_gesture`, a drag on the axis "x" selects, and one on "x2" zooms.
+    """
     config = _config(name)
+    if on_gesture:
+        figure["layout"] |= {"dragmode": "select", "selectdirection": "h"}
     # Only a browser states a time zone. Other clients run no scripts.
     possible = bool(_PLOTLY_SCRIPTS and st.context.timezone)
-    if not st.session_state.setdefault("charts_in_place", possible):
+    if st.session_state.setdefault("charts_in_place", possible):
+        data = {
+            "traces": packed_json(figure["data"]),
+            "layout": packed_json(figure["layout"]),
+            "config": config,
+            "description": description,
+            "scripts": _PLOTLY_SCRIPTS,
+            "gestures": bool(on_gesture),
+        }
+        _in_place(
+            key=name,
+            data=data,
+            width=width,
+            height=figure["layout"]["height"],
+            on_stranded_change=_fall_back,
+            on_gesture_change=partial(_pass_on_gesture, name, on_gesture),
+        )
+    elif on_gesture:
+        selectable_chart(figure, name, description, "box", partial(_pass_on_box, name, on_gesture))
+    else:
         st.plotly_chart(_plot(figure), key=name, config=config, alt=description, width=width)
-        return
-    data = {
-        "traces": packed_json(figure["data"]),
-        "layout": packed_json(figure["layout"]),
-        "config": config,
-        "description": description,
-        "scripts": _PLOTLY_SCRIPTS,
-    }
-    height = figure["layout"]["height"]
-    _in_place(key=name, data=data, width=width, height=height, on_stranded_change=_fall_back)
 
 
 def selectable_chart(
@@ -72,6 +98,20 @@ def clicked(name: str) -> int | None:
         if (data := point.get("customdata")) is not None:
             return int(data[0] if isinstance(data, list) else data)
     return None
+
+
+def _pass_on_gesture(name: str, on_gesture: Callable[[Gesture], None] | None) -> None:
+    if on_gesture and (sent := st.session_state[name].get("gesture")):
+        on_gesture(Gesture(sent["zooms"], _span(sent["span"])))
+
+
+def _pass_on_box(name: str, on_gesture: Callable[[Gesture], None]) -> None:
+    for box in st.session_state[name]["selection"]["box"][:1]:
+        on_gesture(Gesture(box["xref"] == "x2", _span(box["x"])))
+
+
+def _span(ends: list[float] | None) -> tuple[float, float] | None:
+    return (float(min(ends)), float(max(ends))) if ends else None
 
 
 def _fall_back() -> None:

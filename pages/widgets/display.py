@@ -2,11 +2,14 @@
 
 import re
 from collections.abc import Iterable
+from typing import Any
 
 import streamlit as st
 
 from mardia_core.analysis.wording import Table
 from mardia_core.figures.markup import notes_html, table_html
+
+Place = Any  # a container: Streamlit gives its class no public name
 
 
 def table(cells: Table) -> None:
@@ -25,7 +28,10 @@ def error(problem: Exception | str) -> None:
 def as_typed(text: str) -> str:
     """Keep text that may hold a user's names from being read as Markdown."""
     # Emoji codes, icons, arrows and bare links are found after unescaping: split them invisibly.
+    # A time of day stays whole, so that it can be copied into a field.
     text = re.sub(
-        r"(:(?=\S)|@|www(?=\.)|<(?=[-=])|[->](?=[->=])|~(?==))", "\\1\N{WORD JOINER}", text
+        r"(:(?=\S)(?!\d\d\b)|@|www(?=\.)|<(?=[-=])|[->](?=[->=])|~(?==))",
+        "\\1\N{WORD JOINER}",
+        text,
     )
     return re.sub(r"([\\`*_\[\]<>#$|~&!]|^[-+]|(?<=^\d)[.)])", r"\\\1", " ".join(text.split("\n")))

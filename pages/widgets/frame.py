@@ -7,9 +7,9 @@ from typing import Any
 import streamlit as st
 
 from mardia_core.figures.markup import STYLE
+from pages.serving.memory import release_after_visit
+from pages.serving.runner import RUNNER
 from pages.widgets.controls import enter_page
-from pages.widgets.memory import release_after_visit
-from pages.widgets.runner import RUNNER
 
 _FOLDER = Path(__file__).resolve().parents[1]
 TITLES = {
@@ -25,6 +25,13 @@ _PAGE_STYLE = """
 [data-testid="stHeading"] h1 { padding: .2rem 0 1rem; }
 [data-testid="stCaptionContainer"] { opacity: .85; }
 .st-key-controls { gap: .55rem; }
+.st-key-recording [data-testid="stHeading"] h1 { font-size: 1.45rem; padding: 0 0 1rem; }
+.stHorizontalBlock > .stElementContainer:has(> .stMarkdown) { flex: 1 1 18rem; }
+.st-key-next p, .st-key-doubts p { font-size: .93rem; }
+.st-key-doubts [data-testid="stAlertContainer"] { padding: .35rem .9rem; }
+.st-key-analysis [role="tabpanel"] { padding-top: .5rem; }
+.st-key-tested summary { opacity: 1; color: inherit; }
+.st-key-toolbar button { min-height: 2.1rem; padding: .15rem .6rem; }
 .st-key-sentence { min-height: 3.4rem; }
 .st-key-sentence p { font-size: 1.1rem; }
 .stApp .js-plotly-plot :is(.xtick, .ytick, [class$="tick"], .infolayer [class^="g-"]) > text {
@@ -58,7 +65,7 @@ def run_app() -> None:
         _menu_drawn.reset(token)
 
 
-def frame(page: str, heading: str) -> None:
+def frame(page: str, heading: str = "") -> None:
     """Every page calls this first."""
     # A link straight to a page on a cold server runs that page's file and skips app.py.
     # Declaring the menu ends that mode; starting over gives the controls their lasting identity.
@@ -74,7 +81,8 @@ def frame(page: str, heading: str) -> None:
     release_after_visit()
     st.set_page_config(f"{TITLES[page]} · Mardia Lab", layout="wide")
     st.html(f"<style>{STYLE}{_PAGE_STYLE}</style>")
-    st.title(heading, anchor=False)
+    if heading:
+        st.title(heading, anchor=False)
 
 
 def _menu() -> Any:

@@ -9,12 +9,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from mardia_core.analysis.exports import rates_csv
 from mardia_core.experiments.engine import Experiment
 from mardia_core.experiments.tally import Tally
-from pages.widgets.runner import RUNNER
+from pages.serving.runner import RUNNER
+from pages.widgets.display import Place
 
 _TICK_SECONDS = 0.5
 _VISITORS_PER_TICK = 4
@@ -35,7 +35,7 @@ class _Watch:
 
 def live(
     experiments: Sequence[Experiment],
-    draw: Callable[[Sequence[Tally]], DeltaGenerator],
+    draw: Callable[[Sequence[Tally]], Place],
     download: Callable[[Tally], str] = lambda tally: rates_csv(tally.rates),
 ) -> None:
     """Call `draw` as results come in. It returns the place for the progress bar.

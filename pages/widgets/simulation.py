@@ -4,15 +4,15 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from mardia_core.analysis.exports import csv_text
 from mardia_core.analysis.wording import record_table
 from mardia_core.arrays import Floats
 from mardia_core.experiments.tally import Tally
+from pages.serving.workspace import workspace
 from pages.widgets import controls, display, sentences
+from pages.widgets.display import Place
 from pages.widgets.frame import go_to_page
-from pages.widgets.workspace import workspace
 
 COMMON = (controls.ALPHA, controls.RECORDS, controls.VERDICT)
 
@@ -20,13 +20,13 @@ COMMON = (controls.ALPHA, controls.RECORDS, controls.VERDICT)
 class Stage(NamedTuple):
     """Two charts on the first screen, and a third beside the sample's results below."""
 
-    left: DeltaGenerator
-    right: DeltaGenerator
-    status: DeltaGenerator
-    below: DeltaGenerator
+    left: Place
+    right: Place
+    status: Place
+    below: Place
 
 
-def columns() -> tuple[DeltaGenerator, DeltaGenerator]:
+def columns() -> tuple[Place, Place]:
     """The place for the controls, and the place for the results."""
     side, main = st.columns([1, 3.1], gap="medium")
     return side.container(key="controls"), main

@@ -1,6 +1,6 @@
 import pytest
 
-from pages.widgets.runner import Runner
+from pages.serving.runner import Runner
 
 
 @pytest.fixture

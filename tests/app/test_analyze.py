@@ -2,6 +2,7 @@ import gc
 import weakref
 
 import numpy as np
+import pandas as pd
 import pytest
 from statsmodels.datasets import nile
 
@@ -10,7 +11,10 @@ from pages.widgets.display import as_typed
 from tests.app.driver import press, run, sweep_controls, text_of, visit
 from tests.samples import AWKWARD_NAMES, awkward_csv, csv_bytes
 
-TABS = ["Results", "Spectrum", "Where", "Bands", "Which channels", "What was read", "Take it away"]
+TABS = [
+    "Signal and cause", "Where", "Spectrum and bands", "Which channels", "The paper's tests",
+    "Take it away",
+]  # fmt: skip
 
 
 def uploaded(*contents, app=None):
@@ -25,7 +29,8 @@ def on_tab(app, tab):
 
 
 def test_an_upload_gives_the_reference_values():
-    said = text_of(uploaded(csv_bytes(nile.load().data["volume"].to_numpy(), ["Nile"])))
+    app = uploaded(csv_bytes(nile.load().data["volume"].to_numpy(), ["Nile"]))
+    said = text_of(on_tab(app, "The paper's tests"))
     assert all(n in said for n in ("No evidence against", "2.69509", "0.883", "7.01019", "0.829"))
 
 
@@ -60,15 +65,15 @@ def test_markdown_is_escaped():
 
 def test_a_remedy_is_one_click_away():
     app = uploaded(csv_bytes(mc.ar_process(0.3, 500, rng=0) + np.linspace(0, 9, 500), ["x"]))
-    assert "trend" in app.warning[0].value
-    app = press(app, "Remove the trend")
-    assert not app.warning
+    assert "There is a trend" in text_of(app)
+    app = run(app.button(key="next_step").click())
+    assert "There is a trend" not in text_of(app)
     assert "Subtracted a straight line" in text_of(app)
 
 
 def test_the_upload_and_its_settings_survive_an_error_and_another_page():
     app = uploaded(awkward_csv())
-    run(app.number_input(key="preparation_stop").set_value(50.0))
+    run(app.text_input(key="preparation_stop").set_value("50"))
     before = text_of(app)
     run(app.selectbox(key="preparation_transform").set_value("Log-returns"))
     assert "zero or negative" in app.error[0].value
@@ -104,7 +109,7 @@ def test_files_uploaded_together_become_one_recording():
 def test_drawing_more_lowers_the_bound():
     app = uploaded(csv_bytes(mc.ar_process(0, 500, innovations="uniform", rng=0), ["x"]))
     assert "(p ≤ 0.001" in text_of(app)
-    assert "(p ≤ 0.0001" in text_of(press(app, "Draw more"))
+    assert "(p ≤ 0.0001" in text_of(press(on_tab(app, "The paper's tests"), "Draw more"))
 
 
 def test_another_visitor_sees_nothing_of_an_upload():
@@ -136,6 +141,70 @@ def test_the_cause_leads_and_its_remedy_can_be_undone():
     assert "a retest, without 2 outliers" in text_of(app)
     assert [tab for tab in TABS[::-1] if on_tab(app, tab).error] == []
     assert text_of(press(app, "Undo")) == before
+
+
+def test_the_address_follows_what_is_shown_and_a_reload_says_that_the_upload_is_gone():
+    app = visit("analyze", example="ecg", start="5", stop="20")
+    assert "Example" in text_of(app).split("Evidence")[0]
+    run(app.text_input(key="preparation_stop").set_value("12.5"))
+    assert app.query_params == {"example": "ecg", "start": "5", "stop": "12.5"}
+    assert uploaded(awkward_csv(), app=app).query_params == {"upload": "yes"}
+    reloaded = visit("analyze", upload="yes")
+    assert "upload is gone" in reloaded.info[0].value
+    assert "Evidence" not in text_of(reloaded)
+    assert "Evidence" in text_of(press(reloaded, "Look at an example instead"))
+
+
+def test_the_rate_is_asked_for_and_keeps_the_stretch():
+    app = uploaded("\n".join(map(str, mc.ar_process(0.5, 2000, rng=0))).encode())
+    run(app.text_input(key="preparation_start").set_value("500"))
+    run(app.number_input(key="preparation_band_1").set_value(0.2))
+    tested = text_of(app).split("Tested: ")[1].split()[0]
+    on_tab(app, "Where")
+    run(app.number_input(key="rate_events").set_value(100.0))
+    assert app.text_input(key="preparation_start").value == "5"
+    assert all(part in text_of(app) for part in (f"Tested: {tested} samples", "below 20 Hz"))
+
+
+def test_dates_can_be_typed_and_a_doubtful_reading_stays_in_view():
+    days = pd.bdate_range("2015-01-05", periods=400)
+    x = mc.ar_process(0.3, 400, rng=0).round(3)
+    x[-1] = -999
+    app = uploaded(pd.DataFrame({"Date": days, "x": x}).to_csv(index=False).encode())
+    assert "read as missing" in app.warning[0].value
+    run(app.text_input(key="preparation_start").set_value("2015-03"))
+    run(app.text_input(key="preparation_stop").set_value("2015"))
+    assert "from 2015-03-02 to 2015-12-31" in text_of(app)
+    assert app.text_input(key="preparation_stop").value == "2015-12-31"
+
+
+def test_a_kind_of_channel_is_one_click_away_and_every_channel_can_be_paged_to():
+    names = [f"EEG {i}" for i in range(8)] + ["Accel x", "Accel y"]
+    app = uploaded(csv_bytes(mc.ar_process(0.5, 600, channels=10, rng=0), names))
+    assert "mixes kinds of channel: EEG and Accel" in text_of(app)
+    assert (
+        "Accel y"
+        in run(app.selectbox(key="lanes").set_value("9–10 of 10")).get("plotly_chart")[0].proto.spec
+    )
+    assert (
+        press(app, "Test the 8 EEG channels").multiselect(key="preparation_channels").value
+        == names[:8]
+    )
+    run(app.pills(key="channel_group").set_value("Accel x"))
+    assert app.multiselect(key="preparation_channels").value == ["Accel x"]
+
+
+def test_zooming_only_looks_and_the_buttons_act():
+    app = uploaded(awkward_csv())
+    verdict = app.session_state.workspace._results["verdict"][1]
+    run(app.button(key="zoom_in").click())
+    run(app.button(key="chevron_left").click())
+    assert app.session_state.workspace._results["verdict"][1] is verdict
+    assert "Background" in press(app, "Background").get("plotly_chart")[0].proto.spec
+    assert app.session_state.workspace.settings.testing.background == (24, 54)
+    run(app.button(key="zoom_in").click())
+    assert "Left out 45 to 75 s" in text_of(press(app, "Leave it out"))
+    assert "No evidence against" in text_of(app)
 
 
 def test_filters_can_be_typed_and_a_slip_is_named():

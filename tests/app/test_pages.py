@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from pages.widgets import lesson
+from pages.sections.lesson import steps as lesson
 from tests.app.driver import PAGES, press, run, sweep_controls, text_of, visit
 
 pytestmark = pytest.mark.usefixtures("no_background_work")
@@ -94,7 +94,8 @@ def test_a_sample_sent_to_analyze_gives_the_same_statistic():
     app = visit("detection", seed="5")
     shown = text_of(app).split("B̂₁ iid  ")[1].split()[0]
     app = press(app, "Send the sample to Analyze")
-    assert app.title[0].value == "Is this recording Gaussian?"
+    app.session_state["analysis_tab"] = "The paper's tests"
+    assert run(app).title[0].value == "Is it Gaussian?"
     assert float(text_of(app).split("B̂₁ iid  ")[1].split()[0]) == pytest.approx(
         float(shown), abs=6e-4
     )

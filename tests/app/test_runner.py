@@ -4,8 +4,8 @@ import pytest
 import mardia_core as mc
 from mardia_core.experiments.engine import Experiment
 from mardia_core.experiments.tally import complete
-from pages.widgets import runner
-from pages.widgets.runner import Runner
+from pages.serving import runner
+from pages.serving.runner import Runner
 
 ENDLESS = Experiment((mc.ARProcess(n=100),), records=10**9)
 

@@ -37,8 +37,9 @@ def new_page(browser):
         if "Websocket message" in message.text:
             problems.append(message.text)
 
-    def open_page(url):
-        page = browser.new_page(viewport={"width": 1366, "height": 768})
+    def open_page(url, phone=False):
+        size = {"width": 390, "height": 844} if phone else {"width": 1366, "height": 768}
+        page = browser.new_page(viewport=size, has_touch=phone, is_mobile=phone)
         pages.append(page)
         page.set_default_timeout(60_000)
         page.on("request", check_request)

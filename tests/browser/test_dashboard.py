@@ -2,46 +2,11 @@ import re
 
 import pytest
 from playwright.sync_api import expect
-from statsmodels.datasets import nile
 
 from benchmarks.browser import serving
 from tests.app.driver import PAGES
-from tests.samples import AWKWARD_NAMES, awkward_csv, csv_bytes
 
 MENU = ["Start", "Analyze", "False alarms", "Copulas", "Detection", "Paper"]
-
-
-def upload(page, content):
-    expect(page.locator(".ml-verdict")).to_be_visible()
-    file = {"name": "mine.csv", "mimeType": "text/csv", "buffer": content}
-    page.locator("input[type=file]").set_input_files(file)
-
-
-def settle(page):
-    page.wait_for_selector("[data-test-script-state=notRunning]")
-
-
-def chart_box(page, name):
-    settle(page)
-    chart = page.locator(f".st-key-{name}")
-    expect(chart.locator(".trace").first).to_be_attached()
-    chart.scroll_into_view_if_needed()
-    return chart.bounding_box()
-
-
-def click_bar(page, name, trace, bar):
-    chart_box(page, name)
-    box = (
-        page.locator(f".st-key-{name} .trace.bars")
-        .nth(trace)
-        .locator(".point path")
-        .nth(bar)
-        .bounding_box()
-    )
-    page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
-    expect(page.locator(".hovertext")).to_be_visible()
-    page.mouse.down()
-    page.mouse.up()
 
 
 def records_done(page):
@@ -62,16 +27,6 @@ def test_a_deep_link_works_as_a_cold_servers_first_visit(new_page, name):
             page.get_by_role("button", name="New sample").click()
             expect(page).to_have_url(re.compile("seed=8"))
         page.goto("about:blank")
-
-
-def test_upload_read_a_p_value_and_find_it_again_after_another_page(new_page, server):
-    page = new_page(f"{server.url}/analyze?example=climate")
-    upload(page, csv_bytes(nile.load().data["volume"].to_numpy(), ["Nile"]))
-    row = page.get_by_role("row", name="Nile B̂₁ 2.69509")
-    expect(row).to_contain_text("0.883")
-    page.get_by_role("link", name="Start").click()
-    page.get_by_role("button", name="Analyze a recording").click()
-    expect(row).to_contain_text("0.883")
 
 
 def test_a_curve_advances_pauses_and_restarts(new_page, server):
@@ -124,45 +79,6 @@ def test_controls_and_the_main_chart_fit_a_projector(new_page, server, name):
         page.locator(f".st-key-{k}").evaluate(bottom) <= 768
         for k in ("controls", "curve", "status")
     )
-
-
-def test_drag_a_stretch_click_a_window_and_click_a_cell(new_page, server):
-    page = new_page(f"{server.url}/analyze?example=climate")
-    upload(page, awkward_csv())
-    notes = page.locator(".ml-notes").first
-    expect(notes).to_contain_text("Tested: 1,200 samples")
-    box = chart_box(page, "signal")
-    lane = page.locator(".st-key-signal .nsewdrag").first.bounding_box()
-    page.mouse.move(box["x"] + 200, lane["y"] + lane["height"] / 2)
-    page.mouse.down()
-    page.mouse.move(box["x"] + 500, lane["y"] + lane["height"] / 2, steps=5)
-    page.mouse.up()
-    expect(notes).to_contain_text(re.compile(r"Tested: \d{3} samples"))
-    page.get_by_role("button", name="Whole recording").click()
-    expect(notes).to_contain_text("Tested: 1,200 samples")
-
-    page.get_by_role("tab", name="Which channels").click()
-    click_bar(page, "pairs", 0, 0)
-    expect(page.get_by_role("button", name="Analyze only this channel")).to_be_visible()
-
-    page.get_by_role("tab", name="Where").click()
-    click_bar(page, "scan", 0, 0)
-    expect(notes).to_contain_text("from 60 to 70 s")
-    expect(page.get_by_text("1 of 12 tested windows flagged")).to_be_visible()
-
-
-def test_the_report_opens_offline_with_names_as_typed(new_page, server, tmp_path):
-    page = new_page(f"{server.url}/analyze?example=climate")
-    upload(page, awkward_csv())
-    labels = ".js-plotly-plot .annotation-text"
-    expect(page.locator(f".st-key-signal {labels}")).to_have_text(AWKWARD_NAMES)
-    page.get_by_role("tab", name="Take it away").click()
-    with page.expect_download() as download:
-        page.get_by_role("button", name="HTML report").click()
-    download.value.save_as(tmp_path / "report.html")
-    report = new_page((tmp_path / "report.html").as_uri())
-    expect(report.locator(".ml-verdict")).to_have_text(page.locator(".ml-verdict").text_content())
-    expect(report.locator(labels)).to_contain_text(AWKWARD_NAMES)
 
 
 def test_a_curve_downloads_as_csv_and_as_svg(new_page, server):

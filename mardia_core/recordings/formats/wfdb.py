@@ -16,7 +16,7 @@ from mardia_core.recordings.guards import check_value_count, cut_short, damaged
 from mardia_core.recordings.model import Channel, Recording
 from mardia_core.recordings.naming import distinct_names
 from mardia_core.recordings.options import ReadOptions
-from mardia_core.recordings.phrases import surplus_note
+from mardia_core.recordings.phrases import Doubt, surplus_note
 from mardia_core.text import listing
 
 # The bits of a sample in each format. Their lowest value marks a missing sample.
@@ -75,8 +75,10 @@ def read(data: bytes, options: ReadOptions, companions: Companions) -> Recording
         notes.append(f"Marked the invalid or absent samples of {listing(marked)} as missing.")
     if altered:
         notes.append(
-            f"The checksums of {listing(altered)} don't match: the samples may be damaged, "
-            "or belong to another header."
+            Doubt(
+                f"The checksums of {listing(altered)} don't match: the samples may be damaged, "
+                "or belong to another header."
+            )
         )
     day, clock = _start(" ".join(start))
     return Recording(

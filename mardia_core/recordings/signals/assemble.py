@@ -80,6 +80,7 @@ def recording_of(
         undated_start=timing.undated_start,
         uneven=timing.uneven or is_mixed,
         columns=tuple(names),
+        row_seconds=timing.row_seconds,
     )
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from mardia_core.arrays import Ints
 from mardia_core.errors import InputError
 from mardia_core.recordings.column import Column
-from mardia_core.recordings.phrases import excerpt
+from mardia_core.recordings.phrases import Doubt, excerpt
 from mardia_core.recordings.time.fields import with_month_numbers
 from mardia_core.text import count, quoted
 
@@ -71,11 +71,12 @@ def report_missing(
             f"{count(sum(texts.values()), 'cell')} of {quoted([c.name for c in with_text], 3)}."
         )
     if lost := [column for column in with_text if _MARKED_NUMBER.fullmatch(column.example)]:
-        notes.append(
+        doubt = Doubt(
             f"Numbers such as {excerpt(lost[0].example)} in {quoted([lost[0].name])} are written "
             "unlike the rest. Losing them may cut off the largest or smallest values, which biases "
             f"the tests. {_WRITE_PLAINLY}"
         )
+        notes.append(doubt)
     if with_blanks := [column.name for column in as_read if blanks[column]]:
         notes.append(
             "Blank cells and marks such as NaN keep their place as missing values: "

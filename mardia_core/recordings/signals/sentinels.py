@@ -8,6 +8,7 @@ import numpy as np
 
 from mardia_core.arrays import Floats
 from mardia_core.recordings.column import Column
+from mardia_core.recordings.phrases import Doubt
 from mardia_core.text import count, quoted
 
 _CONVENTIONAL = re.compile(
@@ -23,10 +24,11 @@ def mask_sentinels(
 ) -> list[Column]:
     """A code is believed if the file declares it, or if it lies far from a column's values."""
     if doubtful := [column.name for column in columns if _is_floored_at_minus_one(column.present)]:
-        notes.append(
+        doubt = Doubt(
             f"The only negative value in {quoted(doubtful, 3)} is -1, which was kept. If it marks "
             "a missing sample, set the missing values."
         )
+        notes.append(doubt)
     declared = [value for value in declared if _is_conventional(value) or value <= -9]
     declared += [float(np.float32(value)) for value in declared]
     found = [_evident_codes(column.present, ()) for column in columns]
@@ -47,11 +49,12 @@ def mask_sentinels(
     for code, cells in counts.items():
         if cells:
             reason = "as the file declares" if code in declared else "as it lies far from the rest"
-            notes.append(
+            note = (
                 f"The value {_spelled(code)} was read as missing, {reason}: "
                 f"{count(cells, 'cell')} of {quoted(names[code], 3)}. If it is a real value, set "
                 "the missing values."
             )
+            notes.append(note if code in declared else Doubt(note))
     return masked
 
 

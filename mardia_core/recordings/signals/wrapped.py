@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from mardia_core.recordings.column import Column
+from mardia_core.recordings.phrases import Doubt
 from mardia_core.recordings.signals.monthly import month_columns
 from mardia_core.recordings.signals.screening import holds_numbers
 from mardia_core.recordings.time.counters import is_ramp
@@ -41,8 +42,10 @@ def as_one_series(
             "Each row seems to run on into the next" if odds > _LIKELY else "The last row is short"
         )
         notes.append(
-            f"{sign}, as if one series were wrapped over the columns. They were read as "
-            f"{len(numeric)} channels; if that is wrong, set the channels to wrapped."
+            Doubt(
+                f"{sign}, as if one series were wrapped over the columns. They were read as "
+                f"{len(numeric)} channels; if that is wrong, set the channels to wrapped."
+            )
         )
     return None
 

@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 
 from mardia_core.arrays import Floats
 from mardia_core.errors import InputError
-from mardia_core.recordings.phrases import excerpt
+from mardia_core.recordings.phrases import Doubt, excerpt
 from mardia_core.recordings.time.dates import (
     DAY,
     DAY_FIRST,
@@ -162,7 +162,7 @@ def _date_order(
     order, rival = sorted(orders, key=lambda order: disorder[order])[:2]
     if sum(disorder[rival][:2]) >= 2 * sum(disorder[order][:2]) + 2:
         return order, ""
-    return order, (
+    return order, Doubt(
         f"Dates such as {excerpt(example)} can be read in more than one order, and were read "
         f"with the {('day', 'month', 'year')[order]} first. If that is wrong, set the order of "
         "day and month."

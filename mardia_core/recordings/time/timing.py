@@ -10,8 +10,9 @@ from mardia_core.arrays import Bools, Floats, Ints
 from mardia_core.limits import MAX_VALUES
 from mardia_core.recordings.column import Column
 from mardia_core.recordings.options import ReadOptions
-from mardia_core.recordings.phrases import duration
+from mardia_core.recordings.phrases import Doubt, duration
 from mardia_core.recordings.time.axes import Axes
+from mardia_core.recordings.time.dates import DAY
 from mardia_core.recordings.time.spacing import Spacing, measure_spacing
 from mardia_core.recordings.time.timeline import (
     Timeline,
@@ -46,6 +47,7 @@ class Timing:
     rows: Ints | None = None
     slots: Ints | None = None
     undated_start: float | None = None
+    row_seconds: Floats | None = None
 
     def arrange(self, values: Floats) -> Floats:
         if self.rows is not None:
@@ -76,17 +78,19 @@ def find_timing(axes: Axes, stated: Rate | None, options: ReadOptions, notes: li
     if not np.isfinite(np.ptp(times)) or not np.ptp(times):
         return Timing(stated_rate, rows=rows)
     if _is_shuffled(times):
-        notes.append(
+        doubt = Doubt(
             f"By {names} the rows are not in time order. They were kept as they stand, and give "
             "no sample rate."
         )
+        notes.append(doubt)
         return Timing(stated_rate, uneven=True, rows=rows)
     spacing = measure_spacing(times[::-1] if runs_backward else times, timeline.origin)
 
     rate = stated_rate
     if axes.time:
         rate, note = _rate(timeline, spacing, stated)
-        notes.append(f"Time was read from {names}{'.' if options.sample_rate else note}")
+        note = "." if options.sample_rate else note
+        notes.append(type(note)(f"Time was read from {names}{note}"))
         if spacing.is_bursty and rate == stated_rate:
             return Timing(rate, start, rows=rows)
     if spacing.slots is not None:
@@ -97,7 +101,16 @@ def find_timing(axes: Axes, stated: Rate | None, options: ReadOptions, notes: li
             "They were kept as consecutive samples."
         )
     undated = float(times[0]) if axes.time and start is None else None
-    return Timing(rate, start, bool(spacing.flaw), rows, spacing.slots, undated)
+    own = _row_seconds(times, spacing) if start else None
+    return Timing(rate, start, bool(spacing.flaw), rows, spacing.slots, undated, own)
+
+
+def _row_seconds(times: Floats, spacing: Spacing) -> Floats | None:
+    """Where the rate doesn't give each row's date: trading days, and months of any length."""
+    if not (spacing.flaw or spacing.step > 27 * DAY) or np.diff(times).min() < 0:
+        return None
+    slots = np.arange(times.size) if spacing.slots is None else spacing.slots
+    return np.asarray(np.interp(np.arange(slots[-1] + 1), slots, times - times[0]))
 
 
 def _rows_in_order(timeline: Timeline, signals: list[Column], notes: list[str]) -> Ints | None:
@@ -155,13 +168,13 @@ def _rate(timeline: Timeline, spacing: Spacing, stated: Rate | None) -> tuple[fl
     if stated and (stated.is_exact or spacing.is_bursty or not (timeline.unit_known or agrees)):
         start = note if timeline.unit_known and not agrees else "."
         return stated.hertz, f"{start} The sample rate is the stated {stated.hertz:.6g} Hz."
+    if not any(column.label or column.is_time for column in timeline.columns):
+        note += " If this is a signal, set the time column to none."
     if stated and not agrees:
         note += f" The file states {stated.hertz:.6g} Hz; if that is right, set the sample rate."
     elif not timeline.unit_known and not agrees:
         note += " No unit is given, so seconds were assumed; if that is wrong, set the sample rate."
-    if not any(column.label or column.is_time for column in timeline.columns):
-        note += " If this is a signal, set the time column to none."
-    return rate, note
+    return rate, Doubt(note) if not agrees and (stated or not timeline.unit_known) else note
 
 
 def _with_gaps(

@@ -8,7 +8,7 @@ import numpy as np
 
 from mardia_core.arrays import Floats
 from mardia_core.recordings.column import Column
-from mardia_core.recordings.phrases import excerpt
+from mardia_core.recordings.phrases import Doubt, excerpt
 from mardia_core.recordings.tables.grid import Row
 from mardia_core.recordings.tables.layout.shape import Layout, has_content, is_names
 from mardia_core.recordings.tables.values.cells import Kind, kind_of
@@ -27,10 +27,11 @@ def with_numbers_as_names(layout: Layout, notes: list[str]) -> Layout:
     below = layout.data[1 : max(30, _COMPARED_CELLS // len(first.cells))]
     if not _names_columns(first, below, layout.shape.value_columns):
         return layout
-    notes.append(
+    doubt = Doubt(
         f"The numbers on line {first.line}, {excerpt(', '.join(filter(None, first.cells)))}, were "
         "read as the column names. If they are a sample, set the header line to 0."
     )
+    notes.append(doubt)
     return Layout(layout.shape, [*layout.above, first], layout.data[1:])
 
 

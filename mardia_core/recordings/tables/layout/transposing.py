@@ -5,6 +5,7 @@ from itertools import islice
 from mardia_core.errors import InputError
 from mardia_core.recordings.column import MOST_COLUMNS
 from mardia_core.recordings.options import ReadOptions
+from mardia_core.recordings.phrases import Doubt
 from mardia_core.recordings.tables.grid import Grid, Page, Row
 from mardia_core.recordings.tables.layout.shape import holds_values, read_head
 from mardia_core.recordings.tables.values.cells import is_comment
@@ -20,8 +21,10 @@ def with_channels_in_columns(
         if options.channels_in or options.header_line or not _lies_in_rows(grid):
             return grid, []
         notes.append(
-            "The table is much wider than long, so each row was read as a channel. If that is "
-            "wrong, set the channels to lie in columns."
+            Doubt(
+                "The table is much wider than long, so each row was read as a channel. If that is "
+                "wrong, set the channels to lie in columns."
+            )
         )
     filled = (row.line for row in grid.rows() if holds_values(row) and not is_comment(row.cells[0]))
     lines = list(islice(filled, MOST_COLUMNS + 1))

@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from mardia_core.arrays import Floats
-from mardia_core.recordings.phrases import excerpt
+from mardia_core.recordings.phrases import Doubt, excerpt
 from mardia_core.recordings.tables.values.buffers import may_contain, translated
 
 _PLAIN = r"^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,3})?$"
@@ -82,9 +82,11 @@ def table_decimal(cells: Sequence[str], separator: str, notes: list[str]) -> str
     some_are_bare = any(len(cell) == 3 and cell.isdigit() for cell in cells)
     decimal = "," if "," in example and separator != "," and not some_are_bare else "."
     notes.append(
-        f"In numbers such as {excerpt(example)} the mark could be a decimal mark or group "
-        f"thousands. This one was read as {parse_number(example, decimal):g}. "
-        "If that is wrong, set the decimal mark."
+        Doubt(
+            f"In numbers such as {excerpt(example)} the mark could be a decimal mark or group "
+            f"thousands. This one was read as {parse_number(example, decimal):g}. "
+            "If that is wrong, set the decimal mark."
+        )
     )
     return decimal
 

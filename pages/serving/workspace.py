@@ -12,7 +12,7 @@ from mardia_core.preparation.cautions import Remedy
 from mardia_core.recordings.examples import EXAMPLES, load_example
 from mardia_core.recordings.model import Recording
 from mardia_core.recordings.read import read_recording
-from pages.widgets.memory import release_soon
+from pages.serving.memory import release_soon
 
 Value = TypeVar("Value")
 
@@ -34,6 +34,16 @@ _EXAMPLES = {key: Source(key, f"Example: {example.title}") for key, example in E
 
 
 @dataclass
+class View:
+    """What the viewer shows. It changes no result."""
+
+    trace: str = "Prepared"
+    page: int = 0
+    span: tuple[float, float] | None = None
+    selected: tuple[float, float] | None = None
+
+
+@dataclass
 class Workspace:
     source: Source = field(default=next(iter(_EXAMPLES.values())))
     uploads: list[Source] = field(default_factory=list)
@@ -41,6 +51,8 @@ class Workspace:
     testing: Testing = field(default_factory=Testing)
     # While one window or event is analyzed, the others keep the stretch that they had.
     scanned: Preparation | None = None
+    view: View = field(default_factory=View)
+    upload_lost: bool = False
     _settings: dict[Source, Settings] = field(default_factory=dict)
     _applied: dict[Source, list[tuple[Remedy, Any]]] = field(default_factory=dict)
     _results: dict[str, tuple[Hashable, Any]] = field(default_factory=dict)
@@ -63,11 +75,31 @@ class Workspace:
         settings = replace(settings, **{section: replace(getattr(settings, section), **values)})
         if section == "reading":  # the channels and the time axis may no longer be the same
             fresh = replace(settings.preparation, channels=None, start=None, stop=None, exclude=())
-            settings = replace(settings, preparation=fresh)
+            testing = replace(settings.testing, background=None)
+            settings, self.view = replace(settings, preparation=fresh, testing=testing), View()
         if section != "testing":
             self.scanned = None
             settings = replace(settings, testing=replace(settings.testing, draws=None))
         self._settings[self.source], self.testing = settings, settings.testing
+
+    def set_rate(self, rate: float | None) -> None:
+        """The same samples stay chosen, and the same filters on, in their new units."""
+        before, old = self.settings, self._rate()
+        self.change("reading", sample_rate=rate)
+        rescaled = before.at_rate(old, self._rate())
+        self._settings[self.source] = replace(rescaled, reading=self.settings.reading)
+        self._applied.pop(self.source, None)
+
+    def _rate(self) -> float:
+        return (self._opens() and self.recording().channels[0].sample_rate) or 1.0
+
+    def test_stretch(self, start: float | None, stop: float | None) -> None:
+        self.change("preparation", start=start, stop=stop)
+        self.view.span = self.view.selected = None
+
+    def take_as_background(self, start: float, stop: float) -> None:
+        self.change("testing", background=(start, stop))
+        self.view.span = self.view.selected = None
 
     def apply(self, remedy: Remedy) -> None:
         before = self.settings.preparation
@@ -76,7 +108,7 @@ class Workspace:
         self._applied.setdefault(self.source, []).append((remedy, earlier))
 
     def look_closer(self, whole: Preparation, start: float, stop: float) -> None:
-        self.change("preparation", start=start, stop=stop)
+        self.test_stretch(start, stop)
         self.scanned = whole
 
     def apply_to_whole(self, remedy: Remedy) -> None:
@@ -84,6 +116,7 @@ class Workspace:
         if self.scanned:
             self.change("preparation", start=self.scanned.start, stop=self.scanned.stop)
         self.apply(remedy)
+        self.view.selected = None
 
     @property
     def last_remedy(self) -> Remedy | None:
@@ -99,13 +132,14 @@ class Workspace:
     def reset(self) -> None:
         self._applied.pop(self.source, None)
         self._settings.pop(self.source, None)
-        self.testing, self.scanned = Testing(), None
+        self.testing, self.scanned, self.view = Testing(), None, View()
 
     def open(self, key: str) -> None:
         sources = self.sources
         self.source, self.scanned = sources.get(key) or next(iter(sources.values())), None
         self._settings = {s: kept for s, kept in self._settings.items() if s.key in sources}
         self._applied = {s: kept for s, kept in self._applied.items() if s.key in sources}
+        self.view, self.upload_lost = View(), False
         self.drop_results()
 
     def drop_results(self) -> None:

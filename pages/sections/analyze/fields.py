@@ -7,7 +7,8 @@ from typing import Any
 import streamlit as st
 
 from mardia_core.arrays import Progress
-from pages.widgets.workspace import workspace
+from mardia_core.preparation.clock import Clock, Time
+from pages.serving.workspace import workspace
 
 
 def mirrored(key: str, value: Any, store: Callable[[Any], object]) -> dict[str, Any]:
@@ -30,7 +31,7 @@ def setting(
     )
 
 
-def pair_end(section: str, name: str, side: int, scale: float = 1.0) -> dict[str, Any]:
+def pair_end(section: str, name: str, side: int) -> dict[str, Any]:
     """The same for one end of a setting that is a pair, or None if both ends are open."""
 
     def ends() -> list[float | None]:
@@ -38,11 +39,17 @@ def pair_end(section: str, name: str, side: int, scale: float = 1.0) -> dict[str
 
     def store(shown: float | None) -> None:
         pair = ends()
-        pair[side] = shown * scale if shown else None
+        pair[side] = shown or None
         workspace().change(section, **{name: tuple(pair) if any(pair) else None})
 
-    end = ends()[side]
-    return mirrored(f"{section}_{name}_{side}", end and float(f"{end / scale:.10g}"), store)
+    return mirrored(f"{section}_{name}_{side}", ends()[side], store)
+
+
+def time_text(clock: Clock, time: Time | None, *, end: bool = False) -> str:
+    """For a field. What couldn't be read stays as it was typed."""
+    if time is None or isinstance(time, str):
+        return time or ""
+    return clock.text(time, end=end).replace(",", "")
 
 
 def choice(section: str, name: str, label: str, options: Mapping[str, Any], help: str) -> None:

@@ -1,5 +1,7 @@
 """The paper's tests, and the evidence behind the verdict."""
 
+from functools import partial
+
 import streamlit as st
 
 from mardia_core.analysis import wording
@@ -7,17 +9,22 @@ from mardia_core.analysis.study import Study
 from mardia_core.figures import studies
 from mardia_core.figures.scatter import MOST_POINTS
 from mardia_core.figures.signals import MOST_CURVES, autocorrelation_figure
+from pages.sections.analyze import computing
+from pages.serving.workspace import workspace
 from pages.widgets import display
 from pages.widgets.charts import chart
-from pages.widgets.workspace import workspace
+
+_MOST_DRAWS = 199_999
 
 
-def closed_forms(study: Study) -> None:
-    st.subheader("The paper's tests", anchor=False)
+def tests_and_evidence(study: Study) -> None:
+    _pictures(study)
     display.table(wording.closed_form_table(study))
+    display.notes(wording.explain_tests(study))
+    _evidence(computing.with_evidence(study))
 
 
-def pictures(study: Study) -> None:
+def _pictures(study: Study) -> None:
     null, pair, memory = st.columns(3)
     names = study.prepared.names
     with null:
@@ -42,12 +49,20 @@ def pictures(study: Study) -> None:
         st.caption(f"{some}The slower this falls to zero, the less each sample adds.")
 
 
-def evidence(study: Study) -> None:
+def _evidence(study: Study) -> None:
     if study.verdict is None or study.evidence is None:
         return
     st.subheader("The evidence for the verdict", anchor=False)
     display.table(wording.parts_table(study.verdict))
-    st.caption(wording.explain_parts(study.verdict))
+    st.caption(f"{study.verdict.detail} {wording.explain_parts(study.verdict)}")
+    if study.verdict.at_floor and study.verdict.max_draws < _MOST_DRAWS:
+        draws = min(10 * study.verdict.max_draws + 9, _MOST_DRAWS)
+        st.button(
+            "Draw more",
+            on_click=partial(workspace().change, "testing", draws=draws),
+            help="No surrogate was as extreme, so the p-value is a bound. This draws up to "
+            f"{draws:,} surrogates, and takes ten times as long.",
+        )
     view = studies.leading_view(study)
     if len(study.evidence) > 1:
         view = st.segmented_control(

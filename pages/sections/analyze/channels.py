@@ -9,10 +9,10 @@ from mardia_core.analysis.study import Study
 from mardia_core.errors import InputError
 from mardia_core.figures.locating import channel_map_figure, most_telling_cell, ranking_figure
 from mardia_core.figures.studies import pair_figure, single_figure
+from pages.sections.analyze import computing
+from pages.serving.workspace import workspace
 from pages.widgets import display
-from pages.widgets.analyze import computing
 from pages.widgets.charts import chart, clicked, selectable_chart
-from pages.widgets.workspace import workspace
 
 _QUICK_MAP = 2e7  # samples in all pairs together
 
@@ -36,8 +36,10 @@ def _pairs(study: Study) -> None:
     if computing.with_what_is_known(study).pairs is None:
         slow = len(names) * study.prepared.values.size > _QUICK_MAP or len(names) > 16
         tests = f"{len(names) * (len(names) + 1) // 2:,} tests" + ", which may take minutes" * slow
-        if not st.button(f"Test every pair too ({tests})"):
+        offer = st.empty()
+        if not offer.button(f"Test every pair too ({tests})"):
             return
+        offer.empty()
     try:
         pairs = computing.pairs(study)
     except InputError as problem:

@@ -1,34 +1,19 @@
 """Choose a recording, and overrule how it is read."""
 
-import re
+from typing import Any
 
 import streamlit as st
 
+from mardia_core.analysis.study import Study
 from mardia_core.recordings.detect import FORMAT_NAMES
-from mardia_core.recordings.examples import EXAMPLES
 from mardia_core.recordings.model import Recording
+from pages.sections.analyze.fields import choice, mirrored, setting
+from pages.serving.workspace import workspace
 from pages.widgets import display
-from pages.widgets.analyze.fields import choice, mirrored, setting
-from pages.widgets.workspace import workspace
 
 _PART = "Sheet, table or array"
 _AUTOMATIC = {"Automatic": None}
 _SEPARATORS = {"Comma": ",", "Semicolon": ";", "Tab": "\t", "Spaces": " ", "Bar": "|"}
-
-
-def follow_link() -> None:
-    """Open the example and stretch that a link names. Uploads never go in the URL."""
-    asked = st.query_params.to_dict()
-    if asked.get("example") in EXAMPLES and asked != st.session_state.get("link_followed"):
-        workspace().open(asked["example"])
-        workspace().reset()
-        times = {
-            k: float(v)
-            for k, v in asked.items()
-            if k in ("start", "stop") and re.fullmatch(r"\d{1,12}(\.\d+)?", v)
-        }
-        workspace().change("preparation", **times)
-    st.session_state.link_followed = asked
 
 
 def source_controls() -> None:
@@ -50,7 +35,8 @@ def source_controls() -> None:
         list(labels),
         format_func=labels.__getitem__,
         help="Your uploads, a sample sent from a simulation, or a built-in example.",
-        **mirrored("source", space.source.key, space.open),
+        placeholder="None",
+        **mirrored("source", None if space.upload_lost else space.source.key, space.open),
     )
 
 
@@ -66,17 +52,7 @@ def reading_controls(recording: Recording | None) -> None:
         )
     with st.expander("Reading", expanded=recording is None, key=f"reading_{recording is None}"):
         help = "Samples a second. Leave it empty to take it from the file."
-        st.number_input(
-            "Sample rate (Hz)",
-            1e-12,
-            1e15,
-            None,
-            1.0,
-            "%g",
-            placeholder="Automatic",
-            help=help,
-            **setting("reading", "sample_rate"),
-        )
+        _rate_input("reading_sample_rate", placeholder="Automatic", help=help)
         _missing_values(reading.missing)
         help = "No reordering by time, and no gaps opened for missing rows."
         st.checkbox("Keep the rows as they stand", help=help, **setting("reading", "keep_rows"))
@@ -102,6 +78,17 @@ def reading_controls(recording: Recording | None) -> None:
                     lambda name: workspace().change("reading", part=name or None),
                 ),
             )
+
+
+def ask_for_the_rate(study: Study, place: str) -> None:
+    if study.prepared.sample_rate is None:
+        hint = "No rate in the file: give it in Hz"
+        _rate_input(f"rate_{place}", placeholder=hint, label_visibility="collapsed", width=300)
+
+
+def _rate_input(key: str, **options: Any) -> None:
+    field = mirrored(key, workspace().settings.reading.sample_rate, workspace().set_rate)
+    st.number_input("Sample rate (Hz)", 1e-12, 1e15, None, 1.0, "%g", **options, **field)
 
 
 def _column_controls(columns: tuple[str, ...]) -> None:

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from mardia_core.analysis.exports import csv_text
 from mardia_core.analysis.wording import Table
@@ -18,6 +17,7 @@ from mardia_core.text import level
 from pages.widgets import display
 from pages.widgets.charts import chart
 from pages.widgets.controls import Slider
+from pages.widgets.display import Place
 from pages.widgets.live import live
 from pages.widgets.simulation import sample_buttons
 
@@ -59,7 +59,7 @@ usual constructions are shown, and neither was tuned toward the printed numbers.
 
 
 def table_one(seed: int) -> None:
-    def show(tallies: Sequence[Tally]) -> DeltaGenerator:
+    def show(tallies: Sequence[Tally]) -> Place:
         display.table(_comparison(tallies[0]))
         return st.container()
 
@@ -81,7 +81,7 @@ def table_one(seed: int) -> None:
 
 
 def detection_figure(seed: int) -> None:
-    def show(tallies: Sequence[Tally]) -> DeltaGenerator:
+    def show(tallies: Sequence[Tally]) -> Place:
         rates = tallies[0].rates
         halfway = [
             f"{label} at **{snr:.1f} dB**"
@@ -152,7 +152,7 @@ def misprint(seed: int) -> None:
         pair = paper.UnequalPair(FIRST.draw(), SECOND.draw())
     corrected, printed = pair.predicted_means()
 
-    def show(tallies: Sequence[Tally]) -> DeltaGenerator:
+    def show(tallies: Sequence[Tally]) -> Place:
         _, means, margins = paper.running_mean(tallies[0].of("joint_iid").statistic)
         st.container(key="sentence").markdown(
             f"Over Gaussian records of 1,000 samples, B̂₂ averages **{means[-1]:.4f} ± "

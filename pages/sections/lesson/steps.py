@@ -6,7 +6,6 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from mardia_core.analysis.settings import Preparation, Settings
 from mardia_core.analysis.study import Study, start_study, with_verdict
@@ -27,6 +26,7 @@ from mardia_core.text import count, p_equals, percent
 from pages.widgets import sentences
 from pages.widgets.charts import chart
 from pages.widgets.controls import Choice, SeedInput, Slider
+from pages.widgets.display import Place
 from pages.widgets.frame import TITLES, script_of
 from pages.widgets.simulation import sample_buttons
 
@@ -76,10 +76,10 @@ CONTROLS = (LAW, COLOR, THETA, SNR, ONSET)
 
 
 class Places(NamedTuple):
-    inputs: DeltaGenerator
-    sentence: DeltaGenerator
-    picture: DeltaGenerator
-    link: DeltaGenerator
+    inputs: Place
+    sentence: Place
+    picture: Place
+    link: Place
 
 
 @dataclass(frozen=True)

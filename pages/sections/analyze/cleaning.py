@@ -6,8 +6,9 @@ from typing import Any
 
 import streamlit as st
 
-from mardia_core.preparation.clock import Clock, frequency_unit
-from pages.widgets.analyze.fields import pair_end, setting
+from mardia_core.preparation.clock import Clock, Time
+from mardia_core.preparation.frequencies import frequency_unit
+from pages.sections.analyze.fields import pair_end, setting, time_text
 
 _NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?"
 
@@ -28,9 +29,10 @@ def cleaning_controls(clock: Clock) -> None:
             **setting("preparation", "notch", _notch_text, _typed_notch),
         )
         st.text_input(
-            f"Leave out ({clock.unit})",
-            placeholder="12 to 14.5, 80 to 81",
-            help="Stretches to leave out. The other samples keep their place in time.",
+            "Leave out" + f" ({clock.suffix.strip()})" * bool(clock.suffix),
+            placeholder="From to until, …" if clock.shown_dates else "12 to 14.5, 80 to 81",
+            help="Stretches to leave out, typed or selected on the signal. The other samples "
+            "keep their place in time.",
             **setting("preparation", "exclude", _spans_text(clock), _typed_spans(clock)),
         )
         help = "Spikes too large for the other samples to explain. The result is then a retest."
@@ -48,9 +50,9 @@ def _notch_text(notch: tuple[float | str, ...]) -> str:
 
 
 def _typed_spans(clock: Clock) -> Callable[[str], tuple[Any, ...]]:
-    def span(text: str) -> tuple[float, float] | str:
-        match = re.fullmatch(rf"({_NUMBER})\s*(?:to|[-–])\s*({_NUMBER})", text)
-        return (float(match[1]) * clock.scale, float(match[2]) * clock.scale) if match else text
+    def span(text: str) -> tuple[Time | None, Time | None] | str:
+        ends = re.split(r"\s*(?:to|–)\s*" + r"|\s*-\s*" * (not clock.shown_dates), text)
+        return (clock.typed(ends[0]), clock.typed(ends[1], end=True)) if len(ends) == 2 else text
 
     return lambda text: tuple(span(part.strip()) for part in re.split("[,;]", text) if part.strip())
 
@@ -59,6 +61,6 @@ def _spans_text(clock: Clock) -> Callable[[tuple[Any, ...]], str]:
     def text(span: tuple[float, float] | str) -> str:
         if isinstance(span, str):
             return span
-        return " to ".join(f"{end / clock.scale:.10g}" for end in span)
+        return f"{time_text(clock, span[0])} to {time_text(clock, span[1], end=True)}"
 
     return lambda spans: ", ".join(map(text, spans))

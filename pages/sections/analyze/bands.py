@@ -1,4 +1,4 @@
-"""In which band: the kurtogram, which filters to the band that is clicked."""
+"""In which band: the spectrum, and the kurtogram, which filters to the band that is clicked."""
 
 from functools import partial
 
@@ -8,16 +8,29 @@ from mardia_core.analysis import locating_words
 from mardia_core.analysis.study import Study
 from mardia_core.errors import InputError
 from mardia_core.figures import bands as figures
+from mardia_core.figures.spectra import spectrum_figure
 from mardia_core.preparation.cautions import Remedy
+from pages.sections.analyze import computing, reading
+from pages.serving.workspace import workspace
 from pages.widgets import display
-from pages.widgets.analyze import computing
 from pages.widgets.charts import chart, clicked, selectable_chart
-from pages.widgets.workspace import workspace
 
 _UNASKED = 400_000  # values up to which the bands are scanned whenever the verdict passes
 
 
-def bands(study: Study) -> None:
+def spectrum_and_bands(study: Study) -> None:
+    names = study.prepared.names
+    with st.container(horizontal=True, vertical_alignment="center"):
+        name = names[0]
+        if len(names) > 1:
+            name = st.selectbox("Channel", names, width=300, label_visibility="collapsed")
+        reading.ask_for_the_rate(study, "spectrum")
+    chart(spectrum_figure(study, names.index(name), 330), "spectrum", "Power against frequency")
+    st.caption(
+        "Welch's spectrum. A narrow peak is a tone, such as hum. To keep a band or notch a tone, "
+        "open Filter and clean, beside the upload."
+    )
+    st.subheader("In which band it bursts", anchor=False)
     try:
         scan = computing.bands(study)
     except InputError as problem:
@@ -56,7 +69,7 @@ def despite_the_verdict(study: Study) -> None:
     except InputError:  # too short for bands, which their own tab says
         return
     if scan.best is not None:
-        st.info(f"{locating_words.bands_sentence(scan, study.verdict)} See Bands.")
+        st.info(f"{locating_words.bands_sentence(scan, study.verdict)} See Spectrum and bands.")
 
 
 def _filter(remedies: list[Remedy]) -> None:

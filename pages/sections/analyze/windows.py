@@ -13,11 +13,11 @@ from mardia_core.figures.locating import scan_figure
 from mardia_core.figures.signals import shaded
 from mardia_core.figures.theme import DATA
 from mardia_core.preparation.prepare import clock_of
+from pages.sections.analyze import computing
+from pages.sections.analyze.fields import setting
+from pages.serving.workspace import workspace
 from pages.widgets import display
-from pages.widgets.analyze import computing
-from pages.widgets.analyze.preparing import time_input
 from pages.widgets.charts import clicked, selectable_chart
-from pages.widgets.workspace import workspace
 
 
 def windows(study: Study) -> None:
@@ -25,7 +25,16 @@ def windows(study: Study) -> None:
     control, summary = st.columns([1, 4], vertical_alignment="bottom")
     with control:
         help = "Shorter windows place an event better; longer ones see subtler departures."
-        time_input("testing", "window", "Window", clock, "Automatic", help)
+        field = setting(
+            "testing",
+            "window",
+            lambda length: length and float(f"{length / clock.scale:.10g}"),
+            lambda amount: amount * clock.scale if amount else None,
+        )
+        label = f"Window ({clock.unit})"
+        st.number_input(
+            label, 0.0, 1e12, None, 1.0, "%g", placeholder="Automatic", help=help, **field
+        )
     try:
         scan = computing.scan(study.recording)
     except InputError as problem:

@@ -12,18 +12,20 @@ from mardia_core.analysis import study as studies
 from mardia_core.analysis.events import Located, locate_events
 from mardia_core.analysis.settings import Settings
 from mardia_core.analysis.study import Scan, Study
-from mardia_core.arrays import Progress
+from mardia_core.arrays import Floats, Progress
+from mardia_core.errors import InputError
 from mardia_core.locating.bands import BandScan
 from mardia_core.locating.channels import RankedChannel
 from mardia_core.recordings.model import Recording
 from mardia_core.stats.pairs import ChannelMap
-from pages.widgets.analyze.fields import progress_bar
-from pages.widgets.workspace import Value, workspace
+from pages.sections.analyze.fields import progress_bar
+from pages.serving.workspace import Value, workspace
 
 # Results on the built-in examples are the same for everyone. Uploads never go in here.
 _example_studies: OrderedDict[Hashable, Study] = OrderedDict()
 _example_lock = threading.Lock()
 _KEPT_STUDIES = 16
+_QUICK_EVENTS = 300_000  # values
 
 
 def closed_forms(recording: Recording) -> Study:
@@ -43,10 +45,16 @@ def with_evidence(study: Study) -> Study:
     return _extended(study, "evidence", studies.with_evidence, "Gathering the evidence")
 
 
-def has_evidence(study: Study) -> bool:
+def has_verdict(study: Study) -> bool:
     key, space = _for_verdict(study.settings), workspace()
-    shared = (space.source.example, "evidence", key) in _example_studies
-    return shared or space.known("evidence", key) is not None
+    shared = (space.source.example, "verdict", key) in _example_studies
+    return shared or space.known("verdict", key) is not None
+
+
+def innovations(study: Study) -> Floats:
+    return workspace().remember(
+        "innovations", _alpha_key(), lambda: studies.innovations_by_channel(study)
+    )
 
 
 def scan(recording: Recording) -> Scan:
@@ -63,6 +71,16 @@ def events(recording: Recording) -> Located:
             return locate_events(recording, _scan_settings())
 
     return workspace().remember("events", _events_key(), compute)
+
+
+def events_if_quick(study: Study) -> Located | None:
+    """For the viewer's marks. Their own tab says why there are none."""
+    if study.prepared.values.size > _QUICK_EVENTS and not study.settings.testing.background:
+        return with_what_is_known(study).events
+    try:
+        return events(study.recording)
+    except InputError:
+        return None
 
 
 def bands(study: Study) -> BandScan:

@@ -1,0 +1,156 @@
+"""The dates and clock times of a recording that says when it starts."""
+
+import math
+import re
+from dataclasses import dataclass, field
+from datetime import UTC, datetime, timedelta
+from functools import cached_property
+
+import numpy as np
+
+from mardia_core.arrays import Floats
+
+DAY = 86400.0
+_MONTH, _YEAR = 30.44 * DAY, 365.25 * DAY
+_DATE = r"(\d{4})(?:-(\d\d?)(?:-(\d\d?))?)?"
+_TIME = r"(\d\d?):(\d\d)(?::(\d\d(?:\.\d+)?))?"
+_TYPED = re.compile(rf"(?:{_DATE}(?!\d))?[ T]*(?:{_TIME})? *(?:UTC|Z|\+00:00)?", re.IGNORECASE)
+_TICK_SECONDS = (
+    *(m * 10.0**k for k in range(-6, 0) for m in (1, 2, 5)),
+    *(m * unit for unit in (1, 60) for m in (1, 2, 5, 10, 15, 30)),
+    *(3600 * hours for hours in (1, 2, 3, 6, 12, 24, 48, 168, 336)),
+)
+_TICK_MONTHS = (1, 2, 3, 6, *(12 * m * 10**k for k in range(4) for m in (1, 2, 5)))
+
+
+@dataclass(frozen=True, eq=False)
+class Dates:
+    """Turns positions into dates. `origin` is in UTC if `utc`, and else on the file's own clock.
+
+    `row_seconds` gives each row its own time, where they don't follow from the `step`.
+    """
+
+    origin: datetime
+    utc: bool
+    step: float
+    span: float
+    row_seconds: Floats | None = field(repr=False)
+
+    @classmethod
+    def of(cls, start: datetime, step: float, rows: int, seconds: Floats | None) -> "Dates | None":
+        """None if the recording would leave the years that a date can have."""
+        own = seconds if seconds is not None and seconds.size == rows else None
+        span = rows * step if own is None else float(own[-1]) + step
+        if not 2 < start.year < 9997 - span / _YEAR:
+            return None
+        origin = start.astimezone(UTC).replace(tzinfo=None) if start.tzinfo else start
+        return cls(origin, start.tzinfo is not None, step, span, own)
+
+    @property
+    def zone(self) -> str:
+        return " UTC" * (self.utc and not self._by_day)
+
+    @property
+    def day(self) -> str:
+        """The date, if the whole recording lies within one."""
+        within = self.times_alone and self.at(self.span).date() == self.origin.date()
+        return f"{self.origin:%Y-%m-%d}" * within
+
+    @property
+    def times_alone(self) -> bool:
+        """Whether a time of day is enough to name a moment."""
+        return self.span < 0.75 * DAY
+
+    def at(self, position: float) -> datetime:
+        return self.origin + timedelta(seconds=float(self._seconds_at(np.array(position))))
+
+    def iso(self, position: float) -> str:
+        return self.at(position).isoformat() + "Z" * self.utc
+
+    def text(self, position: float, *, end: bool = False, roughly: float = 0) -> str:
+        """Cut, and not rounded, so that typing it back gives the same sample.
+
+        As an `end`, a date is that of the last row inside.
+        """
+        return self.texts(np.array([position - self.step * (end and self._by_day)]), roughly)[0]
+
+    def texts(self, positions: Floats, roughly: float = 0) -> list[str]:
+        offsets = np.round(1e6 * self._seconds_at(positions)).astype("timedelta64[us]")
+        kept = slice(11 * self.times_alone, _digits(max(self.step, min(roughly, 1))))
+        whole = np.datetime_as_string(np.datetime64(self.origin, "us") + offsets).tolist()
+        return [text[kept].replace("T", " ") for text in whole]
+
+    def position(self, text: str, *, end: bool = False) -> float | None:
+        """None if it is no date or time. As an `end`, a date alone means all of it."""
+        match = _TYPED.fullmatch(text.strip())
+        if not match or not (match[1] or (match[4] and self.times_alone)):
+            return None
+        year, month, day, hour, minute, second = (float(part or 0) for part in match.groups())
+        if hour > 24 or minute >= 60 or second >= 61:
+            return None
+        try:
+            midnight = datetime(int(year), int(month or 1), int(day or 1)) if year else self.origin
+            midnight = midnight.replace(hour=0, minute=0, second=0, microsecond=0)
+            if end and not match[4]:
+                months = midnight.year * 12 + midnight.month - 1 + (1 if month else 12)
+                midnight = midnight + timedelta(1) if day else _month(months)
+        except (ValueError, OverflowError):
+            return None
+        seconds = (midnight - self.origin).total_seconds() + hour * 3600 + minute * 60 + second
+        if not year and seconds < (self.span - DAY) / 2:  # past midnight
+            seconds += DAY
+        return self._position_of(seconds)
+
+    def ticks(self, start: float, stop: float, most: int) -> tuple[list[float], list[str]]:
+        """Round dates between two positions. A time has its date beneath it, when that changes."""
+        first, last = self.at(start), self.at(stop)
+        least = max((last - first).total_seconds() / most, 0.9 * self.step)
+        if size := next((size for size in _TICK_SECONDS if size >= least), 0):
+            midnight = datetime(first.year, first.month, first.day)
+            low, high = ((when - midnight).total_seconds() / size for when in (first, last))
+            counts = range(math.ceil(low), math.floor(high) + 1)
+            marks = [midnight + timedelta(seconds=count * size) for count in counts]
+        else:
+            stride = next(months for months in _TICK_MONTHS if months * _MONTH >= least)
+            months = range(first.year * 12, last.year * 12 + last.month)
+            marks = [m for k in months if k % stride == 0 and first <= (m := _month(k))]
+            size = stride * _MONTH
+        labels, day = [], self.day
+        for mark in marks:
+            date, _, time = mark.isoformat(" ", "microseconds")[: _digits(size)].partition(" ")
+            labels.append(time + f"<br>{date}" * (date != day) if time else date)
+            day = date
+        return [self._position_of((mark - self.origin).total_seconds()) for mark in marks], labels
+
+    @property
+    def _by_day(self) -> bool:
+        return self.step >= 0.99 * DAY
+
+    def _seconds_at(self, positions: Floats) -> Floats:
+        rows = np.round(positions / self.step, 6)
+        return np.asarray(np.interp(rows, *self._knots))
+
+    def _position_of(self, seconds: float) -> float:
+        rows, known = self._knots
+        return float(np.interp(seconds, known, rows) * self.step)
+
+    @cached_property
+    def _knots(self) -> tuple[Floats, Floats]:
+        """Rows, and their seconds from the origin."""
+        if (known := self.row_seconds) is not None:
+            return np.arange(known.size + 1.0), np.append(known, self.span)
+        rows = round(self.span / self.step)
+        # The step came from a rounded rate, and an hour must not fall short by a nanosecond.
+        return np.array([0.0, rows]), np.array([0, rows * float(f"{self.step:.11g}")])
+
+
+def _month(count: int) -> datetime:
+    return datetime(count // 12, count % 12 + 1, 1)
+
+
+def _digits(step: float) -> int:
+    """The length of ISO text that tells one `step` from the next."""
+    for least, length in ((_YEAR, 4), (0.9 * _MONTH, 7), (DAY, 10), (60, 16), (1, 19)):
+        if step >= 0.99 * least:
+            return length
+    return 20 + math.ceil(-math.log10(step) - 1e-6)

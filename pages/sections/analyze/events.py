@@ -1,0 +1,116 @@
+"""When: the events that stand out of the background."""
+
+from functools import partial
+from pathlib import Path
+
+import streamlit as st
+
+from mardia_core.analysis import exports, locating_words
+from mardia_core.analysis.events import Event, Located
+from mardia_core.analysis.study import Study
+from mardia_core.errors import InputError
+from mardia_core.figures.events import events_figure
+from mardia_core.preparation.cautions import Remedy
+from mardia_core.preparation.prepare import clock_of
+from pages.sections.analyze import computing, reading, viewer, windows
+from pages.serving.workspace import workspace
+from pages.widgets import display
+
+
+def where(study: Study) -> None:
+    bar = viewer.toolbar()
+    view = bar.segmented_control(
+        "View", ["Events", "Windows"], default="Events", required=True, key="where",
+        label_visibility="collapsed",
+    )  # fmt: skip
+    if view == "Windows":
+        windows.windows(study)
+        return
+    picture, words = st.container(), st.container(gap="xsmall")
+    try:
+        located = computing.events(study.recording)
+    except InputError as problem:
+        with picture:
+            display.error(problem)
+    else:
+        with words:
+            chosen = _listed(located, Path(study.recording.sources[0].name).stem)
+            display.notes(n for n in located.prepared.notes if n not in study.prepared.notes)
+        with picture:
+            extent = located.prepared.start, located.prepared.stop
+            viewer.show(study, extent, partial(events_figure, study, located, chosen), bar)
+    if study.settings.testing.background:
+        unaided = partial(workspace().change, "testing", background=None)
+        st.button("Find the background unaided", on_click=unaided)
+    else:
+        st.caption(
+            "The background is the quietest parts. To use another, drag across it and press "
+            "Background; give it a thousand samples or more."
+        )
+    with bar:
+        reading.ask_for_the_rate(study, "events")
+
+
+def _listed(located: Located, stem: str) -> Event | None:
+    """The sentence, the list and the buttons. Returns the event that is chosen."""
+    st.markdown(display.as_typed(locating_words.events_sentence(located)))
+    found, clock, space = located.events, clock_of(located.prepared), workspace()
+    if not found:
+        return None
+    number, unit = st.column_config.NumberColumn, clock.suffix.strip()
+    onset, length = f"Onset ({unit})" if unit else "Onset", f"Length ({clock.unit})"
+    rows = [
+        {
+            "Event": e.number,
+            onset: clock.text(e.start) if clock.shown_dates else e.start / clock.scale,
+            length: (e.stop - e.start) / clock.scale,
+            "Strength": e.strength,
+            "Size": e.size,
+            "Clearest in": e.channel,
+        }
+        for e in found
+    ]
+    columns = {
+        length: number(format="%.4g" if clock.rate else "%d"),
+        "Strength": number(format="%.0f", help="Like a z score: it grows with size and length."),
+        "Size": number(format="%.1f×", help="Its whitened amplitude, over the background's."),
+    }
+    picked = st.dataframe(
+        rows,
+        height="content" if len(rows) <= 6 else 250,
+        hide_index=True,
+        column_config=columns,
+        on_select="rerun",
+        selection_mode="single-row",
+    )["selection"]["rows"]
+    chosen = found[picked[0]] if picked and picked[0] < len(found) else located.strongest
+    if chosen:
+        name, (start, stop) = f"event {chosen.number}", chosen[1:3]
+        margin = max(40 * located.prepared.step, (stop - start) / 3)
+        around = max(start - margin, 0), min(stop + margin, located.prepared.stop)
+        remedy = Remedy(f"Leave out {name}", "exclude", ((start, stop),))
+        with st.container(horizontal=True, gap="xsmall"):
+            st.button(f"Zoom to {name}", on_click=partial(setattr, space.view, "span", around))
+            analyze = partial(space.look_closer, located.preparation, start, stop)
+            st.button(f"Test {name}", on_click=analyze, help="Its verdict appears at the top.")
+            st.button(remedy.label, on_click=partial(space.apply_to_whole, remedy))
+            st.space("stretch")
+            downloads(located, stem)
+    return chosen
+
+
+def downloads(located: Located, stem: str) -> None:
+    for name, form in exports.EVENT_FORMATS.items():
+        try:
+            content, problem = form.write(located), None
+        except InputError as error:
+            content, problem = "", str(error)
+        st.download_button(
+            form.label,
+            content.encode("utf-8-sig" if name == "csv" else "utf-8"),
+            f"{stem}-{form.ending}",
+            on_click="ignore",
+            disabled=bool(problem),
+            help=problem,
+            icon=":material/download:",
+        )

@@ -1,0 +1,131 @@
+"""Choose the channels and the stretch, prepare them, and set the tests."""
+
+from functools import partial
+
+import streamlit as st
+
+from mardia_core.analysis.study import Study
+from mardia_core.limits import MAX_JOINT_CHANNELS
+from mardia_core.preparation.clock import Clock
+from mardia_core.preparation.kinds import groups_of
+from mardia_core.preparation.prepare import clock_of
+from mardia_core.preparation.selection import main_channels, varies
+from mardia_core.recordings.model import Recording
+from pages.sections.analyze.cleaning import cleaning_controls
+from pages.sections.analyze.fields import choice, mirrored, setting, time_text
+from pages.serving.workspace import workspace
+from pages.widgets.display import as_typed
+
+_MOST_PILLS = 130
+_TRANSFORMS = {
+    "None": "none",
+    "Remove the trend": "detrend",
+    "Differences": "difference",
+    "Log-returns": "log-returns",
+}
+
+
+def selection_controls(recording: Recording, study: Study | None) -> None:
+    """Without a study, the settings that made it fail stay on show to be corrected."""
+    _channels(recording, list(study.prepared.names) if study else [])
+    clock = clock_of(study.prepared) if study else Clock.of(recording, recording.channels[0])
+    _stretch(clock)
+    help = "Differences or log-returns suit a level that wanders, such as a price."
+    choice("preparation", "transform", "Transform", _TRANSFORMS, help)
+    cleaning_controls(clock)
+    with st.expander("Gaps and decimation"):
+        help = "Fill gaps of up to this many samples with straight lines."
+        st.number_input(
+            "Interpolate gaps of up to", 0, 1000, help=help, **setting("preparation", "interpolate")
+        )
+        help = "Keep one sample in this many, after an anti-alias filter."
+        st.number_input("Decimate by", 1, 1000, help=help, **setting("preparation", "decimate"))
+
+
+def _channels(recording: Recording, tested: list[str]) -> None:
+    names = [channel.name for channel in recording.channels]
+    if len(names) == 1:
+        return
+    alive, groups = workspace().remember(
+        "kinds", workspace().settings.reading, lambda: _kinds(recording)
+    )
+    offered: dict[str, tuple[str, ...] | None] = {"All": None}
+    offered |= {f"{len(group)} × {kind}": group for kind, group in groups.items()}
+    offered |= {name + " " * (name in offered): (name,) for name in alive[:_MOST_PILLS]}
+    chosen = workspace().settings.preparation.channels
+    current = next((label for label, group in offered.items() if group == chosen), None)
+    long = sum(len(label) + 5 for label in offered) > 150
+    with st.container(height=158 if long else "content", border=False):
+        st.pills(
+            "Channels to test",
+            list(offered),
+            format_func=as_typed,
+            help=f"All means those that can be tested together, up to {MAX_JOINT_CHANNELS}.",
+            **mirrored("channel_group", current, lambda label: _choose(offered.get(label))),
+        )
+    with st.expander("Pick several channels"):
+        st.multiselect(
+            "Channels",
+            names,
+            placeholder="Choose channels",
+            label_visibility="collapsed",
+            **setting(
+                "preparation",
+                "channels",
+                lambda some: tested if some is None else list(some),
+                tuple,
+            ),
+        )
+
+
+def _kinds(recording: Recording) -> tuple[list[str], dict[str, tuple[str, ...]]]:
+    """The channels that vary, and the groups among those that were sampled together."""
+    alive = [channel.name for channel in recording.channels if varies(channel.values)]
+    return alive, groups_of([c for c in main_channels(recording, []) if c.name in alive])
+
+
+def _choose(channels: tuple[str, ...] | None) -> None:
+    workspace().change("preparation", channels=channels)
+
+
+def _stretch(clock: Clock) -> None:
+    unit = f" ({clock.suffix.strip()})" * bool(clock.suffix)
+    help = f"Such as {clock.text(0)}, or 90 s from the start. Or drag across the signal."
+    # Dates need the whole width.
+    places = st.columns(2, gap="xsmall") if len(clock.text(0)) < 12 else [st.container()] * 2
+    for place, name, label in zip(places, ("start", "stop"), ("From", "To"), strict=True):
+        end = name == "stop"
+        field = setting(
+            "preparation", name, partial(time_text, clock, end=end), partial(clock.typed, end=end)
+        )
+        place.text_input(
+            label + unit, placeholder="end" if end else "start", help=None if end else help, **field
+        )
+
+
+def testing_controls() -> None:
+    with st.expander("Tests"):
+        levels = {"5%": 0.05, "10%": 0.1, "1%": 0.01, "0.1%": 0.001}
+        choice("testing", "alpha", "Level α", levels, "A p-value up to this rejects.")
+        help = "The share of flagged windows or pairs that may be false alarms."
+        choice("testing", "fdr", "False-discovery rate", levels, help)
+        help = "Fixes the surrogates, so that the same file gives the same answer."
+        st.number_input("Seed", 0, 999_999, help=help, **setting("testing", "seed"))
+        help = "The colored closed form sums the correlations up to this lag."
+        st.number_input(
+            "Last lag",
+            0,
+            10**8,
+            None,
+            placeholder="All",
+            help=help,
+            **setting("testing", "max_lag"),
+        )
+        help = "A lone channel is also tested in groups of this many successive samples."
+        st.number_input("Embedding dimension", 2, 16, help=help, **setting("testing", "embed_dim"))
+        help = "Samples from one group to the next."
+        st.number_input("Embedding stride", 1, 64, help=help, **setting("testing", "embed_stride"))
+
+
+def reset_button() -> None:
+    st.button("Reset", on_click=workspace().reset, help="Put every setting back. The upload stays.")

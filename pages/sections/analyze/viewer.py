@@ -1,0 +1,175 @@
+"""The one viewer. Zooming only looks; a stretch is acted on by its buttons."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+
+import streamlit as st
+
+from mardia_core.analysis.study import Study
+from mardia_core.errors import InputError
+from mardia_core.figures.signals import MOST_LANES, Lane, Span, prepared_lanes
+from mardia_core.figures.theme import Figure, as_typed
+from mardia_core.figures.viewer import recorded_lanes, viewer_figure
+from mardia_core.preparation.cautions import Remedy
+from mardia_core.preparation.clock import Clock
+from mardia_core.preparation.prepare import clock_of
+from pages.sections.analyze import computing, reading
+from pages.sections.analyze.fields import mirrored
+from pages.serving.workspace import workspace
+from pages.widgets import display
+from pages.widgets.charts import Gesture, chart
+from pages.widgets.display import Place
+
+_TRACES = ("Recording", "Prepared", "Innovations")
+_FEWEST = 8  # samples in view
+_DESCRIPTION = "The signal against time"
+_MOVES = (
+    ("zoom_in", "Zoom in", 0.375, -0.375),
+    ("zoom_out", "Zoom out", -1.5, 1.5),
+    ("chevron_left", "Earlier", -0.7, -0.7),
+    ("chevron_right", "Later", 0.7, 0.7),
+)
+
+
+def while_waiting(study: Study) -> None:
+    shown, span = prepared_lanes(study.prepared), (study.prepared.start, study.prepared.stop)
+    chart(viewer_figure(study, shown[:MOST_LANES], span), "signal_so_far", _DESCRIPTION)
+
+
+def signal(study: Study) -> None:
+    view, bar = workspace().view, toolbar()
+    with bar:
+        st.segmented_control(
+            "Trace",
+            _TRACES,
+            required=True,
+            label_visibility="collapsed",
+            **mirrored("trace", view.trace, partial(setattr, view, "trace")),
+        )
+    try:
+        shown = _lanes(study, view.trace)
+    except InputError as problem:
+        display.error(problem)
+        return
+    pages = -(-len(shown) // MOST_LANES)
+    first = min(view.page, pages - 1) * MOST_LANES
+    figure_of = partial(viewer_figure, study, shown[first : first + MOST_LANES])
+    located = computing.events_if_quick(study)
+    with bar:
+        if pages > 1:
+            _pager(len(shown), first)
+    extent = shown[0].start, shown[0].stop
+    show(study, extent, lambda span, selected: figure_of(span, located, selected), bar)
+    if study.diagnosis and any(cause.frequency for cause in study.diagnosis.causes):
+        with bar:
+            reading.ask_for_the_rate(study, "cause")
+    st.caption(
+        "Innovations are what the past can't predict, in standard deviations. "
+        * (view.trace == "Innovations")
+        + "Drag on the signal to select, or on the strip above it to zoom. Ctrl + wheel zooms, and "
+        "Shift + wheel pans. On a phone, zoom in on a stretch to act on it."
+    )
+
+
+def show(
+    study: Study,
+    extent: Span,
+    figure_of: Callable[[Span, Span | None], Figure],
+    bar: Place,
+) -> None:
+    """`extent` is in view until the visitor zooms."""
+    view, clock = workspace().view, clock_of(study.prepared)
+    zoom = partial(_zoom, clock, recorded_lanes(study)[0].stop)
+    start, stop = span = view.span or extent
+    with bar:
+        for icon, name, left, right in _MOVES:
+            # Zooming in goes to the selection first.
+            moved = start + left * (stop - start), stop + right * (stop - start)
+            inward = name == "Zoom in" and view.selected and view.selected != span
+            move = partial(zoom, view.selected if inward else moved)
+            st.button(
+                f":material/{icon}:", icon, name, move, disabled=not (view.span or left > 0 > right)
+            )
+        if view.span:
+            st.button("All", on_click=partial(zoom, None), help="Zoom all the way out.")
+        if stretch := view.selected or view.span:
+            _actions(clock, stretch)
+    chart(
+        figure_of(span, view.selected),
+        "signal",
+        _DESCRIPTION,
+        on_gesture=partial(_follow, clock, zoom),
+    )
+
+
+def toolbar() -> Place:
+    return st.container(horizontal=True, vertical_alignment="center", gap="xxsmall", key="toolbar")
+
+
+def _lanes(study: Study, trace: str) -> Sequence[Lane]:
+    if trace == "Recording":
+        return recorded_lanes(study)
+    shown = prepared_lanes(study.prepared)
+    if trace == "Prepared":
+        return shown
+    columns = zip(shown, study.prepared.names, computing.innovations(study).T, strict=True)
+    return [lane._replace(title=as_typed(name), values=values) for lane, name, values in columns]
+
+
+def _pager(channels: int, first: int) -> None:
+    view = workspace().view
+    labels = [
+        f"{k + 1}–{min(k + MOST_LANES, channels)} of {channels}"
+        for k in range(0, channels, MOST_LANES)
+    ]
+    st.selectbox(
+        "Channels in view",
+        labels,
+        label_visibility="collapsed",
+        width=135,
+        filter_mode=None,
+        **mirrored(
+            "lanes",
+            labels[first // MOST_LANES],
+            lambda label: setattr(view, "page", labels.index(label)),
+        ),
+    )
+
+
+def _actions(clock: Clock, stretch: Span) -> None:
+    space = workspace()
+    start, stop = _on_samples(clock, stretch)
+    which = clock.between(start, stop)
+    st.space("stretch")
+    st.button(
+        "Test it", help=f"Test {which} alone.", on_click=partial(space.test_stretch, start, stop)
+    )
+    leave = partial(space.apply_to_whole, Remedy(f"Leave out {which}", "exclude", ((start, stop),)))
+    st.button("Leave it out", help=f"Test the rest, without {which}.", on_click=leave)
+    take = partial(space.take_as_background, start, stop)
+    st.button(
+        "Background", help=f"Take {which} as quiet, and find events against it.", on_click=take
+    )
+
+
+def _zoom(clock: Clock, length: float, span: Span | None) -> None:
+    """Keeps the width asked for, within the recording."""
+    if span and (width := max(span[1] - span[0], _FEWEST * clock.step)) < length:
+        start = min(max((sum(span) - width) / 2, 0), length - width)
+        workspace().view.span = start, start + width
+    else:
+        workspace().view.span = None
+
+
+def _follow(clock: Clock, zoom: Callable[[Span | None], None], gesture: Gesture) -> None:
+    span = gesture.span and (gesture.span[0] * clock.scale, gesture.span[1] * clock.scale)
+    if gesture.zooms:
+        zoom(span)
+    else:
+        span = span and _on_samples(clock, span)
+        workspace().view.selected = span if span and span[0] < span[1] else None
+
+
+def _on_samples(clock: Clock, span: Span) -> Span:
+    start, stop = (float(f"{max(round(end / clock.step), 0) * clock.step:.12g}") for end in span)
+    return start, stop

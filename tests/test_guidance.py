@@ -1,0 +1,69 @@
+import numpy as np
+import pytest
+
+import mardia_core as mc
+from mardia_core.analysis import guidance
+from mardia_core.analysis.settings import Settings
+from mardia_core.analysis.study import start_study, with_evidence, with_verdict
+from mardia_core.figures.studies import qq_figure
+from mardia_core.preparation.kinds import groups_of
+from tests.samples import csv_bytes
+
+X = mc.ar_process(0.5, 1000, channels=4, rng=0)
+
+
+def channels(*labels):
+    return tuple(
+        mc.Channel(name, x, 10, unit) for (name, unit), x in zip(labels, X.T, strict=False)
+    )
+
+
+def kinds_of_caution(*given, **options):
+    return [caution.kind for caution in mc.prepare(mc.Recording(given), **options).cautions]
+
+
+def test_groups_are_by_unit_or_by_name():
+    found = channels(("EEG Fz", "uV"), ("EEG Cz", "uV"), ("EOG", "uV"), ("Temp", "K"))
+    assert groups_of(found) == {"uV": ("EEG Fz", "EEG Cz", "EOG"), "EEG": ("EEG Fz", "EEG Cz")}
+    assert kinds_of_caution(*found) == ["mixed"]
+    assert kinds_of_caution(*found, channels=["EOG", "Temp"]) == []
+
+
+@pytest.mark.parametrize("names", ["Fp1 Fp2 C3 C4", "Channel_1 Channel_2 x y", "Z N E T"])
+def test_electrodes_and_components_are_one_kind(names):
+    assert kinds_of_caution(*channels(*((name, "") for name in names.split()))) == []
+
+
+def test_a_count_is_the_first_thing_to_deal_with():
+    days = mc.Channel("days", np.random.default_rng(0).integers(0, 8, 1000).astype(float), 10)
+    study = with_verdict(start_study(mc.Recording((*channels(("ppm", "")), days)), Settings()))
+    assert guidance.next_step(study).remedy.value == ("ppm",)
+    assert guidance.in_one_line(study).startswith("Tested: 2 channels of mixed kinds, 0 to 100 s")
+
+
+def test_a_pulse_is_no_random_walk_and_a_walk_seldom_a_pulse():
+    pulse = 30 * np.exp(-(np.linspace(-6, 6, 1000) ** 2)) + X[:, 0]
+    assert kinds_of_caution(mc.Channel("a", pulse)) == ["pulse"]
+    walks = np.random.default_rng(0).normal(size=(200, 500)).cumsum(axis=1)
+    assert sum("pulse" in kinds_of_caution(mc.Channel("a", walk)) for walk in walks) <= 2
+
+
+def test_a_trigger_is_noted_once():
+    recording = mc.read_recording(csv_bytes(X[:, :2].round(), ["a", "Status"]))
+    assert " ".join(recording.notes + mc.prepare(recording).notes).count("Status") == 1
+
+
+def test_only_guesses_are_doubts():
+    sure = mc.read_recording(csv_bytes(X[:, 0], ["a"]))
+    guessed = mc.read_recording(csv_bytes(X[:, 0], ["a"]).replace(b"time (s)", b"time"))
+    assert guidance.doubts(start_study(sure, Settings())) == []
+    assert "seconds were assumed" in guidance.doubts(start_study(guessed, Settings()))[0]
+
+
+def test_the_qq_line_follows_its_band_on_a_log_axis():
+    x = X[:, 0].copy()
+    x[500] = 60
+    study = with_evidence(start_study(mc.Recording((mc.Channel("a", x),)), Settings()))
+    figure = qq_figure(study.evidence["recording"])
+    assert figure["layout"]["yaxis"]["type"] == "log"
+    assert np.array_equal(figure["data"][1]["y"], study.evidence["recording"].expected)
