@@ -10,7 +10,8 @@ from mardia_core.experiments.engine import Experiment
 from mardia_core.experiments.scenarios import THETA_RANGES, theta_sweep
 from mardia_core.experiments.tally import Tally
 from mardia_core.experiments.testing import PAPER_TESTS
-from mardia_core.figures.experiments import contrast_figure, rates_figure
+from mardia_core.figures.experiments import rates_figure
+from mardia_core.figures.rejections import contrast_figure
 from mardia_core.figures.scatter import scatter_figure
 from mardia_core.processes.copulas import CopulaProcess, has_frailty
 from mardia_core.processes.dependence import density, gaussian_twin, kendall_tau
@@ -49,16 +50,18 @@ PRESETS: dict[str, dict[str, str | float]] = {
 
 def theta_slider(family: str) -> Slider:
     label = "Correlation θ" if family in ("gaussian", "student") else "Dependence θ"
-    help = "The copula's parameter. The sentence above the charts gives it as Kendall's τ."
+    help = "The copula's parameter. The sentence under the charts gives it as Kendall's τ."
     return Slider(f"{family}_theta", label, *THETA_RANGES[family], help)
 
 
 frame("copulas", "Gaussian marginals don't make a Gaussian pair")
-side, main = simulation.columns()
-with side:
+lead, side, main = simulation.columns()
+with lead:
     family = FAMILY.draw()
     strength = theta_slider(family)
-    theta, ar, n = strength.draw(), COLOR.draw(), controls.LENGTH.draw()
+    theta = strength.draw()
+with side:
+    ar, n = COLOR.draw(), controls.LENGTH.draw()
     own: tuple[controls.Control, ...] = (
         FAMILY,
         *map(theta_slider, THETA_RANGES),
@@ -94,12 +97,11 @@ def show(tallies: Sequence[Tally]) -> Place:
     with stage.left:
         chart(scatter, "scatter", f"{description}, with density contours")
     with stage.right:
-        figure = rates_figure(curve.rates, strength.label, current=theta, height=400)
+        figure = rates_figure(curve.rates, strength.label, current=theta, here=here)
         chart(figure, "curve", "Rejection rate against the copula's parameter")
     with stage.below:
-        figure = contrast_figure(here, ("Gaussian pair, same τ", "This copula"), PAPER_TESTS)
+        figure = contrast_figure(here, PAPER_TESTS, "Gaussian pair, same τ")
         chart(figure, "histograms", "Each test under the null and under this copula")
-        st.caption("A test rejects beyond the dotted lines.")
     return stage.status
 
 

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 import streamlit as st
 
 import mardia_core  # noqa: F401 (first, so that visitors who arrive together import in turn)
-from mardia_core.errors import InputError
 from mardia_core.experiments.engine import Experiment
 from mardia_core.experiments.scenarios import SNR_RANGE, snr_sweep
 from mardia_core.experiments.tally import Tally
@@ -15,7 +14,7 @@ from mardia_core.figures.scatter import embedding_figure
 from mardia_core.figures.signals import detection_reach, hidden_signal_figure
 from mardia_core.processes.detection import DetectionProcess
 from mardia_core.processes.noise import draw
-from pages.widgets import controls, display, sentences, simulation
+from pages.widgets import controls, sentences, simulation
 from pages.widgets.charts import chart
 from pages.widgets.controls import Choice, Slider
 from pages.widgets.display import Place
@@ -72,12 +71,14 @@ PRESETS: dict[str, dict[str, str | float]] = {
 }
 
 frame("detection", "Embedding finds a hidden signal sooner")
-side, main = simulation.columns()
+lead, side, main = simulation.columns()
+with lead:
+    snr = SNR.draw()
 with side:
-    usual = (SNR, NOISE, FIRST, SECOND, controls.LENGTH, LAW)
-    snr, noise_ar, first, second, n, law = (control.draw() for control in usual)
+    usual = (NOISE, FIRST, SECOND, controls.LENGTH, LAW)
+    noise_ar, first, second, n, law = (control.draw() for control in usual)
     rare = (DIMENSION, STRIDE, controls.DEGREES)
-    controls.actions((*usual, *rare, *simulation.COMMON), PRESETS)
+    controls.actions((SNR, *usual, *rare, *simulation.COMMON), PRESETS)
     with st.expander("Embedding and more"):
         dim, stride, df = (control.draw() for control in rare)
         settings = simulation.common_settings(PAPER_TESTS)
@@ -90,22 +91,19 @@ def show(tallies: Sequence[Tally]) -> Place:
     with stage.left:
         chart(series, "series", "The observed series, and the signal hidden in it")
     with stage.right:
-        figure = rates_figure(curve.rates, SNR.label, current=snr, height=400)
+        figure = rates_figure(curve.rates, SNR.label, current=snr, here=here)
         chart(figure, "curve", "Rejection rate against the signal-to-noise ratio")
     with stage.below:
         chart(scatter, "scatter", "Each sample against the next")
     return stage.status
 
 
+with lead:
+    first = simulation.held_stable(first, second)
+process = DetectionProcess(snr, n, noise_ar, (first, second), law, df)
+sample = draw(process, settings["seed"])
+series = hidden_signal_figure(process, settings["seed"], height=400)
+scatter = embedding_figure(sample, stride, "y(n)", detection_reach(process))
 with main:
-    try:
-        process = DetectionProcess(snr, n, noise_ar, (first, second), law, df)
-        experiments = [snr_sweep(process, **settings), Experiment((process,), **settings)]
-        sample = draw(process, settings["seed"])
-        series = hidden_signal_figure(process, settings["seed"], height=400)
-        scatter = embedding_figure(sample, stride, "y(n)", detection_reach(process))
-    except InputError as problem:
-        display.error(problem)
-    else:
-        live(experiments, show)
-        simulation.sample_buttons(sample, "hidden-signal")
+    live([snr_sweep(process, **settings), Experiment((process,), **settings)], show)
+    simulation.sample_buttons(sample, "hidden-signal")

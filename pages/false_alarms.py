@@ -5,16 +5,16 @@ from collections.abc import Sequence
 import streamlit as st
 
 import mardia_core  # noqa: F401 (first, so that visitors who arrive together import in turn)
-from mardia_core.errors import InputError
 from mardia_core.experiments.engine import Experiment
 from mardia_core.experiments.scenarios import coefficient_sweep
 from mardia_core.experiments.tally import Tally
 from mardia_core.experiments.testing import PAPER_TESTS
-from mardia_core.figures.experiments import rates_figure, simulated_null_figure
+from mardia_core.figures.experiments import rates_figure
+from mardia_core.figures.rejections import simulated_null_figure
 from mardia_core.figures.signals import sample_figure
 from mardia_core.processes.autoregressive import ARProcess
 from mardia_core.processes.noise import draw
-from pages.widgets import controls, display, sentences, simulation
+from pages.widgets import controls, sentences, simulation
 from pages.widgets.charts import chart
 from pages.widgets.controls import Slider
 from pages.widgets.display import Place
@@ -50,9 +50,11 @@ PRESETS: dict[str, dict[str, float]] = {
 }
 
 frame("false_alarms", "Color fools the ordinary test")
-side, main = simulation.columns()
+lead, side, main = simulation.columns()
+with lead:
+    first = FIRST.draw()
 with side:
-    first, second, n, channels = (c.draw() for c in (FIRST, SECOND, controls.LENGTH, CHANNELS))
+    second, n, channels = (control.draw() for control in (SECOND, controls.LENGTH, CHANNELS))
     controls.actions((FIRST, SECOND, controls.LENGTH, CHANNELS, *simulation.COMMON), PRESETS)
     compared = ("marginal_iid", "marginal") if channels == 1 else ("joint_iid", "joint")
     with st.expander("More settings"):
@@ -65,11 +67,11 @@ def show(tallies: Sequence[Tally]) -> Place:
     curve, here = tallies
     stage = simulation.stage(sentences.false_alarms(here, *compared), here)
     with stage.left:
-        figure = simulated_null_figure(here, compared, height=400)
+        figure = simulated_null_figure(here, compared)
         chart(figure, "null", "Simulated kurtosis under the iid and colored normal curves")
     with stage.right:
         figure = rates_figure(
-            curve.rates, FIRST.label, y_title="False-alarm rate", current=first, height=400
+            curve.rates, FIRST.label, y_title="False-alarm rate", current=first, here=here
         )
         chart(figure, "curve", "False-alarm rate against the AR coefficient")
     with stage.below:
@@ -77,17 +79,12 @@ def show(tallies: Sequence[Tally]) -> Place:
     return stage.status
 
 
+with lead:
+    first = simulation.held_stable(first, second)
+process = ARProcess((first, second) if second else first, n, channels)
+sample = draw(process, settings["seed"])
+series = sample_figure(sample[:, :3])
 with main:
-    try:
-        process = ARProcess((first, second) if second else first, n, channels)
-        experiments = [
-            coefficient_sweep(second, n, channels, **settings),
-            Experiment((process,), **settings),
-        ]
-        sample = draw(process, settings["seed"])
-        series = sample_figure(sample[:, :3])
-    except InputError as problem:
-        display.error(problem)
-    else:
-        live(experiments, show)
-        simulation.sample_buttons(sample, "gaussian-ar")
+    swept = coefficient_sweep(second, n, channels, **settings)
+    live([swept, Experiment((process,), **settings)], show)
+    simulation.sample_buttons(sample, "gaussian-ar")

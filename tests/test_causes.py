@@ -201,3 +201,11 @@ def test_odd_data_gets_a_cause_whenever_it_is_rejected(x):
     diagnosis = diagnose(x)
     assert bool(diagnosis.causes) == diagnosis.verdict.rejected
     assert "nan" not in diagnosis.summary()
+
+
+def test_a_huge_lopsided_event_is_sized_against_the_quiet_parts_own_mean():
+    x = mc.ar_process(0, 6000, rng=0)
+    x[3500:] = 1000 * x[3500:] + 100
+    cause = next(c for c in mc.diagnose(x, rng=0).causes if c.kind == "changing_level")
+    times = float(cause.message.split(" times")[0].split()[-1].replace(",", ""))
+    assert 700 < times < 2000

@@ -114,7 +114,7 @@ def test_csv_holds_the_numbers_and_no_formula(study):
 
 def test_the_report_is_complete_and_keeps_names_as_text(study):
     body = html_report([study]).split("</head><body>")[-1]
-    prose = re.sub(r"<script.*?</script>", "", body, flags=re.S)
+    prose = re.sub(r"<script.*?</script>|</?abbr.*?>", "", body, flags=re.S)
     wanted = [study.recording.sources[0].sha256, study.recording.name, study.verdict.headline]
     wanted += [
         *AWKWARD_NAMES,

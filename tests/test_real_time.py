@@ -51,6 +51,13 @@ def test_each_row_shows_its_own_date(frequency):
     assert all(str(date).startswith(text) for date, text in zip(dates, shown, strict=True))
 
 
+@pytest.mark.parametrize("day", ["2019-06-28", "2019-12-31"])
+def test_the_last_day_typed_is_the_one_shown_though_a_holiday_follows(day):
+    dates = pd.bdate_range("2019-01-01", periods=400).drop(pd.Timestamp("2020-01-01"))
+    clock = clock_of(mc.prepare(table(dates, NOISE[:399])))
+    assert clock.text(clock.typed(day, end=True), end=True) == day
+
+
 def test_ticks_fall_on_the_rows_of_their_dates():
     dates = pd.bdate_range("2010-01-04", periods=2300)
     data = mc.prepare(table(dates, NOISE[:2300]))

@@ -8,6 +8,7 @@ from mardia_core.analysis.events import Located
 from mardia_core.analysis.wording import Table
 from mardia_core.locating.bands import BandScan, band_name
 from mardia_core.locating.channels import RankedChannel
+from mardia_core.locating.events import whitened_of
 from mardia_core.preparation.cautions import Remedy
 from mardia_core.preparation.prepare import clock_of
 from mardia_core.stats.sentences import effect_class
@@ -31,6 +32,25 @@ def events_sentence(located: Located) -> str:
         return said
     when = clock_of(located.prepared).moments([strongest.start])
     return f"{said} {'The strongest' if len(located.events) > 1 else 'It'} starts at {when}."
+
+
+def window_sentence(located: Located, window: tuple[float, float]) -> str:
+    """The size of the last channel's innovations in a window, and where it lies from the onset."""
+    prepared, found, event = located.prepared, whitened_of(located.result), located.strongest
+    rows = slice(*(round((end - prepared.start) / prepared.step) for end in window))
+    size = np.sqrt(np.mean(found.errors[-1, rows][found.valid[rows]] ** 2))
+    clock = clock_of(prepared)
+    said = (
+        f"From {clock.between(*window)} the innovations are **{size:.1f} times** the background's."
+    )
+    if event is None:
+        return said
+    onset = f"**{clock.moments([event.start])}**"
+    if window[1] <= event.start:
+        return f"{said} The earthquake arrives later, at {onset}."
+    if window[0] <= event.start:
+        return f"{said} The earthquake arrives in this window, at {onset}."
+    return f"{said} The earthquake has been under way since {onset}."
 
 
 def events_table(located: Located) -> Table:

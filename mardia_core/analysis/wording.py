@@ -1,5 +1,6 @@
 """The sentences and tables that the page, the command line and the report share."""
 
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -70,10 +71,12 @@ def cause_table(diagnosis: Diagnosis) -> Table:
 
 
 def cause_labels(diagnosis: Diagnosis) -> list[str]:
-    return [
-        f"{rank}. {KINDS[cause.kind]}, {share_of_excess(cause)}"
-        for rank, cause in enumerate(diagnosis.causes, start=1)
-    ]
+    def named(cause: Cause) -> str:
+        often = re.search(r" (at|every) [\d.,]+ \w+", cause.title) if cause.frequency else None
+        return KINDS[cause.kind] + (often[0] if often else "")
+
+    ranked = enumerate(diagnosis.causes, start=1)
+    return [f"{rank}. {named(cause)}, {share_of_excess(cause)}" for rank, cause in ranked]
 
 
 def can_apply(cause: Cause, study: Study) -> bool:

@@ -73,7 +73,7 @@ class Diagnosis(Summarized):
             return self.verdict.headline
         first = self.causes[0]
         if not self.settled:
-            return f"No clear cause; the nearest is this. {first.title}."
+            return f"No clear cause; perhaps {KINDS[first.kind].lower()}."
         if len(self.causes) == 1 and self.retest_pvalue is not None and not self.anything_left:
             several = first.kind in ("outliers", "drift") and len(first.spans) > 1
             return f"{first.title}; without {'them' if several else 'it'}, no evidence against."

@@ -78,6 +78,13 @@ def leveled(
     own, inner = (level.swing(s, stage.valid) for s in (levels.of_recording, levels.of_errors))
     plain = stage.order == 0 or (levels.own_window > 0 and own.max() > inner.max() / 2)
     scale, swing = (levels.of_recording, own) if plain else (levels.of_errors, inner)
+    if plain and levels.own_window:
+        # A huge event pulls the mean away from the quiet parts, which would then look large.
+        middle = np.median(stage.recording.compress(stage.kept, axis=1), axis=1, keepdims=True)
+        scale = scale.copy()
+        centered = (stage.recording - middle)[chosen]
+        scale[chosen] = level.local_scale(centered, stage.kept, levels.own_window - 1)[0]
+        swing = level.swing(scale, stage.valid)
     scale = scale / np.quantile(scale.compress(stage.valid, axis=1), 0.05, axis=1)[:, None]
     channels = strongest(swing, chosen)
     together = np.sqrt(np.mean(scale[chosen] ** 2, axis=0))

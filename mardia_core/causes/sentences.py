@@ -126,7 +126,7 @@ def _outliers(finding: Finding, axis: Axis) -> tuple[str, str]:
 def _changing_level(finding: Finding, axis: Axis) -> tuple[str, str]:
     title = "The level changes over time"
     if finding.form != "both" and 0 < len(finding.spans) <= 2:
-        title += f": {finding.form} from {listing([axis.stretch(s) for s in finding.spans])}"
+        title += f": {finding.form} from about {listing([axis.stretch(s) for s in finding.spans])}"
     elif len(finding.spans) > 2 and finding.form == "louder":
         title += f": {len(finding.spans):,} louder stretches"
     peak = int(np.nanargmax(finding.trace))

@@ -38,6 +38,12 @@ _THETAS = {
 _SNRS = (-20, -15, -12.5, -10, -7.5, -5, -2.5, 0, 2.5, 5, 7.5, 10, 15, 20)
 
 
+def nearest_stable(first: float, second: float) -> float:
+    """The first of two AR coefficients, kept within 99% of what the `second` allows."""
+    limit = round(_COLORS[-1] * (1 - second), 4)
+    return min(max(first, -limit), limit)
+
+
 def coefficient_sweep(second: float, n: int, channels: int, **settings: Any) -> Experiment:
     """The first AR coefficient, over as much of ±1 as is stable beside the `second`."""
     colors = np.array([*(-a for a in reversed(_COLORS)), 0.0, *_COLORS])

@@ -1,10 +1,11 @@
 """An experiment's results so far."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from mardia_core.arrays import Ints
+from mardia_core.arrays import Bools, Ints
 from mardia_core.experiments.engine import Experiment
 from mardia_core.experiments.rates import RejectionRates
 from mardia_core.experiments.testing import Outcome
@@ -22,13 +23,17 @@ class Tally:
 
     experiment: Experiment
     done: int
-    rejections: Ints
+    rejected: Bools  # shaped (tests, variants, records)
     outcome: Outcome
 
     @classmethod
     def empty(cls, experiment: Experiment) -> "Tally":
         shape = (len(experiment.tests), len(experiment.variants))
-        return cls(experiment, 0, np.zeros(shape, dtype=int), Outcome(*np.empty((4, *shape, 0))))
+        return cls(experiment, 0, np.empty((*shape, 0), bool), Outcome(*np.empty((4, *shape, 0))))
+
+    @cached_property
+    def rejections(self) -> Ints:
+        return np.asarray(self.rejected.sum(axis=-1))
 
     @property
     def finished(self) -> bool:
@@ -47,8 +52,15 @@ class Tally:
         new, outcome = experiment.run(range(self.done, done)), self.outcome
         if len(experiment.variants) <= _DETAILED_VARIANTS:
             outcome = Outcome(*np.concatenate([outcome, new], axis=-1))
-        rejections = self.rejections + (new.pvalue <= experiment.alpha).sum(axis=-1)
-        return Tally(experiment, done, rejections, outcome)
+        rejected = np.concatenate([self.rejected, new.pvalue <= experiment.alpha], axis=-1)
+        return Tally(experiment, done, rejected, outcome)
+
+    def first(self, records: int) -> "Tally":
+        """As it was after so many records."""
+        outcome = Outcome(*(values[..., :records] for values in self.outcome))
+        return Tally(
+            self.experiment, min(records, self.done), self.rejected[..., :records], outcome
+        )
 
     def of(self, test: str, variant: int = 0) -> Outcome:
         row = self.experiment.tests.index(test)
@@ -58,6 +70,12 @@ class Tally:
         """The typical effective sample size of the first variant, tested whole."""
         channels = self.experiment.variants[0].channels
         return float(np.median(effective_size(channels, self.of(test).variance)))
+
+    def beyond_chance(self, test: str, variant: int = 0) -> bool:
+        """Whether the rate is above α by more than its own error."""
+        return bool(
+            self.rates.low[self.experiment.tests.index(test), variant] > self.experiment.alpha
+        )
 
     def rate(self, test: str, variant: int = 0) -> float:
         return float(self.rejections[self.experiment.tests.index(test), variant] / self.done)

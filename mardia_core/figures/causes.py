@@ -12,9 +12,9 @@ from mardia_core.figures.distributions import normal_density
 from mardia_core.figures.scatter import scatter_figure
 from mardia_core.figures.signals import channel_titles, envelope, lanes, prepared_lanes, shaded
 from mardia_core.figures.spectra import (
-    LOG_FREQUENCY,
     density_axis,
     frequency_axis,
+    log_frequency,
     marked_lines,
     spectrum_line,
     spectrum_of,
@@ -63,7 +63,8 @@ def _changing_level(finding: Finding, prepared: Prepared) -> Figure:
         figure["layout"]["yaxis2"] |= theme.LOG
         figure["layout"]["yaxis2"]["range"] = [-0.4, np.log10(np.nanmax(finding.trace)) + 0.1]
     ends = (_times(prepared, np.array(span)) for span in finding.spans[:_MOST_MARKS])
-    figure["layout"]["shapes"] = [shaded(start, stop, theme.ALERT, 0.1) for start, stop in ends]
+    color = theme.DATA if finding.form == "quieter" else theme.ALERT
+    figure["layout"]["shapes"] = [shaded(start, stop, color, 0.12) for start, stop in ends]
     return figure
 
 
@@ -93,18 +94,18 @@ def _tone(finding: Finding, prepared: Prepared) -> Figure:
         ),
     ]
     y_axis = theme.axis("Power density", **density_axis(traces))
-    return theme.figure(traces, HEIGHT, xaxis=x_axis | LOG_FREQUENCY, yaxis=y_axis)
+    return theme.figure(traces, HEIGHT, xaxis=x_axis | log_frequency(traces), yaxis=y_axis)
 
 
 def _envelope(finding: Finding, prepared: Prepared) -> Figure:
     x_axis, scale = frequency_axis(prepared.sample_rate, len(prepared.values))
     frequencies = np.linspace(0, 0.5, finding.trace.size)
-    shown = (frequencies > finding.frequency / 20) & (frequencies <= 6.5 * finding.frequency)
+    shown = (frequencies > finding.frequency / 20) & (frequencies <= 10.5 * finding.frequency)
     x, y = (
         frequencies[shown] * scale,
         np.sqrt(finding.trace[shown] / np.median(finding.trace[shown])),
     )
-    multiples = finding.frequency * np.arange(1, 7)
+    multiples = finding.frequency * np.arange(1, 11)
     rows = envelope(y)
     traces = [
         theme.line(
@@ -112,6 +113,8 @@ def _envelope(finding: Finding, prepared: Prepared) -> Figure:
         ),
         marked_lines(x, y, multiples[multiples <= 0.501] * scale, "The rhythm and its multiples"),
     ]
+    standing = traces[1]["y"] >= min(2.5, traces[1]["y"].max())
+    traces[1] |= {axis: traces[1][axis][standing] for axis in "xy"}
     y_axis = theme.axis("Times the usual height", rangemode="tozero")
     return theme.figure(traces, HEIGHT, xaxis=x_axis, yaxis=y_axis)
 

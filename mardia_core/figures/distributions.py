@@ -7,7 +7,9 @@ import numpy as np
 
 from mardia_core.arrays import Floats
 from mardia_core.figures import theme
-from mardia_core.figures.theme import Figure
+from mardia_core.figures.signals import shaded
+from mardia_core.figures.theme import Figure, Trace
+from mardia_core.stats.kurtosis import KurtosisResult
 from mardia_core.text import number
 
 _BINS = 45
@@ -29,12 +31,29 @@ def normal_density(x: Floats, mean: float, variance: float) -> Floats:
     return np.asarray(np.exp(-((x - mean) ** 2) / (2 * variance)) / np.sqrt(2 * np.pi * variance))
 
 
-def histogram(
-    values: Floats, span: tuple[float, float], least_total: int = 1
-) -> tuple[Floats, Floats]:
-    """Edges and densities. With `least_total`, the first few draws make low bars, not spikes."""
-    counts, edges = np.histogram(values, _BINS, span)
-    return edges, counts / (max(values.size, least_total) * (edges[1] - edges[0]))
+def histogram(values: Floats, span: tuple[float, float], total: int) -> tuple[Floats, Floats]:
+    """Edges, and densities among `total` values. The end bars take in all beyond."""
+    counts, edges = np.histogram(np.clip(values, *span), _BINS, span)
+    return edges, counts / (total * (edges[1] - edges[0]))
+
+
+def null_curve(null: Null, span: tuple[float, float], name: str) -> Trace:
+    grid = np.union1d(np.linspace(*span, 120), np.linspace(*null.span(4), 61))
+    curve = normal_density(grid, null.mean, null.variance)
+    return theme.line(grid, curve, theme.TEST_STYLES[null.test].line(3), name)
+
+
+def usual_range(result: KurtosisResult) -> tuple[float, float]:
+    return Null("", "", result.mean, result.variance).span(1.96)
+
+
+def usual_range_figure(title: str, result: KurtosisResult) -> Figure:
+    null = Null("marginal_iid", "", result.mean, result.variance)
+    figure = null_figure(title, [null], observed=result.statistic, observed_name="", digits=3)
+    figure["layout"]["shapes"] = [shaded(*usual_range(result), theme.CALM, 0.18)]
+    figure["layout"]["yaxis"]["visible"] = False
+    figure["layout"] |= {"height": 210, "margin": {"l": 12, "r": 12, "t": 20, "b": 48}}
+    return figure
 
 
 def null_figure(
@@ -45,26 +64,23 @@ def null_figure(
     draws_name: str = "Simulated",
     observed: float | None = None,
     observed_name: str = "Observed",
-    span: tuple[float, float] | None = None,
-    least_total: int = 1,
-    height: int = 340,
+    digits: int = 4,
 ) -> Figure:
     """Normal curves over a histogram of `draws`. A far-off `observed` value becomes an arrow."""
-    low, high = span or _span_of(nulls, draws, observed)
-    traces = []
+    low, high = _span_of(nulls, draws, observed)
+    traces = [null_curve(null, (low, high), null.label) for null in nulls]
     if draws is not None:
-        edges, heights = histogram(draws, (low, high), least_total)
-        traces.append(theme.bars(edges, heights, theme.faded(theme.DATA, 0.6), draws_name))
-    for null in nulls:
-        grid = np.union1d(np.linspace(low, high, 120), np.linspace(*null.span(4), 61))
-        curve = normal_density(grid, null.mean, null.variance)
-        traces.append(theme.line(grid, curve, theme.TEST_STYLES[null.test].line(3), null.label))
+        edges, heights = histogram(draws, (low, high), draws.size)
+        traces.insert(0, theme.bars(edges, heights, theme.faded(theme.DATA, 0.6), draws_name))
     # A very narrow iid curve runs off the top, or it would flatten everything else.
-    peaks = [float(trace["y"].max()) for trace in traces[-len(nulls) if span and nulls else 0 :]]
-    top = 1.15 * (max(peaks) if span else min(max(peaks), 3 * sorted(peaks)[-2:][0]))
+    peaks = [float(trace["y"].max()) for trace in traces]
+    top = 1.15 * min(max(peaks), 3 * sorted(peaks)[-2:][0])
     notes = []
     if observed is not None:
-        at, shown = min(max(observed, low), high), f"{observed_name} {number(observed)}"
+        at, shown = (
+            min(max(observed, low), high),
+            f"{observed_name} {number(observed, digits)}".strip(),
+        )
         if at == observed:
             traces.append(theme.line([at, at], [0, top], {"color": theme.ALERT, "width": 3}))
         else:
@@ -86,7 +102,7 @@ def null_figure(
         ]
     return theme.figure(
         traces,
-        height,
+        340,
         xaxis=theme.axis(title, range=[low, high]),
         # The strip above the curves is kept for the label.
         yaxis=theme.axis("Density", range=[0, top], domain=[0, 0.92 if notes else 1]),

@@ -5,13 +5,41 @@ import numpy as np
 from mardia_core.analysis.events import Event, Located
 from mardia_core.analysis.study import Study
 from mardia_core.figures import theme
-from mardia_core.figures.signals import Lane, Span, prepared_lanes
+from mardia_core.figures.signals import Lane, Span, lanes, prepared_lanes, shaded
 from mardia_core.figures.theme import Figure
 from mardia_core.figures.viewer import viewer_figure
 from mardia_core.locating.events import whitened_of
 from mardia_core.locating.running import level_and_kurtosis
+from mardia_core.preparation.prepare import clock_of
 
-_REACH = 15  # of the whitened trace, so that an onset shows however large the event grows
+_REACH = 25  # of the whitened trace
+
+
+def onset_figure(located: Located, window: Span) -> Figure:
+    """The last channel over its innovations, with the strongest event and a window marked."""
+    signal, found = prepared_lanes(located.prepared)[-1], whitened_of(located.result)
+    errors = np.where(found.valid, found.errors[-1], np.nan)
+    shown = (
+        signal._replace(title="Ground motion"),
+        signal._replace(title="Its innovations", values=errors),
+    )
+    clock = clock_of(located.prepared)
+    figure, (start, stop) = lanes(shown, clock, 440), (end / clock.scale for end in window)
+    outline = {"line": {"color": theme.DATA, "width": 2}, "layer": "above"}
+    shapes = figure["layout"]["shapes"] = [shaded(start, stop, theme.DATA, 0.12) | outline]
+    if event := located.strongest:
+        onset = event.start / clock.scale
+        shapes += [
+            shaded(onset, event.stop / clock.scale, theme.ALERT, 0.08),
+            theme.vertical_rule(onset, theme.ALERT, "solid"),
+        ]
+        label = {
+            "text": f"Onset, {clock.moments([event.start])}",
+            "font": {"color": theme.ALERT, "size": 14},
+        }
+        place = {"x": onset, "y": 1, "yref": "paper", "yanchor": "bottom", "showarrow": False}
+        figure["layout"]["annotations"].append(label | place)
+    return figure
 
 
 def events_figure(
@@ -29,8 +57,19 @@ def events_figure(
         shown.append(Lane(title, curve.values, prepared.start + middle, 2 * middle))
     figure = viewer_figure(study, shown, span, located, selected)
     layout, traces = figure["layout"], figure["data"]
-    if np.nanmax(np.abs(traces[1]["y"]), initial=0) > _REACH:
-        layout["yaxis2"]["range"] = [-_REACH, _REACH]
+    if (peak := np.nanmax(np.abs(traces[1]["y"]), initial=0)) > _REACH:
+        # Squeezed, so that an onset shows however large the event grows.
+        ticks = 10.0 ** int(np.log10(peak)) * np.array([-1, 0, 1])
+        traces[1] |= {
+            "y": np.arcsinh(traces[1]["y"] / 5),
+            "hovertemplate": None,
+            "hoverinfo": "skip",
+        }
+        layout["yaxis2"] |= {
+            "tickvals": np.arcsinh(ticks / 5),
+            "ticktext": [f"{t:,.0f}" for t in ticks],
+        }
+        layout["annotations"][1]["text"] += ", on a squeezed scale"
     for number, curve in enumerate(curves, start=3):
         traces[number - 1]["line"]["width"] = 1.8
         name, ends = "95% of Gaussian noise" * (number == 3), np.array(layout["xaxis"]["range"])

@@ -22,8 +22,8 @@ _MOST_LABELED = 11
 _MOST_TICKS = 32
 _MOST_BARS = 16
 _EFFECT_COLORS = {
-    "Effect over 10": "#C8506E",
-    "Effect over 1": "#E8675F",
+    "Large, over 10": "#C8506E",
+    "Large, over 1": "#E8675F",
     "Large effect": "#F29560",
     "Moderate effect": "#F5BE7A",
     "Small effect": "#F8E5B0",
@@ -176,7 +176,7 @@ def most_telling_cell(pairs: ChannelMap) -> tuple[int, int]:
 def _grade(effect: float) -> str:
     """Real effects are mostly large, so that class is divided further."""
     if effect > 1:
-        return f"Effect over {10 if effect > 10 else 1}"
+        return f"Large, over {10 if effect > 10 else 1}"
     return f"{effect_class(effect).capitalize()} effect"
 
 

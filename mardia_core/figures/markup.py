@@ -6,6 +6,8 @@ from html import escape
 
 from mardia_core.analysis.wording import Table
 from mardia_core.causes.diagnosis import Diagnosis
+from mardia_core.stats.parts import drivers
+from mardia_core.stats.sentences import effect_class, effect_of
 from mardia_core.stats.verdict import NormalityResult
 
 # Colors are translucent, so that the same rules serve the light and the dark theme.
@@ -25,6 +27,9 @@ STYLE = """
 .ml-notes { margin: 0; padding-left: 1.2rem; overflow-wrap: anywhere; }
 .ml-notes li { font-size: .95rem; margin: 0; white-space: pre-wrap; }
 """
+_INNOVATIONS = (
+    '<abbr title="The part of each sample that its past can’t predict">innovations</abbr>'
+)
 
 
 def table_html(table: Table) -> str:
@@ -56,6 +61,9 @@ def verdict_html(verdict: NormalityResult, diagnosis: Diagnosis | None, *, examp
     rest = " ".join(others) or verdict.detail
     if diagnosis and diagnosis.causes:
         lead, rest = diagnosis.headline, verdict.headline
-    badge = '<span class="ml-badge">Example</span> ' * example
-    said = f"<strong>{badge}{escape(lead)}</strong>{escape(rest)}"
+    small = verdict.rejected and effect_class(max(map(effect_of, drivers(verdict)))) == "small"
+    labels = ["Example"] * example + ["Small effect"] * small
+    badges = "".join(f'<span class="ml-badge">{label}</span> ' for label in labels)
+    rest = escape(rest).replace("innovations", _INNOVATIONS, 1)
+    said = f"<strong>{badges}{escape(lead)}</strong>{rest}"
     return f'<div class="{kind}" role="status">{said}</div>'

@@ -124,16 +124,23 @@ def signal_figure(prepared: Prepared, height: int = 0) -> Figure:
     return lanes(shown, clock_of(prepared), height or max(280, 140 + 76 * len(shown)))
 
 
-def sample_figure(sample: Floats, height: int = 260) -> Figure:
+def sample_figure(sample: Floats, height: int = 260, title: str = "") -> Figure:
     """A generated record of unit variance, on axes that stay put."""
-    shown = [Lane(f"Channel {i + 1}", values) for i, values in enumerate(sample.T[:MOST_LANES])]
+    shown = [
+        Lane(title or f"Channel {i + 1}", values) for i, values in enumerate(sample.T[:MOST_LANES])
+    ]
     return _with_range(lanes(shown, _SAMPLES, height), 4)
 
 
 def hidden_signal_figure(process: DetectionProcess, seed: int, height: int) -> Figure:
     background, signal = (part[0, 0] for part in process.components(Noise(seed, range(1))))
-    both = Lane("Observed: noise + signal", background + signal), Lane("The hidden signal", signal)
-    return _with_range(lanes(both, _SAMPLES, height), detection_reach(process))
+    both = (
+        Lane("Observed: noise + signal", background + signal),
+        Lane("The hidden signal, on its own scale", signal),
+    )
+    figure = _with_range(lanes(both, _SAMPLES, height), detection_reach(process))
+    figure["layout"]["yaxis2"]["range"] = [-1.1 * np.abs(signal).max(), 1.1 * np.abs(signal).max()]
+    return figure
 
 
 def detection_reach(process: DetectionProcess) -> float:

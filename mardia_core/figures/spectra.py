@@ -14,8 +14,8 @@ from mardia_core.preparation.frequencies import unit_for
 from mardia_core.preparation.gaps import longest_run
 from mardia_core.preparation.prepare import clock_of
 from mardia_core.signs.spectra import quick_length, welch
+from mardia_core.text import figure
 
-LOG_FREQUENCY = {"type": "log", "tickformat": ",~r", "nticks": 9}
 _POINTS = 700
 _LOOKED_AT = 2**22
 
@@ -44,7 +44,14 @@ def spectrum_figure(study: Study, channel: int = 0, height: int = 380) -> Figure
     y_axis = theme.axis(
         theme.as_typed(title if len(title) < 36 else "Power density"), **density_axis(traces)
     )
-    return theme.figure(traces, height, xaxis=x_axis | LOG_FREQUENCY, yaxis=y_axis)
+    return theme.figure(traces, height, xaxis=x_axis | log_frequency(traces), yaxis=y_axis)
+
+
+def log_frequency(traces: list[Trace]) -> dict[str, Any]:
+    low, high = np.log10(traces[0]["x"][[0, -1]])
+    steps = (1, 3) if high - low < 3.5 else (1,)
+    ticks = [m * 10.0**k for k in range(int(low) - 1, int(high) + 1) for m in steps]
+    return {"type": "log", "tickvals": ticks, "ticktext": [figure(tick) for tick in ticks]}
 
 
 def density_axis(traces: list[Trace]) -> dict[str, Any]:

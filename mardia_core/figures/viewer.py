@@ -106,7 +106,7 @@ def _spans(prepared: Prepared, rows: np.ndarray) -> list[Span]:
 
 
 def _outline(span: Span, clock: Clock, color: str) -> dict[str, Any]:
-    box = shaded(span[0] / clock.scale, span[1] / clock.scale, color, 0.1)
+    box = shaded(span[0] / clock.scale, span[1] / clock.scale, color, 0.06)
     return box | {"line": {"color": color, "width": 1.5}, "layer": "above"}
 
 

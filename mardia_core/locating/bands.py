@@ -98,7 +98,6 @@ def scan_bands(
 def bands_of(
     views: Views, rate: float | None, alpha: float, seed: int, progress: Progress | None
 ) -> BandScan:
-    # On the recording itself, the jump from its end to its start would ring in every faint band.
     z = list(views.series.values())[-1]
     n = z.shape[1]
     if n < 4 * _FEWEST_BINS:
@@ -107,9 +106,10 @@ def bands_of(
             "Use a longer stretch."
         )
     halvings = min(_MOST_HALVINGS, int(np.log2(n / 2 / _FEWEST_BINS)))
-    # Whitening can leave a hole, where the record's ends would ring too. Faint noise fills it.
-    z = z + _FILL * floor_noise([seed, 0xBA2D], z.shape)
-    spectrum = fft.rfft(z)[:, 1:].astype(np.complex64)
+    ring = _as_a_ring(z)
+    # Whitening can leave a hole, where the arithmetic's own errors would show. Noise fills it.
+    ring += _FILL * floor_noise([seed, 0xBA2D], ring.shape)
+    spectrum, n = fft.rfft(ring)[:, 1:].astype(np.complex64), ring.shape[1]
     draws = max(199 if z.size < 2e5 else 99, math.ceil(4 / alpha) - 1)
     rng = np.random.default_rng([seed, 0xBA2D5])
 
@@ -142,6 +142,15 @@ def bands_of(
     return BandScan(
         low, high, kurtosis[0] - 2, pvalue, flagged, best, score, alpha, 1 / (draws + 1), rate, z
     )
+
+
+def _as_a_ring(z: Floats) -> Floats:
+    """The end faded into the start at constant power. A jump there would ring in any faint band."""
+    overlap = min(z.shape[1] // 8, 256)
+    angle = np.pi / 2 * np.sin(np.linspace(0, np.pi / 2, overlap)) ** 2
+    ring = z[:, :-overlap].copy()
+    ring[:, :overlap] = np.sin(angle) * z[:, :overlap] + np.cos(angle) * z[:, -overlap:]
+    return ring
 
 
 def _grid(bins: int, halvings: int) -> Iterator[tuple[int, np.ndarray]]:

@@ -75,8 +75,8 @@ def about_drift(x: Floats, names: list[str], transform: str) -> list[Caution]:
         cautions.append(Caution("trend", message, (_DETREND,) if transform == "none" else ()))
     if wandering:
         message = (
-            f"The level of {quoted(wandering)} wanders like a random walk. The tests assume a "
-            "steady mean; the changes from one sample to the next are usually a better subject."
+            f"The mean of {quoted(wandering)} wanders like a random walk. The tests assume a "
+            "steady one; the changes from one sample to the next are usually a better subject."
         )
         prices = transform == "none" and not (x <= 0).any()
         remedies = (_DIFFERENCE, _LOG_RETURNS) if prices else (_DIFFERENCE,)

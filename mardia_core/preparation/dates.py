@@ -72,7 +72,9 @@ class Dates:
 
         As an `end`, a date is that of the last row inside.
         """
-        return self.texts(np.array([position - self.step * (end and self._by_day)]), roughly)[0]
+        if end and self._by_day:
+            position = (math.ceil(position / self.step - 1e-6) - 1) * self.step
+        return self.texts(np.array([position]), roughly)[0]
 
     def texts(self, positions: Floats, roughly: float = 0) -> list[str]:
         offsets = np.round(1e6 * self._seconds_at(positions)).astype("timedelta64[us]")

@@ -33,7 +33,8 @@ def retest_label(result: Findings) -> str:
         outliers = count(result.dropped_outliers, "outlier")
         return f"This is a retest, without {outliers} that the data itself picked out."
     if result.n_left_out:
-        return f"This is a retest, without {count(result.n_left_out, 'sample')} that were left out."
+        share = percent(result.n_left_out / (result.n_left_out + result.n_samples))
+        return f"This is a retest, without {count(result.n_left_out, 'sample')} ({share})."
     return ""
 
 
@@ -83,17 +84,23 @@ def _effect(part: Part, rejected: bool) -> str:
     )
     if not rejected:
         return said
+    size = f"a {effect_class(effect_of(part))} effect"
     if part.name == "skewness":
-        # Per channel, this is on the scale of the familiar third-moment skewness.
-        excess = np.sqrt(max(part.statistic - part.null_mean, 0) / part.n_channels)
-        return f"{said} (a {effect_class(excess / 3)} effect)"
+        return f"{said} ({size})"
     change = part.statistic / part.null_mean - 1
     amount = (
         f"{number(change + 1, 2)} times as much"
         if change >= 1
         else f"{percent(abs(change))} {'more' if change > 0 else 'less'}"
     )
-    return f"{said} ({amount}, a {effect_class(abs(change))} effect)"
+    return f"{said} ({amount}, {size})"
+
+
+def effect_of(part: Part) -> float:
+    if part.name == "kurtosis":
+        return abs(part.statistic / part.null_mean - 1)
+    # Per channel, the root is on the scale of the familiar third-moment skewness.
+    return float(np.sqrt(max(part.statistic - part.null_mean, 0) / part.n_channels) / 3)
 
 
 def effect_class(effect: float) -> str:

@@ -78,7 +78,9 @@ class Workspace:
             testing = replace(settings.testing, background=None)
             settings, self.view = replace(settings, preparation=fresh, testing=testing), View()
         if section != "testing":
-            self.scanned = None
+            self.scanned = self.view.selected = None
+            if values.keys() & {"start", "stop"}:
+                self.view.span = None
             settings = replace(settings, testing=replace(settings.testing, draws=None))
         self._settings[self.source], self.testing = settings, settings.testing
 
@@ -95,7 +97,6 @@ class Workspace:
 
     def test_stretch(self, start: float | None, stop: float | None) -> None:
         self.change("preparation", start=start, stop=stop)
-        self.view.span = self.view.selected = None
 
     def take_as_background(self, start: float, stop: float) -> None:
         self.change("testing", background=(start, stop))
@@ -103,7 +104,7 @@ class Workspace:
 
     def apply(self, remedy: Remedy) -> None:
         before = self.settings.preparation
-        self.change("preparation", **asdict(before.after(remedy)))
+        self.change("preparation", **{remedy.option: getattr(before.after(remedy), remedy.option)})
         earlier = getattr(before, remedy.option)
         self._applied.setdefault(self.source, []).append((remedy, earlier))
 
@@ -116,7 +117,6 @@ class Workspace:
         if self.scanned:
             self.change("preparation", start=self.scanned.start, stop=self.scanned.stop)
         self.apply(remedy)
-        self.view.selected = None
 
     @property
     def last_remedy(self) -> Remedy | None:

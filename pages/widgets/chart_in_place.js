@@ -69,7 +69,7 @@ class Chart {
     this.drawn = { traces, frame };
     const wanted = { ...JSON.parse(layout), template, width: this.width };
     if (this.zooming) wanted.xaxis.range = this.zooming;
-    // A finger scrolls the page.
+    // Plotly would keep a finger from scrolling the page.
     if (matchMedia("(pointer: coarse)").matches) wanted.dragmode = false;
     await window.Plotly.react(
       this.plot,
@@ -97,6 +97,26 @@ class Chart {
       }, ZOOM_DELAY);
     });
     this.plot.addEventListener("wheel", (event) => this.turn(event), { passive: false });
+    this.plot.addEventListener("touchstart", (event) => (this.touched = event.touches[0]));
+    this.plot.addEventListener("touchend", (event) => this.swipe(event.changedTouches[0]));
+  }
+
+  swipe(end) {
+    const start = this.touched;
+    const [across, down] = [end.screenX - start.screenX, end.screenY - start.screenY];
+    if (this.plot.layout.dragmode || Math.abs(across) < 20 + 2 * Math.abs(down)) return;
+    const zooms = start.clientY < this.panel().top;
+    const [low, high] = this.plot.layout[zooms ? "xaxis2" : "xaxis"].range;
+    this.send(zooms, [start, end].map((touch) => low + this.share(touch) * (high - low)));
+  }
+
+  panel() {
+    return this.plot.querySelector(".nsewdrag").getBoundingClientRect();
+  }
+
+  share(point) {
+    const { left, width } = this.panel();
+    return Math.max(0, Math.min(1, (point.clientX - left) / width));
   }
 
   // The plain wheel is left to the page. A pinch on a trackpad comes as Ctrl with the wheel.
@@ -104,13 +124,13 @@ class Chart {
     const zooms = event.ctrlKey || event.metaKey;
     if (!zooms && !event.shiftKey && Math.abs(event.deltaX) <= Math.abs(event.deltaY)) return;
     event.preventDefault();
-    const { xaxis, xaxis2, margin } = this.plot.layout;
+    const { xaxis, xaxis2 } = this.plot.layout;
     const [start, stop] = xaxis.range;
-    const pixels = this.width - margin.l - margin.r;
-    const share = (event.clientX - this.plot.getBoundingClientRect().left - margin.l) / pixels;
     const factor = zooms ? Math.exp(Math.max(-0.5, Math.min(0.5, event.deltaY / 150))) : 1;
     const width = Math.min((stop - start) * factor, xaxis2.range[1]);
-    const shift = zooms ? share * (stop - start - width) : ((event.deltaX || event.deltaY) / pixels) * width;
+    const shift = zooms
+      ? this.share(event) * (stop - start - width)
+      : ((event.deltaX || event.deltaY) / this.panel().width) * width;
     const first = Math.max(0, Math.min(start + shift, xaxis2.range[1] - width));
     window.Plotly.relayout(this.plot, { "xaxis.range": [first, first + width] });
   }

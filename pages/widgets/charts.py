@@ -17,6 +17,7 @@ import streamlit as st
 
 from mardia_core.figures.packing import packed_json
 from mardia_core.figures.theme import Figure
+from pages.widgets.history import in_a_browser
 
 _in_place = st.components.v2.component(
     "chart_in_place",
@@ -49,8 +50,7 @@ def chart(
     config = _config(name)
     if on_gesture:
         figure["layout"] |= {"dragmode": "select", "selectdirection": "h"}
-    # Only a browser states a time zone. Other clients run no scripts.
-    possible = bool(_PLOTLY_SCRIPTS and st.context.timezone)
+    possible = bool(_PLOTLY_SCRIPTS) and in_a_browser()
     if st.session_state.setdefault("charts_in_place", possible):
         data = {
             "traces": packed_json(figure["data"]),

@@ -9,6 +9,8 @@ from typing import Any
 
 import streamlit as st
 
+from pages.widgets import history
+
 _SEEDS = 1_000_000
 
 
@@ -140,6 +142,16 @@ DEGREES = Slider(
 )
 
 
+def _set_all(defaults: Mapping[str, Any], changed: Mapping[str, Any]) -> None:
+    if history.in_a_browser():
+        others = {key: value for key, value in st.query_params.items() if key not in defaults}
+        history.go(
+            others | {key: value for key, value in changed.items() if value != defaults.get(key)}
+        )
+    else:
+        st.session_state.update({**defaults, **changed})
+
+
 def actions(
     controls: Sequence[Control], presets: Mapping[str, Mapping[str, Any]], seed: SeedInput = SEED
 ) -> None:
@@ -147,13 +159,13 @@ def actions(
     state, defaults = st.session_state, {control.key: control.default for control in controls}
 
     def apply_preset() -> None:
-        state.update(defaults | dict(presets[state.preset]))
+        _set_all(defaults, presets[state.preset])
 
     def next_seed() -> None:
         state[seed.key] = (state.get(seed.key, seed.default) + 1) % _SEEDS
 
     def reset() -> None:
-        state.update(defaults | {seed.key: seed.default})
+        _set_all(defaults | {seed.key: seed.default}, {})
 
     with st.container(horizontal=True, gap="xsmall", width="content"):
         if presets:

@@ -1,5 +1,6 @@
 """The menu and the styling around every page."""
 
+from collections.abc import Mapping
 from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
@@ -9,6 +10,7 @@ import streamlit as st
 from mardia_core.figures.markup import STYLE
 from pages.serving.memory import release_after_visit
 from pages.serving.runner import RUNNER
+from pages.widgets import history
 from pages.widgets.controls import enter_page
 
 _FOLDER = Path(__file__).resolve().parents[1]
@@ -24,7 +26,8 @@ _PAGE_STYLE = """
 [data-testid="stMainBlockContainer"] { padding: 3.7rem 2rem 3rem; max-width: 1700px; }
 [data-testid="stHeading"] h1 { padding: .2rem 0 1rem; }
 [data-testid="stCaptionContainer"] { opacity: .85; }
-.st-key-controls { gap: .55rem; }
+div:has(> .st-key-history) { display: none; }
+.st-key-controls, .st-key-place_2 { gap: .55rem; }
 .st-key-recording [data-testid="stHeading"] h1 { font-size: 1.45rem; padding: 0 0 1rem; }
 .stHorizontalBlock > .stElementContainer:has(> .stMarkdown) { flex: 1 1 18rem; }
 .st-key-next p, .st-key-doubts p { font-size: .93rem; }
@@ -42,6 +45,19 @@ _PAGE_STYLE = """
   /* On a phone, the verdict comes straight after the upload, and the settings last. */
   .stColumn:has(.st-key-recording), .stColumn:has(.st-key-recording) > div { display: contents; }
   .st-key-analysis div:has(> .st-key-controls) { order: 1; }
+  .st-key-toolbar button { padding: .15rem .4rem; }
+  /* On the teaching pages, the main slider and the picture come before the words. */
+  [data-testid="stHeading"] h1 { font-size: 1.4rem; }
+  .st-key-stacking > div > .stHorizontalBlock { flex-direction: column; gap: .6rem; }
+  .st-key-stacking > div > div > .stColumn,
+  .st-key-stacking > div > div > .stColumn > div { display: contents; }
+  .st-key-stacking div:has(> .st-key-place_1) { order: 1; }
+  .st-key-stacking div:has(> .st-key-place_2) { order: 2; }
+  .st-key-stacking div:has(> .st-key-place_3) { order: 3; }
+  .st-key-stacking div:has(> .st-key-sentence) { order: 4; }
+  .st-key-stacking div:has(> .st-key-place_5) { order: 5; }
+  .st-key-stacking div:has(> .st-key-place_6, > .st-key-controls) { order: 6; }
+  .st-key-place_3 div:has(> .st-key-sentence) { order: 0 !important; }
 }
 """
 _menu_drawn: ContextVar[bool] = ContextVar("menu_drawn", default=False)
@@ -51,9 +67,12 @@ def script_of(page: str) -> Path:
     return _FOLDER / f"{page}.py"
 
 
-def go_to_page(page: str) -> None:
+def go_to_page(page: str, settings: Mapping[str, Any] | None = None) -> None:
     """For a callback: leave before this page starts any work."""
-    st.session_state.page_wanted = page
+    if history.in_a_browser():
+        history.go(settings or {}, page)
+    else:
+        st.session_state.page_wanted = page, {k: str(v) for k, v in (settings or {}).items()}
 
 
 def run_app() -> None:
@@ -76,11 +95,12 @@ def frame(page: str, heading: str = "") -> None:
             st.session_state.restarted = True
             st.rerun()
     if wanted := st.session_state.pop("page_wanted", None):
-        st.switch_page(script_of(wanted))
+        st.switch_page(script_of(wanted[0]), query_params=wanted[1])
     enter_page(page)
     release_after_visit()
     st.set_page_config(f"{TITLES[page]} · Mardia Lab", layout="wide")
     st.html(f"<style>{STYLE}{_PAGE_STYLE}</style>")
+    history.install()
     if heading:
         st.title(heading, anchor=False)
 

@@ -50,7 +50,7 @@ def live(
 
     def refresh() -> None:
         if not watch.paused:
-            watch.latest = RUNNER.watch(watch, experiments, seconds=1 + 2 * _tick())
+            watch.latest = _in_step(RUNNER.watch(watch, experiments, seconds=1 + 2 * _tick()))
 
     refresh()
     tick, fresh, began = _tick() if watch.running else None, True, time.monotonic()
@@ -71,6 +71,12 @@ def live(
             _status_row(watch, download)
 
     panel()
+
+
+def _in_step(tallies: Sequence[Tally]) -> Sequence[Tally]:
+    """All from the same records, so that a page shows one state. A finished curve stays whole."""
+    done = min(tally.done for tally in tallies)
+    return [t if t is tallies[0] and t.finished else t.first(done) for t in tallies]
 
 
 def _tick() -> float:

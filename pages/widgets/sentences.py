@@ -3,19 +3,46 @@
 from typing import cast
 
 from mardia_core.experiments.tally import Tally
+from mardia_core.figures.distributions import usual_range
 from mardia_core.processes.copulas import CopulaProcess
 from mardia_core.processes.detection import DetectionProcess
-from mardia_core.text import level, percent
+from mardia_core.stats.kurtosis import KurtosisResult
+from mardia_core.text import count, level, percent
+
+_TELLING = 100  # records, below which a low rate may be luck
+
+
+def tails(one: KurtosisResult, both: KurtosisResult, gaussian: bool) -> str:
+    said, outside = [], False
+    for subject, result in (("The first channel", one), ("The pair", both)):
+        low, high, value = (round(v, 2) for v in (*usual_range(result), result.statistic))
+        place = "above" if value > high else "below" if value < low else "within"
+        outside |= place != "within"
+        said.append(
+            f"{subject} has a kurtosis of **{value:.2f}**, {place} {low:.2f} to {high:.2f}."
+        )
+    said.append("Those ranges hold 19 in 20 Gaussian samples of this size")
+    return " ".join(said) + (
+        ", so this one fell outside by chance." if gaussian and outside else "."
+    )
 
 
 def false_alarms(tally: Tally, iid: str, colored: str) -> str:
-    experiment = tally.experiment
+    experiment, worth = tally.experiment, tally.effective_n(colored)
+    n = experiment.variants[0].n
+    said = (
+        f"A test should reject {level(experiment.alpha)} of these {_records(tally)}, which come "
+        f"from a Gaussian process. The ordinary (iid) test rejects {_rate(tally, iid)} and the "
+        f"colored test {_rate(tally, colored)}{_verdict(tally, 0)}. The {n:,} samples of a record "
+        f"are worth about **{worth:,.0f}** independent ones."
+    )
+    if tally.done < _TELLING or tally.beyond_chance(iid):
+        return said
+    if worth > 0.6 * n:
+        return f"{said} So little color doesn't fool the ordinary test."
     return (
-        f"These records come from a Gaussian process, so a test should reject "
-        f"{level(experiment.alpha)} of them. The iid test rejects {_rate(tally, iid)} and the "
-        f"colored test {_rate(tally, colored)}{_verdict(tally, 0)}. The "
-        f"{experiment.variants[0].n:,} samples of a record are worth about "
-        f"**{tally.effective_n(colored):,.0f}** independent ones."
+        f"{said} The ordinary test isn't fooled here: a record this short holds only a swing or "
+        "two, whose kurtosis stays inside that test's wide range. Raise N."
     )
 
 
@@ -29,20 +56,25 @@ def copula(tally: Tally, variant: int, tau: float | None = None) -> str:
     else:
         setting = f"Each series alone has exactly normal values, but the pair doesn't{strength}."
     return (
-        f"{setting} Looking at one series, B̂₁ rejects {_rate(tally, 'marginal', variant)} of the "
-        f"records; looking at both, B̂₂ rejects {_rate(tally, 'joint', variant)}"
+        f"{setting} Looking at one series, B̂₁ rejects {_rate(tally, 'marginal', variant)} of "
+        f"{_records(tally)}; looking at both, B̂₂ rejects {_rate(tally, 'joint', variant)}"
         f"{_verdict(tally, variant)}."
     )
 
 
 def detection(tally: Tally, variant: int) -> str:
     process = cast(DetectionProcess, tally.experiment.variants[variant])
-    verb = "raises a false alarm" if process.innovations == "gaussian" else "detects the signal"
+    joint = f"At {process.snr_db:g} dB, the embedded {tally.experiment.label('joint')}"
+    share = f"{_rate(tally, 'joint', variant)} of {_records(tally)}"
+    single = _rate(tally, "marginal", variant)
+    if process.innovations == "gaussian":
+        said = f"{joint} raises a false alarm in {share}, and B̂₁ in {single}."
+    elif tally.beyond_chance("joint", variant):
+        said = f"{joint} detects the signal in {share}. B̂₁ rejects {single}."
+    else:
+        said = f"{joint} rejects {share}, which chance alone could give. B̂₁ rejects {single}."
     return (
-        f"At {process.snr_db:g} dB, the embedded {tally.experiment.label('joint')} {verb} in "
-        f"{_rate(tally, 'joint', variant)} of the records, and B̂₁ in "
-        f"{_rate(tally, 'marginal', variant)}. B̂₁ iid rejects "
-        f"{_rate(tally, 'marginal_iid', variant)}, its false alarms included"
+        f"{said} B̂₁ iid rejects {_rate(tally, 'marginal_iid', variant)}, its false alarms included"
         f"{_verdict(tally, variant)}."
     )
 
@@ -53,6 +85,10 @@ def legend(channels: int) -> str:
         f"B̂₁ tests one channel; a higher subscript tests {joint}. “iid” assumes independent "
         "samples, and the others allow for color. Bands are 95% Wilson intervals."
     )
+
+
+def _records(tally: Tally) -> str:
+    return count(tally.done, "record")
 
 
 def _rate(tally: Tally, test: str, variant: int = 0) -> str:

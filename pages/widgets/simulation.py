@@ -8,6 +8,7 @@ import streamlit as st
 from mardia_core.analysis.exports import csv_text
 from mardia_core.analysis.wording import record_table
 from mardia_core.arrays import Floats
+from mardia_core.experiments.scenarios import nearest_stable
 from mardia_core.experiments.tally import Tally
 from pages.serving.workspace import workspace
 from pages.widgets import controls, display, sentences
@@ -26,16 +27,32 @@ class Stage(NamedTuple):
     below: Place
 
 
-def columns() -> tuple[Place, Place]:
-    """The place for the controls, and the place for the results."""
-    side, main = st.columns([1, 3.1], gap="medium")
-    return side.container(key="controls"), main
+def columns() -> tuple[Place, Place, Place]:
+    """The places for the main slider, the other controls, and the results."""
+    side, main = st.container(key="stacking").columns([1, 3.1], gap="medium")
+    return (
+        side.container(key="place_2"),
+        side.container(key="controls"),
+        main.container(key="place_3"),
+    )
+
+
+def held_stable(first: float, second: float) -> float:
+    """Says so under the sliders if the first AR coefficient has to be held back."""
+    held = nearest_stable(first, second)
+    with st.container():
+        if held != first:
+            st.caption(
+                f":orange[**a₁ is held at {held:g}.**] With a₂ = {second:g}, more would make the "
+                "series grow without bound."
+            )
+    return held
 
 
 def stage(sentence: str, tally: Tally, variant: int = 0) -> Stage:
     """`tally` and `variant` hold the tests of the sample on show."""
-    st.container(key="sentence").markdown(sentence)
     left, right = st.columns(2)
+    st.container(key="sentence").markdown(sentence)
     status = st.container()
     below, numbers = st.columns(2)
     with numbers:

@@ -1,10 +1,12 @@
 """Drive the dashboard with AppTest."""
 
+import base64
 import html
 import json
 import re
 from pathlib import Path
 
+import numpy as np
 import plotly.graph_objects as go
 from streamlit.testing.v1 import AppTest
 
@@ -34,11 +36,22 @@ def press(app, label):
 
 def text_of(app):
     markup = " ".join(element.proto.body for element in app.get("html"))
-    plain = html.unescape(re.sub(r"<style>.*?</style>|<[^>]+>", " ", markup, flags=re.S))
+    plain = html.unescape(
+        re.sub(r"<style>.*?</style>|<[^>]+>", " ", re.sub(r"</?abbr.*?>", "", markup), flags=re.S)
+    )
     return " ".join([plain, *(element.value for element in (*app.markdown, *app.caption))])
 
 
-def sweep_controls(app):
+def unpacked(value):
+    """Plotly's binary arrays as lists."""
+    if isinstance(value, dict) and "bdata" in value:
+        return np.frombuffer(base64.b64decode(value["bdata"]), value["dtype"]).tolist()
+    if isinstance(value, dict):
+        return {key: unpacked(item) for key, item in value.items()}
+    return list(map(unpacked, value)) if isinstance(value, list) else value
+
+
+def sweep_controls(app, check=lambda app: None):
     """Take each control to both ends, or through every option, and back."""
     for kind in ("slider", "number_input", "selectbox", "toggle", "checkbox"):
         for key in [widget.key for widget in getattr(app, kind) if widget.key != "source"]:
@@ -50,4 +63,4 @@ def sweep_controls(app):
             else:
                 values = find().options if kind == "selectbox" else [not original]
             for value in (*values, original):
-                run(find().set_value(value))
+                check(run(find().set_value(value)))

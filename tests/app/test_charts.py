@@ -1,4 +1,3 @@
-import base64
 import json
 import re
 
@@ -7,28 +6,15 @@ import pytest
 
 from mardia_core.figures import theme
 from mardia_core.figures.scatter import scatter_figure
-from tests.app.driver import PAGES, run, visit
+from tests.app.driver import PAGES, run, unpacked, visit
 
 pytestmark = pytest.mark.usefixtures("no_background_work")
-
-
-def unpacked(value):
-    """Plotly's binary arrays as lists."""
-    if isinstance(value, dict) and "bdata" in value:
-        return np.frombuffer(base64.b64decode(value["bdata"]), value["dtype"]).tolist()
-    if isinstance(value, dict):
-        return {key: unpacked(item) for key, item in value.items()}
-    return list(map(unpacked, value)) if isinstance(value, list) else value
 
 
 @pytest.mark.parametrize("page", PAGES)
 def test_charts_updated_in_place_hold_the_same_traces_as_streamlits_own(page):
     app = visit(page)
-    own = [
-        unpacked(json.loads(chart.proto.spec)["data"])
-        for chart in app.get("plotly_chart")
-        if not chart.proto.selection_mode
-    ]
+    own = [unpacked(json.loads(chart.proto.spec)["data"]) for chart in app.get("plotly_chart")]
     app.session_state.charts_in_place = True
     sent = [json.loads(chart.proto.json) for chart in run(app).get("bidi_component")]
     assert own

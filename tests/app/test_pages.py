@@ -1,15 +1,23 @@
 import json
+import re
 
+import numpy as np
+import plotly.graph_objects as go
 import pytest
 
-from pages.sections.lesson import steps as lesson
-from tests.app.driver import PAGES, press, run, sweep_controls, text_of, visit
+import mardia_core as mc
+from mardia_core.experiments.engine import Experiment
+from mardia_core.experiments.tally import complete
+from mardia_core.text import percent
+from pages.sections.lesson.steps import STEPS
+from pages.widgets import sentences
+from tests.app.driver import PAGES, press, run, sweep_controls, text_of, unpacked, visit
 
 pytestmark = pytest.mark.usefixtures("no_background_work")
 SIMULATIONS = ["false_alarms", "copulas", "detection"]
 VIEWS = [
     *((page, {}) for page in SIMULATIONS),
-    *(("start", {"step": step.name}) for step in lesson.STEPS),
+    *(("start", {"step": step.name}) for step in STEPS),
     *(("copulas", {"family": family}) for family in ("Gumbel", "Frank", "Student", "Gaussian")),
     ("paper", {"section": "Misprint"}),
 ]
@@ -17,7 +25,11 @@ VIEWS = [
 
 def curves(app):
     traces = (t for chart in app.get("plotly_chart") for t in json.loads(chart.proto.spec)["data"])
-    return {t["name"]: t["line"]["color"] for t in traces if t.get("mode") == "lines+markers"}
+    return {
+        t["name"]: t["line"]["color"]
+        for t in traces
+        if t.get("mode") == "lines+markers" and t["name"]
+    }
 
 
 @pytest.mark.parametrize("page", PAGES)
@@ -33,15 +45,20 @@ def test_each_page_is_useful_on_first_load(page):
 @pytest.mark.parametrize(("page", "query"), VIEWS, ids=str)
 def test_every_control_goes_to_both_ends(page, query):
     app = visit(page, **query)
+    charts = 1 if page == "start" else len(app.get("plotly_chart"))
+
+    def has_its_charts(app):
+        assert len(app.get("plotly_chart")) >= charts > 0
+        assert not app.error
+
     if "family" in query:
         slider = app.slider[0]
         for value in (slider.min, slider.max):
             for construction in ("Frailty", "Conditional"):
                 app.selectbox(key="construction").set_value(construction)
-                run(app.slider[0].set_value(value))
+                has_its_charts(run(app.slider[0].set_value(value)))
     else:
-        sweep_controls(app)
-    assert app.get("plotly_chart")
+        sweep_controls(app, has_its_charts)
 
 
 @pytest.mark.parametrize("page", SIMULATIONS)
@@ -72,11 +89,66 @@ def test_a_link_sets_the_controls_and_bad_values_fall_back():
     assert app.number_input(key="seed").value == 0
 
 
-def test_unstable_coefficients_get_a_message_and_no_old_results():
+def figure_of(app, index=0):
+    return go.Figure(unpacked(json.loads(app.get("plotly_chart")[index].proto.spec)))
+
+
+@pytest.mark.parametrize(
+    ("page", "query", "held"),
+    [("false_alarms", {"ar2": "0.5"}, "0.495"), ("detection", {"signal_ar": "1.5"}, "1.485")],
+)
+def test_an_unstable_setting_is_held_back_in_plain_view(page, query, held):
+    assert f"a₁ is held at {held}" in text_of(visit(page, **query))
+
+
+def test_the_sentence_the_curve_and_the_counter_show_one_state():
     app = visit("false_alarms")
-    run(app.slider(key="ar2").set_value(0.5))
-    assert "unstable" in app.error[0].value
-    assert not app.get("plotly_chart")
+    done = re.search(r": (\d+) of", app.get("progress")[0].proto.text)[1]
+    assert f"these {done} records" in text_of(app)
+    (curve,) = figure_of(app, 1).select_traces({"name": "B̂₁ iid"})
+    assert f"test rejects **{percent(curve.y[curve.x.index(0.8)])}**" in text_of(app)
+
+
+@pytest.mark.parametrize("color", ["0.5", "0.98"])
+def test_the_colored_area_is_the_share_quoted_and_no_bar_is_clipped(color):
+    app = visit("start", step="Fix", color=color)
+    figure = figure_of(app)
+    everything, *rejected = (np.sum(trace.y) for trace in figure.data[:3])
+    for area, trace in zip(rejected, figure.data[1:3], strict=True):
+        assert trace.name.endswith(percent(area / everything + 1e-9))
+        assert f"**{trace.name.split()[-1]}**" in text_of(app)
+    assert max(figure.data[0].y) < figure.layout.yaxis.range[1]
+    assert "B̂" not in text_of(app) + str([trace.name for trace in figure.data])
+
+
+def test_sentences_say_when_a_rate_is_chance_and_why():
+    short = complete(Experiment((mc.ARProcess(0.99, 50),), records=500))
+    assert "only a swing or two" in sentences.false_alarms(short, "marginal_iid", "marginal")
+    faint = complete(Experiment((mc.DetectionProcess(-15), mc.DetectionProcess(5)), records=200))
+    assert "chance alone" in sentences.detection(faint, 0)
+    assert "detects the signal" in sentences.detection(faint, 1)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_tails_sentence_agrees_with_its_own_numbers(seed):
+    said = text_of(visit("start", step="Tails", sample=str(seed)))
+    claims = re.findall(r"\*\*([\d.]+)\*\*, (\w+) ([\d.]+) to (\d+\.\d+)", said)
+    assert len(claims) == 2
+    for value, place, low, high in claims:
+        assert (place == "within") == (float(low) <= float(value) <= float(high))
+
+
+@pytest.mark.parametrize(
+    ("fault", "named"),
+    [
+        ("Spikes", "Three spikes"),
+        ("Hum", "hum at 50 Hz"),
+        ("Changing level", "The level changes"),
+        ("Clipping", "**Clipping"),
+    ],
+)
+def test_the_fault_that_is_put_in_is_named(fault, named):
+    assert named in text_of(visit("start", step="Causes", fault=fault))
 
 
 def test_a_preset_of_the_paper_page_opens_its_section():
@@ -105,11 +177,16 @@ def test_the_lesson_builds_the_histogram():
     app = press(press(visit("start"), "Take the five-minute lesson"), "Next")
     assert "of 2 Gaussian records" in text_of(press(app, "Draw one"))
     assert "of 1,000 Gaussian records" in text_of(press(app, "Draw 1000"))
+    assert "of 1,000 Gaussian records" in text_of(visit("start", **app.query_params))
 
 
 def test_the_lessons_seismogram_does_what_its_text_says():
-    assert "No evidence against" in text_of(visit("start", step="Earthquake"))
-    assert "**Evidence against" in text_of(visit("start", step="Earthquake", onset="200"))
+    def size(start):
+        said = text_of(visit("start", step="Earthquake", onset=str(start)))
+        assert ("under way since" in said) == (start >= 200)
+        return float(re.search(r"([\d.]+) times", said)[1])
+
+    assert size(0) < 1.2 < 2 < size(200) < size(260)
 
 
 @pytest.mark.parametrize(

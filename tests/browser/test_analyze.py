@@ -19,12 +19,12 @@ IN_VIEW = "document.querySelector('.st-key-signal .js-plotly-plot').layout.xaxis
 def analyzing(new_page, server):
     def upload(content, phone=False):
         page = new_page(f"{server.url}/analyze?example=climate", phone)
-        expect(page.locator(".ml-badge")).to_have_text("Example")
+        expect(page.locator(".ml-verdict")).to_contain_text("Example")
         settle(page)
         file = {"name": "mine.csv", "mimeType": "text/csv", "buffer": content}
         page.locator("input[type=file]").set_input_files(file)
         expect(page).to_have_url(re.compile(r"\?upload=yes$"))
-        expect(page.locator(".ml-verdict:not(:has(.ml-badge))")).to_be_visible()
+        expect(page.locator(".ml-verdict", has_not_text="Example")).to_be_visible()
         settle(page)
         return page
 
@@ -139,19 +139,27 @@ def test_clicking_a_band_filters_to_it(analyzing):
     expect(page.locator(".st-key-tested")).to_contain_text("filtered")
 
 
-def test_a_finger_on_the_signal_scrolls_the_page(analyzing):
+def test_a_finger_scrolls_the_page_and_selects_only_sideways(analyzing):
     page = analyzing(awkward_csv(), phone=True)
     lane = page.locator(".st-key-signal .nsewdrag").first
     lane.scroll_into_view_if_needed()
-    before = lane.bounding_box()
     touch = page.context.new_cdp_session(page)
-    x, y = before["x"] + 100, before["y"] + before["height"] / 2
-    for kind, step in [("touchStart", 0), *(("touchMove", k) for k in range(1, 9))]:
-        points = [{"x": x + 5 * step, "y": y - 20 * step}]
-        touch.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": points})
-    touch.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
-    assert lane.bounding_box()["y"] < before["y"] - 50
+
+    def swipe(right, down):
+        box = lane.bounding_box()
+        x, y = box["x"] + 50, box["y"] + box["height"] / 2
+        for kind, step in [("touchStart", 0), *(("touchMove", k / 8) for k in range(1, 9))]:
+            points = [{"x": x + right * step, "y": y + down * step}]
+            touch.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": points})
+        touch.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
+        return lane.bounding_box()["y"] - box["y"]
+
+    assert swipe(40, -160) < -50
+    page.wait_for_timeout(1000)
     expect(page.get_by_role("button", name="Test it")).to_have_count(0)
+    swipe(120, 5)
+    expect(page.get_by_role("button", name="Test it")).to_be_attached()
+    expect(page.locator(".st-key-tested summary")).to_contain_text("0 to 120 s")
 
 
 def test_an_upload_outlives_another_page_but_not_a_reload(analyzing):

@@ -68,6 +68,40 @@ def test_a_lesson_step_opens_the_full_page_with_its_settings(new_page, server):
     page.get_by_text("Open this in False alarms").click()
     expect(page.locator(".st-key-status")).to_contain_text("Done")
     expect(page.locator(".st-key-sentence")).to_have_text(said)
+    page.go_back()
+    expect(page.get_by_role("heading", name="The colored test widens")).to_be_visible()
+    expect(page.locator(".st-key-sentence")).to_have_text(said)
+
+
+def test_one_back_undoes_a_preset(new_page, server):
+    page = new_page(before := f"{server.url}/detection?records=100&snr=3&dim=3")
+    sentence = page.locator(".st-key-sentence")
+    expect(sentence).to_contain_text("At 3 dB, the embedded B̂₃")
+    page.get_by_role("button", name="Presets").click()
+    page.get_by_text("Light tails").click()
+    expect(sentence).to_contain_text("At 10 dB, the embedded B̂₂")
+    page.go_back()
+    expect(page).to_have_url(before)
+    expect(sentence).to_contain_text("At 3 dB, the embedded B̂₃")
+
+
+def test_a_thousand_records_pile_up_and_the_link_keeps_them(new_page, server):
+    page = new_page(f"{server.url}/?step=Color")
+    page.get_by_role("button", name="Draw 1000").click()
+    page.wait_for_function("/of \\d{2,3} Gaussian records/.test(document.body.innerText)")
+    expect(page.locator(".st-key-sentence")).to_contain_text("of 1,000 Gaussian")
+    expect(new_page(page.url).locator(".st-key-sentence")).to_contain_text("of 1,000 Gaussian")
+
+
+def test_on_a_phone_the_picture_is_in_view_and_the_menu_closes(new_page, server):
+    page = new_page(f"{server.url}/?step=Causes", phone=True)
+    for name in ("Detection", "False alarms", "Start"):
+        expect(page.locator(".js-plotly-plot .trace").first).to_be_attached()
+        assert page.locator(".js-plotly-plot").first.bounding_box()["y"] < 520
+        page.get_by_test_id("stExpandSidebarButton").click()
+        page.get_by_role("link", name=name).click()
+        expect(page).to_have_title(f"{name} · Mardia Lab")
+        expect(page.get_by_role("link", name=name)).not_to_be_in_viewport()
 
 
 @pytest.mark.parametrize("name", ["false_alarms", "copulas", "detection"])

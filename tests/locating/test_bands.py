@@ -22,6 +22,14 @@ def test_gaussian_records_seldom_have_a_flagged_band(name):
     assert np.mean(alarms) <= 0.05 + margin(0.05, len(alarms))
 
 
+def test_the_records_ends_do_not_ring_in_a_band_that_a_filter_emptied():
+    made = generators("emptied", 40)
+    alarms = [
+        mc.scan_bands(BACKGROUNDS["low-passed"](g, 6000, 2), rng=g).flagged.any() for g in made
+    ]
+    assert np.mean(alarms) <= 0.05 + margin(0.05, len(alarms))
+
+
 @given(st.floats(50, 450))
 def test_the_best_band_is_narrow_and_holds_the_ringing(hertz):
     x, lags = mc.ar_process(0.8, 4000, rng=0), np.arange(200)

@@ -1,6 +1,7 @@
 """The page's address names the example and its stretch. Of an upload it says only that it was."""
 
 import re
+import time
 
 import streamlit as st
 
@@ -8,12 +9,16 @@ from mardia_core.recordings.examples import EXAMPLES
 from pages.serving.workspace import Workspace, workspace
 
 _ENDS = ("start", "stop")
+_CROSSING_SECONDS = 2
 
 
 def follow() -> None:
     """Do what a new address asks, and then keep it true to what is shown."""
     space, asked = workspace(), st.query_params.to_dict()
-    if asked != st.session_state.get("link_followed"):
+    # A click that crossed a change of address on its way still carries the old one.
+    left, when = st.session_state.get("link_left", (None, 0))
+    crossed = asked == left and time.monotonic() - when < _CROSSING_SECONDS
+    if asked != st.session_state.get("link_followed") and not crossed:
         if asked.get("example") in EXAMPLES:
             space.open(asked["example"])
             space.reset()
@@ -25,6 +30,7 @@ def follow() -> None:
     true |= _describing(space, named="example" in asked)
     if true != asked:
         st.query_params.from_dict(true)
+        st.session_state.link_left = asked, time.monotonic()
     st.session_state.link_followed = true
 
 

@@ -49,18 +49,18 @@ def _channels(recording: Recording, tested: list[str]) -> None:
     alive, groups = workspace().remember(
         "kinds", workspace().settings.reading, lambda: _kinds(recording)
     )
-    offered: dict[str, tuple[str, ...] | None] = {"All": None}
+    offered: dict[str, tuple[str, ...] | None] = {"Automatic": None}
     offered |= {f"{len(group)} × {kind}": group for kind, group in groups.items()}
     offered |= {name + " " * (name in offered): (name,) for name in alive[:_MOST_PILLS]}
     chosen = workspace().settings.preparation.channels
     current = next((label for label, group in offered.items() if group == chosen), None)
     long = sum(len(label) + 5 for label in offered) > 150
-    with st.container(height=158 if long else "content", border=False):
+    with st.container(height=168 if long else "content", border=False):
         st.pills(
             "Channels to test",
             list(offered),
             format_func=as_typed,
-            help=f"All means those that can be tested together, up to {MAX_JOINT_CHANNELS}.",
+            help=f"Automatic means all that can be tested together, up to {MAX_JOINT_CHANNELS}.",
             **mirrored("channel_group", current, lambda label: _choose(offered.get(label))),
         )
     with st.expander("Pick several channels"):
@@ -68,7 +68,7 @@ def _channels(recording: Recording, tested: list[str]) -> None:
             "Channels",
             names,
             placeholder="Choose channels",
-            label_visibility="collapsed",
+            help="They must share a rate and a length.",
             **setting(
                 "preparation",
                 "channels",

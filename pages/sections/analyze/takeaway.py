@@ -39,7 +39,8 @@ def downloads(study: Study) -> None:
     )
     with st.container(horizontal=True):
         for label, suffix, mime, content in files:
-            st.download_button(label, content, f"{stem}-mardia.{suffix}", mime, on_click="ignore")
+            name, icon = f"{stem}-mardia.{suffix}", ":material/download:"
+            st.download_button(label, content, name, mime, on_click="ignore", icon=icon)
     if study.events and study.events.events:
         with st.container(horizontal=True):
             events.downloads(study.events, stem)

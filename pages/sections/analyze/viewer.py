@@ -5,6 +5,7 @@ from functools import partial
 
 import streamlit as st
 
+from mardia_core.analysis.locating_words import events_sentence
 from mardia_core.analysis.study import Study
 from mardia_core.errors import InputError
 from mardia_core.figures.signals import MOST_LANES, Lane, Span, prepared_lanes
@@ -60,6 +61,8 @@ def signal(study: Study) -> None:
             _pager(len(shown), first)
     extent = shown[0].start, shown[0].stop
     show(study, extent, lambda span, selected: figure_of(span, located, selected), bar)
+    if located and located.events:
+        st.markdown(display.as_typed(events_sentence(located)))
     if study.diagnosis and any(cause.frequency for cause in study.diagnosis.causes):
         with bar:
             reading.ask_for_the_rate(study, "cause")
@@ -67,7 +70,7 @@ def signal(study: Study) -> None:
         "Innovations are what the past can't predict, in standard deviations. "
         * (view.trace == "Innovations")
         + "Drag on the signal to select, or on the strip above it to zoom. Ctrl + wheel zooms, and "
-        "Shift + wheel pans. On a phone, zoom in on a stretch to act on it."
+        "Shift + wheel pans."
     )
 
 

@@ -1,0 +1,72 @@
+"""The lesson's controls, and the places on the page that a step fills."""
+
+from functools import partial
+from typing import NamedTuple
+
+from pages.widgets.controls import Choice, SeedInput, Slider
+from pages.widgets.display import Place
+from pages.widgets.frame import TITLES, go_to_page
+
+RECORDS = 1000
+WINDOW_SECONDS = 50
+SHOWN_SECONDS = 500
+
+SEED = SeedInput("sample")
+LAW = Choice(
+    "law",
+    "Distribution",
+    ("Uniform", "Gaussian", "Laplace", "Student"),
+    "Gaussian",
+    "From the lightest tails to the heaviest.",
+)
+COLOR = Slider(
+    "color",
+    "AR coefficient",
+    0.0,
+    0.98,
+    0.8,
+    0.01,
+    "Zero is white noise. Near 1, each sample is almost a copy of the last.",
+)
+DRAWN = Slider("drawn", "Records drawn", 1, RECORDS, 1, 1, "The buttons move this too.")
+THETA = Slider("dependence", "Dependence θ", 0.0, 10.0, 2.0, 0.1, "Zero is independence.", "%.1f")
+SNR = Slider(
+    "ratio",
+    "Signal-to-noise ratio (dB)",
+    -15,
+    10,
+    0,
+    1,
+    "At 0 dB the signal is as strong as the noise.",
+)
+FAULT = Choice(
+    "fault",
+    "Put into the noise",
+    ("Spikes", "Hum", "Changing level", "Clipping"),
+    "Spikes",
+    "Four things that happen to real recordings.",
+)
+AMOUNT = Slider("amount", "How much", 0, 100, 70, 5, "At zero the noise is left as it is.", "%d%%")
+ONSET = Slider(
+    "onset",
+    "Start of the window (s)",
+    0,
+    SHOWN_SECONDS - WINDOW_SECONDS,
+    0,
+    10,
+    f"The window is {WINDOW_SECONDS} s long.",
+)
+CONTROLS = (LAW, COLOR, DRAWN, THETA, SNR, FAULT, AMOUNT, ONSET)
+
+
+class Places(NamedTuple):
+    inputs: Place
+    picture: Place
+    sentence: Place
+    link: Place
+    more: Place
+
+    def offer(self, page: str, **settings: float | str) -> None:
+        """A button that opens the step on its full page."""
+        leave = partial(go_to_page, page, settings)
+        self.link.button(f"Open this in {TITLES[page]} →", on_click=leave, type="tertiary")

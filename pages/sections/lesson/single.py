@@ -1,0 +1,67 @@
+"""The steps that look at one recording, as Analyze does."""
+
+from functools import lru_cache
+
+import streamlit as st
+
+from mardia_core.analysis.events import Located, locate_events
+from mardia_core.analysis.locating_words import window_sentence
+from mardia_core.analysis.settings import Preparation, Settings, Testing
+from mardia_core.analysis.study import Study, start_study, with_verdict
+from mardia_core.figures.causes import cause_figure
+from mardia_core.figures.events import onset_figure
+from mardia_core.figures.signals import signal_figure
+from mardia_core.processes.spoiling import RATE, spoiled_noise
+from mardia_core.recordings.examples import load_example
+from mardia_core.recordings.model import Channel, Recording
+from pages.sections.lesson.inputs import AMOUNT, FAULT, ONSET, SHOWN_SECONDS, WINDOW_SECONDS, Places
+from pages.widgets.charts import chart
+from pages.widgets.simulation import sample_buttons
+
+_OVER_TIME = ("outliers", "changing_level", "drift")  # their pictures show the signal too
+
+
+@lru_cache(maxsize=64)
+def _diagnosed(fault: str, amount: int, seed: int) -> Study:
+    noise = Channel("The noise", spoiled_noise(fault, amount / 100, seed), RATE)
+    return with_verdict(start_study(Recording((noise,)), Settings(testing=Testing(draws=399))))
+
+
+def causes(places: Places, seed: int) -> None:
+    with places.inputs:
+        study = _diagnosed(FAULT.draw(), AMOUNT.draw(), seed)
+    diagnosis = study.diagnosis
+    cause = next(iter(diagnosis.causes), None) if diagnosis else None
+    with places.picture:
+        if not (cause and cause.kind in _OVER_TIME):
+            chart(signal_figure(study.prepared, 170 if cause else 330), "noise", "The noise")
+        if cause:
+            chart(cause_figure(cause, study.prepared), "cause", cause.title)
+    if diagnosis and cause:
+        evidence = cause.message.removeprefix(f"{cause.title}. ")
+        places.sentence.markdown(f"**{diagnosis.headline}** {evidence}")
+    elif diagnosis:
+        cautions = " ".join(caution.message for caution in study.cautions)
+        places.sentence.markdown(f"**{diagnosis.headline}** {cautions}")
+    with places.link:
+        sample_buttons(study.prepared.values, "spoiled-noise")
+
+
+@lru_cache(maxsize=1)
+def _first_minutes() -> Located:
+    # In seconds, as the slider is.
+    undated = Recording(load_example("earthquake").channels)
+    return locate_events(undated, Settings(preparation=Preparation(stop=SHOWN_SECONDS)))
+
+
+def seismogram(places: Places, seed: int) -> None:
+    with places.inputs:
+        start = ONSET.draw()
+    window = start, start + WINDOW_SECONDS
+    with places.picture:
+        figure = onset_figure(_first_minutes(), window)
+        chart(figure, "seismogram", "Ground motion over its innovations, the event shaded")
+    with places.sentence:
+        st.markdown(window_sentence(_first_minutes(), window))
+        st.caption("Station IU.COLA, 27 February 2010. Data: the IU network, through EarthScope.")
+    places.offer("analyze", example="earthquake", start=window[0], stop=window[1])
