@@ -59,9 +59,9 @@ def analyze_upload(url: str, file: Path) -> float:
         page.wait_for_selector(".ml-verdict")
         began = time.perf_counter()
         page.locator("input[type=file]").set_input_files(file)
-        page.get_by_text(f"the {UPLOAD_ROWS:,} samples are worth").wait_for()
+        page.locator(".ml-verdict", has_not_text="Example").wait_for()
         taken = time.perf_counter() - began
-        page.get_by_text("The evidence for the verdict").wait_for()
+        page.get_by_text("Drag on the signal").wait_for()
         page.close()
     return taken
 

@@ -1,17 +1,24 @@
 """The speed of the library, beside the FFTs or random numbers that it can't do without."""
 
 import io
-from collections.abc import Iterator
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import psutil
 from scipy import fft
 
 import mardia_core as mc
 from benchmarks.cleaning import recording
 from benchmarks.timing import Row, Work, best_times, peak_megabytes
+from mardia_core.arrays import Floats
 from mardia_core.experiments import paper
 from mardia_core.experiments.tally import Tally, complete
 from mardia_core.locating.channels import rank_channels
@@ -89,6 +96,50 @@ def verdicts() -> Iterator[Row]:
     yield Row(
         "Its memory at N = 1,000,000", peak, "the data", records[0].nbytes / 1e6, "≤ 1 GB", "MB"
     )
+
+
+def like_a_real_record(n: int, p: int) -> Floats:
+    """Colored and rounded, with one stretch that is five times as loud."""
+    x = mc.ar_process((1.6, -0.7), n, channels=p, innovations="laplace", rng=0)
+    x[n // 3 : n // 2] *= 5
+    return np.round(1000 * x)
+
+
+def real_sized() -> Iterator[Row]:
+    def row(function: Callable[..., object], x: Floats, target: str, repeats: int = 3) -> Row:
+        work = f"`{function.__name__}`, p = {x.shape[1]}, N = {len(x):,}, far from Gaussian"
+        times = best_times(
+            partial(function, x, rng=0), partial(mc.kurtosis_test, x), repeats=repeats
+        )
+        return Row(work, times[0], "the closed form", times[1], target)
+
+    for n, p in ((30_000, 1), (150_000, 1), (30_000, 3), (150_000, 3)):
+        yield row(mc.normality_test, like_a_real_record(n, p), "≤ 60×")
+    yield row(mc.normality_test, like_a_real_record(4800, 32), "≤ 1.5 s")
+    yield row(mc.channel_map, like_a_real_record(2048, 64), "≤ 80×", 1)
+    shorter = row(mc.normality_test, like_a_real_record(2 * 10**6, 1), "")
+    yield (longer := row(mc.normality_test, like_a_real_record(2 * 10**7, 1), "≤ 5×", 1))
+    yield Row("Its time, at ten times N", longer.ours, "at N", shorter.ours, "≤ 12×")
+
+
+def largest_file() -> Iterator[Row]:
+    with tempfile.TemporaryDirectory() as folder:
+        for n, p in ((49 * 10**6, 1), (7 * 10**6, 7)):
+            x = like_a_real_record(n, p).astype(np.float32)
+            np.save(path := Path(folder) / "largest.npy", x)
+            (closed,) = best_times(partial(mc.kurtosis_test, x), repeats=1)
+            del x
+            began, peak = time.perf_counter(), 0
+            command = [sys.executable, "-m", "mardia_core.cli", "test", str(path)]
+            with psutil.Popen(command, stdout=subprocess.DEVNULL) as process:
+                while process.poll() is None:
+                    peak = max(peak, process.memory_info().rss)
+                    time.sleep(0.02)
+            if process.returncode:
+                raise RuntimeError("`mardia test` failed.")
+            work = f"`mardia test`, p = {p}, N = {n:,}"
+            yield Row(work, time.perf_counter() - began, "the closed form", closed, "≤ 90 s")
+            yield Row("Its memory", peak / 1e6, "the values", 8 * n * p / 1e6, "≤ 4 GB", "MB")
 
 
 def scan() -> Iterator[Row]:

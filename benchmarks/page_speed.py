@@ -3,20 +3,26 @@
 import itertools
 import statistics
 import sys
+import tempfile
 import time
 from collections import defaultdict
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
+import numpy as np
 from playwright.sync_api import Browser, Page
 
+import mardia_core as mc
 from benchmarks.browser import APP, chromium, serving
-from benchmarks.timing import Row
+from benchmarks.library_speed import like_a_real_record
+from benchmarks.timing import Row, best_times
 from benchmarks.visitor import SLIDERS
 
 _TRIVIAL = Path(__file__).with_name("trivial_page.py")
 _ROUNDS, _MOVES = 3, 7
 _CHART = ".js-plotly-plot .main-svg .trace"
+_OWN_HEADLINE = "/^(?!Example)./.test(document.querySelector('.ml-verdict')?.innerText ?? '')"
 # From the release of the mouse until all three charts are painted anew. A running curve changes
 # by itself, so the middle chart counts once the slider's mark on it has moved.
 _STOPWATCH = """() => {
@@ -93,6 +99,24 @@ def sliders() -> Iterator[Row]:
         yield Row(
             work, statistics.median(taken), "a trivial page with 3 charts", baseline, "≤ 1.5×"
         )
+
+
+def uploads() -> Iterator[Row]:
+    with chromium() as browser, serving() as server, tempfile.TemporaryDirectory() as folder:
+        for n, p in ((150_000, 2), (2048, 64)):
+            x, times = like_a_real_record(n, p), []
+            np.save(file := Path(folder) / "upload.npy", x)
+            for _ in range(3):
+                page = _open(browser, f"{server.url}/analyze?example=climate")
+                page.wait_for_selector("[data-test-script-state=notRunning]")
+                began = time.perf_counter()
+                page.locator("input[type=file]").set_input_files(file)
+                page.wait_for_function(_OWN_HEADLINE, timeout=60_000)
+                times.append(time.perf_counter() - began)
+                page.close()
+            (alone,) = best_times(partial(mc.diagnose, x, rng=0), repeats=2)
+            work = f"Upload to the headline with its cause, p = {p}, N = {n:,}"
+            yield Row(work, statistics.median(times), "`diagnose` alone", alone, "≤ 3 s")
 
 
 def cold_start() -> Iterator[Row]:

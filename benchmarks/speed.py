@@ -2,13 +2,17 @@
 
 import argparse
 
-from benchmarks.library_speed import closed_form, experiments, locating, reading, scan, verdicts
-from benchmarks.page_speed import cold_start, sliders
+from benchmarks import library_speed as library
+from benchmarks.page_speed import cold_start, sliders, uploads
 from benchmarks.tables import print_table
 
 
 def main() -> None:
-    measures = (closed_form, experiments, verdicts, scan, locating, reading, sliders, cold_start)
+    measures = (
+        library.closed_form, library.experiments, library.verdicts, library.real_sized,
+        library.largest_file, library.scan, library.locating, library.reading,
+        sliders, uploads, cold_start,
+    )  # fmt: skip
     sections = {measure.__name__: measure for measure in measures}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=sections, action="append")

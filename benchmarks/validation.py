@@ -101,7 +101,7 @@ def scans(records: int) -> None:
     print_table(
         f"Gaussian records with any flag, % of {records // 4}; 50 windows of 400 samples, 5% rate",
         ["Gaussian process", "scan", "The closed form's p-values"],
-        (row(*case) for case in [("AR 0.99", 1), ("AR 0.8", 1)]),
+        (row(*case) for case in [("AR 0.99", 1), ("AR 0.8", 1), ("AR 0.99", 2), ("AR 0.8", 2)]),
     )
 
 

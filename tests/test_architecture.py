@@ -43,9 +43,7 @@ def test_imports_point_backward():
         for name in imports(path):
             top, second, *_ = [*name.split("."), ""]
             forward = top == "mardia_core" and part != "__init__.py" and rank(second) > rank(part)
-            outward = top in ("pages", "benchmarks", "tests") or (
-                top == "streamlit" and part != "cli"
-            )
+            outward = top in ("pages", "benchmarks", "tests", "streamlit")
             wrong += [f"{path.name} imports {name}"] * (forward or outward)
     assert wrong == []
 

@@ -209,3 +209,17 @@ def test_a_huge_lopsided_event_is_sized_against_the_quiet_parts_own_mean():
     cause = next(c for c in mc.diagnose(x, rng=0).causes if c.kind == "changing_level")
     times = float(cause.message.split(" times")[0].split()[-1].replace(",", ""))
     assert 700 < times < 2000
+
+
+@pytest.mark.parametrize("kind", ["outliers", "changing_level"])
+def test_a_huge_record_is_searched_around_its_extreme_and_says_so(kind, monkeypatch):
+    monkeypatch.setattr("mardia_core.causes.diagnosis._WHOLE_UP_TO", 10_000)
+    monkeypatch.setattr("mardia_core.causes.diagnosis._PART", 8000)
+    x = mc.ar_process(0.6, 20_000, channels=2, rng=0)
+    x[15_000 : 15_001 if kind == "outliers" else 15_600] *= 30
+    data = mc.prepare(recording(x, 100))
+    found = mc.diagnose(data, rng=0)
+    assert (found.causes[0].kind, found.retest_pvalue) == (kind, None)
+    assert found.causes[0].spans[0][0] == pytest.approx(150, abs=1)
+    assert "only around its most extreme sample" in found.conclusion
+    go.Figure(cause_figure(found.causes[0], data))

@@ -24,7 +24,7 @@ print(app.run().header[0].value, len(app.exception))
     printed = subprocess.check_output(
         [sys.executable, "-c", script], cwd=tmp_path / "site", text=True
     )
-    assert printed.endswith("A real seismogram 0\n")
+    assert printed.endswith("The innovations see it first 0\n")
 
 
 def test_the_server_is_private_by_default():

@@ -297,6 +297,7 @@ def _verdict(verdict: NormalityResult) -> dict[str, Any]:
         "at_floor",
         "departure",
         "adjusted",
+        "far_out",
     )
     return {
         **{

@@ -206,6 +206,7 @@ def _compare(
             x = embed(x, testing.embed_dim, testing.embed_stride)
             names = (names[0], *(f"{names[0]}, {lag} later" for lag in range(1, x.shape[1])))
         samples = checked(x, names).without_gaps()
+        del x  # an embedding is a copy, and may be huge
         z = whiten(samples)
     except InputError as error:
         return replace(comparison, error=str(error))

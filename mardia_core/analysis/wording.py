@@ -183,6 +183,11 @@ def explain_parts(verdict: NormalityResult) -> str:
             "The recording itself is left out: it has too few effective samples for its "
             "surrogates to be trusted."
         )
+    if any(part.far_out for part in verdict.parts):
+        said.append(
+            "Drawing stopped early: a statistic lay six times as far out as the farthest "
+            f"surrogate, so its bound is the one that all {verdict.max_draws:,} draws would give."
+        )
     if verdict.noise_added:
         said.append(
             "Faint Gaussian noise was added before whitening, which would otherwise magnify the "

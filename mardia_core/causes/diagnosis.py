@@ -23,9 +23,11 @@ from mardia_core.stats.samples import Samples, as_samples
 from mardia_core.stats.sentences import only_innovations
 from mardia_core.stats.verdict import NormalityResult, judge, verdict_pvalue
 from mardia_core.stats.views import Views, choose_views
+from mardia_core.stats.whitening import squared_distances
 from mardia_core.text import Summarized, listing, p_equals, percent
 
 _WORTH_NAMING = 0.03
+_WHOLE_UP_TO, _PART = 2**23, 2**21  # values; the search holds some twenty copies of them
 _SHAPES = ("asymmetry", "heavy_tails", "light_tails", "dependence")
 
 
@@ -58,6 +60,7 @@ class Diagnosis(Summarized):
     `settled` is False if no sign was clear, so that the cause given is only the verdict's own
     reading. `anything_left` tells whether a departure remains once every cause with a place or
     a frequency is accounted for. `retest_pvalue` is the verdict then, where that can be exact.
+    `limit` says so if the record is too long for more than a part to be searched.
     """
 
     verdict: NormalityResult
@@ -65,6 +68,7 @@ class Diagnosis(Summarized):
     settled: bool = True
     anything_left: bool = False
     retest_pvalue: float | None = None
+    limit: str = ""
 
     @property
     def headline(self) -> str:
@@ -82,6 +86,10 @@ class Diagnosis(Summarized):
     @property
     def conclusion(self) -> str:
         """Whether anything is left once the causes are accounted for."""
+        return f"{self.limit} {self._what_is_left}".strip()
+
+    @property
+    def _what_is_left(self) -> str:
         located = [cause for cause in self.causes if cause.kind not in _SHAPES]
         these = listing(
             list(dict.fromkeys(f"the {KINDS[cause.kind].lower()}" for cause in located))
@@ -163,6 +171,13 @@ def explain(
     """The causes of a verdict that is already known. Uses up `samples`."""
     if not verdict.rejected:
         return Diagnosis(verdict)
+    rows, limit = _searched(views), ""
+    if rows.stop - rows.start < axis.length:
+        samples = samples.pick(range(len(samples.names)), rows)
+        limit = (
+            "The record is so long that causes were looked for only around its most extreme "
+            f"sample, from {axis.stretch((rows.start, rows.stop))}."
+        )
     # A power of two scales exactly, and keeps the fourth powers of any unit within range.
     exponent = np.frexp(np.nanmax(np.abs(samples.values), axis=1))[1]
     history = replace(
@@ -181,17 +196,28 @@ def explain(
     named = [finding for finding in found if finding.plain_to_see or finding.effect >= least]
 
     anything_left, pvalue = any(finding.kind in _SHAPES for finding in named), None
-    if named and ledger.exact and not anything_left:
+    if named and ledger.exact and not (anything_left or limit):
         cleaned = Samples(ledger.x, samples.names, history).without_gaps()
         pvalue = _retest(cleaned, seed, verdict.alpha)
         anything_left = pvalue is not None and pvalue <= verdict.alpha
+    named = [finding.within(rows, axis.length) for finding in named] if limit else named
     settled = bool(named) or verdict.at_floor
     if not named:
         named, anything_left = [_as_the_verdict_reads_it(views, verdict)], True
     total = sum(finding.effect for finding in named) or 1.0
     named.sort(key=lambda finding: -finding.effect)
     causes = tuple(_cause(finding, finding.effect / total, axis) for finding in named)
-    return Diagnosis(verdict, causes, settled, anything_left, pvalue)
+    return Diagnosis(verdict, causes, settled, anything_left, pvalue, limit)
+
+
+def _searched(views: Views) -> slice:
+    p = views.colored.n_channels
+    if p * views.length <= _WHOLE_UP_TO:
+        return slice(0, views.length)
+    name, length = list(views.series)[-1], _PART // p
+    extreme = int(views.rows(name)[squared_distances(views.series[name]).argmax()])
+    start = min(max(extreme - length // 2, 0), views.length - length)
+    return slice(start, start + length)
 
 
 def _retest(cleaned: Samples, seed: int, alpha: float) -> float | None:

@@ -1,12 +1,14 @@
 """A cause in numbers, before it is put into words."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from mardia_core.arrays import Bools, Floats, Ints, runs
 
 Spans = tuple[tuple[int, int], ...]
+
+OVER_TIME = ("outliers", "changing_level", "drift")  # whose trace runs along the record
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +38,14 @@ class Finding:
     view: str = ""
     trace: Floats = field(default_factory=lambda: np.zeros(0))
     plain_to_see: bool = False  # then it is named however small its share
+
+    def within(self, rows: slice, length: int) -> "Finding":
+        """For one found in these `rows` of a record."""
+        spans = tuple((start + rows.start, stop + rows.start) for start, stop in self.spans)
+        trace = self.trace
+        if self.kind in OVER_TIME:
+            trace = np.pad(trace, (rows.start, length - rows.stop), constant_values=np.nan)
+        return replace(self, spans=spans, trace=trace)
 
 
 def spans_of(mask: Bools) -> Spans:

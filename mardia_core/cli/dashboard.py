@@ -1,5 +1,8 @@
 """Start the dashboard, from an installed package or from a checkout."""
 
+import os
+import subprocess
+import sys
 from pathlib import Path
 
 
@@ -10,7 +13,10 @@ def app_script() -> Path:
 
 
 def serve(options: list[str]) -> int:
-    from streamlit.web.cli import main
-
-    main(["run", str(app_script()), *options], prog_name="streamlit")
-    return 0
+    command = [sys.executable, "-m", "streamlit", "run", str(app_script()), *options]
+    if os.name == "posix":  # in this process's place, so that signals reach the server
+        os.execv(sys.executable, command)
+    try:
+        return subprocess.call(command)
+    except KeyboardInterrupt:
+        return 0

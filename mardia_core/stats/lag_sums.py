@@ -149,7 +149,7 @@ def _sums_by_block(z: Floats, max_lag: int) -> tuple[Floats, int]:
     """The same sums in bounded memory: correlate segments that lie 0, 1, 2, ... apart."""
     p, n = z.shape
     # Not a power of two, whose strides would all fall on the same few cache lines.
-    length = 15 * 2 ** int(np.log2(min(_PER_BLOCK // (p * p), 2**18)) - 4)
+    length = 15 * 2 ** int(np.log2(min(_PER_BLOCK // (p * p), max(2**18, n // 8))) - 4)
     segments = blocks(n, length)
     spectra = np.empty((length + 1, len(segments), p), complex)
     for index, segment in enumerate(segments):

@@ -16,7 +16,8 @@ class Part:
 
     `pvalue` is this part's own, and `adjusted` allows for the other parts. `null` holds the
     surrogates' values. `departure` names what a small p-value points to: "heavy tails",
-    "light tails" or "asymmetry".
+    "light tails" or "asymmetry". If `far_out`, drawing stopped early: the statistic lay six times
+    as far from the surrogates' median as the farthest of them.
     """
 
     view: str
@@ -28,6 +29,7 @@ class Part:
     n_channels: int
     null: Floats = field(repr=False)
     adjusted: float = 1.0
+    far_out: bool = False
 
     @property
     def null_mean(self) -> float:
@@ -70,10 +72,12 @@ def parts_of(view_name: str, view: Floats, ranking: Ranking, views: int) -> tupl
         and skewness < _skewness_inflation(view, kurtosis) * np.quantile(null[:, 1], 0.99)
     )
 
+    far = bool(ranking.far[:2].any()), bool(ranking.far[2])
+
     def part(index: int, name: str, at_floor: bool, departure: str) -> Part:
         return Part(
             view_name, name, float(ranking.observed[index]), own[index], at_floor, departure,
-            len(view), null[:, index], float(adjusted[index]),
+            len(view), null[:, index], float(adjusted[index]), far[index],
         )  # fmt: skip
 
     return (

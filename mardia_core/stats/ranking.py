@@ -4,12 +4,15 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from mardia_core.arrays import Floats, Ints, Progress
+from mardia_core.arrays import Bools, Floats, Ints, Progress
 from mardia_core.stats.shape import shape_statistics
 from mardia_core.stats.surrogates import Surrogates
 
 # The tails are heavy, light and skewed. Kurtosis is two-sided, so its tails count double.
 _SIDES = np.array([2, 2, 1])
+GLANCE = 40  # draws, after which a statistic that is far out is known to be so
+# A draw from an exponential tail lies so many times farther out than 20 others once in 200,000.
+_FAR = 6
 
 
 @dataclass
@@ -18,23 +21,37 @@ class Ranking:
 
     observed: Floats
     rng: np.random.Generator
+    padded: bool = False
     draws: int = 0
     counts: Ints = field(default_factory=lambda: np.zeros(3, dtype=np.int64))
     null: list[Floats] = field(default_factory=list)
+    far: Bools = field(default_factory=lambda: np.zeros(3, dtype=bool))
+    credited: int = 0  # the draws that a far tail is taken to have outlasted
 
     @classmethod
-    def start(cls, view: Floats, rng: np.random.Generator) -> "Ranking":
-        return cls(shape_statistics(view), rng)
+    def start(cls, view: Floats, rng: np.random.Generator, *, padded: bool = False) -> "Ranking":
+        return cls(shape_statistics(view), rng, padded)
 
     def settled(self, enough: int) -> bool:
-        return bool(self.counts.min() >= enough)
+        return bool(np.all((self.counts >= enough) | self.far))
+
+    def look_for_far_tails(self, credited: int) -> bool:
+        """Whether the view lies so far beyond every draw that no later one could matter."""
+        if self.null and not self.far.any():
+            tails = np.concatenate([self.observed[None], *self.null])[:, [0, 0, 1]] * [1, -1, 1]
+            middle = np.median(tails[1:], axis=0)
+            beyond = tails[0] - middle > _FAR * (tails[1:].max(axis=0) - middle)
+            self.far = beyond & (self.counts == 0)
+        self.credited = credited
+        return bool(self.far.any())
 
     def extend(
         self, view: Floats, *, first: int, most: int, enough: int, progress: Progress | None = None
     ) -> None:
         """Draw until every tail has `enough` exceedances (Besag and Clifford), or `most` draws."""
-        surrogates = Surrogates(view, self.rng)
+        surrogates = None
         while self.draws < most and not (self.draws >= first and self.settled(enough)):
+            surrogates = surrogates or Surrogates(view, self.rng, padded=self.padded)
             wanted = max(first - self.draws, self.draws // 2, 2)
             null = surrogates.measure(
                 shape_statistics, min(wanted, surrogates.stride, most - self.draws)
@@ -50,7 +67,8 @@ class Ranking:
 
     def pvalues(self, least_count: int = 1) -> tuple[float, float]:
         """For kurtosis and for skewness: (count + 1)/(draws + 1), doubled where two-sided."""
-        tails = _SIDES * np.maximum(self.counts + 1, least_count) / (self.draws + 1)
+        draws = np.where(self.far, self.credited, self.draws)
+        tails = _SIDES * np.maximum(self.counts + 1, least_count) / (draws + 1)
         return float(min(1, tails[0], tails[1])), float(tails[2])
 
     def calibrated(self) -> Floats:
@@ -64,7 +82,8 @@ class Ranking:
         ranks[:, 0] = self.counts + 1
         heavy, light, skewed = ranks * [[4], [8], [4]] + [[1], [0], [1]]  # light tails win ties
         parts = np.stack([np.minimum(heavy, light), skewed])
-        return np.asarray((parts.min(axis=0) <= parts[:, :1]).mean(axis=1))
+        shares = (parts.min(axis=0) <= parts[:, :1]).mean(axis=1)
+        return np.where([self.far[:2].any(), self.far[2]], 1 / (self.credited + 1), shares)
 
 
 def combine(rankings: list[Ranking], least_count: int) -> tuple[float, bool]:

@@ -13,13 +13,12 @@ import numpy as np
 from mardia_core.arrays import Bools, Floats, Progress
 from mardia_core.errors import InputError
 from mardia_core.parallel import stream
-from mardia_core.stats.ranking import Ranking, combine, draws_to_reach
+from mardia_core.stats.ranking import GLANCE, Ranking, combine, draws_to_reach
 from mardia_core.stats.samples import Samples
 from mardia_core.stats.shape import effect_size
 from mardia_core.stats.views import choose_views
 
 _ENOUGH = 3
-_FIRST_DRAWS = 40
 _SPARE_WORK = 10**8  # in samples drawn
 # Records in this range of sizes get a thread each. Smaller ones would only fight over the
 # interpreter, and larger ones share out their own surrogates.
@@ -57,7 +56,7 @@ def screen(
             errors[index] = str(error)
             return
         rankings[index] = rankings[index] or [
-            Ranking.start(view, np.random.default_rng([seed, 0x5CA9, index, number]))
+            Ranking.start(view, np.random.default_rng([seed, 0x5CA9, index, number]), padded=True)
             for number, view in enumerate(views)
         ]
         effect[index] = max(
@@ -65,10 +64,14 @@ def screen(
             for view, ranking in zip(views, rankings[index], strict=True)
         )
         for view, ranking in zip(views, rankings[index], strict=True):
-            ranking.extend(view, first=_FIRST_DRAWS, most=draws, enough=_ENOUGH)
+            ranking.extend(view, first=GLANCE, most=GLANCE, enough=_ENOUGH)
+        if not sum(ranking.look_for_far_tails(draws) for ranking in rankings[index]):
+            for view, ranking in zip(views, rankings[index], strict=True):
+                ranking.extend(view, first=GLANCE, most=draws, enough=_ENOUGH)
+                if not ranking.settled(_ENOUGH):
+                    break  # this view alone carries the record as far as these draws can
+        for ranking in rankings[index]:
             ranking.null.clear()
-            if not ranking.settled(_ENOUGH):
-                break  # this view alone carries the record as far as these draws can
         pvalue[index], at_floor[index] = combine(rankings[index], _ENOUGH)
 
     while True:
@@ -79,7 +82,7 @@ def screen(
         done += (1 - done) * 0.6
         adjusted = benjamini_hochberg(pvalue)
         flagged = adjusted <= fdr * (1 + 1e-9)
-        undecided = [not all(r.settled(_ENOUGH) for r in record) for record in rankings]
+        undecided = [any(r.counts.min() < _ENOUGH for r in record) for record in rankings]
         pending = np.flatnonzero(undecided & ~flagged).tolist()
         if not pending:
             break

@@ -17,17 +17,21 @@ ROTATIONS = np.exp(2j * np.pi * np.arange(256) / 256).astype(np.complex64)
 _BATCH_VALUES = 2**18
 _THREADED_VALUES = range(2**18, 2**25)  # less isn't worth a thread; more would double the memory
 _SHORT = 2**13
+_PADDED_FROM = 1000  # samples, from which a quick length is at most 3% away
 _IN_CACHE = 2**17
 
 
 class Surrogates:
     """Draws surrogates of a whitened record (p, N). They are white too, by Parseval's theorem.
 
-    Their samples may come in any order, and a long record's may be a few more than N.
+    Their samples may come in any order, and a long or `padded` record's may be a few more than N.
     """
 
-    def __init__(self, z: Floats, rng: np.random.Generator) -> None:
+    def __init__(self, z: Floats, rng: np.random.Generator, *, padded: bool = False) -> None:
         n = z.shape[-1]
+        if padded and _PADDED_FROM < n <= _SHORT:  # a large prime factor is five times slower
+            size = fft.next_fast_len(n)
+            z, n = np.pad(z, ((0, 0), (0, size - n))) * np.sqrt(size / n), size
         quick = n <= _SHORT or (n <= _IN_CACHE and n == fft.next_fast_len(n, real=True))
         self._spectrum = Spectrum(z) if quick else FoldedSpectrum(z)
         self._rng = rng

@@ -7,16 +7,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mardia_core.arguments import between, root_seed, whole_number
-from mardia_core.arrays import Floats, Progress, Seed
+from mardia_core.arrays import Progress, Seed
 from mardia_core.stats import sentences
 from mardia_core.stats.parts import Findings, parts_of
-from mardia_core.stats.ranking import Ranking, draws_to_reach
+from mardia_core.stats.ranking import GLANCE, Ranking, draws_to_reach
 from mardia_core.stats.samples import Annotated, Samples, as_samples
 from mardia_core.stats.views import Views, choose_views
 from mardia_core.text import Summarized, plain_table
 
 _ENOUGH = 12  # exceedances that settle a tail
 _MOST_DRAWS = 1999
+_TINY = 10_000  # values, for which a full histogram costs next to nothing
 _WORK_BUDGET = 4e8  # in samples drawn; long records get fewer draws by default
 _COSTLY = 400  # affordable draws below which one view at the floor is enough
 
@@ -59,7 +60,8 @@ def normality_test(
     Mardia's skewness and kurtosis, of the recording and of the innovations of a fitted vector
     autoregression, are ranked among phase-randomized surrogates, and the best rank is calibrated
     on the same surrogates. Drawing stops once the outcome is clear, or at `draws` surrogates a
-    view: 1999 by default, fewer for long records, but always enough to reject at `alpha`.
+    view: 1999 by default, fewer for long records, but always enough to reject at `alpha`. Unless
+    `draws` is given, it also stops if a statistic is so far out that no later draw could matter.
 
     `x` may be a `Prepared`, which knows its rounding, its pass-band and what was left out.
 
@@ -84,14 +86,36 @@ def judge(
 ) -> NormalityResult:
     p, n = views.colored.n_channels, views.colored.n_samples
     affordable = int(_WORK_BUDGET / (p * n * (1 + p * p / 400)))
-    thrifty = draws is None and affordable < _COSTLY
+    asked = draws is not None  # then they are all drawn
     if draws is None:
         by_size = max(199, min(_MOST_DRAWS, affordable // 100 * 100 - 1))
         draws = max(by_size, draws_to_reach(alpha, 1))
     draws = whole_number("draws", draws, 19)
     # Where draws are cheap, start with enough of them for a readable histogram.
     first = int(np.clip(affordable // 20, 20, 200))
-    rankings = _rank(views.series, seed, first, draws, thrifty, progress)
+    series = list(views.series.values())
+    rankings = [Ranking.start(view, _generator(seed, i)) for i, view in enumerate(series)]
+    costly = affordable < _COSTLY and not asked
+
+    def draw(first: int, most: int, enough: int, done: float, upto: float) -> None:
+        for index, (view, ranking) in enumerate(zip(series, rankings, strict=True)):
+
+            def report(share: float, index: int = index) -> None:
+                if progress:
+                    progress(done + (upto - done) * (index + share) / len(series))
+
+            ranking.extend(view, first=first, most=most, enough=enough, progress=report)
+            report(1.0)
+            if costly and ranking.counts.min() == 0:
+                most = first
+
+    glance = min(first, draws, first if p * n < _TINY else GLANCE)
+    draw(glance, glance, _ENOUGH, 0, 0.125)
+    if not asked and sum(ranking.look_for_far_tails(draws) for ranking in rankings):
+        # The verdict is at its floor. The other parts need only enough to be named or not.
+        draw(glance, glance if costly else min(draws, draws_to_reach(alpha, 1)), 6, 0.125, 1)
+    else:
+        draw(first, draws, _ENOUGH, 0.125, 1)
     parts = [
         part
         for (name, view), ranking in zip(views.series.items(), rankings, strict=True)
@@ -115,27 +139,6 @@ def verdict_pvalue(samples: Samples, seed: Sequence[int], alpha: float) -> float
     return float(smallest)
 
 
-def _rank(
-    views: dict[str, Floats],
-    seed: int,
-    first: int,
-    most: int,
-    thrifty: bool,
-    progress: Progress | None,
-) -> list[Ranking]:
-    rankings: list[Ranking] = []
-
-    def report(share: float) -> None:
-        if progress:
-            progress((len(rankings) + share) / len(views))
-
-    for index, view in enumerate(views.values()):
-        # The spawn key keeps this stream apart from data made with the same seed.
-        generator = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(0xFA5E, index)))
-        ranking = Ranking.start(view, generator)
-        ranking.extend(view, first=first, most=most, enough=_ENOUGH, progress=report)
-        report(1.0)
-        rankings.append(ranking)
-        if thrifty and ranking.counts.min() == 0:
-            most = first
-    return rankings
+def _generator(seed: int, view: int) -> np.random.Generator:
+    # The spawn key keeps this stream apart from data made with the same seed.
+    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(0xFA5E, view)))

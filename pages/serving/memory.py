@@ -6,8 +6,6 @@ import platform
 import sys
 import threading
 
-import streamlit as st
-
 _DELAY_SECONDS = 5  # for a run that is being stopped to let go of its arrays
 _M_ARENA_MAX = -8
 
@@ -20,7 +18,7 @@ if _glibc:
 _timer: threading.Timer | None = None
 
 
-def release_soon(_: object = None) -> None:
+def release_soon() -> None:
     """Calls in quick succession, as when a class leaves, end in one release."""
     global _timer
     if _timer:
@@ -29,11 +27,6 @@ def release_soon(_: object = None) -> None:
     timer.daemon = True
     timer.start()
     _timer = timer
-
-
-@st.cache_resource(scope="session", show_spinner=False, on_release=release_soon)
-def release_after_visit() -> None:
-    """Streamlit lets go of this entry when the visitor disconnects."""
 
 
 def _release() -> None:

@@ -144,8 +144,7 @@ class Workspace:
 
     def drop_results(self) -> None:
         self._results = {}  # a new one, so that work still under way is dropped too
-        if self.uploads:
-            release_soon()
+        release_soon()
 
     def open_uploads(self, files: Sequence[Any]) -> None:
         """Offer each file, and all together. Files that arrive at once open as one recording."""

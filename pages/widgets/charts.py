@@ -121,7 +121,10 @@ def _fall_back() -> None:
 def _plot(figure: Figure) -> go.Figure:
     # Validation would take longer than the statistics. The tests validate every figure instead.
     layout = figure["layout"] | {"template": {"layout": {}}}
-    return go.Figure({"data": figure["data"], "layout": layout}, _validate=False)
+    try:
+        return go.Figure({"data": figure["data"], "layout": layout}, _validate=False)
+    except (TypeError, ValueError):  # that keyword is private, and may go
+        return go.Figure({"data": figure["data"], "layout": layout})
 
 
 def _config(name: str) -> dict[str, Any]:

@@ -8,8 +8,8 @@ from typing import Any
 import streamlit as st
 
 from mardia_core.figures.markup import STYLE
-from pages.serving.memory import release_after_visit
 from pages.serving.runner import RUNNER
+from pages.serving.workspace import workspace
 from pages.widgets import history
 from pages.widgets.controls import enter_page
 
@@ -97,7 +97,7 @@ def frame(page: str, heading: str = "") -> None:
     if wanted := st.session_state.pop("page_wanted", None):
         st.switch_page(script_of(wanted[0]), query_params=wanted[1])
     enter_page(page)
-    release_after_visit()
+    workspace()  # so that memory is given back when the visitor leaves, from any page
     st.set_page_config(f"{TITLES[page]} · Mardia Lab", layout="wide")
     st.html(f"<style>{STYLE}{_PAGE_STYLE}</style>")
     history.install()

@@ -2,6 +2,7 @@ import json
 import re
 
 import numpy as np
+import plotly.graph_objects as go
 import pytest
 
 from mardia_core.figures import theme
@@ -18,7 +19,19 @@ def test_charts_updated_in_place_hold_the_same_traces_as_streamlits_own(page):
     app.session_state.charts_in_place = True
     sent = [json.loads(chart.proto.json) for chart in run(app).get("bidi_component")]
     assert own
-    assert [unpacked(json.loads(data["traces"])) for data in sent] == own
+    np.testing.assert_equal([unpacked(json.loads(data["traces"])) for data in sent], own)
+
+
+def test_charts_are_still_drawn_if_plotly_drops_its_private_keyword(monkeypatch):
+    build = go.Figure.__init__
+
+    def strict(self, *data, **keywords):
+        if "_validate" in keywords:
+            raise TypeError("invalid Figure property: _validate")
+        build(self, *data, **keywords)
+
+    monkeypatch.setattr(go.Figure, "__init__", strict)
+    assert len(visit("detection").get("plotly_chart")) == 3
 
 
 def test_a_cloud_drawn_as_paths_has_a_dot_at_every_sample():

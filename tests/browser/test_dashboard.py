@@ -147,8 +147,15 @@ def test_charts_are_updated_in_place_and_follow_the_theme_and_the_window(new_pag
     assert node.evaluate("plot => plot.isConnected")
 
 
-def test_streamlits_own_charts_take_over_if_plotly_cannot_be_borrowed(new_page, server):
+@pytest.mark.parametrize(
+    "stand_in",
+    ["undefined", "{react() { throw new Error() }, purge() {}}"],
+    ids=["missing", "failing"],
+)
+def test_streamlits_own_charts_take_over_if_plotly_cannot_be_borrowed(new_page, server, stand_in):
     page = new_page("about:blank")
-    page.add_init_script("Object.defineProperty(window, 'Plotly', {get() {}, set() {}})")
+    page.add_init_script(
+        f"Object.defineProperty(window, 'Plotly', {{get: () => ({stand_in}), set() {{}}}})"
+    )
     page.goto(server.url)
     expect(page.locator(".st-key-hero .stPlotlyChart .trace").first).to_be_attached()

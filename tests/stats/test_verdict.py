@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -7,7 +9,10 @@ from scipy import stats
 import mardia_core as mc
 from benchmarks.null_models import MODELS, like_example
 from mardia_core.stats.evidence import gather_evidence
+from mardia_core.stats.ranking import Ranking
 from mardia_core.stats.samples import as_samples
+from mardia_core.stats.shape import shape_statistics
+from mardia_core.stats.surrogates import Surrogates
 from mardia_core.stats.views import choose_views
 from tests.monte_carlo import margin
 
@@ -184,13 +189,32 @@ def test_the_headline_says_when_only_the_innovations_were_tested():
 
 def test_a_view_with_too_few_draws_is_not_passed_off_as_passing():
     x = mc.ar_process(0.5, 1_100_000, innovations="laplace", rng=0)
-    assert (
-        "Too few surrogates were drawn to judge its innovations"
-        in mc.normality_test(x, rng=0).headline
-    )
+    result = mc.normality_test(x, rng=0)
+    assert result.parts[-1].null.size == 20
+    # As if the innovations had only topped their 20 draws, and not been far beyond them.
+    topped = [replace(part, pvalue=1 / 21, adjusted=2 / 21) for part in result.parts[2:]]
+    headline = replace(result, parts=(*result.parts[:2], *topped)).headline
+    assert "Too few surrogates were drawn to judge its innovations" in headline
 
 
 def test_many_colored_channels_on_few_samples_are_judged_by_their_innovations():
     for ar, each in [(0.9, 30), (0.7, 5), (0.9, 4)]:
         x = mc.ar_process(ar, 32 * each, channels=32, rng=0)
         assert views(mc.normality_test(x, rng=0, draws=19)) == {"innovations"}
+
+
+def test_a_far_out_statistic_stops_the_drawing_at_the_same_bound():
+    x = mc.ar_process(0.5, 20_000, innovations="exponential", rng=0)
+    quick, full = (mc.normality_test(x, rng=0, draws=draws) for draws in (None, 1999))
+    assert [part.null.size for part in quick.parts + full.parts] == [40] * 4 + [1999] * 4
+    assert [part.pvalue for part in quick.parts] == [part.pvalue for part in full.parts]
+    assert quick.headline == full.headline
+    assert [part.far_out for part in quick.parts + full.parts] == [True] * 4 + [False] * 4
+
+
+@pytest.mark.parametrize("ar", [0, 0.95])
+def test_surrogates_are_never_far_out_among_their_own_kind(ar):
+    z = choose_views(as_samples(mc.ar_process(ar, 600, rng=0)), 0).series["recording"]
+    null = Surrogates(z, np.random.default_rng(0)).measure(shape_statistics, 41 * 500)
+    rankings = (Ranking(group[0], None, null=[group[1:]]) for group in null.reshape(-1, 41, 2))
+    assert not any(ranking.look_for_far_tails(1999) for ranking in rankings)

@@ -8,6 +8,7 @@ from mardia_core.analysis.events import Located, locate_events
 from mardia_core.analysis.locating_words import window_sentence
 from mardia_core.analysis.settings import Preparation, Settings, Testing
 from mardia_core.analysis.study import Study, start_study, with_verdict
+from mardia_core.causes.finding import OVER_TIME
 from mardia_core.figures.causes import cause_figure
 from mardia_core.figures.events import onset_figure
 from mardia_core.figures.signals import signal_figure
@@ -17,8 +18,6 @@ from mardia_core.recordings.model import Channel, Recording
 from pages.sections.lesson.inputs import AMOUNT, FAULT, ONSET, SHOWN_SECONDS, WINDOW_SECONDS, Places
 from pages.widgets.charts import chart
 from pages.widgets.simulation import sample_buttons
-
-_OVER_TIME = ("outliers", "changing_level", "drift")  # their pictures show the signal too
 
 
 @lru_cache(maxsize=64)
@@ -33,7 +32,7 @@ def causes(places: Places, seed: int) -> None:
     diagnosis = study.diagnosis
     cause = next(iter(diagnosis.causes), None) if diagnosis else None
     with places.picture:
-        if not (cause and cause.kind in _OVER_TIME):
+        if not (cause and cause.kind in OVER_TIME):  # their pictures show the signal too
             chart(signal_figure(study.prepared, 170 if cause else 330), "noise", "The noise")
         if cause:
             chart(cause_figure(cause, study.prepared), "cause", cause.title)
