@@ -111,6 +111,7 @@ def lanes(
             "",
             domain=[max(low, 0), high - gap],
             nticks=6 if len(shown) == 1 else 4 if len(shown) < 6 else 3,
+            tickfont={"size": 13 if len(shown) < 6 else 11},
             fixedrange=True,
         )
         place = {"xref": "paper", "yref": "paper", "x": 0, "y": high - gap, "yanchor": "bottom"}

@@ -95,9 +95,6 @@ class Workspace:
     def _rate(self) -> float:
         return (self._opens() and self.recording().channels[0].sample_rate) or 1.0
 
-    def test_stretch(self, start: float | None, stop: float | None) -> None:
-        self.change("preparation", start=start, stop=stop)
-
     def take_as_background(self, start: float, stop: float) -> None:
         self.change("testing", background=(start, stop))
         self.view.span = self.view.selected = None
@@ -109,7 +106,7 @@ class Workspace:
         self._applied.setdefault(self.source, []).append((remedy, earlier))
 
     def look_closer(self, whole: Preparation, start: float, stop: float) -> None:
-        self.test_stretch(start, stop)
+        self.change("preparation", start=start, stop=stop)
         self.scanned = whole
 
     def apply_to_whole(self, remedy: Remedy) -> None:

@@ -100,7 +100,7 @@ def frame(page: str, heading: str = "") -> None:
     workspace()  # so that memory is given back when the visitor leaves, from any page
     st.set_page_config(f"{TITLES[page]} · Mardia Lab", layout="wide")
     st.html(f"<style>{STYLE}{_PAGE_STYLE}</style>")
-    history.install()
+    history.install(list(TITLES))
     if heading:
         st.title(heading, anchor=False)
 

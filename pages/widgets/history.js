@@ -3,7 +3,10 @@
 export default function ({ data }) {
   if (data.id && data.id !== window.mardiaLastAddress) {
     window.mardiaLastAddress = data.id;
-    const address = new URL(data.page ?? location.pathname, location.href);
+    const address = new URL(location.href);
+    // The app may be served under a folder.
+    const root = address.pathname.replace(new RegExp(`/(${data.pages.join("|")})?$`), "");
+    if (data.page) address.pathname = `${root}/${data.page}`;
     address.search = data.query;
     if (address.href !== location.href) history.pushState({}, "", address);
     dispatchEvent(new PopStateEvent("popstate"));

@@ -5,7 +5,7 @@ browser is sent to the whole new address at once, and Streamlit follows it as it
 """
 
 import uuid
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlencode
@@ -30,7 +30,8 @@ def go(settings: Mapping[str, Any], page: str | None = None) -> None:
     st.session_state.next_address = {"page": page, "query": query, "id": uuid.uuid4().hex}
 
 
-def install() -> None:
+def install(pages: Sequence[str]) -> None:
     if in_a_browser():
         with st.container(key="history"):
-            _script(key="history_script", data=st.session_state.get("next_address", {}))
+            data = {"pages": pages, **st.session_state.get("next_address", {})}
+            _script(key="history_script", data=data)

@@ -31,7 +31,7 @@ def what_next(study: Study) -> None:
             if step.remedy:
                 remedy_button(step.remedy, "next_step", primary=True)
         if part:
-            whole = partial(space.test_stretch, None, None)
+            whole = partial(space.change, "preparation", start=None, stop=None)
             st.button("Whole recording", on_click=whole, help="Drop the chosen stretch.")
         undo_button()
     with st.container(key="doubts"):

@@ -73,7 +73,7 @@ def _listed(located: Located, stem: str) -> Event | None:
     columns = {
         length: number(format="%.4g" if clock.rate else "%d"),
         "Strength": number(format="%.0f", help="Like a z score: it grows with size and length."),
-        "Size": number(format="%.1f×", help="Its whitened amplitude, over the background's."),
+        "Size": number(format="%.1f×", help="Its amplitude over the background's, where clearest."),
     }
     picked = st.dataframe(
         rows,

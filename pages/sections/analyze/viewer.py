@@ -144,9 +144,8 @@ def _actions(clock: Clock, stretch: Span) -> None:
     start, stop = _on_samples(clock, stretch)
     which = clock.between(start, stop)
     st.space("stretch")
-    st.button(
-        "Test it", help=f"Test {which} alone.", on_click=partial(space.test_stretch, start, stop)
-    )
+    test = partial(space.change, "preparation", start=start, stop=stop)
+    st.button("Test it", help=f"Test {which} alone.", on_click=test)
     leave = partial(space.apply_to_whole, Remedy(f"Leave out {which}", "exclude", ((start, stop),)))
     st.button("Leave it out", help=f"Test the rest, without {which}.", on_click=leave)
     take = partial(space.take_as_background, start, stop)
