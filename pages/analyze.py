@@ -25,6 +25,7 @@ from pages.serving.workspace import workspace
 from pages.widgets import display
 from pages.widgets.frame import frame
 
+_LONG_WAIT = 500_000  # values
 VIEWS: dict[str, Callable[[Study], None]] = {
     "Signal and cause": causes.signal_and_cause,
     "Where": events.where,
@@ -73,14 +74,16 @@ def show_page() -> None:
             if recording:
                 answer.what_was_read(recording)
             return
-        beneath = st.empty()
-        if not computing.has_verdict(study):
-            with beneath:
+        # In a short wait, what is there stays, dimmed. In a long one the new signal is drawn.
+        waiting = main.empty()
+        if study.prepared.values.size > _LONG_WAIT and not computing.has_verdict(study):
+            with waiting:
                 viewer.while_waiting(study)
         with headline:
             study = computing.with_verdict(study)
             answer.verdict(study)
-        with beneath.container(gap="xsmall"):
+        waiting.empty()
+        with st.container(gap="xsmall"):
             answer.what_next(study)
             tabs = st.tabs(list(VIEWS), key="analysis_tab", on_change="rerun")
             for tab, show in zip(tabs, VIEWS.values(), strict=True):

@@ -26,6 +26,8 @@ def analyzing(new_page, server):
         expect(page).to_have_url(re.compile(r"\?upload=yes$"))
         expect(page.locator(".ml-verdict", has_not_text="Example")).to_be_visible()
         settle(page)
+        # The chart is redrawn where it stands, a moment after the script ends.
+        expect(page.locator(".st-key-signal")).not_to_contain_text("Sea surface")
         return page
 
     return upload
@@ -84,7 +86,8 @@ def test_find_an_earthquake_and_export_its_onset(analyzing):
     )
     page = analyzing(table.to_csv(date_format="%Y-%m-%dT%H:%M:%S.%fZ").encode())
     press(page, "Where", "tab")
-    expect(page.get_by_text(re.compile(r"starts at 12:00:25\.0\d UTC"))).to_be_visible()
+    where = page.get_by_role("tabpanel", name="Where")
+    expect(where.get_by_text(re.compile(r"starts at 12:00:25\.0\d UTC"))).to_be_visible()
     press(page, "Zoom to event 1")
     page.wait_for_function(f"{IN_VIEW}[0] > 15")
     with page.expect_download() as download:
@@ -160,6 +163,20 @@ def test_a_finger_scrolls_the_page_and_selects_only_sideways(analyzing):
     swipe(120, 5)
     expect(page.get_by_role("button", name="Test it")).to_be_attached()
     expect(page.locator(".st-key-tested summary")).to_contain_text("0 to 120 s")
+
+
+def test_a_header_and_its_samples_can_be_dropped_one_after_the_other(new_page, server):
+    def drop(name, content):
+        settle(page)
+        file = {"name": name, "mimeType": "application/octet-stream", "buffer": content}
+        page.locator("input[type=file]").set_input_files(file)
+
+    page = new_page(f"{server.url}/analyze?example=climate")
+    expect(page.locator(".ml-verdict")).to_contain_text("Example")
+    drop("a.hea", b"a 1 250 500\na.dat 16 200 16 0\n")
+    expect(page.get_by_text("Its samples are in a.dat")).to_be_visible()
+    drop("a.dat", np.round(300 * mc.ar_process(0.5, 500, rng=0)).astype("<i2").tobytes())
+    expect(page.locator(".st-key-tested summary")).to_contain_text("0 to 2 s")
 
 
 def test_an_upload_outlives_another_page_but_not_a_reload(analyzing):
