@@ -11,7 +11,7 @@ from mardia_core.stats.surrogates import Surrogates
 # The tails are heavy, light and skewed. Kurtosis is two-sided, so its tails count double.
 _SIDES = np.array([2, 2, 1])
 GLANCE = 40  # draws, after which a statistic that is far out is known to be so
-# A draw from an exponential tail lies so many times farther out than 20 others once in 200,000.
+# A draw from an exponential tail lies so many times farther out than 40 others once in 9 million.
 _FAR = 6
 
 

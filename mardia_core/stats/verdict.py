@@ -109,7 +109,7 @@ def judge(
             if costly and ranking.counts.min() == 0:
                 most = first
 
-    glance = min(first, draws, first if p * n < _TINY else GLANCE)
+    glance = min(first, draws, first if p * n < _TINY else GLANCE, max(12, affordable // 2))
     draw(glance, glance, _ENOUGH, 0, 0.125)
     if not asked and sum(ranking.look_for_far_tails(draws) for ranking in rankings):
         # The verdict is at its floor. The other parts need only enough to be named or not.
