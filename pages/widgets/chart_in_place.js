@@ -110,8 +110,9 @@ class Chart {
     this.send(zooms, [start, end].map((touch) => low + this.share(touch) * (high - low)));
   }
 
+  // The top lane. Plotly's order of the lanes depends on what was drawn before.
   panel() {
-    return this.plot.querySelector(".nsewdrag").getBoundingClientRect();
+    return this.plot.querySelector(".nsewdrag[data-subplot=xy]").getBoundingClientRect();
   }
 
   share(point) {

@@ -13,6 +13,9 @@ import mardia_core as mc
 from tests.samples import AWKWARD_NAMES, awkward_csv, csv_bytes
 
 IN_VIEW = "document.querySelector('.st-key-signal .js-plotly-plot').layout.xaxis.range"
+# By name, since their order on the page depends on what the chart showed before.
+TOP_LANE = ".st-key-signal .nsewdrag[data-subplot=xy]"
+OVERVIEW = ".st-key-signal .nsewdrag[data-subplot^=x2]"
 
 
 @pytest.fixture
@@ -42,9 +45,9 @@ def press(page, name, role="button"):
     page.get_by_role(role, name=name).locator("visible=true").first.click()
 
 
-def drag(page, start, stop, lane=0):
+def drag(page, start, stop, area=TOP_LANE):
     settle(page)
-    box = page.locator(".st-key-signal .nsewdrag").nth(lane).bounding_box()
+    box = page.locator(area).bounding_box()
     middle = box["y"] + box["height"] / 2
     page.mouse.move(box["x"] + start * box["width"], middle)
     page.mouse.down()
@@ -111,7 +114,7 @@ def test_leave_out_a_spike_and_retest(analyzing):
 def test_zoom_to_single_samples_then_test_a_stretch_a_window_and_a_cell(analyzing):
     page = analyzing(awkward_csv())
     tested = page.locator(".st-key-tested summary")
-    drag(page, 0.25, 0.3, lane=-1)
+    drag(page, 0.25, 0.3, OVERVIEW)
     page.wait_for_function(f"Math.abs({IN_VIEW}[0] - 30) < 1")
     expect(page.locator(".st-key-signal .point").first).to_be_attached()
     page.mouse.move(800, 500)
@@ -144,7 +147,7 @@ def test_clicking_a_band_filters_to_it(analyzing):
 
 def test_a_finger_scrolls_the_page_and_selects_only_sideways(analyzing):
     page = analyzing(awkward_csv(), phone=True)
-    lane = page.locator(".st-key-signal .nsewdrag").first
+    lane = page.locator(TOP_LANE)
     lane.scroll_into_view_if_needed()
     touch = page.context.new_cdp_session(page)
 
