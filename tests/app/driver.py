@@ -34,6 +34,12 @@ def press(app, label):
     return run(next(button for button in app.button if button.label == label).click())
 
 
+def field(widgets, name):
+    """Analyze's fields add an edition to their key."""
+    (found,) = (widget for widget in widgets if widget.key.split()[0] == name)
+    return found
+
+
 def text_of(app):
     markup = " ".join(element.proto.body for element in app.get("html"))
     plain = html.unescape(
@@ -54,8 +60,9 @@ def unpacked(value):
 def sweep_controls(app, check=lambda app: None):
     """Take each control to both ends, or through every option, and back."""
     for kind in ("slider", "number_input", "selectbox", "toggle", "checkbox"):
-        for key in [widget.key for widget in getattr(app, kind) if widget.key != "source"]:
-            find = lambda: getattr(app, kind)(key=key)  # noqa: B023, E731
+        names = [widget.key.split()[0] for widget in getattr(app, kind)]
+        for name in [name for name in names if name != "source"]:
+            find = lambda: field(getattr(app, kind), name)  # noqa: B023, E731
             original = find().value
             if kind in ("slider", "number_input"):
                 cast = int if find().proto.data_type == 0 else float

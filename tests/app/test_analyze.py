@@ -8,7 +8,7 @@ from statsmodels.datasets import nile
 
 import mardia_core as mc
 from pages.widgets.display import as_typed
-from tests.app.driver import press, run, sweep_controls, text_of, visit
+from tests.app.driver import field, press, run, sweep_controls, text_of, visit
 from tests.samples import AWKWARD_NAMES, awkward_csv, csv_bytes
 
 TABS = [
@@ -50,7 +50,7 @@ def test_every_control_goes_to_both_ends():
 
 def test_names_stay_text_and_the_event_is_located():
     app = uploaded(awkward_csv())
-    assert app.multiselect(key="preparation_channels").value == AWKWARD_NAMES
+    assert field(app.multiselect, "preparation_channels").value == AWKWARD_NAMES
     assert all(name in text_of(app) for name in AWKWARD_NAMES)
     assert "1 event stands out" in text_of(on_tab(app, "Where"))
     app.session_state["where"] = "Windows"
@@ -73,11 +73,11 @@ def test_a_remedy_is_one_click_away():
 
 def test_the_upload_and_its_settings_survive_an_error_and_another_page():
     app = uploaded(awkward_csv())
-    run(app.text_input(key="preparation_stop").set_value("50"))
+    run(field(app.text_input, "preparation_stop").set_value("50"))
     before = text_of(app)
-    run(app.selectbox(key="preparation_transform").set_value("Log-returns"))
+    run(field(app.selectbox, "preparation_transform").set_value("Log-returns"))
     assert "zero or negative" in app.error[0].value
-    run(app.selectbox(key="preparation_transform").set_value("None"))
+    run(field(app.selectbox, "preparation_transform").set_value("None"))
     run(app.switch_page("pages/start.py"))
     assert text_of(run(app.switch_page("pages/analyze.py"))) == before
 
@@ -93,17 +93,17 @@ def test_a_reading_decision_can_be_overruled():
     app = uploaded(csv_bytes(x, ["x"]))
     assert "Tested: 199 samples" in text_of(app)
     assert "Tested: 300 samples" in text_of(
-        run(app.text_input(key="reading_missing").set_value("none"))
+        run(field(app.text_input, "reading_missing").set_value("none"))
     )
     assert (
         "list of numbers"
-        in run(app.text_input(key="reading_missing").set_value("some")).error[0].value
+        in run(field(app.text_input, "reading_missing").set_value("some")).error[0].value
     )
 
 
 def test_files_uploaded_together_become_one_recording():
     files = (csv_bytes(mc.ar_process(0, 200, rng=seed), [name]) for seed, name in enumerate("ZNE"))
-    assert uploaded(*files).multiselect(key="preparation_channels").value == ["Z", "N", "E"]
+    assert field(uploaded(*files).multiselect, "preparation_channels").value == ["Z", "N", "E"]
 
 
 def test_drawing_more_lowers_the_bound():
@@ -116,7 +116,7 @@ def test_another_visitor_sees_nothing_of_an_upload():
     uploaded(csv_bytes(mc.ar_process(0, 200, rng=0), ["private"]))
     other = visit("analyze", example="climate")
     assert "private" not in text_of(other)
-    assert all(option.startswith("Example") for option in other.selectbox(key="source").options)
+    assert all(option.startswith("Example") for option in field(other.selectbox, "source").options)
 
 
 @pytest.mark.parametrize("tab", TABS[:5])
@@ -146,7 +146,7 @@ def test_the_cause_leads_and_its_remedy_can_be_undone():
 def test_the_address_follows_what_is_shown_and_a_reload_says_that_the_upload_is_gone():
     app = visit("analyze", example="ecg", start="5", stop="20")
     assert "Example" in text_of(app).split("Evidence")[0]
-    run(app.text_input(key="preparation_stop").set_value("12.5"))
+    run(field(app.text_input, "preparation_stop").set_value("12.5"))
     assert app.query_params == {"example": "ecg", "start": "5", "stop": "12.5"}
     assert uploaded(awkward_csv(), app=app).query_params == {"upload": "yes"}
     reloaded = visit("analyze", upload="yes")
@@ -157,12 +157,12 @@ def test_the_address_follows_what_is_shown_and_a_reload_says_that_the_upload_is_
 
 def test_the_rate_is_asked_for_and_keeps_the_stretch():
     app = uploaded("\n".join(map(str, mc.ar_process(0.5, 2000, rng=0))).encode())
-    run(app.text_input(key="preparation_start").set_value("500"))
-    run(app.number_input(key="preparation_band_1").set_value(0.2))
+    run(field(app.text_input, "preparation_start").set_value("500"))
+    run(field(app.number_input, "preparation_band_1").set_value(0.2))
     tested = text_of(app).split("Tested: ")[1].split()[0]
     on_tab(app, "Where")
-    run(app.number_input(key="rate_events").set_value(100.0))
-    assert app.text_input(key="preparation_start").value == "5"
+    run(field(app.number_input, "rate_events").set_value(100.0))
+    assert field(app.text_input, "preparation_start").value == "5"
     assert all(part in text_of(app) for part in (f"Tested: {tested} samples", "below 20 Hz"))
 
 
@@ -172,10 +172,10 @@ def test_dates_can_be_typed_and_a_doubtful_reading_stays_in_view():
     x[-1] = -999
     app = uploaded(pd.DataFrame({"Date": days, "x": x}).to_csv(index=False).encode())
     assert "read as missing" in app.warning[0].value
-    run(app.text_input(key="preparation_start").set_value("2015-03"))
-    run(app.text_input(key="preparation_stop").set_value("2015"))
+    run(field(app.text_input, "preparation_start").set_value("2015-03"))
+    run(field(app.text_input, "preparation_stop").set_value("2015"))
     assert "from 2015-03-02 to 2015-12-31" in text_of(app)
-    assert app.text_input(key="preparation_stop").value == "2015-12-31"
+    assert field(app.text_input, "preparation_stop").value == "2015-12-31"
 
 
 def test_a_kind_of_channel_is_one_click_away_and_every_channel_can_be_paged_to():
@@ -184,14 +184,16 @@ def test_a_kind_of_channel_is_one_click_away_and_every_channel_can_be_paged_to()
     assert "mixes kinds of channel: EEG and Accel" in text_of(app)
     assert (
         "Accel y"
-        in run(app.selectbox(key="lanes").set_value("9–10 of 10")).get("plotly_chart")[0].proto.spec
+        in run(field(app.selectbox, "lanes").set_value("9–10 of 10"))
+        .get("plotly_chart")[0]
+        .proto.spec
     )
     assert (
-        press(app, "Test the 8 EEG channels").multiselect(key="preparation_channels").value
+        field(press(app, "Test the 8 EEG channels").multiselect, "preparation_channels").value
         == names[:8]
     )
-    run(app.pills(key="channel_group").set_value("Accel x"))
-    assert app.multiselect(key="preparation_channels").value == ["Accel x"]
+    run(field(app.pills, "channel_group").set_value("Accel x"))
+    assert field(app.multiselect, "preparation_channels").value == ["Accel x"]
 
 
 def test_zooming_only_looks_and_the_buttons_act():
@@ -209,11 +211,11 @@ def test_zooming_only_looks_and_the_buttons_act():
 
 def test_filters_can_be_typed_and_a_slip_is_named():
     app = uploaded(csv_bytes(mc.ar_process(0.7, 2000, rng=0), ["x"]))
-    run(app.number_input(key="preparation_band_1").set_value(2.0))
-    run(app.text_input(key="preparation_notch").set_value("1, 1.5 Hz"))
-    run(app.text_input(key="preparation_exclude").set_value("50 to 52, 80-81"))
+    run(field(app.number_input, "preparation_band_1").set_value(2.0))
+    run(field(app.text_input, "preparation_notch").set_value("1, 1.5 Hz"))
+    run(field(app.text_input, "preparation_exclude").set_value("50 to 52, 80-81"))
     said = text_of(app)
     assert all(part in said for part in ("below 2 Hz", "1 and 1.5 Hz", "50 to 52 s and 80 to 81 s"))
-    run(app.text_input(key="preparation_exclude").set_value("noon"))
+    run(field(app.text_input, "preparation_exclude").set_value("noon"))
     assert "'noon'" in app.error[0].value
-    assert app.text_input(key="preparation_exclude").value == "noon"
+    assert field(app.text_input, "preparation_exclude").value == "noon"

@@ -2,6 +2,7 @@
 
 import re
 from datetime import datetime
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -20,8 +21,11 @@ OVERVIEW = ".st-key-signal .nsewdrag[data-subplot^=x2]"
 
 @pytest.fixture
 def analyzing(new_page, server):
-    def upload(content, phone=False):
-        page = new_page(f"{server.url}/analyze?example=climate", phone)
+    def upload(content, phone=False, relay=None):
+        page = new_page("about:blank", phone)
+        if relay:
+            page.route_web_socket("**/stream", relay)
+        page.goto(f"{server.url}/analyze?example=climate")
         expect(page.locator(".ml-verdict")).to_contain_text("Example")
         settle(page)
         file = {"name": "mine.csv", "mimeType": "text/csv", "buffer": content}
@@ -136,6 +140,35 @@ def test_zoom_to_single_samples_then_test_a_stretch_a_window_and_a_cell(analyzin
     press(page, "Windows", "radio")
     click_bar(page, "scan")
     expect(tested).to_contain_text("60 to 70 s")
+
+
+def test_a_second_click_before_the_first_is_answered_does_not_undo_it(analyzing):
+    held, holding = [], False
+
+    def relay(browser):
+        def answer(message):
+            if holding:
+                held.append(partial(browser.send, message))
+            else:
+                browser.send(message)
+
+        browser.connect_to_server().on_message(answer)
+
+    page = analyzing(awkward_csv(), relay=relay)
+    press(page, "zoom_in")
+    expect(page.get_by_role("button", name="Test it")).to_be_visible()
+    settle(page)
+    holding = True
+    for name in ("Test it", "chevron_left"):
+        press(page, name)
+        page.wait_for_timeout(2000)
+    holding = False
+    for send in held:
+        send()
+    page.wait_for_timeout(1000)
+    settle(page)
+    expect(page.get_by_role("button", name="Whole recording")).to_be_visible()
+    expect(page.get_by_role("textbox", name="From")).not_to_be_empty()
 
 
 def test_clicking_a_band_filters_to_it(analyzing):

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import dataclass
 from typing import Any
 
 import streamlit as st
@@ -11,11 +12,38 @@ from mardia_core.preparation.clock import Clock, Time
 from pages.serving.workspace import workspace
 
 
-def mirrored(key: str, value: Any, store: Callable[[Any], object]) -> dict[str, Any]:
-    """Keywords for a widget that shows `value`, and hands edits to `store`."""
-    if key not in st.session_state or st.session_state[key] != value:
-        st.session_state[key] = value
-    return {"key": key, "on_change": lambda: store(st.session_state[key])}
+@dataclass
+class _Field:
+    value: Any
+    edition: int = 0
+    edited: bool = False
+    # The browser skips a run's messages if the next run's are there, so a new value is repeated.
+    repeated: bool = False
+
+
+def mirrored(name: str, value: Any, store: Callable[[Any], object]) -> dict[str, Any]:
+    """Keywords for a widget that shows `value`, and hands edits to `store`.
+
+    Each click sends every widget's value. One that left the browser before a change arrived would
+    pass for an edit, and undo the change. So a value changed from elsewhere gets a new widget.
+    """
+    state = st.session_state
+    fields = state.setdefault("fields", {})
+    field = fields.setdefault(name, _Field(value))
+    if field.value != value and not field.edited:
+        field = fields[name] = _Field(value, field.edition + 1, repeated=True)
+    key = f"{name} {field.edition}"
+    if field.repeated or key not in state or state[key] != value:
+        state[key] = value
+    if field.edited:
+        field.value, field.edited, field.repeated = value, False, False
+
+    def edit() -> None:
+        if fields[name] is field:
+            field.edited = True
+            store(state[key])
+
+    return {"key": key, "on_change": edit}
 
 
 def setting(
