@@ -10,6 +10,7 @@ from benchmarks.causes import named
 from benchmarks.cleaning import recording
 from benchmarks.planted import KINDS, planted
 from mardia_core.figures.causes import cause_figure
+from mardia_core.signs.spectra import lines, surroundings
 from tests.monte_carlo import margin
 
 TIME = np.arange(10_000) / 100
@@ -223,3 +224,16 @@ def test_a_huge_record_is_searched_around_its_extreme_and_says_so(kind, monkeypa
     assert found.causes[0].spans[0][0] == pytest.approx(150, abs=1)
     assert "only around its most extreme sample" in found.conclusion
     go.Figure(cause_figure(found.causes[0], data))
+
+
+@given(seed=st.integers(0, 1000), size=st.integers(20, 200), flank=st.sampled_from([8, 12]))
+def test_lines_are_measured_against_their_flanks_at_both_ends_too(seed, size, flank):
+    power = np.random.default_rng(seed).exponential(size=size) ** 2
+    mirrored, wide, expected = [*power, *power[-2::-1]], surroundings(power, 64), []
+    for at in range(4, size):
+        below = [power[at - away] for away in range(3, 3 + flank) if at > away]
+        above = mirrored[at + 3 : at + 3 + flank]
+        ratio = power[at] / max(wide[at], np.median(below), np.median(above))
+        if power[at - 1] <= power[at] > mirrored[at + 1] and ratio > 20:
+            expected.append(ratio)
+    assert lines(power, 20, flank)[1] == pytest.approx(expected)

@@ -61,13 +61,15 @@ def lines(power: Floats, least_ratio: float, flank: int) -> tuple[Floats, Floats
     The flanks hold `flank` bins. A peak must clear the wider surroundings too, which are steadier.
     """
     wide = surroundings(power, 64)
-    padded = np.pad(power, 1, mode="reflect")
+    padded = np.concatenate([power[1:2], power, power[-2:-1]])
     summit = (power >= padded[:-2]) & (power > padded[2:]) & (power > least_ratio * wide)
     peaks: Ints = np.flatnonzero(summit[4:]) + 4
+    if peaks.size == 0:
+        return np.zeros(0), np.zeros(0)
     reach = np.arange(3, 3 + flank)
-    left = np.nanmedian(
-        np.where(peaks[:, None] > reach, power[np.abs(peaks[:, None] - reach)], np.nan), axis=1
-    )
+    left = np.median(power[np.abs(peaks[:, None] - reach)], axis=1)
+    for low in np.flatnonzero(peaks <= reach[-1]):  # their flanks end at the first bin
+        left[low] = np.median(power[1 : peaks[low] - 2])
     right = np.median(np.pad(power, (0, flank + 3), mode="reflect")[peaks[:, None] + reach], axis=1)
     ratio = power[peaks] / np.max([wide[peaks], left, right], axis=0)
     peaks, ratio = peaks[ratio > least_ratio], ratio[ratio > least_ratio]
