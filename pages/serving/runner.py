@@ -4,7 +4,6 @@ Equal settings share one job. A job runs only while someone keeps asking for it,
 when its visitors leave, pause or change the settings.
 """
 
-import logging
 import threading
 import time
 from collections import OrderedDict
@@ -61,7 +60,8 @@ class Runner:
         with self._changed:
             self._wanted[visitor] = jobs, time.monotonic() + seconds
             if self._worker is None and self._pending():
-                self._worker = threading.Thread(target=self._work, name="simulations", daemon=True)
+                # A daemon that is cut off inside an FFT aborts the process as it exits.
+                self._worker = threading.Thread(target=self._work, name="simulations", daemon=False)
                 self._worker.start()
         return [job.tally for job in jobs]
 
@@ -112,7 +112,7 @@ class Runner:
 
     def _work(self) -> None:
         turn = 0
-        while True:
+        while threading.main_thread().is_alive():
             with self._changed:
                 self._changed.wait_for(lambda: self._drawing == 0, _LONGEST_WAIT)
                 if len(self._wanted) == 1:
@@ -125,8 +125,7 @@ class Runner:
             try:
                 with job.lock:
                     job.advance()
-            except Exception as failure:  # one bad job must not stop everyone's curves
-                logging.getLogger(__name__).exception("A simulation failed")
+            except Exception as failure:  # `watch` raises it, for this job's visitors alone
                 job.failure = failure
 
 

@@ -1,9 +1,13 @@
+import subprocess
+import sys
+from pathlib import Path
+
 import numpy as np
 import pytest
 
 import mardia_core as mc
 from mardia_core.experiments.engine import Experiment
-from mardia_core.experiments.tally import complete
+from mardia_core.experiments.tally import Tally, complete
 from pages.serving import runner
 from pages.serving.runner import Runner
 
@@ -45,3 +49,28 @@ def test_the_cache_is_bounded(monkeypatch):
             "visitor", [Experiment((mc.ARProcess(n=50),), records=2, seed=seed)], seconds=1
         )
     assert len(shared._jobs) == 3
+
+
+def test_a_failure_in_the_background_reaches_the_jobs_visitors(monkeypatch):
+    shared, advanced = Runner(), Tally.advanced
+    monkeypatch.setattr(Tally, "advanced", lambda t, step: 1 / 0 if t.done else advanced(t, step))
+    shared.watch("visitor", [ENDLESS], seconds=600)
+    wait_until_idle(shared)
+    with pytest.raises(ZeroDivisionError):
+        shared.watch("visitor", [ENDLESS], seconds=600)
+
+
+def test_the_process_ends_quietly_while_a_curve_is_running():
+    program = """
+import time, mardia_core as mc
+from mardia_core.experiments.engine import Experiment
+from pages.serving.runner import RUNNER
+endless = Experiment((mc.ARProcess(n=1000),), records=10**9)
+while RUNNER.watch("visitor", [endless], seconds=600)[0].done < 3000:
+    time.sleep(0.05)
+"""
+    root = Path(__file__).parents[2]
+    ended = subprocess.run(
+        [sys.executable, "-c", program], cwd=root, capture_output=True, text=True, timeout=120
+    )
+    assert (ended.returncode, ended.stderr) == (0, "")
