@@ -8,7 +8,7 @@ import numpy as np
 import mardia_core as mc
 from benchmarks.causes import confusion, two_causes
 from benchmarks.cleaning import remedies, rounding
-from benchmarks.locating import bands, events
+from benchmarks.locating import BACKGROUNDS, bands, events
 from benchmarks.null_models import EXAMPLE_STRETCHES, MODELS, autoregression, like_example
 from benchmarks.tables import generators, print_table, quick_rejection
 from mardia_core.arrays import Floats
@@ -105,8 +105,23 @@ def scans(records: int) -> None:
     )
 
 
+def maps(records: int) -> None:
+    def row(name: str) -> list[str]:
+        made = ((BACKGROUNDS[name](g, 2048, 6), g) for g in generators(f"map {name}", records // 5))
+        found = [mc.channel_map(x, rng=g) for x, g in made]
+        cells = np.array([one.pvalue[np.triu_indices(6)] for one in found])
+        flagged = np.mean([one.flagged.any() for one in found])
+        return [name, f"{100 * flagged:.1f}", both_levels(cells)]
+
+    print_table(
+        f"Maps of 6 Gaussian channels of 2048 samples, % of {records // 5}",
+        ["Gaussian process", "Any flag, at a 5% rate", "Cells with p ≤ 5% / 1%"],
+        map(row, BACKGROUNDS),
+    )
+
+
 def main() -> None:
-    verdict = false_alarms, example_spectra, many_channels, power, scans
+    verdict = false_alarms, example_spectra, many_channels, power, scans, maps
     others = rounding, remedies, confusion, two_causes, events, bands
     sections = {section.__name__: section for section in (*verdict, *others)}
     parser = argparse.ArgumentParser(description=__doc__)

@@ -7,6 +7,7 @@ import numpy as np
 from mardia_core.arrays import Bools, Floats, Ints, Progress
 from mardia_core.stats.shape import shape_statistics
 from mardia_core.stats.surrogates import Surrogates
+from mardia_core.stats.white_null import WhiteNull
 
 # The tails are heavy, light and skewed. Kurtosis is two-sided, so its tails count double.
 _SIDES = np.array([2, 2, 1])
@@ -22,6 +23,7 @@ class Ranking:
     observed: Floats
     rng: np.random.Generator
     padded: bool = False
+    shared: WhiteNull | None = None  # stands in for the view's own surrogates
     draws: int = 0
     counts: Ints = field(default_factory=lambda: np.zeros(3, dtype=np.int64))
     null: list[Floats] = field(default_factory=list)
@@ -29,8 +31,15 @@ class Ranking:
     credited: int = 0  # the draws that a far tail is taken to have outlasted
 
     @classmethod
-    def start(cls, view: Floats, rng: np.random.Generator, *, padded: bool = False) -> "Ranking":
-        return cls(shape_statistics(view), rng, padded)
+    def start(
+        cls,
+        view: Floats,
+        rng: np.random.Generator,
+        *,
+        padded: bool = False,
+        shared: WhiteNull | None = None,
+    ) -> "Ranking":
+        return cls(shape_statistics(view), rng, padded, shared)
 
     def settled(self, enough: int) -> bool:
         return bool(np.all((self.counts >= enough) | self.far))
@@ -51,11 +60,12 @@ class Ranking:
         """Draw until every tail has `enough` exceedances (Besag and Clifford), or `most` draws."""
         surrogates = None
         while self.draws < most and not (self.draws >= first and self.settled(enough)):
-            surrogates = surrogates or Surrogates(view, self.rng, padded=self.padded)
-            wanted = max(first - self.draws, self.draws // 2, 2)
-            null = surrogates.measure(
-                shape_statistics, min(wanted, surrogates.stride, most - self.draws)
-            )
+            wanted = min(max(first - self.draws, self.draws // 2, 2), most - self.draws)
+            if self.shared:
+                null = self.shared.draws(self.draws, self.draws + wanted)
+            else:
+                surrogates = surrogates or Surrogates(view, self.rng, padded=self.padded)
+                null = surrogates.measure(shape_statistics, min(wanted, surrogates.stride))
             # Ties, within float32 rounding, count against rejection.
             above = null >= self.observed * (1 - 1e-6) - 1e-12
             below = null[:, 0] <= self.observed[0] * (1 + 1e-6)

@@ -7,6 +7,7 @@ p-value holds whenever the drawing stops.
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache, partial
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from mardia_core.stats.ranking import GLANCE, Ranking, combine, draws_to_reach
 from mardia_core.stats.samples import Samples
 from mardia_core.stats.shape import effect_size
 from mardia_core.stats.views import choose_views
+from mardia_core.stats.white_null import WhiteNull, white_shape
 
 _ENOUGH = 3
 _SPARE_WORK = 10**8  # in samples drawn
@@ -47,6 +49,7 @@ def screen(
     threaded, pending, done = size in _THREADED_SIZES, list(range(total)), 0.0
     # Where it costs little, draw more than a flag needs, which makes the bounds more telling.
     draws = max(draws_to_reach(fdr, _ENOUGH), min(_SPARE_WORK // (size * total), 4799))
+    white_null = cache(partial(WhiteNull, seed=seed))
 
     def advance(index: int) -> None:
         # Views are rebuilt, not kept: all of them together could outgrow the memory.
@@ -56,7 +59,12 @@ def screen(
             errors[index] = str(error)
             return
         rankings[index] = rankings[index] or [
-            Ranking.start(view, np.random.default_rng([seed, 0x5CA9, index, number]), padded=True)
+            Ranking.start(
+                view,
+                np.random.default_rng([seed, 0x5CA9, index, number]),
+                padded=True,
+                shared=white_null(shape) if (shape := white_shape(view)) else None,
+            )
             for number, view in enumerate(views)
         ]
         effect[index] = max(

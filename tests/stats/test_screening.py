@@ -7,6 +7,9 @@ from scipy import stats
 import mardia_core as mc
 from mardia_core import parallel
 from mardia_core.stats.screening import benjamini_hochberg
+from mardia_core.stats.shape import shape_statistics
+from mardia_core.stats.white_null import WhiteNull, white_shape
+from mardia_core.stats.whitening import whiten_batch
 from tests.monte_carlo import margin
 
 
@@ -71,3 +74,29 @@ def test_a_duplicate_pair_is_untested_and_the_rest_stand():
     x = mc.ar_process(0.5, 300, channels=2, rng=0)
     pairs = mc.channel_map(x[:, [0, 1, 0]], rng=0)
     assert np.argwhere(np.isnan(pairs.pvalue)).tolist() == [[0, 2], [2, 0]]
+
+
+@pytest.mark.parametrize("p", [1, 2])
+def test_the_shared_null_is_that_of_independent_normal_samples(p):
+    shared = WhiteNull((p, 1000), seed=0).draws(0, 3000)
+    simulated = shape_statistics(
+        whiten_batch(np.random.default_rng(0).normal(size=(3000, p, 1000)))
+    )
+    for share in (0.02, 0.5, 0.98):
+        below = np.mean(shared < np.quantile(simulated, share, axis=0), axis=0)
+        assert below == pytest.approx(share, abs=margin(share, 3000, 3000))
+
+
+def test_shared_draws_are_the_same_however_they_are_asked_for():
+    piecemeal = WhiteNull((2, 1000), seed=1)
+    pieces = [piecemeal.draws(start, start + 7) for start in range(0, 350, 7)]
+    assert np.array_equal(np.concatenate(pieces), WhiteNull((2, 1000), seed=1).draws(0, 350))
+
+
+def test_only_long_white_records_share_a_null():
+    def shape(ar, n, hum=0):
+        x = mc.ar_process(ar, n, channels=2, rng=0).T + hum * np.sin(np.arange(n))
+        return white_shape(whiten_batch(x))
+
+    assert shape(0, 2030) == (2, 2025)
+    assert shape(0.5, 2030) is shape(0, 2030, hum=1) is shape(0, 400) is None
