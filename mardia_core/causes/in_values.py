@@ -112,7 +112,7 @@ def _subtract(ledger: Ledger, cleaned: Floats, finding: Finding, weight: float) 
     expected = Surrogates(wave, rng).measure(lambda batch: _added_excess(batch)[0], 6).mean(axis=0)
     own = np.maximum(np.abs(tails - expected), _UNJUDGED * np.abs(tails)) + lean
     ledger.x = cleaned
-    ledger.add(replace(finding, effect=weight * own.mean() + ledger.refit()), exact=True)
+    ledger.add(replace(finding, effect=weight * float(own.mean()) + ledger.refit()), exact=True)
 
 
 def _added_excess(wave: Floats) -> tuple[Floats, Floats]:

@@ -33,7 +33,7 @@ def remainder(views: Iterable[View]) -> list[Finding]:
 def described(
     kind: str, view: str, values: Floats, channels: tuple[int, ...], effect: float
 ) -> Finding:
-    z = (values - values.mean()) / max(values.std(), 1e-300)
+    z = (values - values.mean()) / max(float(values.std()), 1e-300)
     size = float(np.mean(z**3 if kind == "asymmetry" else z**4))
     return Finding(kind, effect, channels, size=size, view=view, trace=z)
 

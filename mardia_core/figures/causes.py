@@ -121,7 +121,7 @@ def _envelope(finding: Finding, prepared: Prepared) -> Figure:
 
 def _histogram(values: Floats, title: str, *, log: bool) -> Figure:
     counts, edges = np.histogram(values, int(np.clip(np.sqrt(values.size) * 1.5, 20, 90)))
-    width, mean, spread = edges[1] - edges[0], values.mean(), values.std()
+    width, mean, spread = edges[1] - edges[0], float(values.mean()), float(values.std())
     grid = np.union1d(np.linspace(edges[0], edges[-1], 60), mean + spread * np.linspace(-4, 4, 120))
     curve = normal_density(grid, mean, spread**2) * values.size * width
     bars = theme.bars(edges, counts.astype(float), theme.faded(theme.DATA, 0.7), "Observed")

@@ -114,7 +114,7 @@ def _span_of(
     nulls: Sequence[Null], draws: Floats | None, observed: float | None
 ) -> tuple[float, float]:
     ends = [end for null in nulls for end in null.span(3.8)]
-    ends += [] if draws is None else [draws.min(), draws.max()]
+    ends += [] if draws is None else [float(draws.min()), float(draws.max())]
     low, high = max(min(ends), 0), max(ends)
     width = max(high - low, 1e-9)
     if observed is not None and low - width < observed < high + width:

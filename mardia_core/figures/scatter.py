@@ -80,12 +80,12 @@ def _representative(pair: Floats) -> Ints:
 
 def _marginal(values: Floats, reach: float | None, *, upright: bool) -> list[Trace]:
     """A histogram under the normal curve with the same mean and spread."""
-    low, high = (-reach, reach) if reach else (values.min(), values.max())
+    low, high = (-reach, reach) if reach else (float(values.min()), float(values.max()))
     if not high - low > 1e-12 * abs(high):
         return []
     heights, edges = np.histogram(values, 36, (low, high), density=True)
     grid = np.linspace(low, high, 80)
-    curve = normal_density(grid, values.mean(), values.var())
+    curve = normal_density(grid, float(values.mean()), float(values.var()))
     traces = [
         theme.bars(edges, heights, theme.faded(theme.DATA, 0.5)),
         theme.line(grid, curve, {"color": theme.GUIDE, "width": 1.5}),

@@ -87,7 +87,7 @@ def _joined(raised: Bools, energy: Floats, order: int) -> list[tuple[int, int]]:
 
 def _placed(energy: Floats, p: int, earliest: int, start: int, stop: int, opens: bool) -> Excursion:
     """The onset is the change point just before the first clear rise."""
-    strength = np.sqrt(p * (stop - start) * _distance(energy[start:stop].mean()))
+    strength = np.sqrt(p * (stop - start) * _distance(float(energy[start:stop].mean())))
     # The noise before an earthquake can be rougher than its coda, and so count as raised.
     if opens and (climb := int(energy[start:stop].argmax())) > 100:
         usual, peak = energy[start : start + climb // 3].mean(), energy[start + climb :][:50].mean()

@@ -74,4 +74,4 @@ def _is_count(channel: Channel) -> bool:
     some = channel.values[:: 1 + channel.values.size // 20_000]
     known = some[np.isfinite(some)]
     whole = known.size >= 2 * _MOST_CODES and bool(np.all(known == np.round(known)))
-    return whole and known.min() >= -1 and np.unique(known).size <= _MOST_CODES
+    return whole and bool(known.min() >= -1) and np.unique(known).size <= _MOST_CODES

@@ -46,7 +46,8 @@ def fit_around(x: Floats, sides: Ints, floor: Floats, seed: int, order: int) -> 
         for sign in np.unique(side[side != 0]):
             rail = np.nanmax(sign * values[side == 0])
             safe &= sign * predicted < rail - 3 * spread
-    return replace(fit, valid=safe if safe.sum() >= 64 else fit.valid, censored=safe.sum() < 64)
+    censored = bool(safe.sum() < 64)
+    return replace(fit, valid=fit.valid if censored else safe, censored=censored)
 
 
 def _piles_up(values: Floats) -> bool:

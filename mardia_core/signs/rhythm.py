@@ -104,7 +104,7 @@ def cycle_scale(errors: Floats, valid: Bools, rhythm: Rhythm) -> tuple[Floats, B
     chosen = list(rhythm.channels)
     own = errors[chosen]
     envelope = _envelopes(own, valid).sum(axis=0)
-    bins = int(np.clip(min(round(1 / rhythm.frequency), valid.sum() // 60), 2, _PHASES))
+    bins = int(np.clip(min(round(1 / rhythm.frequency), int(valid.sum()) // 60), 2, _PHASES))
     phase = _phase(envelope, rhythm.frequency, bins)
     counts = np.maximum(np.bincount(phase, valid, bins), 1)
     # A stray spike mustn't pass for a knock, so the largest few at each point are capped.

@@ -135,8 +135,8 @@ def verdict_pvalue(samples: Samples, seed: Sequence[int], alpha: float) -> float
     for index, view in enumerate(series):
         ranking = Ranking.start(view, np.random.default_rng([*seed, index]))
         ranking.extend(view, first=24, most=draws_to_reach(alpha, 3), enough=6)
-        smallest = min(smallest, len(series) * ranking.calibrated().min())
-    return float(smallest)
+        smallest = min(smallest, len(series) * float(ranking.calibrated().min()))
+    return smallest
 
 
 def _generator(seed: int, view: int) -> np.random.Generator:

@@ -29,7 +29,7 @@ def with_samples(variables: Sequence[Variable], companions: Companions) -> Seque
                 "that the data set counts"
             )
         check_variable_count(trials)
-        values = np.frombuffer(data, "<f4")
+        values: np.ndarray = np.frombuffer(data, "<f4")
         # The older .dat holds one channel after another.
         values = values.reshape(channels, -1).T if is_dat else values
         samples = [

@@ -26,7 +26,7 @@ class NoTableError(InputError):
 
 
 def holds_numbers(column: Column) -> bool:
-    return not column.is_time and 4 * column.present.size >= max(1, column.is_text.sum())
+    return not column.is_time and 4 * column.present.size >= max(1, int(column.is_text.sum()))
 
 
 def screen_columns(

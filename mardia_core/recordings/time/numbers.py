@@ -146,7 +146,8 @@ def _dated(column: Column) -> Timeline | None:
     for scale, name in EPOCH_UNITS.items():
         is_recent = (6e8 if column.label else 1e9) * scale < low and high < 2.5e9 * scale
         if is_recent and (unit is None or np.isclose(unit * scale, 1)):
-            origin = moment(Timeline.dated(columns, np.zeros(1), zoned=True).origin, low / scale)
+            epoch = Timeline.dated(columns, np.zeros(1), zoned=True).origin
+            origin = moment(epoch, float(low / scale))
             note = "" if unit else _reading(column, f"{name} since 1970")
             return Timeline(columns, (column.values - low) / scale, origin, note=note)
     step = float(np.median(abs(np.diff(present[:1000]))))

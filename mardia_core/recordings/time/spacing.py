@@ -104,7 +104,7 @@ def _flaw(steps: Floats, step: float) -> str:
     # Jitter that leaves nearly every row near its place doesn't bear on the lags.
     if np.mean(abs(steps - step) > 0.5 * step) < 0.02 and steps.max() < 3 * step:
         return ""
-    return f"the steps run from {duration(steps.min())} to {duration(steps.max())}"
+    return f"the steps run from {duration(float(steps.min()))} to {duration(float(steps.max()))}"
 
 
 def _by_calendar(times: Floats, origin: datetime, usual: float) -> Spacing | None:

@@ -175,4 +175,4 @@ def _disorder(times: Floats) -> tuple[int, int, float]:
         return 0, 0, 0.0
     usual = np.median(steps)
     turns = min(np.sum(steps < 0), np.sum(steps > 0))
-    return int(turns), int(np.sum(abs(steps - usual) > 0.12 * abs(usual))), abs(steps.sum())
+    return int(turns), int(np.sum(abs(steps - usual) > 0.12 * abs(usual))), abs(float(steps.sum()))

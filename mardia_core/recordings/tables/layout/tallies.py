@@ -87,7 +87,7 @@ def _ends_with_statistics(values: Floats, rows: int) -> bool:
         return False
     moments = [rest.mean(), rest.std(), rest.std(ddof=1), rest.var(), rest.var(ddof=1)]
     others = [rest.sum(), rest.min(), rest.max(), np.median(rest), rest.size]
-    fits = np.isclose(last[:, None], [*moments, *others], rtol=1e-6, atol=0)
+    fits = np.isclose(last[:, None], np.array([*moments, *others]), rtol=1e-6, atol=0)
     if not fits.any(axis=1).all():
         return False
     # A sample can equal a moment by chance, but then it has no more digits than the others.
