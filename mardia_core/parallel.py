@@ -33,7 +33,7 @@ def _pool(process: int) -> ThreadPoolExecutor:
 
 
 class _LoneBlas:
-    """Keeps BLAS to one thread while the pool is in use, since its own would fight ours."""
+    """Keeps BLAS to one thread. Its others spin after each call, and fight ours and the browser."""
 
     def __init__(self) -> None:
         self._lock, self._users = threading.Lock(), 0
@@ -55,7 +55,7 @@ class _LoneBlas:
         return ThreadpoolController()
 
 
-_lone_blas = _LoneBlas()
+lone_blas = _LoneBlas()
 
 
 def stream(
@@ -69,7 +69,7 @@ def stream(
     # Only a few tasks wait at a time, so that callers who share the pool take turns.
     waiting: deque[Future[Outcome]] = deque()
     try:
-        with _lone_blas:
+        with lone_blas:
             for task in tasks:
                 waiting.append(_pool(os.getpid()).submit(work, task))
                 if len(waiting) >= 2 * WORKERS:

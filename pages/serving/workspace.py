@@ -8,6 +8,7 @@ import streamlit as st
 
 from mardia_core.analysis.settings import Preparation, Settings, Testing
 from mardia_core.errors import InputError
+from mardia_core.parallel import lone_blas
 from mardia_core.preparation.cautions import Remedy
 from mardia_core.recordings.examples import EXAMPLES, load_example
 from mardia_core.recordings.model import Recording
@@ -196,7 +197,8 @@ class Workspace:
             results.pop(slot, None)
             del entry
             try:
-                entry = wanted, compute()
+                with lone_blas:
+                    entry = wanted, compute()
             except InputError as problem:
                 entry = wanted, str(problem)
             results[slot] = entry
