@@ -101,7 +101,7 @@ def about_resolution(x: Floats, names: list[str], smoothed: bool) -> list[Cautio
         if clipped_sides(values).any():
             clipped.append(name)
         # Finer rounding is hidden from the tests.
-        if not smoothed and rounding_floor(values) == 0 and values.std() < 4 * step:
+        if not smoothed and values.std() < 4 * step and rounding_floor(values) == 0:
             coarse.append(name)
     cautions = []
     if clipped:

@@ -1,5 +1,6 @@
 """A mean that moves: along a line, in slow swings, or in steps."""
 
+from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -7,7 +8,7 @@ import numpy as np
 from numpy.polynomial import legendre
 from scipy import fft
 
-from mardia_core.arrays import Floats
+from mardia_core.arrays import Floats, Ints
 
 _BLOCKS = 256
 # For each degree, how many times more it must explain than slow noise would.
@@ -41,24 +42,36 @@ def find_drift(series: Floats) -> Drift | None:
     return Drift(smooth, (), degree == 1) if smooth.var() > _LEAST_SHARE else None
 
 
-def _block_means(series: Floats) -> tuple[Floats, Floats]:
-    edges = np.linspace(0, series.size, min(_BLOCKS, series.size) + 1).round().astype(int)
-    centers = (edges[:-1] + edges[1:]) / series.size - 1
-    return centers, np.add.reduceat(series, edges[:-1]) / np.diff(edges)
+class _Blocks(NamedTuple):
+    edges: Ints
+    shapes: Floats  # the Legendre polynomials at the blocks' centers
+    fitters: dict[int, Floats]  # from the blocks' means to the coefficients, for each degree
+
+
+@lru_cache(maxsize=4)  # a record's channels all have one length
+def _blocks(n: int) -> _Blocks:
+    edges = np.linspace(0, n, min(_BLOCKS, n) + 1).round().astype(int)
+    shapes = legendre.legvander((edges[:-1] + edges[1:]) / n - 1, max(_DEGREES))
+    return _Blocks(edges, shapes, {d: np.linalg.pinv(shapes[:, : d + 1]) for d in _DEGREES})
+
+
+def _block_means(series: Floats) -> Floats:
+    edges = _blocks(series.size).edges
+    return np.add.reduceat(series, edges[:-1]) / np.diff(edges)
 
 
 def _slow_noise(series: Floats) -> float:
     """The variance that noise gives to one slow shape, judged from those a little quicker."""
-    means = _block_means(series)[1]
+    means = _block_means(series)
     return float(np.mean(fft.dct(means, norm="ortho")[11:44] ** 2) / means.size) + 1e-12
 
 
 def _smooth(series: Floats) -> tuple[Floats, int]:
-    centers, means = _block_means(series)
+    blocks, means = _blocks(series.size), _block_means(series)
     time = (2 * np.arange(series.size) + 1) / series.size - 1
-    fits = {degree: legendre.legfit(centers, means, degree) for degree in _DEGREES}
+    fits = {degree: fitter @ means for degree, fitter in blocks.fitters.items()}
     slow = _slow_noise(series - legendre.legval(time, fits[max(fits)]))
-    gains = {d: np.var(legendre.legval(centers, fit)) / slow for d, fit in fits.items()}
+    gains = {d: np.var(blocks.shapes[:, : d + 1] @ fit) / slow for d, fit in fits.items()}
     clear = [degree for degree, gain in gains.items() if gain > _DEGREES[degree] * degree]
     if not clear:
         return np.zeros(series.size), 0

@@ -50,7 +50,7 @@ def quick_length(n: int) -> int:
 def surroundings(power: Floats, width: int) -> Floats:
     """The medians of successive groups of bins, joined by lines."""
     width = min(width, power.size)
-    medians = np.median(power[: power.size // width * width].reshape(-1, width), axis=1)
+    medians = _medians(power[: power.size // width * width].reshape(-1, width))
     joined = np.interp(np.arange(power.size), (np.arange(medians.size) + 0.5) * width, medians)
     return np.asarray(np.maximum(joined, 1e-24 * power.max() + 1e-300))
 
@@ -67,11 +67,18 @@ def lines(power: Floats, least_ratio: float, flank: int) -> tuple[Floats, Floats
     if peaks.size == 0:
         return np.zeros(0), np.zeros(0)
     reach = np.arange(3, 3 + flank)
-    left = np.median(power[np.abs(peaks[:, None] - reach)], axis=1)
+    left = _medians(power[np.abs(peaks[:, None] - reach)])
     for low in np.flatnonzero(peaks <= reach[-1]):  # their flanks end at the first bin
-        left[low] = np.median(power[1 : peaks[low] - 2])
-    right = np.median(np.pad(power, (0, flank + 3), mode="reflect")[peaks[:, None] + reach], axis=1)
+        left[low] = _medians(power[1 : peaks[low] - 2])
+    last = power.size - 1
+    right = _medians(power[last - np.abs((peaks[:, None] + reach) % (2 * last) - last)])  # mirrored
     ratio = power[peaks] / np.max([wide[peaks], left, right], axis=0)
     peaks, ratio = peaks[ratio > least_ratio], ratio[ratio > least_ratio]
     before, at, after = (np.log(padded[peaks + shift] + 1e-300) for shift in range(3))
     return peaks + (before - after) / (2 * (before - 2 * at + after)), ratio
+
+
+def _medians(rows: Floats) -> Floats:
+    """On rows this short, `np.median` takes several times as long as sorting."""
+    ranked, size = np.sort(rows), rows.shape[-1]
+    return (ranked[..., (size - 1) // 2] + ranked[..., size // 2]) / 2
