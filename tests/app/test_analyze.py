@@ -1,5 +1,6 @@
 import gc
 import weakref
+from unittest.mock import Mock
 
 import numpy as np
 import pandas as pd
@@ -7,6 +8,7 @@ import pytest
 from statsmodels.datasets import nile
 
 import mardia_core as mc
+from pages.sections.analyze import fields
 from pages.widgets.display import as_typed
 from tests.app.driver import field, press, run, sweep_controls, text_of, visit
 from tests.samples import AWKWARD_NAMES, awkward_csv, csv_bytes
@@ -219,3 +221,16 @@ def test_filters_can_be_typed_and_a_slip_is_named():
     run(field(app.text_input, "preparation_exclude").set_value("noon"))
     assert "'noon'" in app.error[0].value
     assert field(app.text_input, "preparation_exclude").value == "noon"
+
+
+def test_a_progress_bar_is_redrawn_by_the_clock_and_not_at_every_step(monkeypatch):
+    slot, clock = Mock(), Mock()
+    monkeypatch.setattr(fields, "st", Mock(empty=lambda: slot))
+    monkeypatch.setattr(fields, "time", clock)
+    clock.monotonic.return_value = 0
+    with fields.progress_bar("Working") as progress:
+        for step in range(1, 9):
+            clock.monotonic.return_value = step / 4
+            progress(step / 8)
+    assert [call.args[0] for call in slot.progress.call_args_list] == [0, 3 / 8, 6 / 8]
+    slot.empty.assert_called_once()

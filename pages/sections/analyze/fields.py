@@ -1,5 +1,6 @@
 """Widgets that mirror the workspace, which outlives them when the visitor leaves the page."""
 
+import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -10,6 +11,9 @@ import streamlit as st
 from mardia_core.arrays import Progress
 from mardia_core.preparation.clock import Clock, Time
 from pages.serving.workspace import workspace
+
+# Seconds. An update costs the browser a redraw of the whole page, which delays the answer.
+_BETWEEN_UPDATES = 0.6
 
 
 @dataclass
@@ -94,13 +98,13 @@ def choice(section: str, name: str, label: str, options: Mapping[str, Any], help
 @contextmanager
 def progress_bar(text: str) -> Iterator[Progress]:
     """Each update is also Streamlit's chance to stop the work, if the visitor has moved on."""
-    slot, last = st.empty(), -1.0
+    slot, due = st.empty(), 0.0
 
     def update(share: float) -> None:
-        nonlocal last
-        if share - last >= 0.002:
+        nonlocal due
+        if time.monotonic() >= due:
             slot.progress(min(share, 1.0), text)
-            last = share
+            due = time.monotonic() + _BETWEEN_UPDATES
 
     update(0.0)
     try:
