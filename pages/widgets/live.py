@@ -85,7 +85,7 @@ def _tick() -> float:
 
 
 def _status_row(watch: _Watch, download: Callable[[Tally], str]) -> None:
-    # Two buttons that each set a state, so that a click delivered twice can't undo itself.
+    # Two buttons that each set a state, since an overdue tick delivers the click a second time.
     pausing = not watch.paused
 
     def toggle() -> None:
