@@ -70,8 +70,7 @@ def lines(power: Floats, least_ratio: float, flank: int) -> tuple[Floats, Floats
     left = _medians(power[np.abs(peaks[:, None] - reach)])
     for low in np.flatnonzero(peaks <= reach[-1]):  # their flanks end at the first bin
         left[low] = _medians(power[1 : peaks[low] - 2])
-    last = power.size - 1
-    right = _medians(power[last - np.abs((peaks[:, None] + reach) % (2 * last) - last)])  # mirrored
+    right = _medians(np.pad(power, (0, flank + 3), mode="reflect")[peaks[:, None] + reach])
     ratio = power[peaks] / np.max([wide[peaks], left, right], axis=0)
     peaks, ratio = peaks[ratio > least_ratio], ratio[ratio > least_ratio]
     before, at, after = (np.log(padded[peaks + shift] + 1e-300) for shift in range(3))
