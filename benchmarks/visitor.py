@@ -72,6 +72,8 @@ class Visitor:
             element = message.delta.new_element
             if message.HasField("auto_rerun"):
                 timer = message.auto_rerun.fragment_id, message.auto_rerun.interval
+            elif message.HasField("page_info_changed"):
+                self.query = message.page_info_changed.query_string
             elif message.HasField("script_finished"):
                 self.redraws += 1
                 if message.script_finished == ForwardMsg.FINISHED_SUCCESSFULLY:

@@ -17,11 +17,13 @@ from mardia_core.processes.copulas import CopulaProcess, has_frailty
 from mardia_core.processes.dependence import density, gaussian_twin, kendall_tau
 from mardia_core.processes.noise import draw
 from pages.widgets import controls, sentences, simulation
+from pages.widgets.address import Setting
 from pages.widgets.charts import chart
 from pages.widgets.controls import Choice, Slider
 from pages.widgets.display import Place
 from pages.widgets.frame import frame
 from pages.widgets.live import live
+from pages.widgets.samples import sample_buttons
 
 FAMILY = Choice(
     "family",
@@ -54,7 +56,17 @@ def theta_slider(family: str) -> Slider:
     return Slider(f"{family}_theta", label, *THETA_RANGES[family], help)
 
 
-frame("copulas", "Gaussian marginals don't make a Gaussian pair")
+SETTINGS: tuple[Setting, ...] = (
+    FAMILY,
+    *map(theta_slider, THETA_RANGES),
+    COLOR,
+    controls.LENGTH,
+    CONSTRUCTION,
+    controls.DEGREES,
+    *simulation.COMMON,
+)
+
+frame("copulas", "Gaussian marginals don't make a Gaussian pair", SETTINGS)
 lead, side, main = simulation.columns()
 with lead:
     family = FAMILY.draw()
@@ -62,15 +74,7 @@ with lead:
     theta = strength.draw()
 with side:
     ar, n = COLOR.draw(), controls.LENGTH.draw()
-    own: tuple[controls.Control, ...] = (
-        FAMILY,
-        *map(theta_slider, THETA_RANGES),
-        COLOR,
-        controls.LENGTH,
-        CONSTRUCTION,
-        controls.DEGREES,
-    )
-    controls.actions((*own, *simulation.COMMON), PRESETS)
+    controls.actions(SETTINGS, PRESETS)
     with st.expander("More settings"):
         construction, df = CONSTRUCTION.draw(), controls.DEGREES.draw()
         settings = simulation.common_settings(PAPER_TESTS)
@@ -108,4 +112,4 @@ def show(tallies: Sequence[Tally]) -> Place:
 contrast = Experiment((gaussian_twin(process), process), **settings)
 with main:
     live([theta_sweep(process, **settings), contrast], show)
-    simulation.sample_buttons(sample, f"{family}-copula")
+    sample_buttons(sample, f"{family}-copula")

@@ -20,6 +20,7 @@ from pages.widgets.controls import Choice, Slider
 from pages.widgets.display import Place
 from pages.widgets.frame import frame
 from pages.widgets.live import live
+from pages.widgets.samples import sample_buttons
 
 SNR = Slider(
     "snr",
@@ -62,6 +63,9 @@ DIMENSION = Slider(
     "dim", "Embedding dimension", 2, 6, 2, 1, "How many successive samples are tested jointly."
 )
 STRIDE = Slider("stride", "Embedding stride", 1, 6, 2, 1, "Samples from one group to the next.")
+USUAL = (NOISE, FIRST, SECOND, controls.LENGTH, LAW)
+RARE = (DIMENSION, STRIDE, controls.DEGREES)
+SETTINGS = (SNR, *USUAL, *RARE, *simulation.COMMON)
 PRESETS: dict[str, dict[str, str | float]] = {
     "The paper's case": {},
     "A faint signal in a long record": {"snr": -5.0, "n": 5000},
@@ -70,17 +74,15 @@ PRESETS: dict[str, dict[str, str | float]] = {
     "With the verdict": {"verdict": True, "records": 200},
 }
 
-frame("detection", "Embedding finds a hidden signal sooner")
+frame("detection", "Embedding finds a hidden signal sooner", SETTINGS)
 lead, side, main = simulation.columns()
 with lead:
     snr = SNR.draw()
 with side:
-    usual = (NOISE, FIRST, SECOND, controls.LENGTH, LAW)
-    noise_ar, first, second, n, law = (control.draw() for control in usual)
-    rare = (DIMENSION, STRIDE, controls.DEGREES)
-    controls.actions((SNR, *usual, *rare, *simulation.COMMON), PRESETS)
+    noise_ar, first, second, n, law = (control.draw() for control in USUAL)
+    controls.actions(SETTINGS, PRESETS)
     with st.expander("Embedding and more"):
-        dim, stride, df = (control.draw() for control in rare)
+        dim, stride, df = (control.draw() for control in RARE)
         settings = simulation.common_settings(PAPER_TESTS)
     settings["embedding"] = dim, stride
 
@@ -106,4 +108,4 @@ series = hidden_signal_figure(process, settings["seed"], height=400)
 scatter = embedding_figure(sample, stride, "y(n)", detection_reach(process))
 with main:
     live([snr_sweep(process, **settings), Experiment((process,), **settings)], show)
-    simulation.sample_buttons(sample, "hidden-signal")
+    sample_buttons(sample, "hidden-signal")

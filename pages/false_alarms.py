@@ -20,6 +20,7 @@ from pages.widgets.controls import Slider
 from pages.widgets.display import Place
 from pages.widgets.frame import frame
 from pages.widgets.live import live
+from pages.widgets.samples import sample_buttons
 
 FIRST = Slider(
     "ar",
@@ -42,6 +43,7 @@ SECOND = Slider(
 CHANNELS = Slider(
     "channels", "Channels", 1, 8, 1, 1, "Independent channels with the same color, tested jointly."
 )
+SETTINGS = (FIRST, SECOND, controls.LENGTH, CHANNELS, *simulation.COMMON)
 PRESETS: dict[str, dict[str, float]] = {
     "White noise": {"ar": 0.0},
     "Strong color": {"ar": 0.95},
@@ -49,13 +51,13 @@ PRESETS: dict[str, dict[str, float]] = {
     "Four channels": {"ar": 0.9, "channels": 4},
 }
 
-frame("false_alarms", "Color fools the ordinary test")
+frame("false_alarms", "Color fools the ordinary test", SETTINGS)
 lead, side, main = simulation.columns()
 with lead:
     first = FIRST.draw()
 with side:
     second, n, channels = (control.draw() for control in (SECOND, controls.LENGTH, CHANNELS))
-    controls.actions((FIRST, SECOND, controls.LENGTH, CHANNELS, *simulation.COMMON), PRESETS)
+    controls.actions(SETTINGS, PRESETS)
     compared = ("marginal_iid", "marginal") if channels == 1 else ("joint_iid", "joint")
     with st.expander("More settings"):
         settings = simulation.common_settings(
@@ -87,4 +89,4 @@ series = sample_figure(sample[:, :3])
 with main:
     swept = coefficient_sweep(second, n, channels, **settings)
     live([swept, Experiment((process,), **settings)], show)
-    simulation.sample_buttons(sample, "gaussian-ar")
+    sample_buttons(sample, "gaussian-ar")

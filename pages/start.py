@@ -8,21 +8,17 @@ import mardia_core  # noqa: F401 (first, so that visitors who arrive together im
 from mardia_core.text import percent
 from pages.sections.lesson import inputs, simulated
 from pages.sections.lesson.steps import STEPS
-from pages.widgets import controls
-from pages.widgets.frame import frame, go_to_page
+from pages.widgets import address, controls
+from pages.widgets.frame import frame, link
 
-frame("start", "Mardia Lab")
-names = ["Why", *(step.name for step in STEPS)]
-chosen = st.segmented_control(
-    "Step of the lesson",
-    names,
-    default=names[0],
-    required=True,
-    key="step",
-    label_visibility="collapsed",
-    bind="query-params",
+NAMES = ["Why", *(step.name for step in STEPS)]
+STEP = controls.Choice("step", "Step of the lesson", NAMES, NAMES[0], "")
+
+frame("start", "Mardia Lab", (STEP, *inputs.CONTROLS))
+st.segmented_control(
+    STEP.label, NAMES, required=True, label_visibility="collapsed", **address.field(STEP.key)
 )
-step = names.index(chosen)
+step = NAMES.index(address.value(STEP.key))
 words, right = st.container(key="stacking").columns([1, 1.9], gap="large")
 # On a phone these are stacked in the order of their keys.
 heading, idea, knobs, footer = (words.container(key=f"place_{k}") for k in (1, 5, 2, 6))
@@ -30,12 +26,8 @@ picture, sentence = right.container(key="place_3", gap=None), right.container(ke
 
 
 def go_to(label: str, number: int, primary: bool = False) -> None:
-    move = partial(st.session_state.update, step=names[number])
+    move = partial(address.change, step=NAMES[number])
     st.button(label, type="primary" if primary else "secondary", on_click=move)
-
-
-def analyze_button() -> None:
-    st.button("Analyze a recording", type="primary", on_click=go_to_page, args=("analyze",))
 
 
 if step == 0:
@@ -55,25 +47,26 @@ if step == 0:
         "alarms of ordinary normality tests. If the answer is no, it says why, when and in which "
         "band."
     )
-    with footer, st.container(horizontal=True):
-        analyze_button()
+    with footer, st.container(horizontal=True, vertical_alignment="center"):
         reached = st.session_state.get("step_reached", 1)
-        go_to("Go on with the lesson" if reached > 1 else "Take the five-minute lesson", reached)
+        invitation = "Go on with the lesson" if reached > 1 else "Take the five-minute lesson"
+        go_to(invitation, reached, primary=True)
+        link("analyze", "Analyze a recording")
 else:
     st.session_state.step_reached = step
     current = STEPS[step - 1]
     heading.header(f"{step}\\. {current.title}", anchor=False)
     idea.markdown(current.idea)
     with footer:
-        with st.container(horizontal=True, gap="xsmall"):
+        with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
             go_to("Back", step - 1)
             if step < len(STEPS):
                 go_to("Next", step + 1, primary=True)
             else:
-                analyze_button()
-        link, more, seed = st.container(), None, inputs.SEED.default
+                link("analyze", "Analyze a recording")
+        onward, more, seed = st.container(), None, inputs.SEED.default
         if current.random:
             with st.expander("More settings"):
                 more, seed = st.container(), inputs.SEED.draw()
                 controls.actions(inputs.CONTROLS, {}, inputs.SEED)
-    current.show(inputs.Places(knobs, picture, sentence, link, more), seed)
+    current.show(inputs.Places(knobs, picture, sentence, onward, more), seed)

@@ -48,7 +48,7 @@ def test_the_lesson_plans_links_set_their_controls(link):
     address = urlsplit(link)
     query = dict(parse_qsl(address.query))
     app = visit(address.path.strip("/") or "start", **query)
-    state = app.session_state["link_followed"] if "example" in query else app.session_state
+    state = app.session_state["address_shown"] if "example" in query else app.session_state
     assert {key: str(state[key]).removesuffix(".0") for key in query} == query
 
 

@@ -17,7 +17,7 @@ import streamlit as st
 
 from mardia_core.figures.packing import packed_json
 from mardia_core.figures.theme import Figure
-from pages.widgets.history import in_a_browser
+from pages.widgets.navigation import in_a_browser
 
 _in_place = st.components.v2.component(
     "chart_in_place",

@@ -1,7 +1,4 @@
-"""Controls that live in the URL. Their keys and option labels are part of the public interface.
-
-A value follows its key from page to page, so pages share a key only where it means the same.
-"""
+"""Controls that live in the address. Their keys and option labels are public interface."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -9,23 +6,16 @@ from typing import Any
 
 import streamlit as st
 
-from pages.widgets import history
+from pages.widgets import address
 
 _SEEDS = 1_000_000
 
 
-def enter_page(page: str) -> None:
-    """A link with settings means the defaults for the rest, whatever an earlier visit left."""
-    state = st.session_state
-    if state.get("page_shown", page) != page and st.query_params:
-        for key in state.pop("control_keys", ()):
-            state.pop(key, None)
-    state.page_shown = page
-
-
-def _own(key: str) -> str:
-    st.session_state.setdefault("control_keys", set()).add(key)
-    return key
+def _number(text: str, low: float, high: float, whole: bool) -> float:
+    number = float(text)
+    if not low <= number <= high or (whole and not number.is_integer()):
+        raise ValueError(text)
+    return int(number) if whole else round(number, 6)
 
 
 @dataclass(frozen=True)
@@ -39,19 +29,25 @@ class Slider:
     help: str
     format: str | None = None
 
+    @property
+    def accepted(self) -> str:
+        kind = "a whole number" if isinstance(self.step, int) else "a number"
+        return f"{kind} from {self.low:g} to {self.high:g}"
+
+    def parse(self, text: str) -> float:
+        return _number(text, self.low, self.high, whole=isinstance(self.step, int))
+
     def draw(self) -> Any:
         value = st.slider(
             self.label,
             self.low,
             self.high,
-            self.default,
-            self.step,
-            self.format,
-            key=_own(self.key),
+            step=self.step,
+            format=self.format,
             help=self.help,
-            bind="query-params",
+            **address.field(self.key),
         )
-        return round(value, 6)  # a link can hold any float
+        return round(value, 6)  # steps add up with rounding errors
 
 
 @dataclass(frozen=True)
@@ -62,16 +58,17 @@ class Choice:
     default: str
     help: str
 
+    @property
+    def accepted(self) -> str:
+        return f"one of {', '.join(self.options)}"
+
+    def parse(self, text: str) -> str:
+        return self.options[[option.lower() for option in self.options].index(text.lower())]
+
     def draw(self) -> Any:
         """The option chosen, in lower case as the library names it."""
         chosen = st.selectbox(
-            self.label,
-            self.options,
-            self.options.index(self.default),
-            key=_own(self.key),
-            help=self.help,
-            filter_mode=None,
-            bind="query-params",
+            self.label, self.options, help=self.help, filter_mode=None, **address.field(self.key)
         )
         return str(chosen).lower()
 
@@ -82,26 +79,28 @@ class Switch:
     label: str
     help: str
     default: bool = False
+    accepted = "true or false"
+
+    def parse(self, text: str) -> bool:
+        return bool(["false", "true"].index(text.lower()))
 
     def draw(self) -> bool:
-        return st.toggle(
-            self.label, self.default, key=_own(self.key), help=self.help, bind="query-params"
-        )
+        return st.toggle(self.label, help=self.help, **address.field(self.key))
 
 
 @dataclass(frozen=True)
 class SeedInput:
     key: str = "seed"
     default: int = 0
+    accepted = f"a whole number from 0 to {_SEEDS - 1}"
+
+    def parse(self, text: str) -> float:
+        return _number(text, 0, _SEEDS - 1, whole=True)
 
     def draw(self) -> int:
         help = "Fixes the random noise. The same link shows everyone the same picture."
-        return st.number_input(
-            "Seed", 0, _SEEDS - 1, self.default, key=_own(self.key), help=help, bind="query-params"
-        )
+        return int(st.number_input("Seed", 0, _SEEDS - 1, help=help, **address.field(self.key)))
 
-
-Control = Slider | Choice | Switch
 
 SEED = SeedInput()
 LENGTH = Slider(
@@ -142,30 +141,22 @@ DEGREES = Slider(
 )
 
 
-def _set_all(defaults: Mapping[str, Any], changed: Mapping[str, Any]) -> None:
-    if history.in_a_browser():
-        others = {key: value for key, value in st.query_params.items() if key not in defaults}
-        history.go(
-            others | {key: value for key, value in changed.items() if value != defaults.get(key)}
-        )
-    else:
-        st.session_state.update({**defaults, **changed})
-
-
 def actions(
-    controls: Sequence[Control], presets: Mapping[str, Mapping[str, Any]], seed: SeedInput = SEED
+    controls: Sequence[address.Setting],
+    presets: Mapping[str, Mapping[str, Any]],
+    seed: SeedInput = SEED,
 ) -> None:
     """Presets, a new sample and a reset. A preset names only what differs from the defaults."""
     state, defaults = st.session_state, {control.key: control.default for control in controls}
 
     def apply_preset() -> None:
-        _set_all(defaults, presets[state.preset])
+        address.change(**{**defaults, seed.key: state[seed.key], **presets[state.preset]})
 
     def next_seed() -> None:
-        state[seed.key] = (state.get(seed.key, seed.default) + 1) % _SEEDS
+        address.change(**{seed.key: (state[seed.key] + 1) % _SEEDS})
 
     def reset() -> None:
-        _set_all(defaults | {seed.key: seed.default}, {})
+        address.change(**defaults)
 
     with st.container(horizontal=True, gap="xsmall", width="content"):
         if presets:

@@ -1,6 +1,6 @@
 """The menu and the styling around every page."""
 
-from collections.abc import Mapping
+from collections.abc import Sequence
 from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
@@ -10,8 +10,7 @@ import streamlit as st
 from mardia_core.figures.markup import STYLE
 from pages.serving.runner import RUNNER
 from pages.serving.workspace import workspace
-from pages.widgets import history
-from pages.widgets.controls import enter_page
+from pages.widgets import address, navigation
 
 _FOLDER = Path(__file__).resolve().parents[1]
 TITLES = {
@@ -26,7 +25,6 @@ _PAGE_STYLE = """
 [data-testid="stMainBlockContainer"] { padding: 3.7rem 2rem 3rem; max-width: 1700px; }
 [data-testid="stHeading"] h1 { padding: .2rem 0 1rem; }
 [data-testid="stCaptionContainer"] { opacity: .85; }
-div:has(> .st-key-history) { display: none; }
 .st-key-controls, .st-key-place_2 { gap: .55rem; }
 .st-key-recording [data-testid="stHeading"] h1 { font-size: 1.45rem; padding: 0 0 1rem; }
 .stHorizontalBlock > .stElementContainer:has(> .stMarkdown) { flex: 1 1 18rem; }
@@ -67,12 +65,15 @@ def script_of(page: str) -> Path:
     return _FOLDER / f"{page}.py"
 
 
-def go_to_page(page: str, settings: Mapping[str, Any] | None = None) -> None:
-    """For a callback: leave before this page starts any work."""
-    if history.in_a_browser():
-        history.go(settings or {}, page)
-    else:
-        st.session_state.page_wanted = page, {k: str(v) for k, v in (settings or {}).items()}
+def link(page: str, label: str, **settings: Any) -> None:
+    """A link, since `st.switch_page` would leave a stray address behind for Back to stop at."""
+    st.page_link(
+        script_of(page),
+        label=label,
+        icon=":material/arrow_forward:",
+        icon_position="right",
+        query_params=address.query(settings),
+    )
 
 
 def run_app() -> None:
@@ -84,8 +85,8 @@ def run_app() -> None:
         _menu_drawn.reset(token)
 
 
-def frame(page: str, heading: str = "") -> None:
-    """Every page calls this first."""
+def frame(page: str, heading: str = "", settings: Sequence[address.Setting] = ()) -> None:
+    """Every page calls this first. `settings` are those that its address can hold."""
     # A link straight to a page on a cold server runs that page's file and skips app.py.
     # Declaring the menu ends that mode; starting over gives the controls their lasting identity.
     restarted = st.session_state.pop("restarted", False)
@@ -94,13 +95,12 @@ def frame(page: str, heading: str = "") -> None:
         if not restarted:
             st.session_state.restarted = True
             st.rerun()
-    if wanted := st.session_state.pop("page_wanted", None):
-        st.switch_page(script_of(wanted[0]), query_params=wanted[1])
-    enter_page(page)
+    navigation.enter(page)
     workspace()  # so that memory is given back when the visitor leaves, from any page
     st.set_page_config(f"{TITLES[page]} · Mardia Lab", layout="wide")
     st.html(f"<style>{STYLE}{_PAGE_STYLE}</style>")
-    history.install(list(TITLES))
+    if settings:
+        address.follow(settings)
     if heading:
         st.title(heading, anchor=False)
 

@@ -4,7 +4,6 @@ No page may call `st.stop`: a stopped run keeps the last page's timer fragment r
 tick already on its way would then draw into a layout that is gone.
 """
 
-import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
@@ -53,7 +52,7 @@ def live(
             watch.latest = _in_step(RUNNER.watch(watch, experiments, seconds=1 + 2 * _tick()))
 
     refresh()
-    tick, fresh, began = _tick() if watch.running else None, True, time.monotonic()
+    tick, fresh, address = _tick() if watch.running else None, True, st.query_params.to_dict()
 
     @st.fragment(run_every=tick)
     def panel() -> None:
@@ -63,8 +62,8 @@ def live(
             # Only a full run can stop the timer or change its pace.
             pace = _tick() if watch.running else None
             steady = pace == tick or (pace and tick and 0.5 < pace / tick < 2)
-            # An early tick was sent before this run, and carries the controls' old values.
-            if not steady and time.monotonic() - began > 0.9 * (tick or 0):
+            # A tick that was sent before this run carries the old address and settings.
+            if not steady and st.query_params.to_dict() == address:
                 st.rerun()
         fresh = False
         with draw(watch.latest):

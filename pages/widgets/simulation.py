@@ -5,17 +5,14 @@ from typing import Any, NamedTuple
 
 import streamlit as st
 
-from mardia_core.analysis.exports import csv_text
 from mardia_core.analysis.wording import record_table
-from mardia_core.arrays import Floats
 from mardia_core.experiments.scenarios import nearest_stable
 from mardia_core.experiments.tally import Tally
-from pages.serving.workspace import workspace
 from pages.widgets import controls, display, sentences
 from pages.widgets.display import Place
-from pages.widgets.frame import go_to_page
+from pages.widgets.samples import sample_buttons  # noqa: F401 (the lesson's)
 
-COMMON = (controls.ALPHA, controls.RECORDS, controls.VERDICT)
+COMMON = (controls.ALPHA, controls.RECORDS, controls.VERDICT, controls.SEED)
 
 
 class Stage(NamedTuple):
@@ -70,28 +67,3 @@ def common_settings(tests: Sequence[str]) -> dict[str, Any]:
         "tests": (*tests, "verdict") if controls.VERDICT.draw() else tuple(tests),
         "seed": controls.SEED.draw(),
     }
-
-
-def sample_buttons(sample: Floats, name: str) -> None:
-    """Download the sample, shaped (samples, channels), or open it in Analyze."""
-
-    def as_csv() -> bytes:
-        return csv_text([f"x{i + 1}" for i in range(sample.shape[1])], sample.tolist()).encode()
-
-    def send() -> None:
-        workspace().open_generated(f"{name}.csv", as_csv())
-        go_to_page("analyze")
-
-    with st.container(horizontal=True):
-        help = "Give this very sample the full analysis."
-        st.button("Send the sample to Analyze", key=f"send {name}", on_click=send, help=help)
-        help = "One row a sample, one column a channel."
-        st.download_button(
-            "Download the sample",
-            as_csv,
-            f"{name}.csv",
-            "text/csv",
-            key=f"save {name}",
-            on_click="ignore",
-            help=help,
-        )

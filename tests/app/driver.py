@@ -5,6 +5,7 @@ import html
 import json
 import re
 from pathlib import Path
+from urllib.parse import parse_qsl
 
 import numpy as np
 import plotly.graph_objects as go
@@ -32,6 +33,19 @@ def run(target):
 
 def press(app, label):
     return run(next(button for button in app.button if button.label == label).click())
+
+
+def follow(app, label):
+    """Click a link to another page."""
+    (link,) = (link.proto for link in app.page_link if link.value == label)
+    app.switch_page(f"pages/{link.page}.py")
+    return go_to(app, **dict(parse_qsl(link.query_string)))
+
+
+def go_to(app, **query):
+    """Put another address in the bar, as Back and Forward do."""
+    app.query_params = query
+    return run(app)
 
 
 def field(widgets, name):

@@ -11,7 +11,7 @@ from mardia_core.experiments.tally import complete
 from mardia_core.text import percent
 from pages.sections.lesson.steps import STEPS
 from pages.widgets import sentences
-from tests.app.driver import PAGES, press, run, sweep_controls, text_of, unpacked, visit
+from tests.app.driver import PAGES, follow, press, run, sweep_controls, text_of, unpacked, visit
 
 pytestmark = pytest.mark.usefixtures("no_background_work")
 SIMULATIONS = ["false_alarms", "copulas", "detection"]
@@ -76,17 +76,6 @@ def test_the_verdict_is_a_fourth_curve_and_tests_keep_their_colors(page):
     expected = {"B̂₁ iid": "#E69F00", "B̂₁": "#2F8FD5", "B̂₂": "#009E73"}
     assert curves(visit(page)) == expected
     assert curves(visit(page, verdict="true", n="100")) == expected | {"Verdict": "#CC79A7"}
-
-
-def test_a_link_sets_the_controls_and_bad_values_fall_back():
-    app = visit("false_alarms", ar="0.5", n="999999999", channels="many", alpha="nan", seed="-3")
-    assert [app.slider(key=key).value for key in ("ar", "n", "channels", "alpha")] == [
-        0.5,
-        1000,
-        1,
-        0.05,
-    ]
-    assert app.number_input(key="seed").value == 0
 
 
 def figure_of(app, index=0):
@@ -165,7 +154,7 @@ def test_changing_a_control_ends_a_pause():
 def test_a_sample_sent_to_analyze_gives_the_same_statistic():
     app = visit("detection", seed="5")
     shown = text_of(app).split("B̂₁ iid  ")[1].split()[0]
-    app = press(app, "Send the sample to Analyze")
+    app = follow(app, "Send the sample to Analyze")
     app.session_state["analysis_tab"] = "The paper's tests"
     assert run(app).title[0].value == "Is it Gaussian?"
     assert float(text_of(app).split("B̂₁ iid  ")[1].split()[0]) == pytest.approx(

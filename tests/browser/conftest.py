@@ -39,7 +39,10 @@ def new_page(browser):
 
     def open_page(url, phone=False):
         size = {"width": 390, "height": 844} if phone else {"width": 1366, "height": 768}
-        page = browser.new_page(viewport=size, has_touch=phone, is_mobile=phone)
+        agent = "Mozilla/5.0 (Linux; Android 14) Chrome/120.0 Mobile Safari/537.36"
+        page = browser.new_page(
+            viewport=size, has_touch=phone, is_mobile=phone, user_agent=agent if phone else None
+        )
         pages.append(page)
         page.set_default_timeout(60_000)
         page.on("request", check_request)

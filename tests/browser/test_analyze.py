@@ -11,6 +11,7 @@ from playwright.sync_api import expect
 from statsmodels.datasets import nile
 
 import mardia_core as mc
+from tests.browser.waiting import settle
 from tests.samples import AWKWARD_NAMES, awkward_csv, csv_bytes
 
 IN_VIEW = "document.querySelector('.st-key-signal .js-plotly-plot').layout.xaxis.range"
@@ -38,10 +39,6 @@ def analyzing(new_page, server):
         return page
 
     return upload
-
-
-def settle(page):
-    page.wait_for_selector("[data-test-script-state=notRunning]")
 
 
 def press(page, name, role="button"):
@@ -218,9 +215,11 @@ def test_a_header_and_its_samples_can_be_dropped_one_after_the_other(new_page, s
 def test_an_upload_outlives_another_page_but_not_a_reload(analyzing):
     page = analyzing(csv_bytes(nile.load().data["volume"].to_numpy(), ["Nile"]))
     press(page, "Start", "link")
-    press(page, "Analyze a recording")
+    press(page, "Analyze a recording", "link")
     press(page, "The paper's tests", "tab")
     expect(page.get_by_role("row", name="Nile B̂₁ 2.69509")).to_contain_text("0.883")
+    page.go_back()
+    page.go_back()
     page.reload()
     expect(page.get_by_text("Your upload is gone")).to_be_visible()
 

@@ -5,6 +5,7 @@ from playwright.sync_api import expect
 
 from benchmarks.browser import serving
 from tests.app.driver import PAGES
+from tests.browser.waiting import settle
 
 MENU = ["Start", "Analyze", "False alarms", "Copulas", "Detection", "Paper"]
 
@@ -83,6 +84,51 @@ def test_one_back_undoes_a_preset(new_page, server):
     page.go_back()
     expect(page).to_have_url(before)
     expect(sentence).to_contain_text("At 3 dB, the embedded B̂₃")
+
+
+def test_back_and_forward_retrace_each_step_and_no_setting_follows(new_page, server):
+    page = new_page(f"{server.url}/false_alarms")
+    steps = []
+
+    def shows(address, slider, value):
+        expect(page).to_have_url(f"{server.url}/{address}")
+        expect(page.get_by_role("slider", name=slider)).to_have_value(value)
+        expect(page.locator(".st-key-status")).to_be_visible()
+        settle(page)
+        expect(page).to_have_url(f"{server.url}/{address}")
+        return address, slider, value
+
+    steps.append(shows("false_alarms", "AR coefficient a₁", "0.8"))
+    page.get_by_role("slider", name="AR coefficient a₁").press("End")
+    steps.append(shows("false_alarms?ar=0.99", "AR coefficient a₁", "0.99"))
+    page.get_by_role("link", name="Copulas").click()
+    steps.append(shows("copulas", "AR coefficient", "0.8"))
+    page.get_by_role("slider", name="AR coefficient").press("Home")
+    steps.append(shows("copulas?ar=-0.99", "AR coefficient", "-0.99"))
+    for step in steps[-2::-1]:
+        page.go_back()
+        shows(*step)
+    for step in steps[1:]:
+        page.go_forward()
+        shows(*step)
+
+
+def test_back_and_forward_move_between_the_examples_of_analyze(new_page, server):
+    page = new_page(first := f"{server.url}/analyze?example=climate")
+    signal = page.locator(".st-key-signal")
+    expect(signal).to_contain_text("Sea surface")
+    settle(page)
+    page.get_by_role("combobox", name="Recording").click()
+    page.get_by_role("option").nth(1).click()
+    expect(page).to_have_url(second := f"{server.url}/analyze?example=ecg")
+    expect(signal).to_contain_text("MLII")
+    for move, address, name in (
+        (page.go_back, first, "Sea surface"),
+        (page.go_forward, second, "MLII"),
+    ):
+        move()
+        expect(signal).to_contain_text(name)
+        expect(page).to_have_url(address)
 
 
 def test_a_thousand_records_pile_up_and_the_link_keeps_them(new_page, server):

@@ -1,37 +1,34 @@
-"""The page's address names the example and its stretch. Of an upload it says only that it was."""
+"""The page's address names the example and its stretch. Of an upload it says only that it was.
+
+An address is written only when the visitor changes one of those, so Back and Forward find their
+addresses as they left them.
+"""
 
 import re
-import time
 
 import streamlit as st
 
 from mardia_core.recordings.examples import EXAMPLES
 from pages.serving.workspace import Workspace, workspace
+from pages.widgets import display, navigation
+from pages.widgets.samples import offered_csv
 
 _ENDS = ("start", "stop")
-_CROSSING_SECONDS = 2
 
 
 def follow() -> None:
-    """Do what a new address asks, and then keep it true to what is shown."""
-    space, asked = workspace(), st.query_params.to_dict()
-    # A click that crossed a change of address on its way still carries the old one.
-    left, when = st.session_state.get("link_left", (None, 0))
-    crossed = asked == left and time.monotonic() - when < _CROSSING_SECONDS
-    if asked != st.session_state.get("link_followed") and not crossed:
-        if asked.get("example") in EXAMPLES:
-            space.open(asked["example"])
-            space.reset()
-            numbers = (k for k in _ENDS if re.fullmatch(r"\d{1,12}(\.\d+)?", asked.get(k, "")))
-            space.change("preparation", **{key: float(asked[key]) for key in numbers})
-        elif "upload" in asked and not (space.uploads or space.generated):
-            space.upload_lost = True
-    true = {k: v for k, v in asked.items() if k not in ("example", "upload", *_ENDS)}
-    true |= _describing(space, named="example" in asked)
-    if true != asked:
-        st.query_params.from_dict(true)
-        st.session_state.link_left = asked, time.monotonic()
-    st.session_state.link_followed = true
+    """Show what a new address asks for, or write the address of what the visitor chose."""
+    state, space, arrived = st.session_state, workspace(), navigation.just_arrived()
+    if arrived and not st.query_params:  # the menu's link returns to whatever was open
+        state.bare_address_shows = _describing(space)
+    with st.container():
+        if not arrived and _describing(space) != state.get("described"):
+            navigation.write(_describing(space))
+        elif navigation.moved():
+            _open(space, navigation.shown() or state.get("bare_address_shows", {}), afresh=arrived)
+        state.described = _describing(space)
+        for problem in _problems(navigation.shown()):
+            st.warning(display.as_typed(problem))
 
 
 def say_that_the_upload_is_gone() -> None:
@@ -42,7 +39,42 @@ def say_that_the_upload_is_gone() -> None:
     st.button("Look at an example instead", on_click=workspace().open, args=(next(iter(EXAMPLES)),))
 
 
-def _describing(space: Workspace, named: bool) -> dict[str, str]:
+def _open(space: Workspace, asked: dict[str, str], afresh: bool) -> None:
+    if content := offered_csv(asked.get("sample", "")):
+        space.open_generated(f"{asked['sample']}.csv", content)
+    elif "upload" in asked or "sample" in asked:
+        own = [*space.uploads, *space.generated]
+        if own and space.source.example:
+            space.open(own[0].key)
+        space.upload_lost = not own
+    elif asked != _describing(space):
+        space.open(_example(asked) or next(iter(EXAMPLES)))
+        if afresh:
+            space.reset()
+        space.change("preparation", **{end: _seconds(asked.get(end, "")) for end in _ENDS})
+
+
+def _example(asked: dict[str, str]) -> str | None:
+    name = asked.get("example", "").lower()
+    return name if name in EXAMPLES else None
+
+
+def _seconds(text: str) -> float | None:
+    return float(text) if re.fullmatch(r"\d{1,12}(\.\d+)?", text) else None
+
+
+def _problems(asked: dict[str, str]) -> list[str]:
+    problems = [
+        f"The link's {end} isn't a number of seconds, such as {end}=12.5, so it is left out."
+        for end in _ENDS
+        if end in asked and _seconds(asked[end]) is None
+    ]
+    if "example" in asked and not _example(asked):
+        problems.append(f"The link's example is none of {', '.join(EXAMPLES)}. This is the first.")
+    return problems
+
+
+def _describing(space: Workspace) -> dict[str, str]:
     example, chosen = space.source.example, space.settings.preparation
     if space.upload_lost or not example:
         return {"upload": "yes"}
@@ -52,7 +84,4 @@ def _describing(space: Workspace, named: bool) -> dict[str, str]:
         for key, end in ends.items()
         if isinstance(end, float)
     }
-    # A bare address stays bare, or Back would only return to it.
-    if named or stretch or example != next(iter(EXAMPLES)):
-        return {"example": example, **stretch}
-    return {}
+    return {"example": example, **stretch}

@@ -1,11 +1,10 @@
 """The lesson's controls, and the places on the page that a step fills."""
 
-from functools import partial
 from typing import NamedTuple
 
 from pages.widgets.controls import Choice, SeedInput, Slider
 from pages.widgets.display import Place
-from pages.widgets.frame import TITLES, go_to_page
+from pages.widgets.frame import TITLES, link
 
 RECORDS = 1000
 WINDOW_SECONDS = 50
@@ -56,7 +55,7 @@ ONSET = Slider(
     10,
     f"The window is {WINDOW_SECONDS} s long.",
 )
-CONTROLS = (LAW, COLOR, DRAWN, THETA, SNR, FAULT, AMOUNT, ONSET)
+CONTROLS = (LAW, COLOR, DRAWN, THETA, SNR, FAULT, AMOUNT, ONSET, SEED)
 
 
 class Places(NamedTuple):
@@ -67,6 +66,6 @@ class Places(NamedTuple):
     more: Place
 
     def offer(self, page: str, **settings: float | str) -> None:
-        """A button that opens the step on its full page."""
-        leave = partial(go_to_page, page, settings)
-        self.link.button(f"Open this in {TITLES[page]} →", on_click=leave, type="tertiary")
+        """A link that opens the step on its full page."""
+        with self.link:
+            link(page, f"Open this in {TITLES[page]}", **settings)

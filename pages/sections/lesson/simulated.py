@@ -19,9 +19,9 @@ from mardia_core.processes.noise import Noise, draw
 from mardia_core.stats.kurtosis import kurtosis_test
 from mardia_core.text import count, p_equals, percent
 from pages.sections.lesson.inputs import COLOR, DRAWN, LAW, RECORDS, SNR, THETA, Places
-from pages.widgets import sentences
+from pages.widgets import address, sentences
 from pages.widgets.charts import chart
-from pages.widgets.simulation import sample_buttons
+from pages.widgets.samples import sample_buttons
 
 _KURTOSIS_SPAN = (1.9, 4.3)
 _TESTS = ("marginal_iid", "marginal")
@@ -62,10 +62,11 @@ def fooled(places: Places, seed: int) -> None:
     state = st.session_state
 
     def draw_one() -> None:
-        state.drawn = state.drawn % RECORDS + 1
+        address.change(drawn=state.drawn % RECORDS + 1)
 
     def draw_all() -> None:
-        state.piling, state.drawn = (state.drawn % RECORDS + 1, time.monotonic()), RECORDS
+        state.piling = state.drawn % RECORDS + 1, time.monotonic()
+        address.change(drawn=RECORDS)
 
     with places.inputs:
         ar = COLOR.draw()

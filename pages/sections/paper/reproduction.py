@@ -19,7 +19,7 @@ from pages.widgets.charts import chart
 from pages.widgets.controls import Slider
 from pages.widgets.display import Place
 from pages.widgets.live import live
-from pages.widgets.simulation import sample_buttons
+from pages.widgets.samples import sample_buttons
 
 FIRST = Slider(
     "first_ar",
@@ -39,7 +39,6 @@ SECOND = Slider(
     0.05,
     "Make it equal to the first, and the two formulas agree.",
 )
-CONTROLS = (FIRST, SECOND)
 PRESETS: dict[str, dict[str, str | float]] = {
     "Opposite colors: the formulas differ": {"section": "Misprint"},
     "One white channel": {"section": "Misprint", "second_ar": 0.0},

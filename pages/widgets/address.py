@@ -1,0 +1,98 @@
+"""A teaching page shows what its address says. Only a change by the visitor writes a new address.
+
+Streamlit's own binding of widgets to the address carries values from page to page, and adds an
+entry to the browser's history for each one. Here one change is one entry, and Back undoes it.
+"""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, Protocol
+
+import streamlit as st
+
+from pages.widgets import navigation
+from pages.widgets.display import as_typed
+
+_LONGEST_QUOTE = 40  # characters of a link that a warning repeats
+
+
+class Setting(Protocol):
+    """One key of an address."""
+
+    @property
+    def key(self) -> str: ...
+
+    @property
+    def default(self) -> Any: ...
+
+    @property
+    def accepted(self) -> str:
+        """The values that it takes, in words."""
+
+    def parse(self, text: str) -> Any:
+        """Raises ValueError unless `text` is one of those values."""
+
+
+def follow(settings: Sequence[Setting]) -> None:
+    """Settle this run's values, and say what is wrong with a link."""
+    state = st.session_state
+    changes, made_at = state.pop("changes", ({}, None))
+    with st.container():
+        # A live curve's redraw may leave changes behind, which must not follow Back.
+        if made_at == st.query_params.to_dict() and not navigation.just_arrived():
+            values = _read(navigation.shown(), settings)[0] | changes
+            navigation.write(
+                query({s.key: values[s.key] for s in settings if values[s.key] != s.default})
+            )
+        else:
+            navigation.moved()
+        state.page_values, problems = _read(navigation.shown(), settings)
+        for problem in problems:
+            st.warning(as_typed(problem))
+
+
+def value(key: str) -> Any:
+    return st.session_state.page_values[key]
+
+
+def change(**values: Any) -> None:
+    """For a callback. The run that follows it writes the address."""
+    earlier, _ = st.session_state.get("changes", ({}, None))
+    st.session_state.changes = earlier | values, st.query_params.to_dict()
+
+
+def field(key: str) -> dict[str, Any]:
+    """Keywords for a widget that shows and changes one setting."""
+    state = st.session_state
+    if state.get(key) != value(key):
+        state[key] = value(key)
+    return {"key": key, "on_change": lambda: change(**{key: state[key]})}
+
+
+def query(values: Mapping[str, Any]) -> dict[str, str]:
+    return {key: _text(item) for key, item in values.items()}
+
+
+def _text(item: Any) -> str:
+    if isinstance(item, bool):
+        return str(item).lower()
+    return f"{item:g}" if isinstance(item, float) else str(item)
+
+
+def _read(
+    carried: Mapping[str, str], settings: Sequence[Setting]
+) -> tuple[dict[str, Any], list[str]]:
+    known = {setting.key: setting for setting in settings}
+    values, problems = {key: setting.default for key, setting in known.items()}, []
+    for key, text in carried.items():
+        quoted = f"The link says “{f'{key}={text}'[:_LONGEST_QUOTE]}”"
+        if not (setting := known.get(key.lower())):
+            problems.append(f"{quoted}, but this page's settings are {', '.join(known)}.")
+            continue
+        try:
+            values[setting.key] = setting.parse(text)
+        except ValueError:
+            problems.append(
+                f"{quoted}, but {setting.key} takes {setting.accepted}. "
+                f"The page shows its default, {_text(setting.default)}."
+            )
+    return values, problems
