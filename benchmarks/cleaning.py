@@ -1,6 +1,7 @@
 """False alarms on Gaussian noise that was rounded, filtered or cleaned."""
 
 from collections.abc import Callable
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
@@ -101,7 +102,41 @@ REMEDIES: dict[str, tuple[Callable[[Rng, Floats], Floats], dict[str, Any]]] = {
     "The same, and a band": (_as_it_is, {"exclude": _stretches(4000), "band": (0.04, 0.2)}),
     "Outliers dropped, with none there": (_as_it_is, {"drop_outliers": True}),
     "Four spikes dropped": (_spikes, {"drop_outliers": True}),
+    "Four spikes dropped, then decimated": (_spikes, {"drop_outliers": True, "decimate": 2}),
+    "A wide band, 0.004 to 0.16": (_as_it_is, {"band": (0.004, 0.16)}),
 }
+
+
+def _missing_at_random(rng: Rng, x: Floats) -> Floats:
+    return np.where(rng.uniform(size=(len(x), 1)) < 0.05, np.nan, x)
+
+
+def _weekends(rng: Rng, x: Floats) -> Floats:
+    """Of hourly rows."""
+    return np.where(np.arange(len(x))[:, None] % 168 >= 120, np.nan, x)
+
+
+def _daily_weekends(rng: Rng, x: Floats) -> Floats:
+    return np.where(np.arange(len(x))[:, None] % 7 >= 5, np.nan, x)
+
+
+_ACROSS = {"skip_gaps": True}
+GAPS: dict[str, tuple[Callable[[Rng, Floats], Floats], dict[str, Any]]] = {
+    "5% of the rows missing at random": (_missing_at_random, _ACROSS),
+    "The same, interpolated": (_missing_at_random, {"interpolate": 9}),
+    "The same, with a band": (_missing_at_random, _ACROSS | {"band": (0.02, 0.2)}),
+    "The same, decimated by 2": (_missing_at_random, _ACROSS | {"decimate": 2}),
+    "48 rows missing in every 168": (_weekends, _ACROSS),
+    "The same, as differences": (_weekends, _ACROSS | {"transform": "difference"}),
+    "The same gaps, with a band": (_weekends, _ACROSS | {"band": (0.02, 0.2)}),
+    "2 rows missing in every 7": (_daily_weekends, _ACROSS),
+}
+
+
+def reopened(data: mc.Prepared, suffix: str) -> mc.Recording:
+    with TemporaryDirectory() as folder:
+        mc.write_recording(data, path := f"{folder}/cleaned.{suffix}")
+        return mc.read_recording(path)
 
 
 def any_color(rng: Rng, n: int) -> Floats:
@@ -132,17 +167,39 @@ def rounding(records: int) -> None:
     )
 
 
-def remedies(records: int) -> None:
+def _false_alarms(title: str, cases: dict[str, Any], records: int) -> None:
     def row(name: str) -> list[str]:
-        spoil, options = REMEDIES[name]
+        spoil, options = cases[name]
         rejected = [
-            quick_rejection(mc.prepare(recording(spoil(g, any_color(g, 4000))), **options), g)
+            quick_rejection(mc.prepare(spoil(g, any_color(g, 4000)), **options), g)
             for g in generators(name, records)
         ]
         return [name, f"{100 * np.mean(rejected):.1f}"]
 
+    print_table(f"{title}, % at α = 5%, N = 4000", ["Case", "False alarms"], map(row, cases))
+
+
+def remedies(records: int) -> None:
+    _false_alarms("False alarms after a remedy", REMEDIES, records)
+
+
+def gaps(records: int) -> None:
+    _false_alarms("False alarms across gaps", GAPS, records)
+
+
+def saving(records: int) -> None:
+    def rejected(suffix: str, rng: Rng) -> bool:
+        data = mc.prepare(any_color(rng, 6000), sample_rate=250, band=(1, 40))
+        return quick_rejection(mc.prepare(reopened(data, suffix)), rng)
+
     print_table(
-        "False alarms after a remedy, % at α = 5%, N = 4000",
-        ["Remedy", "False alarms"],
-        map(row, REMEDIES),
+        "False alarms on noise that was filtered, saved and reopened, % at α = 5%",
+        ["Format", "False alarms"],
+        (
+            [
+                suffix,
+                f"{100 * np.mean([rejected(suffix, g) for g in generators(suffix, records)]):.1f}",
+            ]
+            for suffix in ("csv", "wav", "edf", "mseed")
+        ),
     )

@@ -13,6 +13,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import psutil
+import soundfile
 from scipy import fft
 
 import mardia_core as mc
@@ -129,17 +130,35 @@ def largest_file() -> Iterator[Row]:
             np.save(path := Path(folder) / "largest.npy", x)
             (closed,) = best_times(partial(mc.kurtosis_test, x), repeats=1)
             del x
-            began, peak = time.perf_counter(), 0
-            command = [sys.executable, "-m", "mardia_core.cli", "test", str(path)]
-            with psutil.Popen(command, stdout=subprocess.DEVNULL) as process:
-                while process.poll() is None:
-                    peak = max(peak, process.memory_info().rss)
-                    time.sleep(0.02)
-            if process.returncode:
-                raise RuntimeError("`mardia test` failed.")
-            work = f"`mardia test`, p = {p}, N = {n:,}"
-            yield Row(work, time.perf_counter() - began, "the closed form", closed, "≤ 90 s")
-            yield Row("Its memory", peak / 1e6, "the values", 8 * n * p / 1e6, "≤ 4 GB", "MB")
+            took, peak = _command(str(path))
+            yield Row(
+                f"`mardia test`, p = {p}, N = {n:,}", took, "the closed form", closed, "≤ 90 s"
+            )
+            yield Row("Its memory", peak, "the values", 8 * n * p / 1e6, "≤ 4 GB", "MB")
+
+
+def cleaning_a_long_file(n: int = 30 * 10**6) -> Iterator[Row]:
+    x = mc.ar_process(0.8, n, rng=0) / 50 + np.sin(2 * np.pi * 50 / 44100 * np.arange(n)) / 10
+    x[n // 40 :: n // 20] = 0.9
+    with tempfile.TemporaryDirectory() as folder:
+        soundfile.write(path := f"{folder}/long.wav", x, 44100, "PCM_16")
+        del x
+        peak = _command(path, "--notch", "50", "--drop-outliers")[1]
+    work = f"Memory of `mardia test` with a notch and outliers dropped, N = {n:,}"
+    yield Row(work, peak, "the values", 8 * n / 1e6, "≤ 3 GB", "MB")
+
+
+def _command(*words: str) -> tuple[float, float]:
+    """The seconds and the peak megabytes of `mardia test`."""
+    began, peak = time.perf_counter(), 0
+    command = [sys.executable, "-m", "mardia_core.cli", "test", *words]
+    with psutil.Popen(command, stdout=subprocess.DEVNULL) as process:
+        while process.poll() is None:
+            peak = max(peak, process.memory_info().rss)
+            time.sleep(0.02)
+    if process.returncode:
+        raise RuntimeError("`mardia test` failed.")
+    return time.perf_counter() - began, peak / 1e6
 
 
 def scan() -> Iterator[Row]:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 
 from mardia_core.arrays import Floats
-from mardia_core.preparation.prepare import Prepared
+from mardia_core.preparation.prepared import Prepared
 from mardia_core.stats.samples import as_samples
 from mardia_core.stats.verdict import verdict_pvalue
 

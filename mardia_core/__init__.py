@@ -9,7 +9,9 @@ from mardia_core.experiments.rates import RejectionRates
 from mardia_core.experiments.simulation import simulate
 from mardia_core.locating.bands import BandScan, scan_bands
 from mardia_core.locating.events import Events, find_events
-from mardia_core.preparation.prepare import Prepared, prepare
+from mardia_core.preparation.prepare import prepare
+from mardia_core.preparation.prepared import Prepared
+from mardia_core.preparation.recipe import Recipe
 from mardia_core.processes.autoregressive import ARProcess, ar_process
 from mardia_core.processes.copulas import CopulaProcess, copula_process
 from mardia_core.processes.detection import DetectionProcess, detection_process
@@ -22,6 +24,7 @@ from mardia_core.stats.samples import embed
 from mardia_core.stats.verdict import NormalityResult, normality_test
 from mardia_core.stats.windows import ScanResult, scan
 from mardia_core.version import __version__
+from mardia_core.writing.write import write_recording
 
 __all__ = [
     "ARProcess",
@@ -37,6 +40,7 @@ __all__ = [
     "KurtosisResult",
     "NormalityResult",
     "Prepared",
+    "Recipe",
     "Recording",
     "RejectionRates",
     "ScanResult",
@@ -56,4 +60,5 @@ __all__ = [
     "scan",
     "scan_bands",
     "simulate",
+    "write_recording",
 ]

@@ -21,7 +21,7 @@ from pages.sections.analyze import (
     takeaway,
     viewer,
 )
-from pages.serving.workspace import workspace
+from pages.serving.workspace import detached, workspace
 from pages.widgets import display
 from pages.widgets.frame import frame
 
@@ -50,13 +50,13 @@ def show_page() -> None:
         return
 
     headline = main.empty()
-    recording, study, problem = None, None, ""
+    recording, study, problem = None, None, InputError()
     try:
         with headline, st.spinner("Reading and preparing"):
             recording = workspace().recording()
             study = computing.closed_forms(recording)
     except InputError as error:
-        problem = str(error)
+        problem = detached(error)
 
     with controls:
         if recording:
@@ -70,6 +70,8 @@ def show_page() -> None:
         if study is None:
             with headline:
                 display.error(problem)
+            if remedy := getattr(problem, "remedy", None):
+                answer.remedy_button(remedy, "way_on", primary=True)
             answer.undo_button()
             if recording:
                 answer.what_was_read(recording)

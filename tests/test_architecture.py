@@ -1,4 +1,5 @@
 import ast
+import json
 import subprocess
 import sys
 from pathlib import Path
@@ -15,6 +16,7 @@ LAYERS = [
     "stats",
     "signs",
     "preparation",
+    "writing",
     "causes",
     "locating",
     "experiments",
@@ -68,11 +70,7 @@ def test_importing_the_library_loads_nothing_heavy():
     assert heavy.isdisjoint(loaded)
 
 
-def test_the_promised_names():
-    assert " ".join(mardia_core.__all__) == (
-        "ARProcess BandScan Cause Channel ChannelMap CopulaProcess DetectionProcess Diagnosis "
-        "Events InputError KurtosisResult NormalityResult Prepared Recording RejectionRates "
-        "ScanResult __version__ ar_process channel_map copula_process detection_process diagnose "
-        "embed find_events kurtosis_test load_example normality_test prepare read_recording scan "
-        "scan_bands simulate"
-    )
+def test_every_exported_name_is_on_record():
+    """A name is promised once it is exported, so none may slip out."""
+    recorded = json.loads((ROOT / "tests" / "released.json").read_text("utf-8"))["library"]
+    assert sorted(mardia_core.__all__) == sorted(recorded)

@@ -1,7 +1,6 @@
 import json
 import re
 import sys
-from dataclasses import fields
 
 import numpy as np
 import pytest
@@ -127,8 +126,8 @@ def test_usage(words, status):
 
 def test_every_setting_has_an_option():
     offered = {name for c in ("test", "scan") for name in vars(build_parser().parse_args([c, "f"]))}
-    sections = (getattr(Settings(), field.name) for field in fields(Settings))
-    assert {field.name for section in sections for field in fields(section)} <= offered
+    settings = {name for section in Settings().as_record().values() for name in section}
+    assert settings - offered == {"keep_gaps"}  # which the commands set for themselves
 
 
 def test_the_remedy_that_is_printed_can_be_typed_back(tmp_path, capsys):

@@ -15,7 +15,7 @@ import mardia_core as mc
 from mardia_core import text
 from mardia_core.analysis import exports, wording
 from mardia_core.analysis.events import locate_events
-from mardia_core.analysis.settings import Preparation, Settings
+from mardia_core.analysis.settings import Settings
 from mardia_core.analysis.settings import Testing as Choices
 from mardia_core.analysis.snippet import python_snippet
 from mardia_core.analysis.study import (
@@ -29,12 +29,13 @@ from mardia_core.analysis.study import (
 from mardia_core.figures.locating import channel_map_figure, scan_figure
 from mardia_core.figures.report import html_report
 from mardia_core.figures.signals import envelope
+from mardia_core.preparation.recipe import Recipe
 from mardia_core.recordings.options import ReadOptions
 from tests.samples import AWKWARD_NAMES, awkward_csv
 
 SETTINGS = Settings(
     ReadOptions(sample_rate=20.0),
-    Preparation(start=1.0, stop="55 s", transform="difference"),
+    Recipe(start=1.0, stop="55 s", transform="difference"),
     Choices(alpha=0.1, seed=7, max_lag=40, window=10.0),
 )
 
@@ -167,7 +168,7 @@ def test_a_bound_is_never_rounded_down(value):
 def test_the_snippet_repeats_the_remedies(tmp_path, monkeypatch, capsys):
     (tmp_path / "a.csv").write_bytes(awkward_csv())
     monkeypatch.chdir(tmp_path)
-    remedies = Preparation(band=(None, 3.0), notch=(1.0,), exclude=((20.0, 21.0),))
+    remedies = Recipe(band=(None, 3.0), notch=(1.0,), exclude=((20.0, 21.0),))
     study = with_verdict(start_study(mc.read_recording("a.csv"), Settings(preparation=remedies)))
     exec(python_snippet(study), {})
     printed = capsys.readouterr().out

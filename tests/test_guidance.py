@@ -4,7 +4,7 @@ import pytest
 import mardia_core as mc
 from mardia_core.analysis import guidance
 from mardia_core.analysis.settings import Settings
-from mardia_core.analysis.study import start_study, with_evidence, with_verdict
+from mardia_core.analysis.study import start_study, with_evidence
 from mardia_core.figures.studies import qq_figure
 from mardia_core.preparation.kinds import groups_of
 from tests.samples import csv_bytes
@@ -32,13 +32,6 @@ def test_groups_are_by_unit_or_by_name():
 @pytest.mark.parametrize("names", ["Fp1 Fp2 C3 C4", "Channel_1 Channel_2 x y", "Z N E T"])
 def test_electrodes_and_components_are_one_kind(names):
     assert kinds_of_caution(*channels(*((name, "") for name in names.split()))) == []
-
-
-def test_a_count_is_the_first_thing_to_deal_with():
-    days = mc.Channel("days", np.random.default_rng(0).integers(0, 8, 1000).astype(float), 10)
-    study = with_verdict(start_study(mc.Recording((*channels(("ppm", "")), days)), Settings()))
-    assert guidance.next_step(study).remedy.value == ("ppm",)
-    assert guidance.in_one_line(study).startswith("Tested: 2 channels of mixed kinds, 0 to 100 s")
 
 
 def test_a_pulse_is_no_random_walk_and_a_walk_seldom_a_pulse():

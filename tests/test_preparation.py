@@ -5,9 +5,10 @@ from hypothesis import strategies as st
 from scipy import signal
 
 import mardia_core as mc
-from mardia_core.analysis.settings import Preparation, Settings
+from mardia_core.analysis.settings import Settings
 from mardia_core.analysis.study import start_study, with_verdict
 from mardia_core.preparation.frequencies import describe_rate
+from mardia_core.preparation.recipe import Recipe
 
 
 def noise(n=1000, seed=0, ar=0.5):
@@ -66,7 +67,7 @@ def test_the_default_selection_always_gives_a_result(p, n, rank, digits):
 
 
 def test_one_test_that_cannot_run_leaves_the_others_standing():
-    chosen = Settings(preparation=Preparation(channels=("a", "flat")))
+    chosen = Settings(preparation=Recipe(channels=("a", "flat")))
     study = with_verdict(start_study(recording(a=noise(), flat=np.ones(1000)), chosen))
     assert [bool(c.colored) for c in study.comparisons] == [True, False, False]
     assert '"flat" is constant' in study.verdict_error
@@ -88,7 +89,8 @@ def test_gaps_give_the_longest_complete_stretch_and_an_offer_to_interpolate():
     prepared = mc.prepare(gappy)
     assert np.array_equal(prepared.values[:, 0], noise()[102:700])
     assert "10.2 to 70 s, which is 598 of 1,000" in prepared.notes[0]
-    (remedy,) = prepared.cautions[0].remedies
+    remedy, across = prepared.cautions[0].remedies
+    assert mc.kurtosis_test(mc.prepare(gappy, **{across.option: across.value})).n_samples == 948
     filled = mc.prepare(gappy, **{remedy.option: remedy.value})
     assert len(filled.values) == 700
     assert filled.values[99:103, 0] == pytest.approx(np.linspace(noise()[99], noise()[102], 4))
@@ -101,13 +103,18 @@ def test_gaps_give_the_longest_complete_stretch_and_an_offer_to_interpolate():
         ("detrend", signal.detrend, 0),
         ("difference", np.diff, 0.1),
         ("log-returns", lambda x: np.log(x[1:] / x[:-1]), 0.1),
+        ("log", np.log, 0),
+        ("sqrt", np.sqrt, 0),
+        ("log+detrend", lambda x: signal.detrend(np.log(x)), 0),
+        (("sqrt", "difference"), lambda x: np.diff(np.sqrt(x)), 0.1),
     ],
 )
 def test_transforms(transform, expected, start):
     x = noise() + np.linspace(10, 30, 1000)
     prepared = mc.prepare(recording(a=x), transform=transform)
     assert prepared.values[:, 0] == pytest.approx(expected(x))
-    assert (prepared.start, len(prepared.notes)) == (start, 1)
+    assert prepared.start == start
+    assert prepared.notes
 
 
 def test_decimation_keeps_slow_waves_in_place_and_removes_what_would_alias():

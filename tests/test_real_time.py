@@ -12,7 +12,7 @@ from mardia_core.analysis.settings import Settings
 from mardia_core.analysis.study import start_study, with_verdict
 from mardia_core.preparation.clock import Clock
 from mardia_core.preparation.frequencies import describe_frequency, describe_rate
-from mardia_core.preparation.prepare import clock_of
+from mardia_core.preparation.prepared import clock_of
 
 NOISE = mc.ar_process(0.3, 3000, rng=0)
 
@@ -88,5 +88,5 @@ def test_a_slip_in_a_time_is_named_with_an_example(text):
 
 def test_large_and_small_values_get_prefixes():
     assert describe_rate(5e8) == "500 MHz"
-    assert describe_frequency(0.005, 2e5) == "at 1 kHz"
+    assert describe_frequency(1000, 2e5) == "at 1 kHz"
     assert Clock.suited_to(5e8, 8200).between(0, 16.4e-6) == "0 to 16.4 µs"

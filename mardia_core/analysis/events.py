@@ -1,16 +1,21 @@
 """Events at the recording's own times, and the files in which other tools take them."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from mardia_core.analysis.settings import Preparation, Settings
+from mardia_core.analysis.settings import Settings, with_gaps
 from mardia_core.errors import InputError
 from mardia_core.locating.events import Events, find_events
 from mardia_core.preparation.clock import Clock
-from mardia_core.preparation.prepare import Prepared, clock_of, prepare
+from mardia_core.preparation.prepare import follow
+from mardia_core.preparation.prepared import Prepared, clock_of, recording_of
+from mardia_core.preparation.recipe import Recipe
+from mardia_core.recordings.formats.edf_header import LEFT_OUT
 from mardia_core.recordings.model import Recording
+from mardia_core.writing.labels import Label, for_audacity, for_mne
+from mardia_core.writing.plan import empty_spans
 
 
 class Event(NamedTuple):
@@ -28,7 +33,7 @@ class Event(NamedTuple):
 class Located:
     """Events, with the data that they were found in, gaps included."""
 
-    preparation: Preparation
+    preparation: Recipe
     prepared: Prepared
     background: tuple[int, int] | None
     result: Events
@@ -48,7 +53,7 @@ class Located:
 
 
 def locate_events(recording: Recording, settings: Settings) -> Located:
-    prepared = prepare(recording, **asdict(settings.preparation), keep_gaps=True)
+    prepared = follow(with_gaps(settings.preparation), recording)
     testing, rows = settings.testing, None
     if testing.background:
         clock, length = clock_of(prepared), len(prepared.values)
@@ -62,27 +67,29 @@ def locate_events(recording: Recording, settings: Settings) -> Located:
 
 
 def as_audacity_labels(located: Located) -> str:
-    rows = (f"{e.start:.6f}\t{e.stop:.6f}\t{_label(e)}\n" for e in _in_seconds(located))
-    return "".join(rows)
+    return for_audacity(_labels(located, "event "))
 
 
 def as_mne_annotations(located: Located) -> str:
-    """With no origin given, MNE counts the onsets from the recording's first sample."""
-    rows = (
-        f"{_plain(e.start)},{_plain(e.stop - e.start)},{_label(e)}\n" for e in _in_seconds(located)
-    )
-    return "# MNE-Annotations\n# onset, duration, description\n" + "".join(rows)
+    return for_mne(_labels(located, "event "), recording_of(located.prepared).pauses)
 
 
-def _in_seconds(located: Located) -> list[Event]:
+def as_bad_annotations(located: Located) -> str:
+    """MNE drops the epochs under any annotation that starts with BAD."""
+    data = located.prepared
+    left_out = [Label(data.start + a, data.start + b, LEFT_OUT) for a, b in empty_spans(data)]
+    # Also those in the ends that a filter has cut, or outside the stretch.
+    clock, recording = clock_of(data), recording_of(data)
+    length = next(c.values.size for c in recording.channels if c.name == data.names[0])
+    for start, stop in (
+        np.array(clock.rows(*pair, length)) * clock.step for pair in data.recipe.exclude
+    ):
+        if start < data.start or stop > data.stop:
+            left_out.append(Label(start, stop, LEFT_OUT))
+    return for_mne(sorted(left_out + _labels(located, "BAD_event_")), recording.pauses)
+
+
+def _labels(located: Located, prefix: str) -> list[Label]:
     if located.prepared.sample_rate is None:
         raise InputError("Labels are in seconds, and the file gives no sample rate. Set the rate.")
-    return located.events
-
-
-def _label(event: Event) -> str:
-    return f"event {event.number}"
-
-
-def _plain(seconds: float) -> str:
-    return np.format_float_positional(seconds, 12, fractional=False, trim="0")
+    return [Label(event.start, event.stop, f"{prefix}{event.number}") for event in located.events]

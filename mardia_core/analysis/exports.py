@@ -1,29 +1,34 @@
 """Results as plain text, JSON and CSV."""
 
-import csv
-import io
 import json
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from dataclasses import asdict
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from mardia_core.analysis import locating_words, wording
-from mardia_core.analysis.events import Event, Located, as_audacity_labels, as_mne_annotations
+from mardia_core.analysis.events import (
+    Event,
+    Located,
+    as_audacity_labels,
+    as_bad_annotations,
+    as_mne_annotations,
+)
 from mardia_core.analysis.settings import Settings
 from mardia_core.analysis.study import Scan, Study
 from mardia_core.causes.diagnosis import Diagnosis
 from mardia_core.experiments.rates import RejectionRates
 from mardia_core.locating.bands import BandScan
 from mardia_core.locating.channels import RankedChannel
-from mardia_core.preparation.cautions import Remedy
 from mardia_core.preparation.clock import Clock
-from mardia_core.preparation.prepare import clock_of, samples_tested
+from mardia_core.preparation.prepared import clock_of, samples_tested
+from mardia_core.preparation.recipe import Remedy
 from mardia_core.stats.pairs import ChannelMap
 from mardia_core.stats.verdict import NormalityResult
 from mardia_core.version import __version__
+from mardia_core.writing.table import csv_text
 
 SCHEMA_VERSION = 1
 CSV_COLUMNS = (
@@ -72,6 +77,8 @@ def as_options(remedy: Remedy) -> str:
     flag = "--" + remedy.option.replace("_", "-")
     if remedy.value is True:
         return flag
+    if remedy.option == "transform":
+        return f"{flag} {remedy.value}"
     uses = {"band": [remedy.value], "notch": [[tone] for tone in remedy.value]}
     return " ".join(
         " ".join([flag, *("none" if end is None else f"{end:.12g}" for end in use)])
@@ -87,7 +94,7 @@ def as_record(study: Study) -> dict[str, Any]:
         "error": study.verdict_error or None,
         "sources": [asdict(source) for source in study.recording.sources],
         "format": study.recording.format,
-        "settings": asdict(study.settings),
+        "settings": study.settings.as_record(),
         "channels": list(prepared.names),
         "units": list(prepared.units),
         "n_samples": samples_tested(prepared),
@@ -145,18 +152,6 @@ def rates_csv(rates: RejectionRates) -> str:
     return csv_text([rates.parameter or "", *header], rows)
 
 
-def csv_text(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
-    """CSV in which no text starts a spreadsheet formula."""
-
-    def inert(cell: Any) -> Any:
-        formula = isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@"))
-        return f"'{cell}" if formula else cell
-
-    out = io.StringIO()
-    csv.writer(out).writerows([inert(cell) for cell in row] for row in (header, *rows))
-    return out.getvalue()
-
-
 def events_csv(located: Located) -> str:
     events = _events(located)["events"]
     return csv_text((*Event._fields, *_TIMES), (list(event.values()) for event in events))
@@ -172,6 +167,7 @@ EVENT_FORMATS = {
     "csv": EventFormat("Events as CSV", "events.csv", events_csv),
     "audacity": EventFormat("Audacity labels", "labels.txt", as_audacity_labels),
     "mne": EventFormat("MNE annotations", "annot.txt", as_mne_annotations),
+    "mne-bad": EventFormat("BAD stretches for MNE", "bad.txt", as_bad_annotations),
 }
 
 
@@ -226,7 +222,7 @@ def _csv_rows(record: dict[str, Any]) -> Iterable[dict[str, Any]]:
         row = {"data": one["channel"], "statistic": one["effect"], "test": one["cause"]}
         yield {**one, **row, "kind": "by_channel"}
     for section in ("reading", "preparation") if "settings" in record else ():
-        defaults = asdict(getattr(Settings(), section))
+        defaults = Settings().as_record()[section]
         for name, value in record["settings"][section].items():
             if value != defaults[name]:
                 yield {"kind": "setting", "test": name, "message": json.dumps(value)}
@@ -302,7 +298,14 @@ def _verdict(verdict: NormalityResult) -> dict[str, Any]:
     return {
         **{
             key: getattr(verdict, key)
-            for key in (*own, "max_draws", "noise_added", "n_left_out", "dropped_outliers")
+            for key in (
+                *own,
+                "max_draws",
+                "noise_added",
+                "n_left_out",
+                "dropped_outliers",
+                "tested_share",
+            )
         },
         "parts": [
             {**{key: getattr(part, key) for key in of_part}, "draws": part.null.size}

@@ -3,22 +3,17 @@
 from typing import NamedTuple
 
 from mardia_core.analysis.study import Study
-from mardia_core.analysis.wording import can_apply
-from mardia_core.preparation.cautions import Remedy
+from mardia_core.analysis.wording import TRANSFORM_LABELS, can_apply
 from mardia_core.preparation.frequencies import frequencies
-from mardia_core.preparation.prepare import clock_of
+from mardia_core.preparation.prepared import clock_of
+from mardia_core.preparation.recipe import Remedy
 from mardia_core.recordings.phrases import Doubt
 from mardia_core.text import count, quoted
 
 # What spoils the test as a whole comes before what is found in it.
-_BEFORE_THE_CAUSE = ("count", "tone", "mixed")
+_BEFORE_THE_CAUSE = ("gaps", "tone", "mixed")
 _AFTER_A_SHARP_CAUSE = ("pulse", "random_walk", "trend")
 _SHARP = ("outliers", "tone", "resampling")
-_TRANSFORMED = {
-    "detrend": "trend removed",
-    "difference": "differences",
-    "log-returns": "log-returns",
-}
 
 
 class Step(NamedTuple):
@@ -54,13 +49,13 @@ def in_one_line(study: Study) -> str:
     prepared, chosen, rate = study.prepared, study.settings.preparation, study.prepared.sample_rate
     names = prepared.names
     what = quoted(names) if len(names) == 1 else count(len(names), "channel")
-    what += " of mixed kinds" * any(c.kind in ("mixed", "count") for c in study.cautions)
+    what += " of mixed kinds" * any(c.kind == "mixed" for c in study.cautions)
     ends = prepared.start, prepared.stop
     parts = [f"Tested: {what}, {clock_of(prepared).between(*ends, (ends[1] - ends[0]) / 10)}"]
     done = {
         "gaps filled": chosen.interpolate,
-        _TRANSFORMED.get(chosen.transform, ""): chosen.transform != "none",
-        f"{frequencies([min(chosen.notch, default=0)], rate)} notched": chosen.notch,
+        TRANSFORM_LABELS[chosen.transform].lower(): chosen.transform != "none",
+        f"{frequencies(list(chosen.notch or [0]), rate)} notched": chosen.notch,
         "filtered": chosen.band,
         "decimated": chosen.decimate > 1,
         f"{len(chosen.exclude)} stretch{'es' * (len(chosen.exclude) > 1)} left out": chosen.exclude,

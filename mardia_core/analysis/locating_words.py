@@ -9,8 +9,8 @@ from mardia_core.analysis.wording import Table
 from mardia_core.locating.bands import BandScan, band_name
 from mardia_core.locating.channels import RankedChannel
 from mardia_core.locating.events import whitened_of
-from mardia_core.preparation.cautions import Remedy
-from mardia_core.preparation.prepare import clock_of
+from mardia_core.preparation.prepared import clock_of
+from mardia_core.preparation.recipe import Remedy
 from mardia_core.stats.sentences import effect_class
 from mardia_core.stats.verdict import NormalityResult
 from mardia_core.text import count, level, p_equals, p_value

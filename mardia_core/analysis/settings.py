@@ -1,37 +1,13 @@
 """Every choice that goes into an analysis."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import asdict, dataclass, fields, replace
 from typing import Any
 
-from mardia_core.preparation.cautions import Remedy
 from mardia_core.preparation.clock import Time
+from mardia_core.preparation.recipe import Recipe, options
 from mardia_core.recordings.options import ReadOptions
 
-
-@dataclass(frozen=True)
-class Preparation:
-    """The keywords of `prepare`."""
-
-    channels: tuple[str, ...] | None = None
-    start: Time | None = None
-    stop: Time | None = None
-    interpolate: int = 0
-    transform: str = "none"
-    decimate: int = 1
-    band: tuple[float | None, float | None] | None = None
-    notch: tuple[float, ...] = ()
-    exclude: tuple[tuple[Time | None, Time | None], ...] = ()
-    drop_outliers: bool = False
-
-    def after(self, remedy: Remedy) -> "Preparation":
-        """Notches and stretches add to those already there, and a band narrows the one there."""
-        value = remedy.value
-        if remedy.option in ("notch", "exclude"):
-            value = tuple(dict.fromkeys((*getattr(self, remedy.option), *value)))
-        elif remedy.option == "band" and self.band:
-            lows, highs = (filter(None, edges) for edges in zip(self.band, value, strict=True))
-            value = max(lows, default=None), min(highs, default=None)
-        return replace(self, **{remedy.option: value})
+WHOLE_RECORD = Recipe(skip_gaps=True)  # where the page and the command start from
 
 
 @dataclass(frozen=True)
@@ -50,14 +26,21 @@ class Testing:
 @dataclass(frozen=True)
 class Settings:
     reading: ReadOptions = ReadOptions()  # noqa: RUF009
-    preparation: Preparation = Preparation()
+    preparation: Recipe = WHOLE_RECORD
     testing: Testing = Testing()
+
+    def as_record(self) -> dict[str, dict[str, Any]]:
+        return {
+            "reading": asdict(self.reading),
+            "preparation": options(self.preparation),
+            "testing": asdict(self.testing),
+        }
 
     def at_rate(self, old: float, new: float) -> "Settings":
         """With times and frequencies that mean the same samples. No rate counts as 1."""
 
-        def scaled(options: Any, factor: float, *names: str) -> Any:
-            return replace(options, **{n: _times(getattr(options, n), factor) for n in names})
+        def scaled(section: Any, factor: float, *names: str) -> Any:
+            return replace(section, **{n: _times(getattr(section, n), factor) for n in names})
 
         timed = scaled(self.preparation, old / new, "start", "stop", "exclude")
         testing = scaled(self.testing, old / new, "window", "background")
@@ -70,7 +53,12 @@ def _times(value: Any, factor: float) -> Any:
     return float(f"{value * factor:.12g}") if isinstance(value, float | int) else value
 
 
-def changed(options: Any) -> dict[str, Any]:
+def changed(section: Any) -> dict[str, Any]:
     """The fields of a dataclass that differ from their defaults."""
-    values = {field: getattr(options, field.name) for field in fields(options)}
+    values = {field: getattr(section, field.name) for field in fields(section) if field.compare}
     return {field.name: value for field, value in values.items() if value != field.default}
+
+
+def with_gaps(recipe: Recipe) -> Recipe:
+    """For events and windows, which look at all of a record, whatever the verdict does."""
+    return recipe if recipe.skip_gaps else replace(recipe, keep_gaps=True)

@@ -3,9 +3,9 @@
 from dataclasses import replace
 from typing import Any
 
-from mardia_core.analysis.settings import changed
+from mardia_core.analysis.settings import changed, with_gaps
 from mardia_core.analysis.study import Study
-from mardia_core.preparation.prepare import samples_tested
+from mardia_core.preparation.prepared import samples_tested
 from mardia_core.stats.ranking import draws_to_reach
 
 
@@ -28,7 +28,7 @@ def python_snippet(study: Study, example: str | None = None) -> str:
         lines += ["verdict = diagnosis.verdict"]
     each = {"rng": testing.seed, "alpha": testing.alpha}
     if study.events:
-        whole = _call("prepare", "recording", **changed(study.events.preparation), keep_gaps=True)
+        whole = _call("prepare", "recording", **changed(with_gaps(study.events.preparation)))
         events = _call("find_events", "whole", **each, background=study.events.background)
         lines += ["", f"whole = {whole}", *_printed("events", events)[1:]]
     if study.bands:
@@ -39,7 +39,7 @@ def python_snippet(study: Study, example: str | None = None) -> str:
     if study.pairs:
         lines += _printed("pairs", _call("channel_map", "data", **screening))
     if study.scan:
-        gappy = _call("prepare", "recording", **changed(study.scan.preparation), keep_gaps=True)
+        gappy = _call("prepare", "recording", **changed(with_gaps(study.scan.preparation)))
         windows = _call("scan", "with_gaps", str(study.scan.result.window), **screening)
         lines += ["", f"with_gaps = {gappy}", *_printed("windows", windows)[1:]]
     return "\n".join(lines) + "\n"
@@ -50,9 +50,9 @@ def _closed_form(study: Study) -> list[str]:
     subjects = []
     for index, comparison in enumerate(study.comparisons):
         data = {
-            "channel": f"data.values[:, {index}]",
-            "joint": "data.values",
-            "embedding": f"mc.embed(data.values, {testing.embed_dim}, {testing.embed_stride})",
+            "channel": f"data.tested[:, {index}]",
+            "joint": "data.tested",
+            "embedding": f"mc.embed(data.tested, {testing.embed_dim}, {testing.embed_stride})",
         }[comparison.scope]
         subjects += [f"    ({comparison.subject!r}, {data}),"] * (not comparison.error)
     gaps = samples_tested(study.prepared) < len(study.prepared.values)

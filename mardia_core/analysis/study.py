@@ -1,18 +1,20 @@
 """Run the tests on a prepared recording. One that can't run leaves the others standing."""
 
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from mardia_core.analysis.events import Located
-from mardia_core.analysis.settings import Preparation, Settings, Testing
+from mardia_core.analysis.settings import Settings, Testing, with_gaps
 from mardia_core.arrays import Floats, Progress
 from mardia_core.causes.diagnosis import Diagnosis, axis_of, explain
 from mardia_core.errors import InputError
 from mardia_core.locating.bands import BandScan, bands_of
 from mardia_core.locating.channels import RankedChannel, rank_channels
 from mardia_core.preparation.cautions import Caution, about_effective_size
-from mardia_core.preparation.prepare import Prepared, clock_of, prepare
+from mardia_core.preparation.prepare import follow
+from mardia_core.preparation.prepared import Prepared, clock_of
+from mardia_core.preparation.recipe import Recipe
 from mardia_core.recordings.model import Recording
 from mardia_core.signs.residuals import fit_residuals
 from mardia_core.stats.evidence import Evidence, gather_evidence
@@ -54,7 +56,7 @@ class Comparison:
 class Scan:
     """A scan, with the data that it ran on, gaps included."""
 
-    preparation: Preparation
+    preparation: Recipe
     prepared: Prepared
     result: ScanResult
 
@@ -100,8 +102,8 @@ class Study:
 
 def start_study(recording: Recording, settings: Settings) -> Study:
     """Prepare the recording and run the closed-form tests."""
-    prepared = prepare(recording, **asdict(settings.preparation))
-    x, names, testing = prepared.values, prepared.names, settings.testing
+    prepared = follow(settings.preparation, recording)
+    x, names, testing = prepared.tested, prepared.names, settings.testing
     study = Study(recording, settings, prepared)
     try:
         study = replace(study, views=choose_views(as_samples(prepared), testing.seed))
@@ -146,7 +148,7 @@ def innovations_by_channel(study: Study) -> Floats:
     """Shaped as the prepared values, in standard deviations, and NaN where there is no past."""
     if study.views is None:
         raise InputError(study.verdict_error)
-    x, floor = study.prepared.values.T, as_samples(study.prepared).history.floor
+    x, floor = study.prepared.tested.T, as_samples(study.prepared).history.floor
     fit = fit_residuals(x, floor * study.views.floored, study.settings.testing.seed)
     return np.where(fit.valid, fit.own, np.nan).T
 
@@ -160,7 +162,10 @@ def run_bands(study: Study, progress: Progress | None = None) -> BandScan:
     if study.views is None:
         raise InputError(study.verdict_error)
     testing = study.settings.testing
-    return bands_of(study.views, study.prepared.sample_rate, testing.alpha, testing.seed, progress)
+    prepared = study.prepared
+    return bands_of(
+        study.views, prepared.sample_rate, prepared.step, testing.alpha, testing.seed, progress
+    )
 
 
 def run_ranking(study: Study, progress: Progress | None = None) -> tuple[RankedChannel, ...]:
@@ -169,7 +174,7 @@ def run_ranking(study: Study, progress: Progress | None = None) -> tuple[RankedC
 
 
 def run_scan(recording: Recording, settings: Settings, progress: Progress | None = None) -> Scan:
-    prepared = prepare(recording, **asdict(settings.preparation), keep_gaps=True)
+    prepared = follow(with_gaps(settings.preparation), recording)
     testing = settings.testing
     if testing.window is None:
         length = default_window(prepared)

@@ -9,7 +9,7 @@ from mardia_core.causes.diagnosis import Cause, Diagnosis, share_of_excess
 from mardia_core.causes.sentences import KINDS
 from mardia_core.experiments.tally import Tally
 from mardia_core.preparation.frequencies import describe_rate
-from mardia_core.preparation.prepare import clock_of, describe_extent
+from mardia_core.preparation.prepared import clock_of, describe_extent
 from mardia_core.recordings.model import Recording
 from mardia_core.stats.parts import drivers
 from mardia_core.stats.sentences import PART_COLUMNS, only_innovations, part_rows
@@ -27,6 +27,17 @@ LIMITS = (
     "Not rejecting proves nothing: the tests see only skewness and kurtosis.",
 )
 SCAN_LIMIT = "Each window is judged on its own, so steady strong shaking can pass as Gaussian."
+TRANSFORM_LABELS = {
+    "none": "None",
+    "detrend": "Trend removed",
+    "difference": "Differences",
+    "log": "Logarithm",
+    "log+detrend": "Logarithm, trend removed",
+    "log-returns": "Log-returns",
+    "sqrt": "Square root",
+    "sqrt+detrend": "Square root, trend removed",
+    "sqrt+difference": "Differences of the square root",
+}
 _ADVICE = {
     "repeating": "Compare the rate with those that you know, such as a shaft's or a pulse.",
     "clipping": "What was cut off can't be restored. If you can, record again with less gain.",

@@ -15,12 +15,12 @@ from mardia_core.causes.remainder import described
 from mardia_core.causes.remedies import remedy_for
 from mardia_core.causes.sentences import KINDS, Axis, describe
 from mardia_core.errors import InputError
-from mardia_core.preparation.cautions import Remedy
 from mardia_core.preparation.clock import Clock
-from mardia_core.preparation.prepare import Prepared, clock_of, rate_of
+from mardia_core.preparation.prepared import Prepared, clock_of, rate_of
+from mardia_core.preparation.recipe import Remedy
 from mardia_core.stats.parts import drivers
 from mardia_core.stats.samples import Samples, as_samples
-from mardia_core.stats.sentences import only_innovations
+from mardia_core.stats.sentences import coverage, only_innovations
 from mardia_core.stats.verdict import NormalityResult, judge, verdict_pvalue
 from mardia_core.stats.views import Views, choose_views
 from mardia_core.stats.whitening import squared_distances
@@ -121,7 +121,15 @@ class Diagnosis(Summarized):
             f"{rank}. {cause.message} ({share_of_excess(cause)} of the excess)"
             for rank, cause in enumerate(self.causes, start=1)
         ]
-        return "\n".join([self.headline, *ranked, self.conclusion, "", self.verdict.summary()])
+        return "\n".join(
+            [
+                f"{self.headline} {coverage(self.verdict)}".strip(),
+                *ranked,
+                self.conclusion,
+                "",
+                self.verdict.summary(),
+            ]
+        )
 
 
 def share_of_excess(cause: Cause) -> str:
@@ -244,7 +252,7 @@ def _cause(finding: Finding, share: float, axis: Axis) -> Cause:
         title,
         f"{title}. {evidence}",
         float(share),
-        float(finding.frequency * (axis.rate or 1)) if timed else None,
+        float(finding.frequency / axis.step) if timed else None,
         tuple(axis.names[c] for c in finding.channels),
         tuple((axis.position(start), axis.position(stop)) for start, stop in finding.spans),
         remedy_for(finding, axis),

@@ -5,7 +5,8 @@ from itertools import pairwise
 
 from mardia_core.causes.finding import Finding
 from mardia_core.causes.sentences import Axis
-from mardia_core.preparation.cautions import Remedy, notch_remedy
+from mardia_core.preparation.cautions import notch_remedy
+from mardia_core.preparation.recipe import Remedy
 
 _LEAST_LEFT = 0.04  # of the record
 _SLOWEST = 24  # cycles in the record that a high-pass keeps, so that its filter stays short
@@ -13,9 +14,9 @@ _MOST_SPANS = 200
 
 
 def remedy_for(finding: Finding, axis: Axis) -> Remedy | None:
-    rate = axis.rate or 1.0
+    rate = 1 / axis.step
     if finding.kind == "tone":
-        return notch_remedy(finding.lines, axis.rate)
+        return notch_remedy(finding.lines, axis.step, axis.rate)
     if finding.kind == "outliers":
         return Remedy(f"Leave out the spike{'s' * (len(finding.spans) > 1)}", "drop_outliers", True)
     if finding.kind == "resampling":

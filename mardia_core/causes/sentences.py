@@ -93,7 +93,7 @@ def _tone(finding: Finding, axis: Axis) -> tuple[str, str]:
     harmonics = len(finding.lines) - 1
     subject = f"With {count(harmonics, 'harmonic')}, it" if harmonics else "It"
     return (
-        f"{name} {describe_frequency(finding.frequency, axis.rate)}",
+        f"{name} {describe_frequency(finding.frequency / axis.step, axis.rate)}",
         f"{subject} holds {share}{_lead(finding, axis)}".rstrip(",") + ".",
     )
 
@@ -140,7 +140,7 @@ def _changing_level(finding: Finding, axis: Axis) -> tuple[str, str]:
 
 
 def _repeating(finding: Finding, axis: Axis) -> tuple[str, str]:
-    often = describe_frequency(finding.frequency, axis.rate)
+    often = describe_frequency(finding.frequency / axis.step, axis.rate)
     hertz = finding.frequency * (axis.rate or 0)
     pulse = 0.5 <= hertz <= 4
     what = "Pulses" if pulse else "Knocks" if finding.form == "knocks" else "Bursts"

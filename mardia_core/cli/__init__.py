@@ -5,9 +5,13 @@ import os
 import sys
 from collections.abc import Sequence
 
-from mardia_core.cli.commands import run_analysis
+from mardia_core.cli.commands import analyze, clean
+from mardia_core.cli.console import complain
 from mardia_core.cli.dashboard import serve
 from mardia_core.cli.parser import build_parser
+from mardia_core.errors import InputError
+
+_COMMANDS = {"test": analyze, "scan": analyze, "clean": clean}
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -18,8 +22,12 @@ def main(argv: Sequence[str] | None = None) -> int:
             output.reconfigure(encoding="utf-8")
     if words[:1] == ["app"] and words[1:] not in (["-h"], ["--help"]):
         return serve(words[1:])
+    arguments = build_parser().parse_args(words)
     try:
-        return run_analysis(build_parser().parse_args(words))
+        return _COMMANDS[arguments.command](arguments)
+    except InputError as error:
+        complain(str(error))
+        return 1
     except KeyboardInterrupt:
         return 130
     except BrokenPipeError:

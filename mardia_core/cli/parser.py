@@ -2,15 +2,18 @@
 
 import argparse
 from dataclasses import fields
+from functools import reduce
 from typing import Any
 
 from mardia_core.analysis.exports import EVENT_FORMATS
-from mardia_core.analysis.settings import Preparation, Settings, Testing
+from mardia_core.analysis.settings import Settings, Testing
 from mardia_core.cli.reading_options import add_reading_options, at_least
-from mardia_core.preparation.transforms import TRANSFORMS
+from mardia_core.errors import InputError
+from mardia_core.preparation.transforms import TRANSFORMS, checked_transform, combined
 from mardia_core.recordings.detect import FORMAT_NAMES
 from mardia_core.recordings.options import ReadOptions
 from mardia_core.version import __version__
+from mardia_core.writing.write import FORMATS
 
 _EXIT_STATUS = """
 A TIME is in seconds (in samples if the file has no rate), or has a unit:
@@ -18,8 +21,8 @@ A TIME is in seconds (in samples if the file has no rate), or has a unit:
 it may be a date or a time of day, such as 2015-03-01 or 06:53:04.
 
 exit status, whatever the verdict:
-  0  every file was analyzed
-  1  a file could not be read or tested, or a report could not be written
+  0  every file was dealt with
+  1  a file could not be read or tested, or an output could not be written
   2  the command line is wrong
 """
 _TEST_EXAMPLES = """examples:
@@ -33,6 +36,10 @@ _TEST_EXAMPLES = """examples:
 _SCAN_EXAMPLES = """examples:
   mardia scan quake.mseed --window 50s
   mardia scan sleep.edf --channel "EEG Fpz-Cz" --window 30s --report sleep.html
+"""
+_CLEAN_EXAMPLES = """examples:
+  mardia clean eeg.edf --notch 50 --band 1 40 --drop-outliers --out cleaned
+  mardia clean subjects/ --recipe recipe.json --out cleaned --format edf
 """
 
 
@@ -83,24 +90,40 @@ def build_parser() -> argparse.ArgumentParser:
         metavar="FORM",
         help=f"print the events alone, as one of: {', '.join(EVENT_FORMATS)}",
     )
+    add("--out", metavar="FOLDER", help="write those events there, a file for each recording")
     scan = _analysis_command(
         commands, "scan", "find the windows of a recording that aren't Gaussian", _SCAN_EXAMPLES
     )
     scan.add_argument(
         "--window", metavar="TIME", help="length of a window (default: about 1/50 of all)"
     )
+    clean = _file_command(commands, "clean", "write each file's cleaned signal", _CLEAN_EXAMPLES)
+    clean.add_argument("--out", required=True, metavar="FOLDER", help="where to write")
+    clean.add_argument("--format", choices=FORMATS, help="default: the one closest to the file's")
     return parser
 
 
 def settings_from(arguments: argparse.Namespace) -> Settings:
-    def build(kind: Any) -> Any:
-        given = {field.name: getattr(arguments, field.name, None) for field in fields(kind)}
-        return kind(**{name: _frozen(value) for name, value in given.items() if value is not None})
-
-    return Settings(build(ReadOptions), build(Preparation), build(Testing))
+    """Less the recipe, which depends on the file."""
+    reading = ReadOptions(**given(arguments, ReadOptions))
+    return Settings(reading, testing=Testing(**given(arguments, Testing)))
 
 
-def _analysis_command(commands: Any, name: str, purpose: str, examples: str) -> Any:
+def given(arguments: argparse.Namespace, kind: Any) -> dict[str, Any]:
+    """The options on the command line that are fields of this dataclass."""
+    values = {field.name: getattr(arguments, field.name, None) for field in fields(kind)}
+    if values.get("transform"):
+        values["transform"] = reduce(_then, values["transform"])  # type: ignore[arg-type]
+    return {name: _frozen(value) for name, value in values.items() if value is not None}
+
+
+def _then(transform: str, further: str) -> str:
+    """A change of scale joins a way with the trend. Otherwise the last one given holds."""
+    joins = {transform, further} & {"log", "sqrt"} and further != "none"
+    return combined(transform, further) if joins else further
+
+
+def _file_command(commands: Any, name: str, purpose: str, examples: str) -> Any:
     command = commands.add_parser(
         name,
         help=purpose,
@@ -110,16 +133,35 @@ def _analysis_command(commands: Any, name: str, purpose: str, examples: str) -> 
         formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,  # an abbreviation would break when an option is added
     )
-    command.add_argument("files", nargs="+", metavar="FILE", help="each is analyzed on its own")
-    command.add_argument("--combine", action="store_true", help="read the files as one recording")
+    add = command.add_argument
+    add("files", nargs="+", metavar="FILE", help="or a folder; each file is taken on its own")
+    add("--combine", action="store_true", help="read the files as one recording")
+    add("--overwrite", action="store_true", help="replace files that exist, but never an input")
+    _add_preparing_options(command)
+    add_reading_options(command)
+    return command
 
+
+def _analysis_command(commands: Any, name: str, purpose: str, examples: str) -> Any:
+    command = _file_command(commands, name, purpose, examples)
     output = command.add_argument_group("output")
     either = output.add_mutually_exclusive_group()
     either.add_argument("--json", action="store_true", help="print JSON")
     either.add_argument("--csv", action="store_true", help="print CSV, one row a result")
     output.add_argument("--report", metavar="FILE.html", help="also write a self-contained report")
 
+    testing = command.add_argument_group("testing")
+    testing.add_argument("--seed", type=at_least(0), help="for the surrogates (default 0)")
+    testing.add_argument(
+        "--fdr", type=_share, help="false-discovery rate for windows or pairs (default 0.05)"
+    )
+    return testing
+
+
+def _add_preparing_options(command: argparse.ArgumentParser) -> None:
     add = command.add_argument_group("preparing").add_argument
+    add("--recipe", metavar="FILE.json", help="repeat a saved recipe; other options overrule it")
+    add("--save-recipe", metavar="FILE.json", help="save these choices, to repeat them")
     add(
         "--channel",
         dest="channels",
@@ -129,8 +171,19 @@ def _analysis_command(commands: Any, name: str, purpose: str, examples: str) -> 
     )
     add("--start", metavar="TIME", help="start of the stretch")
     add("--stop", metavar="TIME", help="end of the stretch")
+    add(
+        "--skip-gaps",
+        action=argparse.BooleanOptionalAction,
+        help="go across gaps (the default), or take the longest stretch without any",
+    )
     add("--interpolate", type=at_least(0), metavar="N", help="fill gaps of up to N samples")
-    add("--transform", choices=TRANSFORMS, metavar="KIND", help=", ".join(TRANSFORMS))
+    add(
+        "--transform",
+        type=_transform,
+        action="append",
+        metavar="KIND",
+        help=", ".join(TRANSFORMS),
+    )
     add("--decimate", type=at_least(1), metavar="N", help="low-pass, then keep 1 sample in N")
     add(
         "--band",
@@ -147,16 +200,14 @@ def _analysis_command(commands: Any, name: str, purpose: str, examples: str) -> 
         metavar=("FROM", "TO"),
         help="leave out the stretch between two TIMEs; repeatable",
     )
-    add("--drop-outliers", action="store_true", help="leave out the spikes, and retest")
+    add("--drop-outliers", action="store_true", default=None, help="leave out the spikes")
 
-    add_reading_options(command)
 
-    testing = command.add_argument_group("testing")
-    testing.add_argument("--seed", type=at_least(0), help="for the surrogates (default 0)")
-    testing.add_argument(
-        "--fdr", type=_share, help="false-discovery rate for windows or pairs (default 0.05)"
-    )
-    return testing
+def _transform(text: str) -> str:
+    try:
+        return checked_transform(text)
+    except InputError:
+        raise argparse.ArgumentTypeError(f"give one of {', '.join(TRANSFORMS)}") from None
 
 
 def _frozen(value: Any) -> Any:

@@ -8,7 +8,7 @@ from mardia_core.figures.spectra import density_axis, frequency_axis
 from mardia_core.figures.theme import Figure, Trace
 from mardia_core.locating.bands import BandScan, band_name, innovations_of
 from mardia_core.locating.running import frame_spectra, spectral_kurtosis
-from mardia_core.preparation.prepare import Prepared, clock_of
+from mardia_core.preparation.prepared import Prepared, clock_of
 from mardia_core.signs.spectra import welch
 from mardia_core.stats.views import Views
 from mardia_core.text import figure, p_equals
@@ -25,8 +25,8 @@ _HEAT = [
 
 def kurtogram_figure(scan: BandScan, prepared: Prepared) -> Figure:
     """A tile at the middle of each band, and a row a width. `customdata` is the band's index."""
-    x_axis, scale = frequency_axis(prepared.sample_rate, len(prepared.values))
-    low, high = (edge / (scan.sample_rate or 1) * scale for edge in (scan.low, scan.high))
+    x_axis, scale = frequency_axis(prepared)
+    low, high = (edge * prepared.step * scale for edge in (scan.low, scan.high))
     rows = np.log2(np.max(high - low) / (high - low)).round().astype(int)
     middle, half = (low + high) / 2, (high - low) / 4
     left = np.where(low == low.min(), low, middle - half)
@@ -74,8 +74,8 @@ def kurtogram_figure(scan: BandScan, prepared: Prepared) -> Figure:
 
 def spectral_kurtosis_figure(scan: BandScan, prepared: Prepared) -> Figure:
     """Over the spectrum, for which the channels are each scaled to unit variance and averaged."""
-    x_axis, scale = frequency_axis(prepared.sample_rate, len(prepared.values))
-    length = _frame(scan)
+    x_axis, scale = frequency_axis(prepared)
+    length = _frame(scan, prepared.step)
     curve = spectral_kurtosis(innovations_of(scan), length)
     x = prepared.values.T / np.nanstd(prepared.values, axis=0)[:, None]
     frequencies, density = welch(x, min(4 * length, len(prepared.values)))
@@ -96,9 +96,7 @@ def spectral_kurtosis_figure(scan: BandScan, prepared: Prepared) -> Figure:
     traces[0]["fillcolor"] = theme.faded(theme.CALM, 0.35)
     shapes = []
     if scan.best:  # band 0 is the whole spectrum
-        edges = (
-            edge[scan.best] / (scan.sample_rate or 1) * scale for edge in (scan.low, scan.high)
-        )
+        edges = (edge[scan.best] * prepared.step * scale for edge in (scan.low, scan.high))
         shapes = [shaded(next(edges), next(edges), theme.ALERT, 0.15)]
     spectrum = density_axis(traces[2:])
     spectrum["dtick"] *= 2
@@ -114,8 +112,8 @@ def spectral_kurtosis_figure(scan: BandScan, prepared: Prepared) -> Figure:
 
 def spectrogram_figure(scan: BandScan, prepared: Prepared, views: Views) -> Figure:
     """Each column shows the loudest of the frames in it, so that a brief burst survives."""
-    y_axis, scale = frequency_axis(prepared.sample_rate, len(prepared.values))
-    length, clock = _frame(scan), clock_of(prepared)
+    y_axis, scale = frequency_axis(prepared)
+    length, clock = _frame(scan, prepared.step), clock_of(prepared)
     power = frame_spectra(innovations_of(scan), length).mean(axis=0)
     power /= np.median(power, axis=0) + 1e-12
     firsts = np.arange(0, len(power), -(-len(power) // _COLUMNS))
@@ -137,12 +135,12 @@ def spectrogram_figure(scan: BandScan, prepared: Prepared, views: Views) -> Figu
     return theme.figure([trace], _HEIGHT, xaxis=x_axis, yaxis=y_axis)
 
 
-def _frame(scan: BandScan) -> int:
+def _frame(scan: BandScan, step: float) -> int:
     """As long as the clearest band's bursts, if that leaves two dozen frames."""
     n = innovations_of(scan).shape[1]
     wanted = np.sqrt(n)
     if scan.best is not None:
-        wanted = 2 * (scan.sample_rate or 1) / (scan.high - scan.low)[scan.best]
+        wanted = 2 / step / (scan.high - scan.low)[scan.best]
     return int(2 ** np.floor(np.log2(max(16, min(max(wanted, 64), 512, n / 24)))))
 
 

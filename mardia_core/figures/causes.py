@@ -20,7 +20,7 @@ from mardia_core.figures.spectra import (
     spectrum_of,
 )
 from mardia_core.figures.theme import Figure
-from mardia_core.preparation.prepare import Prepared, clock_of
+from mardia_core.preparation.prepared import Prepared, clock_of
 
 HEIGHT = 330
 _MOST_MARKS = 200
@@ -82,7 +82,7 @@ def _drift(finding: Finding, prepared: Prepared) -> Figure:
 
 def _tone(finding: Finding, prepared: Prepared) -> Figure:
     lead = finding.channels[0]
-    x_axis, scale = frequency_axis(prepared.sample_rate, len(prepared.values))
+    x_axis, scale = frequency_axis(prepared)
     frequencies, density = spectrum_of(prepared.values[:, lead], finding.frequency)
     name = theme.as_typed(prepared.names[lead])
     traces = [
@@ -98,7 +98,7 @@ def _tone(finding: Finding, prepared: Prepared) -> Figure:
 
 
 def _envelope(finding: Finding, prepared: Prepared) -> Figure:
-    x_axis, scale = frequency_axis(prepared.sample_rate, len(prepared.values))
+    x_axis, scale = frequency_axis(prepared)
     frequencies = np.linspace(0, 0.5, finding.trace.size)
     shown = (frequencies > finding.frequency / 20) & (frequencies <= 10.5 * finding.frequency)
     x, y = (

@@ -10,7 +10,7 @@ from mardia_core.figures.theme import Figure
 from mardia_core.figures.viewer import viewer_figure
 from mardia_core.locating.events import whitened_of
 from mardia_core.locating.running import level_and_kurtosis
-from mardia_core.preparation.prepare import clock_of
+from mardia_core.preparation.prepared import clock_of
 
 _REACH = 25  # of the whitened trace
 

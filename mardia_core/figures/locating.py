@@ -13,7 +13,7 @@ from mardia_core.figures import theme
 from mardia_core.figures.signals import shaded, signal_figure
 from mardia_core.figures.theme import Figure, Trace
 from mardia_core.locating.channels import RankedChannel
-from mardia_core.preparation.prepare import clock_of
+from mardia_core.preparation.prepared import clock_of
 from mardia_core.stats.pairs import ChannelMap
 from mardia_core.stats.sentences import effect_class
 from mardia_core.text import p_equals

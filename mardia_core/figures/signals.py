@@ -10,7 +10,7 @@ from mardia_core.arrays import Floats, Ints
 from mardia_core.figures import theme
 from mardia_core.figures.theme import Figure, Trace
 from mardia_core.preparation.clock import Clock
-from mardia_core.preparation.prepare import Prepared, clock_of
+from mardia_core.preparation.prepared import Prepared, clock_of
 from mardia_core.processes.detection import DetectionProcess
 from mardia_core.processes.noise import Noise
 from mardia_core.stats.lag_sums import autocorrelation

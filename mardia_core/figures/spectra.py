@@ -12,7 +12,7 @@ from mardia_core.figures.theme import Figure, Trace
 from mardia_core.preparation.clock import SECONDS, Clock
 from mardia_core.preparation.frequencies import unit_for
 from mardia_core.preparation.gaps import longest_run
-from mardia_core.preparation.prepare import clock_of
+from mardia_core.preparation.prepared import Prepared, clock_of
 from mardia_core.signs.spectra import quick_length, welch
 from mardia_core.text import figure
 
@@ -27,7 +27,7 @@ def spectrum_figure(study: Study, channel: int = 0, height: int = 380) -> Figure
     first, last = clock.rows(prepared.start, prepared.stop, 2**62)
     whole = next(c.values for c in study.recording.channels if c.name == name)
     recorded, tested = whole[first:last], prepared.values[:, channel]
-    x_axis, scale = frequency_axis(prepared.sample_rate, len(tested))
+    x_axis, scale = frequency_axis(prepared)
 
     def curve(values: Floats, scale: float, style: dict[str, Any], label: str) -> Trace:
         frequencies, density = spectrum_of(values)
@@ -62,11 +62,11 @@ def density_axis(traces: list[Trace]) -> dict[str, Any]:
     return theme.LOG | {"range": [bottom, top], "dtick": int(np.ceil((top - bottom) / 7))}
 
 
-def frequency_axis(rate: float | None, n: int) -> tuple[dict[str, Any], float]:
-    """The axis, and what turns cycles a sample into its unit."""
-    unit = Clock.suited_to(rate, n).unit
-    if rate is None:
-        return theme.axis("Frequency (cycles a sample)"), 1.0
+def frequency_axis(prepared: Prepared) -> tuple[dict[str, Any], float]:
+    """The axis, and what turns cycles a prepared sample into its unit."""
+    if (rate := prepared.sample_rate) is None:
+        return theme.axis("Frequency (cycles a sample)"), 1 / prepared.step
+    unit = Clock.suited_to(rate, len(prepared.values)).unit
     if SECONDS[unit] <= 1:
         name, size = unit_for(rate / 20, 1)
         return theme.axis(f"Frequency ({name})"), rate / size

@@ -12,7 +12,7 @@ from mardia_core.figures import theme
 from mardia_core.figures.signals import Lane, Span, channel_title, lane_trace, lanes, shaded
 from mardia_core.figures.theme import Figure
 from mardia_core.preparation.clock import Clock
-from mardia_core.preparation.prepare import Prepared, clock_of
+from mardia_core.preparation.prepared import Prepared, clock_of
 
 _COLUMNS = 700  # a mark is never narrower than one of these
 _OVERVIEW = 26  # pixels

@@ -13,7 +13,7 @@ from mardia_core.arrays import Bools, Floats, Progress, Seed
 from mardia_core.errors import InputError
 from mardia_core.parallel import blocks, stream
 from mardia_core.preparation.frequencies import frequencies
-from mardia_core.preparation.prepare import Prepared, rate_of
+from mardia_core.preparation.prepared import Prepared, rate_of
 from mardia_core.stats.samples import as_samples
 from mardia_core.stats.surrogates import ROTATIONS
 from mardia_core.stats.views import Views, choose_views, floor_noise
@@ -27,7 +27,7 @@ _BATCH_VALUES = 2**17
 
 @dataclass(frozen=True, repr=False, eq=False)
 class BandScan(Summarized):
-    """One entry a band, from `low` to `high` in Hz, or in cycles a sample if there is no rate.
+    """One entry a band, from `low` to `high` in Hz, or in cycles a recorded sample.
 
     `kurtosis` is the excess kurtosis of the band's complex envelope, 0 for Gaussian noise, averaged
     over the channels. `pvalue` allows for every band; where it equals `floor` it is a bound.
@@ -92,11 +92,17 @@ def scan_bands(
     """
     alpha, seed = between("alpha", alpha, 1e-4, 1), root_seed(rng)
     rate = rate_of(x, sample_rate)
-    return bands_of(choose_views(as_samples(x), seed), rate, alpha, seed, progress)
+    step = x.step if isinstance(x, Prepared) else 1 / (rate or 1)
+    return bands_of(choose_views(as_samples(x), seed), rate, step, alpha, seed, progress)
 
 
 def bands_of(
-    views: Views, rate: float | None, alpha: float, seed: int, progress: Progress | None
+    views: Views,
+    rate: float | None,
+    step: float,
+    alpha: float,
+    seed: int,
+    progress: Progress | None,
 ) -> BandScan:
     z = list(views.series.values())[-1]
     n = z.shape[1]
@@ -137,7 +143,7 @@ def bands_of(
     starts, widths = np.array(
         [(s, w) for w, ss in _grid(spectrum.shape[1], halvings) for s in ss]
     ).T
-    low, high = (np.minimum(edge / n, 0.5) * (rate or 1) for edge in (starts, starts + widths + 1))
+    low, high = (np.minimum(edge / n, 0.5) / step for edge in (starts, starts + widths + 1))
     best = int(np.argmax(np.where(flagged, score, -np.inf))) if flagged.any() else None
     return BandScan(
         low, high, kurtosis[0] - 2, pvalue, flagged, best, score, alpha, 1 / (draws + 1), rate, z

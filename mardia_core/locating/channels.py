@@ -6,7 +6,7 @@ from mardia_core.arrays import Progress
 from mardia_core.causes.diagnosis import Diagnosis, axis_of, explain
 from mardia_core.errors import InputError
 from mardia_core.parallel import stream
-from mardia_core.preparation.prepare import Prepared
+from mardia_core.preparation.prepared import Prepared
 from mardia_core.stats.ranking import draws_to_reach
 from mardia_core.stats.samples import as_samples
 from mardia_core.stats.shape import effect_size

@@ -1,14 +1,15 @@
 """Features of a recording that would make the tests mislead."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
-from mardia_core.arrays import Floats
+from mardia_core.arrays import Floats, runs
 from mardia_core.preparation.frequencies import describe_frequency, frequencies
-from mardia_core.preparation.gaps import inner_gaps, longest_run
-from mardia_core.preparation.transforms import detrend
+from mardia_core.preparation.gaps import longest_run, short_gaps
+from mardia_core.preparation.recipe import Remedy
+from mardia_core.preparation.transforms import combined, detrend, parts
 from mardia_core.signs.clipping import clipped_sides
 from mardia_core.signs.tones import DRIFT_BELOW, Tone, find_tones
 from mardia_core.stats.rounding import rounding_floor, rounding_step
@@ -21,24 +22,11 @@ _LOOKED_AT = 200_000  # samples a channel, for features that thinning doesn't hi
 
 
 @dataclass(frozen=True)
-class Remedy:
-    """Giving `prepare` this value for this option deals with a caution or a cause."""
-
-    label: str
-    option: str
-    value: Any
-
-
-@dataclass(frozen=True)
 class Caution:
     kind: str
     message: str
     remedies: tuple[Remedy, ...] = ()
 
-
-_DETREND = Remedy("Remove the trend", "transform", "detrend")
-_DIFFERENCE = Remedy("Take differences", "transform", "difference")
-_LOG_RETURNS = Remedy("Take log-returns", "transform", "log-returns")
 
 UNEVEN = Caution(
     "uneven",
@@ -69,18 +57,20 @@ def about_drift(x: Floats, names: list[str], transform: str) -> list[Caution]:
             else:
                 wandering.append(name)
     cautions = []
-    untreated = transform in ("none", "detrend")
+    scale, treated = parts(transform)
     if trending:
         message = f"There is a trend in {quoted(trending)}. The tests assume a steady mean."
-        cautions.append(Caution("trend", message, (_DETREND,) if transform == "none" else ()))
+        cautions.append(
+            Caution("trend", message, () if treated else (_further(transform, "detrend"),))
+        )
     if wandering:
         message = (
             f"The mean of {quoted(wandering)} wanders like a random walk. The tests assume a "
             "steady one; the changes from one sample to the next are usually a better subject."
         )
-        prices = transform == "none" and not (x <= 0).any()
-        remedies = (_DIFFERENCE, _LOG_RETURNS) if prices else (_DIFFERENCE,)
-        cautions.append(Caution("random_walk", message, remedies if untreated else ()))
+        ways = ["difference"] + ["log-returns"] * (not scale and not (x <= 0).any())
+        remedies = tuple(_further(transform, way) for way in ways if treated != "difference")
+        cautions.append(Caution("random_walk", message, remedies))
     if pulsed:
         message = (
             f"One slow pulse or burst rises out of a steady level in {quoted(pulsed)}. The tests "
@@ -90,7 +80,7 @@ def about_drift(x: Floats, names: list[str], transform: str) -> list[Caution]:
     return cautions
 
 
-def about_resolution(x: Floats, names: list[str], smoothed: bool) -> list[Caution]:
+def about_resolution(x: Sequence[Floats], names: list[str], smoothed: bool) -> list[Caution]:
     """Clipping and coarse rounding in the values as recorded."""
     clipped, coarse = [], []
     for name, recorded in zip(names, x, strict=True):
@@ -116,19 +106,19 @@ def about_resolution(x: Floats, names: list[str], smoothed: bool) -> list[Cautio
             "different values. The rounding alone can cause a rejection. Decimating averages it "
             "out."
         )
-        remedies = (Remedy("Decimate by 4", "decimate", 4),) if x.shape[1] >= 400 else ()
+        remedies = (Remedy("Decimate by 4", "decimate", 4),) if x[0].size >= 400 else ()
         cautions.append(Caution("quantization", message, remedies))
     return cautions
 
 
-def about_tones(x: Floats, names: list[str], rate: float | None) -> list[Caution]:
+def about_tones(x: Floats, names: list[str], step: float, rate: float | None) -> list[Caution]:
     def caution(tone: Tone) -> Caution:
         message = (
-            f"A tone {describe_frequency(tone.frequency, rate)} holds "
+            f"A tone {describe_frequency(tone.frequency / step, rate)} holds "
             f"{tone_share(tone.share, tone.frequency, x.shape[1])} in "
             f"{quoted([names[tone.channels[0]]])}. It can cause a rejection, or hide one."
         )
-        return Caution("tone", message, (notch_remedy(tone.lines, rate),))
+        return Caution("tone", message, (notch_remedy(tone.lines, step, rate),))
 
     return [caution(tone) for tone in find_tones(x) if tone.share >= _STRONG_TONE]
 
@@ -138,34 +128,29 @@ def tone_share(share: float, frequency: float, n: int) -> str:
     return f"{amount} of the power" + ", drift aside," * (frequency * n >= 2 * DRIFT_BELOW)
 
 
-def notch_remedy(lines: tuple[float, ...], rate: float | None) -> Remedy:
-    notches = tuple(float(f"{line * (rate or 1):.8g}") for line in sorted(lines))
-    quick = rate is not None and lines[0] * rate >= 0.5
-    label = (
-        f"Notch {frequencies([lines[0] * rate], rate)}" if rate and quick else "Remove the cycle"
-    )
+def notch_remedy(lines: tuple[float, ...], step: float, rate: float | None) -> Remedy:
+    """`lines` are in cycles a prepared sample, and those lie `step` apart."""
+    notches = tuple(float(f"{line / step:.8g}") for line in sorted(lines))
+    quick = rate is not None and lines[0] / step >= 0.5
+    label = f"Notch {frequencies([lines[0] / step], rate)}" if quick else "Remove the cycle"
     return Remedy(label + " and its harmonics" * (len(lines) > 1), "notch", notches)
 
 
-def about_gaps(series: list[Floats], used: int) -> list[Caution]:
-    """Offer interpolation where it would give a longer complete stretch."""
-    complete, longest = np.ones(series[0].size, dtype=bool), 0
-    for values in series:
-        present = np.isfinite(values)
-        for start, stop in zip(*inner_gaps(values), strict=True):
-            if stop - start <= _SHORT_GAP:
-                present[start:stop] = True
-                longest = max(longest, int(stop - start))
-        complete &= present
-    gained = len(longest_run(complete))
-    if gained <= used:
-        return []
+def about_gaps(x: Floats, used: int) -> list[Caution]:
+    """For a record of which only the longest complete stretch is used."""
+    missing = np.isnan(x)
     message = (
-        f"Gaps limit the test to {count(used, 'sample')}. Interpolating those of up to "
-        f"{count(longest, 'sample')} would give {gained:,}, though many filled-in samples can "
-        "themselves cause a rejection."
+        f"Gaps limit the test to {count(used, 'sample')}, of the "
+        f"{int((~missing.any(axis=0)).sum()):,} that are there."
     )
-    return [Caution("gaps", message, (Remedy("Interpolate short gaps", "interpolate", longest),))]
+    remedies, longest = [Remedy("Test across the gaps", "skip_gaps", True)], 0
+    for lacking in missing:
+        lacking[short_gaps(before := lacking.copy(), _SHORT_GAP)] = False
+        starts, stops = runs(before & ~lacking)
+        longest = int((stops - starts).max(initial=longest))
+    if len(longest_run(np.asarray(~missing.any(axis=0)))) > used:
+        remedies.insert(0, Remedy("Interpolate short gaps", "interpolate", longest))
+    return [Caution("gaps", message, tuple(remedies))]
 
 
 def about_effective_size(effective_n: float, n: int, transform: str) -> list[Caution]:
@@ -175,8 +160,15 @@ def about_effective_size(effective_n: float, n: int, transform: str) -> list[Cau
         f"The effective sample size is only about {max(1, round(effective_n))}, so the tests of "
         "the signal itself can see very little. Use a longer stretch if there is one."
     )
-    helps = effective_n < n / 3 and transform in ("none", "detrend")
-    return [Caution("effective_size", message, (_DIFFERENCE,) if helps else ())]
+    helps = effective_n < n / 3 and parts(transform)[1] != "difference"
+    remedies = (_further(transform, "difference"),) if helps else ()
+    return [Caution("effective_size", message, remedies)]
+
+
+def _further(transform: str, way: str) -> Remedy:
+    both = combined(transform, way)
+    label = {"detrend": "Remove the trend"}.get(way, "Take differences")
+    return Remedy("Take log-returns" if both == "log-returns" else label, "transform", both)
 
 
 def _standardized(values: Floats) -> Floats:

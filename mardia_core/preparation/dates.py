@@ -5,6 +5,7 @@ import re
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -67,6 +68,17 @@ class Dates:
     def iso(self, position: float) -> str:
         return self.at(position).isoformat() + "Z" * self.utc
 
+    def stamps(self, positions: Floats) -> np.ndarray:
+        """In ISO 8601, with as many digits as the step needs."""
+        whole = self.step % 1 == 0 or self.row_seconds is not None
+        exact = self._moments(positions)
+        unit: Any = "s" if whole and (exact == exact.astype("datetime64[s]")).all() else "us"
+        return np.datetime_as_string(exact, unit, "UTC" if self.utc else "naive")
+
+    def _moments(self, positions: Floats) -> np.ndarray:
+        offsets = np.round(1e6 * self._seconds_at(positions)).astype("timedelta64[us]")
+        return np.datetime64(self.origin, "us") + offsets
+
     def text(self, position: float, *, end: bool = False, roughly: float = 0) -> str:
         """Cut, and not rounded, so that typing it back gives the same sample.
 
@@ -77,9 +89,8 @@ class Dates:
         return self.texts(np.array([position]), roughly)[0]
 
     def texts(self, positions: Floats, roughly: float = 0) -> list[str]:
-        offsets = np.round(1e6 * self._seconds_at(positions)).astype("timedelta64[us]")
         kept = slice(11 * self.times_alone, _digits(max(self.step, min(roughly, 1))))
-        whole = np.datetime_as_string(np.datetime64(self.origin, "us") + offsets).tolist()
+        whole = np.datetime_as_string(self._moments(positions)).tolist()
         return [text[kept].replace("T", " ") for text in whole]
 
     def position(self, text: str, *, end: bool = False) -> float | None:

@@ -1,15 +1,21 @@
-"""Channels of one kind, which make more sense together than all of a file's do."""
+"""What kind of channel each is: a side column, or one of a group that belongs together."""
 
 import re
 from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from mardia_core.preparation.cautions import Caution, Remedy
+from mardia_core.arrays import Floats
+from mardia_core.preparation.cautions import Caution
+from mardia_core.preparation.recipe import Remedy
 from mardia_core.recordings.model import Channel
 from mardia_core.text import listing, quoted
 
-_MOST_CODES = 32
+_MOST_CODES = 32  # different values in a count or a code; a day of the month has 31
+_FLAG = 3  # different values; no sensor is this coarse
+_FINER = 4  # times as many different values as a code has, which mark a real signal
+_MOSTLY_EMPTY = 0.5  # of the samples that the fullest channel has
+_HOUSEKEEPING = re.compile(r"(?<![a-z])(v?batt?(?![a-z])|batt(ery|v)|flags?(?![a-z])|rssi)", re.I)
 _WORD = re.compile(r"[^\W\d_]{3,}(?=[\W\d_])")  # shorter ones are electrodes, such as Fp1 and Fp2
 _NO_KIND = ("channel", "chan", "col", "column")
 
@@ -24,18 +30,30 @@ def groups_of(channels: Sequence[Channel]) -> dict[str, tuple[str, ...]]:
     return {found[names]: names for names in sorted(found, key=len, reverse=True)}
 
 
+def side_columns(channels: Sequence[Channel]) -> dict[str, str]:
+    """Those that a logger writes beside its signals, with what each is. Never all of them."""
+    if len(channels) == 1:
+        return {}
+    known = {c.name: _some_values(c) for c in channels}
+    levels = {name: np.unique(values).size for name, values in known.items()}
+    measured = [c for c in channels if not _HOUSEKEEPING.search(c.name)]
+    side = {c.name: "the logger's own state" for c in channels if measured and c not in measured}
+    fine = [c for c in measured if levels[c.name] > _MOST_CODES]
+    for channel in measured:
+        own, values = levels[channel.name], known[channel.name]
+        finer = [c for c in fine if levels[c.name] >= _FINER * own]
+        # Coarse samples of one instrument, such as a quiet electrode, look like a code too.
+        coded = own <= _FLAG or (own <= _MOST_CODES and not any(_alike(channel, c) for c in finer))
+        counting = np.all(np.diff(values) >= 0) and np.all(values == values.round())
+        if finer and (coded or counting):
+            side[channel.name] = "a count or a code"
+    fullest = max(known[c.name].size for c in channels if c.name not in side)
+    empty = (c for c in channels if known[c.name].size < _MOSTLY_EMPTY * fullest)
+    return side | {c.name: "mostly empty" for c in empty}
+
+
 def about_kinds(channels: Sequence[Channel]) -> list[Caution]:
     """For the channels that were chosen by default."""
-    counts = [c.name for c in channels if _is_count(c)]
-    # Coarse samples of one instrument, such as quiet electrodes, look like counts too.
-    if counts and len(counts) <= min(3, len(channels) / 2):
-        rest = tuple(c.name for c in channels if c.name not in counts)
-        which = quoted(counts)
-        message = (
-            f"The test includes {which}, with only a few whole numbers, like a count or a code. "
-            "That alone can cause a rejection."
-        )
-        return [Caution("count", message, (Remedy(f"Leave out {which}", "channels", rest),))]
     kinds = _by(channels, _unit)
     if len(kinds.keys() - {""}) < 2:
         kinds = _by(channels, _first_word)
@@ -70,8 +88,13 @@ def _first_word(channel: Channel) -> str:
     return match[0] if match and match[0].lower() not in _NO_KIND else ""
 
 
-def _is_count(channel: Channel) -> bool:
+def _alike(one: Channel, other: Channel) -> bool:
+    """By their unit, or else by their names without the numbers."""
+    if one.unit or other.unit:
+        return one.unit == other.unit
+    return re.sub(r"\d", "", one.name) == re.sub(r"\d", "", other.name)
+
+
+def _some_values(channel: Channel) -> Floats:
     some = channel.values[:: 1 + channel.values.size // 20_000]
-    known = some[np.isfinite(some)]
-    whole = known.size >= 2 * _MOST_CODES and bool(np.all(known == np.round(known)))
-    return whole and bool(known.min() >= -1) and np.unique(known).size <= _MOST_CODES
+    return some[np.isfinite(some)]

@@ -1,14 +1,15 @@
 """Which channels go into the test."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from mardia_core.arrays import Floats
+from mardia_core.arrays import Bools, Floats
 from mardia_core.errors import InputError
 from mardia_core.limits import MAX_JOINT_CHANNELS
 from mardia_core.preparation.frequencies import describe_rate
 from mardia_core.preparation.gaps import longest_run
+from mardia_core.preparation.kinds import side_columns
 from mardia_core.recordings.model import Channel, Recording
 from mardia_core.stats.samples import samples_needed
 from mardia_core.stats.whitening import covariance, describe_dependence, find_dependent
@@ -40,9 +41,9 @@ def named_channels(recording: Recording, names: Sequence[str]) -> list[Channel]:
 def main_channels(recording: Recording, notes: list[str]) -> list[Channel]:
     """The signals that were sampled together and hold the most values."""
     signals = [c for c in recording.channels if not c.auxiliary] or list(recording.channels)
-    told = " ".join(recording.notes)  # a reader says why it set a channel aside
-    aside = [c.name for c in recording.channels if c not in signals and c.name not in told]
-    _note_left_out(notes, aside, "not a measured signal")
+    aside = [c.name for c in recording.channels if c not in signals]
+    if not recording.format:  # a reader has said why it set them aside
+        _note_left_out(notes, aside, "not a measured signal")
     groups: dict[tuple[float | None, int], list[Channel]] = {}
     for channel in signals:
         groups.setdefault(_grid(channel), []).append(channel)
@@ -54,27 +55,43 @@ def main_channels(recording: Recording, notes: list[str]) -> list[Channel]:
     return chosen
 
 
-def usable(series: dict[str, Floats], notes: list[str]) -> list[str]:
-    """Those that vary, and whose gaps don't cost the others most of their samples."""
-    varying = [name for name, values in series.items() if varies(values)]
-    if not varying:
+def usable(
+    x: Floats, channels: Sequence[Channel], across_gaps: bool, notes: list[str]
+) -> list[int]:
+    """The rows of `x` that vary, are no side columns, and don't cost the others most samples."""
+    rows = [row for row, values in enumerate(x) if varies(values)]
+    if not rows:
         raise InputError(
             "Every channel is constant or empty here, so there is nothing to test. "
             "Choose another stretch or another file."
         )
-    _note_left_out(notes, [name for name in series if name not in varying], "constant or empty")
-    present = {name: np.isfinite(series[name]) for name in varying}
-    length = {name: len(longest_run(present[name])) for name in varying}
-    by_length = sorted(varying, key=lambda name: -length[name])
+
+    def keeping(kept: list[int], among: Iterable[int], reason: str) -> list[int]:
+        _note_left_out(notes, [channels[row].name for row in among if row not in kept], reason)
+        return sorted(kept)
+
+    rows = keeping(rows, range(len(x)), "constant or empty")
+    side = side_columns([channels[row] for row in rows])
+    for reason in dict.fromkeys(side.values()):
+        kept = [row for row in rows if side.get(channels[row].name) != reason]
+        rows = keeping(kept, rows, f"{reason}, beside a real signal, and tested only if chosen")
+    return keeping(_sharing_rows(np.isfinite(x), rows, across_gaps), rows, "too many gaps")
+
+
+def _sharing_rows(present: Bools, rows: list[int], across_gaps: bool) -> list[int]:
+    def tested(mask: Bools) -> int:
+        return int(mask.sum()) if across_gaps else len(longest_run(mask))
+
+    length = {row: tested(present[row]) for row in rows}
+    by_length = sorted(rows, key=lambda row: -length[row])
     # Measured against the typical channel, so that one complete channel can't oust all the rest.
-    wanted = max(length[by_length[(len(varying) - 1) // 2]] / 2, samples_needed(1))
-    kept, together = {by_length[0]}, present[by_length[0]]
-    for name in by_length[1:]:
-        if len(longest_run(together & present[name])) >= min(wanted, length[by_length[0]]):
-            kept.add(name)
-            together = together & present[name]
-    _note_left_out(notes, [name for name in varying if name not in kept], "too many gaps")
-    return [name for name in varying if name in kept]
+    wanted = max(length[by_length[(len(rows) - 1) // 2]] / 2, samples_needed(1))
+    kept, together = by_length[:1], present[by_length[0]]
+    for row in by_length[1:]:
+        if tested(together & present[row]) >= min(wanted, length[by_length[0]]):
+            kept.append(row)
+            together = together & present[row]
+    return kept
 
 
 def independent(x: Floats, steps: Floats, names: list[str], notes: list[str]) -> list[int]:

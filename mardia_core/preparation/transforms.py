@@ -1,28 +1,92 @@
-"""Operations on arrays shaped (channels, samples). Gaps stay gaps."""
+"""Changes of scale, and ways to take out a trend. Arrays are (channels, samples); gaps stay."""
 
-from collections.abc import Sequence
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from mardia_core.arrays import Floats
-from mardia_core.errors import InputError
-from mardia_core.imports import late_import
+from mardia_core.arguments import one_of
+from mardia_core.arrays import Bools, Floats
 
-TRANSFORMS = ("none", "detrend", "difference", "log-returns")
-FILTER_REACH = 10  # the anti-alias filter's half-length, in decimated samples
+# Each name, with its change of scale and then its way with a trend.
+TRANSFORMS = {
+    "none": ("", ""),
+    "detrend": ("", "detrend"),
+    "difference": ("", "difference"),
+    "log-returns": ("log", "difference"),
+    "log": ("log", ""),
+    "log+detrend": ("log", "detrend"),
+    "sqrt": ("sqrt", ""),
+    "sqrt+detrend": ("sqrt", "detrend"),
+    "sqrt+difference": ("sqrt", "difference"),
+}
+_NAMES = {steps: name for name, steps in TRANSFORMS.items()}
 
 
-def detrend(x: Floats) -> Floats:
-    """Subtract each channel's least-squares line."""
-    residuals = np.empty_like(x)
+@dataclass(frozen=True)
+class Scale:
+    """A Box-Cox transform with this `power`, without the shift and the factor."""
+
+    power: float
+    apply: Callable[[Floats], Floats]
+    refuses: Callable[[Floats], Bools]
+    name: str = ""
+    refused: str = ""
+
+    @property
+    def notes(self) -> list[str]:
+        return [f"Took the {self.name} of each value."] if self.name else []
+
+    def slope(self, values: Floats) -> float:
+        """How much it magnifies a small error in these values, in the mean square."""
+        if self.power == 1 or not (values > 0).any():
+            return 1.0
+        return float((self.power or 1) * np.mean(values[values > 0] ** (2 * self.power - 2)) ** 0.5)
+
+
+SCALES = {
+    "": Scale(1, lambda x: x, lambda x: np.zeros(x.shape, dtype=bool)),
+    "sqrt": Scale(0.5, np.sqrt, lambda x: x < 0, "square root", "negative values"),
+    "log": Scale(0, np.log, lambda x: x <= 0, "natural logarithm", "zero or negative values"),
+}
+
+
+def checked_transform(transform: Any) -> str:
+    """Also takes the parts in a list, and "log+difference" for "log-returns"."""
+    if isinstance(transform, tuple | list):
+        transform = "+".join(map(str, transform))
+    alias = isinstance(transform, str) and transform == "log+difference"
+    return one_of("transform", "log-returns" if alias else transform, TRANSFORMS)
+
+
+def parts(transform: str) -> tuple[str, str]:
+    return TRANSFORMS[transform]
+
+
+def combined(transform: str, further: str) -> str:
+    """Where both change the scale, or both take out the trend, the further one holds."""
+    (scale, trend), (new_scale, new_trend) = parts(transform), parts(further)
+    return _NAMES[new_scale or scale, new_trend or trend]
+
+
+def unit_after(transform: str, unit: str) -> str:
+    scale = parts(transform)[0]
+    if not (scale and unit):
+        return unit
+    return "" if transform == "log-returns" else f"{scale}({unit})"
+
+
+def detrend(x: Floats, fitted: slice = slice(None)) -> Floats:
+    """Subtract each channel's least-squares line through the `fitted` samples."""
+    residuals = x.copy()
     for values, out in zip(x, residuals, strict=True):
-        known = np.isfinite(values)
-        if known.sum() < 2:
-            out[:] = values
+        known = np.arange(values.size)[fitted][np.isfinite(values[fitted])]
+        if known.size < 2:
             continue
-        time = np.arange(values.size) - np.flatnonzero(known).mean()
-        centered = values - values[known].mean()
-        out[:] = centered - time * (time[known] @ centered[known]) / (time[known] @ time[known])
+        time = np.arange(values.size) - known.mean()
+        out -= values[known].mean()
+        out -= time * (time[known] @ out[known]) / (time[known] @ time[known])
         _flatten_rounding_error(out, values)
     return residuals
 
@@ -32,32 +96,6 @@ def difference(x: Floats) -> Floats:
     for out, values in zip(changes, x, strict=True):
         _flatten_rounding_error(out, values)
     return changes
-
-
-def log_returns(x: Floats, names: Sequence[str]) -> Floats:
-    for name, values in zip(names, x, strict=True):
-        if (values <= 0).any():
-            raise InputError(
-                f'Channel "{name}" has zero or negative values, so it has no log-returns. '
-                "Leave it out, or take differences instead."
-            )
-    return difference(np.log(x))
-
-
-def decimate(x: Floats, factor: int) -> Floats:
-    """Low-pass, then keep one sample in `factor`, starting `FILTER_REACH` of those in.
-
-    The ends, where the filter would run off the data, are cut: they would look like outliers.
-    """
-    kept = (x.shape[1] - 1) // factor + 1 - 2 * FILTER_REACH
-    if kept < 8:
-        raise InputError(
-            f"Decimating {x.shape[1]:,} samples by {factor} leaves too few to test. "
-            "Use a smaller factor or a longer stretch."
-        )
-    signal = late_import("scipy.signal")
-    taps = signal.firwin(2 * FILTER_REACH * factor + 1, 0.8 / factor, window=("kaiser", 6.0))
-    return np.asarray(signal.upfirdn(taps, x, down=factor)[:, 2 * FILTER_REACH :][:, :kept])
 
 
 def _flatten_rounding_error(result: Floats, original: Floats) -> None:

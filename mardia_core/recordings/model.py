@@ -40,6 +40,7 @@ class Recording:
     A file that gives no date may give an `undated_start`: a time of day, or seconds on its own
     time axis. Files are aligned by it. `lossy` is set when the coding has altered the samples.
     `row_seconds` are the rows' own times since `start_time`, if the rate doesn't give them.
+    `pauses` are the (start, stop) seconds for which an EEG recorder stored nothing.
     """
 
     channels: tuple[Channel, ...]
@@ -54,6 +55,7 @@ class Recording:
     undated_start: time | float | None = None
     lossy: bool = False
     row_seconds: Floats | None = field(default=None, repr=False)
+    pauses: tuple[tuple[float, float], ...] = ()
 
     @property
     def name(self) -> str:

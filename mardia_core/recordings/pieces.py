@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from mardia_core.arrays import Floats
+from mardia_core.arrays import Floats, runs
 from mardia_core.errors import InputError
 from mardia_core.limits import MAX_VALUES
 from mardia_core.recordings.model import Channel
@@ -104,6 +104,13 @@ def lay_out(pieces: Sequence[Piece], keep_rows: bool) -> tuple[tuple[Channel, ..
             "and are moved to the nearest, without interpolation."
         )
     return tuple(channels), notes
+
+
+def pauses_in(channels: Sequence[Channel]) -> tuple[tuple[float, float], ...]:
+    """For a format that stores nothing else as missing."""
+    fastest = max(channels, key=lambda channel: channel.sample_rate or 0)
+    gaps = np.column_stack(runs(np.isnan(fastest.values))) / (fastest.sample_rate or 1)
+    return tuple((start, stop) for start, stop in gaps.tolist())
 
 
 def _check_span(values: int, seconds: float) -> None:

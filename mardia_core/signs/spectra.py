@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import fft
 
-from mardia_core.arrays import Floats, Ints
+from mardia_core.arrays import Floats, Ints, runs
 from mardia_core.parallel import blocks
 
 
@@ -15,10 +15,13 @@ def bridged(x: Floats) -> Floats:
     """Missing samples on straight lines, which leak less into a spectrum than zeros would."""
     if np.isfinite(x).all():
         return x
-    time, filled = np.arange(x.shape[1]), np.zeros_like(x)
-    for values, out in zip(x, filled, strict=True):
-        if (known := np.isfinite(values)).any():
-            out[:] = np.interp(time, time[known], values[known])
+    filled = x.copy()
+    for values in filled:
+        missing = ~np.isfinite(values)
+        starts, stops = runs(missing)
+        beside = np.union1d(starts[starts > 0] - 1, stops[stops < values.size])
+        holes = np.flatnonzero(missing)
+        values[holes] = np.interp(holes, beside, values[beside]) if beside.size else 0
     return filled
 
 

@@ -1,16 +1,18 @@
 """Steady waves, such as hum, a season or a square wave: find them, and subtract them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import product
 
 import numpy as np
 
 from mardia_core.arrays import Floats, Ints
+from mardia_core.parallel import blocks
 from mardia_core.signs.spectra import bridged, frame_powers, hann, lines, quick_length
 
 DRIFT_BELOW = 50  # a tone's share is of the power above this fraction of its frequency
 _LOOKED_AT = 2**18
+_IN_CACHE = 2**15
 _LINE, _HARMONIC = 35.0, 12.0  # over the median beside it; noise passes 35 in 1 bin of a billion
 _STEADY = 0.6  # the power of narrow-band noise varies by as much as its mean
 _PEAKY = 4.0  # a waveform with more kurtosis is a train of knocks
@@ -55,23 +57,34 @@ def find_tones(x: Floats) -> list[Tone]:
     return tones
 
 
-def steady_waves(x: Floats, frequencies: Sequence[float]) -> Floats:
-    """The sum of the sinusoids that fit best. Each frequency moves to a line that is beside it."""
+def without_steady_waves(x: Floats, frequencies: Sequence[float]) -> Floats:
+    """Less the sinusoids that fit best. Each frequency moves to a line that is beside it."""
     n = x.shape[1]
-    window, time = hann(n), np.arange(n) - (n - 1) / 2
-    present = np.isfinite(x) @ window / 2
-    waves, exact = np.zeros_like(x), list(frequencies)
+    rest, window, exact = x.copy(), hann(n), list(frequencies)
+    present = np.maximum([window.sum(where=np.isfinite(values)) / 2 for values in x], 1e-9)
     # Close lines leak into each other, and gaps into all: a second pass takes what the first left.
     for second, index in product((False, True), range(len(exact))):
-        rest = bridged(x - waves)
-        rest = (rest - (rest @ window)[:, None] / window.sum()) * window
+        tapered = bridged(rest)
+        tapered = tapered - (tapered @ window)[:, None] / window.sum()
+        tapered *= window
         if not second:
-            exact[index] = _settled(rest, time, window, exact[index])
-        angle = 2 * np.pi * exact[index] * time
-        basis = np.stack([np.cos(angle), np.sin(angle)])
-        energy = np.maximum(basis**2 @ window / (window.sum() / 2), 0.1)  # 2 or 0 at Nyquist
-        waves += rest @ basis.T / energy / np.maximum(present, 1e-9)[:, None] @ basis
-    return waves
+            exact[index] = _settled(tapered, exact[index])
+        sums = sum(tapered[:, rows] @ wave.T for rows, _, wave in _waves(n, exact[index]))
+        energy = sum(wave**2 @ window[rows] for rows, _, wave in _waves(n, exact[index]))
+        energy = np.maximum(energy / (window.sum() / 2), 0.1)  # 2 or 0 at Nyquist, and else 1
+        for rows, _, wave in _waves(n, exact[index]):
+            rest[:, rows] -= sums / energy / present[:, None] @ wave
+    return rest
+
+
+def _waves(n: int, frequency: float) -> Iterator[tuple[slice, Floats, Floats]]:
+    """Block by block: the rows, their times from the middle, and the cosine and the sine."""
+    steps = np.arange(min(n, _IN_CACHE))
+    turning = np.exp(2j * np.pi * frequency * steps)
+    for rows in blocks(n, _IN_CACHE):
+        first, size = rows.start - (n - 1) / 2, rows.stop - rows.start
+        wave = turning[:size] * np.exp(2j * np.pi * frequency * first)
+        yield rows, first + steps[:size], np.stack([wave.real, wave.imag])
 
 
 def lingers(x: Floats, frequency: float) -> bool:
@@ -86,20 +99,22 @@ def lingers(x: Floats, frequency: float) -> bool:
     return any(power[near].mean() > 8 * np.median(power[beside]) for power in powers)
 
 
-def _settled(tapered: Floats, time: Floats, window: Floats, frequency: float) -> float:
+def _settled(tapered: Floats, frequency: float) -> float:
     """Newton's steps to the top of the peak, if it is within a bin and a half."""
-    spread, moved = window @ time**2 / window.sum(), frequency
-    scale = np.maximum(np.abs(tapered).max(axis=1, keepdims=True), 1e-300)
+    n, moved = tapered.shape[1], frequency
+    spread = n**2 * (1 / 12 - 1 / (2 * np.pi**2))  # the variance of time under Hann's window
+    scale = np.maximum(np.maximum(tapered.max(axis=1), -tapered.min(axis=1)), 1e-300)
     for _ in range(4):
-        angle = 2 * np.pi * moved * time
-        cosine, sine = np.cos(angle), np.sin(angle)
-        sums = tapered @ np.stack([cosine, sine, time * cosine, time * sine]).T / scale
-        a, b, c, d = sums.T
+        sums = sum(
+            np.vstack([wave, time * wave]) @ tapered[:, rows].T
+            for rows, time, wave in _waves(n, moved)
+        )
+        a, b, c, d = sums / scale
         step = np.sum(b * c - a * d) / (np.sum(a * a + b * b) + 1e-300) / (2 * np.pi * spread)
-        moved += float(np.clip(step * time.size, -0.5, 0.5)) / time.size
-        if abs(step) * time.size < 1e-4:
+        moved += float(np.clip(step * n, -0.5, 0.5)) / n
+        if abs(step) * n < 1e-4:
             break
-    return moved if abs(moved - frequency) * time.size < 1.5 else frequency
+    return moved if abs(moved - frequency) * n < 1.5 else frequency
 
 
 def _tones_in(series: Floats, length: int, channel: int) -> list[Tone]:

@@ -52,6 +52,7 @@ class Findings:
     noise_added: bool = False
     n_left_out: int = 0
     dropped_outliers: int = 0
+    tested_share: float = 1.0
 
     @property
     def rejected(self) -> bool:

@@ -24,22 +24,13 @@ class Ranking:
     rng: np.random.Generator
     padded: bool = False
     shared: WhiteNull | None = None  # stands in for the view's own surrogates
+    widening: Floats | None = None  # of the null's variances, where many gaps were joined
     draws: int = 0
     counts: Ints = field(default_factory=lambda: np.zeros(3, dtype=np.int64))
     null: list[Floats] = field(default_factory=list)
     far: Bools = field(default_factory=lambda: np.zeros(3, dtype=bool))
     credited: int = 0  # the draws that a far tail is taken to have outlasted
-
-    @classmethod
-    def start(
-        cls,
-        view: Floats,
-        rng: np.random.Generator,
-        *,
-        padded: bool = False,
-        shared: WhiteNull | None = None,
-    ) -> "Ranking":
-        return cls(shape_statistics(view), rng, padded, shared)
+    _middle: float = 0.0
 
     def settled(self, enough: int) -> bool:
         return bool(np.all((self.counts >= enough) | self.far))
@@ -66,6 +57,7 @@ class Ranking:
             else:
                 surrogates = surrogates or Surrogates(view, self.rng, padded=self.padded)
                 null = surrogates.measure(shape_statistics, min(wanted, surrogates.stride))
+            null = null if self.widening is None else self._widened(null, self.widening)
             # Ties, within float32 rounding, count against rejection.
             above = null >= self.observed * (1 - 1e-6) - 1e-12
             below = null[:, 0] <= self.observed[0] * (1 + 1e-6)
@@ -74,6 +66,12 @@ class Ranking:
             self.null.append(null)
             if progress:
                 progress(self.draws / most)
+
+    def _widened(self, null: Floats, factors: Floats) -> Floats:
+        """The skewness is a sum of squares, so it grows as a variance does."""
+        self._middle = self._middle or float(null[:, 0].mean())
+        kurtosis = self._middle + np.sqrt(factors[0]) * (null[:, 0] - self._middle)
+        return np.column_stack([kurtosis, factors[1] * null[:, 1]])
 
     def pvalues(self, least_count: int = 1) -> tuple[float, float]:
         """For kurtosis and for skewness: (count + 1)/(draws + 1), doubled where two-sided."""

@@ -20,13 +20,16 @@ class History:
 
     `rounding` and `stop_band` are, for each channel, the spread of the Gaussian noise that hides
     its rounding, and that fills the band which a filter emptied. Rows that aren't `kept` were
-    left out on purpose, and `outliers` counts the places among them that the data chose.
+    left out on purpose, or are among the `missing` ones that the recording lacks. `outliers` counts
+    the places that the data chose to leave out, and `share` is how much of the file is tested.
     """
 
     rounding: Floats
     stop_band: Floats
     kept: Bools | None = None
     outliers: int = 0
+    missing: int = 0
+    share: float = 1.0
 
     @classmethod
     def blank(cls, channels: int) -> "History":
@@ -42,7 +45,7 @@ class Annotated(Protocol):
     """Values shaped (samples, channels) that bring their history, as a `Prepared` does."""
 
     @property
-    def values(self) -> Floats: ...
+    def tested(self) -> Floats: ...
     @property
     def names(self) -> tuple[str, ...]: ...
     @property
@@ -61,7 +64,9 @@ class Samples:
     def pick(self, rows: Sequence[int], stretch: slice = slice(None)) -> "Samples":
         chosen, old = list(rows), self.history
         kept = None if old.kept is None or old.kept[stretch].all() else old.kept[stretch]
-        history = History(old.rounding[chosen], old.stop_band[chosen], kept, old.outliers)
+        history = replace(
+            old, rounding=old.rounding[chosen], stop_band=old.stop_band[chosen], kept=kept
+        )
         names = tuple(self.names[row] for row in rows)
         return Samples(self.values[chosen, stretch], names, history, self.epsilon)
 
@@ -99,14 +104,8 @@ def checked(
 ) -> Samples:
     """Check the type and shape of `x`, (n,) or (n, p). Missing values are let through."""
     if isinstance(x, Annotated):
-        return replace(checked(x.values, x.names if names is None else names), history=x._history)
-    array = _numeric(x)
-    if array.ndim not in (1, 2):
-        raise InputError(
-            f"The data has {array.ndim} dimensions. Pass one series, shaped (samples,), "
-            "or a table shaped (samples, channels)."
-        )
-    table = array[:, None] if array.ndim == 1 else array
+        return replace(checked(x.tested, x.names if names is None else names), history=x._history)
+    table, labels = as_table(x, names)
     check_shape(*table.shape)
     if table.dtype.kind in "iu" and table.dtype.itemsize == 8 and not keep_offset:
         # Above 2**53 a float can't hold the differences between neighboring integers.
@@ -114,13 +113,28 @@ def checked(
     precision = np.finfo(table.dtype if table.dtype.kind == "f" else float).eps
     return Samples(
         np.array(table.T, dtype=np.float64, order="C"),
-        _names(x, names, table.shape[1]),
+        labels,
         History.blank(table.shape[1]),
         max(float(precision), Samples.epsilon),
     )
 
 
-def check_shape(n: int, channels: int) -> None:
+def as_table(
+    x: ArrayLike, names: Sequence[str] | None = None
+) -> tuple[np.ndarray, tuple[str, ...]]:
+    """Numbers shaped (samples, channels), and the channels' names."""
+    array = _numeric(x, names)
+    if array.ndim not in (1, 2):
+        raise InputError(
+            f"The data has {array.ndim} dimensions. Pass one series, shaped (samples,), "
+            "or a table shaped (samples, channels)."
+        )
+    table = array[:, None] if array.ndim == 1 else array
+    check_upright(*table.shape)
+    return table, _names(x, names, table.shape[1])
+
+
+def check_upright(n: int, channels: int) -> None:
     if n == 0 or channels == 0:
         raise InputError("The data is empty. Pass at least one channel with 8 samples or more.")
     if channels > n and channels >= samples_needed(n):
@@ -128,6 +142,10 @@ def check_shape(n: int, channels: int) -> None:
             f"The data has {n:,} rows and {channels:,} columns, so it looks transposed. "
             "Put samples in rows and channels in columns (x.T)."
         )
+
+
+def check_shape(n: int, channels: int) -> None:
+    check_upright(n, channels)
     if channels > MAX_JOINT_CHANNELS:
         raise InputError(
             f"A joint test takes at most {MAX_JOINT_CHANNELS} channels, and there are "
@@ -175,25 +193,25 @@ def delay_rows(series: Floats, dim: int, stride: int) -> Floats:
     return windows[..., ::stride, :].swapaxes(-1, -2)
 
 
-def _numeric(x: ArrayLike) -> np.ndarray:
+def _numeric(x: ArrayLike, names: Sequence[str] | None = None) -> np.ndarray:
     try:
         array = np.asarray(x)
     except ValueError:
         raise InputError("The rows differ in length. Give every channel as many samples.") from None
     if array.dtype.kind not in "biuf":
-        array = _from_objects(x, array)
+        array = _from_objects(x, array, names)
     if isinstance(x, np.ma.MaskedArray):
         return np.where(np.ma.getmaskarray(x), np.nan, array)
     return array
 
 
-def _from_objects(x: ArrayLike, array: np.ndarray) -> Floats:
+def _from_objects(x: ArrayLike, array: np.ndarray, names: Sequence[str] | None) -> Floats:
     if array.ndim not in (1, 2):
         raise InputError("The data isn't a table of numbers. Pass an array or a DataFrame.")
     if hasattr(x, "isna") and array.dtype.kind == "O":
         array = np.where(np.asarray(x.isna()), np.nan, array)
     columns = (array[:, None] if array.ndim == 1 else array).T
-    labels = _names(x, None, len(columns))
+    labels = _names(x, names, len(columns))
     if array.dtype.kind == "c":
         culprit = labels[int(np.argmax(np.iscomplex(columns).any(axis=1)))]
         raise InputError(

@@ -54,18 +54,19 @@ def screen(
     def advance(index: int) -> None:
         # Views are rebuilt, not kept: all of them together could outgrow the memory.
         try:
-            views = list(choose_views(load(index), [seed, index], strict=True).series.values())
+            chosen = choose_views(load(index), [seed, index], strict=True)
         except InputError as error:
             errors[index] = str(error)
             return
+        views = list(chosen.series.values())
         rankings[index] = rankings[index] or [
-            Ranking.start(
-                view,
+            chosen.ranking(
+                name,
                 np.random.default_rng([seed, 0x5CA9, index, number]),
                 padded=True,
                 shared=white_null(shape) if (shape := white_shape(view)) else None,
             )
-            for number, view in enumerate(views)
+            for number, (name, view) in enumerate(chosen.series.items())
         ]
         effect[index] = max(
             effect_size(ranking.observed[0], ranking.observed[1], len(view))

@@ -8,6 +8,7 @@ from mardia_core.text import count, level, listing, number, p_equals, p_value, p
 PART_COLUMNS = (
     "View", "Statistic", "Observed", "Gaussian mean", "p-value", "Adjusted", "Surrogates",
 )  # fmt: skip
+_NEARLY_ALL = 0.9  # of the recording; filters alone seldom cost more
 _PLACES = {"recording": "the signal", "innovations": "its innovations"}
 
 
@@ -25,7 +26,14 @@ def headline(result: Findings) -> str:
     if only_innovations(result):
         said = said.replace(" in the signal's innovations", "")
         said += " Only the innovations were tested: the signal is too slow to judge."
-    return f"{said} {retest_label(result)}".strip()
+    return " ".join(filter(None, [said, coverage(result), retest_label(result)]))
+
+
+def coverage(result: Findings) -> str:
+    if result.tested_share >= _NEARLY_ALL:
+        return ""
+    share = percent(max(0.001, int(100 * result.tested_share) / 100 or result.tested_share))
+    return f"{share} of the recording was tested."
 
 
 def retest_label(result: Findings) -> str:

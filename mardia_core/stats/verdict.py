@@ -10,7 +10,7 @@ from mardia_core.arguments import between, root_seed, whole_number
 from mardia_core.arrays import Progress, Seed
 from mardia_core.stats import sentences
 from mardia_core.stats.parts import Findings, parts_of
-from mardia_core.stats.ranking import GLANCE, Ranking, draws_to_reach
+from mardia_core.stats.ranking import GLANCE, draws_to_reach
 from mardia_core.stats.samples import Annotated, Samples, as_samples
 from mardia_core.stats.views import Views, choose_views
 from mardia_core.text import Summarized, plain_table
@@ -28,7 +28,7 @@ class NormalityResult(Findings, Summarized):
 
     `noise_added` tells that faint Gaussian noise hid the rounding, or filled a filter's stop band.
     `n_left_out` counts the rows that `prepare` left out, and `dropped_outliers` the spikes among
-    them that it found itself.
+    them that it found itself. `tested_share` is how much of the recording was tested.
     """
 
     @property
@@ -94,7 +94,7 @@ def judge(
     # Where draws are cheap, start with enough of them for a readable histogram.
     first = int(np.clip(affordable // 20, 20, 200))
     series = list(views.series.values())
-    rankings = [Ranking.start(view, _generator(seed, i)) for i, view in enumerate(series)]
+    rankings = [views.ranking(name, _generator(seed, i)) for i, name in enumerate(views.series)]
     costly = affordable < _COSTLY and not asked
 
     def draw(first: int, most: int, enough: int, done: float, upto: float) -> None:
@@ -122,20 +122,21 @@ def judge(
         for part in parts_of(name, view, ranking, len(rankings))
     ]
     pvalue, at_floor = min((part.adjusted, part.at_floor) for part in parts)
+    history = views.history
     return NormalityResult(
         pvalue, at_floor, alpha, tuple(parts), views.colored.effective_n, n, p, views.order, draws,
-        views.floored, views.length - n, views.dropped_outliers,
+        views.floored, max(0, views.length - n - history.missing), history.outliers, history.share,
     )  # fmt: skip
 
 
 def verdict_pvalue(samples: Samples, seed: Sequence[int], alpha: float) -> float:
     """The verdict with just the draws that a decision at `alpha` needs."""
-    series = choose_views(samples, list(seed)).series.values()
+    views = choose_views(samples, list(seed))
     smallest = 1.0
-    for index, view in enumerate(series):
-        ranking = Ranking.start(view, np.random.default_rng([*seed, index]))
+    for index, (name, view) in enumerate(views.series.items()):
+        ranking = views.ranking(name, np.random.default_rng([*seed, index]))
         ranking.extend(view, first=24, most=draws_to_reach(alpha, 3), enough=6)
-        smallest = min(smallest, len(series) * float(ranking.calibrated().min()))
+        smallest = min(smallest, len(views.series) * float(ranking.calibrated().min()))
     return smallest
 
 

@@ -1,13 +1,17 @@
 """The two ways to look at a record, as recorded and as innovations. They are worked out once."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from mardia_core.arrays import Bools, Floats, Ints
 from mardia_core.stats.innovations import fit_autoregression, whitened_innovations, with_past
+from mardia_core.stats.joins import widening
 from mardia_core.stats.kurtosis import KurtosisResult, closed_form
-from mardia_core.stats.samples import Samples, in_place
+from mardia_core.stats.ranking import Ranking
+from mardia_core.stats.samples import History, Samples, in_place
+from mardia_core.stats.shape import shape_statistics
 from mardia_core.stats.whitening import whiten_and_mixing, whiten_batch
 
 # With fewer effective samples, surrogates of the recording mislead.
@@ -33,15 +37,19 @@ class Views:
     order: int
     floored: bool
     length: int
-    kept: Bools | None
-    dropped_outliers: int
+    history: History
 
     def rows(self, name: str) -> Ints:
         """Where in the record each sample of a view lies."""
         past = self.order if name == "innovations" else 0
-        if self.kept is None:
+        if self.history.kept is None:
             return np.arange(past, self.length)
-        return np.flatnonzero(with_past(self.kept, past))
+        return np.flatnonzero(with_past(self.history.kept, past))
+
+    def ranking(self, name: str, rng: np.random.Generator, **options: Any) -> Ranking:
+        view, gapless = self.series[name], self.history.kept is None
+        wider = None if gapless else widening(view, self.rows(name))
+        return Ranking(shape_statistics(view), rng, widening=wider, **options)
 
 
 def choose_views(samples: Samples, seed: int | list[int], *, strict: bool = False) -> Views:
@@ -70,7 +78,7 @@ def choose_views(samples: Samples, seed: int | list[int], *, strict: bool = Fals
     if floored:
         order, innovations, _ = _innovations(with_noise(history.floor), kept)
 
-    views = Views({"recording": recording}, colored, order, floored, length, kept, history.outliers)
+    views = Views({"recording": recording}, colored, order, floored, length, history)
     if innovations.size == 0:
         return views
     enough = colored.effective_n >= max(_FEW, _FEW_A_CHANNEL * len(z)) and (

@@ -6,10 +6,11 @@ from typing import Any, TypeVar
 
 import streamlit as st
 
-from mardia_core.analysis.settings import Preparation, Settings, Testing
-from mardia_core.errors import InputError
+from mardia_core.analysis.settings import Settings, Testing
+from mardia_core.errors import OUT_OF_MEMORY, InputError
 from mardia_core.parallel import lone_blas
-from mardia_core.preparation.cautions import Remedy
+from mardia_core.preparation.prepare import prepare
+from mardia_core.preparation.recipe import Recipe, Remedy, StepError, options
 from mardia_core.recordings.examples import EXAMPLES, load_example
 from mardia_core.recordings.model import Recording
 from mardia_core.recordings.read import read_recording
@@ -51,9 +52,10 @@ class Workspace:
     generated: list[Source] = field(default_factory=list)
     testing: Testing = field(default_factory=Testing)
     # While one window or event is analyzed, the others keep the stretch that they had.
-    scanned: Preparation | None = None
+    scanned: Recipe | None = None
     view: View = field(default_factory=View)
     upload_lost: bool = False
+    refusal: str = ""  # why the last change wasn't made
     _settings: dict[Source, Settings] = field(default_factory=dict)
     _applied: dict[Source, list[tuple[Remedy, Any]]] = field(default_factory=dict)
     _results: dict[str, tuple[Hashable, Any]] = field(default_factory=dict)
@@ -73,7 +75,12 @@ class Workspace:
     def change(self, section: str, **values: Any) -> None:
         """Set fields of the "reading", "preparation" or "testing" settings."""
         settings = self.settings
-        settings = replace(settings, **{section: replace(getattr(settings, section), **values)})
+        try:
+            settings = replace(settings, **{section: replace(getattr(settings, section), **values)})
+        except InputError as problem:
+            self.refusal = str(problem)
+            return
+        self.refusal = ""
         if section == "reading":  # the channels and the time axis may no longer be the same
             fresh = replace(settings.preparation, channels=None, start=None, stop=None, exclude=())
             testing = replace(settings.testing, background=None)
@@ -84,6 +91,14 @@ class Workspace:
                 self.view.span = None
             settings = replace(settings, testing=replace(settings.testing, draws=None))
         self._settings[self.source], self.testing = settings, settings.testing
+
+    def load_recipe(self, text: bytes) -> None:
+        try:
+            loaded = prepare(self.recording(), recipe=Recipe.from_json(text))
+        except InputError as problem:
+            self.refusal = str(problem)
+        else:
+            self.change("preparation", **options(loaded.recipe))
 
     def set_rate(self, rate: float | None) -> None:
         """The same samples stay chosen, and the same filters on, in their new units."""
@@ -106,7 +121,7 @@ class Workspace:
         earlier = getattr(before, remedy.option)
         self._applied.setdefault(self.source, []).append((remedy, earlier))
 
-    def look_closer(self, whole: Preparation, start: float, stop: float) -> None:
+    def look_closer(self, whole: Recipe, start: float, stop: float) -> None:
         self.change("preparation", start=start, stop=stop)
         self.scanned = whole
 
@@ -187,7 +202,7 @@ class Workspace:
     def known(self, slot: str, key: Hashable) -> Any:
         """What `slot` holds if it was computed for `key`, else None."""
         held, value = self._results.get(slot, (None, None))
-        return value if held == (self.source, key) and not isinstance(value, str) else None
+        return value if held == (self.source, key) and not isinstance(value, InputError) else None
 
     def remember(self, slot: str, key: Hashable, compute: Callable[[], Value]) -> Value:
         """One result a slot, so memory is bounded. A refusal is remembered too."""
@@ -200,11 +215,18 @@ class Workspace:
                 with lone_blas:
                     entry = wanted, compute()
             except InputError as problem:
-                entry = wanted, str(problem)
+                entry = wanted, detached(problem)
+            except MemoryError:
+                entry = wanted, InputError(OUT_OF_MEMORY)
             results[slot] = entry
-        if isinstance(entry[1], str):
-            raise InputError(entry[1])
+        if isinstance(entry[1], InputError):
+            raise detached(entry[1])
         return entry[1]
+
+
+def detached(problem: InputError) -> StepError:
+    """Without its traceback, which would keep the arrays of a failed step alive."""
+    return StepError(str(problem), remedy=getattr(problem, "remedy", None))
 
 
 def workspace() -> Workspace:

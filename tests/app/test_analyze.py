@@ -93,7 +93,7 @@ def test_a_reading_decision_can_be_overruled():
     x = mc.ar_process(0.3, 300, rng=0)
     x[100] = -999.99
     app = uploaded(csv_bytes(x, ["x"]))
-    assert "Tested: 199 samples" in text_of(app)
+    assert "Tested: 299 samples" in text_of(app)
     assert "Tested: 300 samples" in text_of(
         run(field(app.text_input, "reading_missing").set_value("none"))
     )

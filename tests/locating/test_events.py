@@ -9,10 +9,11 @@ from benchmarks.locating import BACKGROUNDS
 from benchmarks.tables import generators
 from mardia_core.analysis import exports
 from mardia_core.analysis.events import locate_events
-from mardia_core.analysis.settings import Preparation, Settings
+from mardia_core.analysis.settings import Settings
 from mardia_core.analysis.settings import Testing as Choices
 from mardia_core.locating.events import whitened_of
 from mardia_core.locating.running import level_and_kurtosis
+from mardia_core.preparation.recipe import Recipe
 from tests.monte_carlo import margin
 
 N = 6000
@@ -125,7 +126,7 @@ def test_the_running_bands_hold_95_percent_of_gaussian_noise():
 def test_events_are_exported_at_the_recordings_own_times():
     x = noise()
     x[2000:2250] += 30 * np.random.default_rng(1).choice([-1, 1], size=(250, 2))
-    settings = Settings(preparation=Preparation(start=5), testing=Choices(background=(6, "15 s")))
+    settings = Settings(preparation=Recipe(start=5), testing=Choices(background=(6, "15 s")))
     located = locate_events(recording(x, 100), settings)
     (event,) = located.events
     assert (event.start, event.stop) == pytest.approx((20, 22.5), abs=0.05)

@@ -13,7 +13,7 @@ from mardia_core.recordings.model import Recording
 from mardia_core.recordings.naming import distinct_names
 from mardia_core.recordings.options import ReadOptions
 from mardia_core.recordings.phrases import surplus_note
-from mardia_core.recordings.pieces import Piece, check_piece_count, lay_out
+from mardia_core.recordings.pieces import Piece, check_piece_count, lay_out, pauses_in
 from mardia_core.recordings.triggers import find_triggers
 
 _DTYPES = {"INT_16": "i2", "UINT_16": "u2", "INT_32": "i4", "IEEE_FLOAT_32": "f4"}
@@ -46,7 +46,9 @@ def read(data: bytes, options: ReadOptions, companions: Companions) -> Recording
             for at, rows in stretches
         ]
     channels, layout_notes = lay_out(pieces, options.keep_rows)
-    return Recording(channels, (*notes, *trigger_notes, *layout_notes), "BrainVision", (), start)
+    notes += [*trigger_notes, *layout_notes]
+    pauses = pauses_in(channels) if len(stretches) > 1 else ()
+    return Recording(channels, tuple(notes), "BrainVision", (), start, pauses=pauses)
 
 
 def _settings(data: bytes) -> dict[str, str]:

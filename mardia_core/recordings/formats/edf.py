@@ -7,25 +7,27 @@ file private, and report a cut file only through warnings, which threads can't c
 import re
 from datetime import datetime, timedelta
 from fractions import Fraction
+from itertools import product
 
 import numpy as np
 from numpy.typing import NDArray
 
 from mardia_core.arrays import Floats
 from mardia_core.errors import InputError
-from mardia_core.recordings.formats.edf_header import Header, Signal, read_header
+from mardia_core.recordings.formats.edf_header import LEFT_OUT, PADDING, Header, Signal, read_header
 from mardia_core.recordings.guards import check_value_count, cut_short, damaged
-from mardia_core.recordings.model import Recording
+from mardia_core.recordings.model import Channel, Recording
 from mardia_core.recordings.naming import distinct_names
 from mardia_core.recordings.options import ReadOptions
 from mardia_core.recordings.phrases import surplus_note
-from mardia_core.recordings.pieces import Piece, check_piece_count, lay_out
+from mardia_core.recordings.pieces import Piece, check_piece_count, lay_out, pauses_in
 from mardia_core.recordings.triggers import find_triggers
 from mardia_core.text import count, listing
 
 Records = NDArray[np.uint8]
 
 _ONSET = re.compile(rb"[+-]\d+(\.\d*)?(?=[\x14\x15])")
+_NO_DATA = re.compile(rf"\+([\d.]+)\x15([\d.]+)\x14(?:{LEFT_OUT}|{PADDING})\x14".encode())
 
 
 def read(data: bytes, options: ReadOptions) -> Recording:
@@ -64,6 +66,8 @@ def read(data: bytes, options: ReadOptions) -> Recording:
             for start, stop in runs
         ]
     channels, layout_notes = lay_out(pieces, options.keep_rows)
+    pauses = pauses_in(channels)
+    notes += _blank_placeholders(channels, records, header, float(onsets.min()))
 
     if raw := [name for name, s in zip(names, signals, strict=True) if not s.calibration]:
         notes.append(f"The header has no usable scale for {listing(raw)}; the raw counts are kept.")
@@ -75,6 +79,7 @@ def read(data: bytes, options: ReadOptions) -> Recording:
         start_time=start_time if header.dated else None,
         uneven=uneven,
         undated_start=start_time.time() if start_time and not header.dated else None,
+        pauses=pauses,
     )
 
 
@@ -135,6 +140,18 @@ def _onsets(records: Records, header: Header) -> Floats:
             raise damaged(f"data record {index + 1:,} doesn't say when it starts")
         onsets[index] = float(onset[0])
     return onsets
+
+
+def _blank_placeholders(
+    channels: tuple[Channel, ...], records: Records, header: Header, origin: float
+) -> list[str]:
+    """EDF has no missing value, so a writer puts something there and says so in an annotation."""
+    texts = (_bytes_of(records, s, header.sample_bytes) for s in header.signals if s.is_annotation)
+    spans = [span for text in texts for span in _NO_DATA.findall(text.tobytes())]
+    for channel, (onset, length) in product(channels, spans):
+        ends = np.cumsum([float(onset) - origin, float(length)]) * (channel.sample_rate or 0)
+        channel.values[slice(*ends.round().clip(0).astype(int))] = np.nan
+    return [f"Marked what is annotated {LEFT_OUT} or {PADDING} as missing."] * bool(spans)
 
 
 def _runs(onsets: Floats, seconds: float, samples: int) -> list[tuple[int, int]]:

@@ -11,6 +11,9 @@ from mardia_core.recordings.guards import cut_short, damaged
 # Label, transducer, unit, physical range, digital range, filters, samples in a record.
 _SIGNAL_FIELD_WIDTHS = (16, 80, 8, 8, 8, 8, 8, 80, 8)
 
+# Annotations over samples that only hold a place: ours, and MNE's for the end of the last record.
+LEFT_OUT, PADDING = "BAD_left_out", "BAD_ACQ_SKIP"
+
 
 @dataclass(frozen=True)
 class Signal:

@@ -7,7 +7,7 @@ import streamlit as st
 from mardia_core.analysis import guidance, wording
 from mardia_core.analysis.study import Study
 from mardia_core.figures.markup import verdict_html
-from mardia_core.preparation.cautions import Remedy
+from mardia_core.preparation.recipe import Remedy
 from mardia_core.recordings.model import Recording
 from pages.serving.workspace import workspace
 from pages.widgets import display
@@ -35,6 +35,8 @@ def what_next(study: Study) -> None:
             st.button("Whole recording", on_click=whole, help="Drop the chosen stretch.")
         undo_button()
     with st.container(key="doubts"):
+        if space.refusal:
+            display.error(space.refusal)
         if doubts := guidance.doubts(study):
             st.warning(display.as_typed(" ".join(doubts)))
     with st.expander(display.as_typed(guidance.in_one_line(study)), type="compact", key="tested"):

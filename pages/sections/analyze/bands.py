@@ -9,7 +9,7 @@ from mardia_core.analysis.study import Study
 from mardia_core.errors import InputError
 from mardia_core.figures import bands as figures
 from mardia_core.figures.spectra import spectrum_figure
-from mardia_core.preparation.cautions import Remedy
+from mardia_core.preparation.recipe import Remedy
 from pages.sections.analyze import computing, reading
 from pages.serving.workspace import workspace
 from pages.widgets import display

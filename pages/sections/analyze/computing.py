@@ -16,6 +16,8 @@ from mardia_core.arrays import Floats, Progress
 from mardia_core.errors import InputError
 from mardia_core.locating.bands import BandScan
 from mardia_core.locating.channels import RankedChannel
+from mardia_core.preparation.prepare import follow
+from mardia_core.preparation.prepared import Prepared
 from mardia_core.recordings.model import Recording
 from mardia_core.stats.pairs import ChannelMap
 from pages.sections.analyze.fields import progress_bar
@@ -54,6 +56,17 @@ def has_verdict(study: Study) -> bool:
 def innovations(study: Study) -> Floats:
     return workspace().remember(
         "innovations", _alpha_key(), lambda: studies.innovations_by_channel(study)
+    )
+
+
+def every_channel(study: Study) -> Prepared:
+    """For saving: also the channels that only a joint test can't take."""
+    recipe = study.settings.preparation
+    if recipe.channels is not None or len(study.prepared.names) == len(study.recording.channels):
+        return study.prepared
+    key = study.settings.reading, recipe
+    return workspace().remember(
+        "every channel", key, lambda: follow(recipe, study.recording, every_channel=True)
     )
 
 

@@ -10,8 +10,8 @@ from mardia_core.analysis.events import Event, Located
 from mardia_core.analysis.study import Study
 from mardia_core.errors import InputError
 from mardia_core.figures.events import events_figure
-from mardia_core.preparation.cautions import Remedy
-from mardia_core.preparation.prepare import clock_of
+from mardia_core.preparation.prepared import clock_of
+from mardia_core.preparation.recipe import Remedy
 from pages.sections.analyze import computing, reading, viewer, windows
 from pages.serving.workspace import workspace
 from pages.widgets import display

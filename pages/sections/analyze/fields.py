@@ -37,7 +37,8 @@ def mirrored(name: str, value: Any, store: Callable[[Any], object]) -> dict[str,
     if field.value != value and not field.edited:
         field = fields[name] = _Field(value, field.edition + 1, repeated=True)
     key = f"{name} {field.edition}"
-    if field.repeated or key not in state or state[key] != value:
+    refused = field.edited and workspace().refusal  # then the text stays, to be mended
+    if field.repeated or key not in state or (state[key] != value and not refused):
         state[key] = value
     if field.edited:
         field.value, field.edited, field.repeated = value, False, False

@@ -5,10 +5,11 @@ from functools import partial
 import streamlit as st
 
 from mardia_core.analysis.study import Study
+from mardia_core.analysis.wording import TRANSFORM_LABELS
 from mardia_core.limits import MAX_JOINT_CHANNELS
 from mardia_core.preparation.clock import Clock
 from mardia_core.preparation.kinds import groups_of
-from mardia_core.preparation.prepare import clock_of
+from mardia_core.preparation.prepared import clock_of
 from mardia_core.preparation.selection import main_channels, varies
 from mardia_core.recordings.model import Recording
 from pages.sections.analyze.cleaning import cleaning_controls
@@ -17,12 +18,6 @@ from pages.serving.workspace import workspace
 from pages.widgets.display import as_typed
 
 _MOST_PILLS = 130
-_TRANSFORMS = {
-    "None": "none",
-    "Remove the trend": "detrend",
-    "Differences": "difference",
-    "Log-returns": "log-returns",
-}
 
 
 def selection_controls(recording: Recording, study: Study | None) -> None:
@@ -30,16 +25,34 @@ def selection_controls(recording: Recording, study: Study | None) -> None:
     _channels(recording, list(study.prepared.names) if study else [])
     clock = clock_of(study.prepared) if study else Clock.of(recording, recording.channels[0])
     _stretch(clock)
-    help = "Differences or log-returns suit a level that wanders, such as a price."
-    choice("preparation", "transform", "Transform", _TRANSFORMS, help)
+    help = (
+        "A logarithm or a square root suits swings that grow with the level. Differences or "
+        "log-returns suit a level that wanders, such as a price."
+    )
+    transforms = {label: name for name, label in TRANSFORM_LABELS.items()}
+    choice("preparation", "transform", "Transform", transforms, help)
     cleaning_controls(clock)
     with st.expander("Gaps and decimation"):
-        help = "Fill gaps of up to this many samples with straight lines."
+        help = "Otherwise only the longest stretch without a gap is tested."
+        st.checkbox("Test across gaps", help=help, **setting("preparation", "skip_gaps"))
+        help = "Fill gaps of up to this many samples with straight lines, which aren't tested."
         st.number_input(
             "Interpolate gaps of up to", 0, 1000, help=help, **setting("preparation", "interpolate")
         )
         help = "Keep one sample in this many, after an anti-alias filter."
         st.number_input("Decimate by", 1, 1000, help=help, **setting("preparation", "decimate"))
+    with st.expander("Load a recipe"):
+        st.file_uploader(
+            "A recipe that was saved under Take it away",
+            type="json",
+            key="recipe",
+            on_change=_load_recipe,
+        )
+
+
+def _load_recipe() -> None:
+    if file := st.session_state.recipe:
+        workspace().load_recipe(file.getvalue())
 
 
 def _channels(recording: Recording, tested: list[str]) -> None:

@@ -11,9 +11,9 @@ from mardia_core.errors import InputError
 from mardia_core.figures.signals import MOST_LANES, Lane, Span, prepared_lanes
 from mardia_core.figures.theme import Figure, as_typed
 from mardia_core.figures.viewer import recorded_lanes, viewer_figure
-from mardia_core.preparation.cautions import Remedy
 from mardia_core.preparation.clock import Clock
-from mardia_core.preparation.prepare import clock_of
+from mardia_core.preparation.prepared import clock_of
+from mardia_core.preparation.recipe import Remedy
 from pages.sections.analyze import computing, reading
 from pages.sections.analyze.fields import mirrored
 from pages.serving.workspace import workspace

@@ -5,14 +5,14 @@ from functools import partial
 import streamlit as st
 
 from mardia_core.analysis import wording
-from mardia_core.analysis.settings import Preparation
 from mardia_core.analysis.study import Study
 from mardia_core.arrays import Floats
 from mardia_core.errors import InputError
 from mardia_core.figures.locating import scan_figure
 from mardia_core.figures.signals import shaded
 from mardia_core.figures.theme import DATA
-from mardia_core.preparation.prepare import clock_of
+from mardia_core.preparation.prepared import clock_of
+from mardia_core.preparation.recipe import Recipe
 from pages.sections.analyze import computing
 from pages.sections.analyze.fields import setting
 from pages.serving.workspace import workspace
@@ -61,6 +61,6 @@ def windows(study: Study) -> None:
         display.table(wording.scan_table(scan))
 
 
-def _analyze_window(edges: Floats, scanned: Preparation) -> None:
+def _analyze_window(edges: Floats, scanned: Recipe) -> None:
     if (index := clicked("scan")) is not None:
         workspace().look_closer(scanned, *edges[index : index + 2].tolist())

@@ -6,12 +6,13 @@ import streamlit as st
 
 from mardia_core.analysis.events import Located, locate_events
 from mardia_core.analysis.locating_words import window_sentence
-from mardia_core.analysis.settings import Preparation, Settings, Testing
+from mardia_core.analysis.settings import Settings, Testing
 from mardia_core.analysis.study import Study, start_study, with_verdict
 from mardia_core.causes.finding import OVER_TIME
 from mardia_core.figures.causes import cause_figure
 from mardia_core.figures.events import onset_figure
 from mardia_core.figures.signals import signal_figure
+from mardia_core.preparation.recipe import Recipe
 from mardia_core.processes.spoiling import RATE, spoiled_noise
 from mardia_core.recordings.examples import load_example
 from mardia_core.recordings.model import Channel, Recording
@@ -50,7 +51,7 @@ def causes(places: Places, seed: int) -> None:
 def _first_minutes() -> Located:
     # In seconds, as the slider is.
     undated = Recording(load_example("earthquake").channels)
-    return locate_events(undated, Settings(preparation=Preparation(stop=SHOWN_SECONDS)))
+    return locate_events(undated, Settings(preparation=Recipe(stop=SHOWN_SECONDS)))
 
 
 def seismogram(places: Places, seed: int) -> None:

@@ -1,0 +1,54 @@
+"""The recordings in a folder."""
+
+import os
+import re
+from collections.abc import Iterable, Sequence
+from pathlib import Path, PurePath
+
+from mardia_core.errors import InputError
+
+# A header opens the files that go with it, so those are no recordings of their own.
+_COMPANIONS = {
+    ".vhdr": (".eeg", ".vmrk", ".dat"),
+    ".ahdr": (".eeg", ".amrk"),
+    ".hea": (".dat", ".mat", ".atr", ".xws"),
+    ".set": (".fdt",),
+    ".tdms": (".tdms_index",),
+}
+_NO_RECORDING = re.compile(
+    r"^(\.|~\$|readme|licen[sc]e|thumbs\.db|desktop\.ini)|(\.(json|md|html?|pdf|png|jpe?g|py)"
+    r"|-(labels|annot|bad)\.txt)$",
+    re.IGNORECASE,
+)
+
+
+def files_among(paths: Iterable[str | os.PathLike[str]]) -> list[Path]:
+    """Files stay as they are given, and each folder gives way to the recordings in it."""
+    found = []
+    for path in map(Path, paths):
+        if not path.is_dir():
+            found.append(path)
+            continue
+        try:
+            names = recordings_among([file.name for file in path.iterdir() if file.is_file()])
+        except OSError as error:
+            raise InputError(f"Can't look into {path} ({error.strerror}).") from None
+        if not names:
+            raise InputError(f"The folder {path} holds no recording. Choose one that does.")
+        found += [path / name for name in names]
+    return found
+
+
+def recordings_among(names: Sequence[str]) -> list[str]:
+    """In natural order, without hidden files, documents and the companions of a header."""
+    paths = [PurePath(name.lower()) for name in names]
+    taken = {p.with_suffix(suffix) for p in paths for suffix in _COMPANIONS.get(p.suffix, ())}
+    pairs = zip(names, paths, strict=True)
+    kept = (name for name, p in pairs if p not in taken and not _NO_RECORDING.search(p.name))
+    return sorted(kept, key=natural_order)
+
+
+def natural_order(name: str) -> list[tuple[int, int | str]]:
+    """So that run2 comes before run10."""
+    parts = re.split(r"([0-9]+)", name.lower())
+    return [(0, int(part)) if index % 2 else (1, part) for index, part in enumerate(parts)]

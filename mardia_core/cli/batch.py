@@ -1,0 +1,116 @@
+"""Take a command's files one by one, so that one that fails leaves the others standing."""
+
+from argparse import Namespace
+from collections.abc import Callable, Iterator
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import NamedTuple, TypeVar
+
+from mardia_core.analysis.folders import files_among
+from mardia_core.analysis.settings import WHOLE_RECORD, Settings
+from mardia_core.cli.console import complain
+from mardia_core.cli.parser import given, settings_from
+from mardia_core.errors import OUT_OF_MEMORY, InputError
+from mardia_core.preparation.prepared import Prepared
+from mardia_core.preparation.recipe import Recipe, StepError, choices, fitted_to, for_all
+from mardia_core.recordings.model import Recording
+from mardia_core.recordings.read import read_recording
+from mardia_core.writing.files import check_free, write_text
+
+Result = TypeVar("Result")
+
+
+class Job(NamedTuple):
+    """One recording. `stem` is unlike that of any other job, to name what is written for it."""
+
+    name: str
+    stem: str
+    recording: Recording
+    settings: Settings
+
+
+class Failure(NamedTuple):
+    name: str
+    message: str
+
+
+class Batch:
+    """Raises InputError at once for what would fail only after the work, which may be long."""
+
+    def __init__(self, arguments: Namespace) -> None:
+        self.arguments, self.paths = arguments, files_among(arguments.files)
+        self.groups = [self.paths] if arguments.combine else [[path] for path in self.paths]
+        self.settings, self.failed = settings_from(arguments), False
+        self.stored = _loaded(Path(arguments.recipe)) if arguments.recipe else WHOLE_RECORD
+        self._used: list[Recipe] = []
+        if arguments.save_recipe:
+            self.check_target(Path(arguments.save_recipe))
+
+    def each(self, work: Callable[[Job], Result]) -> Iterator[Result | Failure]:
+        stems: set[str] = set()
+        for paths in self.groups:
+            name, stem = ", ".join(path.name for path in paths), paths[0].stem
+            # Some file systems ignore case.
+            candidates = (stem, *(f"{stem}-{k}" for k in range(2, len(stems) + 2)))
+            stem = next(free for free in candidates if free.lower() not in stems)
+            stems.add(stem.lower())
+            try:
+                yield work(self._job(name, stem, paths))
+            except (InputError, MemoryError) as error:
+                stored = isinstance(error, StepError) and self._is_stored(error.option)
+                said = OUT_OF_MEMORY if isinstance(error, MemoryError) else str(error)
+                said = str(error.in_a_recipe()) if stored else said  # type: ignore[union-attr]
+                self.failed, said = True, said if said.startswith(name) else f"{name}: {said}"
+                complain(said)
+                yield Failure(name, said)
+
+    def remember(self, prepared: Prepared) -> None:
+        if self.arguments.save_recipe:
+            self._used.append(prepared.recipe)
+
+    def finish(self) -> int:
+        """Save the recipe if asked to, and give the exit status."""
+        if self._used:
+            write_text(
+                Path(self.arguments.save_recipe), for_all(self._used).to_json(), overwrite=True
+            )
+        return int(self.failed)
+
+    def target(self, name: str) -> Path:
+        """A free place in the folder of `--out`."""
+        folder = Path(self.arguments.out)
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise InputError(
+                f"Can't make the folder {folder} ({error.strerror}). Choose another."
+            ) from None
+        return self.check_target(folder / name)
+
+    def check_target(self, path: Path) -> Path:
+        if path.exists() and any(one.exists() and path.samefile(one) for one in self.paths):
+            raise InputError(f"{path} is one of the files to read. Choose another name or folder.")
+        if path.exists() and not self.arguments.overwrite:
+            raise InputError(f"{path} exists already. Choose another place, or add --overwrite.")
+        check_free(path, overwrite=True)
+        return path
+
+    def _job(self, name: str, stem: str, paths: list[Path]) -> Job:
+        recording = read_recording(paths, **asdict(self.settings.reading))
+        recipe, notes = fitted_to(self.stored, recording)
+        recipe = replace(recipe, **given(self.arguments, Recipe))
+        recording = replace(recording, notes=(*recording.notes, *notes))
+        return Job(name, stem, recording, replace(self.settings, preparation=recipe))
+
+    def _is_stored(self, option: str) -> bool:
+        own = choices(self.stored).keys() - given(self.arguments, Recipe).keys()
+        return bool(self.arguments.recipe) and option in own
+
+
+def _loaded(path: Path) -> Recipe:
+    try:
+        return Recipe.from_json(path.read_bytes())
+    except OSError as error:
+        raise InputError(f"Can't open {path} ({error.strerror}). Check its name.") from None
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None

@@ -1,0 +1,75 @@
+"""Whatever `prepare` is given, as a Recording of floats."""
+
+import io
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from mardia_core.arguments import between
+from mardia_core.errors import InputError
+from mardia_core.imports import late_import
+from mardia_core.recordings.model import Channel, Recording
+from mardia_core.recordings.naming import distinct_names
+from mardia_core.recordings.read import read_recording
+from mardia_core.stats.samples import Annotated, as_table
+from mardia_core.text import quoted
+
+
+def as_recording(x: Any, rate: float | None) -> tuple[Recording, list[str]]:
+    """Also returns notes on what was done to a table."""
+    if isinstance(x, Annotated):
+        raise InputError(
+            "The data is prepared already. Prepare its recording again, with "
+            "`recipe=data.recipe` and the further keywords."
+        )
+    if isinstance(x, Recording):
+        if rate is not None:
+            raise InputError(
+                "A Recording has its own rate. Give `sample_rate` to `read_recording`."
+            )
+        return _in_floats(x), []
+    if isinstance(x, str | bytes) or hasattr(x, "__fspath__"):
+        raise InputError("`prepare` takes data, and not a file. Open it with `read_recording`.")
+    rate = None if rate is None else between("sample_rate", rate, 0, math.inf)
+    notes = []
+    if hasattr(x, "to_frame"):
+        x = x.to_frame("ch1" if x.name is None else x.name)
+    if hasattr(x, "select_dtypes"):
+        x = x.infer_objects().set_axis(distinct_names(list(map(str, x.columns))), axis=1)
+        x = x.to_timestamp() if hasattr(x.index, "to_timestamp") else x
+        if any(kind.kind in "mM" for kind in (x.index.dtype, *x.dtypes)):
+            return _with_times(x, rate)
+        is_number = late_import("pandas").api.types.is_numeric_dtype
+        words = [name for name in x.columns if not is_number(x[name])]
+        if 0 < len(words) < len(x.columns):
+            x, notes = x.drop(columns=words), [f"Left out {quoted(words)}: not numbers."]
+    table, names = as_table(x)
+    channels = (Channel(name, values, rate) for name, values in zip(names, table.T, strict=True))
+    return _in_floats(Recording(tuple(channels))), notes
+
+
+def _with_times(table: Any, rate: float | None) -> tuple[Recording, list[str]]:
+    """The readers know about gaps, trading days and time zones, so it goes through them."""
+    stored, texts = io.BytesIO(), table.select_dtypes("object").columns
+    table.astype(dict.fromkeys(texts, "string")).to_parquet(stored)
+    recording = read_recording(stored.getvalue(), "table", sample_rate=rate, missing=())
+    return recording, list(recording.notes)
+
+
+def _in_floats(recording: Recording) -> Recording:
+    if not recording.channels:
+        raise InputError("The recording has no channel. Give it at least one.")
+    channels = tuple(map(_channel_in_floats, recording.channels))
+    return recording if channels == recording.channels else replace(recording, channels=channels)
+
+
+def _channel_in_floats(channel: Channel) -> Channel:
+    values = channel.values
+    if type(values) is np.ndarray and values.dtype == np.float64 and values.ndim == 1:
+        return channel
+    table = as_table(values, [channel.name] if np.ndim(values) == 1 else None)[0]
+    if table.shape[1] != 1:
+        raise InputError(f'Channel "{channel.name}" is a table. Make each column a channel.')
+    return replace(channel, values=table[:, 0].astype(np.float64))

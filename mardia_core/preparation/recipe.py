@@ -1,0 +1,238 @@
+"""Every choice that turns a recording into what is tested, as one value that can be stored."""
+
+import hashlib
+import json
+import math
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field, fields, replace
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+
+from mardia_core.arguments import whole_number
+from mardia_core.documents import read_document, write_document
+from mardia_core.errors import InputError
+from mardia_core.preparation.clock import Time
+from mardia_core.preparation.frequencies import checked_band, checked_notch
+from mardia_core.preparation.transforms import checked_transform
+from mardia_core.recordings.model import Recording
+from mardia_core.text import quoted
+
+STRETCHES = ("start", "stop", "exclude")  # which mean something in one recording only
+_FORMAT, _VERSION = "recipe", 1
+
+
+@dataclass(frozen=True)
+class Remedy:
+    """Giving `prepare` this value for this option deals with a caution or a cause."""
+
+    label: str
+    option: str
+    value: Any
+
+
+class StepError(InputError):
+    """A refusal that knows which option of `prepare` it is about, and perhaps a way on."""
+
+    def __init__(self, message: str, option: str = "", remedy: Remedy | None = None) -> None:
+        super().__init__(message)
+        self.option, self.remedy = option, remedy
+
+    def in_a_recipe(self, fault: str = "doesn't fit this recording") -> "StepError":
+        """For someone who loaded a recipe, and may not know what is in it."""
+        message = f'The recipe\'s step "{self.option}" {fault}. {self}'
+        return StepError(message, self.option, self.remedy)
+
+
+@contextmanager
+def blaming(option: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        if isinstance(error, StepError) and error.option:
+            raise
+        raise StepError(str(error), option, getattr(error, "remedy", None)) from None
+
+
+@dataclass(frozen=True, repr=False)
+class Recipe:
+    """The keywords of `prepare`, as one immutable value.
+
+    `prepare(...).recipe` gives one, and `prepare(other, recipe=...)` repeats it. The stretches
+    (`start`, `stop` and `exclude`) of a recipe that `prepare` gave belong to that recording. On
+    any other they are passed over, and a note says so.
+
+    Examples
+    --------
+    >>> recipe = Recipe(band=(1, 40), transform="detrend")
+    >>> Recipe.from_json(recipe.to_json())
+    Recipe(transform='detrend', band=(1.0, 40.0))
+    """
+
+    channels: tuple[str, ...] | None = None
+    start: Time | None = None
+    stop: Time | None = None
+    interpolate: int = 0
+    transform: str = "none"
+    decimate: int = 1
+    keep_gaps: bool = False
+    band: tuple[float | None, float | None] | None = None
+    notch: tuple[float, ...] = ()
+    exclude: tuple[tuple[Time | None, Time | None], ...] = ()
+    drop_outliers: bool = False
+    skip_gaps: bool = False
+    # Fingerprints of the recordings that the stretches belong to, and the unit of the frequencies.
+    _owners: tuple[str, ...] = field(default=(), compare=False)
+    _unit: str = field(default="", compare=False)
+
+    def __post_init__(self) -> None:
+        for option, checked in _CHECKS.items():
+            with blaming(option):
+                object.__setattr__(self, option, checked(getattr(self, option)))
+
+    def __repr__(self) -> str:
+        return f"Recipe({', '.join(f'{k}={v!r}' for k, v in choices(self).items())})"
+
+    def after(self, remedy: Remedy) -> "Recipe":
+        """This recipe with a remedy applied. Notches and stretches add to those already there."""
+        value = remedy.value
+        if remedy.option in ("notch", "exclude"):
+            value = tuple(dict.fromkeys((*getattr(self, remedy.option), *value)))
+        return replace(self, **{remedy.option: value})
+
+    def to_json(self) -> str:
+        """Readable JSON, which every later release can load."""
+        return write_document(_FORMAT, _VERSION, as_document(self))
+
+    @classmethod
+    def from_json(cls, text: str | bytes) -> "Recipe":
+        """The reverse of `to_json`. Raises InputError if the text is damaged or too new."""
+        return from_document(read_document(text, _FORMAT, _VERSION))
+
+
+def options(recipe: Recipe) -> dict[str, Any]:
+    return {option: getattr(recipe, option) for option in _CHECKS}
+
+
+def choices(recipe: Recipe) -> dict[str, Any]:
+    """The options that aren't at their defaults."""
+    defaults = {option.name: option.default for option in fields(Recipe)}
+    return {name: value for name, value in options(recipe).items() if value != defaults[name]}
+
+
+def as_document(recipe: Recipe) -> dict[str, Any]:
+    steps = choices(recipe)
+    stretches = {name: steps.pop(name) for name in STRETCHES if name in steps}
+    document: dict[str, Any] = {"steps": steps}
+    if recipe._unit and (recipe.band or recipe.notch):
+        document["frequencies_in"] = recipe._unit
+    if stretches:
+        document["one_file"] = {"stretches": stretches, "fingerprints": recipe._owners}
+    return document
+
+
+def from_document(document: Any) -> Recipe:
+    try:
+        own = document.get("one_file", {})
+        steps = {**document["steps"], **own.get("stretches", {})}
+        owners = tuple(map(str, own.get("fingerprints", ())))
+    except (AttributeError, KeyError, TypeError):
+        raise InputError(
+            'The recipe is damaged: it has no table of "steps". Save it again.'
+        ) from None
+    if unknown := [name for name in steps if name not in _CHECKS]:
+        raise InputError(
+            f"The recipe's step {quoted(unknown)} is unknown. If a newer Mardia Lab wrote it, "
+            f"upgrade. Otherwise use {quoted(list(_CHECKS), 20).replace(' and ', ' or ')}."
+        )
+    try:
+        return Recipe(**steps, _owners=owners, _unit=str(document.get("frequencies_in", "")))
+    except StepError as error:
+        raise error.in_a_recipe("is damaged") from None
+
+
+def fitted_to(recipe: Recipe, recording: Recording) -> tuple[Recipe, list[str]]:
+    """Without the stretches of another recording, and a note if there were any."""
+    foreign = recipe._owners and fingerprint(recording) not in recipe._owners
+    if not (foreign and choices(recipe).keys() & STRETCHES):
+        return recipe, []
+    note = "The recipe's stretches belong to another recording, so they were passed over."
+    return replace(recipe, start=None, stop=None, exclude=(), _owners=()), [note]
+
+
+def stamped(recipe: Recipe, recording: Recording, unit: str) -> Recipe:
+    """As it was used on this recording, whose frequencies are in `unit`."""
+    if (recipe.band or recipe.notch) and recipe._unit not in ("", unit):
+        advice = "Set the sample rate." if recipe._unit == "Hz" else "Give the frequencies in Hz."
+        raise StepError(
+            f"Its frequencies are in {recipe._unit}, and the recording's in {unit}. {advice}",
+            "band" if recipe.band else "notch",
+        )
+    has_stretches = choices(recipe).keys() & STRETCHES
+    return replace(recipe, _owners=(fingerprint(recording),) if has_stretches else (), _unit=unit)
+
+
+def for_all(used: Sequence[Recipe]) -> Recipe:
+    """Of one recipe's uses, the first with stretches, owned by every recording that had those."""
+    first = next((recipe for recipe in used if recipe._owners), used[0])
+    return replace(first, _owners=tuple(o for same in used if same == first for o in same._owners))
+
+
+def fingerprint(recording: Recording) -> str:
+    """Of the samples and not of the file, so that arrays have one too."""
+    digest = hashlib.sha256()
+    for channel in recording.channels:
+        some = np.nan_to_num(channel.values[:: 1 + channel.values.size // 10_000])
+        digest.update(f"{channel.values.size}".encode() + some.astype("<f4").tobytes())
+    return digest.hexdigest()[:16]
+
+
+def _names(channels: Any) -> tuple[str, ...] | None:
+    if channels is None:
+        return None
+    try:
+        return tuple(dict.fromkeys(map(str, [channels] if isinstance(channels, str) else channels)))
+    except TypeError:
+        raise InputError(f"channels must be a list of names, not {channels!r}.") from None
+
+
+def _time(time: Any) -> Time | None:
+    if isinstance(time, Real) and math.isfinite(time):
+        return int(time) if isinstance(time, Integral) else float(time)
+    return None if time is None else str(time)  # the recording's clock reads it, or refuses
+
+
+def _stretches(exclude: Any) -> tuple[tuple[Time | None, Time | None], ...]:
+    pairs = () if exclude is None else exclude if np.iterable(exclude) else [exclude]
+    pairs = [exclude] if isinstance(exclude, str) else list(pairs)
+    for pair in pairs:
+        if not isinstance(pair, tuple | list | np.ndarray) or len(pair) != 2:
+            raise InputError(
+                f"Can't read {pair!r} as a stretch to leave out. Give each one a start and a stop, "
+                "such as 12 to 14.5."
+            )
+    return tuple((_time(start), _time(stop)) for start, stop in pairs)
+
+
+def _switch(value: Any) -> bool:
+    if value is not None and not isinstance(value, Real | np.bool_):
+        raise InputError(f"It must be true or false, not {json.dumps(value, default=repr)}.")
+    return bool(value)
+
+
+_CHECKS: dict[str, Callable[[Any], Any]] = {
+    "channels": _names,
+    "start": _time,
+    "stop": _time,
+    "interpolate": lambda longest: whole_number("interpolate", longest, 0),
+    "transform": checked_transform,
+    "decimate": lambda factor: whole_number("decimate", factor, 1),
+    "keep_gaps": _switch,
+    "band": checked_band,
+    "notch": checked_notch,
+    "exclude": _stretches,
+    "drop_outliers": _switch,
+    "skip_gaps": _switch,
+}
