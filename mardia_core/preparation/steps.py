@@ -92,9 +92,9 @@ def _settle_gaps(draft: Draft, recipe: Recipe) -> Draft:
     if recipe.skip_gaps:
         kept = range(present.argmax(), present.size - present[::-1].argmax())
         said = (
-            f"Tested across {count(len(runs(~present)[0]), 'gap')}, which lack "
-            f"{present.size - used:,} of {count(present.size, 'sample')}. The others keep their "
-            "place in time."
+            f"Tested across {count(len(runs(~present)[0]), 'gap')}, with "
+            f"{present.size - used:,} of {count(present.size, 'sample')} missing. The others "
+            "keep their place in time."
         )
     else:
         kept = longest_run(present)
