@@ -10,7 +10,6 @@ from mardia_core.experiments.scenarios import nearest_stable
 from mardia_core.experiments.tally import Tally
 from pages.widgets import controls, display, sentences
 from pages.widgets.display import Place
-from pages.widgets.samples import sample_buttons  # noqa: F401 (the lesson's)
 
 COMMON = (controls.ALPHA, controls.RECORDS, controls.VERDICT, controls.SEED)
 

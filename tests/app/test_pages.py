@@ -162,6 +162,11 @@ def test_a_sample_sent_to_analyze_gives_the_same_statistic():
     )
 
 
+def test_a_sample_sent_to_analyze_keeps_its_rate():
+    app = follow(visit("start", step="Causes", fault="Hum"), "Send the sample to Analyze")
+    assert "hum at 50 Hz" in text_of(app)
+
+
 def test_the_lesson_builds_the_histogram():
     app = press(press(visit("start"), "Take the five-minute lesson"), "Next")
     assert "of 2 Gaussian records" in text_of(press(app, "Draw one"))

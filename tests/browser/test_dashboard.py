@@ -113,6 +113,17 @@ def test_back_and_forward_retrace_each_step_and_no_setting_follows(new_page, ser
         shows(*step)
 
 
+def test_one_back_returns_from_a_sample_sent_to_analyze(new_page, server):
+    page = new_page(lesson := f"{server.url}/?step=Causes&fault=Hum")
+    page.get_by_role("link", name="Send the sample to Analyze").click()
+    expect(page.locator(".ml-verdict")).to_contain_text("50 Hz")
+    page.go_back()
+    expect(page).to_have_url(lesson)
+    expect(page.get_by_role("heading", name="A rejection has a cause")).to_be_visible()
+    page.go_forward()
+    expect(page.locator(".ml-verdict")).to_contain_text("50 Hz")
+
+
 def test_back_and_forward_move_between_the_examples_of_analyze(new_page, server):
     page = new_page(first := f"{server.url}/analyze?example=climate")
     signal = page.locator(".st-key-signal")

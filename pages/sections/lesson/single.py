@@ -18,7 +18,7 @@ from mardia_core.recordings.examples import load_example
 from mardia_core.recordings.model import Channel, Recording
 from pages.sections.lesson.inputs import AMOUNT, FAULT, ONSET, SHOWN_SECONDS, WINDOW_SECONDS, Places
 from pages.widgets.charts import chart
-from pages.widgets.simulation import sample_buttons
+from pages.widgets.samples import sample_buttons
 
 
 @lru_cache(maxsize=64)
@@ -44,7 +44,7 @@ def causes(places: Places, seed: int) -> None:
         cautions = " ".join(caution.message for caution in study.cautions)
         places.sentence.markdown(f"**{diagnosis.headline}** {cautions}")
     with places.link:
-        sample_buttons(study.prepared.values, "spoiled-noise")
+        sample_buttons(study.prepared.values, "spoiled-noise", RATE)
 
 
 @lru_cache(maxsize=1)
