@@ -6,7 +6,7 @@ import streamlit as st
 
 import mardia_core  # noqa: F401 (first, so that visitors who arrive together import in turn)
 from mardia_core.experiments.engine import Experiment
-from mardia_core.experiments.scenarios import SNR_RANGE, snr_sweep
+from mardia_core.experiments.scenarios import SNR_RANGE, snr_sweep, widest_stride
 from mardia_core.experiments.tally import Tally
 from mardia_core.experiments.testing import PAPER_TESTS
 from mardia_core.figures.experiments import rates_figure
@@ -82,9 +82,8 @@ with side:
     noise_ar, first, second, n, law = (control.draw() for control in USUAL)
     controls.actions(SETTINGS, PRESETS)
     with st.expander("Embedding and more"):
-        dim, stride, df = (control.draw() for control in RARE)
+        dim, asked_stride, df = (control.draw() for control in RARE)
         settings = simulation.common_settings(PAPER_TESTS)
-    settings["embedding"] = dim, stride
 
 
 def show(tallies: Sequence[Tally]) -> Place:
@@ -102,6 +101,10 @@ def show(tallies: Sequence[Tally]) -> Place:
 
 with lead:
     first = simulation.held_stable(first, second)
+    stride = min(asked_stride, widest_stride(n, dim))
+    too_few = f"With N = {n}, more would leave too few groups of {dim} samples to test."
+    simulation.say_if_held("The stride", asked_stride, stride, too_few)
+settings["embedding"] = dim, stride
 process = DetectionProcess(snr, n, noise_ar, (first, second), law, df)
 sample = draw(process, settings["seed"])
 series = hidden_signal_figure(process, settings["seed"], height=400)

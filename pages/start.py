@@ -19,15 +19,21 @@ st.segmented_control(
     STEP.label, NAMES, required=True, label_visibility="collapsed", **address.field(STEP.key)
 )
 step = NAMES.index(address.value(STEP.key))
-words, right = st.container(key="stacking").columns([1, 1.9], gap="large")
-# On a phone these are stacked in the order of their keys.
-heading, idea, knobs, footer = (words.container(key=f"place_{k}") for k in (1, 5, 2, 6))
-picture, sentence = right.container(key="place_3", gap=None), right.container(key="sentence")
+lesson = st.container(key="lesson")
+heading, knobs, results, idea, footer = (
+    lesson.container(key=key) for key in ("heading", "lead", "results", "idea", "footer")
+)
+picture, sentence = results.container(gap=None), results.container(key="sentence")
 
 
 def go_to(label: str, number: int, primary: bool = False) -> None:
     move = partial(address.change, step=NAMES[number])
     st.button(label, type="primary" if primary else "secondary", on_click=move)
+
+
+def analyze_link() -> None:
+    with st.container(key="main_link", width="content"):
+        link("analyze", "Analyze a recording")
 
 
 if step == 0:
@@ -48,10 +54,9 @@ if step == 0:
         "band."
     )
     with footer, st.container(horizontal=True, vertical_alignment="center"):
+        analyze_link()
         reached = st.session_state.get("step_reached", 1)
-        invitation = "Go on with the lesson" if reached > 1 else "Take the five-minute lesson"
-        go_to(invitation, reached, primary=True)
-        link("analyze", "Analyze a recording")
+        go_to("Go on with the lesson" if reached > 1 else "Take the five-minute lesson", reached)
 else:
     st.session_state.step_reached = step
     current = STEPS[step - 1]
@@ -63,10 +68,13 @@ else:
             if step < len(STEPS):
                 go_to("Next", step + 1, primary=True)
             else:
-                link("analyze", "Analyze a recording")
+                analyze_link()
         onward, more, seed = st.container(), None, inputs.SEED.default
         if current.random:
             with st.expander("More settings"):
                 more, seed = st.container(), inputs.SEED.draw()
                 controls.actions(inputs.CONTROLS, {}, inputs.SEED)
     current.show(inputs.Places(knobs, picture, sentence, onward, more), seed)
+# On a phone, Next lies far below the title. The script runs whenever its text changes.
+scroll = f"document.querySelector('.st-key-step')?.scrollIntoView(); // step {step}"
+st.html(f"<script>{scroll}</script>", unsafe_allow_javascript=True)

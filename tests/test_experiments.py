@@ -10,6 +10,7 @@ from mardia_core.experiments.engine import Experiment
 from mardia_core.experiments.rates import wilson_interval
 from mardia_core.experiments.tally import complete
 from mardia_core.experiments.testing import TESTS
+from mardia_core.experiments.typical import CANDIDATES, median_seed
 from tests.monte_carlo import margin
 
 
@@ -24,6 +25,12 @@ def test_the_batch_size_changes_nothing(batch, seed):
     options = {"tests": list(TESTS), "records": 20, "alpha": 0.3, "rng": seed}
     counts = [final(process, "theta", [1, 2], batch=b, **options).rejections for b in (batch, 20)]
     assert np.array_equal(*counts)
+
+
+def test_the_typical_seed_has_as_many_candidates_above_it_as_below():
+    pvalues = np.random.default_rng(0).random(100)
+    chosen = median_seed(pvalues.__getitem__, first=40)
+    assert pvalues[chosen] == np.median(pvalues[40 : 40 + CANDIDATES])
 
 
 def test_counts_run_up_batch_by_batch():

@@ -5,9 +5,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mardia_core.experiments.engine import Experiment, sweep
-from mardia_core.processes.autoregressive import ARProcess
+from mardia_core.processes.autoregressive import ARProcess, stable_coefficients
 from mardia_core.processes.copulas import CopulaProcess
 from mardia_core.processes.detection import DetectionProcess
+from mardia_core.stats.samples import samples_needed
 
 
 class Range(NamedTuple):
@@ -42,6 +43,24 @@ def nearest_stable(first: float, second: float) -> float:
     """The first of two AR coefficients, kept within 99% of what the `second` allows."""
     limit = round(_COLORS[-1] * (1 - second), 4)
     return min(max(first, -limit), limit)
+
+
+def widest_stride(n: int, dim: int) -> int:
+    """The largest stride at which `n` samples make enough groups of `dim` for a joint test."""
+    return (n - dim) // (samples_needed(dim) - 1)
+
+
+def effective_length(process: ARProcess) -> float:
+    """The effective sample size of an AR(1) or AR(2) record, from its true autocorrelation.
+
+    The colored test estimates this from each record, and finds too little in a short one.
+    """
+    first, second, *_ = (*stable_coefficients(process.ar), 0.0, 0.0)
+    n, correlations = process.n, [1.0, first / (1 - second)]
+    while len(correlations) < n:
+        correlations.append(first * correlations[-1] + second * correlations[-2])
+    lags = np.arange(1, n)
+    return float(n / (1 + 2 * (1 - lags / n) @ np.array(correlations[1:n]) ** 4))
 
 
 def coefficient_sweep(second: float, n: int, channels: int, **settings: Any) -> Experiment:

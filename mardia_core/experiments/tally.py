@@ -9,9 +9,10 @@ from mardia_core.arrays import Bools, Ints
 from mardia_core.experiments.engine import Experiment
 from mardia_core.experiments.rates import RejectionRates
 from mardia_core.experiments.testing import Outcome
-from mardia_core.stats.kurtosis import effective_size
 
 _DETAILED_VARIANTS = 6
+# The closed forms treat B as normal, and so exceed α by up to this much on short Gaussian records.
+_LEVEL_SLACK = 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,16 +67,10 @@ class Tally:
         row = self.experiment.tests.index(test)
         return Outcome(*(values[row, variant] for values in self.outcome))
 
-    def effective_n(self, test: str) -> float:
-        """The typical effective sample size of the first variant, tested whole."""
-        channels = self.experiment.variants[0].channels
-        return float(np.median(effective_size(channels, self.of(test).variance)))
-
     def beyond_chance(self, test: str, variant: int = 0) -> bool:
-        """Whether the rate is above α by more than its own error."""
-        return bool(
-            self.rates.low[self.experiment.tests.index(test), variant] > self.experiment.alpha
-        )
+        """Whether the rate is above what Gaussian records give, by more than its own error."""
+        low = self.rates.low[self.experiment.tests.index(test), variant]
+        return bool(low > self.experiment.alpha + _LEVEL_SLACK)
 
     def rate(self, test: str, variant: int = 0) -> float:
         return float(self.rejections[self.experiment.tests.index(test), variant] / self.done)

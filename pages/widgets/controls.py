@@ -8,7 +8,7 @@ import streamlit as st
 
 from pages.widgets import address
 
-_SEEDS = 1_000_000
+SEEDS = 1_000_000
 
 
 def _number(text: str, low: float, high: float, whole: bool) -> float:
@@ -92,14 +92,14 @@ class Switch:
 class SeedInput:
     key: str = "seed"
     default: int = 0
-    accepted = f"a whole number from 0 to {_SEEDS - 1}"
+    accepted = f"a whole number from 0 to {SEEDS - 1}"
 
     def parse(self, text: str) -> float:
-        return _number(text, 0, _SEEDS - 1, whole=True)
+        return _number(text, 0, SEEDS - 1, whole=True)
 
     def draw(self) -> int:
         help = "Fixes the random noise. The same link shows everyone the same picture."
-        return int(st.number_input("Seed", 0, _SEEDS - 1, help=help, **address.field(self.key)))
+        return int(st.number_input("Seed", 0, SEEDS - 1, help=help, **address.field(self.key)))
 
 
 SEED = SeedInput()
@@ -153,7 +153,7 @@ def actions(
         address.change(**{**defaults, seed.key: state[seed.key], **presets[state.preset]})
 
     def next_seed() -> None:
-        address.change(**{seed.key: (state[seed.key] + 1) % _SEEDS})
+        address.change(**{seed.key: (state[seed.key] + 1) % SEEDS})
 
     def reset() -> None:
         address.change(**defaults)

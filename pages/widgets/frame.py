@@ -21,43 +21,7 @@ TITLES = {
     "detection": "Detection",
     "paper": "Paper",
 }
-_PAGE_STYLE = """
-[data-testid="stMainBlockContainer"] { padding: 3.7rem 2rem 3rem; max-width: 1700px; }
-[data-testid="stHeading"] h1 { padding: .2rem 0 1rem; }
-[data-testid="stCaptionContainer"] { opacity: .85; }
-.st-key-controls, .st-key-place_2 { gap: .55rem; }
-.st-key-recording [data-testid="stHeading"] h1 { font-size: 1.45rem; padding: 0 0 1rem; }
-.stHorizontalBlock > .stElementContainer:has(> .stMarkdown) { flex: 1 1 18rem; }
-.st-key-next p, .st-key-doubts p { font-size: .93rem; }
-.st-key-doubts [data-testid="stAlertContainer"] { padding: .35rem .9rem; }
-.st-key-analysis [role="tabpanel"] { padding-top: .5rem; }
-.st-key-tested summary { opacity: 1; color: inherit; }
-.st-key-toolbar button { min-height: 2.1rem; padding: .15rem .6rem; }
-.st-key-sentence { min-height: 3.4rem; }
-.st-key-sentence p { font-size: 1.1rem; }
-.stApp .js-plotly-plot :is(.xtick, .ytick, [class$="tick"], .infolayer [class^="g-"]) > text {
-  fill: currentColor !important; fill-opacity: 1 !important; opacity: .85; }
-.js-plotly-plot .shapelayer path { stroke-linejoin: round; }
-@media (max-width: 640px) {
-  [data-testid="stMainBlockContainer"] { padding: 3.7rem .8rem 2rem; }
-  /* On a phone, the verdict comes straight after the upload, and the settings last. */
-  .stColumn:has(.st-key-recording), .stColumn:has(.st-key-recording) > div { display: contents; }
-  .st-key-analysis div:has(> .st-key-controls) { order: 1; }
-  .st-key-toolbar button { padding: .15rem .4rem; }
-  /* On the teaching pages, the main slider and the picture come before the words. */
-  [data-testid="stHeading"] h1 { font-size: 1.4rem; }
-  .st-key-stacking > div > .stHorizontalBlock { flex-direction: column; gap: .6rem; }
-  .st-key-stacking > div > div > .stColumn,
-  .st-key-stacking > div > div > .stColumn > div { display: contents; }
-  .st-key-stacking div:has(> .st-key-place_1) { order: 1; }
-  .st-key-stacking div:has(> .st-key-place_2) { order: 2; }
-  .st-key-stacking div:has(> .st-key-place_3) { order: 3; }
-  .st-key-stacking div:has(> .st-key-sentence) { order: 4; }
-  .st-key-stacking div:has(> .st-key-place_5) { order: 5; }
-  .st-key-stacking div:has(> .st-key-place_6, > .st-key-controls) { order: 6; }
-  .st-key-place_3 div:has(> .st-key-sentence) { order: 0 !important; }
-}
-"""
+_PAGE_STYLE = Path(__file__).with_name("style.css").read_text(encoding="utf-8")
 _menu_drawn: ContextVar[bool] = ContextVar("menu_drawn", default=False)
 
 
@@ -98,11 +62,18 @@ def frame(page: str, heading: str = "", settings: Sequence[address.Setting] = ()
     navigation.enter(page)
     workspace()  # so that memory is given back when the visitor leaves, from any page
     st.set_page_config(f"{TITLES[page]} · Mardia Lab", layout="wide")
-    st.html(f"<style>{STYLE}{_PAGE_STYLE}</style>")
+    colors = _theme_color("background", "Canvas") + _theme_color("primary", "LinkText")
+    st.html(f"<style>{STYLE}{_PAGE_STYLE}{colors}</style>")
     if settings:
         address.follow(settings)
     if heading:
         st.title(heading, anchor=False)
+
+
+def _theme_color(name: str, fallback: str) -> str:
+    """One of the theme's colors, as a variable for the style sheet."""
+    light, dark = (st.get_option(f"theme.{mode}.{name}Color") for mode in ("light", "dark"))
+    return f":root {{ --{name}: light-dark({light or fallback}, {dark or fallback}); }}"
 
 
 def _menu() -> Any:

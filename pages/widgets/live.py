@@ -14,6 +14,7 @@ from mardia_core.experiments.engine import Experiment
 from mardia_core.experiments.tally import Tally
 from pages.serving.runner import RUNNER
 from pages.widgets.display import Place
+from pages.widgets.navigation import current_page
 
 _TICK_SECONDS = 0.5
 _VISITORS_PER_TICK = 4
@@ -23,7 +24,7 @@ _VISITORS_PER_TICK = 4
 class _Watch:
     """One visitor's hold on some experiments."""
 
-    experiments: Sequence[Experiment] = ()
+    page: str = ""
     latest: Sequence[Tally] = ()
     paused: bool = False
 
@@ -43,9 +44,13 @@ def live(
     `download` turns the first experiment's results into CSV.
     """
     watch: _Watch = st.session_state.setdefault("watch", _Watch())
-    if watch.experiments != experiments:
-        RUNNER.release(watch)
-        watch.experiments, watch.latest, watch.paused = experiments, (), False
+    if watch.page != current_page():
+        watch.page, watch.paused = current_page(), False
+    if watch.paused:
+        # What is unchanged stays as it was paused, and the rest shows its first records.
+        kept = {tally.experiment: tally for tally in watch.latest}
+        tallies = RUNNER.watch(watch, experiments, seconds=0)
+        watch.latest = [kept.get(tally.experiment, tally) for tally in tallies]
 
     def refresh() -> None:
         if not watch.paused:
@@ -97,12 +102,12 @@ def _status_row(watch: _Watch, download: Callable[[Tally], str]) -> None:
     with st.container(horizontal=True, vertical_alignment="center", key="status"):
         st.progress(slowest.done / total, f"{state}: {slowest.done:,} of {total:,} records")
         label = "Resume" if watch.paused else "Pause"
-        help = "The result is the same whenever you pause."
+        help = "Go on adding records." if watch.paused else "Stop adding records until you resume."
         st.button(
             label,
             key=label.lower(),
             on_click=toggle,
-            disabled=slowest.finished,
+            disabled=slowest.finished and not watch.paused,
             help=help,
             width=90,
         )

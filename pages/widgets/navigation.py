@@ -17,6 +17,10 @@ def enter(page: str) -> None:
         st.session_state.update(address_shown=None, page_shown=page)
 
 
+def current_page() -> str:
+    return str(st.session_state.page_shown)
+
+
 def just_arrived() -> bool:
     """Whether this page has yet to follow its first address."""
     return st.session_state.address_shown is None

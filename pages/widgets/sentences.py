@@ -2,14 +2,18 @@
 
 from typing import cast
 
+from mardia_core.experiments.scenarios import effective_length
 from mardia_core.experiments.tally import Tally
 from mardia_core.figures.distributions import usual_range
+from mardia_core.processes.autoregressive import ARProcess
 from mardia_core.processes.copulas import CopulaProcess
 from mardia_core.processes.detection import DetectionProcess
 from mardia_core.stats.kurtosis import KurtosisResult
 from mardia_core.text import count, level, percent
 
 _TELLING = 100  # records, below which a low rate may be luck
+# A record worth this share of its samples takes the iid test from 5% to 8% at most.
+_LITTLE_COLOR = 0.8
 
 
 def tails(one: KurtosisResult, both: KurtosisResult, gaussian: bool) -> str:
@@ -28,38 +32,45 @@ def tails(one: KurtosisResult, both: KurtosisResult, gaussian: bool) -> str:
 
 
 def false_alarms(tally: Tally, iid: str, colored: str) -> str:
-    experiment, worth = tally.experiment, tally.effective_n(colored)
-    n = experiment.variants[0].n
+    experiment = tally.experiment
+    process = cast(ARProcess, experiment.variants[0])
+    n, worth = process.n, effective_length(process)
     said = (
         f"A test should reject {level(experiment.alpha)} of these {_records(tally)}, which come "
         f"from a Gaussian process. The ordinary (iid) test rejects {_rate(tally, iid)} and the "
-        f"colored test {_rate(tally, colored)}{_verdict(tally, 0)}. The {n:,} samples of a record "
-        f"are worth about **{worth:,.0f}** independent ones."
+        f"colored test {_rate(tally, colored)}{_verdict(tally, 0)}."
     )
+    if worth == n:
+        return f"{said} The {n:,} samples of a record are independent, as the iid test assumes."
+    said += f" The {n:,} samples of a record are worth about **{worth:,.0f}** independent ones."
+    if worth > _LITTLE_COLOR * n:
+        return f"{said} So little color hardly affects the ordinary test."
     if tally.done < _TELLING or tally.beyond_chance(iid):
         return said
-    if worth > 0.6 * n:
-        return f"{said} So little color doesn't fool the ordinary test."
     return (
-        f"{said} The ordinary test isn't fooled here: a record this short holds only a swing or "
-        "two, whose kurtosis stays inside that test's wide range. Raise N."
+        f"{said} Even so, the ordinary test isn't clearly fooled. That takes longer records, or "
+        "more of them."
     )
 
 
 def copula(tally: Tally, variant: int, tau: float | None = None) -> str:
     process = cast(CopulaProcess, tally.experiment.variants[variant])
-    strength = "" if tau is None else f" (Kendall's τ = {tau:.2f})"
-    if process.family == "gaussian" or process.independent:
+    strength = "" if tau is None else f" (Kendall's τ = {tau:z.2f})"
+    gaussian = process.family == "gaussian" or process.independent
+    if gaussian:
         setting = (
             f"This copula{strength} makes a Gaussian pair, so every rejection is a false alarm."
         )
     else:
         setting = f"Each series alone has exactly normal values, but the pair doesn't{strength}."
-    return (
+    said = (
         f"{setting} Looking at one series, B̂₁ rejects {_rate(tally, 'marginal', variant)} of "
         f"{_records(tally)}; looking at both, B̂₂ rejects {_rate(tally, 'joint', variant)}"
         f"{_verdict(tally, variant)}."
     )
+    if gaussian or tally.done < _TELLING or tally.beyond_chance("joint", variant):
+        return said
+    return f"{said} Chance alone could give B̂₂ that rate. It sees more in a longer, whiter record."
 
 
 def detection(tally: Tally, variant: int) -> str:

@@ -25,24 +25,22 @@ class Stage(NamedTuple):
 
 def columns() -> tuple[Place, Place, Place]:
     """The places for the main slider, the other controls, and the results."""
-    side, main = st.container(key="stacking").columns([1, 3.1], gap="medium")
-    return (
-        side.container(key="place_2"),
-        side.container(key="controls"),
-        main.container(key="place_3"),
-    )
+    page = st.container(key="simulation", gap="xsmall")
+    lead, results, side = (page.container(key=key) for key in ("lead", "results", "controls"))
+    return lead, side, results
 
 
 def held_stable(first: float, second: float) -> float:
     """Says so under the sliders if the first AR coefficient has to be held back."""
     held = nearest_stable(first, second)
-    with st.container():
-        if held != first:
-            st.caption(
-                f":orange[**a₁ is held at {held:g}.**] With a₂ = {second:g}, more would make the "
-                "series grow without bound."
-            )
+    say_if_held("a₁", first, held, f"With a₂ = {second:g}, more would make the series explode.")
     return held
+
+
+def say_if_held(name: str, asked: float, held: float, why: str) -> None:
+    with st.container():
+        if held != asked:
+            st.caption(f":orange[**{name} is held at {held:g}.**] {why}")
 
 
 def stage(sentence: str, tally: Tally, variant: int = 0) -> Stage:

@@ -6,12 +6,19 @@ import plotly.graph_objects as go
 import pytest
 
 import mardia_core as mc
-from mardia_core.experiments.engine import Experiment
-from mardia_core.experiments.tally import complete
 from mardia_core.text import percent
 from pages.sections.lesson.steps import STEPS
-from pages.widgets import sentences
-from tests.app.driver import PAGES, follow, press, run, sweep_controls, text_of, unpacked, visit
+from tests.app.driver import (
+    PAGES,
+    follow,
+    go_to,
+    press,
+    run,
+    sweep_controls,
+    text_of,
+    unpacked,
+    visit,
+)
 
 pytestmark = pytest.mark.usefixtures("no_background_work")
 SIMULATIONS = ["false_alarms", "copulas", "detection"]
@@ -84,10 +91,14 @@ def figure_of(app, index=0):
 
 @pytest.mark.parametrize(
     ("page", "query", "held"),
-    [("false_alarms", {"ar2": "0.5"}, "0.495"), ("detection", {"signal_ar": "1.5"}, "1.485")],
+    [
+        ("false_alarms", {"ar2": "0.5"}, "a₁ is held at 0.495"),
+        ("detection", {"signal_ar": "1.5"}, "a₁ is held at 1.485"),
+        ("detection", {"n": "50", "dim": "6", "stride": "6"}, "The stride is held at 3"),
+    ],
 )
-def test_an_unstable_setting_is_held_back_in_plain_view(page, query, held):
-    assert f"a₁ is held at {held}" in text_of(visit(page, **query))
+def test_an_impossible_setting_is_held_back_in_plain_view(page, query, held):
+    assert held in text_of(visit(page, **query))
 
 
 def test_the_sentence_the_curve_and_the_counter_show_one_state():
@@ -110,12 +121,12 @@ def test_the_colored_area_is_the_share_quoted_and_no_bar_is_clipped(color):
     assert "B̂" not in text_of(app) + str([trace.name for trace in figure.data])
 
 
-def test_sentences_say_when_a_rate_is_chance_and_why():
-    short = complete(Experiment((mc.ARProcess(0.99, 50),), records=500))
-    assert "only a swing or two" in sentences.false_alarms(short, "marginal_iid", "marginal")
-    faint = complete(Experiment((mc.DetectionProcess(-15), mc.DetectionProcess(5)), records=200))
-    assert "chance alone" in sentences.detection(faint, 0)
-    assert "detects the signal" in sentences.detection(faint, 1)
+def test_the_default_illustrations_are_typical_and_other_seeds_are_not_chosen():
+    assert text_of(visit("start", step="Tails")).count(", within ") == 2
+    clean = text_of(visit("start", step="Causes", amount="0"))
+    assert 0.2 < float(re.search(r"p = (\d\.\d+)", clean)[1]) < 0.8
+    third = mc.kurtosis_test(mc.ar_process(0, 2000, rng=3), method="iid").statistic
+    assert f"**{third:.2f}**" in text_of(visit("start", step="Tails", sample="3"))
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -145,10 +156,11 @@ def test_a_preset_of_the_paper_page_opens_its_section():
     assert app.slider(key="second_ar").value == 0.8
 
 
-def test_changing_a_control_ends_a_pause():
-    app = press(visit("detection"), "Pause")
-    assert app.button(key="resume").label == "Resume"
-    assert run(app.slider(key="noise_ar").set_value(0.5)).button(key="pause").label == "Pause"
+def test_a_pause_outlasts_a_slider_but_not_the_page():
+    app = run(press(visit("detection"), "Pause").slider(key="snr").set_value(5.0))
+    assert app.get("progress")[0].proto.text.startswith("Paused")
+    assert "At 5 dB" in text_of(app)
+    assert go_to(app.switch_page("pages/copulas.py")).button(key="pause")
 
 
 def test_a_sample_sent_to_analyze_gives_the_same_statistic():

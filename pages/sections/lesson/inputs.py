@@ -1,8 +1,11 @@
 """The lesson's controls, and the places on the page that a step fills."""
 
+from collections.abc import Callable
+from functools import cache
 from typing import NamedTuple
 
-from pages.widgets.controls import Choice, SeedInput, Slider
+from mardia_core.experiments.typical import median_seed
+from pages.widgets.controls import SEEDS, Choice, SeedInput, Slider
 from pages.widgets.display import Place
 from pages.widgets.frame import TITLES, link
 
@@ -56,6 +59,16 @@ ONSET = Slider(
     f"The window is {WINDOW_SECONDS} s long.",
 )
 CONTROLS = (LAW, COLOR, DRAWN, THETA, SNR, FAULT, AMOUNT, ONSET, SEED)
+
+
+def illustrating(seed: int, pvalue: Callable[[int], float]) -> int:
+    """The seed to draw from: the default shows a typical sample, and any other shows its own."""
+    return _typical(pvalue) if seed == SEED.default else seed
+
+
+@cache
+def _typical(pvalue: Callable[[int], float]) -> int:
+    return median_seed(pvalue, first=SEEDS)  # so that New sample never repeats it
 
 
 class Places(NamedTuple):

@@ -5,6 +5,7 @@ from functools import lru_cache
 
 import streamlit as st
 
+from mardia_core.arrays import Floats
 from mardia_core.experiments.engine import Experiment, sweep
 from mardia_core.experiments.tally import Tally, complete
 from mardia_core.figures.distributions import usual_range_figure
@@ -16,9 +17,18 @@ from mardia_core.processes.autoregressive import ARProcess
 from mardia_core.processes.copulas import CopulaProcess
 from mardia_core.processes.detection import DetectionProcess
 from mardia_core.processes.noise import Noise, draw
-from mardia_core.stats.kurtosis import kurtosis_test
+from mardia_core.stats.kurtosis import KurtosisResult, kurtosis_test
 from mardia_core.text import count, p_equals, percent
-from pages.sections.lesson.inputs import COLOR, DRAWN, LAW, RECORDS, SNR, THETA, Places
+from pages.sections.lesson.inputs import (
+    COLOR,
+    DRAWN,
+    LAW,
+    RECORDS,
+    SNR,
+    THETA,
+    Places,
+    illustrating,
+)
 from pages.widgets import address, sentences
 from pages.widgets.charts import chart
 from pages.widgets.samples import sample_buttons
@@ -40,11 +50,21 @@ def both_curves(tally: Tally, name: str) -> None:
     chart(figure, name, "Kurtosis of Gaussian records, colored by the tests that reject them")
 
 
+def _tested_pair(law: str, seed: int) -> tuple[Floats, KurtosisResult, KurtosisResult]:
+    """A sample, and the tests of its first channel and of both."""
+    sample = draw(ARProcess(0.0, 2000, 2, law), seed)
+    return sample, kurtosis_test(sample[:, 0], method="iid"), kurtosis_test(sample, method="iid")
+
+
+def _gaussian_pvalue(seed: int) -> float:
+    _, one, both = _tested_pair("gaussian", seed)
+    return min(one.pvalue, both.pvalue)
+
+
 def tails(places: Places, seed: int) -> None:
     with places.inputs:
         law = LAW.draw()
-    sample = draw(ARProcess(0.0, 2000, 2, law), seed)
-    one, both = (kurtosis_test(x, method="iid") for x in (sample[:, 0], sample))
+    sample, one, both = _tested_pair(law, illustrating(seed, _gaussian_pvalue))
     left, right = places.picture.columns([3, 2])
     with left:
         figure = scatter_figure(sample, ("x₁", "x₂"), reach=6, height=440)

@@ -16,20 +16,36 @@ from mardia_core.preparation.recipe import Recipe
 from mardia_core.processes.spoiling import RATE, spoiled_noise
 from mardia_core.recordings.examples import load_example
 from mardia_core.recordings.model import Channel, Recording
-from pages.sections.lesson.inputs import AMOUNT, FAULT, ONSET, SHOWN_SECONDS, WINDOW_SECONDS, Places
+from mardia_core.stats.verdict import normality_test
+from pages.sections.lesson.inputs import (
+    AMOUNT,
+    FAULT,
+    ONSET,
+    SHOWN_SECONDS,
+    WINDOW_SECONDS,
+    Places,
+    illustrating,
+)
 from pages.widgets.charts import chart
 from pages.widgets.samples import sample_buttons
+
+_DRAWS = 399  # surrogates, few enough for the picture to keep up with the slider
 
 
 @lru_cache(maxsize=64)
 def _diagnosed(fault: str, amount: int, seed: int) -> Study:
     noise = Channel("The noise", spoiled_noise(fault, amount / 100, seed), RATE)
-    return with_verdict(start_study(Recording((noise,)), Settings(testing=Testing(draws=399))))
+    return with_verdict(start_study(Recording((noise,)), Settings(testing=Testing(draws=_DRAWS))))
+
+
+def _clean_pvalue(seed: int) -> float:
+    noise = spoiled_noise("spikes", 0, seed)
+    return normality_test(noise, rng=Testing().seed, draws=_DRAWS).pvalue
 
 
 def causes(places: Places, seed: int) -> None:
     with places.inputs:
-        study = _diagnosed(FAULT.draw(), AMOUNT.draw(), seed)
+        study = _diagnosed(FAULT.draw(), AMOUNT.draw(), illustrating(seed, _clean_pvalue))
     diagnosis = study.diagnosis
     cause = next(iter(diagnosis.causes), None) if diagnosis else None
     with places.picture:

@@ -59,7 +59,8 @@ usual constructions are shown, and neither was tuned toward the printed numbers.
 
 def table_one(seed: int) -> None:
     def show(tallies: Sequence[Tally]) -> Place:
-        display.table(_comparison(tallies[0]))
+        with st.container(key="table_1"):
+            display.table(_comparison(tallies[0]))
         return st.container()
 
     live([paper.table_experiment(seed)], show, _comparison_csv)
@@ -192,9 +193,9 @@ def _comparison(tally: Tally) -> Table:
         for alpha in paper.LEVELS
         for title in (f"Printed, α = {level(alpha)}", *map(str.capitalize, CONSTRUCTIONS))
     ]
-    shown = [(*names, *cells) for names, cells in rows.items()]
+    shown = [(", ".join(names), *cells) for names, cells in rows.items()]
     differing = [(i, j) for i, row in enumerate(shown) for j, text in enumerate(row) if "≠" in text]
-    return Table(("Copula", "Test", *columns), shown, marked_cells=tuple(differing))
+    return Table(("Copula, test", *columns), shown, marked_cells=tuple(differing))
 
 
 def _comparison_csv(tally: Tally) -> str:
