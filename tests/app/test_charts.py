@@ -7,6 +7,7 @@ import pytest
 
 from mardia_core.figures import theme
 from mardia_core.figures.scatter import scatter_figure
+from pages.widgets import charts
 from tests.app.driver import PAGES, run, unpacked, visit
 
 pytestmark = pytest.mark.usefixtures("no_background_work")
@@ -31,6 +32,13 @@ def test_charts_are_still_drawn_if_plotly_drops_its_private_keyword(monkeypatch)
         build(self, *data, **keywords)
 
     monkeypatch.setattr(go.Figure, "__init__", strict)
+    assert len(visit("detection").get("plotly_chart")) == 3
+
+
+def test_streamlits_own_charts_serve_a_browser_if_its_plotly_script_is_not_found(monkeypatch):
+    monkeypatch.setattr(charts, "in_a_browser", lambda: True)
+    assert len(visit("detection").get("bidi_component")) == 3
+    monkeypatch.setattr(charts, "_PLOTLY_SCRIPTS", [])
     assert len(visit("detection").get("plotly_chart")) == 3
 
 

@@ -11,7 +11,7 @@ from playwright.sync_api import expect
 from statsmodels.datasets import nile
 
 import mardia_core as mc
-from tests.browser.waiting import settle
+from tests.browser.waiting import Runs, settle
 from tests.samples import AWKWARD_NAMES, awkward_csv, csv_bytes
 
 IN_VIEW = "document.querySelector('.st-key-signal .js-plotly-plot').layout.xaxis.range"
@@ -140,12 +140,13 @@ def test_zoom_to_single_samples_then_test_a_stretch_a_window_and_a_cell(analyzin
 
 
 def test_a_second_click_before_the_first_is_answered_does_not_undo_it(analyzing):
-    held, holding = [], False
+    held, holding, runs = [], False, None
 
     def relay(browser):
         def answer(message):
             if holding:
                 held.append(partial(browser.send, message))
+                runs.note(message)
             else:
                 browser.send(message)
 
@@ -155,14 +156,13 @@ def test_a_second_click_before_the_first_is_answered_does_not_undo_it(analyzing)
     press(page, "zoom_in")
     expect(page.get_by_role("button", name="Test it")).to_be_visible()
     settle(page)
-    holding = True
+    holding, runs = True, Runs(page)
     for name in ("Test it", "chevron_left"):
-        press(page, name)
-        page.wait_for_timeout(2000)
+        with runs.answered():
+            press(page, name)
     holding = False
     for send in held:
         send()
-    page.wait_for_timeout(1000)
     settle(page)
     expect(page.get_by_role("button", name="Whole recording")).to_be_visible()
     expect(page.get_by_role("textbox", name="From")).not_to_be_empty()
@@ -191,8 +191,13 @@ def test_a_finger_scrolls_the_page_and_selects_only_sideways(analyzing):
         return lane.bounding_box()["y"] - box["y"]
 
     assert swipe(40, -160) < -50
-    page.wait_for_timeout(1000)
+    # Requests are answered in turn, so a selection would show once another tab has been opened.
+    for tab in ("Take it away", "Signal and cause"):
+        press(page, tab, "tab")
+        expect(lane).to_have_count(int(tab == "Signal and cause"))
     expect(page.get_by_role("button", name="Test it")).to_have_count(0)
+    settle(page)
+    lane.scroll_into_view_if_needed()
     swipe(120, 5)
     expect(page.get_by_role("button", name="Test it")).to_be_attached()
     expect(page.locator(".st-key-tested summary")).to_contain_text("0 to 120 s")

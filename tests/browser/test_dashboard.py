@@ -37,13 +37,27 @@ def test_a_curve_advances_pauses_and_restarts(new_page, server):
     page.get_by_role("button", name="Pause").click()
     expect(status).to_contain_text(re.compile(r"Paused: \d"))
     paused = records_done(page)
-    page.wait_for_timeout(1500)
-    assert records_done(page) == paused
     page.get_by_role("button", name="Resume").click()
     expect(status).to_contain_text(re.compile(rf"Simulating: (?!{paused} )"))
     assert records_done(page) > paused
     page.get_by_role("slider", name="Samples a record").press("Home")
     expect(page.locator(".st-key-sentence")).to_contain_text("The 50 samples")
+
+
+def test_a_slider_moves_the_marker_of_a_paused_curve_and_not_the_curve(new_page, server):
+    page = new_page(f"{server.url}/detection?records=5000&n=5000")
+    status, curve = page.locator(".st-key-status"), page.locator(".st-key-curve .js-plotly-plot")
+    expect(status).to_contain_text(re.compile(r"Simulating: \d\d"))
+    page.get_by_role("button", name="Pause").click()
+    expect(status).to_contain_text("Paused")
+    seen = []
+    for key, snr in (("End", 20), ("Home", -20)):
+        page.get_by_role("slider", name="Signal-to-noise").press(key)
+        marked = f"plot => plot.layout.shapes[0].x0 === {snr}"
+        page.wait_for_function(marked, arg=curve.element_handle())
+        seen.append(curve.evaluate("plot => plot.data.find(trace => trace.name === 'B̂₂').y.bdata"))
+        expect(status).to_contain_text("Paused")
+    assert seen[0] == seen[1] is not None
 
 
 def test_a_shared_link_shows_the_same_picture(new_page, server):
@@ -161,6 +175,27 @@ def test_on_a_phone_the_picture_is_in_view_and_the_menu_closes(new_page, server)
         expect(page.get_by_role("link", name=name)).not_to_be_in_viewport()
 
 
+def test_on_a_phone_next_opens_a_step_at_its_top(new_page, server):
+    page = new_page(f"{server.url}/?step=Tails", phone=True)
+    for title in ("Color fools", "The colored test widens"):
+        expect(page.locator(".js-plotly-plot .trace").first).to_be_attached()
+        page.get_by_role("button", name="Next").scroll_into_view_if_needed()
+        expect(page.locator(".st-key-step")).not_to_be_in_viewport()
+        page.get_by_role("button", name="Next").click()
+        expect(page.get_by_role("heading", name=title)).to_be_in_viewport()
+        expect(page.locator(".st-key-color")).to_be_in_viewport()
+
+
+def test_on_a_phone_the_papers_table_keeps_its_row_names(new_page, server):
+    page = new_page(f"{server.url}/paper", phone=True)
+    row = page.get_by_role("row", name="Clayton").last
+    expect(row).to_be_visible()
+    page.locator(".st-key-table_1").evaluate("table => table.scrollBy(table.scrollWidth, 0)")
+    expect(page.locator(".st-key-status")).to_contain_text("Done")
+    expect(row.get_by_role("cell").last).to_be_in_viewport()
+    expect(row.get_by_role("cell").first).to_be_in_viewport(ratio=0.99)
+
+
 @pytest.mark.parametrize("name", ["false_alarms", "copulas", "detection"])
 def test_controls_and_the_main_chart_fit_a_projector(new_page, server, name):
     page = new_page(f"{server.url}/{name}?records=100")
@@ -204,15 +239,21 @@ def test_charts_are_updated_in_place_and_follow_the_theme_and_the_window(new_pag
     assert node.evaluate("plot => plot.isConnected")
 
 
-@pytest.mark.parametrize(
-    "stand_in",
-    ["undefined", "{react() { throw new Error() }, purge() {}}"],
-    ids=["missing", "failing"],
-)
-def test_streamlits_own_charts_take_over_if_plotly_cannot_be_borrowed(new_page, server, stand_in):
+STAND_IN = "Object.defineProperty(window, 'Plotly', {{get: () => ({}), set() {{}}}})"
+CHANGED_INSIDES = {
+    "Plotly is hidden": STAND_IN.format("undefined"),
+    "Plotly fails": STAND_IN.format("{react() { throw new Error() }, purge() {}}"),
+    "the main script has moved": """addEventListener('DOMContentLoaded',
+        () => document.querySelector('script[type=module][src]').remove())""",
+}
+
+
+@pytest.mark.parametrize("change", CHANGED_INSIDES)
+def test_streamlits_own_charts_take_over_if_plotly_cannot_be_borrowed(new_page, server, change):
     page = new_page("about:blank")
-    page.add_init_script(
-        f"Object.defineProperty(window, 'Plotly', {{get: () => ({stand_in}), set() {{}}}})"
-    )
-    page.goto(server.url)
-    expect(page.locator(".st-key-hero .stPlotlyChart .trace").first).to_be_attached()
+    page.add_init_script(CHANGED_INSIDES[change])
+    page.goto(f"{server.url}/false_alarms?records=100")
+    series = page.locator(".st-key-series .stPlotlyChart")
+    expect(series.locator(".trace").first).to_be_attached()
+    page.get_by_role("slider", name="Samples a record").press("Home")
+    expect(series.locator(".xtick").last).to_have_text("40")
