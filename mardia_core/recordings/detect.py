@@ -102,9 +102,8 @@ def mp3_frame_size(head: bytes) -> int:
     return 144 * bits // (44100, 48000, 32000)[clock] + padding if bits and clock < 3 else 0
 
 
-def _is_mp3(data: bytes) -> bool:
+def starts_mp3(data: bytes, offset: int) -> bool:
     """Raw samples can begin like a frame, so three frames must follow one another."""
-    data, offset = without_id3(data), 0
     for _ in range(3):
         if not (size := mp3_frame_size(data[offset : offset + 3])):
             return False
@@ -134,8 +133,16 @@ def sac_byte_order(data: bytes) -> str | None:
     return None
 
 
+def header_text(data: bytes) -> str:
+    """Formats ask for ASCII or name no encoding, but µ and ° are common in either usual one."""
+    try:
+        return data.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        return data.decode("cp1252", "replace")
+
+
 def wfdb_lines(data: bytes) -> list[str]:
-    lines = (line.strip() for line in data.decode("utf-8-sig", "replace").splitlines())
+    lines = (line.strip() for line in header_text(data).splitlines())
     return [line for line in lines if line.strip("\x1a") and not line.startswith("#")]
 
 
@@ -169,7 +176,7 @@ _SIGNED = (
 _GUESSED = (
     Format("wfdb", _is_wfdb, companions=True),
     Format("matlab4", _is_matlab4),
-    Format("audio", _is_mp3),
+    Format("audio", lambda data: starts_mp3(without_id3(data), 0)),
     Format("sac", sac_byte_order),
 )
 _TEXT = Format("text", bool)

@@ -2,6 +2,8 @@ import struct
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
 from mardia_core.errors import InputError
@@ -145,3 +147,36 @@ def test_lossy_audio_is_close_and_is_noted(container, subtype, name, rate):
     assert np.std(matrix_of(recording) - tones) < 0.03
     assert recording.lossy
     assert "lossy" in notes_of(recording)
+
+
+STREAMS = [("MP3", "MPEG_LAYER_III"), ("OGG", "VORBIS"), ("OGG", "OPUS")]
+
+
+@pytest.mark.parametrize("kind", STREAMS)
+@given(lengths=st.lists(st.integers(2000, 6000), min_size=2, max_size=3))
+@settings(max_examples=5)
+def test_streams_end_to_end_are_joined(kind, lengths):
+    streams = [audio(noise(length, 2, seed=length) / 8, 16000, *kind) for length in lengths]
+    recording = read_recording(b"".join(streams))
+    assert_array_equal(
+        matrix_of(recording), np.vstack([matrix_of(read_recording(s)) for s in streams])
+    )
+    assert len(matrix_of(recording)) == sum(lengths)
+    assert f"Joined {len(streams)} streams" in notes_of(recording)
+
+
+@pytest.mark.parametrize("tags", [b"", b"TAG".ljust(128) + b"ID3\3\0\0\0\0\0\x0a" + bytes(10)])
+def test_joined_mp3_files_with_tags_or_without_an_index(tags):
+    indexed = audio(noise(9000) / 8, 44100, *STREAMS[0])
+    streams = [indexed, indexed[mp3_frame_size(indexed) :], indexed]
+    expected = np.vstack([matrix_of(read_recording(stream)) for stream in streams])
+    assert_array_equal(matrix_of(read_recording(tags.join(streams))), expected)
+
+
+@pytest.mark.parametrize("kind", STREAMS)
+@pytest.mark.parametrize(("rate", "channels"), [(24000, 1), (16000, 2)])
+def test_a_stream_of_another_layout_is_left_out_with_a_note(kind, rate, channels):
+    data = audio(noise(4000) / 8, 16000, *kind) + audio(noise(5000, channels) / 8, rate, *kind)
+    recording = read_recording(data)
+    assert matrix_of(recording).shape == (4000, 1)
+    assert "Left out 1 stream" in notes_of(recording)

@@ -1,26 +1,26 @@
 """WAV, Wave64, AIFF, FLAC, Ogg and MP3. Samples are scaled so that full scale is ±1."""
 
 import io
-import re
-import struct
+from itertools import accumulate, pairwise, takewhile
 
 import numpy as np
 import soundfile
 
 from mardia_core.arrays import Floats
 from mardia_core.errors import InputError
-from mardia_core.recordings.detect import mp3_frame_size, without_id3
+from mardia_core.recordings.detect import without_id3
 from mardia_core.recordings.formats import wav_sizes
+from mardia_core.recordings.formats.audio_streams import UNFINISHED, streams_of
 from mardia_core.recordings.guards import check_value_count, cut_short
 from mardia_core.recordings.model import Channel, Recording
 from mardia_core.recordings.options import ReadOptions
+from mardia_core.recordings.phrases import Doubt
+from mardia_core.text import count
 
 _BLOCK_VALUES = 2**20
 _LOSSLESS = ("PCM", "FLOAT", "DOUBLE")
 _NAMES = {"WAVEX": "WAV", "RF64": "WAV", "W64": "Wave64", "OGG": "Ogg"}
 _UNKNOWN_FRAMES = 2**63 - 1
-_MP3_INDEX = re.compile(rb"\xff.{12,37}(Xing|Info)", re.S)
-_UNFINISHED = "The stream was cut short or never closed; it is read as far as it goes."
 
 
 class _Buffer(io.BytesIO):
@@ -44,26 +44,30 @@ def read(data: bytes, options: ReadOptions) -> Recording:
     data = without_id3(data)
     is_wav = data[8:12] == b"WAVE"
     data, notes = wav_sizes.with_true_sizes(data) if is_wav else (data, _check_header(data))
-    index = _mp3_index(data)
-    data = index + data if index else data
+    first, *others = streams_of(data, notes)
     try:
-        with _Decoder(_Buffer(data)) as audio:
-            frames = audio.frames
-            if frames == _UNKNOWN_FRAMES:
-                frames, notes = _count_frames(data), notes or [wav_sizes.UNKNOWN_LENGTH]
-            elif audio.format in ("MP3", "OGG"):
-                frames = _count_frames(data)
-                is_cut = frames < audio.frames and not index and _MP3_INDEX.match(data)
-                notes = [_UNFINISHED] if is_cut else notes
-            values = _samples(audio, frames)
+        with _Decoder(_Buffer(first)) as audio:
+            if audio.frames == _UNKNOWN_FRAMES and not notes:
+                notes.append(wav_sizes.UNKNOWN_LENGTH)
             rate, lossy = float(audio.samplerate), not audio.subtype.startswith(_LOSSLESS)
             name, coding = _NAMES.get(audio.format, audio.format), audio.subtype_info
+        alike = list(takewhile(lambda stream: _layout(stream) == _layout(first), others))
+        values = _samples([first, *alike])
     except soundfile.LibsndfileError as error:
         reason = error.error_string.removeprefix("Error : ").strip(" .")
         raise InputError(
             f"The audio is damaged, cut short or in an unknown coding ({reason}). "
             "Export it again as PCM WAV or FLAC."
         ) from error
+    if alike:
+        notes.append(f"Joined {len(alike) + 1:,} streams end to end; each joint may be a jump.")
+    if left_out := len(others) - len(alike):
+        notes.append(
+            Doubt(
+                f"Left out {count(left_out, 'stream')} at the end, where the sample rate or the "
+                "number of channels changes. Save each stream as a file of its own."
+            )
+        )
     if lossy:
         notes.append(
             f"The audio has lossy coding ({coding}), which changes its statistics. "
@@ -92,7 +96,7 @@ def _check_header(data: bytes) -> list[str]:
     elif data.startswith(b"OggS"):
         last_page = data[data.rfind(b"OggS\0") :]
         if len(last_page) < 27 or not last_page[5] & 4:
-            return [_UNFINISHED]
+            return [UNFINISHED]
         size = (
             len(data) - len(last_page) + 27 + last_page[26] + sum(last_page[27:][: last_page[26]])
         )
@@ -101,43 +105,34 @@ def _check_header(data: bytes) -> list[str]:
     return []
 
 
-def _mp3_index(data: bytes) -> bytes:
-    """A Xing frame that overstates the length, for an MP3 of varying bit rate that lacks one.
-
-    Otherwise the library stops at a length that it guesses from the first frame.
-    """
-    offset, bit_rates = 0, set()
-    while offset < 2**20 and (size := mp3_frame_size(data[offset : offset + 3])):
-        bit_rates.add(data[offset + 2] >> 4)
-        offset += size
-    if len(bit_rates) < 2 or _MP3_INDEX.match(data):
-        return b""
-    head = bytes([0xFF, data[1] | 1, 0x90 | data[2] & 0x0C, data[3]])
-    is_mpeg1, is_mono = data[1] & 8 > 0, data[3] >> 6 == 3
-    side_information = bytes(((17, 9), (32, 17))[is_mpeg1][is_mono])
-    index = head + side_information + b"Xing" + struct.pack(">2I", 1, len(data))
-    return index.ljust(mp3_frame_size(head), b"\0")
+def _layout(stream: bytes) -> tuple[int, int]:
+    with _Decoder(_Buffer(stream)) as audio:
+        return audio.samplerate, audio.channels
 
 
-def _count_frames(data: bytes) -> int:
-    """The length of the audio, found without keeping its samples."""
-    frames = 0
-    with _Decoder(_Buffer(data)) as audio:
-        while decoded := len(audio.read(_BLOCK_VALUES // audio.channels, "int16")):
+def _length(stream: bytes, earlier: int) -> int:
+    """The stated length if that is reliable, or else one found without keeping the samples."""
+    with _Decoder(_Buffer(stream)) as audio:
+        is_stated = audio.frames != _UNKNOWN_FRAMES and audio.format not in ("MP3", "OGG")
+        frames, step = audio.frames if is_stated else 0, _BLOCK_VALUES // audio.channels
+        while True:
+            check_value_count((earlier + frames) * audio.channels)
+            if is_stated or not (decoded := len(audio.read(step, "int16"))):
+                return frames
             frames += decoded
-            check_value_count(frames * audio.channels)
-    return frames
 
 
-def _samples(audio: soundfile.SoundFile, frames: int) -> Floats:
+def _samples(streams: list[bytes]) -> Floats:
     """One row for each channel, filled in blocks so that there is never a second copy."""
-    check_value_count(frames * audio.channels)
-    values = np.empty((audio.channels, frames))
-    step = _BLOCK_VALUES // audio.channels
-    for start in range(0, frames, step):
-        wanted = min(step, frames - start)
-        block = audio.read(wanted, always_2d=True)
-        if len(block) < wanted:
-            raise cut_short(f"{frames:,} samples", f"{start + len(block):,}")
-        values[:, start : start + wanted] = block.T
+    edges = list(accumulate(streams, lambda end, stream: end + _length(stream, end), initial=0))
+    values = np.empty((_layout(streams[0])[1], edges[-1]))
+    step = _BLOCK_VALUES // len(values)
+    for stream, (first, end) in zip(streams, pairwise(edges), strict=True):
+        with _Decoder(_Buffer(stream)) as audio:
+            for start in range(first, end, step):
+                wanted = min(step, end - start)
+                block = audio.read(wanted, always_2d=True)
+                if len(block) < wanted:
+                    raise cut_short(f"{end:,} samples", f"{start + len(block):,}")
+                values[:, start : start + wanted] = block.T
     return values

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from fractions import Fraction
 
+from mardia_core.recordings.detect import header_text
 from mardia_core.recordings.guards import cut_short, damaged
 
 # Label, transducer, unit, physical range, digital range, filters, samples in a record.
@@ -111,12 +112,7 @@ def _start_time(data: bytes) -> datetime | None:
 
 
 def _text(field: bytes) -> str:
-    """The standard asks for ASCII, but µ and ° are common in either usual encoding."""
-    field = field.split(b"\0")[0]
-    try:
-        return field.decode().strip()
-    except UnicodeDecodeError:
-        return field.decode("latin-1").strip()
+    return header_text(field.split(b"\0")[0]).strip()
 
 
 def _number(field: bytes) -> float:
