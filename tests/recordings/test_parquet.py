@@ -39,3 +39,16 @@ def test_nulls_decimals_structs_and_lists():
     assert names_of(recording) == ["count", "price", "probe.x"]
     assert_array_equal(matrix_of(recording).T, [np.array(counts, float), Y.round(2), X])
     assert '"tags"' in notes_of(recording)
+
+
+@pytest.mark.parametrize("encoding", ["DELTA_BYTE_ARRAY", "DELTA_LENGTH_BYTE_ARRAY", "PLAIN"])
+@pytest.mark.parametrize("version", ["1.0", "2.0"])
+def test_text_in_every_encoding(encoding, version):
+    times = pd.date_range("2021-03-04", periods=1000, freq="1s").repeat(2).astype(str)
+    columns = {"time": list(times), "site": ["north", "south"] * 1000, "x": noise(2000)}
+    encodings = dict.fromkeys(["time", "site"], encoding) | {"x": "BYTE_STREAM_SPLIT"}
+    recording = read_recording(
+        parquet(columns, use_dictionary=False, column_encoding=encodings, data_page_version=version)
+    )
+    assert (names_of(recording), recording.channels[0].sample_rate) == (["north", "south"], 1)
+    assert_array_equal(matrix_of(recording).ravel(), noise(2000))

@@ -14,6 +14,8 @@ from mardia_core.text import quoted
 
 # A text of this many bytes counts as one value against the limit.
 _BYTES_PER_VALUE = 32
+_BATCH_ROWS = 2**16
+_UNSIZED_BATCH_ROWS = 2**9  # few, where texts are decoded before their size is known
 
 
 def read(data: bytes, options: ReadOptions) -> Recording:
@@ -22,18 +24,26 @@ def read(data: bytes, options: ReadOptions) -> Recording:
     flat = [column.path for column in metadata.schema if not column.max_repetition_level]
     lists = {c.path.split(".")[0]: None for c in metadata.schema if c.max_repetition_level}
     check_value_count(metadata.num_rows * len(flat))
-    # A text is stored once however often it occurs, so its copies are sized before they are made.
-    file = pq.ParquetFile(pa.BufferReader(data), read_dictionary=flat)
+    try:
+        # A text is stored once however often it occurs, so its copies are sized before they exist.
+        file = pq.ParquetFile(pa.BufferReader(data), read_dictionary=flat)
+        table = _table(file, flat, _BATCH_ROWS)
+    except OSError:  # Arrow can't read the delta encodings that way
+        file = pq.ParquetFile(pa.BufferReader(data))
+        table = _table(file, flat, _UNSIZED_BATCH_ROWS).combine_chunks()
+    notes = [f"Left out {quoted(list(lists))}: lists, not one value to a row."] if lists else []
+    index = (file.schema_arrow.pandas_metadata or {}).get("index_columns", [])
+    return replace(read_typed_table(_index_first(table, index), options, notes), format="Parquet")
+
+
+def _table(file: pq.ParquetFile, columns: list[str], rows: int) -> pa.Table:
     tables, values = [], 0
-    for group in range(file.num_row_groups if flat else 0):
-        for batch in file.iter_batches(row_groups=[group], columns=flat, use_threads=False):
+    for group in range(file.num_row_groups if columns else 0):
+        for batch in file.iter_batches(rows, [group], columns, use_threads=False):
             tables.append(pa.Table.from_batches([batch]).flatten())
             values += sum(_weight(chunk) for column in tables[-1] for chunk in column.chunks)
             check_value_count(values)
-    notes = [f"Left out {quoted(list(lists))}: lists, not one value to a row."] if lists else []
-    table = pa.concat_tables(tables) if tables else pa.table({})
-    index = (file.schema_arrow.pandas_metadata or {}).get("index_columns", [])
-    return replace(read_typed_table(_index_first(table, index), options, notes), format="Parquet")
+    return pa.concat_tables(tables) if tables else pa.table({})
 
 
 def _weight(cells: pa.Array) -> int:
