@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_array_equal
 
+from mardia_core.errors import InputError
 from mardia_core.recordings.read import read_recording
 from tests.recordings.binary_files import matrix_of, names_of, noise, notes_of, npz
 
@@ -87,7 +88,7 @@ def test_series_told_apart_by_a_number_and_a_word():
         (INTERLEAVED, {"keep_rows": True}),
         (INTERLEAVED.drop(columns="sensor"), {}),
         (STACKED.drop(columns="sensor"), {}),
-        (INTERLEAVED.drop(columns="time"), {}),
+        (INTERLEAVED[["value", "sensor"]], {}),
         (INTERLEAVED.assign(time=np.arange(120) / 12), {}),
     ],
 )
@@ -107,3 +108,49 @@ def test_a_count_within_the_second_tells_no_series_apart():
     rows = np.arange(200)
     recording = read(pd.DataFrame({"time": rows // 10, "part": rows % 10, "x": noise(200)}))
     assert (recording.channels[-1].values.size, recording.uneven) == (200, False)
+
+
+def tagged(turns, timed=False):
+    """Rows of streams that differ in level, spread or width, in the order of their tags."""
+    shapes = {"acc": (1, 0.02, 3), "gyro": (0, 5, 3), "mag": (0, 50, 3), "bands": (0.4, 0.1, 5)}
+    rows = []
+    for number, tag in enumerate(turns):
+        level, spread, width = shapes[tag]
+        values = (level + spread * noise(width, seed=number)).round(3)
+        rows.append(",".join(map(str, [tag, *[number / 100] * timed, *values])))
+    return "\n".join(rows) + "\n"
+
+
+@pytest.mark.parametrize("timed", [False, True])
+@pytest.mark.parametrize(
+    "turns",
+    [
+        ["gyro", "mag"] * 100,
+        ["gyro", "acc", "gyro", "acc", "bands"] * 60,
+        (["acc"] * 12 + ["gyro"] * 12) * 20,
+        (["acc"] * 49 + ["bands"]) * 20,
+        (["acc"] * 4 + ["bands"]) * 50,
+    ],
+    ids=["in turn", "three", "bursts", "one is slow", "one is wide"],
+)
+def test_rows_of_different_streams_are_refused(turns, timed):
+    with pytest.raises(InputError, match="different kinds of rows"):
+        read(tagged(turns, timed))
+
+
+def test_tagged_rows_can_be_kept_as_they_stand():
+    assert read(tagged(["gyro", "mag"] * 100), keep_rows=True).channels[0].values.size == 200
+
+
+@pytest.mark.parametrize(
+    ("tags", "levels"),
+    [
+        (np.where(noise(280, seed=1) > 0.5, "ok", "warn"), 0),
+        (np.repeat(["sit", "walk"], 140), np.repeat([0, 50], 140)),
+        (["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"] * 40, np.arange(280) % 7 * 20),
+    ],
+    ids=["status", "activity", "weekday"],
+)
+def test_labels_of_one_series_are_no_streams(tags, levels):
+    values = (noise(280) + levels).round(3)
+    assert_array_equal(read(pd.DataFrame({"tag": tags, "x": values})).channels[0].values, values)

@@ -9,6 +9,7 @@ import numpy as np
 import pyarrow as pa
 
 from mardia_core.arrays import Floats, Ints
+from mardia_core.errors import InputError
 from mardia_core.limits import MAX_VALUES
 from mardia_core.recordings.column import MOST_CATEGORIES, MOST_COLUMNS, Column
 from mardia_core.recordings.naming import distinct_names
@@ -25,6 +26,12 @@ _SERIES_WORD = re.compile(
 _REMEDY = "If they are several series, give each a column of its own."
 _MOST_KEYS_TRIED = 6
 _MOST_SLOTS_PER_ROW = 10
+# Weekdays and quarters take turns too, within one series.
+_SEASON = re.compile(r"(?i)(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?\b|q[1-4]$")
+_ROWS_COMPARED = 20_000
+_FEWEST_TURNS = 10  # fewer steps say little of their size
+_LONGEST_TURN = 100  # rows; a tag that stays longer labels a stretch, such as an activity
+_JUMP = 2.5  # within one series, the median step is less than the mean step
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +49,7 @@ def separate_series(
     """A channel for each series if a column tells them apart, and whether any remain mixed."""
     rows_per_time = _rows_per_time(axes.time) if axes.time else 1
     if axes.time is None or rows_per_time < 4 / 3:
+        _check_one_stream(textual, axes.signals, keep_rows)
         return axes, _warn_of_named_series(textual, notes)
     timed = np.flatnonzero(np.isfinite(axes.time.seconds))
     grid = None
@@ -62,6 +70,7 @@ def separate_series(
         separated = _separated(signals, key, timed, slots)
         return Axes(separated, replace(axes.time, seconds=times), None), False
 
+    _check_one_stream(textual, axes.signals, keep_rows)
     notes.append(f"Many rows share a time, and were read as one series. {_REMEDY}")
     period = round(rows_per_time)
     return axes, any(_takes_turns(column.values, period) for column in axes.signals)
@@ -152,3 +161,27 @@ def _warn_of_named_series(textual: Sequence[Column], notes: list[str]) -> bool:
             )
             return True
     return False
+
+
+def _check_one_stream(textual: Sequence[Column], signals: Sequence[Column], keep: bool) -> None:
+    """Refuse rows whose first cells tag them as of different sensors or messages."""
+    tags = None if keep or not textual or textual[0].position else _text_key(textual[0])
+    if not tags or is_named_for_date(textual[0]) or all(map(_SEASON.match, tags.names)):
+        return
+    codes = tags.codes[:_ROWS_COMPARED]
+    if any(_jumps_between(column.values[: codes.size], codes) for column in signals):
+        raise InputError(
+            f"The first cells, {quoted(tags.names, 4)}, mark different kinds of rows, and these "
+            "streams would be mixed into one series. Save each kind in a file of its own, or "
+            "keep the rows as they stand if they are one series."
+        )
+
+
+def _jumps_between(values: Floats, codes: Ints) -> bool:
+    """Whether the steps from one tag to another dwarf those from row to row of the same tag."""
+    codes, values = codes[np.isfinite(values)], values[np.isfinite(values)]
+    jumps = abs(np.diff(values))[np.diff(codes) != 0]
+    streams = (values[codes == code] for code in np.unique(codes))
+    steps = [np.mean(abs(np.diff(own))) for own in streams if own.size >= _FEWEST_TURNS]
+    is_interleaved = jumps.size >= max(_FEWEST_TURNS, values.size / _LONGEST_TURN)
+    return is_interleaved and np.median(jumps) > _JUMP * min(filter(None, steps), default=np.inf)

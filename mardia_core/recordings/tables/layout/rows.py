@@ -120,7 +120,8 @@ def _check_lengths(rows: Rows, shape: Shape, named: int, notes: list[str]) -> No
         raise InputError(
             "The rows differ in how many values they have, and some have more than there are "
             "columns. If numbers contain the separator, put them in quotes or export them with "
-            "another one. Otherwise set the separator or the header line."
+            "another one. If the first cell marks different kinds of rows, save each kind in a "
+            "file of its own. Otherwise set the separator or the header line."
         )
     if long_lines.size:
         notes.append(

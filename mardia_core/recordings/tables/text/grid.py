@@ -103,13 +103,17 @@ class TextGrid:
             index += count
 
     def _lines_in_row(self, lines: list[str], index: int) -> int:
-        """More than one if a quoted cell holds line breaks. A stray quote swallows nothing."""
+        """More than one if quoted cells hold line breaks. A stray quote swallows nothing."""
         edge = re.escape(self.separator)
-        if lines[index].count('"') % 2 and re.search(f'(^|{edge})"[^"]*$', lines[index]):
-            for count, line in enumerate(lines[index + 1 : index + _LINES_IN_A_CELL], 2):
-                if '"' in line:
-                    return count if re.match(f'([^"]|"")*"({edge}|$)', line) else 1
-        return 1
+        opens, closes = f'(^|{edge})"([^"]|"")*$', f'([^"]|"")*"({edge}|$)'
+        last = index
+        while lines[last].count('"') % 2 == (last == index) and re.search(opens, lines[last]):
+            below = range(last + 1, min(last + _LINES_IN_A_CELL, len(lines)))
+            end = next((at for at in below if '"' in lines[at].replace('""', "")), None)
+            if end is None or not re.match(closes, lines[end]):
+                break
+            last = end
+        return last - index + 1
 
     def _regular_columns(self, chunk: bytes, height: int, width: int) -> list[pa.Array] | None:
         """The fast way, which works if every line is one row and all have the same length."""
