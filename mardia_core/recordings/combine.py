@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import UTC, datetime, time
+from datetime import datetime, time
 
 import numpy as np
 
@@ -11,7 +11,13 @@ from mardia_core.errors import InputError
 from mardia_core.recordings.model import Channel, Recording
 from mardia_core.recordings.naming import distinct_names
 from mardia_core.recordings.phrases import Doubt, duration
-from mardia_core.recordings.pieces import Piece, common_rates, lay_out, same_rate
+from mardia_core.recordings.pieces import (
+    Piece,
+    common_rates,
+    lay_out,
+    same_rate,
+    seconds_after_first,
+)
 from mardia_core.text import listing
 
 _DAY = 86400
@@ -100,15 +106,14 @@ def _start_seconds(files: list[Recording], keep_rows: bool, notes: list[str]) ->
     if len(dates) == len(files):
         if len({date.tzinfo is None for date in dates}) > 1:
             notes.append("Some start times have a time zone; the others are taken to be in UTC.")
-        dates = [date.replace(tzinfo=date.tzinfo or UTC) for date in dates]
-        return [(date - min(dates)).total_seconds() for date in dates]
+        return seconds_after_first(dates)
     times = [start for start in starts if isinstance(start, time)]
     offsets = [start for start in starts if isinstance(start, float)]
     # Undated starts that agree, such as zeros, say no more than none.
     if max(len(set(known)) for known in (dates, times, offsets)) < 2:
         return []
     if len(offsets) == len(files):
-        return [offset - min(offsets) for offset in offsets]
+        return seconds_after_first(offsets)
     if len(times) == len(files):
         notes.append("The files give a time of day but no date, and are taken to lie within a day.")
         clock = [3600 * t.hour + 60 * t.minute + t.second + t.microsecond / 1e6 for t in times]
@@ -126,9 +131,8 @@ def _pieces(files: list[Recording], labels: list[str], starts: list[float]) -> l
     """Channels of one name are pieces of one channel, unless they contradict each other."""
     namesakes: dict[str, list[tuple[str, Piece]]] = {}
     for file, label, start in zip(files, labels, starts, strict=True):
-        for c in file.channels:
-            piece = Piece(c.name, start, c.sample_rate or 0.0, c.values, c.unit, c.auxiliary)
-            namesakes.setdefault(c.name, []).append((label, piece))
+        for channel in file.channels:
+            namesakes.setdefault(channel.name, []).append((label, Piece.of(channel, start)))
     pieces = []
     for name, group in namesakes.items():
         group.sort(key=lambda labeled: labeled[1].start)

@@ -77,7 +77,7 @@ class Companions:
     def __init__(self, header: File, given: Sequence[File]) -> None:
         self.taken: dict[File, Source] = {}
         self.notes: list[str] = []
-        self._header = header
+        self.header = header
         self._given = [f for f in given if f.folder == header.folder and f is not header]
         if not header.unpacker:  # in an archive, other folders hold other recordings
             self._given += [f for f in given if not ((f.folder and header.folder) or f is header)]
@@ -87,7 +87,7 @@ class Companions:
         name = _last_step(stated)
         file = self._named(name)
         if renamed and not file:
-            file = self._named(self._header.plain_name.stem + PurePosixPath(name).suffix)
+            file = self._named(self.header.plain_name.stem + PurePosixPath(name).suffix)
             if file:
                 self.notes.append(f"The header names {name}; {file.name} is read in its place.")
         if not file:
@@ -107,8 +107,8 @@ class Companions:
             raise _only_a_header(absent)
 
     def _named(self, name: str) -> File | None:
-        files, folder = self._given, self._header.folder
-        if self._header.on_disk:
+        files, folder = self._given, self.header.folder
+        if self.header.on_disk:
             paths = (os.path.join(folder, entry) for entry in sorted(os.listdir(folder)))
             alike = (path for path in paths if name.lower() in path.lower())
             files = [*files, *(_on_disk(path) for path in alike if os.path.isfile(path))]

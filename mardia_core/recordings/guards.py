@@ -1,15 +1,26 @@
 """Refusals for input that is damaged or too large. Sizes are checked before decoding."""
 
 import re
-from collections.abc import Iterator
+import traceback
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from itertools import takewhile
+from typing import TypeVar
 
 from mardia_core.errors import InputError
 from mardia_core.limits import MAX_FILE_BYTES, MAX_VALUES
+from mardia_core.recordings.phrases import excerpt
 
+_Number = TypeVar("_Number", int, float)
 _SHORTEN = "Save a shorter stretch or fewer channels, and open that."
 # How libraries written in C report it.
 _NO_MEMORY = re.compile(r"out of memory|allocation failed|(not|n't|unable to) allocate", re.I)
+_UNSUPPORTED = re.compile(r"not ?(yet )?implemented|unsupported|not supported", re.I)
+# The modules that decode a file's bytes. What they raise is their verdict on the file.
+_DECODER = re.compile(
+    r"(h5py|nptdms|pymseed|pyarrow\._?parquet|scipy\.io|numpy\.lib\._?format\w*|xml|zipfile|gzip|"
+    r"bz2|_?lzma|zlib|struct)\b"
+)
 
 
 class TooLargeError(InputError):
@@ -56,6 +67,14 @@ def damaged(cause: str) -> InputError:
     return InputError(f"The file is damaged: {cause}. Copy or export it again.")
 
 
+def stated_number(field: str, kind: Callable[[str], _Number]) -> _Number:
+    """A field of a text header as an `int` or a `float`."""
+    try:
+        return kind(field)
+    except ValueError:
+        raise damaged(f"its header has {excerpt(field)} in place of a number") from None
+
+
 @contextmanager
 def memory_watched() -> Iterator[None]:
     """Running out of memory is called that, even where a reader has taken it for damage."""
@@ -70,7 +89,7 @@ def memory_watched() -> Iterator[None]:
 
 @contextmanager
 def failures_named(name: str) -> Iterator[None]:
-    """Say which file failed. On damaged files, libraries raise errors of every type."""
+    """Say which file failed, and blame it only if a decoder has refused it."""
     try:
         with memory_watched():
             yield
@@ -81,6 +100,24 @@ def failures_named(name: str) -> Iterator[None]:
         raise
     except Exception as error:
         detail = " ".join(str(error).split())[:160] or type(error).__name__
+        if not _is_refusal(error):
+            raise reader_fault(name, detail) from error
+        is_unknown = _UNSUPPORTED.search(repr(error))
+        state = "uses a feature that can't be decoded" if is_unknown else "is damaged or cut short"
         raise InputError(
-            f"{name}: The file is damaged or cut short ({detail}). Copy or export it again."
+            f"{name}: The file {state} ({detail}). Copy or export it again."
         ) from error
+
+
+def reader_fault(name: str, detail: str) -> InputError:
+    return InputError(
+        f"{name}: The file may be sound, but Mardia Lab failed to read it ({detail}). "
+        "Export it in another format, such as CSV, and please report the fault."
+    )
+
+
+def _is_refusal(error: Exception) -> bool:
+    """On damaged files, decoders raise errors of every type, so where it arose must tell."""
+    modules = [f.f_globals.get("__name__", "") for f, _ in traceback.walk_tb(error.__traceback__)]
+    called = takewhile(lambda module: not module.startswith("mardia_core"), reversed(modules))
+    return any(map(_DECODER.match, [*called, type(error).__module__]))

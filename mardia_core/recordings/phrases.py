@@ -1,5 +1,9 @@
 """Pieces of sentences that only the readers need."""
 
+from collections.abc import Iterable
+
+from mardia_core.text import listing
+
 
 class Doubt(str):
     """A note about a guess that would change the result if it were wrong."""
@@ -8,6 +12,14 @@ class Doubt(str):
 def excerpt(text: str) -> str:
     """Text from a file, in quotes, and cut if it is long."""
     return f'"{text}"' if len(text) <= 50 else f'"{text[:47]}..."'
+
+
+def with_names(remarks: Iterable[tuple[str, str]]) -> list[str]:
+    """From pairs of a note and a name, each note once, with all its names in place of {}."""
+    names: dict[str, list[str]] = {}
+    for note, name in dict.fromkeys(remarks):
+        names.setdefault(note, []).append(name)
+    return [note.replace("{}", listing(found)) for note, found in names.items()]
 
 
 def surplus_note(size: int, contents: str) -> str:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from datetime import UTC, datetime
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from mardia_core.errors import InputError
 from mardia_core.limits import MAX_VALUES
 from mardia_core.recordings.model import Channel
 from mardia_core.recordings.naming import distinct_names
-from mardia_core.recordings.phrases import duration
+from mardia_core.recordings.phrases import duration, with_names
 from mardia_core.text import count, listing
 
 # The seismological convention for rates that count as one.
@@ -31,9 +32,22 @@ class Piece:
     unit: str = ""
     auxiliary: bool = False
 
+    @classmethod
+    def of(cls, channel: Channel, start: float) -> "Piece":
+        rate = channel.sample_rate or 0.0
+        return cls(channel.name, start, rate, channel.values, channel.unit, channel.auxiliary)
+
     @property
     def end(self) -> float:
         return self.start + self.values.size / self.rate
+
+
+def seconds_after_first(starts: Sequence[object]) -> list[float]:
+    """For starts that are all dates or all seconds. A date without a zone is taken as UTC."""
+    dates = [s.replace(tzinfo=s.tzinfo or UTC) for s in starts if isinstance(s, datetime)]
+    seconds = [(date - dates[0]).total_seconds() for date in dates]
+    seconds = seconds or [start for start in starts if isinstance(start, float)]
+    return (np.array(seconds) - min(seconds)).tolist() if len(seconds) == len(starts) else []
 
 
 def same_rate(first: float, second: float) -> bool:
@@ -87,17 +101,15 @@ def lay_out(pieces: Sequence[Piece], keep_rows: bool) -> tuple[tuple[Channel, ..
         lengths[rate] = max(lengths[rate], round(position) + piece.values.size)
     _check_span(sum(lengths[rate] for _, rate in tracks), max(p.end for p in pieces) - origin)
 
-    channels = []
-    remarks: dict[str, list[str]] = {}
+    channels, remarks = [], []
     names = distinct_names([name for name, _ in tracks])
     for name, ((_, rate), track) in zip(names, tracks.items(), strict=True):
         channel, templates = _fill(sorted(track, key=lambda placed: placed[0]), rate, lengths[rate])
         channels.append(replace(channel, name=name))
         if keep_rows and len(track) > 1:
             templates.append("The pieces of {} are joined end to end, whatever their times.")
-        for template in templates:
-            remarks.setdefault(template, []).append(name)
-    notes = [template.format(listing(names)) for template, names in remarks.items()]
+        remarks += [(template, name) for template in templates]
+    notes = with_names(remarks)
     if shifted:
         notes.append(
             f"The samples of {listing(list(shifted))} fall between the common sample times "

@@ -20,6 +20,9 @@ _TIME_UNITS = {
     YEAR: "yr year",
 }
 _SECONDS = {name: size for size, names in _TIME_UNITS.items() for name in names.split()}
+_RATE_UNIT = re.compile(
+    r"(?i)([kmg]?)(hz|hertz|sps|fps|(1|sa?)/s|s\^?-1|samples?((/| per )s(ec(ond)?)?)?)"
+)
 _SYMBOL = (
     r"[pnuμmk]?[VAWJNgmsTFCKLlS]|[uμmhkMG]?(?:Hz|Pa|Ω|[Oo]hm|bar|mol|Wh?|eV|rad)|cm|h|hr|min|d|G"
 )
@@ -34,6 +37,12 @@ _WORDS = re.compile(
 def seconds_in(unit: str) -> float | None:
     unit = unicodedata.normalize("NFKC", unit).lower().strip(" .")
     return _SECONDS.get(unit) or (_SECONDS.get(unit.removesuffix("s")) if len(unit) > 2 else None)
+
+
+def hertz_in(unit: str) -> float | None:
+    if not (found := _RATE_UNIT.fullmatch(unit.strip())):
+        return None
+    return 1e-3 if unit == "mHz" else {"": 1, "k": 1e3, "m": 1e6, "g": 1e9}[found[1].lower()]
 
 
 def is_unit(text: str) -> bool:

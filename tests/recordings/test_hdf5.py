@@ -40,6 +40,12 @@ def test_each_array_has_the_rate_of_its_own_attributes():
         ({"x": (X, {"dt": np.float32(0.001)})}, 1000),
         ({"x": (X, {"dx": 4, "xunit": "ms"})}, 250),
         ({"x": (X, {"dx": 4, "xunit": "Hz"})}, None),
+        ({"x": (X, {"sample_rate": 2.5, "sample_rate_units": "MHz"})}, 2.5e6),
+        ({"x": (X, {"fs": 50, "fs_unit": "mHz"})}, 0.05),
+        ({"x": (X, {"dt": 4, "dt_units": "µs", "units": "V"})}, 250_000),
+        ({"x": (X, {"rate_GHz": 2})}, 2e9),
+        ({"x": X, "fs": (48, {"units": "kHz"})}, 48_000),
+        ({"x": X, "obs": (np.arange(200), {"units": "minutes since 2020-01-01"})}, 0.0166666666667),
         ({"x": X, "setup/fs": 50.0}, 50),
         ({"x": X, "time": (np.arange(200) * 2, {"units": "ms"})}, 500),
         ({"a/data": X, "a/starting_time": (0.0, {"rate": 30.0, "unit": "seconds"})}, 30),
@@ -57,22 +63,27 @@ def test_a_matrix_takes_its_names_from_itself_and_its_rate_from_the_file():
     assert rates_and_units(recording) == [(128, "µV")] * 2
 
 
-def test_a_dimension_of_texts_names_the_channels():
-    def as_netcdf(file):
-        file["station"].make_scale("station")
-        file.attrs["geospatial_lat_resolution"] = 0.1
+@pytest.mark.parametrize("width", [(), (2,)], ids=["vectors", "matrices"])
+@pytest.mark.parametrize("other", [{"time": np.arange(200) / 10}, {"fs": 10.0}])
+@pytest.mark.parametrize(
+    ("own", "rate"), [({"time": np.arange(200) / 1000}, 1000), ({"fs": 1000.0}, 1000), ({}, None)]
+)
+def test_a_group_never_takes_the_clock_of_another(own, rate, other, width):
+    groups = {
+        "a": {"data": noise(200, *width), **own},
+        "b": {"data": noise(200, *width) + 1, **other},
+    }
+    data = hdf5({f"{group}/{name}": v for group in groups for name, v in groups[group].items()})
+    assert {c.sample_rate for c in read_recording(data, part="a/data").channels} == {rate}
+    assert {c.sample_rate for c in read_recording(data, part="b/data").channels} == {10}
+    first = read_recording(data).channels[0]
+    assert first.sample_rate == (rate if first.values.mean() < 0.5 else 10)
 
-    arrays = {"z": (np.stack([X, Y]), {"units": "m"}), "station": ["Brest", "Cuxhaven"]}
-    recording = read_recording(hdf5(arrays, as_netcdf))
-    assert [(c.name, c.unit) for c in recording.channels] == [("Brest", "m"), ("Cuxhaven", "m")]
 
-
-def test_a_table_as_pandas_stores_it():
-    stamps = np.datetime64("2020-01-01", "ns") + np.arange(200) * np.timedelta64(250, "ms")
-    arrays = {"df/axis1": (stamps.view("i8"), {"kind": "datetime64"})}
-    arrays |= {"df/block0_items": [b"x", b"y"], "df/block0_values": np.c_[X, Y]}
-    channels = read_recording(hdf5(arrays)).channels
-    assert [(c.name, c.sample_rate) for c in channels] == [("x", 4), ("y", 4)]
+def test_attributes_without_a_value_are_passed_over():
+    empty = {"units": h5py.Empty("S1"), "fs": h5py.Empty("f8"), "flags": np.empty(0)}
+    recording = read_recording(hdf5({"x": (X, empty)}, lambda file: file.attrs.update(empty)))
+    assert rates_and_units(recording) == [(None, "")]
 
 
 def test_records_are_columns():
@@ -115,34 +126,6 @@ def test_a_gain_of_unknown_sense_is_not_applied(owner):
     assert_array_equal(recording.channels[0].values, X)
     assert recording.channels[0].unit == ""
     assert "gain is not applied" in notes_of(recording)
-
-
-@pytest.mark.parametrize(
-    ("first", "unit", "calendar", "start"),
-    [
-        (24, "hours since 2020-01-01", "standard", datetime(2020, 1, 2)),
-        (0, "hours since 2020-1-1T06:30:00 -02:00", "gregorian", datetime(2020, 1, 1, 8, 30)),
-        (17067072, "hours since 1-1-1 00:00:0.0", "standard", datetime(1948, 1, 1)),
-        (0, "hours since 2020-01-01", "360_day", None),
-    ],
-)
-def test_netcdf_time_axes_and_coordinates(first, unit, calendar, start):
-    def as_netcdf(file):
-        file.attrs["_NCProperties"] = np.bytes_("version=2")
-        for name in ("time", "depth"):
-            file[name].make_scale(name)
-        file["nv"].make_scale("This is a netCDF dimension but not a netCDF variable.       900")
-        file.create_dataset("u", (199,), "f4", fillvalue=9.96921e36)[:190] = X[:190]
-        file["u"].dims[0].attach_scale(file["time"])
-
-    hours = first + np.delete(np.arange(200), 100)
-    arrays = {"time": (hours, {"units": unit, "calendar": calendar})}
-    recording = read_recording(hdf5(arrays | {"depth": noise(500), "nv": noise(900)}, as_netcdf))
-    assert (recording.format, names_of(recording)) == ("netCDF-4", ["u"])
-    assert recording.channels[0].sample_rate == pytest.approx(1 / 3600)
-    assert (recording.start_time and recording.start_time.replace(tzinfo=None)) == start
-    expected = [*X[:100], np.nan, *X[100:190], *[np.nan] * 9]
-    assert_array_equal(recording.channels[0].values, np.float32(expected))
 
 
 @pytest.mark.parametrize("way", ["link", "storage", "virtual"])

@@ -180,7 +180,8 @@ def test_wfdb_samples_may_be_a_matlab_file():
     ("header", "cause"),
     [
         (b"r 1 100\nr.dat 310 200\n", "format 310"),
-        (b"r/2 1 125 900\nr_0001 400\nr_0002 500\n", r"segments.*r_0002\.hea"),
+        (b"r/4 1 125 900\nr_layout 0\n~ 50\nr_0001 400\n~ 450\n", r"segments.* r_0001\.hea\.$"),
+        (b"r_layout 1 125 0\n~ 0 200/mV 12 0 0 0 0 II\n", "one segment's header"),
         (vhdr(DataType="FREQUENCYDOMAIN"), "spectra"),
     ],
 )
@@ -231,3 +232,22 @@ def test_eeglab_epochs_are_parts():
     files = [("s01.set", eeglab(trials=3)), PAIRS["eeglab"][1]]
     assert_array_equal(matrix_of(read_recording(files)), COUNTS[:20])
     assert_array_equal(matrix_of(read_recording(files, part="EEG.data{3}")), COUNTS[40:])
+
+
+@pytest.mark.parametrize("encoding", ["latin-1", "utf-8", "utf-8-sig"])
+def test_a_wfdb_header_in_either_usual_encoding(encoding):
+    header = "r 1 100\nr.dat 16 10/µV 12 0 0 0 0 Schläfe\n".encode(encoding)
+    (channel,) = read_recording([("r.hea", header), ("r.dat", COUNTS.tobytes())]).channels
+    assert (channel.name, channel.unit) == ("Schläfe", "µV")
+
+
+@pytest.mark.parametrize(("coding", "dtype"), [("INT_16", "<i2"), ("IEEE_FLOAT_32", "<f4")])
+@pytest.mark.parametrize(
+    ("name", "title"), [("cap.ahdr", b"Data Exchange"), ("upload", b"V-Amp Data")]
+)
+def test_a_v_amp_frame_has_one_word_more(name, title, coding, dtype):
+    header = vhdr(BinaryFormat=coding, MarkerFile="cap.amrk").replace(b"Data Exchange", title)
+    frames = np.c_[COUNTS, np.arange(60)].astype(dtype)
+    recording = read_recording([(name, header), ("cap.eeg", frames.tobytes())])
+    assert_array_equal(matrix_of(recording), COUNTS * [0.5, 1])
+    assert "last word of each V-Amp frame" in notes_of(recording)

@@ -194,3 +194,10 @@ def test_a_sparse_matrix_is_refused(layout):
     sparse.save_npz(file, sparse.eye_array(40).asformat(layout))
     with pytest.raises(InputError, match="sparse"):
         read_recording(file.getvalue())
+
+
+@pytest.mark.parametrize(("unit", "per_year"), [("Y", 1), ("M", 12), ("3M", 4)])
+def test_elapsed_time_in_months_or_years(unit, per_year):
+    (channel,) = read_recording(npz(t=STEPS.astype(f"m8[{unit}]"), x=X[:, 0])).channels
+    assert_array_equal(channel.values, X[:, 0])
+    assert channel.sample_rate == pytest.approx(per_year / (365.2425 * 86400))

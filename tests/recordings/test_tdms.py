@@ -46,3 +46,32 @@ def test_a_file_that_was_not_closed_is_read_as_far_as_it_goes():
     recording = read_recording(tdms([("Rig", "a", X, WAVEFORM)])[:-80])
     assert_array_equal(recording.channels[0].values, X[:90])
     assert "never closed" in notes_of(recording)
+
+
+def test_a_users_properties_neither_scale_the_samples_nor_outrank_the_waveform():
+    remarks = {"Scale": 10.0, "Offset": 3.0, "Gain": 2.0, "NoData": X[0], "Sample Rate": 50.0}
+    (channel,) = read_recording(
+        tdms([("Rig", "a", X, {"Unit": "bar", "unit_string": "V"} | remarks | WAVEFORM)])
+    ).channels
+    assert_array_equal(channel.values, X)
+    assert (channel.sample_rate, channel.unit) == (25600, "V")
+
+
+def test_a_users_rate_serves_where_there_is_no_waveform():
+    properties = {"Sample Rate": 2.5, "Sample Rate Unit": "kHz"}
+    assert read_recording(tdms([("Rig", "a", X, properties)])).channels[0].sample_rate == 2500
+
+
+def test_groups_of_one_length_keep_their_own_clocks():
+    rows = np.arange(100)
+    data = tdms(
+        [("Fast", "Time", rows / 1000, {}), ("Fast", "x", X, {})],
+        [("Slow", "Time", rows / 10, {}), ("Slow", "x", Y, {})],
+        [("Wave", "x", Y, WAVEFORM)],
+    )
+    parts = (None, "Slow.x", "Wave.x")
+    assert [read_recording(data, part=p).channels[0].sample_rate for p in parts] == [
+        1000,
+        10,
+        25600,
+    ]

@@ -287,3 +287,23 @@ def test_too_many_values_are_refused(monkeypatch):
     monkeypatch.setattr(guards, "MAX_VALUES", 70)
     with pytest.raises(InputError, match="limit"):
         read(PLAIN)
+
+
+@pytest.mark.parametrize(
+    ("header", "expected"),
+    [
+        ('"a\n(V)","b\n(A)",c\n', "a (V)|b (A)|c"),
+        ('"a\nb\nc","d, ""e""\nf","g\nh"\n', 'a b c|d, "e" f|g h'),
+        ('a,"b\nc","d"\n', "a|b c|d"),
+    ],
+)
+def test_several_header_cells_hold_line_breaks(header, expected):
+    assert names(read(lines("{x},{y},{x}", header))) == expected.split("|")
+
+
+@pytest.mark.parametrize(
+    ("head", "words"), [("x\n" + "1.5\n2.5\n" * 20, "abc\n"), ("", "1ab\n2cd\n")]
+)
+def test_a_flood_of_words_is_refused_before_its_end(head, words):
+    with pytest.raises(InputError, match=r"Up to line 1,\d{3},\d{3}, most rows hold words"):
+        read(head + words * 5_000_000)

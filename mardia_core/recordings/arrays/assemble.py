@@ -2,6 +2,9 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from datetime import datetime
+from itertools import cycle
+from typing import Any
 
 from mardia_core.errors import InputError
 from mardia_core.recordings.arrays.columns import matrix_columns, time_vectors, vector_columns
@@ -10,9 +13,12 @@ from mardia_core.recordings.arrays.parts import Part, choose_part, find_parts, h
 from mardia_core.recordings.arrays.variable import Variable
 from mardia_core.recordings.model import Recording
 from mardia_core.recordings.options import ReadOptions
+from mardia_core.recordings.phrases import with_names
+from mardia_core.recordings.pieces import Piece, lay_out, seconds_after_first
 from mardia_core.recordings.signals.assemble import Stated, recording_of
 from mardia_core.recordings.signals.screening import holds_numbers
 from mardia_core.recordings.signals.wrapped import as_one_series
+from mardia_core.recordings.time.axes import is_time
 from mardia_core.text import listing
 
 
@@ -50,10 +56,21 @@ def assemble(
         raise InputError("The array holds only times or missing values. Choose one of samples.")
     names = dict.fromkeys(column.name for column in columns)
     times = [c for c in times if c.values.size == columns[0].values.size and c.name not in names]
-    nearest = [] if options.time_column == "" else times[:1]
+    has_own_time = any(column.label and is_time(column) for column in columns)
+    is_wanted = options.time_column != "" and (signal.times or not has_own_time)
+    nearest = [c for c in times[:1] if is_wanted or c.name == options.time_column]
+    rate = (
+        None if signal.times and nearest and nearest[0].is_time else neighbors.rate(signal, notes)
+    )
+    # Programs write a step of 1 where they know none.
+    if signal.rate and signal.rate.hertz == 1 and (nearest or has_own_time):
+        rate = None
     coded = [c.name for c in columns if len(part.members) > 1 and holds_codes(c.values)]
-    stated = Stated(neighbors.rate(signal, notes), coded=coded)
-    recording = recording_of([*nearest, *columns], stated, options, notes)
+    notes += with_names((note, member.name) for member in part.members for note in member.notes)
+    recording = recording_of([*nearest, *columns], Stated(rate, coded=coded), options, notes)
+    if not recording.start_time:
+        starts = dict(zip(names, cycle(member.start for member in part.members)))
+        recording = _started(recording, [starts.get(c.name) for c in recording.channels], options)
 
     if gain := next(filter(None, map(neighbors.gain, part.members)), None):
         # Files don't say whether a gain multiplies, divides or has been applied already.
@@ -67,6 +84,20 @@ def assemble(
         part=part.name or None,
         columns=(*names, *(column.name for column in times)),
     )
+
+
+def _started(recording: Recording, starts: list[Any], options: ReadOptions) -> Recording:
+    """The recording with its start, and its channels aligned if their starts differ."""
+    starts = [start or 0.0 for start in starts]
+    seconds = seconds_after_first(starts)
+    if any(seconds) and recording.channels[0].sample_rate and not options.keep_rows:
+        channels, notes = lay_out(list(map(Piece.of, recording.channels, seconds)), False)
+        notes.insert(0, "The channels differ in their start times, and are aligned by them.")
+        recording = replace(recording, channels=channels, notes=(*recording.notes, *notes))
+    first = starts[seconds.index(0) if seconds else 0]
+    if isinstance(first, datetime):
+        return replace(recording, start_time=first)
+    return replace(recording, undated_start=first or recording.undated_start)
 
 
 def _choice_notes(part: Part, parts: Sequence[Part]) -> list[str]:

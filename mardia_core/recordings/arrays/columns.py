@@ -42,9 +42,9 @@ def matrix_columns(
     channels_in: str | None,
     notes: list[str],
 ) -> list[Column]:
-    """The channels of a matrix, with a note on which way they run unless the user has said."""
+    """The channels of a matrix, with a note on which way they run if that is a guess."""
     rows, columns = matrix.axes
-    side = channels_in or _channel_side(matrix, neighbors, time_lengths)
+    side = channels_in or matrix.channels_in or _channel_side(matrix, neighbors, time_lengths)
     channels, length = (rows, columns) if side == "rows" else (columns, rows)
     if channels > _MOST_CHANNELS:
         raise InputError(
@@ -55,7 +55,7 @@ def matrix_columns(
     labels = neighbors.names(matrix, channels) or [""] * channels
     units = neighbors.units(matrix, channels) or [""] * channels
     vectors = values if side == "rows" else values.T
-    if not channels_in:
+    if not (channels_in or matrix.channels_in):
         notes.append(
             f"Took the {channels:,} {side} of the {rows:,} × {columns:,} array as channels."
         )
@@ -80,7 +80,9 @@ def time_vectors(
     neighbors: Neighbors,
     name: str | None,
 ) -> list[Column]:
-    """The times elsewhere in the file that fit an axis of the part: `name`, then the nearest."""
+    """The times that the format states, or else those that fit: `name`, then the nearest."""
+    if members[0].times:
+        return [members[0].times()]
     lengths = [(length,) for length in members[0].axes]
     fitting = [
         variable
@@ -89,7 +91,8 @@ def time_vectors(
         and variable.axes in lengths
         and variable not in members
     ]
-    named = _nearest_first(members[0], [v for v in fitting if v.names_time and v.name != name])
+    named = [v for v in fitting if v.names_time and not neighbors.describes_another(v, members[0])]
+    named = _nearest_first(members[0], [v for v in named if v.name != name])
     columns = (
         typed_column(-1, v.field, v.name, neighbors.own_unit(v, alone=False), v.load().ravel())
         for v in (*(v for v in fitting if v.name == name), *named[:_MOST_TIME_VECTORS_TRIED])

@@ -11,6 +11,7 @@ import numpy as np
 
 from mardia_core.recordings.arrays.variable import (
     MOST_ELEMENTS,
+    SHORTEST_SIGNAL,
     Path,
     Variable,
     is_index,
@@ -18,7 +19,7 @@ from mardia_core.recordings.arrays.variable import (
     words,
 )
 from mardia_core.recordings.time.timing import Rate
-from mardia_core.recordings.units import seconds_in
+from mardia_core.recordings.units import hertz_in, seconds_in
 from mardia_core.text import listing
 
 # These match a field's words, joined by spaces.
@@ -32,7 +33,7 @@ _INTERVAL = re.compile(
     rf"|{_SAMPLING}(interval|period|time))\b"
 )
 # Names that also mean other things, so a time vector outranks them.
-_LOOSE_RATE = re.compile(r"(rate|hz|fps)( k?hz)?")
+_LOOSE_RATE = re.compile(r"(rate|hz|fps)( [kmg]?hz)?")
 _LOOSE_INTERVAL = re.compile(r"(t ?s|interval|isi)( [mun]?s)?")
 _FORMER = re.compile(r"\b(orig|original|old|previous)\b")
 _NAMES = re.compile(
@@ -65,16 +66,15 @@ class _Texts:
 
 
 class Neighbors:
-    """Looks things up in a signal's own struct first, then further and further out."""
+    """Looks things up in a signal's own attributes first, then in the structs around it."""
 
     def __init__(self, variables: Sequence[Variable]) -> None:
-        self._long: dict[Path, list[Variable]] = {}
-        self._gains: list[Variable] = []
-        for variable in (variable for variable in variables if variable.kind == "real"):
-            if _is_gain(variable):
-                self._gains.append(variable)
-            elif variable.length >= _LONG:
-                self._long.setdefault(variable.scope, []).append(variable)
+        arrays = [v for v in variables if v.kind == "real" and v.size > 1]
+        self._paths = {array.path for array in arrays}
+        self._gains = list(filter(is_gain, variables))
+        self._signals: dict[Path, list[Variable]] = {}
+        for array in (a for a in arrays if a.length >= SHORTEST_SIGNAL and not is_gain(a)):
+            self._signals.setdefault(array.scope, []).append(array)
         self._texts: dict[Path, list[Variable]] = {}
         lists: dict[Path, list[Variable]] = {}
         for text in (variable for variable in variables if variable.kind == "text"):
@@ -93,13 +93,15 @@ class Neighbors:
                 self._lists.setdefault(scope, []).append(texts)
 
     def rate(self, signal: Variable, notes: list[str] | None = None) -> Rate | None:
+        if signal.rate:
+            return signal.rate
         for loose in (False, True):
-            for scope in _outward(signal.scope):
+            for scope in _outward(signal.path):
                 nearby = islice(self._rates.get(scope, []), _MOST_RIVALS)
                 rivals = [
                     (field, hertz)
                     for field, hertz, is_loose in nearby
-                    if is_loose == loose and not self._describes_another(field, signal)
+                    if is_loose == loose and not self.describes_another(field, signal)
                 ]
                 if rivals:
                     return _settle(signal, rivals, loose, [] if notes is None else notes)
@@ -107,38 +109,47 @@ class Neighbors:
 
     def gain(self, signal: Variable) -> Variable | None:
         """A field that may scale the signal, in a struct around it or in a header there."""
-        around = set(_outward(signal.scope))
+        around = set(_outward(signal.path))
         for gain in self._gains:
             is_near = gain.scope in around or scope_of(gain.scope) in around
-            if is_near and gain.shape != signal.shape and not self._describes_another(gain, signal):
+            if is_near and gain.shape != signal.shape and not self.describes_another(gain, signal):
                 return gain
         return None
 
     def names(self, signal: Variable, count: int) -> list[str] | None:
         """The nearest list of `count` channel names."""
-        return self._list(signal, _NAMES, (count,))
+        return (
+            [*signal.labels]
+            if len(signal.labels) == count
+            else self._list(signal, _NAMES, (count,))
+        )
 
     def units(self, signal: Variable, count: int) -> list[str] | None:
         """The nearest list of `count` units, or of one unit for all."""
-        units = self._list(signal, _UNITS, (count, 1))
+        units = [signal.unit] if signal.unit else self._list(signal, _UNITS, (count, 1))
         return units * (count // len(units)) if units else None
 
     def own_name(self, signal: Variable) -> str:
         """The name stored beside a vector that has a struct to itself."""
-        return self._sibling(signal.scope, _NAMES) if signal.scope else ""
+        return "".join(signal.labels) or (
+            self._sibling(signal.scope, _NAMES) if signal.scope else ""
+        )
 
     def own_unit(self, signal: Variable, alone: bool) -> str:
         """The unit named after the vector or, if it is `alone` in its struct, any unit there."""
         unit = self._unit_of(signal)
         return unit or (self._sibling(signal.scope, _UNITS) if alone else "")
 
-    def _describes_another(self, field: Variable, signal: Variable) -> bool:
-        """Whether the field is named after a signal of another length, or shares its struct."""
-        arrays = self._long.get(field.scope, [])[:_MOST_RIVALS]
-        others = [array for array in arrays if array.length not in signal.shape]
+    def describes_another(self, field: Variable, signal: Variable) -> bool:
+        """Whether the field is another signal's attribute, in its struct, or named after it."""
+        if field.scope in self._paths:
+            return field.scope != signal.path
+        arrays = self._signals.get(field.scope, [])[:_MOST_RIVALS]
+        others = [a for a in arrays if a.length >= _LONG and a.length not in signal.shape]
         depth = min(len(field.scope), len(signal.scope))
         if field.scope[:depth] != signal.scope[:depth]:
-            return bool(others) and len(others) == len(arrays)
+            alike = [array.names_time for array in arrays if array.length == signal.length]
+            return not all(alike) or (bool(others) and not alike)
         name = _INTERVAL.sub("", _RATE.sub("", " ".join(words(field.field))))
         named = set(name.split())
         if not named or named.intersection(words(signal.name)):
@@ -147,7 +158,7 @@ class Neighbors:
 
     def _unit_of(self, variable: Variable) -> str:
         pattern = re.compile(" ".join([*words(variable.field), "units?"]))
-        return self._sibling(variable.scope, pattern)
+        return variable.unit or self._sibling(variable.scope, pattern)
 
     def _sibling(self, scope: Path, pattern: re.Pattern[str]) -> str:
         for text in islice(self._texts.get(scope, []), _MOST_RIVALS):
@@ -158,14 +169,14 @@ class Neighbors:
     def _list(
         self, signal: Variable, pattern: re.Pattern[str], counts: tuple[int, ...]
     ) -> list[str] | None:
-        for scope in _outward(signal.scope):
+        for scope in _outward(signal.path):
             for texts in self._lists.get(scope, []):
                 first = texts.members[0]
                 count = sum(max(member.size, 1) for member in texts.members)
                 # A single text says nothing of a signal in another struct.
                 fits = count in counts and (count > 1 or first.scope == signal.scope)
                 named = fits and pattern.fullmatch(" ".join(words(first.field)))
-                if named and not self._describes_another(first, signal):
+                if named and not self.describes_another(first, signal):
                     return texts.strings
         return None
 
@@ -185,18 +196,16 @@ class Neighbors:
             return None
         # By way of text, single-precision 0.001 becomes the double 0.001.
         value = float(str(values[0] + 0))
-        unit_words = [*field_words, self._unit_of(variable).lower().replace("µ", "u")]
-        if is_rate:
-            hertz = value * (1000 if "khz" in unit_words else 1)
-        else:
-            sizes = (seconds_in(word) for word in unit_words if word != "d")  # as in dT
-            hertz = 1 / value / next(filter(None, sizes), 1)
+        named = (word for word in field_words[::-1] if word != "d")  # as in dT
+        sizes = map(hertz_in if is_rate else seconds_in, [self._unit_of(variable), *named])
+        size = next(filter(None, sizes), 1)
+        hertz = value * size if is_rate else 1 / value / size
         loose = not (_RATE.search(name) or _INTERVAL.search(name))
         return (float(f"{hertz:.12g}"), loose) if hertz < math.inf else None
 
 
-def _is_gain(variable: Variable) -> bool:
-    if not 0 < variable.size <= MOST_ELEMENTS:
+def is_gain(variable: Variable) -> bool:
+    if variable.kind != "real" or not 0 < variable.size <= MOST_ELEMENTS:
         return False
     name = " ".join(words(variable.field))
     if not _GAIN.search(name) or _NOT_OF_AMPLITUDE.search(name):

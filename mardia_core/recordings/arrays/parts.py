@@ -12,21 +12,19 @@ from numpy.typing import NDArray
 
 from mardia_core.errors import InputError
 from mardia_core.recordings.arrays.neighbors import Neighbors
-from mardia_core.recordings.arrays.variable import Variable
+from mardia_core.recordings.arrays.variable import SHORTEST_SIGNAL, Variable
 from mardia_core.recordings.guards import check_value_count
 from mardia_core.recordings.time.axes import is_time
 from mardia_core.recordings.time.counters import is_ramp
 from mardia_core.recordings.time.typed import typed_column
 from mardia_core.text import listing
 
-# Shorter arrays are settings, unless the file has nothing longer.
-_SHORTEST_SIGNAL = 16
 _MOST_PARTS_INSPECTED = 8
 _MOST_CODES = 12
 _DWARFS = 10  # the ratio of sizes at which one array dwarfs another
 _TRIAL = re.compile(r"(?:trial|epoch|sweep|segment|\brun)s?[{(]\d+", re.IGNORECASE)
-# Where FieldTrip and EEGLAB keep sensor geometry, history and unmixing matrices.
-_SETUP = re.compile(r"(^|\.)((grad|elec|opto|hdr|cfg|etc|chaninfo)\.|ica(weights|winv|sphere)$)")
+# Where FieldTrip keeps sensor geometry and history.
+_SETUP = re.compile(r"(^|\.)(grad|elec|opto|hdr|cfg)\.")
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +68,7 @@ class Part:
 def find_parts(variables: Sequence[Variable], neighbors: Neighbors) -> list[Part]:
     """The parts, likeliest first. Each vector of a group is also a part, after the rest."""
     arrays = [v for v in variables if v.kind in ("real", "date", "complex") and v.size > 1]
-    arrays = [array for array in arrays if array.length >= _SHORTEST_SIGNAL] or arrays
+    arrays = [array for array in arrays if array.length >= SHORTEST_SIGNAL] or arrays
     vectors = [array for array in arrays if len(array.axes) == 1 and array.kind != "complex"]
     in_scope = Counter((vector.scope, vector.size) for vector in vectors)
     groups: dict[object, list[Variable]] = {}
@@ -80,11 +78,13 @@ def find_parts(variables: Sequence[Variable], neighbors: Neighbors) -> list[Part
         stated = neighbors.rate(vector)
         # Trials follow one another, so they are not channels.
         trial = tuple(_TRIAL.findall(vector.name))
-        groups.setdefault((scope, trial, vector.size, stated and stated.hertz), []).append(vector)
+        clock = vector.times or (stated and stated.hertz)
+        groups.setdefault((scope, trial, vector.size, clock), []).append(vector)
     grouped = set(vectors)
     parts = [Part((array,)) for array in arrays if array not in grouped]
     parts += [Part(tuple(group)) for group in groups.values()]
-    parts.sort(key=lambda part: (part.is_setup, -part.weight))
+    # Arrays that the format gives a time axis come before those that it doesn't.
+    parts.sort(key=lambda part: (part.is_setup, not part.members[0].channels_in, -part.weight))
     singles = [Part((vector,)) for group in groups.values() if len(group) > 1 for vector in group]
     return parts + [part for part in singles if part.members[0].kind == "real"]
 
@@ -127,10 +127,10 @@ def holds_codes(values: NDArray[Any]) -> bool:
 
 
 def _is_time_axis(part: Part) -> bool:
-    if len(part.members[0].axes) != 1:
+    if len(part.members[0].axes) != 1 or part.members[0].channels_in:
         return False
     check_value_count(part.size)
-    columns = (typed_column(0, m.field, m.name, "", m.load().ravel()) for m in part.members)
+    columns = (typed_column(0, m.field, m.name, m.unit, m.load().ravel()) for m in part.members)
     return all(is_time(column) or is_ramp(column) for column in columns)
 
 

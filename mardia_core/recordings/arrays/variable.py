@@ -2,8 +2,9 @@
 
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from datetime import datetime
 from functools import cached_property
 from typing import Any, Literal
 
@@ -13,6 +14,7 @@ from numpy.typing import NDArray
 from mardia_core.errors import InputError
 from mardia_core.recordings.column import Column
 from mardia_core.recordings.time.numbers import names_time
+from mardia_core.recordings.time.timing import Rate
 
 # Steps such as ("data", ".trial", "{1}"), which spell the array's name when joined.
 Path = tuple[str, ...]
@@ -23,6 +25,8 @@ _MOST_VARIABLES = 50_000
 MOST_ELEMENTS = 2_000  # of one cell or struct array
 DEEPEST_NESTING = 12
 LONGEST_TEXT = 100_000
+# Shorter arrays are settings, unless the file has nothing longer.
+SHORTEST_SIGNAL = 16
 
 
 def _nothing() -> NDArray[Any]:
@@ -31,12 +35,23 @@ def _nothing() -> NDArray[Any]:
 
 @dataclass(frozen=True, eq=False)
 class Variable:
-    """`load` decodes the array. Text is an array of strings; an "object" can't be decoded."""
+    """`load` decodes the array. Text is an array of strings; an "object" can't be decoded.
+
+    The later fields hold what the format states, and only the rest is guessed. `start` is a date,
+    or seconds on the file's own clock. `notes` have {} for the name, and may grow in loading.
+    """
 
     path: Path
     kind: Kind
     shape: tuple[int, ...] = ()
     load: Callable[[], NDArray[Any]] = _nothing
+    unit: str = ""
+    labels: Sequence[str] = ()
+    channels_in: str | None = None
+    times: Callable[[], Column] | None = None
+    rate: Rate | None = None
+    start: datetime | float | None = None
+    notes: Sequence[str] = ()
 
     @property
     def name(self) -> str:
@@ -66,7 +81,10 @@ class Variable:
 
     @cached_property
     def names_time(self) -> bool:
-        return self.kind == "date" or names_time(Column.of(0, self.field, "", "", np.empty(0)))
+        unit = self.unit if " since " in self.unit else ""
+        name = re.sub("(?i)data", "", self.field)  # a date only in tables of some languages
+        is_named = len(self.axes) < 2 and names_time(Column.of(0, name, "", unit, np.empty(0)))
+        return self.kind == "date" or is_named
 
     @property
     def indices(self) -> Path:
@@ -88,7 +106,7 @@ def is_index(step: str) -> bool:
 
 def words(name: str) -> list[str]:
     """The lowercase words of a name such as "sampleRate_Hz"."""
-    name = re.sub(r"kHz", "_khz", name.replace("µ", "u"))
+    name = re.sub(r"[kMG]Hz", lambda unit: f"_{unit[0].lower()}", name.replace("µ", "u"))
     return [word.lower() for word in re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+", name)]
 
 

@@ -1,4 +1,4 @@
-"""BrainVision: a text header (.vhdr) that names its samples and its markers (.vmrk)."""
+"""BrainVision: a text header (.vhdr or .ahdr) that names its samples and its markers."""
 
 import re
 from datetime import datetime
@@ -7,8 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mardia_core.errors import InputError
+from mardia_core.recordings.detect import header_text
 from mardia_core.recordings.files import Companions
-from mardia_core.recordings.guards import check_value_count, cut_short, damaged
+from mardia_core.recordings.guards import check_value_count, cut_short, damaged, stated_number
 from mardia_core.recordings.model import Recording
 from mardia_core.recordings.naming import distinct_names
 from mardia_core.recordings.options import ReadOptions
@@ -26,12 +27,24 @@ def read(data: bytes, options: ReadOptions, companions: Companions) -> Recording
         raise damaged("its header doesn't give the data file, the channels and the interval")
     if header.get("datatype", "TIMEDOMAIN").upper() != "TIMEDOMAIN":
         raise InputError("The file holds spectra or complex values. Export the signal in time.")
-    count, interval = int(header["numberofchannels"]), float(header["samplinginterval"])
-    if not (1e-9 < interval < 1e15 and count > 0 and f"ch{count}" in header):
+    count, interval = (
+        _size(header, "numberofchannels"),
+        stated_number(header["samplinginterval"], float),
+    )
+    if not (
+        1e-9 < interval < 1e15 and count > 0 and all(f"ch{n + 1}" in header for n in range(count))
+    ):
         raise damaged("its sampling interval or its number of channels is impossible")
     notes: list[str] = []
-    stored = _samples(companions.need(header["datafile"], renamed=True), header, count, notes)
-    markers = companions.find(header.get("markerfile", "$b.vmrk"), renamed=True) or b""
+    suffix = companions.header.plain_name.suffix
+    is_vamp = suffix == ".ahdr" or (suffix != ".vhdr" and b"V-Amp Data Header" in data[:60])
+    # The V-Amp ends each binary frame with a word that the header doesn't count.
+    width = count + (is_vamp and header.get("dataformat", "").upper() != "ASCII")
+    stored = _samples(companions.need(header["datafile"], renamed=True), header, width, notes)
+    if width > count:
+        notes.append("Left out the last word of each V-Amp frame, which belongs to no channel.")
+    marker_file = header.get("markerfile", "$b.amrk" if is_vamp else "$b.vmrk")
+    markers = companions.find(marker_file, renamed=True) or b""
     start, stretches = _stretches(markers, header, stored.shape[1], notes)
     check_piece_count(len(stretches), count)
 
@@ -39,8 +52,8 @@ def read(data: bytes, options: ReadOptions, companions: Companions) -> Recording
     names = distinct_names([entry[0].replace("\\1", ",").strip() for entry in entries])
     triggers, trigger_notes = find_triggers(names, options)
     pieces = []
-    for name, (_, _, resolution, unit, *_), row in zip(names, entries, stored, strict=True):
-        values = np.multiply(row, float(resolution.strip() or 1), dtype=np.float64)
+    for name, (_, _, resolution, unit, *_), row in zip(names, entries, stored, strict=False):
+        values = np.multiply(row, stated_number(resolution.strip() or "1", float), dtype=np.float64)
         pieces += [
             Piece(name, at, 1e6 / interval, values[rows], unit.strip() or "µV", name in triggers)
             for at, rows in stretches
@@ -53,33 +66,37 @@ def read(data: bytes, options: ReadOptions, companions: Companions) -> Recording
 
 def _settings(data: bytes) -> dict[str, str]:
     """The keys, in lowercase, of the sections that describe the samples."""
-    try:
-        text = data.decode()
-    except UnicodeDecodeError:
-        text = data.decode("cp1252", "replace")
+    text = header_text(data)
     sections = re.findall(r"(?ims)^\[(?:Common|Binary|ASCII|Channel) Infos\](.*?)(?=^\[|\Z)", text)
     pairs = re.findall(r"(?m)^(\w+) *=(.*)", "\n".join(sections))
     return {key.lower(): value.strip() for key, value in pairs if value.strip()}
+
+
+def _size(header: dict[str, str], key: str) -> int:
+    return max(0, stated_number(header.get(key, "0"), int))
 
 
 def _samples(data: bytes, header: dict[str, str], count: int, notes: list[str]) -> NDArray:
     """One row for each channel, as stored."""
     by_channel = header.get("dataorientation", "").upper() == "VECTORIZED"
     if header.get("dataformat", "").upper() == "ASCII":
-        skipped = int(header.get("skipcolumns", 0))
+        skipped = _size(header, "skipcolumns")
         text = data.replace(header.get("decimalsymbol", ".").encode(), b".")
-        lines = filter(bytes.strip, text.splitlines()[int(header.get("skiplines", 0)) :])
+        lines = filter(bytes.strip, text.splitlines()[_size(header, "skiplines") :])
         numbers = b" ".join(line.split(None, skipped)[-1] for line in lines)
-        flat = np.fromstring(numbers, sep=" ")
+        try:
+            flat = np.fromstring(numbers, sep=" ")
+        except ValueError:
+            raise damaged("its samples hold text that is no number") from None
     else:
         coding = header.get("binaryformat", "INT_16").upper()
         if coding not in _DTYPES:
             raise InputError(f"Samples coded as {coding} can't be read. Export them as EDF.")
         order = ">" if header.get("usebigendianorder", "").upper() == "YES" else "<"
-        dtype, offset = np.dtype(order + _DTYPES[coding]), int(header.get("dataoffset", 0))
-        size = len(data) - offset - int(header.get("trailersize", 0))
-        flat = np.frombuffer(data, dtype, size // dtype.itemsize, offset)
-    points = int(header.get("datapoints", 0)) or flat.size // count
+        dtype, offset = np.dtype(order + _DTYPES[coding]), _size(header, "dataoffset")
+        content = memoryview(data)[offset : len(data) - _size(header, "trailersize")]
+        flat = np.frombuffer(content, dtype, len(content) // dtype.itemsize)
+    points = _size(header, "datapoints") or flat.size // count
     check_value_count(points * count)
     surplus = flat.size - points * count
     if surplus < 0 or (surplus and by_channel):

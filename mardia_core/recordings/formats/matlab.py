@@ -29,7 +29,7 @@ def matlab_recording(
 
 def text_variable(path: Path, codes: NDArray[Any]) -> Variable:
     """A matrix of character codes as one string for each row."""
-    rows = codes.reshape(len(codes), -1) if codes.size else np.empty((0, 0))
+    rows = codes.reshape(*codes.shape[:1] or [1], -1) if codes.size else np.empty((0, 0))
     strings = np.array([row.astype("<u4").tobytes().decode("utf-32-le", "replace") for row in rows])
     return Variable(path, "text", strings.shape, lambda: strings)
 

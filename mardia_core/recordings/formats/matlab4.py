@@ -24,7 +24,7 @@ class _Checked(io.BytesIO):
     def seek(self, offset: int, whence: int = io.SEEK_SET, /) -> int:
         self.seeks += 1
         check_variable_count(self.seeks // 2)
-        if offset > (size := len(self.getvalue())):
+        if (size := len(self.getvalue())) < offset or offset < 0:
             raise cut_short(f"{offset:,} bytes", f"{size:,}")
         return super().seek(offset, whence)
 

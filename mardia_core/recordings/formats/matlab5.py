@@ -24,7 +24,7 @@ from mardia_core.recordings.arrays.variable import (
     check_variable_count,
 )
 from mardia_core.recordings.files import Companions
-from mardia_core.recordings.formats.eeglab import with_samples
+from mardia_core.recordings.formats.eeglab import with_data_sets
 from mardia_core.recordings.formats.matlab import element_path, matlab_recording, text_variable
 from mardia_core.recordings.guards import check_value_count, cut_short, damaged
 from mardia_core.recordings.model import Recording
@@ -54,7 +54,7 @@ def read(data: bytes, options: ReadOptions, companions: Companions) -> Recording
         compressed = kind == _COMPRESSED
         walker.variable(_Stream(memoryview(data)[offset + 8 * compressed : end], compressed))
         offset = end
-    return matlab_recording(with_samples(walker.variables, companions), options, "v5")
+    return matlab_recording(with_data_sets(walker.variables, companions), options, "v5")
 
 
 class _Stream:
@@ -131,7 +131,7 @@ class _Walker:
         return end
 
     def _contents(self, stream: _Stream, path: Path, end: int) -> None:
-        flags = int(self._element(stream, 2)[1][0])
+        flags = int(self._element(stream, 2, 1)[1][0])
         array_class = flags & 0xFF
         shape = () if array_class == _OPAQUE else tuple(self._element(stream, 32)[1].tolist())
         name = self._element(stream, 4096)[1].tobytes().decode("latin-1")
@@ -139,8 +139,8 @@ class _Walker:
             # The variable without a name is MATLAB's private store for the objects.
             return
         path, count = path or (name,), math.prod(shape)
-        if min(shape, default=0) < 0:
-            raise damaged("an array has a negative size")
+        if not all(isinstance(length, int) and length >= 0 for length in shape):
+            raise damaged("an array has an impossible size")
         if array_class in _NUMERIC:
             self._numbers(stream, path, shape, flags)
         elif self._bytes + end > _MOST_INFLATED_BYTES:
@@ -183,7 +183,8 @@ class _Walker:
         return values
 
     def _matrix(self, stream: _Stream, shape: tuple[int, ...]) -> NDArray[Any]:
-        return self._element(stream, math.prod(shape))[1].reshape(shape, order="F")
+        count = math.prod(shape)
+        return self._element(stream, count, count)[1].reshape(shape, order="F")
 
     def _text(self, stream: _Stream, path: Path, shape: tuple[int, ...]) -> None:
         count = math.prod(shape)
@@ -199,13 +200,13 @@ class _Walker:
             self.variables.append(text_variable(path, codes.reshape(shape, order="F")))
 
     def _field_names(self, stream: _Stream) -> list[str]:
-        width = max(int(self._element(stream, 1)[1][0]), 1)
+        width = max(int(self._element(stream, 1, 1)[1][0]), 1)
         names = self._element(stream, 2**20)[1].tobytes()
         starts = range(0, len(names), width)
         return [names[at : at + width].split(b"\0")[0].decode("latin-1") for at in starts]
 
-    def _element(self, stream: _Stream, most: int) -> tuple[int, NDArray[Any]]:
-        """The type and numbers of the next element, which may hold no more than `most`."""
+    def _element(self, stream: _Stream, most: int, fewest: int = 0) -> tuple[int, NDArray[Any]]:
+        """The type and numbers of the next element, which must hold from `fewest` to `most`."""
         (tag,) = struct.unpack(f"{self._order}I", stream.read(4))
         # Up to four bytes share eight with their tag, whose upper half is then their size.
         kind, size = tag & 0xFFFF, tag >> 16
@@ -214,8 +215,8 @@ class _Walker:
         if kind not in _DTYPES:
             raise damaged("an array has an unknown type")
         dtype = np.dtype(self._order + _DTYPES[kind])
-        if size > most * dtype.itemsize:
-            raise damaged("an array is larger than its header says")
+        if size % dtype.itemsize or not fewest <= size // dtype.itemsize <= most:
+            raise damaged("an array differs in size from what its header says")
         values = np.frombuffer(stream.read(size), dtype)
         stream.skip_to(stream.position + -stream.position % 8)
         return kind, values

@@ -17,8 +17,8 @@ from mardia_core.recordings.arrays.variable import (
     check_variable_count,
 )
 from mardia_core.recordings.files import Companions
-from mardia_core.recordings.formats.eeglab import with_samples
-from mardia_core.recordings.formats.hdf5 import children, load
+from mardia_core.recordings.formats.eeglab import with_data_sets
+from mardia_core.recordings.formats.hdf5_nodes import children, load
 from mardia_core.recordings.formats.matlab import element_path, matlab_recording, text_variable
 from mardia_core.recordings.guards import check_value_count
 from mardia_core.recordings.model import Recording
@@ -32,7 +32,7 @@ def read(data: bytes, options: ReadOptions, companions: Companions) -> Recording
             # MATLAB keeps the contents of cells and objects under names like #refs#.
             if not name.startswith("#"):
                 walker.visit(node, (name,))
-        return matlab_recording(with_samples(walker.variables, companions), options, "v7.3")
+        return matlab_recording(with_data_sets(walker.variables, companions), options, "v7.3")
 
 
 class _Walker:

@@ -86,12 +86,13 @@ def typed_variables(
     kind = _KINDS.get(dtype.kind)
     if kind == "text":
         if math.prod(shape) * dtype.itemsize <= 4 * LONGEST_TEXT:
-            yield Variable(path, kind, shape, lambda: _strings(load()))
+            yield Variable(path, kind, shape, lambda: strings(load()))
     elif kind:
         yield Variable(path, kind, shape, load)
 
 
-def _strings(array: NDArray[Any]) -> NDArray[np.str_]:
+def strings(array: NDArray[Any]) -> NDArray[Any]:
+    """Texts of any kind as Unicode. Other arrays stay as they are."""
     if array.dtype.kind == "O":  # texts of any length, from HDF5 or TDMS
         texts = [text.encode() if isinstance(text, str) else text for text in array.flat]
         array = np.array([bytes(text[:200]) for text in texts], bytes).reshape(array.shape)

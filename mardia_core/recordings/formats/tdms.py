@@ -2,11 +2,13 @@
 
 import io
 from dataclasses import replace
-from typing import Any
+from functools import cache
 
 from nptdms import TdmsFile
 
-from mardia_core.recordings.formats.attributes import read_nodes
+from mardia_core.recordings.arrays.assemble import assemble
+from mardia_core.recordings.arrays.neighbors import is_gain
+from mardia_core.recordings.formats.attributes import common_date, variables_of
 from mardia_core.recordings.formats.nodes import Node
 from mardia_core.recordings.model import Recording
 from mardia_core.recordings.options import ReadOptions
@@ -14,21 +16,21 @@ from mardia_core.recordings.options import ReadOptions
 
 def read(data: bytes, options: ReadOptions) -> Recording:
     with TdmsFile.open(io.BytesIO(data)) as file:
-        nodes = [Node((), _properties(file))]
+        nodes = [Node((), file.properties)]
         for group in file.groups():
-            nodes.append(Node((group.name,), _properties(group)))
+            nodes.append(Node((group.name,), group.properties))
             nodes += [
-                Node((group.name, f".{c.name}"), _properties(c), (len(c),), c.dtype, c.read_data)
+                Node(
+                    (group.name, f".{c.name}"), c.properties, (len(c),), c.dtype, cache(c.read_data)
+                )
                 for c in group.channels()
                 if len(c)
             ]
-        recording = read_nodes(nodes, options, "TDMS")
+        date = common_date(nodes)
+        # The library applies the format's own scales. Any other property is a user's remark.
+        variables = [v for n in nodes for v in variables_of(n, date) if v.shape or not is_gain(v)]
+        recording = assemble(variables, options, "TDMS", "")
         if not file.file_status.incomplete_final_segment:
             return recording
     note = "The file was cut short or never closed; it is read as far as it goes."
     return replace(recording, notes=(*recording.notes, note))
-
-
-def _properties(owner: Any) -> dict[str, Any]:
-    """Without National Instruments' own, such as the scales that the library applies."""
-    return {name: value for name, value in owner.properties.items() if not name.startswith("NI_")}

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from mardia_core.errors import InputError
 from mardia_core.recordings.detect import WFDB_SIGNAL, wfdb_lines
 from mardia_core.recordings.files import Companions
-from mardia_core.recordings.guards import check_value_count, cut_short, damaged
+from mardia_core.recordings.guards import check_value_count, cut_short, damaged, stated_number
 from mardia_core.recordings.model import Channel, Recording
 from mardia_core.recordings.naming import distinct_names
 from mardia_core.recordings.options import ReadOptions
@@ -22,6 +22,7 @@ from mardia_core.text import listing
 # The bits of a sample in each format. Their lowest value marks a missing sample.
 _BITS = {16: 16, 24: 24, 32: 32, 61: 16, 80: 8, 160: 16, 212: 12}
 _DTYPES = {16: "<i2", 32: "<i4", 61: ">i2", 80: "u1", 160: "<u2"}
+_OPEN_SEGMENT = "Open one segment's header with its samples"
 _GAIN = re.compile(r"([^(/]*)(?:\((.*?)\))?(?:/(.*))?")
 
 
@@ -43,11 +44,14 @@ def read(data: bytes, options: ReadOptions, companions: Companions) -> Recording
     record, *lines = wfdb_lines(data)
     name, _, rate_field, frames_field, *start = [*record.split(), "", ""]
     if "/" in name:
-        raise InputError(
-            "This WFDB header only lists the segments of a record. Open one segment's header "
-            f"with its samples, such as {lines[-1].split()[0]}.hea."
-        )
-    rate, frames = float(rate_field.split("/")[0] or 250), int(frames_field or 0)
+        # A segment named ~ is a gap, and one of no length only describes the signals.
+        filled = [line.split()[0] for line in lines if not re.match(r"~\s|\S+\s+0$", line)]
+        example = f", such as {filled[0]}.hea" if filled else ""
+        raise InputError(f"This WFDB header only lists segments. {_OPEN_SEGMENT}{example}.")
+    if all(line.split()[0] == "~" for line in lines):
+        raise InputError(f"This WFDB header only describes a record's signals. {_OPEN_SEGMENT}.")
+    rate = stated_number(rate_field.split("/")[0] or "250", float)
+    frames = stated_number(frames_field or "0", int)
     if not 1e-12 < rate < 1e15 or frames < 0:
         raise damaged("its sampling frequency or its length is impossible")
     signals = list(map(_signal, lines))
@@ -102,12 +106,13 @@ def _signal(line: str) -> _Signal:
         )
     scale, _, zero, _, checksum, _, name = [*line[found.end() :].split(None, 6), *[""] * 7][:7]
     gain, baseline, unit = _GAIN.findall(scale)[0]
+    gain = stated_number(gain or "0", float)
     return _Signal(
         *(found[1], coding, per_frame or 1, skew, offset),
-        gain=float(gain or 0) or 200,
-        baseline=float(baseline or zero or 0),
-        unit=unit or ("mV" if float(gain or 0) else ""),  # a gain of 0 means uncalibrated
-        checksum=int(checksum) if checksum else None,
+        gain=gain or 200,
+        baseline=stated_number(baseline or zero or "0", float),
+        unit=unit or ("mV" if gain else ""),  # a gain of 0 means uncalibrated
+        checksum=stated_number(checksum, int) if checksum else None,
         name=name,
     )
 

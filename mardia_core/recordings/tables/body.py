@@ -28,6 +28,8 @@ from mardia_core.recordings.tables.values.cells import (
 from mardia_core.recordings.tables.values.reader import NumberReader, Reader, column_readers
 
 _MOST_REMARKS_KEPT = 2000
+# More rows than any footer or run of error messages has. Words are slow to read, so it stops there.
+_MOST_WORDY_ROWS = 1_000_000
 
 
 def read_body(
@@ -52,6 +54,7 @@ def read_body(
 
     samples = [[row.cell(column) for row in layout.probe] for column in range(width)]
     readers = column_readers(samples, grid.decimal, grid.separator, notes)
+    measured = [readers[position] for position in layout.shape.value_columns]
     parts, height = [], 0
     for block in grid.blocks(first_line, width + 1):
         if block.lines[0] > last_line:
@@ -60,6 +63,12 @@ def read_body(
         height += block.lines.size
         check_value_count(height * width // 2)  # columns of text take room too
         parts.append(_read_block(block, readers, layout, bool(header.names)))
+        wordy = min((r.texts for r in measured if isinstance(r, NumberReader)), default=0)
+        if wordy > max(_MOST_WORDY_ROWS, height / 2):
+            raise InputError(
+                f"Up to line {block.lines[-1]:,}, most rows hold words in place of numbers. "
+                "Remove those rows, or write their values as plain numbers in one unit."
+            )
 
     labels, units = ([*cells, *[""] * width][:width] for cells in (header.names, header.units))
     columns = []

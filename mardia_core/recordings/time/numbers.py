@@ -8,7 +8,7 @@ import numpy as np
 from mardia_core.arrays import Floats
 from mardia_core.recordings.column import Column
 from mardia_core.recordings.phrases import excerpt
-from mardia_core.recordings.time.dates import DAY, date_readings, day_numbers
+from mardia_core.recordings.time.dates import DAY, day_numbers
 from mardia_core.recordings.time.timeline import (
     Timeline,
     is_orderly,
@@ -17,6 +17,7 @@ from mardia_core.recordings.time.timeline import (
     moment,
     steps_of,
 )
+from mardia_core.recordings.time.typed import counted_stamps
 from mardia_core.recordings.units import EPOCH_UNITS, YEAR, seconds_in
 
 _TIME_WORD = re.compile(
@@ -134,11 +135,8 @@ def _dated(column: Column) -> Timeline | None:
         return None
     low, high = present.min(), present.max()
     columns, unit = (column,), _unit(column)
-    since = re.search(r"(?i) since (\S+?)(?:[ t](\d+):(\d+)(?::(\d+))?|$| )", column.unit)
-    if unit and since and (day := date_readings(since[1])):
-        clock = sum(int(part) * 60**power for power, part in enumerate(since.groups("0")[:0:-1]))
-        days, seconds = np.divmod(column.values * unit + clock, DAY)
-        return Timeline.dated(columns, days + day[0], seconds)
+    if counted := counted_stamps(column.values, column.unit):
+        return Timeline.dated(columns, counted.days, counted.seconds, counted.zoned)
     if packed := _packed_digits(column):
         return packed
     for word in words & set(_JULIAN_OFFSETS):

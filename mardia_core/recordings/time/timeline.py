@@ -68,6 +68,7 @@ class Stamps:
 
     def into(self, column: Column) -> Column:
         """The column with these times for its values. It has dates if most of its rows do."""
+        column = replace(column, is_text=np.broadcast_to(False, self.seconds.size))
         if 2 * np.isfinite(self.days).sum() <= np.isfinite(self.seconds).sum():
             return replace(column, values=self.seconds, is_time=True)
         dates = Timeline.dated((), self.days, self.seconds, self.zoned)

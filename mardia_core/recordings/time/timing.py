@@ -36,6 +36,10 @@ class Rate:
     field: str = ""
     is_exact: bool = False
 
+    @classmethod
+    def of_step(cls, seconds: float, field: str) -> "Rate | None":
+        return cls(float(f"{1 / seconds:.12g}"), field, True) if 1e-30 < seconds < 1e30 else None
+
 
 @dataclass(frozen=True)
 class Timing:

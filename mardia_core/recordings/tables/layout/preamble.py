@@ -8,7 +8,7 @@ from mardia_core.recordings.signals.assemble import Stated
 from mardia_core.recordings.tables.grid import Row
 from mardia_core.recordings.tables.values.numbers import any_number
 from mardia_core.recordings.time.timing import Rate
-from mardia_core.recordings.units import is_unit, seconds_in
+from mardia_core.recordings.units import hertz_in, is_unit, seconds_in
 
 _LONGEST_LINE = 2000  # some files put all of their settings in one
 _NUMBER = r"\+?\.?\d+(?:[.,]\d+)*(?:e[-+]?\d+)?"
@@ -28,7 +28,6 @@ _SETTING = (
 _DURATION_SETTING = re.compile(_SETTING.format(key=r"(?:duration|record length)(?: time)?"))
 _RATE_SETTING = re.compile(_SETTING.format(key=f"{_RATE}|{_BARE_RATE}"))
 _INTERVAL_SETTING = re.compile(_SETTING.format(key=_INTERVAL))
-_RATE_UNIT = re.compile(r"(?i)([kmg]?)(hz|hertz|sps|fps|sa?/s|samples?(/s(ec(ond)?)?)?)")
 _GROUPING = re.compile(r"(?<=\d)[ '’\u00a0\u202f](?=\d{3}(?:\W000)* ?(?i:hz|sps|sa))")
 # Phrases that state a rate without a key.
 _PHRASES = {
@@ -114,9 +113,8 @@ def _rate(line: str) -> float | None:
             return None if unit else 1 / number
         if re.search(r"(?i)^\W*freq", line):  # as likely that of the signal
             continue
-        if rate_unit := _RATE_UNIT.fullmatch(unit or "Hz"):
-            factor = {"": 1, "k": 1e3, "m": 1e6, "g": 1e9}[rate_unit[1].lower()]
-            return number * (1e-3 if unit == "mHz" else factor)
+        if hertz := hertz_in(unit or "Hz"):
+            return number * hertz
     return None
 
 

@@ -29,11 +29,11 @@ from mardia_core.recordings.time.typed import serial_stamps
 class NumberReader:
     """`decimal` is blank for as long as the table has shown whole numbers only.
 
-    A column of words is read too, as it may turn to numbers further down.
+    A column of words is read too, as it may turn to numbers further down. `texts` counts them.
     """
 
     def __init__(self, decimal: str, suffixes: Suffixes, has_words: bool) -> None:
-        self._decimal, self.suffixes = decimal, suffixes
+        self._decimal, self.suffixes, self.texts = decimal, suffixes, 0
         self._words: list[pa.Array] | None = [] if has_words else None  # while they are few
         self._values: list[Floats] = []
         self._is_text: list[Bools] = []
@@ -57,6 +57,7 @@ class NumberReader:
             self._example = cells.text[int(is_text.argmax())].as_py() or "a date or time"
         self._values.append(values)
         self._is_text.append(is_text)
+        self.texts += int(is_text.sum())
         return ~np.isnan(values), is_text
 
     def _distinct(self, cells: pa.Array) -> tuple[pa.Array, Ints | slice]:
@@ -111,7 +112,7 @@ class TimeReader:
             typed = serial_stamps(np.concatenate(self._typed))
             days, seconds = np.fmax(stamps.days, typed.days), np.fmax(stamps.seconds, typed.seconds)
             stamps = replace(stamps, days=days, seconds=seconds)
-        return stamps.into(replace(column, is_text=np.broadcast_to(False, stamps.days.size)))
+        return stamps.into(column)
 
 
 Reader = NumberReader | TimeReader
