@@ -180,3 +180,11 @@ def test_a_stream_of_another_layout_is_left_out_with_a_note(kind, rate, channels
     recording = read_recording(data)
     assert matrix_of(recording).shape == (4000, 1)
     assert "Left out 1 stream" in notes_of(recording)
+
+
+def test_of_ogg_streams_that_play_at_once_the_first_is_read():
+    first, second = (audio(noise(n) / 8, 16000, "OGG", "OPUS") for n in (4000, 5000))
+    head, other = (data.index(b"OggS", 1) for data in (first, second))
+    recording = read_recording(first[:head] + second[:other] + first[head:] + second[other:])
+    assert matrix_of(recording).shape == (4000, 1)
+    assert "play at once" in notes_of(recording)

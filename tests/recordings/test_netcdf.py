@@ -140,3 +140,10 @@ def test_the_time_coordinate_gives_the_start_in_utc_and_the_gaps(first, unit, ca
     assert (names_of(recording), recording.channels[0].sample_rate) == (["u"], HOURLY)
     assert recording.start_time == (start and datetime(*start, tzinfo=UTC))
     assert_array_equal(recording.channels[0].values, np.insert(X, 20, np.nan))
+
+
+def test_a_time_coordinate_without_an_origin_is_read_as_in_a_table():
+    time = {"time": ("time", 1_600_000_000 + np.arange(40) / 4, {"units": "seconds"})}
+    recording = read_recording(netcdf(time | {"x": ("time", X, {})}, fs=20.0))
+    assert recording.channels[0].sample_rate == 4
+    assert recording.start_time == datetime(2020, 9, 13, 12, 26, 40, tzinfo=UTC)

@@ -6,6 +6,7 @@ import h5py
 import numpy as np
 import pandas as pd
 import pytest
+import tables
 from numpy.testing import assert_array_equal
 
 from mardia_core.errors import InputError
@@ -44,10 +45,13 @@ def test_columns_of_every_type_keep_their_names_and_their_order(store):
         (TIMES.tz_localize("UTC").as_unit("ms"), 0.5, datetime(2021, 3, 4, 1, tzinfo=UTC)),
         (TIMES - TIMES[0], 0.5, None),
         (pd.Index(np.arange(60) * 4.0, name="time_ms"), 250, None),
+        (np.arange(60) / 50, 50, None),
+        (1_614_816_000 + 2 * np.arange(60), 0.5, datetime(2021, 3, 4, tzinfo=UTC)),
         (pd.RangeIndex(60), None, None),
+        (np.argsort(X), None, None),
         (pd.Index([f"row{n}" for n in range(60)], object), None, None),
     ],
-    ids=["zoned", "utc", "elapsed", "named", "rows", "words"],
+    ids=["zoned", "utc", "elapsed", "named", "seconds", "unix", "rows", "shuffled", "words"],
 )
 @pytest.mark.parametrize("table", [MIXED.x, MIXED[["x"]]], ids=["series", "frame"])
 def test_the_index_gives_the_times_and_is_no_signal(store, table, index, rate, start):
@@ -96,3 +100,12 @@ def test_tables_and_other_arrays_are_parts():
     assert_array_equal(read_recording(data, part="extra").channels[0].values, Y)
     with pytest.raises(InputError, match=r"no table named third.*runs\.second"):
         read_recording(data, part="third")
+
+
+def test_the_sorted_copies_that_pytables_keeps_are_no_signal():
+    def write(path):
+        with tables.open_file(path, "w") as file:
+            table = file.create_table("/", "log", np.rec.fromarrays([X, Y], names="x,y"))
+            table.cols.x.create_index()
+
+    assert_array_equal(matrix_of(read_recording(written(write))).T, [X, Y])

@@ -19,6 +19,7 @@ from mardia_core.recordings.signals.assemble import Stated, recording_of
 from mardia_core.recordings.signals.screening import holds_numbers
 from mardia_core.recordings.signals.wrapped import as_one_series
 from mardia_core.recordings.time.axes import is_time
+from mardia_core.recordings.units import seconds_in
 from mardia_core.text import listing
 
 
@@ -59,12 +60,10 @@ def assemble(
     has_own_time = any(column.label and is_time(column) for column in columns)
     is_wanted = options.time_column != "" and (signal.times or not has_own_time)
     nearest = [c for c in times[:1] if is_wanted or c.name == options.time_column]
-    rate = (
-        None if signal.times and nearest and nearest[0].is_time else neighbors.rate(signal, notes)
-    )
-    # Programs write a step of 1 where they know none.
-    if signal.rate and signal.rate.hertz == 1 and (nearest or has_own_time):
-        rate = None
+    # An axis of times outranks a rate attribute, and the step of 1 that stands for none.
+    is_timed = signal.times and any(c.is_time or seconds_in(c.unit) for c in nearest)
+    is_unset = signal.rate and signal.rate.hertz == 1 and (nearest or has_own_time)
+    rate = None if is_timed or is_unset else neighbors.rate(signal, notes)
     coded = [c.name for c in columns if len(part.members) > 1 and holds_codes(c.values)]
     notes += with_names((note, member.name) for member in part.members for note in member.notes)
     recording = recording_of([*nearest, *columns], Stated(rate, coded=coded), options, notes)

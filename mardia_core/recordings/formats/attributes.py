@@ -19,12 +19,8 @@ _UNIT = ("unitstring", "units", "unit", "yunits", "yunit")
 _STEP = ("wfincrement", "xspacing", "dx", "delta")
 _STEP_UNIT = ("wfxunitstring", "xunits", "xunit")
 _START = (
-    *("wfstarttime", "wfstartoffset", "utcstart", "xstart", "x0", "t0", "start"),
-    *(
-        f"{of}start{at}"
-        for of in ("", "session", "recording")
-        for at in ("time", "date", "datetime")
-    ),
+    *("wfstarttime", "wfstartoffset", "utcstart", "xstart", "x0", "t0", "starttime", "startdate"),
+    *("startdatetime", "sessionstarttime", "recordingstarttime", "recordingstartdate"),
 )
 # These describe a file or a grid, though they read like a channel's name or gain.
 _BESIDE_THE_POINT = re.compile(r"(?i).*(name|label|title|resolution)")
@@ -41,18 +37,17 @@ def variables_of(node: Node, date: datetime | None, **stated: Any) -> Iterator[V
         if is_list or (array.size == 1 and not _BESIDE_THE_POINT.fullmatch(name)):
             yield from Node(path, {}, array.shape, array.dtype, array.view).variables()
     seconds, step = seconds_in(node.text(*_STEP_UNIT) or "s"), node.number(*_STEP)
-    rate = Rate.of_step(step * seconds, "its step") if step and seconds else None
+    rate = Rate.of_step(step * seconds, "its attributes") if step and seconds else None
     start = _start(node, next(_dates(node), date), seconds or 1)
     yield from node.variables(unit=node.text(*_UNIT), rate=rate, start=start, **stated)
 
 
 def common_date(nodes: Sequence[Node]) -> datetime | None:
     """The start that groups and single values state, if they agree."""
-    texts = [n for n in nodes if n.path and n.shape in ((), (1,)) and n.dtype.kind in "SO"]
-    named = [
-        Node((), {text.path[-1]: text.load()}) for text in texts if "start" in text.path[-1].lower()
-    ]
-    dates = {date for node in (*nodes, *named) if node.shape in ((), (1,)) for date in _dates(node)}
+    singles = [node for node in nodes if node.shape in ((), (1,))]
+    texts = (n for n in singles if n.dtype.kind in "SO" and "start" in n.name.lower())
+    singles += [Node((), {text.path[-1]: text.load()}) for text in texts]
+    dates = {date for node in singles for date in _dates(node)}
     return dates.pop() if len(dates) == 1 else None
 
 

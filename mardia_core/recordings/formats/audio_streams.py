@@ -18,8 +18,10 @@ def streams_of(data: bytes, notes: list[str]) -> list[bytes]:
     if not data.startswith(b"OggS"):
         return list(_mp3_streams(data, notes)) if starts_mp3(data, 0) else [data]
     # Streams that play at once have their first pages in a row.
-    pages = pairwise(re.finditer(rb"OggS\0([\0-\7])", data))
-    starts = [page.start() for before, page in pages if page[1][0] & 2 > before[1][0] & 2]
+    pages = [(page.start(), page[1][0] & 2) for page in re.finditer(rb"OggS\0([\0-\7])", data)]
+    starts = [start for (_, before), (start, is_first) in pairwise(pages) if is_first > before]
+    if any(before and is_first for (_, before), (_, is_first) in pairwise(pages)):
+        notes.append("Of the streams that play at once, only the first is read.")
     return [data[start:end] for start, end in pairwise([0, *starts, len(data)])]
 
 

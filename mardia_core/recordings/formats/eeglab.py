@@ -1,62 +1,62 @@
 """An EEGLAB data set: a MATLAB struct whose `data` holds the samples or names their file."""
 
-from collections.abc import Iterator, Sequence
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 
-from mardia_core.recordings.arrays.variable import Variable, check_variable_count
+from mardia_core.recordings.arrays.variable import Path, Variable, check_variable_count
 from mardia_core.recordings.files import Companions
 from mardia_core.recordings.guards import check_value_count, damaged
 from mardia_core.recordings.time.timing import Rate
 from mardia_core.text import count
+
+Struct = dict[str, Variable]
 
 _BOUNDARY = ("boundary", -99)  # the type of the event at a cut; ERPLAB's is a number
 
 
 def with_data_sets(variables: list[Variable], companions: Companions) -> list[Variable]:
     """The variables, with each data set's epochs in the place of its fields."""
-    for data in [v for v in variables if v.path[len(v.scope) :] in [("data",), (".data",)]]:
-        inside = [v for v in variables if v.path[: len(data.scope)] == data.scope]
-        fields = {v.field: _value(v) for v in inside if v.scope == data.scope}
-        if {"nbchan", "srate"} <= fields.keys() or str(fields["data"]).lower().endswith(".fdt"):
-            # Events that are too many to read stay, so that a note names them.
-            kept = [
-                v for v in inside if v.field == "icaact" or (v.field, v.kind) == ("event", "object")
-            ]
-            others = [v for v in variables if v.path[: len(data.scope)] != data.scope]
-            variables = [*_epochs(data, fields, inside, companions), *kept, *others]
+    structs: dict[Path, Struct] = {}
+    for variable in variables:
+        structs.setdefault(variable.scope, {})[variable.field] = variable
+    for scope, fields in structs.items():
+        names_file = str(_value(fields.get("data"))).lower().endswith(".fdt")
+        if names_file or {"data", "nbchan", "srate"} <= fields.keys():
+            epochs = _epochs(fields, partial(_elements, structs, scope), companions)
+            # Components can be chosen, and events that are too many to read get a note.
+            kept = [fields[name] for name in ("icaact", "event") if name in fields]
+            variables = [*epochs, *kept, *(v for v in variables if v.path[: len(scope)] != scope)]
     return variables
 
 
 def _epochs(
-    data: Variable, fields: dict[str, Any], inside: Sequence[Variable], companions: Companions
+    fields: Struct, elements: Callable[[str], list[Struct]], companions: Companions
 ) -> Iterator[Variable]:
-    if data.kind == "text":
-        data = _from_file(data, fields, companions)
+    data = _from_file(fields, companions) if fields["data"].kind == "text" else fields["data"]
     channels, points, trials = (*data.shape, 1, 1, 1)[:3]
     check_variable_count(trials)
-    rate, start = (fields.get(name) for name in ("srate", "xmin"))
-    events = zip(*(_members(inside, data, "event", f) for f in ("type", "latency")), strict=False)
+    rate, labels = _number(fields, "srate"), (_value(c.get("labels")) for c in elements("chanlocs"))
+    boundaries = (event for event in elements("event") if _value(event.get("type")) in _BOUNDARY)
     # One at either end only says that the recording was trimmed.
-    cuts = [
-        at for kind, at in events if kind in _BOUNDARY and isinstance(at, float) and 1 < at < points
-    ]
-    note = f"Boundary events mark {count(len(cuts), 'cut')} in the data; each joint may be a jump."
+    cuts = sum(1 < _number(event, "latency") < points for event in boundaries)
+    note = f"Boundary events mark {count(cuts, 'cut')} in the data; each joint may be a jump."
+    described = replace(
+        data,
+        shape=(channels, points),
+        unit="µV",
+        labels=[str(label or "") for label in labels],
+        channels_in="rows",
+        rate=Rate.of_step(1 / rate, "srate") if rate else None,
+        start=_number(fields, "xmin"),
+        notes=[note] if cuts and trials == 1 else [],
+    )
     for trial in range(trials):
-        yield Variable(
-            (*data.path, f"{{{trial + 1}}}") if trials > 1 else data.path,
-            data.kind,
-            (channels, points),
-            partial(_epoch, data, trial),
-            unit="µV",
-            labels=[str(label or "") for label in _members(inside, data, "chanlocs", "labels")],
-            channels_in="rows",
-            rate=Rate.of_step(1 / rate, "srate") if isinstance(rate, float) and rate else None,
-            start=start if isinstance(start, float) and np.isfinite(start) else None,
-            notes=[note] if cuts and trials == 1 else [],
-        )
+        path = (*data.path, f"{{{trial + 1}}}") if trials > 1 else data.path
+        yield replace(described, path=path, load=partial(_epoch, data, trial))
 
 
 def _epoch(data: Variable, trial: int) -> np.ndarray:
@@ -64,31 +64,32 @@ def _epoch(data: Variable, trial: int) -> np.ndarray:
     return data.load().reshape(*(*data.shape, 1, 1)[:2], -1)[..., trial]
 
 
-def _from_file(named: Variable, fields: dict[str, Any], companions: Companions) -> Variable:
-    name = str(fields["data"])
+def _from_file(fields: Struct, companions: Companions) -> Variable:
+    name = str(_value(fields["data"]))
     data = companions.need(name, renamed=True)
-    sizes = [fields.get(size, 1.0) for size in ("nbchan", "pnts", "trials")]
-    if not all(isinstance(size, float) and size >= 1 and size.is_integer() for size in sizes):
-        raise damaged("its numbers of channels, samples and epochs are impossible")
-    shape = channels, points, trials = tuple(map(int, sizes))
-    if len(data) != (size := 4 * channels * points * trials):
-        raise damaged(
-            f"{name} has {len(data):,} bytes, and not the {size:,} that the data set counts"
-        )
+    shape = tuple(max(1, int(_number(fields, size))) for size in ("nbchan", "pnts", "trials"))
+    if len(data) != (size := 4 * math.prod(shape)):
+        raise damaged(f"{name} has {len(data):,} bytes, and not the {size:,} that the set counts")
     values = np.frombuffer(data, "<f4")
     # The older .dat holds one channel after another.
-    values = values.reshape(channels, -1) if name.lower().endswith(".dat") else values
-    return Variable(named.path, "real", shape, values.reshape(shape, order="F").view)
+    values = values.reshape(shape[0], -1) if name.lower().endswith(".dat") else values
+    return Variable(fields["data"].path, "real", shape, values.reshape(shape, order="F").view)
 
 
-def _members(inside: Sequence[Variable], data: Variable, struct: str, field: str) -> list[Any]:
-    """One field of each element of a struct array that stands beside the data."""
-    named = (v for v in inside if v.field == field and len(v.scope) > len(data.scope))
-    return [_value(v) for v in named if v.scope[len(data.scope)].lstrip(".") == struct]
+def _elements(structs: dict[Path, Struct], scope: Path, name: str) -> list[Struct]:
+    """Each element of the struct array of that name."""
+    path = (*scope, f".{name}") if scope else (name,)
+    return [fields for inner, fields in structs.items() if inner[: len(path)] == path]
 
 
-def _value(variable: Variable) -> float | str | None:
-    if variable.size != 1 or variable.kind not in ("real", "text"):
+def _number(fields: Struct, name: str) -> float:
+    """0 where the field holds none."""
+    value = _value(fields.get(name))
+    return value if isinstance(value, float) and math.isfinite(value) else 0.0
+
+
+def _value(variable: Variable | None) -> float | str | None:
+    if not variable or variable.size != 1 or variable.kind not in ("real", "text"):
         return None
     value = variable.load().item()
     return value.strip(" \0") if isinstance(value, str) else float(value)

@@ -4,7 +4,7 @@ import re
 import struct
 from collections.abc import Hashable, Iterator
 from contextlib import suppress
-from functools import cache, partial
+from functools import partial
 from typing import Any
 
 import h5py
@@ -59,9 +59,10 @@ def walk(node: h5py.HLObject, path: Path, seen: set[Any]) -> Iterator[Node]:
     if _is_elsewhere(node):
         yield Node(path, {}, target=ELSEWHERE)
     elif isinstance(node, h5py.Group):
-        yield Node(path, _attributes(node))
+        yield (group := Node(path, _attributes(node)))
         check_variable_count(len(node))
-        for name in node:
+        # PyTables keeps sorted copies of a table's columns in such a group.
+        for name in node if group.text("class") != "TINDEX" else ():
             link, inner = node.get(name, getlink=True), (*path, f".{name}" if path else str(name))
             if isinstance(link, h5py.HardLink):
                 yield from walk(node[name], inner, seen)
@@ -74,9 +75,7 @@ def walk(node: h5py.HLObject, path: Path, seen: set[Any]) -> Iterator[Node]:
         dtype = (
             np.dtype(bool) if node.id.get_type().get_class() == h5py.h5t.BITFIELD else node.dtype
         )
-        yield Node(
-            path, attributes, node.shape, dtype, cache(partial(load, node)), _dimensions(node)
-        )
+        yield Node(path, attributes, node.shape, dtype, partial(load, node), _dimensions(node))
 
 
 def _dimensions(node: h5py.Dataset) -> tuple[Hashable, ...]:

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import replace
-from functools import cache, partial
+from functools import partial
 
 import numpy as np
 
@@ -69,8 +69,8 @@ def _decoded(node: Node, lengths: Counter[Hashable]) -> Node:
         return node
     node.notes.append("The last records of {} were never written, and are missing.")
     ends = [(0, full - written) for full, written in zip(shape, node.shape, strict=True)]
-    load = cache(lambda: np.pad(node.load().astype(float), ends, constant_values=np.nan))
-    return replace(node, shape=shape, load=load)
+    padded = partial(np.pad, pad_width=ends, constant_values=np.nan)
+    return replace(node, shape=shape, load=lambda: padded(node.load().astype(float)))
 
 
 def _is_scale(node: Node) -> bool:

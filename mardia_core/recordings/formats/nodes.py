@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Hashable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
@@ -59,5 +59,5 @@ class Node:
 
     def variables(self, **stated: Any) -> Iterator[Variable]:
         """The array, or each field of its records, with what the format states about it."""
-        for variable in typed_variables(self.path, self.shape, self.dtype, self.load):
+        for variable in typed_variables(self.path, self.shape, self.dtype, cache(self.load)):
             yield replace(variable, notes=self.notes, **stated)

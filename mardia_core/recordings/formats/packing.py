@@ -1,7 +1,6 @@
 """From stored numbers to the values that they stand for, as the CF conventions have it."""
 
 from dataclasses import replace
-from functools import cache
 from typing import Any
 
 import numpy as np
@@ -15,7 +14,6 @@ def unpacked(node: Node, scale: Any, offset: float | None) -> Node:
     scale, offset = 1 if scale is None else scale, offset or 0
     is_scaled = np.any(scale != 1) or offset != 0
 
-    @cache
     def load() -> NDArray[Any]:
         values = stored = _as_stored(node, node.load())
         if is_scaled:

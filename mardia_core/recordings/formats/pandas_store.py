@@ -2,7 +2,7 @@
 
 import pickletools
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from itertools import pairwise
@@ -13,17 +13,20 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from mardia_core.errors import InputError
+from mardia_core.recordings.column import Column
 from mardia_core.recordings.formats.nodes import Node
 from mardia_core.recordings.formats.npy import OBJECTS, strings
 from mardia_core.recordings.guards import damaged
 from mardia_core.recordings.model import Recording
 from mardia_core.recordings.options import ReadOptions
 from mardia_core.recordings.tables.typed import read_typed_table
+from mardia_core.recordings.time.counters import row_numbers
 from mardia_core.text import listing, quoted
 
 Nodes = Mapping[str, Node]
-Columns = Iterator[tuple[str, pa.Array]]
+Columns = list[tuple[str, pa.Array]]
 
+_EARLIEST_UNIX_TIME = 6e8  # more than any table has rows
 _TICKS = re.compile(r"(datetime64|timedelta64)(?:\[([mun]?s))?")
 
 
@@ -48,47 +51,52 @@ def read(nodes: Nodes, parts: Sequence[str], options: ReadOptions) -> Recording:
         raise InputError(f"There is no table named {key}. Choose one of: {listing(parts, 12)}.")
     if options.part is None and len(parts) > 1:
         notes.append(f"Read {key}; {listing(parts[1:], most=4)} can be chosen instead.")
-    columns = list(_table(nodes, key) if f"{key}.table" in nodes else _fixed(nodes, key, notes))
+    index, columns = _table(nodes, key) if f"{key}.table" in nodes else _fixed(nodes, key, notes)
+    columns = [*(level for name, cells in index for level in _level(name, cells, notes)), *columns]
     if len({len(cells) for _, cells in columns}) > 1:
         raise damaged("the columns of its table differ in length")
     table = pa.table([cells for _, cells in columns], [name for name, _ in columns])
     return replace(read_typed_table(table, options, notes), part=key)
 
 
-def _fixed(nodes: Nodes, key: str, notes: list[str]) -> Columns:
-    """An array for each axis, and one for each block of columns of one type."""
-    is_series = f"{key}.values" in nodes
-    for name, cells in _axis(nodes, f"{key}.{'index' if is_series else 'axis1'}"):
-        yield name or "index", cells
-    if is_series:
-        yield _name(nodes[key]), _cells(nodes[f"{key}.values"])
-    columns: list[tuple[str, pa.Array]] = []
-    pickled = []
-    for block in (f"{key}.{name}" for name in _blocks(nodes[key])):
-        names = _names(nodes, f"{block}_items")
-        if (node := nodes.get(f"{block}_values")) and node.shape:
-            values = node.load().reshape(node.shape[0], -1).T
-            names = names if len(names) == len(values) else [""] * len(values)
-            columns += zip(names, (_cells(node, column) for column in values), strict=True)
+def _level(name: str, cells: pa.Array, notes: list[str]) -> Columns:
+    """An index without a name may give times or row numbers, but is never a signal."""
+    if name or not pa.types.is_integer(cells.type):
+        return [(name or ("" if pa.types.is_floating(cells.type) else "index"), cells)]
+    column = Column.of(0, "index", "", "", cells.to_numpy(zero_copy_only=False).astype(float))
+    if len(cells) < 2 or row_numbers(column, True) is not None:
+        return [("index", cells)]
+    if column.values.min() > _EARLIEST_UNIX_TIME:
+        return [("time", cells)]
+    notes.append("Left out the index, which labels the rows.")
+    return []
+
+
+def _fixed(nodes: Nodes, key: str, notes: list[str]) -> tuple[Columns, Columns]:
+    """The index and the columns, from an array for each axis and each block of one type."""
+    if series := nodes.get(f"{key}.values"):
+        return _axis(nodes, f"{key}.index"), [(_name(nodes[key]), _cells(series, series.load()))]
+    columns: Columns = []
+    for block in re.findall(r"(block\d+)_items_variety", " ".join(nodes[key].attributes)):
+        names = _names(nodes, f"{key}.{block}_items")
+        if (node := nodes.get(f"{key}.{block}_values")) and node.shape:
+            cells = [_cells(node, values) for values in np.atleast_2d(node.load().T)]
+            columns += zip(_spread(names, len(cells)), cells, strict=True)
         else:
-            pickled += names
-    if pickled:
-        notes.append(f"Left out {quoted(pickled)}: {OBJECTS}.")
-    yield from _in_order(columns, _names(nodes, f"{key}.axis0"))
-
-
-def _blocks(group: Node) -> list[str]:
-    return [name.removesuffix("_items_variety") for name in group.attributes if "_items_v" in name]
+            notes.append(f"Left out {quoted(names)}: {OBJECTS}.")
+    return _axis(nodes, f"{key}.axis1"), _in_order(columns, _names(nodes, f"{key}.axis0"))
 
 
 def _axis(nodes: Nodes, name: str) -> Columns:
     """An index, or each level of one that has several."""
-    if name in nodes:
-        yield _name(nodes[name]), _cells(nodes[name])
-    number = 0
-    while (level := nodes.get(f"{name}_level{number}")) and f"{name}_label{number}" in nodes:
-        yield _name(level), _taken(_cells(level), nodes[f"{name}_label{number}"].load())
-        number += 1
+    if index := nodes.get(name):
+        return [(_name(index), _cells(index, index.load()))]
+    levels: Columns = []
+    while (level := nodes.get(f"{name}_level{len(levels)}")) and (
+        codes := nodes.get(f"{name}_label{len(levels)}")
+    ):
+        levels.append((_name(level), _taken(_cells(level, level.load()), codes.load())))
+    return levels
 
 
 def _names(nodes: Nodes, axis: str) -> list[str]:
@@ -102,30 +110,30 @@ def _name(node: Node) -> str:
     return " ".join(_unpickled(name.encode())) if name == "N." or "\n" in name else name
 
 
-def _table(nodes: Nodes, key: str) -> Columns:
-    """An array of records, whose fields are the index, single columns and blocks of them."""
-    group, table = nodes[key], nodes[f"{key}.table"]
-    columns: list[tuple[str, pa.Array]] = []
-    fields = table.dtype.names or ()
+def _table(nodes: Nodes, key: str) -> tuple[Columns, Columns]:
+    """The same from an array of records, whose fields are single columns and blocks of them."""
+    group, table = nodes[key].attributes, nodes[f"{key}.table"]
+    fields, records = table.dtype.names or (), table.load()
     # Each field's name is followed by its settings, such as "tz" and "index_name".
-    info = _unpickled(group.attributes.get("info"))
+    info = _unpickled(group.get("info"))
     starts = [at for at, word in enumerate(info) if word in fields and info[at - 1] != "index_name"]
     settings = {info[start]: info[start:end] for start, end in pairwise([*starts, len(info)])}
+    index: Columns = []
+    columns: Columns = []
     for field in fields:
         own = dict(pairwise(settings.get(field, [])))
-        kind, names = (table.attributes.get(f"{field}_{fact}") for fact in ("dtype", "kind"))
-        described = Node((), {"kind": kind or names or "", "tz": own.get("tz", "")})
-        values = np.atleast_2d(table.load()[field].T)
-        cells = [_cells(described, column) for column in values]
+        dtype, kind = (table.attributes.get(f"{field}_{fact}", "") for fact in ("dtype", "kind"))
+        described = Node((), {"kind": dtype or kind, "tz": own.get("tz", "")})
+        block = np.atleast_2d(records[field].T)
+        cells = [_cells(described, values) for values in block]
         if categories := nodes.get(f"{key}.meta.{field}.meta.table"):
-            cells = [_taken(_cells(described, categories.load()["values"]), c) for c in values]
+            cells = [_taken(_cells(described, categories.load()["values"]), c) for c in block]
         if field == "index":
-            yield own.get("index_name", "index"), cells[0]
+            index.append((own.get("index_name", ""), cells[0]))
         else:
-            columns += zip(_spread(_unpickled(names), len(cells)), cells, strict=True)
-    yield from _in_order(
-        columns, _spread(_unpickled(group.attributes.get("non_index_axes"))[1:], len(columns))
-    )
+            columns += zip(_spread(_unpickled(kind), len(cells)), cells, strict=True)
+    header = _unpickled(group.get("non_index_axes"))[1:]
+    return index, _in_order(columns, _spread(header, len(columns)))
 
 
 def _spread(words: list[str], count: int) -> list[str]:
@@ -134,15 +142,14 @@ def _spread(words: list[str], count: int) -> list[str]:
     return ["" if rest else " ".join(words[n * levels : (n + 1) * levels]) for n in range(count)]
 
 
-def _in_order(columns: list[tuple[str, pa.Array]], names: list[str]) -> Columns:
+def _in_order(columns: Columns, names: list[str]) -> Columns:
     places = {name: place for place, name in enumerate(names)}
-    return iter(sorted(columns, key=lambda column: places.get(column[0], 0)))
+    return sorted(columns, key=lambda column: places.get(column[0], 0))
 
 
-def _cells(node: Node, values: NDArray[Any] | None = None) -> pa.Array:
+def _cells(node: Node, values: NDArray[Any]) -> pa.Array:
     """Values of the node with their type, since dates and durations are stored as integers."""
-    values = np.ravel(node.load() if values is None else values)
-    kind = node.text("valuetype", "kind")
+    values, kind = values.ravel(), node.text("valuetype", "kind")
     if (ticks := _TICKS.match(kind)) and values.dtype == np.int64:
         cells = pa.array(values.view(f"{ticks[1]}[{ticks[2] or 'ns'}]"))
         is_zoned = ticks[1] == "datetime64" and node.text("tz")

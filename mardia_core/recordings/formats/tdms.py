@@ -2,7 +2,6 @@
 
 import io
 from dataclasses import replace
-from functools import cache
 
 from nptdms import TdmsFile
 
@@ -20,9 +19,7 @@ def read(data: bytes, options: ReadOptions) -> Recording:
         for group in file.groups():
             nodes.append(Node((group.name,), group.properties))
             nodes += [
-                Node(
-                    (group.name, f".{c.name}"), c.properties, (len(c),), c.dtype, cache(c.read_data)
-                )
+                Node((group.name, f".{c.name}"), c.properties, (len(c),), c.dtype, c.read_data)
                 for c in group.channels()
                 if len(c)
             ]

@@ -40,11 +40,12 @@ def typed_column(
 
 
 def stated_times(name: str, values: NDArray[Any], unit: str, calendar: str = "") -> Column:
-    """The values that a format names as its time axis. Without a unit they stay plain numbers."""
-    column = Column.of(-1, "time", name, "", values.astype(np.float64).ravel())
+    """The values that a format names as its time axis. With a `calendar`, dates are in UTC."""
+    column = Column.of(-1, "time", name, unit, values.astype(np.float64).ravel())
     if counted := counted_stamps(column.values, unit, calendar):
-        return replace(counted, zoned=counted.zoned or bool(calendar)).into(column)  # CF means UTC
-    seconds = seconds_in(unit.partition(" ")[0])
+        return replace(counted, zoned=counted.zoned or bool(calendar)).into(column)
+    # Counted from an unknown date, or on a model's calendar, they are elapsed times.
+    seconds = " since " in unit and seconds_in(unit.partition(" ")[0])
     return replace(column, values=column.values * seconds, is_time=True) if seconds else column
 
 
