@@ -49,8 +49,8 @@ _RULES: dict[str, tuple[str, str, Callable[[Any], bool]]] = {
     "encoding": ("The encoding", 'a known one, such as "utf-8" or "cp1252"', _is_encoding),
     "separator": (
         "The separator",
-        "one character that is not a line end",
-        lambda mark: _is_text(mark) and len(mark) == 1 and mark not in "\r\n",
+        "one character, such as a comma, a semicolon, a tab or a space",
+        lambda mark: _is_text(mark) and len(mark) == 1 and mark <= "~" and mark not in '"\r\n\0',
     ),
     "decimal": (
         "The decimal mark",

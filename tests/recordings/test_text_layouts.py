@@ -270,9 +270,7 @@ def test_header_line_and_orientation_can_be_set():
         (PLAIN.replace(".", ","), {}, "both the separator"),
         (PLAIN, {"time_column": "t"}, '"x" and "y"'),
         (PLAIN, {"signal_columns": ("z",)}, '"x" and "y"'),
-        (PLAIN, {"encoding": "klingon"}, "no encoding"),
         (PLAIN + "é", {"encoding": "ascii"}, "encoding"),
-        (PLAIN, {"separator": "::"}, "one plain character"),
         (PLAIN, {"header_line": 99}, "41 lines"),
         (PLAIN, {"part": "Sheet1"}, "no sheets"),
     ],
@@ -302,7 +300,9 @@ def test_several_header_cells_hold_line_breaks(header, expected):
 
 
 @pytest.mark.parametrize(
-    ("head", "words"), [("x\n" + "1.5\n2.5\n" * 20, "abc\n"), ("", "1ab\n2cd\n")]
+    ("head", "words"),
+    [("x\n" + "1.5\n2.5\n" * 20, "abc\n"), ("12:00:01\n" * 20, "abc\n"), ("", "1ab\n2cd\n")],
+    ids=["below numbers", "below times", "suffixes"],
 )
 def test_a_flood_of_words_is_refused_before_its_end(head, words):
     with pytest.raises(InputError, match=r"Up to line 1,\d{3},\d{3}, most rows hold words"):

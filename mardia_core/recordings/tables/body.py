@@ -54,7 +54,8 @@ def read_body(
 
     samples = [[row.cell(column) for row in layout.probe] for column in range(width)]
     readers = column_readers(samples, grid.decimal, grid.separator, notes)
-    measured = [readers[position] for position in layout.shape.value_columns]
+    numeric = {at: reader for at, reader in enumerate(readers) if isinstance(reader, NumberReader)}
+    measured = [numeric[at] for at in layout.shape.value_columns if at in numeric]
     parts, height = [], 0
     for block in grid.blocks(first_line, width + 1):
         if block.lines[0] > last_line:
@@ -63,7 +64,7 @@ def read_body(
         height += block.lines.size
         check_value_count(height * width // 2)  # columns of text take room too
         parts.append(_read_block(block, readers, layout, bool(header.names)))
-        wordy = min((r.texts for r in measured if isinstance(r, NumberReader)), default=0)
+        wordy = min((reader.texts for reader in measured or numeric.values()), default=height)
         if wordy > max(_MOST_WORDY_ROWS, height / 2):
             raise InputError(
                 f"Up to line {block.lines[-1]:,}, most rows hold words in place of numbers. "

@@ -47,16 +47,11 @@ def _wide_encoding(data: bytes) -> str | None:
 
 def _transcode(data: bytes, encoding: str) -> bytes:
     try:
-        "a".encode(encoding)  # refuses codecs that are not for text, such as zip
         # An incremental decoder forgives a file that was cut inside its last character.
         return codecs.getincrementaldecoder(encoding)().decode(data).encode()
     except UnicodeError as error:
         raise InputError(
             f"The file is not text in the encoding {encoding}. Set the right encoding."
-        ) from error
-    except (LookupError, ValueError) as error:
-        raise InputError(
-            f'There is no encoding "{encoding}". Usual ones are utf-8, utf-16 and cp1252.'
         ) from error
 
 
@@ -64,7 +59,7 @@ def _refuse_other_content(data: bytes) -> None:
     sample = data[:_SAMPLE_BYTES]
     if not data or data.isspace():
         raise InputError("The file is empty. Export the data again.")
-    if len(_CONTROL.findall(sample)) > 0.02 * len(sample) or sample.startswith(b"%PDF"):
+    if len(_CONTROL.findall(sample)) > 0.02 * len(sample):
         raise InputError(f"The file holds binary data in a format that is not known. {_ADVICE}")
     if _MARKUP.match(sample):
         raise InputError(f"The file is a web page or XML, not a table. {_ADVICE}")

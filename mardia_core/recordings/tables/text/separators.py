@@ -7,7 +7,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import islice, pairwise
 
-from mardia_core.errors import InputError
 from mardia_core.recordings.phrases import excerpt
 from mardia_core.recordings.tables.grid import spread
 from mardia_core.recordings.tables.values.cells import VALUES, Kind, is_comment, kind_of
@@ -60,11 +59,6 @@ class Splitter:
 def choose_splitter(
     lines: Sequence[str], separator: str | None, decimal: str | None, notes: list[str]
 ) -> Splitter:
-    if separator is not None and (len(separator) != 1 or separator in '"\r\n\0' or separator > "~"):
-        raise InputError(
-            f"{excerpt(separator)} can't be the separator. Give one plain character, such as "
-            "a comma, a semicolon, a tab or a space."
-        )
     filled = (line for line in lines if line.strip() and not is_comment(line.split(None, 1)[0]))
     lines = list(islice(filled, _SNIFFED_LINES))
     sample = [line[:_SNIFFED_CHARACTERS] for line in spread(lines, 60)]
