@@ -218,3 +218,10 @@ def test_a_struct_that_holds_itself_ends():
         file["s/again"] = file["s"]
 
     assert_array_equal(matrix_of(read_recording(matlab73({"s": {"x": X}}, loop))), X)
+
+
+def test_an_empty_array_of_impossible_size_is_damage():
+    data = matlab5({"s": {"x": X, "empty": np.empty((0, 7, 7, 7))}})
+    huge = data.replace(struct.pack("<3i", 7, 7, 7), struct.pack("<3i", *[2**30] * 3))
+    with pytest.raises(InputError, match="impossible size"):
+        read_recording(huge)

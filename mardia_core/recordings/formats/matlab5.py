@@ -139,7 +139,8 @@ class _Walker:
             # The variable without a name is MATLAB's private store for the objects.
             return
         path, count = path or (name,), math.prod(shape)
-        if not all(isinstance(length, int) and length >= 0 for length in shape):
+        is_whole = all(isinstance(length, int) and length >= 0 for length in shape)
+        if not is_whole or math.prod(filter(None, shape)) >= 2**48:  # MATLAB's own limit
             raise damaged("an array has an impossible size")
         if array_class in _NUMERIC:
             self._numbers(stream, path, shape, flags)
