@@ -21,9 +21,9 @@ def named(kinds: Sequence[str], records: int) -> Iterator[list[str]]:
 def confusion(records: int) -> None:
     def row(kind: str) -> list[str]:
         first = Counter(causes[0] for causes in named([kind], records // 5))
-        total = first.total()
-        others = [f"{other} {count}" for other, count in first.most_common() if other != kind]
-        return [kind, str(total), f"{100 * first[kind] / max(total, 1):.1f}", ", ".join(others)]
+        total, right = first.total(), kind.split()[0]
+        others = [f"{other} {count}" for other, count in first.most_common() if other != right]
+        return [kind, str(total), f"{100 * first[right] / max(total, 1):.1f}", ", ".join(others)]
 
     print_table(
         f"The first cause, in {records // 5} records of each kind",

@@ -19,10 +19,11 @@ from scipy import fft
 import mardia_core as mc
 from benchmarks.cleaning import recording
 from benchmarks.timing import Row, Work, best_times, peak_megabytes
+from mardia_core.analysis.channels import rank_channels
 from mardia_core.arrays import Floats
 from mardia_core.experiments import paper
 from mardia_core.experiments.tally import Tally, complete
-from mardia_core.locating.channels import rank_channels
+from mardia_core.recordings.examples import EXAMPLES
 
 
 def bare_ffts(n: int, p: int) -> Work:
@@ -191,12 +192,19 @@ def locating() -> Iterator[Row]:
     for name, work, x, target in works:
         ours, closed = best_times(work, partial(mc.kurtosis_test, x), repeats=3)
         yield Row(name, ours, "the closed form", closed, target)
-    both, verdict = best_times(
-        *(partial(f, long, rng=0) for f in (mc.diagnose, mc.normality_test)), repeats=3
+
+
+def diagnoses() -> Iterator[Row]:
+    records = {f"the example {key}": mc.prepare(mc.load_example(key)) for key in EXAMPLES}
+    records["heavy tails, N = 100,000"] = mc.prepare(
+        mc.ar_process(0.9, 10**5, innovations="laplace", rng=0)
     )
-    yield Row(
-        "`diagnose`, N = 100,000, heavy tails", both, "the verdict alone", verdict, "≤ 2 s more"
-    )
+    for n, p in ((150_000, 2), (2048, 64)):
+        records[f"rough, p = {p}, N = {n:,}"] = mc.prepare(like_a_real_record(n, p))
+    for name, data in records.items():
+        calls = (partial(function, data, rng=0) for function in (mc.diagnose, mc.normality_test))
+        both, verdict = best_times(*calls, repeats=3)
+        yield Row(f"`diagnose`, {name}", both, "the verdict alone", verdict, "≤ 3×")
 
 
 def reading() -> Iterator[Row]:

@@ -56,6 +56,38 @@ def _dependent(rng: Rng, shape: tuple[int, ...]) -> Floats:
     return x
 
 
+def _shared_sign(rng: Rng, shape: tuple[int, ...]) -> Floats:
+    """The second channel takes the first one's sign in 80% of the samples."""
+    x = rng.normal(size=shape)
+    x[1] = np.abs(x[1]) * np.sign(x[0]) * np.where(rng.uniform(size=shape[1]) < 0.8, 1, -1)
+    return x
+
+
+def _multiplicative(rng: Rng, x: Floats) -> Floats:
+    """Of a level that moves slowly enough to be seen."""
+    slow = signal.lfilter([1], [1, -rng.uniform(0.6, 0.99)], x)
+    slow /= slow.std(axis=1, keepdims=True)
+    return np.asarray(rng.uniform(1, 500) * np.exp(rng.uniform(0.3, 1) * slow))
+
+
+def _zeros(rng: Rng, x: Floats) -> Floats:
+    wet = np.maximum(x - rng.uniform(-0.5, 1.3), 0) ** rng.uniform(1, 2)
+    return np.asarray(rng.poisson(2 * wet) * 1.0 if rng.uniform() < 0.4 else wet)
+
+
+def _stuck(rng: Rng, x: Floats) -> Floats:
+    length = int(x.shape[1] * rng.uniform(0.03, 0.3))
+    start = rng.integers(x.shape[1] - length)
+    held = x[:, start, None] if rng.uniform() < 1 / 3 else rng.choice([0, -999])
+    x[:, start : start + length] = np.where(_some(rng, len(x)), held, x[:, start : start + length])
+    return x
+
+
+def _two_states(rng: Rng, x: Floats) -> Floats:
+    state = np.cumsum(rng.uniform(size=x.shape[1]) < 10 ** rng.uniform(-1.7, -0.3)) % 2
+    return np.asarray(x + rng.uniform(3.5, 8) * state * _some(rng, len(x)))
+
+
 def _changing_level(rng: Rng, x: Floats) -> Floats:
     p, n = x.shape
     time, depth = np.linspace(0, 1, n), rng.uniform(1.7, 5)
@@ -122,6 +154,7 @@ LAWS: dict[str, Callable[[Rng, tuple[int, ...]], Floats]] = {
     "light_tails": _light,
     "asymmetry": _lopsided,
     "dependence": _dependent,
+    "dependence of signs": _shared_sign,
 }
 # In the order in which they are applied.
 EDITS: dict[str, Callable[[Rng, Floats], Floats]] = {
@@ -132,6 +165,10 @@ EDITS: dict[str, Callable[[Rng, Floats], Floats]] = {
     "drift": _drift,
     "outliers": _outliers,
     "clipping": _clipping,
+    "multiplicative": _multiplicative,
+    "zeros": _zeros,
+    "stuck": _stuck,
+    "two_states": _two_states,
 }
 KINDS = (*EDITS, *LAWS)
 
@@ -139,12 +176,15 @@ KINDS = (*EDITS, *LAWS)
 def planted(rng: Rng, kinds: Sequence[str]) -> Floats:
     """Shaped (samples, channels), with a random length, color, strength and 1 to 8 channels."""
     n = int(rng.choice([1000, 2000, 4000, 10_000]))
-    p = max(int(rng.choice([1, 1, 2, 3, 4, 8])), 2 * ("dependence" in kinds))
+    p = max(
+        int(rng.choice([1, 1, 2, 3, 4, 8])),
+        2 * (paired := any("dependence" in kind for kind in kinds)),
+    )
     law = next((LAWS[kind] for kind in kinds if kind in LAWS), None)
     shape = p, n + _RUN_IN
     drive = law(rng, shape) if law else rng.normal(size=shape)
     x = signal.sosfilt(_COLORS[rng.integers(len(_COLORS))], drive)[:, _RUN_IN:]
-    if "dependence" not in kinds:
+    if not paired:
         x += rng.choice([0, 0.5]) * x.sum(axis=0) / np.sqrt(p)
     x = (x - x.mean(axis=1, keepdims=True)) / x.std(axis=1, keepdims=True)
     for kind, edit in EDITS.items():

@@ -3,7 +3,8 @@
 The names exported here are the public interface. The modules beneath are private.
 """
 
-from mardia_core.causes.diagnosis import Cause, Diagnosis, diagnose
+from mardia_core.causes.diagnose import diagnose
+from mardia_core.causes.results import Cause, Diagnosis
 from mardia_core.errors import InputError
 from mardia_core.experiments.rates import RejectionRates
 from mardia_core.experiments.simulation import simulate

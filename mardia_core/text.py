@@ -94,3 +94,7 @@ def plain_table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
         ).rstrip()
         for line in lines
     )
+
+
+def uncapitalized(sentence: str) -> str:
+    return sentence[:1].lower() + sentence[1:]

@@ -10,7 +10,7 @@ from benchmarks.causes import named
 from benchmarks.cleaning import recording
 from benchmarks.planted import KINDS, planted
 from mardia_core.figures.causes import cause_figure
-from mardia_core.signs.spectra import lines, surroundings
+from mardia_core.signal_tools.spectra import lines, surroundings
 from tests.monte_carlo import margin
 
 TIME = np.arange(10_000) / 100
@@ -35,25 +35,27 @@ def knocks(hertz, rate, n, rng):
     return signal.lfilter([1], [1, -1.8 * np.cos(1.9), 0.81], hits)
 
 
-@pytest.mark.parametrize("kind", KINDS)
-def test_the_planted_cause_comes_first(kind):
-    right = [causes[0] == kind for causes in named([kind], 25)]
-    assert len(right) >= 6
-    assert np.mean(right) > 0.9 - margin(0.9, len(right))
+def test_the_planted_cause_comes_first():
+    """Pooled, since a rate for each kind takes the records of the benchmark."""
+    right = {kind: [found[0] in kind for found in named([kind], 12)] for kind in KINDS}
+    pooled = np.concatenate(list(right.values()))
+    assert pooled.mean() > 0.95 - margin(0.95, pooled.size)
+    assert all(np.mean(hits) > 0.5 for hits in right.values())
 
 
-def test_two_causes_are_both_named():
-    pairs = [("tone", "outliers"), ("changing_level", "outliers"), ("tone", "heavy_tails")]
-    both = [set(pair) <= set(causes) for pair in pairs for causes in named(pair, 15)]
-    assert np.mean(both) > 0.8 - margin(0.8, len(both))
+def test_a_spike_is_named_beside_another_cause():
+    pairs = [("tone", "outliers"), ("changing_level", "outliers"), ("drift", "outliers")]
+    both = [set(pair) <= set(causes) for pair in pairs for causes in named(pair, 20)]
+    assert np.mean(both) > 0.95 - margin(0.95, len(both))
 
 
 def test_no_cause_is_given_unless_the_verdict_rejects():
     for x in mc.ar_process(0.7, 1000, records=10, rng=0):
         diagnosis, verdict = diagnose(x), mc.normality_test(x, rng=0, draws=199)
         assert diagnosis.verdict.pvalue == verdict.pvalue
-        assert (
-            bool(diagnosis.causes) == verdict.rejected == (diagnosis.headline != verdict.headline)
+        assert bool(diagnosis.causes) == verdict.rejected
+        assert diagnosis.headline.startswith(
+            "Not Gaussian: " if verdict.rejected else "No evidence"
         )
 
 
@@ -62,7 +64,8 @@ def test_spikes_have_their_times_and_their_channel():
     x[[1240, 8020, 9500], 1] += [9, -8, 11]
     diagnosis = diagnose(x)
     assert diagnosis.headline == (
-        'Three spikes, at 12.4, 80.2 and 95 s, in "ch2"; without them, no evidence against.'
+        'Not Gaussian: three spikes, at 12.4, 80.2 and 95 s, in "ch2"; without them, no evidence '
+        "against."
     )
     (cause,) = diagnosis.causes
     assert (cause.share, cause.channels, cause.frequency) == (1, ("ch2",), None)
@@ -78,7 +81,7 @@ def test_each_rhythm_is_a_cause_with_its_frequency():
     )
     found = [cause for cause in diagnose(x, 12_000).causes if cause.kind == "repeating"]
     assert [cause.frequency for cause in found] == pytest.approx([81.1, 29.5], rel=2e-3)
-    assert found[0].title == "Knocks repeating at 81.1 Hz"
+    assert found[0].title == "Knocks repeating at 81.1 Hz, swelling at 29.5 Hz"
 
 
 def test_a_heart_that_wavers_repeats_at_its_mean_rate():
@@ -96,24 +99,140 @@ def test_the_examples():
     assert 90 < 60 * heart.causes[0].frequency < 115
 
 
-def test_volatility_that_clusters_is_a_change_of_level():
-    shocks, x, variance = np.random.default_rng(0).normal(size=3000), [0.0], 1.0
-    for shock in shocks:
+def garch(rng, n=3000, df=None):
+    x, variance = [0.0], 1.0
+    for shock in rng.standard_t(df, n) / np.sqrt(df / (df - 2)) if df else rng.normal(size=n):
         variance = 0.02 + 0.1 * x[-1] ** 2 + 0.88 * variance
         x.append(shock * np.sqrt(variance))
-    assert kinds(diagnose(np.array(x)))[0] == "changing_level"
+    return np.array(x)
 
 
-def test_a_bent_signal_is_lopsided_though_its_innovations_swell():
-    assert kinds(diagnose(np.exp(0.5 * noise(0.9))))[0] == "asymmetry"
+def test_volatility_that_clusters_is_a_change_of_size_and_never_light_tails():
+    found = [kinds(diagnose(garch(np.random.default_rng(seed)))) for seed in range(10)]
+    assert {causes[0] for causes in found} == {"changing_level"}
+    assert not any("light_tails" in causes for causes in found)
 
 
-def test_what_is_left_is_said():
-    x = mc.ar_process(0.5, TIME.size, innovations="laplace", rng=0) + 2 * np.sin(40 * TIME)
-    diagnosis = diagnose(x)
-    assert set(kinds(diagnosis)) == {"tone", "heavy_tails"}
-    assert diagnosis.anything_left
-    assert "Even without the tone" in diagnosis.conclusion
+def test_nothing_is_left_only_after_a_retest_that_passes():
+    returns = diagnose(garch(np.random.default_rng(0), df=5))
+    assert returns.anything_left
+    assert "still not Gaussian" in returns.conclusion
+    assert "no evidence" not in returns.headline + returns.conclusion
+    hummed = diagnose(
+        mc.ar_process(0.5, TIME.size, innovations="laplace", rng=0) + 4 * np.sin(40 * TIME)
+    )
+    assert set(kinds(hummed)) == {"tone", "heavy_tails"}
+    assert hummed.anything_left
+
+
+def test_one_sided_shots_never_lean_downward():
+    for seed in range(10):
+        rng = np.random.default_rng(seed)
+        shots = rng.exponential(8, 4000) * (rng.uniform(size=4000) < 0.01)
+        assert (
+            "downward"
+            not in diagnose(signal.lfilter([1], [1, -0.9], shots) + noise(0)[:4000] / 5).summary()
+        )
+
+
+PRICE = 50 * np.exp(np.cumsum(0.0003 + 0.015 * noise(0)))
+RAIN = np.maximum(noise(0.3) - 0.3, 0) ** 2
+
+
+@pytest.mark.parametrize(
+    ("x", "kind", "remedy", "words"),
+    [
+        (PRICE, "multiplicative", "log-returns", "swings grow with the level"),
+        (np.exp(0.8 * noise(0.9)), "multiplicative", "log", "once transformed, no evidence"),
+        ((3 + noise(0.9)) ** 2, "multiplicative", "sqrt", "swings grow"),
+        (np.exp(noise(0)), "asymmetry", "log", "longer tail upward"),
+        (RAIN, "zeros", None, f"{np.mean(RAIN == 0):.0%} of the values are zero"),
+        (np.where(np.abs(TIME - 23) < 3, 0, noise()), "stuck", ((20.01, 26.0),), "stuck at 0"),
+        (np.where(TIME % 30 == 15, 27.5, noise()), "stuck", ..., "stuck at 27.5 in 3 stretches"),
+        (noise(0) + 10 + 6 * (noise(0.8)[::-1] > 0), "two_states", None, "near 10 and 16"),
+        (np.r_[50, noise(0.95)[:239]], "outliers", True, "one spike, at 0 s"),
+        (np.r_[noise(0.95)[:239], 50], "outliers", True, "one spike, at 2.39 s"),
+        (np.cumsum(noise(0)) + 30 * (TIME == 0), "outliers", True, "one spike, at 0 s"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_what_is_plain_in_the_values(x, kind, remedy, words):
+    data = mc.prepare(x, sample_rate=100)
+    diagnosis = diagnose(data, None)
+    first = diagnosis.causes[0]
+    assert (first.kind, words in diagnosis.headline) == (kind, True)
+    assert remedy is ... or (first.remedy and first.remedy.value) == remedy
+    assert bool(first.achieved) == bool(first.remedy)
+    assert go.Figure(cause_figure(first, data)).data
+
+
+@pytest.mark.parametrize(
+    ("x", "untrue"),
+    [
+        (100 + mc.ar_process(0.8, 4000, innovations="laplace", rng=0), "multiplicative"),
+        (10 + noise() + 500 * (TIME == 50), "multiplicative"),
+        (np.maximum(noise(0.95) + 2, 0) ** 2, "clipping"),
+        (np.clip(noise(0.99), -1.5, 1.5), "stuck"),
+        (np.sign(np.sin(7 * TIME)) * 3 + noise(), "two_states"),
+        (np.random.default_rng(0).uniform(size=4000), "two_states"),
+        (noise(0.9) * (1.5 + np.sin(2 * np.pi * np.arange(TIME.size) / 12)), "resampling"),
+        (
+            np.real(
+                np.repeat(1j ** np.random.default_rng(0).integers(0, 4, 1000), 10)
+                * np.exp(160j * TIME)
+            )
+            + noise(0) / 9,
+            "resampling",
+        ),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_a_near_miss_is_not_named(x, untrue):
+    found = mc.diagnose(x, rng=0, alpha=0.99, draws=199)
+    assert found.causes
+    assert untrue not in kinds(found)
+
+
+def test_a_remedy_that_would_remove_the_bulk_is_not_offered():
+    (first, *_) = diagnose(noise() * np.where(TIME > 20, 9, 1)).causes
+    assert (first.kind, first.remedy) == ("changing_level", None)
+
+
+def test_the_headline_and_the_events_agree_on_when():
+    data = mc.prepare(mc.load_example("earthquake"))
+    events = mc.find_events(data, rng=0)
+    onset = events.onset[events.strength.argmax()] * data.step
+    assert onset in [pytest.approx(start) for start, _ in diagnose(data, None).causes[0].spans]
+
+
+def test_a_trend_and_a_season_lead_where_the_verdict_passes():
+    months = np.arange(240)
+    found = diagnose(months / 20 + 3 * np.sin(np.pi * months / 6) + noise(0.3)[:240], None)
+    assert found.headline.startswith("A trend and a cycle every 12 samples. Only the rest")
+
+
+def test_unlike_columns_get_a_line_each():
+    spiky = noise()[::-1] + 12 * (TIME == 50)
+    columns = ("Rain", RAIN, "mm"), ("Price", PRICE, "EUR"), ("Wind", spiky, "m/s")
+    logged = mc.Recording(tuple(mc.Channel(name, x, 100, unit) for name, x, unit in columns))
+    found = diagnose(mc.prepare(logged), None)
+    assert {(cause.kind, *cause.channels) for cause in found.causes} >= {
+        ("zeros", "Rain"), ("multiplicative", "Price"), ("outliers", "Wind"),
+    }  # fmt: skip
+    assert all(f'in "{name}"' in found.summary() for name, _, _ in columns)
+
+
+def test_a_quoted_kurtosis_is_that_of_its_picture():
+    x = mc.ar_process(0.95, 4000, innovations="laplace", rng=0)
+    first = diagnose(x).causes[0]
+    assert f"is {np.mean(first._finding.trace**4):.3g}," in first.message
+    assert "surprises" in first.title
+
+
+def test_sounds_in_digital_silence_are_events_and_a_pure_sine_has_none():
+    notes = np.sin(9 * TIME * 2 * np.pi) * np.exp(-(TIME % 25) / 4) * (TIME % 25 > 15)
+    assert mc.find_events(notes, rng=0).onset / 100 == pytest.approx([15, 40, 65, 90], abs=0.05)
+    assert [mc.find_events(np.sin(w * TIME), rng=0).onset.size for w in (0.7, 31, 200)] == [0] * 3
 
 
 def test_a_false_alarm_is_mostly_left_unsettled():
@@ -214,8 +333,8 @@ def test_a_huge_lopsided_event_is_sized_against_the_quiet_parts_own_mean():
 
 @pytest.mark.parametrize("kind", ["outliers", "changing_level"])
 def test_a_huge_record_is_searched_around_its_extreme_and_says_so(kind, monkeypatch):
-    monkeypatch.setattr("mardia_core.causes.diagnosis._WHOLE_UP_TO", 10_000)
-    monkeypatch.setattr("mardia_core.causes.diagnosis._PART", 8000)
+    monkeypatch.setattr("mardia_core.causes.diagnose._WHOLE_UP_TO", 10_000)
+    monkeypatch.setattr("mardia_core.causes.diagnose._PART", 8000)
     x = mc.ar_process(0.6, 20_000, channels=2, rng=0)
     x[15_000 : 15_001 if kind == "outliers" else 15_600] *= 30
     data = mc.prepare(recording(x, 100))

@@ -65,7 +65,8 @@ def test_the_snippet_reproduces_every_number(study, tmp_path, monkeypatch, capsy
     assert np.array_equal(scope["pairs"].pvalue, study.pairs.pvalue)
     assert np.array_equal(scope["events"].strength, study.events.result.strength)
     assert np.array_equal(scope["bands"].pvalue, study.bands.pvalue)
-    assert f"[a](b): {study.ranking[0].diagnosis.headline}" in printed
+    first = study.ranking[0].diagnosis
+    assert f"[a](b): {first.verdict.pvalue}: {first.causes[0].title}" in printed
     for comparison in study.comparisons:
         assert f"{comparison.subject}: {comparison.colored}" in printed
         assert f"{comparison.subject}: {comparison.iid}" in printed

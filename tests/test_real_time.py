@@ -71,7 +71,7 @@ def test_sentences_and_exports_are_in_utc_past_midnight():
     x[2000] += 12
     recording = dated(10, datetime(2020, 1, 1, 1, 58, tzinfo=timezone(timedelta(hours=2))), x)
     study = with_verdict(start_study(recording, Settings()))
-    assert study.diagnosis.headline.startswith("One spike, at 00:01:20.0 UTC")
+    assert study.diagnosis.headline.startswith("Not Gaussian: one spike, at 00:01:20.0 UTC")
     record = exports.as_record(study)
     assert datetime.fromisoformat(record["start_time"]) == datetime(
         2019, 12, 31, 23, 58, tzinfo=UTC

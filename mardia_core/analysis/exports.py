@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mardia_core.analysis import locating_words, wording
+from mardia_core.analysis.channels import RankedChannel
 from mardia_core.analysis.events import (
     Event,
     Located,
@@ -18,10 +19,9 @@ from mardia_core.analysis.events import (
 )
 from mardia_core.analysis.settings import Settings
 from mardia_core.analysis.study import Scan, Study
-from mardia_core.causes.diagnosis import Diagnosis
+from mardia_core.causes.results import Diagnosis
 from mardia_core.experiments.rates import RejectionRates
 from mardia_core.locating.bands import BandScan
-from mardia_core.locating.channels import RankedChannel
 from mardia_core.preparation.clock import Clock
 from mardia_core.preparation.prepared import clock_of, samples_tested
 from mardia_core.preparation.recipe import Remedy
@@ -47,8 +47,8 @@ def as_text(study: Study) -> str:
     sections = [f"{study.recording.name} ({study.recording.format})", "\n".join(notes)]
     if study.diagnosis:
         sections += [study.diagnosis.summary(), wording.explain_parts(study.diagnosis.verdict)]
-        remedies = (cause.remedy for cause in study.diagnosis.causes if cause.remedy)
-        sections.append("\n".join(f"{remedy.label}: {as_options(remedy)}" for remedy in remedies))
+        tried = ((c.remedy, c.achieved) for c in study.diagnosis.causes if c.remedy)
+        sections.append("\n".join(f"{r.label}: {as_options(r)}\n  {gain}" for r, gain in tried))
     elif study.verdict_error:
         sections.append(f"No verdict. {study.verdict_error}")
     if study.comparisons:
@@ -234,8 +234,8 @@ def _times(clock: Clock, start: float, stop: float) -> dict[str, str | None]:
 
 
 def _diagnosis(diagnosis: Diagnosis, clock: Clock) -> dict[str, Any]:
-    own = ("headline", "conclusion", "settled", "anything_left", "retest_pvalue")
-    of_cause = ("kind", "title", "message", "share", "frequency", "channels", "spans")
+    own = ("headline", "conclusion", "settled", "anything_left", "retest_pvalue", "structure")
+    of_cause = ("kind", "title", "message", "share", "frequency", "channels", "spans", "achieved")
     return {
         **{key: getattr(diagnosis, key) for key in own},
         "causes": [

@@ -3,17 +3,15 @@
 from typing import NamedTuple
 
 from mardia_core.analysis.study import Study
-from mardia_core.analysis.wording import TRANSFORM_LABELS, can_apply
+from mardia_core.analysis.wording import TRANSFORM_LABELS, evidence_of
 from mardia_core.preparation.frequencies import frequencies
 from mardia_core.preparation.prepared import clock_of
 from mardia_core.preparation.recipe import Remedy
 from mardia_core.recordings.phrases import Doubt
 from mardia_core.text import count, quoted
 
-# What spoils the test as a whole comes before what is found in it.
-_BEFORE_THE_CAUSE = ("gaps", "tone", "mixed")
-_AFTER_A_SHARP_CAUSE = ("pulse", "random_walk", "trend")
-_SHARP = ("outliers", "tone", "resampling")
+# Where the first cause has no remedy, these cautions have a next step to offer.
+_WORTH_A_STEP = ("gaps", "tone", "mixed", "pulse", "random_walk", "trend")
 
 
 class Step(NamedTuple):
@@ -22,22 +20,19 @@ class Step(NamedTuple):
 
 
 def next_step(study: Study) -> Step | None:
-    def cautioned(kinds: tuple[str, ...]) -> list[Step]:
-        found = (c for kind in kinds for c in study.cautions if c.kind == kind)
-        usable = (c for c in found if c.remedies or c.kind == "pulse")
-        return [Step(c.message, c.remedies[-1] if c.remedies else None) for c in usable]
-
-    sharp: list[Step] = []
-    broad: list[Step] = []
-    for cause in study.diagnosis.causes[:1] if study.diagnosis else ():
-        if can_apply(cause, study):
-            step = Step(cause.message.removeprefix(f"{cause.title}. "), cause.remedy)
-            (sharp if cause.kind in _SHARP else broad).append(step)
-    steps = [*cautioned(_BEFORE_THE_CAUSE), *sharp, *cautioned(_AFTER_A_SHARP_CAUSE), *broad]
-    preparation = study.settings.preparation
-    return next(
-        (s for s in steps if not s.remedy or preparation.after(s.remedy) != preparation), None
-    )
+    """A remedy that was tried, or else a caution's, or else the evidence for the first cause."""
+    first = study.diagnosis.causes[:1] if study.diagnosis else ()
+    evidence = [Step(evidence_of(cause), cause.remedy) for cause in first]
+    recipe = study.settings.preparation
+    cautioned = [
+        Step(caution.message, caution.remedies[-1] if caution.remedies else None)
+        for kind in _WORTH_A_STEP
+        for caution in study.cautions
+        if caution.kind == kind
+        and (kind == "pulse" or any(recipe.after(r) != recipe for r in caution.remedies[-1:]))
+    ]
+    tried = [step for step in evidence if step.remedy]
+    return next(iter([*tried, *cautioned, *evidence]), None)
 
 
 def doubts(study: Study) -> list[str]:

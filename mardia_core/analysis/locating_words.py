@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from mardia_core.analysis.channels import RankedChannel
 from mardia_core.analysis.events import Located
 from mardia_core.analysis.wording import Table
 from mardia_core.locating.bands import BandScan, band_name
-from mardia_core.locating.channels import RankedChannel
 from mardia_core.locating.events import whitened_of
 from mardia_core.preparation.prepared import clock_of
 from mardia_core.preparation.recipe import Remedy

@@ -1,6 +1,5 @@
 """Python code that reproduces a study's numbers."""
 
-from dataclasses import replace
 from typing import Any
 
 from mardia_core.analysis.settings import changed, with_gaps
@@ -69,14 +68,14 @@ def _closed_form(study: Study) -> list[str]:
 
 
 def _by_channel(study: Study, options: dict[str, Any]) -> list[str]:
-    others = changed(replace(study.settings.preparation, channels=None))
-    alone = _call("prepare", "recording", "channels=[name]", **others)
     draws = draws_to_reach(study.settings.testing.alpha, 1)
+    alone = _call("diagnose", "data.channel(name)", **options, draws=draws)
     return [
         "",
-        "for name in data.names:  # gaps and spikes in the other channels no longer count here",
+        "for name in data.names:",
         f"    alone = {alone}",
-        f"    print(name, {_call('diagnose', 'alone', **options, draws=draws)}.headline, sep=': ')",
+        "    causes = [cause.title for cause in alone.causes]",
+        "    print(name, alone.verdict.pvalue, *causes[:1], sep=': ')",
     ]
 
 

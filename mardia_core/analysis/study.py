@@ -4,19 +4,20 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from mardia_core.analysis.channels import RankedChannel, rank_channels
 from mardia_core.analysis.events import Located
 from mardia_core.analysis.settings import Settings, Testing, with_gaps
 from mardia_core.arrays import Floats, Progress
-from mardia_core.causes.diagnosis import Diagnosis, axis_of, explain
+from mardia_core.causes.diagnose import axis_of, explain
+from mardia_core.causes.results import Diagnosis
 from mardia_core.errors import InputError
 from mardia_core.locating.bands import BandScan, bands_of
-from mardia_core.locating.channels import RankedChannel, rank_channels
 from mardia_core.preparation.cautions import Caution, about_effective_size
 from mardia_core.preparation.prepare import follow
 from mardia_core.preparation.prepared import Prepared, clock_of
 from mardia_core.preparation.recipe import Recipe
 from mardia_core.recordings.model import Recording
-from mardia_core.signs.residuals import fit_residuals
+from mardia_core.signal_tools.residuals import fit_residuals
 from mardia_core.stats.evidence import Evidence, gather_evidence
 from mardia_core.stats.kurtosis import KurtosisResult, closed_form
 from mardia_core.stats.pairs import ChannelMap, channel_map
@@ -133,7 +134,7 @@ def with_verdict(study: Study, progress: Progress | None = None) -> Study:
     testing = study.settings.testing
     verdict = judge(study.views, testing.seed, testing.alpha, testing.draws, progress)
     samples, axis = as_samples(study.prepared), axis_of(study.prepared)
-    diagnosis = explain(samples, study.views, verdict, axis, testing.seed)
+    diagnosis = explain(samples, study.views, verdict, axis, testing.seed, study.recording)
     return replace(study, verdict=verdict, diagnosis=diagnosis)
 
 

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from mardia_core.analysis.study import Scan, Study
-from mardia_core.causes.diagnosis import Cause, Diagnosis, share_of_excess
-from mardia_core.causes.sentences import KINDS
+from mardia_core.causes.finding import KINDS
+from mardia_core.causes.results import Cause, Diagnosis, worth_saying
 from mardia_core.experiments.tally import Tally
 from mardia_core.preparation.frequencies import describe_rate
 from mardia_core.preparation.prepared import clock_of, describe_extent
@@ -14,7 +14,7 @@ from mardia_core.recordings.model import Recording
 from mardia_core.stats.parts import drivers
 from mardia_core.stats.sentences import PART_COLUMNS, only_innovations, part_rows
 from mardia_core.stats.verdict import NormalityResult
-from mardia_core.text import count, level, number, p_equals, p_value, plain_table, quoted
+from mardia_core.text import count, level, number, p_equals, p_value, percent, plain_table, quoted
 
 CITATION = (
     "Sara El Bouch, Olivier Michel and Pierre Comon, “A Normality Test for Multivariate Dependent "
@@ -41,7 +41,7 @@ TRANSFORM_LABELS = {
 _ADVICE = {
     "repeating": "Compare the rate with those that you know, such as a shaft's or a pulse.",
     "clipping": "What was cut off can't be restored. If you can, record again with less gain.",
-    "changing_level": "No stretch stays level for long. Where shows the events, and tests windows.",
+    "changing_level": "The tab Where shows the events, and tests windows.",
     "dependence": "Which channels maps every pair.",
 }
 
@@ -75,30 +75,30 @@ def channel_table(recording: Recording) -> Table:
 
 def cause_table(diagnosis: Diagnosis) -> Table:
     rows = [
-        (share_of_excess(cause), cause.title, cause.remedy.label if cause.remedy else "")
-        for cause in diagnosis.causes
+        (cause.title, percent(cause.share), cause.remedy.label if cause.remedy else "")
+        for cause in worth_saying(diagnosis)
     ]
-    return Table(("Share", "Cause", "Remedy"), rows)
+    return Table(("Cause", "Share of the excess", "Remedy"), rows)
 
 
 def cause_labels(diagnosis: Diagnosis) -> list[str]:
+    several = len({cause.channels for cause in diagnosis.causes}) > 1
+
     def named(cause: Cause) -> str:
         often = re.search(r" (at|every) [\d.,]+ \w+", cause.title) if cause.frequency else None
-        return KINDS[cause.kind] + (often[0] if often else "")
+        where = f" in {cause.channels[0]}" * (several and len(cause.channels) == 1)
+        return KINDS[cause.kind] + (often[0] if often else "") + where
 
-    ranked = enumerate(diagnosis.causes, start=1)
-    return [f"{rank}. {named(cause)}, {share_of_excess(cause)}" for rank, cause in ranked]
-
-
-def can_apply(cause: Cause, study: Study) -> bool:
-    """Whether the cause has a remedy that isn't in force already."""
-    preparation = study.settings.preparation
-    return cause.remedy is not None and preparation.after(cause.remedy) != preparation
+    return [f"{rank}. {named(cause)}" for rank, cause in enumerate(worth_saying(diagnosis), 1)]
 
 
-def advice(cause: Cause, study: Study) -> str:
-    """What to do where no button helps."""
-    return "" if can_apply(cause, study) else _ADVICE.get(cause.kind, "")
+def evidence_of(cause: Cause) -> str:
+    return cause.message.removeprefix(f"{cause.title}. ")
+
+
+def about(cause: Cause) -> str:
+    """With what its remedy achieved, or with what to do where no button helps."""
+    return f"{cause.message} {cause.achieved or _ADVICE.get(cause.kind, '')}".strip()
 
 
 def closed_form_table(study: Study) -> Table:

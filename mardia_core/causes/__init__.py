@@ -1,1 +1,1 @@
-"""Why a recording is rejected, in its owner's words, and what to do about it."""
+"""Why a record was rejected: a module a cause, and one loop in `search` that tries them."""

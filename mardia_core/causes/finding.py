@@ -1,56 +1,128 @@
-"""A cause in numbers, before it is put into words."""
+"""What the search for one cause gives, and how it speaks of places and channels."""
 
-from dataclasses import dataclass, field, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from mardia_core.arrays import Bools, Floats, Ints, runs
+from mardia_core.preparation.clock import Clock
+from mardia_core.preparation.frequencies import describe_frequency
+from mardia_core.preparation.recipe import Recipe, Remedy
+from mardia_core.text import listing, quoted
 
 Spans = tuple[tuple[int, int], ...]
 
-OVER_TIME = ("outliers", "changing_level", "drift")  # whose trace runs along the record
+KINDS = {
+    "stuck": "Stuck values",
+    "zeros": "Zeros",
+    "clipping": "Clipping",
+    "multiplicative": "Growing swings",
+    "tone": "Tone",
+    "two_states": "Two states",
+    "drift": "Drift",
+    "resampling": "Resampling",
+    "repeating": "Rhythm",
+    "changing_level": "Changing size",
+    "outliers": "Spikes",
+    "dependence": "Dependence",
+    "asymmetry": "Asymmetry",
+    "heavy_tails": "Heavy tails",
+    "light_tails": "Light tails",
+}
+OVER_TIME = ("stuck", "outliers", "changing_level", "drift")  # their pictures show the signal
+LEAST_KEPT = 0.5  # of the samples; a remedy mustn't remove the bulk of the record
+UNSEEN = 0.25  # the weight of what only the innovations show; the owner looks at the values
+_NUMBERS = ("One", "Two", "Three", "Four", "Five", "Six", "Seven", "Eight", "Nine")
+_MOST_SPANS = 200  # in a remedy; more would make a recipe that nobody can read
 
 
 @dataclass(frozen=True, eq=False)
 class Finding:
-    """`effect` is the excess that goes when it is accounted for. Spans are in rows, frequencies in
-    cycles a sample, and `channels` come strongest first. The rest depends on the kind:
+    """Spans are in rows, frequencies in cycles a sample, and `channels` come strongest first.
 
-    | Kind | `size` | `trace`, of the first channel |
-    | clipping | the share of samples clipped | its values |
-    | tone | the share of the power | its values |
-    | drift | the share of the variance | its mean over time, standardized |
-    | outliers | the largest, in standard deviations | the largest innovation of any channel |
-    | changing_level | the highest level over the lowest | its level over time |
-    | repeating, resampling | the original rate, over the present one | the envelope's spectrum |
-    | dependence | | the values of both channels |
-    | asymmetry, heavy_tails, light_tails | the skewness, or the kurtosis | its values in `view` |
+    `remedies` are yet to be tried, the most fitting first. `trace` and `caption` are for its
+    picture. `effect` is the excess that goes with it, beyond what the search measures itself. If it
+    is `plain` to the eye, it is named however small its share. Its `weight` is under 1 if the
+    values barely show it. One without a `title` only adds to the earlier finding of its kind.
     """
 
     kind: str
-    effect: float
-    channels: tuple[int, ...]
+    title: str
+    evidence: str = ""
+    channels: tuple[int, ...] = ()
     spans: Spans = ()
+    remedies: Sequence[Remedy] = ()
     frequency: float = 0.0
     lines: tuple[float, ...] = ()
-    size: float = 0.0
-    form: str = ""
-    view: str = ""
     trace: Floats = field(default_factory=lambda: np.zeros(0))
-    plain_to_see: bool = False  # then it is named however small its share
+    caption: str = ""
+    effect: float = 0.0
+    plain: bool = False
+    weight: float = 1.0
 
-    def within(self, rows: slice, length: int) -> "Finding":
-        """For one found in these `rows` of a record."""
-        spans = tuple((start + rows.start, stop + rows.start) for start, stop in self.spans)
-        trace = self.trace
-        if self.kind in OVER_TIME:
-            trace = np.pad(trace, (rows.start, length - rows.stop), constant_values=np.nan)
-        return replace(self, spans=spans, trace=trace)
+
+@dataclass(frozen=True)
+class Axis:
+    """Where the rows lie in the recording, what the channels are called, and how they were made."""
+
+    names: Sequence[str]
+    clock: Clock
+    start: float
+    step: float
+    length: int
+    recipe: Recipe
+
+    def position(self, row: float) -> float:
+        return self.start + row * self.step
+
+    def moments(self, rows: Sequence[int]) -> str:
+        return self.clock.moments([self.position(row) for row in rows])
+
+    def stretch(self, span: tuple[int, int]) -> str:
+        return self.clock.between(self.position(span[0]), self.position(span[1]))
+
+    def often(self, frequency: float) -> str:
+        return describe_frequency(frequency / self.step, self.clock.rate)
+
+    def hertz(self, frequency: float) -> float:
+        """0 if the recording has no rate."""
+        return frequency / self.step if self.clock.rate else 0.0
+
+    def lead(self, channels: Sequence[int]) -> str:
+        """Which channel a figure belongs to, where there is a choice."""
+        return f" in {quoted([self.names[channels[0]]])}" * (len(channels) > 1)
+
+    def leaving_out(self, label: str, spans: Sequence[tuple[int, int]]) -> list[Remedy]:
+        times = tuple(tuple(float(f"{self.position(row):.12g}") for row in span) for span in spans)
+        kept = 1 - sum(stop - start for start, stop in spans) / self.length
+        usable = 0 < len(spans) <= _MOST_SPANS and kept >= LEAST_KEPT
+        return [Remedy(label, "exclude", times)] * usable
+
+    def within_band(self, low: float | None, high: float | None) -> tuple[float | None, ...]:
+        """These edges, in cycles a sample, joined with those of the band that is kept already."""
+        new = (edge and float(f"{edge / self.step:.3g}") for edge in (low, high))
+        old = self.recipe.band or (None, None)
+        return tuple(edge or kept for edge, kept in zip(new, old, strict=True))
 
 
 def spans_of(mask: Bools) -> Spans:
     return tuple(zip(*(ends.tolist() for ends in runs(mask)), strict=True))
 
 
-def strongest(sizes: Floats | Ints, among: Bools) -> tuple[int, ...]:
-    return tuple(int(c) for c in np.argsort(-sizes, kind="stable") if among[c])
+def strongest(sizes: Floats | Ints) -> tuple[int, ...]:
+    """The channels whose size is above zero."""
+    return tuple(int(c) for c in np.argsort(-sizes, kind="stable") if sizes[c] > 0)
+
+
+def so_many(amount: int, noun: str, ending: str = "s") -> str:
+    """Such as "Three spikes"."""
+    word = _NUMBERS[amount - 1] if amount <= len(_NUMBERS) else f"{amount:,}"
+    return f"{word} {noun}{ending * (amount > 1)}"
+
+
+def stretches(axis: Axis, spans: Spans) -> str:
+    """Such as "from 20 to 26 s", or "in 14 stretches"."""
+    if len(spans) > 2:
+        return f"in {len(spans):,} stretches"
+    return listing([f"from {axis.stretch(span)}" for span in spans])

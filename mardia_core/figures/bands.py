@@ -9,7 +9,7 @@ from mardia_core.figures.theme import Figure, Trace
 from mardia_core.locating.bands import BandScan, band_name, innovations_of
 from mardia_core.locating.running import frame_spectra, spectral_kurtosis
 from mardia_core.preparation.prepared import Prepared, clock_of
-from mardia_core.signs.spectra import welch
+from mardia_core.signal_tools.spectra import welch
 from mardia_core.stats.views import Views
 from mardia_core.text import figure, p_equals
 

@@ -1,12 +1,13 @@
 """For each cause, one picture that proves it to the eye."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
 from mardia_core.arrays import Floats
-from mardia_core.causes.diagnosis import Cause, finding_of
-from mardia_core.causes.finding import Finding
+from mardia_core.causes.finding import OVER_TIME, Finding
+from mardia_core.causes.results import Cause, finding_of
 from mardia_core.figures import theme
 from mardia_core.figures.distributions import normal_density
 from mardia_core.figures.scatter import scatter_figure
@@ -27,7 +28,20 @@ _MOST_MARKS = 200
 
 
 def cause_figure(cause: Cause, prepared: Prepared) -> Figure:
-    return _PICTURES[cause.kind](finding_of(cause), prepared)
+    finding, start = finding_of(cause)
+    channels = tuple(map(prepared.names.index, cause.channels))
+    finding = replace(finding, channels=channels)
+    if cause.kind in OVER_TIME:  # a very long record is searched in part
+        first = round((start - prepared.start) / prepared.step)
+        spans = tuple((first + a, first + b) for a, b in finding.spans[:_MOST_MARKS])
+        beyond = first, len(prepared.values) - first - finding.trace.size
+        trace = (
+            np.pad(finding.trace, beyond, constant_values=np.nan)
+            if finding.trace.size
+            else finding.trace
+        )
+        finding = replace(finding, spans=spans, trace=trace)
+    return _PICTURES[cause.kind](finding, prepared)
 
 
 def _over_time(finding: Finding, prepared: Prepared, beneath: str = "") -> Figure:
@@ -41,12 +55,25 @@ def _times(prepared: Prepared, rows: np.ndarray) -> Floats:
     return np.asarray((prepared.start + rows * prepared.step) / clock_of(prepared).scale)
 
 
+def _with_spans(figure: Figure, finding: Finding, prepared: Prepared) -> Figure:
+    ends = (_times(prepared, np.array(span)) for span in finding.spans)
+    outline = {"line": {"color": theme.faded(theme.ALERT, 0.5), "width": 1}}  # shows a brief one
+    figure["layout"]["shapes"] = [shaded(a, b, theme.ALERT, 0.12) | outline for a, b in ends]
+    return figure
+
+
+def _stuck(finding: Finding, prepared: Prepared) -> Figure:
+    return _with_spans(_over_time(finding, prepared), finding, prepared)
+
+
 def _outliers(finding: Finding, prepared: Prepared) -> Figure:
-    figure = _over_time(finding, prepared, "Surprise, given the past (standard deviations)")
-    values, spans = prepared.values[:, finding.channels[0]], finding.spans[:_MOST_MARKS]
-    for lane, series in (("y", values), ("y2", finding.trace)):
+    shown = {"y": prepared.values[:, finding.channels[0]]}
+    shown |= {"y2": finding.trace} if finding.trace.size else {}
+    title = "Surprise, given the past (standard deviations)" * ("y2" in shown)
+    figure = _over_time(finding, prepared, title)
+    for lane, series in shown.items():
         sizes = np.nan_to_num(np.abs(series - np.nanmedian(series)))
-        rows = np.array([start + sizes[start:stop].argmax() for start, stop in spans])
+        rows = np.array([start + sizes[start:stop].argmax() for start, stop in finding.spans])
         figure["data"].append(
             theme.points(_times(prepared, rows), series[rows], theme.RING, yaxis=lane)
         )
@@ -54,30 +81,37 @@ def _outliers(finding: Finding, prepared: Prepared) -> Figure:
 
 
 def _changing_level(finding: Finding, prepared: Prepared) -> Figure:
-    whose = (
-        "Its level" if finding.view == "recording" else "The level of what its past can't predict"
-    )
-    figure = _over_time(finding, prepared, f"{whose} (1 = the quiet parts)")
+    figure = _over_time(finding, prepared, f"{finding.caption} (1 = the quiet parts)")
     figure["data"][1]["line"] = {"color": theme.ALERT, "width": 2}
-    if finding.size > 8:
-        figure["layout"]["yaxis2"] |= theme.LOG
-        figure["layout"]["yaxis2"]["range"] = [-0.4, np.log10(np.nanmax(finding.trace)) + 0.1]
-    ends = (_times(prepared, np.array(span)) for span in finding.spans[:_MOST_MARKS])
-    color = theme.DATA if finding.form == "quieter" else theme.ALERT
-    figure["layout"]["shapes"] = [shaded(start, stop, color, 0.12) for start, stop in ends]
-    return figure
+    if (peak := np.nanmax(finding.trace)) > 8:
+        figure["layout"]["yaxis2"] |= theme.LOG | {"range": [-0.4, np.log10(peak) + 0.1]}
+    return _with_spans(figure, finding, prepared)
 
 
 def _drift(finding: Finding, prepared: Prepared) -> Figure:
     figure, values = _over_time(finding, prepared), prepared.values[:, finding.channels[0]]
-    # The trace is in standard deviations of a record that may since have lost a tone.
-    known = np.isfinite(finding.trace)
-    mean = np.polyval(np.polyfit(finding.trace[known], values[known], 1), finding.trace)
+    # The trace is the mean of a record that was rescaled, and may have lost a tone.
+    known, peak = np.isfinite(finding.trace + values), np.nanmax(np.abs(values))
+    mean = peak * np.polyval(
+        np.polyfit(finding.trace[known], values[known] / peak, 1), finding.trace
+    )
     rows = envelope(mean)
     style = {"color": theme.ALERT, "width": 2.5}
     figure["data"].append(theme.line(_times(prepared, rows), mean[rows], style, "The mean"))
     figure["layout"]["showlegend"] = True
     return figure
+
+
+def _multiplicative(finding: Finding, prepared: Prepared) -> Figure:
+    levels, swings = finding.trace
+    steady = {"color": theme.ALERT, "width": 2.5}
+    traces = [
+        theme.points(levels, swings, {"color": theme.DATA, "size": 11}, "A tenth of the samples"),
+        theme.line(levels[[0, -1]], np.full(2, swings.mean()), steady, "A Gaussian process"),
+    ]
+    x_axis = theme.axis(f"Level of {channel_titles(prepared)[finding.channels[0]]}")
+    y_axis = theme.axis("Usual swing", rangemode="tozero")
+    return theme.figure(traces, HEIGHT, xaxis=x_axis, yaxis=y_axis)
 
 
 def _tone(finding: Finding, prepared: Prepared) -> Figure:
@@ -134,34 +168,40 @@ def _histogram(values: Floats, title: str, *, log: bool) -> Figure:
     return theme.figure(traces, HEIGHT, xaxis=theme.axis(title), yaxis=y_axis)
 
 
-def _clipping(finding: Finding, prepared: Prepared) -> Figure:
+def _values(finding: Finding, prepared: Prepared) -> Figure:
     values = prepared.values[:, finding.channels[0]]
-    title = channel_titles(prepared)[finding.channels[0]]
-    return _histogram(values[np.isfinite(values)], title, log=finding.size < 0.02)
+    values, title = values[np.isfinite(values)], channel_titles(prepared)[finding.channels[0]]
+    low_wall = (
+        finding.kind == "clipping" and np.isin(values, [values.min(), values.max()]).mean() < 0.02
+    )
+    return _histogram(values, title, log=bool(low_wall) or finding.kind == "zeros")
 
 
 def _shape(finding: Finding, prepared: Prepared) -> Figure:
-    whose = "Values" if finding.view == "recording" else "Innovations"
-    if finding.form != "joint":
-        whose += f" of {theme.as_typed(prepared.names[finding.channels[0]])}"
     log = bool(np.abs(finding.trace).max() > 5) or finding.kind == "heavy_tails"
-    return _histogram(finding.trace, f"{whose} (standard deviations)", log=log)
+    whose = finding.caption.replace(" (what the past can't predict)", "").removeprefix("the ")
+    title = theme.as_typed(f"{whose[0].upper()}{whose[1:]} (standard deviations)")
+    return _histogram(finding.trace, title, log=log)
 
 
 def _dependence(finding: Finding, prepared: Prepared) -> Figure:
-    of = "" if finding.view == "recording" else "Innovations of "
+    of = "" if finding.caption == "values" else "Innovations of "
     titles = [of + theme.as_typed(prepared.names[c]) for c in finding.channels]
     return scatter_figure(finding.trace.T, titles, height=HEIGHT)
 
 
 _PICTURES: dict[str, Callable[[Finding, Prepared], Figure]] = {
-    "clipping": _clipping,
+    "stuck": _stuck,
+    "zeros": _values,
+    "clipping": _values,
+    "multiplicative": _multiplicative,
     "tone": _tone,
+    "two_states": _values,
     "drift": _drift,
-    "outliers": _outliers,
-    "changing_level": _changing_level,
-    "repeating": _envelope,
     "resampling": _envelope,
+    "repeating": _envelope,
+    "changing_level": _changing_level,
+    "outliers": _outliers,
     "dependence": _dependence,
     "asymmetry": _shape,
     "heavy_tails": _shape,

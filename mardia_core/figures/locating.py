@@ -4,15 +4,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from mardia_core.analysis.channels import RankedChannel
 from mardia_core.analysis.locating_words import channel_outcome
 from mardia_core.analysis.study import Scan
 from mardia_core.analysis.wording import scan_table
 from mardia_core.arrays import runs
-from mardia_core.causes.sentences import KINDS
+from mardia_core.causes.finding import KINDS
 from mardia_core.figures import theme
 from mardia_core.figures.signals import shaded, signal_figure
 from mardia_core.figures.theme import Figure, Trace
-from mardia_core.locating.channels import RankedChannel
 from mardia_core.preparation.prepared import clock_of
 from mardia_core.stats.pairs import ChannelMap
 from mardia_core.stats.sentences import effect_class

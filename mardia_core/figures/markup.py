@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from html import escape
 
 from mardia_core.analysis.wording import Table
-from mardia_core.causes.diagnosis import Diagnosis
+from mardia_core.causes.results import Diagnosis
 from mardia_core.stats.parts import drivers
 from mardia_core.stats.sentences import effect_class, effect_of
 from mardia_core.stats.verdict import NormalityResult
@@ -59,7 +59,7 @@ def verdict_html(verdict: NormalityResult, diagnosis: Diagnosis | None, *, examp
     kind = "ml-verdict ml-rejected" if verdict.rejected else "ml-verdict"
     lead, *others = re.split(r"(?<=\.) (?=[A-Z])", verdict.headline)
     rest = " ".join(others) or verdict.detail
-    if diagnosis and diagnosis.causes:
+    if diagnosis and (diagnosis.causes or diagnosis.structure):
         lead, rest = diagnosis.headline, verdict.headline
     small = verdict.rejected and effect_class(max(map(effect_of, drivers(verdict)))) == "small"
     labels = ["Example"] * example + ["Small effect"] * small

@@ -9,6 +9,7 @@ from mardia_core.analysis.settings import changed
 from mardia_core.analysis.snippet import python_snippet
 from mardia_core.analysis.study import Study, with_evidence
 from mardia_core.analysis.wording import Table
+from mardia_core.causes.results import worth_saying
 from mardia_core.figures import bands, studies
 from mardia_core.figures.causes import cause_figure
 from mardia_core.figures.events import events_figure
@@ -75,9 +76,9 @@ def _study(study: Study, example: str | None) -> Iterator[str]:
     yield f"<details><summary>{escape(guidance.in_one_line(study))}</summary>{notes}</details>"
     if study.diagnosis and study.diagnosis.causes:
         yield "<h3>Why</h3>" + table_html(wording.cause_table(study.diagnosis))
-        for cause in study.diagnosis.causes:
+        for cause in worth_saying(study.diagnosis):
             yield _grid([cause_figure(cause, study.prepared)])
-            yield _paragraph(cause.message)
+            yield _paragraph(wording.about(cause))
         yield _paragraph(f"{study.diagnosis.conclusion} {study.diagnosis.verdict.detail}")
     yield from _located(study)
     if study.comparisons:

@@ -13,7 +13,7 @@ from mardia_core.preparation.clock import SECONDS, Clock
 from mardia_core.preparation.frequencies import unit_for
 from mardia_core.preparation.gaps import longest_run
 from mardia_core.preparation.prepared import Prepared, clock_of
-from mardia_core.signs.spectra import quick_length, welch
+from mardia_core.signal_tools.spectra import quick_length, welch
 from mardia_core.text import figure
 
 _POINTS = 700

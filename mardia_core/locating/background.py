@@ -5,9 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import gammaincinv
 
-from mardia_core.arrays import Bools, Floats, runs
-from mardia_core.imports import late_import
-from mardia_core.signs.residuals import roots, standardized
+from mardia_core.arrays import Bools, Floats, complete_rows, runs
+from mardia_core.signal_tools.residuals import roots, standardized
 from mardia_core.stats.innovations import fit_autoregression, prediction_errors, with_past
 
 _BLOCKS = 32
@@ -16,6 +15,7 @@ _FITTED = 2**15  # rows; more would cost time and tell little
 _SAME_ENERGY = 1.6
 _UNSTEADY = 4  # in energy, beyond chance
 _FLAT = 32
+_SILENT_SHARE = 0.3  # of the record; dropouts seldom take so much, or padding leaves so little
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +45,13 @@ def flat_rows(x: Floats) -> Bools:
             for start, stop in zip(starts[long], stops[long], strict=True):
                 flat[start : stop + 1] = True
     return flat
+
+
+def silence(x: Floats) -> Bools:
+    """The rows where every channel stands still, if those are the background and no dropout."""
+    still = np.logical_and.reduce([flat_rows(values[None]) for values in x])
+    sounds = runs(complete_rows(x) & ~still)[0].size
+    return np.asarray(still & (still.mean() > (_SILENT_SHARE if sounds > 1 else 1 - _SILENT_SHARE)))
 
 
 def whiten_by_background(x: Floats, present: Bools, given: Bools | None) -> Whitened | None:
@@ -118,7 +125,7 @@ def _whitened(x: Floats, present: Bools, quiet: Bools, *, quick: bool) -> Whiten
     valid, calm, fitted = (with_past(rows, order) for rows in (present, quiet, fitted))
     if fitted.sum() < least:
         return None
-    errors = _filtered(z, coefficients)
+    errors = np.pad(prediction_errors(z, coefficients), ((0, 0), (order, 0)))
     # Errors are smaller on the rows that were fitted than on any others.
     spent = (order * p + 1) / fitted.sum()
     errors -= errors.compress(calm, axis=1).mean(axis=1, keepdims=True)
@@ -131,12 +138,3 @@ def _some_of(quiet: Bools) -> Bools:
     """Pieces from all over the record."""
     every = int(quiet.sum()) // _FITTED
     return quiet if every < 2 else quiet & (np.arange(quiet.size) // 4096 % every == 0)
-
-
-def _filtered(z: Floats, coefficients: Floats) -> Floats:
-    order, n = len(coefficients), z.shape[1]
-    if order <= 24:
-        return np.pad(prediction_errors(z, coefficients), ((0, 0), (order, 0)))
-    convolve = late_import("scipy.signal").oaconvolve
-    taps = np.concatenate([np.eye(len(z))[None], -coefficients]).transpose(1, 2, 0)
-    return np.array([convolve(z, row, axes=1)[:, :n].sum(axis=0) for row in taps])

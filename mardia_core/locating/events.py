@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from itertools import islice
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,7 +10,13 @@ from numpy.typing import ArrayLike
 from mardia_core.arguments import between, root_seed, whole_number
 from mardia_core.arrays import Bools, Floats, Ints, Seed, complete_rows
 from mardia_core.errors import InputError
-from mardia_core.locating.background import Whitened, flat_rows, is_steady, whiten_by_background
+from mardia_core.locating.background import (
+    Whitened,
+    flat_rows,
+    is_steady,
+    silence,
+    whiten_by_background,
+)
 from mardia_core.locating.excursions import Excursion, find_excursions, windows_for
 from mardia_core.stats.innovations import with_past
 from mardia_core.stats.samples import Annotated, as_samples
@@ -20,6 +27,8 @@ from mardia_core.text import Summarized, count, level, listing
 _Row = tuple[int, int, float, float, int]  # onset, stop, strength, size, channel
 
 _SHORTEST = 120  # samples, at the lowest rate
+_FAINTEST = 1e-5  # of a channel's usual swing; 16-bit sound is coarser than that
+_SILENCE = 1e-3  # of the spread: the noise that stands in for digital silence
 _HALF_BAND = np.sinc(np.arange(-7, 8) / 2) * np.kaiser(15, 5) / 2
 
 
@@ -75,7 +84,8 @@ def find_events(
     The record is whitened by an autoregression fitted to its quiet parts, or to the rows from
     `background[0]` up to `background[1]`. Its energy is summed over windows of every length, at
     the full rate and at each half of it, against bounds that a Gaussian record passes anywhere
-    with a chance of at most `alpha`. Gaps and flat stretches are passed over.
+    with a chance of at most `alpha`. Gaps and flat stretches are passed over,
+    unless silence is the background.
 
     >>> x = np.random.default_rng(0).normal(size=5000)
     >>> x[3000:3200] *= 4
@@ -87,21 +97,42 @@ def find_events(
     values, n = samples.values, samples.values.shape[1]
     given = None if background is None else _rows_of(background, n)
     whiten(samples.keeping(complete_rows(values)).pick(range(len(values))))  # for its refusals
-    present = complete_rows(values) & ~flat_rows(values)
-    values = np.where(present, values, 0)
-    if samples.history.floor.any():
-        values += samples.history.floor[:, None] * floor_noise(seed, values.shape)
+    return events_in(values, samples.history.floor, seed, alpha, given)
 
-    rates = [(step, found) for step, found in _at_each_rate(values, present, given) if found]
-    if not rates or rates[0][0] > 1:
+
+def events_in(
+    x: Floats,
+    floor: Floats,
+    seed: int,
+    alpha: float = 0.05,
+    given: Bools | None = None,
+    rates: int | None = None,
+) -> Events:
+    """`x` is shaped (channels, samples), and `floor` is the noise that each channel needs.
+
+    It looks at so many `rates`, from the full one down, or at all of them.
+    """
+    present, n = complete_rows(x) & ~flat_rows(x), x.shape[1]
+    # A pure sine leaves nothing but the errors of the arithmetic, which grow along the record.
+    some = x.compress(present, axis=1)[:, :: 1 + n // 2000] if present.any() else x[:, :1]
+    typical = np.median(np.abs(some - np.median(some, axis=1, keepdims=True)), axis=1)
+    floor = np.maximum(floor, _FAINTEST * np.nan_to_num(typical))
+    if given is None and (silent := silence(x)).any():
+        present, given, rates = complete_rows(x), silent, 1  # nothing is faint against silence
+        floor = np.maximum(floor, _SILENCE * np.nanstd(x, axis=1))
+    values = np.where(present, x, 0) + floor[:, None] * floor_noise(seed, x.shape)
+
+    each = islice(_at_each_rate(values, present, given), rates)
+    whitened = [(step, found) for step, found in each if found]
+    if not whitened or whitened[0][0] > 1:
         raise InputError(
             "There is too little to take as background: it needs some dozens of samples a "
             "channel, without gaps, that aren't flat. Choose a longer stretch or fewer channels."
         )
-    risk = alpha / sum(len(windows_for(found.valid.size)) for _, found in rates)
-    seen = [(step, found, one) for step, found in rates for one in find_excursions(found, risk)]
+    risk = alpha / sum(len(windows_for(found.valid.size)) for _, found in whitened)
+    seen = [(step, found, one) for step, found in whitened for one in find_excursions(found, risk)]
     rows = np.array(_with_codas(_distinct(seen, n))).reshape(-1, 5).T
-    full = rates[0][1]
+    full = whitened[0][1]
     quiet = float(full.quiet.sum() / full.valid.sum())
     onset, stop, channel = rows[[0, 1, 4]].astype(int)
     steady = given is not None or is_steady(full)

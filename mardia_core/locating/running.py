@@ -8,7 +8,7 @@ from scipy.special import gammaincinv
 
 from mardia_core.arrays import Floats
 from mardia_core.locating.background import Whitened
-from mardia_core.signs.spectra import hann
+from mardia_core.signal_tools.spectra import frame_powers
 
 _WINDOWS = 150
 _TAILS = np.array([0.025, 0.975])
@@ -47,8 +47,7 @@ def level_and_kurtosis(found: Whitened) -> tuple[Curve, Curve]:
 
 def frame_spectra(z: Floats, length: int) -> Floats:
     """Periodograms of successive Hann frames, shaped (channels, frames, frequencies)."""
-    frames = z[:, : z.shape[1] // length * length].reshape(len(z), -1, length)
-    return np.asarray(np.abs(fft.rfft(frames * hann(length))) ** 2 / np.sum(hann(length) ** 2))
+    return np.array([frame_powers(series, length)[::2] for series in z]) / 2
 
 
 def spectral_kurtosis(z: Floats, length: int) -> Curve:

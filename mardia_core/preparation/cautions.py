@@ -9,9 +9,11 @@ from mardia_core.arrays import Floats, runs
 from mardia_core.preparation.frequencies import describe_frequency, frequencies
 from mardia_core.preparation.gaps import longest_run, short_gaps
 from mardia_core.preparation.recipe import Remedy
-from mardia_core.preparation.transforms import combined, detrend, parts
-from mardia_core.signs.clipping import clipped_sides
-from mardia_core.signs.tones import DRIFT_BELOW, Tone, find_tones
+from mardia_core.preparation.transforms import combined, parts
+from mardia_core.signal_tools.drift import find_drift, wanders
+from mardia_core.signal_tools.residuals import standardized
+from mardia_core.signal_tools.tones import DRIFT_BELOW, Tone, find_tones
+from mardia_core.signal_tools.walls import at_a_wall
 from mardia_core.stats.rounding import rounding_floor, rounding_step
 from mardia_core.text import count, percent, quoted
 
@@ -42,20 +44,13 @@ LOSSY = Caution(
 
 def about_drift(x: Floats, names: list[str], transform: str) -> list[Caution]:
     """Trends and random walks in the prepared data."""
-    trending, wandering, pulsed = [], [], []
+    trending, wandering, pulsed = list[str](), list[str](), list[str]()
     for name, values in zip(names, x, strict=True):
-        series = _standardized(values[:: max(1, values.size // _LOOKED_AT)])
-        if series.size < 32:
-            continue
-        residual = detrend(series[None])[0]
-        slow_left = _slow_variance(residual)
-        if 1 - residual.var() > max(0.15, 5 * slow_left) and slow_left <= 0.4 * residual.var():
+        some = values[:: 1 + values.size // _LOOKED_AT]
+        if (drift := find_drift(some)) and drift.straight and not wanders(some - drift.mean):
             trending.append(name)
-        elif _slow_variance(series) > 0.5:
-            if _returns_to_rest(series):
-                pulsed.append(name)
-            else:
-                wandering.append(name)
+        elif wanders(some):
+            (pulsed if _returns_to_rest(some[np.isfinite(some)]) else wandering).append(name)
     cautions = []
     scale, treated = parts(transform)
     if trending:
@@ -88,7 +83,7 @@ def about_resolution(x: Sequence[Floats], names: list[str], smoothed: bool) -> l
         step = rounding_step(values)
         if values.size < 32 or step == 0:
             continue
-        if clipped_sides(values).any():
+        if at_a_wall(values).any():
             clipped.append(name)
         # Finer rounding is hidden from the tests.
         if not smoothed and values.std() < 4 * step and rounding_floor(values) == 0:
@@ -171,21 +166,10 @@ def _further(transform: str, way: str) -> Remedy:
     return Remedy("Take log-returns" if both == "log-returns" else label, "transform", both)
 
 
-def _standardized(values: Floats) -> Floats:
-    known = values[np.isfinite(values)]
-    if known.size == 0 or np.ptp(known) == 0:
-        return known[:0]
-    centered = (known - known.mean()) / np.ptp(known)
-    return np.asarray(centered / centered.std())
-
-
 def _returns_to_rest(series: Floats) -> bool:
     """Whether it lies still at one level for a third of its length, and ends where it began."""
+    series = standardized(series[None], np.ones(series.size, dtype=bool))[0]
     sixth, tip = series.size // 6, 1 + series.size // 50
     thirds = series[: 2 * sixth], series[-2 * sixth :], np.append(series[:sixth], series[-sixth:])
     returns = abs(series[:tip].mean() - series[-tip:].mean()) < 0.5
     return bool(returns and min(third.std() for third in thirds) < 0.15)
-
-
-def _slow_variance(series: Floats) -> float:
-    return float(np.var([part.mean() for part in np.array_split(series, 8)]))

@@ -11,8 +11,8 @@ from mardia_core.imports import late_import
 from mardia_core.parallel import blocks
 from mardia_core.preparation.frequencies import DECIMATED_BAND, Band, frequencies, frequency_unit
 from mardia_core.preparation.gaps import with_short_gaps_filled
-from mardia_core.signs.spectra import welch
-from mardia_core.signs.tones import lingers, without_steady_waves
+from mardia_core.signal_tools.spectra import welch
+from mardia_core.signal_tools.tones import lingers, without_steady_waves
 from mardia_core.stats.innovations import with_past
 from mardia_core.text import count
 

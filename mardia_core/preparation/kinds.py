@@ -15,6 +15,7 @@ _MOST_CODES = 32  # different values in a count or a code; a day of the month ha
 _FLAG = 3  # different values; no sensor is this coarse
 _FINER = 4  # times as many different values as a code has, which mark a real signal
 _MOSTLY_EMPTY = 0.5  # of the samples that the fullest channel has
+_SIMILAR = 2  # times, in spread; without units or names to go by, such channels count as alike
 _HOUSEKEEPING = re.compile(r"(?<![a-z])(v?batt?(?![a-z])|batt(ery|v)|flags?(?![a-z])|rssi)", re.I)
 _WORD = re.compile(r"[^\W\d_]{3,}(?=[\W\d_])")  # shorter ones are electrodes, such as Fp1 and Fp2
 _NO_KIND = ("channel", "chan", "col", "column")
@@ -28,6 +29,27 @@ def groups_of(channels: Sequence[Channel]) -> dict[str, tuple[str, ...]]:
             if kind and 1 < len(names) < len(channels):
                 found.setdefault(names, kind)
     return {found[names]: names for names in sorted(found, key=len, reverse=True)}
+
+
+def like_groups(x: Floats, names: Sequence[str], units: Sequence[str]) -> list[list[int]]:
+    """The rows of `x`, in groups that measure one kind of thing, so that they can share a cause."""
+    some = x[:, :: 1 + x.shape[1] // 2000]
+    peak = np.nanmax(np.abs(x), axis=1) + 1e-300
+    means, spreads = (peak * of(some / peak[:, None], axis=1) for of in (np.nanmean, np.nanstd))
+    stems = [re.sub(r"\d+|(?<=[\W_])[xyzXYZ]\b|(?<=[A-Z])[ENZ]$", "", name) for name in names]
+
+    def alike(a: int, b: int) -> bool:
+        small, large = sorted(spreads[[a, b]])
+        similar = large <= _SIMILAR * small and abs(means[a] - means[b]) <= _SIMILAR * large
+        return units[a] == units[b] and bool(units[a] or stems[a] == stems[b] or similar)
+
+    groups: list[list[int]] = []
+    for row in range(len(x)):
+        if group := next((g for g in groups if any(alike(row, other) for other in g)), None):
+            group.append(row)
+        else:
+            groups.append([row])
+    return groups
 
 
 def side_columns(channels: Sequence[Channel]) -> dict[str, str]:

@@ -8,8 +8,8 @@ from mardia_core.arrays import Bools, Floats, complete_rows
 from mardia_core.errors import InputError
 from mardia_core.parallel import blocks
 from mardia_core.preparation.clock import Clock, Time
-from mardia_core.signs import level, spikes
-from mardia_core.signs.residuals import fit_residuals, standardized
+from mardia_core.signal_tools import sizes, spikes
+from mardia_core.signal_tools.residuals import fit_residuals, standardized
 from mardia_core.stats.samples import samples_needed
 from mardia_core.text import count
 
@@ -55,13 +55,14 @@ def outlying_rows(x: Floats, floor: Floats) -> Bools:
 
 def _outlying_in(x: Floats, floor: Floats, parts: int) -> Bools:
     before = complete_rows(x)
+    x[:, spikes.spike_mask(spikes.towering(x), before.size)] = np.nan
     for _ in range(3):  # large spikes can hide smaller ones
         if (kept := complete_rows(x)).sum() < samples_needed(len(x)):
             break
         fit = fit_residuals(x, floor, seed=0)
         errors = fit.errors
-        if changing := level.changing_channels(errors, fit.ordinary, fit.order + 2):
-            errors[changing] /= level.local_scale(errors[changing], fit.ordinary, 0)[0]
+        if changing := sizes.changing_channels(errors, fit.ordinary, fit.order + 2):
+            errors[changing] /= sizes.local_scale(errors[changing], fit.ordinary, 0)[0]
         found = spikes.outliers(errors, fit.valid, fit.order)
         found = [s for s in found if s.size > spikes.gaussian_bound(parts * x.size) or parts == 1]
         if not found:

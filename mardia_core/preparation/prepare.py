@@ -112,9 +112,17 @@ def prepare(
 
 
 def follow(
-    recipe: Recipe, recording: Recording, notes: Sequence[str] = (), *, every_channel: bool = False
+    recipe: Recipe,
+    recording: Recording,
+    notes: Sequence[str] = (),
+    *,
+    every_channel: bool = False,
+    cautious: bool = True,
 ) -> Prepared:
-    """`every_channel` keeps those that only a joint test can't take, such as the 65th."""
+    """`every_channel` keeps those that only a joint test can't take, such as the 65th.
+
+    A trial that needs only the values saves time by not being `cautious`.
+    """
     draft = steps.opened(recording, recipe).noting(*notes)
     recipe = stamped(recipe, recording, frequency_unit(draft.clock.rate))
     for option, step in steps.STEPS:
@@ -129,7 +137,7 @@ def follow(
         draft.first * draft.clock.step,
         draft.step,
         draft.notes,
-        (*found, *draft.cautions, *_cautions(draft, recipe)),
+        (*found, *draft.cautions, *(_cautions(draft, recipe) if cautious else ())),
         recipe,
         draft.clock,
         _history(draft, recipe),

@@ -1,11 +1,11 @@
 """What `prepare` gives: the values to test, with their clock and their history."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from mardia_core.arguments import between
+from mardia_core.arguments import between, one_of
 from mardia_core.arrays import Floats
 from mardia_core.errors import InputError
 from mardia_core.preparation.cautions import Caution
@@ -62,6 +62,22 @@ class Prepared(Summarized):
         if kept is None or not self.recipe.interpolate:
             return self.values
         return np.where(kept[:, None], self.values, np.nan)
+
+    def channel(self, name: str) -> "Prepared":
+        """One channel alone, with just the rows and the cleaning that it has among the others."""
+        index = self.names.index(one_of("The channel", name, self.names))
+        one, history = slice(index, index + 1), self._history
+        return replace(
+            self,
+            values=self.values[:, one],
+            names=self.names[one],
+            units=self.units[one],
+            cautions=(),
+            recipe=replace(self.recipe, channels=(name,)),
+            _history=replace(
+                history, rounding=history.rounding[one], stop_band=history.stop_band[one]
+            ),
+        )
 
     def summary(self) -> str:
         said = [describe_extent(self), *self.notes, *(c.message for c in self.cautions)]

@@ -7,12 +7,14 @@ and a row is used only if its whole past is there.
 import numpy as np
 
 from mardia_core.arrays import Bools, Floats, Ints
+from mardia_core.imports import late_import
 from mardia_core.parallel import blocks
 from mardia_core.stats.samples import samples_needed
 from mardia_core.stats.whitening import covariance
 
 _MAX_REGRESSORS = 512
 _SAMPLES_PER_REGRESSOR = 5
+_LONGEST_DIRECT = 24  # lags; beyond that, filtering by FFT is quicker
 _RIDGE = 1e-11  # keeps the fit stable on band-limited data, which is almost fully predictable
 
 
@@ -44,6 +46,10 @@ def fit_autoregression(z: Floats, kept: Bools | None = None, longest: int = 24) 
 def prediction_errors(z: Floats, coefficients: Floats) -> Floats:
     """One for each sample from the order on."""
     order = len(coefficients)
+    if order > _LONGEST_DIRECT:
+        convolve = late_import("scipy.signal").oaconvolve
+        taps = np.concatenate([np.eye(len(z))[None], -coefficients]).transpose(1, 2, 0)
+        return np.array([convolve(z, row, "valid", axes=1).sum(axis=0) for row in taps])
     errors = z[:, order:].copy()
     product = np.multiply if len(z) == 1 else np.matmul  # matmul is slow on a single row
     for block in blocks(errors.shape[1], 8192):

@@ -29,6 +29,13 @@ def headline(result: Findings) -> str:
     return " ".join(filter(None, [said, coverage(result), retest_label(result)]))
 
 
+def plain_answer(result: Findings) -> str:
+    """For a verdict that doesn't reject."""
+    if result.at_floor:
+        return "Undecided: too few surrogates were drawn."
+    return "No evidence against a Gaussian process."
+
+
 def coverage(result: Findings) -> str:
     if result.tested_share >= _NEARLY_ALL:
         return ""

@@ -83,13 +83,16 @@ def judge(
     alpha: float,
     draws: int | None = None,
     progress: Progress | None = None,
+    *,
+    brief: bool = False,
 ) -> NormalityResult:
+    """If `brief`, it stops at the fewest draws that can reject. They are the same first draws."""
     p, n = views.colored.n_channels, views.colored.n_samples
     affordable = int(_WORK_BUDGET / (p * n * (1 + p * p / 400)))
     asked = draws is not None  # then they are all drawn
     if draws is None:
         by_size = max(199, min(_MOST_DRAWS, affordable // 100 * 100 - 1))
-        draws = max(by_size, draws_to_reach(alpha, 1))
+        draws = max(19 if brief else by_size, draws_to_reach(alpha, 1))
     draws = whole_number("draws", draws, 19)
     # Where draws are cheap, start with enough of them for a readable histogram.
     first = int(np.clip(affordable // 20, 20, 200))

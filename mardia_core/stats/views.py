@@ -52,12 +52,18 @@ class Views:
         return Ranking(shape_statistics(view), rng, widening=wider, **options)
 
 
-def choose_views(samples: Samples, seed: int | list[int], *, strict: bool = False) -> Views:
+def choose_views(
+    samples: Samples,
+    seed: int | list[int],
+    *,
+    strict: bool = False,
+    colored: KurtosisResult | None = None,
+) -> Views:
     """Uses up `samples`. The choices rest on second moments alone, so they bias no p-value."""
     history, length = samples.history, samples.values.shape[1]
     kept = history.kept
     z, mixing = whiten_and_mixing(samples)
-    colored = closed_form(z, "colored", kept=kept)
+    colored = colored or closed_form(z, "colored", kept=kept)
 
     def matters(floor: Floats, onward: Floats) -> bool:
         """`onward` holds the taps, shaped (lags, outputs, p), from the channels to a view."""

@@ -8,10 +8,10 @@ import mardia_core as mc
 from benchmarks.cleaning import recording
 from benchmarks.locating import BACKGROUNDS, ringing
 from benchmarks.tables import generators
+from mardia_core.analysis.channels import rank_channels
 from mardia_core.analysis.locating_words import band_remedies, bands_sentence
-from mardia_core.locating.channels import rank_channels
 from mardia_core.locating.running import spectral_kurtosis
-from mardia_core.signs.spectra import hann
+from mardia_core.signal_tools.spectra import hann
 from tests.monte_carlo import margin
 
 

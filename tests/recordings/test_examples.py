@@ -31,6 +31,6 @@ def test_the_climate_series_is_monthly():
 
 
 def test_an_unknown_example_lists_the_known():
-    assert list(EXAMPLES) == ["earthquake", "ecg", "climate"]
+    assert list(EXAMPLES) == ["earthquake", "ecg", "climate", "unemployment"]
     with pytest.raises(InputError, match="earthquake, ecg and climate"):
         load_example("tides")

@@ -25,7 +25,7 @@ EXAMPLES: dict[str, Example] = {
     for example in (
         Example(
             key="earthquake",
-            title="Earthquake: Chile 2010, recorded in Alaska",
+            title="Earthquake",
             description=(
                 "Three components of ground motion at station IU.COLA on 27 February 2010, "
                 "40 minutes at 20 Hz, in counts. About 200 s of background noise come before "
@@ -37,7 +37,7 @@ EXAMPLES: dict[str, Example] = {
         ),
         Example(
             key="ecg",
-            title="Electrocardiogram with irregular beats",
+            title="Heartbeats (ECG)",
             description=(
                 "Three minutes of lead MLII at 360 Hz, in millivolts, with normal beats, "
                 "abnormal ones and some artifacts."
@@ -48,7 +48,7 @@ EXAMPLES: dict[str, Example] = {
         ),
         Example(
             key="climate",
-            title="El Niño: sea surface temperature",
+            title="El Niño",
             description=(
                 "Monthly mean temperature of the Pacific off Peru (the Niño 1+2 region) from "
                 "1950 to 2010, in degrees Celsius. The seasons are left in."
@@ -57,12 +57,23 @@ EXAMPLES: dict[str, Example] = {
             license="Public domain",
             file_name="nino_1_2.csv",
         ),
+        Example(
+            key="unemployment",
+            title="US unemployment",
+            description=(
+                "The unemployment rate of the United States, in percent, for each quarter from "
+                "1959 to 2009. It swings more when it is high, so it wants a logarithm."
+            ),
+            source="US Bureau of Labor Statistics",
+            license="Public domain",
+            file_name="us_unemployment.csv",
+        ),
     )
 }
 
 
 def load_example(key: str, **options: Any) -> Recording:
-    """Read "earthquake", "ecg" or "climate". `options` are those of `read_recording`."""
+    """Read "earthquake", "ecg", "climate" or "unemployment", with `read_recording`'s `options`."""
     if key not in EXAMPLES:
         raise InputError(f"There is no example named {key!r}. They are {listing(list(EXAMPLES))}.")
     file_name = EXAMPLES[key].file_name

@@ -4,6 +4,7 @@ import streamlit as st
 
 from mardia_core.analysis import wording
 from mardia_core.analysis.study import Study
+from mardia_core.causes.results import worth_saying
 from mardia_core.figures.causes import cause_figure
 from pages.sections.analyze import answer, bands, viewer
 from pages.widgets import display
@@ -19,15 +20,17 @@ def signal_and_cause(study: Study) -> None:
     if diagnosis is None or not diagnosis.causes:
         return
     st.subheader("Why", anchor=False)
-    cause, labels = diagnosis.causes[0], wording.cause_labels(diagnosis)
+    named, labels = worth_saying(diagnosis), wording.cause_labels(diagnosis)
+    cause = named[0]
     if len(labels) > 1:
-        help = "Each with its share of the excess."
-        label = st.pills("Causes", labels, default=labels[0], required=True, help=help)
-        cause = diagnosis.causes[labels.index(label or labels[0])]
+        label = st.pills(
+            "Causes", labels, default=labels[0], required=True, format_func=display.as_typed,
+            label_visibility="collapsed",
+        )  # fmt: skip
+        cause = named[labels.index(label or labels[0])]
     chart(cause_figure(cause, study.prepared), "cause", cause.title)
     with st.container(horizontal=True, vertical_alignment="center"):
-        said = f"{cause.message} {wording.advice(cause, study)}"
-        st.markdown(display.as_typed(said), width="stretch")
-        if cause.remedy and wording.can_apply(cause, study):
+        st.markdown(display.as_typed(wording.about(cause)), width="stretch")
+        if cause.remedy:
             answer.remedy_button(cause.remedy, "cause_remedy")
-    st.caption(f"{diagnosis.conclusion} {diagnosis.verdict.detail}")
+    st.caption(display.as_typed(diagnosis.conclusion))

@@ -9,13 +9,13 @@ from typing import Any
 import streamlit as st
 
 from mardia_core.analysis import study as studies
+from mardia_core.analysis.channels import RankedChannel
 from mardia_core.analysis.events import Located, locate_events
 from mardia_core.analysis.settings import Settings
 from mardia_core.analysis.study import Scan, Study
 from mardia_core.arrays import Floats, Progress
 from mardia_core.errors import InputError
 from mardia_core.locating.bands import BandScan
-from mardia_core.locating.channels import RankedChannel
 from mardia_core.preparation.prepare import follow
 from mardia_core.preparation.prepared import Prepared
 from mardia_core.recordings.model import Recording

@@ -49,6 +49,13 @@ FAULT = Choice(
     "Four things that happen to real recordings.",
 )
 AMOUNT = Slider("amount", "How much", 0, 100, 70, 5, "At zero the noise is left as it is.", "%d%%")
+SCALE = Choice(
+    "scale",
+    "Test",
+    ("The rate", "Its square root", "Its logarithm"),
+    "The rate",
+    "A transform changes the scale, and keeps every sample.",
+)
 ONSET = Slider(
     "onset",
     "Start of the window (s)",

@@ -8,6 +8,7 @@ from mardia_core.analysis.events import Located, locate_events
 from mardia_core.analysis.locating_words import window_sentence
 from mardia_core.analysis.settings import Settings, Testing
 from mardia_core.analysis.study import Study, start_study, with_verdict
+from mardia_core.analysis.wording import evidence_of
 from mardia_core.causes.finding import OVER_TIME
 from mardia_core.figures.causes import cause_figure
 from mardia_core.figures.events import onset_figure
@@ -21,6 +22,7 @@ from pages.sections.lesson.inputs import (
     AMOUNT,
     FAULT,
     ONSET,
+    SCALE,
     SHOWN_SECONDS,
     WINDOW_SECONDS,
     Places,
@@ -29,6 +31,7 @@ from pages.sections.lesson.inputs import (
 from pages.widgets.charts import chart
 from pages.widgets.samples import sample_buttons
 
+_FAULTS = ("tone", "clipping")  # cautions that a fault brings even where the verdict passes
 _DRAWS = 399  # surrogates, few enough for the picture to keep up with the slider
 
 
@@ -46,21 +49,39 @@ def _clean_pvalue(seed: int) -> float:
 def causes(places: Places, seed: int) -> None:
     with places.inputs:
         study = _diagnosed(FAULT.draw(), AMOUNT.draw(), illustrating(seed, _clean_pvalue))
-    diagnosis = study.diagnosis
-    cause = next(iter(diagnosis.causes), None) if diagnosis else None
-    with places.picture:
-        if not (cause and cause.kind in OVER_TIME):  # their pictures show the signal too
-            chart(signal_figure(study.prepared, 170 if cause else 330), "noise", "The noise")
-        if cause:
-            chart(cause_figure(cause, study.prepared), "cause", cause.title)
-    if diagnosis and cause:
-        evidence = cause.message.removeprefix(f"{cause.title}. ")
-        places.sentence.markdown(f"**{diagnosis.headline}** {evidence}")
-    elif diagnosis:
-        cautions = " ".join(caution.message for caution in study.cautions)
-        places.sentence.markdown(f"**{diagnosis.headline}** {cautions}")
+    _show(study, places)
     with places.link:
         sample_buttons(study.prepared.values, "spoiled-noise", RATE)
+
+
+@lru_cache(maxsize=3)
+def _unemployment(transform: str) -> Study:
+    settings = Settings(preparation=Recipe(transform=transform))
+    return with_verdict(start_study(load_example("unemployment"), settings))
+
+
+def transforms(places: Places, seed: int) -> None:
+    with places.inputs:
+        chosen = SCALE.draw()
+    _show(
+        _unemployment({"its square root": "sqrt", "its logarithm": "log"}.get(chosen, "none")),
+        places,
+    )
+    places.offer("analyze", example="unemployment")
+
+
+def _show(study: Study, places: Places) -> None:
+    if (diagnosis := study.diagnosis) is None:
+        return
+    cause = next(iter(diagnosis.causes), None)
+    with places.picture:
+        if not (cause and cause.kind in OVER_TIME):  # their pictures show the signal too
+            chart(signal_figure(study.prepared, 170 if cause else 330), "noise", "The signal")
+        if cause:
+            chart(cause_figure(cause, study.prepared), "cause", cause.title)
+    cautions = [caution.message for caution in study.cautions if caution.kind in _FAULTS]
+    said = evidence_of(cause) if cause else " ".join([diagnosis.verdict.detail, *cautions])
+    places.sentence.markdown(f"**{diagnosis.headline}** {said}")
 
 
 @lru_cache(maxsize=1)

@@ -69,6 +69,15 @@ STEPS = (
         single.causes,
     ),
     Step(
+        "Transforms",
+        "Some causes have a cure",
+        "Prices, sales and rates change by a share of themselves, so they swing more when they are "
+        "high. A logarithm turns equal shares into equal steps, and throws no sample away. Here is "
+        "the unemployment rate of the United States. Change the scale, and watch the verdict.",
+        single.transforms,
+        random=False,
+    ),
+    Step(
         "Earthquake",
         "The innovations see it first",
         "Ocean waves keep the ground in Alaska swaying with strongly colored noise, until an "

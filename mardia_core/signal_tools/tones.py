@@ -8,7 +8,7 @@ import numpy as np
 
 from mardia_core.arrays import Floats, Ints
 from mardia_core.parallel import blocks
-from mardia_core.signs.spectra import bridged, frame_powers, hann, lines, quick_length
+from mardia_core.signal_tools.spectra import bridged, frame_powers, hann, lines, quick_length
 
 DRIFT_BELOW = 50  # a tone's share is of the power above this fraction of its frequency
 _LOOKED_AT = 2**18

@@ -1,4 +1,4 @@
-"""Lines in the spectrum of the innovations' envelope: knocks, heartbeats, or resampling."""
+"""Lines in the spectrum of the innovations' envelope: knocks or heartbeats."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -8,15 +8,17 @@ from scipy import fft
 from scipy.special import gammainccinv
 
 from mardia_core.arrays import Bools, Floats, Ints, running_sum
-from mardia_core.signs.spectra import frame_powers, lines, quick_length, surroundings, welch
-from mardia_core.signs.spikes import Spike
+from mardia_core.causes.record import Record
+from mardia_core.signal_tools.spectra import frame_powers, lines, quick_length, surroundings
+from mardia_core.signal_tools.spikes import Spike, spike_mask
 
-_LOOKED_AT = 2**19
-_RISK = 1e-3
+_LOOKED_AT = 2**17
+_RISK = 1e-3  # that Gaussian noise has a rhythm
 _FEWEST_KNOCKS, _FEWEST_SWELLS = 7, 30  # with fewer cycles it is a change of level
-_PHASES = 48
-_TEETH = 12
-_QUICK = 1 / 17
+_PHASES = 48  # points in a cycle, at most, at which the size is measured
+_TEETH = 12  # harmonics that are summed to find brief, faint knocks
+_MOST_HARMONICS = 150  # no knock is brief enough to have more, and beyond them any line would fit
+_HIDING = 7  # standard deviations, from which a few spikes can hide a rhythm
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,10 +30,25 @@ class Rhythm:
     sharp: bool
     strength: float
     power: Floats
-    line_frequencies: Floats
 
 
-def find_rhythms(errors: Floats, valid: Bools) -> list[Rhythm]:
+def rhythms_of(record: Record) -> list[Rhythm]:
+    def search() -> list[Rhythm]:
+        fit = record.fit
+        if (found := _find_rhythms(fit.errors, fit.valid)) or not fit.spikes:
+            return found
+        largest = sorted(fit.spikes, key=lambda spike: -spike.size)[: _FEWEST_KNOCKS + 1]
+        hiding = largest[0].size > _HIDING
+        return (
+            _find_rhythms(fit.errors, fit.valid & ~spike_mask(largest, fit.valid.size))
+            if hiding
+            else []
+        )
+
+    return record.once("rhythms", search)
+
+
+def _find_rhythms(errors: Floats, valid: Bools) -> list[Rhythm]:
     """Up to two, the stronger first."""
     envelopes = _envelopes(errors[:, :_LOOKED_AT], valid[:_LOOKED_AT])
     p, n = envelopes.shape
@@ -55,45 +72,10 @@ def find_rhythms(errors: Floats, valid: Bools) -> list[Rhythm]:
                     beat.sharp,
                     beat.strength,
                     power,
-                    np.array(beat.lines) / length,
                 )
                 for beat in best
             ]
     return chosen
-
-
-def find_upsampling(
-    x: Floats, errors: Floats, valid: Bools, beats: list[Rhythm]
-) -> tuple[Rhythm, float] | None:
-    """The rhythm that a resampler left, and the original rate as a share of the present one."""
-    # What repeats may be how neighbors correlate, and not their size. Their sums show that.
-    sums = (errors + np.roll(errors, lag, axis=1) for lag in (1, 2))
-    hidden = (beat for one in sums for beat in find_rhythms(one, valid) if beat.frequency > _QUICK)
-    for beat in beats or hidden:
-        if rate := _original_rate(x, beat):
-            return beat, rate
-    return None
-
-
-def _original_rate(x: Floats, rhythm: Rhythm) -> float | None:
-    """The envelope repeats at that rate, and the spectrum falls away at half of it."""
-    frequencies, density = welch(x[list(rhythm.channels), :_LOOKED_AT], min(x.shape[1] // 2, 2048))
-
-    def fall(rate: float) -> float:
-        reach = min(rate / 2, (1 - rate) / 2)
-        offset = (frequencies - rate / 2) / reach
-        inside, outside = (offset > -0.8) & (offset < -0.3), (offset > 0.5) & (offset <= 1.8)
-        if not (inside.any() and outside.any()):
-            return np.inf
-        ratio = np.median(density[:, outside], axis=1) / np.median(density[:, inside], axis=1)
-        return float(np.median(ratio))
-
-    if rhythm.frequency < _QUICK:
-        return rhythm.frequency if fall(rhythm.frequency) < 0.01 else None
-    # Holding or joining samples empties the band less well, but no knock is this quick.
-    candidates = [*(rhythm.frequency * np.arange(1, 4) % 1), *rhythm.line_frequencies[:4]]
-    rates = [float(rate) for line in candidates for rate in (line, 1 - line) if 0.03 < rate < 0.97]
-    return min(rates, key=fall) if min(map(fall, rates)) < 0.15 else None
 
 
 def cycle_scale(errors: Floats, valid: Bools, rhythm: Rhythm) -> tuple[Floats, Bools]:
@@ -273,7 +255,5 @@ def _comb(bins: Floats, held: Floats, top: int, tallest: Floats) -> tuple[float,
 def _echo(line: float, first: float, length: int) -> bool:
     """Whether a line is a stray harmonic of the first rhythm, perhaps folded at Nyquist."""
     direct, folded = line / first, (length - line) / first
-    return (
-        abs(direct - round(direct)) < 0.03 * min(direct, 4)
-        or abs(folded - round(folded)) * first < 1.5
-    )
+    from_above = folded < _MOST_HARMONICS and abs(folded - round(folded)) * first < 1.5
+    return from_above or abs(direct - round(direct)) < 0.03 * min(direct, 4)

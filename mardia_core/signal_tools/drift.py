@@ -9,25 +9,58 @@ from numpy.polynomial import legendre
 from scipy import fft
 
 from mardia_core.arrays import Floats, Ints
+from mardia_core.signal_tools.residuals import standardized
+from mardia_core.signal_tools.spectra import bridged
 
 _BLOCKS = 256
 # For each degree, how many times more it must explain than slow noise would.
 _DEGREES = {1: 45, 4: 22, 10: 15}
-_STEP = 60
-_MOST_STEPS = 5
-_LEAST_SHARE = 0.15
+_STEP = 60  # the same for a step, which can choose its place
+_MOST_STEPS = 5  # more are two states, or a wander
+_LEAST_SHARE = 0.15  # of the variance; less does nothing to the shape of the values
+_WANDERING = 0.5  # of the variance; most random walks have more, and AR 0.95 seldom does
+_SHORTEST, _LOOKED_AT = 64, 200_000
 
 
 class Drift(NamedTuple):
+    """`mean` is in the channel's unit, and makes up this `share` of its variance."""
+
     mean: Floats
-    steps: tuple[int, ...]
-    straight: bool
+    share: float
+    steps: tuple[int, ...] = ()
+    straight: bool = False
+
+    @property
+    def one_way(self) -> bool:
+        """Whether it goes up, or down, nearly all the way."""
+        return bool(abs(self.mean[-1] - self.mean[0]) > 0.7 * np.ptp(self.mean))
 
 
-def find_drift(series: Floats) -> Drift | None:
-    """In one channel, of unit variance and without gaps."""
-    if series.size < 96:
+def find_drift(values: Floats) -> Drift | None:
+    """In one channel, which may have gaps."""
+    if (series := _unit_series(values)).size < _SHORTEST:
         return None
+    # The means of blocks hold all that is slow, and most records show next to nothing there.
+    if _block_means(series).var() < _LEAST_SHARE or not (found := _slow_part(series)):
+        return None
+    spread = np.nanstd(values / (peak := np.nanmax(np.abs(values)))) * peak
+    return found._replace(mean=found.mean * spread + np.nanmean(values))
+
+
+def wanders(values: Floats) -> bool:
+    """Whether the means of its eighths differ as a random walk's do."""
+    series = _unit_series(values[:: 1 + values.size // _LOOKED_AT])
+    parts = np.array_split(series, 8) if series.size >= 32 else [np.zeros(1)]
+    return bool(np.var([part.mean() for part in parts]) > _WANDERING)
+
+
+def _unit_series(values: Floats) -> Floats:
+    if not np.fmax.reduce(values, initial=-np.inf) > np.fmin.reduce(values, initial=np.inf):
+        return values[:0]
+    return standardized(bridged(values[None]), np.isfinite(values))[0]
+
+
+def _slow_part(series: Floats) -> Drift | None:
     smooth, degree = _smooth(series)
     steps = _steps(series)
     if steps:
@@ -38,8 +71,9 @@ def find_drift(series: Floats) -> Drift | None:
         cost = slow * (16 * len(steps) + 5 * (tilt - degree))
         clear = stairs.var() > max(_LEAST_SHARE, _STEP * len(steps) * slow)
         if clear and np.var(series - stairs - rest) + cost < np.var(series - smooth):
-            return Drift(stairs + rest, tuple(steps), False)
-    return Drift(smooth, (), degree == 1) if smooth.var() > _LEAST_SHARE else None
+            return Drift(stairs + rest, min(1.0, float(np.var(stairs + rest))), tuple(steps))
+    share = min(1.0, float(smooth.var()))
+    return Drift(smooth, share, (), degree == 1) if share > _LEAST_SHARE else None
 
 
 class _Blocks(NamedTuple):

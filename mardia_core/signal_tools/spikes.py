@@ -6,11 +6,13 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import fdtr, ndtri, stdtrit
 
-from mardia_core.arrays import Bools, Floats
+from mardia_core.arrays import Bools, Floats, runs
 
 RISK = 0.01  # that a Gaussian record has any outlier
 _BRIEF = 12  # samples, beyond the innovations that two bad samples spoil
-_FLANK = 40
+_FLANK = 40  # samples on each side, which give the size of a spike's surroundings
+_TOWERING, _GAP = 10, 2.5  # standard deviations, and times the next largest value
+_MOST_TOWERING = 6  # seven may be a rhythm
 _DEGREES = np.array([1.5, 2, 2.5, 3, 4, 5, 6.5, 8, 11, 15, 22, 40, 1e4])
 
 
@@ -60,6 +62,34 @@ def isolated_spikes(errors: Floats, valid: Bools, order: int) -> list[Spike]:
             channels = np.flatnonzero(first >= max(bound, first[channel] / 2))
             spikes.append(Spike(start, stop, size, tuple(channels.tolist())))
     return spikes
+
+
+def towering(x: Floats) -> list[Spike]:
+    """The few brief runs of values that lie far beyond all the others in their channel."""
+    found = []
+    for channel, values in enumerate(x):
+        some = values[:: 1 + values.size // 5000]
+        some = np.sort(some[np.isfinite(some)])
+        if some.size < 16:
+            continue
+        low, middle, high = some[[some.size // 10, some.size // 2, -1 - some.size // 10]]
+        sizes = np.nan_to_num(np.abs(values - middle)) / ((high - low) / 2.56 or np.inf)
+        if sizes.max() < _TOWERING:
+            continue
+        # Down the largest values, to the last wide gap that has only a few runs above it.
+        top = np.sort(sizes[sizes > _TOWERING / _GAP])[::-1][: 3 * _MOST_TOWERING + 1]
+        below = np.append(top[1:], top[-1] if top.size > 3 * _MOST_TOWERING else _TOWERING / _GAP)
+        for height in top[(top >= _GAP * below) & (top >= _TOWERING)][::-1]:
+            starts, stops = runs(sizes >= height)
+            if starts.size <= _MOST_TOWERING:
+                spans = zip(starts.tolist(), stops.tolist(), strict=True)
+                found += [Spike(a, b, float(sizes[a:b].max()), (channel,)) for a, b in spans]
+                break
+    merged: dict[int, Spike] = {}
+    for spike in sorted(found, key=lambda spike: -spike.size):
+        first = merged.get(spike.start, spike._replace(channels=()))
+        merged[spike.start] = first._replace(channels=first.channels + spike.channels)
+    return sorted(merged.values())
 
 
 def outliers(errors: Floats, valid: Bools, order: int) -> list[Spike]:

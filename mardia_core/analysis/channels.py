@@ -3,7 +3,8 @@
 from dataclasses import dataclass, replace
 
 from mardia_core.arrays import Progress
-from mardia_core.causes.diagnosis import Diagnosis, axis_of, explain
+from mardia_core.causes.diagnose import axis_of, explain
+from mardia_core.causes.results import Diagnosis
 from mardia_core.errors import InputError
 from mardia_core.parallel import stream
 from mardia_core.preparation.prepared import Prepared

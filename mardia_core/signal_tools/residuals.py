@@ -5,10 +5,19 @@ from dataclasses import dataclass
 import numpy as np
 
 from mardia_core.arrays import Bools, Floats, complete_rows
-from mardia_core.signs.spikes import Spike, isolated_spikes, spike_mask, typical_size
+from mardia_core.signal_tools.spikes import (
+    Spike,
+    isolated_spikes,
+    spike_mask,
+    towering,
+    typical_size,
+)
 from mardia_core.stats.innovations import fit_autoregression, prediction_errors, with_past
 from mardia_core.stats.views import floor_noise
 from mardia_core.stats.whitening import covariance
+
+_BENDING = 0.005  # of the innovations' energy, in one spike
+_HEAD = 200  # samples
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +34,7 @@ class Residuals:
     valid: Bools
     order: int
     spikes: list[Spike]
-    censored: bool = False  # clipping has cut off the innovations' own tails
+    calm: Bools  # the rows that were fitted
 
     @property
     def ordinary(self) -> Bools:
@@ -36,22 +45,37 @@ def fit_residuals(x: Floats, floor: Floats, seed: int) -> Residuals:
     """Rows with a NaN are left out. `floor` is the noise that each channel needs."""
     kept = complete_rows(x)
     x = x + floor[:, None] * floor_noise(seed, x.shape) if floor.any() else x
-    calm = kept
-    for _ in range(4):
+    calm = kept & ~spike_mask(towering(x), kept.size)
+    for _ in range(3):
         found = _fit(x, kept, calm)
-        calmer = calm & ~spike_mask(found.spikes, kept.size)
+        # Small spikes, or a great many, bend a fit too little to be worth another.
+        large = [spike for spike in found.spikes if spike.size**2 > _BENDING * kept.size]
+        calmer = calm & ~spike_mask(found.spikes if large else [], kept.size)
         if calmer.sum() == calm.sum() or with_past(calmer, 24).sum() < kept.sum() / 2:
             break
         calm = calmer
     return found
 
 
+def plain_errors(series: Floats) -> Floats:
+    """The prediction errors of one channel, in its own unit, and NaN where it has no past."""
+    known = np.isfinite(series)
+    spread = series[known].std() or 1.0
+    z = np.where(known, (series - series[known].mean()) / spread, 0)[None]
+    coefficients = fit_autoregression(z, None if known.all() else known)
+    errors = np.pad(prediction_errors(z, coefficients)[0], (len(coefficients), 0))
+    return np.where(with_past(known, len(coefficients)), spread * errors, np.nan)
+
+
 def standardized(x: Floats, rows: Bools) -> Floats:
     """With zero mean and unit variance over `rows`."""
-    x = x / np.maximum(np.nanmax(np.abs(x), axis=1, keepdims=True), 1e-300)
-    chosen = x if rows.all() else x.compress(rows, axis=1)
-    spread = np.maximum(chosen.std(axis=1, keepdims=True), 1e-13)  # those rows may be constant
-    return np.asarray((x - chosen.mean(axis=1, keepdims=True)) / spread)
+    chosen = x.copy() if rows.all() else x.compress(rows, axis=1)
+    peak = np.maximum(np.maximum(chosen.max(axis=1), -chosen.min(axis=1)), 1e-300)[:, None]
+    chosen /= peak
+    chosen -= (mean := chosen.mean(axis=1, keepdims=True))
+    # Those rows may be constant.
+    spread = np.maximum(np.sqrt(np.vecdot(chosen, chosen) / chosen.shape[1]), 1e-13)[:, None]
+    return np.asarray((chosen if rows.all() else x / peak - mean) / spread)
 
 
 def _fit(x: Floats, kept: Bools, calm: Bools) -> Residuals:
@@ -63,11 +87,16 @@ def _fit(x: Floats, kept: Bools, calm: Bools) -> Residuals:
     valid, fitted = with_past(kept, order), with_past(calm, order)
     own = np.pad(back @ prediction_errors(z, coefficients), ((0, 0), (order, 0)))
     sized = standardized(own, fitted) * valid
+    if order and (head := kept[:_HEAD]).all() and head.size >= 4 * order:
+        # The first samples have no past, so they are predicted from what follows them.
+        backward = (back @ prediction_errors(z[:, head.size - 1 :: -1], coefficients))[:, ::-1]
+        backward -= np.median(backward, axis=1, keepdims=True)
+        sized[:, :order] = backward[:, :order] / typical_size(backward[:, order:])[:, None]
+        valid[:order] = True
     errors = roots(sized * fitted)[0] @ sized
     errors /= typical_size(errors.compress(fitted, axis=1))[:, None]
-    return Residuals(
-        errors, sized, scaled - own, valid, order, isolated_spikes(errors, valid, order)
-    )
+    spikes = isolated_spikes(errors, valid, order)
+    return Residuals(errors, sized, scaled - own, valid, order, spikes, calm)
 
 
 def roots(x: Floats) -> tuple[Floats, Floats]:

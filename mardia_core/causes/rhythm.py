@@ -1,0 +1,63 @@
+"""Knocks, heartbeats or bursts that repeat."""
+
+import numpy as np
+
+from mardia_core.causes.beats import Rhythm, cycle_scale, rhythms_of
+from mardia_core.causes.finding import Finding
+from mardia_core.causes.record import Found, Record
+
+_PULSE = 0.5, 4  # Hz, the range of a heart
+_PLAIN = 0.02  # of the envelope's variance
+_SECOND = 0.1  # the faster rhythm is credited with both, and the slower gets this for its rank
+_SHARP_EDGES = 8  # harmonics, from which a wave's own edges are knocks
+
+
+def find(record: Record) -> Found:
+    """Of two, the faster is the knocks' own rate, and the slower one modulates them."""
+    beats = sorted(rhythms_of(record), key=lambda beat: -beat.frequency)
+    own = [beat for beat in beats if not _earlier_kind(beat, record)]
+    steady = record
+    for beat in beats:
+        steady = steady.resized(*cycle_scale(record.fit.errors, record.fit.valid, beat))
+    if beats and not own:
+        yield Finding(_earlier_kind(beats[0], record), ""), steady
+    for beat in own:
+        hertz = record.axis.hertz(beat.frequency)
+        pulse = _PULSE[0] <= hertz <= _PULSE[1]
+        what = "Pulses" if pulse else "Knocks" if beat.sharp else "Bursts"
+        title = f"{what} repeating {record.axis.often(beat.frequency)}"
+        title += f" ({60 * hertz:.0f} a minute)" * pulse
+        if beat is not own[-1]:
+            title += f", swelling {record.axis.often(own[-1].frequency)}"
+        finding = Finding(
+            "repeating",
+            title,
+            "The swings grow and fade at that rate, which makes a line in the spectrum of their "
+            "envelope.",
+            beat.channels,
+            frequency=beat.frequency,
+            trace=beat.power,
+            effect=0 if beat is own[0] else _SECOND * min(beat.strength, 1),
+            plain=beat.strength > _PLAIN or beat is not own[0],
+        )
+        yield finding, steady
+
+
+def _earlier_kind(beat: Rhythm, record: Record) -> str:
+    """A square wave's edges repeat, and so do a resampler's errors. Neither is a new cause."""
+    for earlier in record.found:
+        if earlier.kind == "resampling" and beat.frequency > earlier.frequency / 4:
+            return earlier.kind
+        if earlier.kind == "tone":
+            multiple = max(beat.frequency / earlier.frequency, earlier.frequency / beat.frequency)
+            whole = (
+                abs(multiple - round(multiple)) < 0.03 and earlier.frequency < 7.5 * beat.frequency
+            )
+            # Sharp edges have many harmonics, which fold at Nyquist.
+            folded = np.abs(
+                (earlier.frequency * np.arange(1, 8 * len(earlier.lines)) + 0.5) % 1 - 0.5
+            )
+            near = np.abs(folded - beat.frequency).min() < 0.6 / beat.power.size
+            if whole or (near and earlier.plain and len(earlier.lines) >= _SHARP_EDGES):
+                return earlier.kind
+    return ""

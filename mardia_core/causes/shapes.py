@@ -1,0 +1,109 @@
+"""What is left all through a record: asymmetry, heavy tails or light tails."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.special import ndtri
+
+from mardia_core.arrays import Bools, Floats
+from mardia_core.causes.excess import Shape, shape_of
+from mardia_core.causes.finding import KINDS, UNSEEN, Axis, Finding, strongest
+from mardia_core.causes.record import Found, Record
+from mardia_core.preparation.recipe import Remedy
+from mardia_core.preparation.transforms import combined
+from mardia_core.text import figure
+
+SHAPES = ("asymmetry", "heavy_tails", "light_tails")
+_RISK = 2e-3
+_ROUGH = 0.15  # what a rough account leaves behind, as a share of what it takes
+_FAINT = 0.1  # of excess; a cause with less leaves the values as they were
+_FEW_VALUES = 20
+_LABELS = {"log": "Take the logarithm", "sqrt": "Take the square root"}
+_ROUGHLY = ("changing_level", "repeating", "clipping", "resampling", "dependence")
+
+
+def find(record: Record) -> Found:
+    # Some causes are accounted for only roughly, and leave a shape of their own behind.
+    taken = sum(finding.effect for finding in record.found if finding.kind in _ROUGHLY)
+    rough = taken > _FAINT or record.has("clipping")
+    values = _effects(record.shapes[0], record.judged & (not rough))
+    errors = _effects(record.shapes[1], np.ones_like(record.judged))
+    # Taking out one side's large samples must not pass for a tail on the other side.
+    before = shape_of(record.fit.errors, record.fit.valid).skewness
+    errors["asymmetry"] *= before * record.shapes[1].skewness > 0
+    for kind in SHAPES[: 2 if taken else 3]:
+        if (values[kind] + errors[kind]).mean() <= _ROUGH * taken:
+            continue
+        seen = values[kind].mean() > UNSEEN * errors[kind].mean()
+        channels = strongest(values[kind] if seen else errors[kind])
+        finding = described(kind, "values" if seen else "innovations", record, channels)
+        effect = np.sqrt(np.mean((values[kind] + UNSEEN * errors[kind]) ** 2))
+        # Beside a cause that the eye sees, this is only the rest.
+        rest = any(earlier.plain for earlier in record.found)
+        yield (
+            replace(
+                finding,
+                effect=effect,
+                weight=UNSEEN if rest else 1,
+                plain=errors[kind].max() > _FAINT,
+            ),
+            record,
+        )
+
+
+def described(kind: str, view: str, record: Record, channels: tuple[int, ...]) -> Finding:
+    """The figure that it quotes is that of its own picture."""
+    lead, axis = channels[0], record.axis
+    z = record.values[lead, record.kept] if view == "values" else record.errors[lead, record.valid]
+    z = (z - z.mean()) / max(float(z.std()), 1e-300)
+    in_values = view == "values" or record.fit.order == 0
+    what = "the values" if in_values else "the surprises (what the past can't predict)"
+    what += axis.lead(channels) + ", apart from the other causes," * bool(record.found)
+    skewness, remedies = float(np.mean(z**3)), []
+    if kind == "asymmetry":
+        title = f"A longer tail {'up' if skewness > 0 else 'down'}ward"
+        title += " in the surprises" * (not in_values)
+        evidence = f"The skewness of {what} is {skewness:.2f}, where Gaussian noise has 0."
+        if skewness > 0 and np.nanmin(record.seen) >= 0 and not record.has("multiplicative"):
+            remedies = transforms(axis)
+    else:
+        large = "large values" if in_values else "large surprises"
+        title = f"{KINDS[kind]}: {large} are too {'common' if kind == 'heavy_tails' else 'rare'}"
+        kurtosis = np.mean(z**4)
+        shown = figure(kurtosis, 3 if abs(kurtosis - 3) > 0.02 else 5)
+        evidence = f"The kurtosis of {what} is {shown}, where Gaussian noise has 3."
+    if (levels := np.unique(z[:20_000].round(6)).size) <= min(_FEW_VALUES, z.size / 4):
+        evidence += f" There are only {levels} different values."
+    caption = what.rstrip(",")
+    return Finding(kind, title, evidence, channels, remedies=remedies, trace=z, caption=caption)
+
+
+def transforms(axis: Axis, first: str = "log", roaming: bool = False) -> list[Remedy]:
+    """Those that suit positive values, with any way with the trend that is in force."""
+    returns = [Remedy("Take log-returns", "transform", "log-returns")]
+    scales = sorted(_LABELS, key=lambda scale: scale != first)
+    plain = [Remedy(_LABELS[s], "transform", combined(axis.recipe.transform, s)) for s in scales]
+    return returns + plain if roaming else plain
+
+
+def _effects(shape: Shape, judged: Bools) -> dict[str, Floats]:
+    bound = -ndtri(_RISK / 2 / judged.size)
+
+    def clear(scores: Floats) -> Bools:
+        """Channels that pass the bound alone, or all that lean the same way if together they do."""
+        scores = scores * judged
+        together = scores.sum() > (bound + 0.5) * np.sqrt(scores.size)
+        return np.asarray(scores > (1.0 if together else bound))
+
+    leaning = clear(np.abs(shape.lean_score) - 0.8 * (judged.size > 1))
+    leaning |= judged & (np.abs(shape.lean_score) > bound)
+    # A lopsided law has some kurtosis for that reason alone.
+    brought = np.log1p(shape.skewness**2) * 1.3 * leaning
+    beyond = (np.log(shape.kurtosis / 3) - brought) * np.sqrt(shape.effective_n * 9 / 24)
+    # Where only the farthest samples are too far, Geary's ratio barely moves.
+    size = np.maximum(np.abs(shape.tails), np.abs(np.log(shape.kurtosis / 3)) / 10)
+    return {
+        "asymmetry": (2 * shape.lean + np.clip(shape.tails, 0, brought)) * leaning,
+        "heavy_tails": np.maximum(size - brought, size / 10) * clear(beyond),
+        "light_tails": size * clear(-shape.tails_score),
+    }

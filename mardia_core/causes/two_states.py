@@ -1,0 +1,59 @@
+"""Two humps in the values that no tone explains: a machine on and off, short and long eruptions."""
+
+import numpy as np
+
+from mardia_core.arrays import Bools, Floats
+from mardia_core.causes.finding import Finding, strongest
+from mardia_core.causes.record import Found, Record
+from mardia_core.text import figure, percent
+
+_LOOKED_AT = 2**14
+_LEAST_SHARE = 0.05  # of the time in the rarer state; less is a few events
+_SPLIT = 0.7  # of the variance that the two means explain; one Gaussian hump gives 0.64
+_VALLEY = 0.7  # the density between the humps, over that of the lower one
+_CLEAR = 2.5  # standard errors between those two
+_FEWEST_SWITCHES = 6  # fewer are steps in the mean, or a slow wander
+
+
+def find(record: Record) -> Found:
+    every = 1 + int(record.kept.sum()) // _LOOKED_AT
+    rows = np.flatnonzero(record.kept)[::every]
+    states = [_upper_state(values[rows]) for values in record.x]
+    if not (channels := strongest(np.array([depth for depth, _ in states]))):
+        return
+    upper, seen = states[channels[0]][1], record.seen[channels[0], rows]
+    low, high = np.median(seen[~upper]), np.median(seen[upper])
+    digits = 2 + max(0, int(np.log10(max(abs(low), abs(high)) / (abs(high - low) or 1) + 1e-9)))
+    low, high = figure(low, digits), figure(high, digits)
+    finding = Finding(
+        "two_states",
+        f"The values switch between two levels, near {low} and {high}",
+        f"They spend {percent(1 - upper.mean())} of the time near {low} and "
+        f"{percent(upper.mean())} near {high}{record.axis.lead(channels)}. No one Gaussian law "
+        "has two humps, so describe each state on its own.",
+        channels,
+        plain=True,
+    )
+    yield finding, record.closed(channels)
+
+
+def _upper_state(values: Floats) -> tuple[float, Bools]:
+    """How deep the valley is, or 0 if there is none, and which samples lie above it."""
+    ordered, n = np.sort(values), values.size
+    below = np.arange(1, n)
+    explained = np.cumsum(ordered - ordered.mean())[:-1] ** 2 / (below * (n - below))
+    at = int(explained.argmax()) + 1  # Otsu's split
+    upper, none = values >= ordered[at], (0.0, np.zeros(n, dtype=bool))
+    if min(at, n - at) < _LEAST_SHARE * n or explained[at - 1] <= _SPLIT * values.var():
+        return none
+    low, high = np.median(ordered[:at]), np.median(ordered[at:])
+    centers = np.linspace(low, high, 9)
+    reach = (high - low) / 6
+    counts = np.searchsorted(ordered, centers + reach) - np.searchsorted(ordered, centers - reach)
+    hump, valley = min(counts[0], counts[-1]), counts[2:-2].min()
+    settled = upper[(values < centers[2]) | (values > centers[-3])]
+    switches = np.count_nonzero(np.diff(settled))
+    if switches < _FEWEST_SWITCHES or valley > _VALLEY * hump:
+        return none
+    alike = max(1, n / switches / 4)  # samples that one visit to a state brings
+    return (1 - valley / hump, upper) if hump - valley > _CLEAR * np.sqrt(alike * hump) else none

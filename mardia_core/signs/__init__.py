@@ -1,1 +1,0 @@
-"""The sign that each cause of a rejection leaves, in arrays shaped (channels, samples)."""
