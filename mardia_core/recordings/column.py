@@ -66,6 +66,6 @@ class Column:
     def keeping(self, rows: Bools) -> "Column":
         return self if rows.all() else self.taking(rows)
 
-    def taking(self, rows: Ints | Bools) -> "Column":
+    def taking(self, rows: Ints | Bools | slice) -> "Column":
         words = self.categories and replace(self.categories, codes=self.categories.codes[rows])
         return replace(self, values=self.values[rows], is_text=self.is_text[rows], categories=words)

@@ -77,18 +77,10 @@ def _without_copies(recordings: Sequence[Recording]) -> tuple[list[Recording], l
     return list(files.values()), notes
 
 
-def _fastest_rate(file: Recording) -> float:
-    return max(channel.sample_rate or 0.0 for channel in file.channels)
-
-
-def _length(file: Recording) -> int:
-    return max(channel.values.size for channel in file.channels)
-
-
 def _check_rates(files: list[Recording]) -> None:
-    first, rate = files[0], _fastest_rate(files[0])
-    for file in files[1:]:
-        other = _fastest_rate(file)
+    rates = [max(channel.sample_rate or 0.0 for channel in file.channels) for file in files]
+    first, rate = files[0], rates[0]
+    for file, other in zip(files, rates, strict=True):
         if not same_rate(rate, other):
             ours, theirs = (f"{r:.7g} Hz" if r else "none" for r in (rate, other))
             raise InputError(
@@ -174,12 +166,12 @@ def _check_overlap(pieces: list[Piece]) -> None:
 
 
 def _check_side_by_side(files: list[Recording], starts: list[float]) -> None:
-    first = files[0]
-    for file in files[1:]:
-        if _length(file) != _length(first):
+    lengths = [max(channel.values.size for channel in file.channels) for file in files]
+    for file, length in zip(files, lengths, strict=True):
+        if length != lengths[0]:
             raise InputError(
-                f"The files differ in length ({first.name} has {_length(first):,} samples and "
-                f"{file.name} has {_length(file):,}) and lack the start times and even spacing "
+                f"The files differ in length ({files[0].name} has {lengths[0]:,} samples and "
+                f"{file.name} has {length:,}) and lack the start times and even spacing "
                 "to align them by. Open them one at a time, or cut them to the same stretch."
             )
     if len(set(starts)) > 1:

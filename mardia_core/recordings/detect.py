@@ -43,10 +43,6 @@ def _starts(pattern: bytes) -> Callable[[bytes], object]:
     return re.compile(pattern, re.S).match
 
 
-def _is_hdf5(data: bytes) -> bool:
-    return any(data.startswith(b"\x89HDF\r\n\x1a\n", at) for at in (0, 512, 1024, 2048, 4096))
-
-
 def _is_edf(data: bytes) -> bool:
     if re.match(rb"\xffBIOSEMI|0 {7}[^\n]{160}(\d\d\.\d\d\.\w\w){2}", data):
         return True
@@ -163,13 +159,13 @@ _SIGNED = (
     Format("edf", _is_edf),
     Format("matlab5", _starts(rb".{124}(\0\x01IM|\x01\0MI)"), companions=True),
     Format("matlab73", _starts(rb".{124}(\0\x02IM|\x02\0MI)"), companions=True),
-    Format("hdf5", _is_hdf5),
+    Format("hdf5", _starts(rb"(|.{512}|.{1024}|.{2048}|.{4096})\x89HDF\r\n\x1a\n")),
     Format("miniseed", _is_miniseed),
     Format("npy", _starts(rb"\x93NUMPY")),
     Format("parquet", _starts(rb"PAR1\x15")),
     Format("tdms", _starts(rb"TDSm.\0\0\0")),
     Format("workbook", _is_workbook),
-    Format("npz", _is_npz),
+    Format("npy", _is_npz),
     ZIP,
 )
 # These have no signature, and are tried from the surest guess to the least sure.

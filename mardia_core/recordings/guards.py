@@ -2,6 +2,7 @@
 
 import re
 import traceback
+import zipfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from itertools import takewhile
@@ -43,6 +44,12 @@ def check_unpacked_size(size: int) -> None:
             f"The archive unpacks to more than the limit of {MAX_FILE_BYTES / 2**20:.0f} MB. "
             f"{_SHORTEN}"
         )
+
+
+def check_unpackable(entry: zipfile.ZipInfo) -> None:
+    # The other methods can't be unpacked a bounded piece at a time.
+    if entry.flag_bits & 1 or entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+        raise InputError("It has a password or an unusual compression. Unpack the archive first.")
 
 
 def check_value_count(count: int) -> None:

@@ -9,9 +9,11 @@ import numpy as np
 from mardia_core.arrays import Floats, runs
 from mardia_core.errors import InputError
 from mardia_core.limits import MAX_VALUES
-from mardia_core.recordings.model import Channel
+from mardia_core.recordings.model import Channel, Recording
 from mardia_core.recordings.naming import distinct_names
+from mardia_core.recordings.options import ReadOptions
 from mardia_core.recordings.phrases import duration, with_names
+from mardia_core.recordings.triggers import find_triggers
 from mardia_core.text import count, listing
 
 # The seismological convention for rates that count as one.
@@ -65,14 +67,6 @@ def common_rates(rates: Iterable[float]) -> dict[float, float]:
     return common
 
 
-def check_piece_count(stretches: int, channels: int) -> None:
-    if stretches * channels > _MOST_PIECES:
-        raise InputError(
-            f"The recording is broken into {stretches:,} stretches, too many to lay out. "
-            "Save a shorter part of it or fewer channels, and open that."
-        )
-
-
 def lay_out(pieces: Sequence[Piece], keep_rows: bool) -> tuple[tuple[Channel, ...], list[str]]:
     """Channels that begin with the earliest piece, NaN where no piece reaches, and notes.
 
@@ -118,11 +112,30 @@ def lay_out(pieces: Sequence[Piece], keep_rows: bool) -> tuple[tuple[Channel, ..
     return tuple(channels), notes
 
 
-def pauses_in(channels: Sequence[Channel]) -> tuple[tuple[float, float], ...]:
-    """For a format that stores nothing else as missing."""
+def with_pauses(
+    channels: Sequence[Channel], frames: int, onsets: dict[int, float], options: ReadOptions
+) -> Recording:
+    """An EEG recorder's channels, which it stores as so many `frames`, and not while it pauses.
+
+    `onsets` gives the time of the first frame of each stretch, by the frame's index.
+    """
+    if len(onsets) * len(channels) > _MOST_PIECES:
+        raise InputError(
+            f"The recording is broken into {len(onsets):,} stretches, too many to lay out. "
+            "Save a shorter part of it or fewer channels, and open that."
+        )
+    names, notes, pieces = distinct_names([c.name for c in channels]), list[str](), []
+    triggers = find_triggers(names, options, notes)
+    for name, channel in zip(names, channels, strict=True):
+        cuts = np.array([*onsets][1:], int) * channel.values.size // max(frames, 1)
+        for onset, values in zip(onsets.values(), np.split(channel.values, cuts), strict=True):
+            stretch = replace(channel, name=name, values=values, auxiliary=name in triggers)
+            pieces.append(Piece.of(stretch, onset))
+    channels, layout_notes = lay_out(pieces, options.keep_rows)
     fastest = max(channels, key=lambda channel: channel.sample_rate or 0)
     gaps = np.column_stack(runs(np.isnan(fastest.values))) / (fastest.sample_rate or 1)
-    return tuple((start, stop) for start, stop in gaps.tolist())
+    pauses = tuple(map(tuple, gaps.tolist())) if len(onsets) > 1 else ()
+    return Recording(channels, (*notes, *layout_notes), pauses=pauses)
 
 
 def _check_span(values: int, seconds: float) -> None:

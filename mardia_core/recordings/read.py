@@ -19,8 +19,7 @@ from mardia_core.recordings.guards import (
     memory_watched,
 )
 from mardia_core.recordings.model import Recording
-from mardia_core.recordings.option_checks import checked
-from mardia_core.recordings.options import ReadOptions
+from mardia_core.recordings.options import ReadOptions, checked
 from mardia_core.recordings.overrides import with_missing_marked, with_sample_rate
 from mardia_core.text import listing
 
@@ -69,20 +68,7 @@ def read_recording(
     >>> [(channel.name, channel.sample_rate) for channel in recording.channels]
     [('x', 2.0)]
     """
-    options = checked(
-        part=part,
-        sample_rate=sample_rate,
-        missing=missing,
-        channels_in=channels_in,
-        encoding=encoding,
-        separator=separator,
-        decimal=decimal,
-        header_line=header_line,
-        time_column=time_column,
-        signal_columns=signal_columns,
-        day_first=day_first,
-        keep_rows=keep_rows,
-    )
+    options = checked(locals())
     files = given_files(source, name)
     return _read_together(files, files, options)
 

@@ -12,13 +12,12 @@ _TRIGGER_NAME = re.compile(
 
 
 def find_triggers(
-    names: Sequence[str], options: ReadOptions, coded: Collection[str] = ()
-) -> tuple[list[str], list[str]]:
-    """The trigger channels, told by name or known to be `coded`, and a note if there are any."""
+    names: Sequence[str], options: ReadOptions, notes: list[str], coded: Collection[str] = ()
+) -> list[str]:
+    """The trigger channels, told by name or known to be `coded`."""
     marked = (name for name in names if name in coded or _TRIGGER_NAME.fullmatch(name))
     triggers = [name for name in marked if name not in options.signal_columns]
     if not triggers or len(triggers) == len(names):
-        return [], []
-    return triggers, [
-        f"Took {listing(triggers)} for trigger or status codes, tested only if chosen."
-    ]
+        return []
+    notes.append(f"Took {listing(triggers)} for trigger or status codes, tested only if chosen.")
+    return triggers

@@ -13,7 +13,7 @@ from hypothesis.extra import numpy as arrays
 from numpy.testing import assert_array_equal
 
 from mardia_core.errors import InputError
-from mardia_core.recordings.formats import npz as npz_format
+from mardia_core.recordings.formats import npy as numpy_format
 from mardia_core.recordings.options import ReadOptions
 from mardia_core.recordings.read import read_recording
 from mardia_core.recordings.tables.typed import read_typed_table
@@ -110,6 +110,6 @@ def test_a_typed_table_with_zones_words_and_other_types():
 def test_any_column_beside_a_signal_is_read_or_refused(times, name, in_order):
     data = npz(**{name: np.sort(times) if in_order else times}, x=X[: times.size])
     with suppress(InputError), np.errstate(all="ignore"):
-        signal = npz_format.read(data, ReadOptions()).channels[-1]
+        signal = numpy_format.read(data, ReadOptions()).channels[-1]
         assert signal.sample_rate is None or 0 < signal.sample_rate < np.inf
         assert np.isin(signal.values[np.isfinite(signal.values)], X).all()

@@ -3,8 +3,6 @@
 import math
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from functools import cached_property
 from itertools import groupby, islice
 
 import numpy as np
@@ -53,18 +51,6 @@ _MOST_RIVALS = 64
 _LONG = 100
 
 
-@dataclass(frozen=True)
-class _Texts:
-    """A list of strings: a text matrix, a cell of texts, or one field of a struct array."""
-
-    members: tuple[Variable, ...]
-
-    @cached_property
-    def strings(self) -> list[str]:
-        texts = (member.load().ravel().tolist() or [""] for member in self.members)
-        return [text.strip(" \0") for strings in texts for text in strings]
-
-
 class Neighbors:
     """Looks things up in a signal's own attributes first, then in the structs around it."""
 
@@ -86,11 +72,11 @@ class Neighbors:
             if stated := self._rate_in(variable):
                 for scope in _outward(variable.scope):
                     self._rates.setdefault(scope, []).append((variable, *stated))
-        self._lists: dict[Path, list[_Texts]] = {}
+        # A list of strings is a text matrix, a cell of texts, or one field of a struct array.
+        self._lists: dict[Path, list[list[Variable]]] = {}
         for members in sorted(lists.values(), key=lambda members: len(members[0].scope)):
-            texts = _Texts(tuple(members))
             for scope in _outward(members[0].scope):
-                self._lists.setdefault(scope, []).append(texts)
+                self._lists.setdefault(scope, []).append(members)
 
     def rate(self, signal: Variable, notes: list[str] | None = None) -> Rate | None:
         if signal.rate:
@@ -118,11 +104,9 @@ class Neighbors:
 
     def names(self, signal: Variable, count: int) -> list[str] | None:
         """The nearest list of `count` channel names."""
-        return (
-            [*signal.labels]
-            if len(signal.labels) == count
-            else self._list(signal, _NAMES, (count,))
-        )
+        if len(signal.labels) == count:
+            return [*signal.labels]
+        return self._list(signal, _NAMES, (count,))
 
     def units(self, signal: Variable, count: int) -> list[str] | None:
         """The nearest list of `count` units, or of one unit for all."""
@@ -163,7 +147,7 @@ class Neighbors:
     def _sibling(self, scope: Path, pattern: re.Pattern[str]) -> str:
         for text in islice(self._texts.get(scope, []), _MOST_RIVALS):
             if text.size == 1 and pattern.fullmatch(" ".join(words(text.field))):
-                return _Texts((text,)).strings[0]
+                return _strings([text])[0]
         return ""
 
     def _list(
@@ -171,13 +155,13 @@ class Neighbors:
     ) -> list[str] | None:
         for scope in _outward(signal.path):
             for texts in self._lists.get(scope, []):
-                first = texts.members[0]
-                count = sum(max(member.size, 1) for member in texts.members)
+                first = texts[0]
+                count = sum(max(text.size, 1) for text in texts)
                 # A single text says nothing of a signal in another struct.
                 fits = count in counts and (count > 1 or first.scope == signal.scope)
                 named = fits and pattern.fullmatch(" ".join(words(first.field)))
                 if named and not self.describes_another(first, signal):
-                    return texts.strings
+                    return _strings(texts)
         return None
 
     def _rate_in(self, variable: Variable) -> tuple[float, bool] | None:
@@ -226,6 +210,10 @@ def _settle(
         return Rate(hertz, field.name, is_exact=not loose)
     notes.append(f"{listing([f.name for f, _ in rivals])} give different rates, so none was used.")
     return None
+
+
+def _strings(texts: Sequence[Variable]) -> list[str]:
+    return [line.strip(" \0") for text in texts for line in text.load().ravel().tolist() or [""]]
 
 
 def _outward(scope: Path) -> Iterator[Path]:

@@ -5,17 +5,14 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from mardia_core.errors import InputError
 from mardia_core.recordings.arrays.neighbors import Neighbors
 from mardia_core.recordings.arrays.variable import SHORTEST_SIGNAL, Variable
 from mardia_core.recordings.guards import check_value_count
-from mardia_core.recordings.time.axes import is_time
-from mardia_core.recordings.time.counters import is_ramp
+from mardia_core.recordings.time.axes import is_ramp, is_time
 from mardia_core.recordings.time.typed import typed_column
 from mardia_core.text import listing
 
@@ -114,7 +111,7 @@ def choose_part(parts: Sequence[Part], wanted: str | None) -> Part:
     return _usable(best, parts)
 
 
-def holds_codes(values: NDArray[Any]) -> bool:
+def holds_codes(values: np.ndarray) -> bool:
     """Whether the values are a few whole numbers, as classes, masks and triggers are."""
     if values.dtype.kind not in "biuf":
         return False

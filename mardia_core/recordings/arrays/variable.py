@@ -6,10 +6,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
-from numpy.typing import NDArray
 
 from mardia_core.errors import InputError
 from mardia_core.recordings.column import Column
@@ -29,7 +28,7 @@ LONGEST_TEXT = 100_000
 SHORTEST_SIGNAL = 16
 
 
-def _nothing() -> NDArray[Any]:
+def _nothing() -> np.ndarray:
     raise ValueError("this kind of array is never decoded")
 
 
@@ -44,7 +43,7 @@ class Variable:
     path: Path
     kind: Kind
     shape: tuple[int, ...] = ()
-    load: Callable[[], NDArray[Any]] = _nothing
+    load: Callable[[], np.ndarray] = _nothing
     unit: str = ""
     labels: Sequence[str] = ()
     channels_in: str | None = None

@@ -10,7 +10,7 @@ from functools import cache, partial
 
 from mardia_core.errors import InputError
 from mardia_core.recordings.files import File, Unpacker
-from mardia_core.recordings.guards import TooLargeError, check_unpacked_size
+from mardia_core.recordings.guards import TooLargeError, check_unpackable, check_unpacked_size
 from mardia_core.recordings.model import Recording
 from mardia_core.recordings.options import ReadOptions
 from mardia_core.text import listing
@@ -108,8 +108,6 @@ def _candidates(
 
 
 def _unpack(archive: zipfile.ZipFile, entry: zipfile.ZipInfo, unpacker: Unpacker) -> bytes:
-    # The other methods can't be unpacked a bounded piece at a time.
-    if entry.flag_bits & 1 or entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-        raise InputError("It has a password or an unusual compression. Unpack the archive first.")
+    check_unpackable(entry)
     check_unpacked_size(entry.file_size)
     return unpacker.read(archive.open(entry))

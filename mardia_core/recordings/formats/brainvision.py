@@ -1,21 +1,19 @@
 """BrainVision: a text header (.vhdr or .ahdr) that names its samples and its markers."""
 
 import re
+from dataclasses import replace
 from datetime import datetime
 
 import numpy as np
-from numpy.typing import NDArray
 
 from mardia_core.errors import InputError
 from mardia_core.recordings.detect import header_text
 from mardia_core.recordings.files import Companions
 from mardia_core.recordings.guards import check_value_count, cut_short, damaged, stated_number
-from mardia_core.recordings.model import Recording
-from mardia_core.recordings.naming import distinct_names
+from mardia_core.recordings.model import Channel, Recording
 from mardia_core.recordings.options import ReadOptions
 from mardia_core.recordings.phrases import surplus_note
-from mardia_core.recordings.pieces import Piece, check_piece_count, lay_out, pauses_in
-from mardia_core.recordings.triggers import find_triggers
+from mardia_core.recordings.pieces import with_pauses
 
 _DTYPES = {"INT_16": "i2", "UINT_16": "u2", "INT_32": "i4", "IEEE_FLOAT_32": "f4"}
 _SEGMENT = re.compile(rb"^Mk\d+=New Segment,[^,\n]*,(\d+)(?:,\d*,\d*,(\d{20}))?", re.M)
@@ -27,10 +25,8 @@ def read(data: bytes, options: ReadOptions, companions: Companions) -> Recording
         raise damaged("its header doesn't give the data file, the channels and the interval")
     if header.get("datatype", "TIMEDOMAIN").upper() != "TIMEDOMAIN":
         raise InputError("The file holds spectra or complex values. Export the signal in time.")
-    count, interval = (
-        _size(header, "numberofchannels"),
-        stated_number(header["samplinginterval"], float),
-    )
+    count = _size(header, "numberofchannels")
+    interval = stated_number(header["samplinginterval"], float)
     if not (
         1e-9 < interval < 1e15 and count > 0 and all(f"ch{n + 1}" in header for n in range(count))
     ):
@@ -45,23 +41,14 @@ def read(data: bytes, options: ReadOptions, companions: Companions) -> Recording
         notes.append("Left out the last word of each V-Amp frame, which belongs to no channel.")
     marker_file = header.get("markerfile", "$b.amrk" if is_vamp else "$b.vmrk")
     markers = companions.find(marker_file, renamed=True) or b""
-    start, stretches = _stretches(markers, header, stored.shape[1], notes)
-    check_piece_count(len(stretches), count)
-
-    entries = [f"{header[f'ch{n + 1}']},,,".split(",") for n in range(count)]
-    names = distinct_names([entry[0].replace("\\1", ",").strip() for entry in entries])
-    triggers, trigger_notes = find_triggers(names, options)
-    pieces = []
-    for name, (_, _, resolution, unit, *_), row in zip(names, entries, stored, strict=False):
-        values = np.multiply(row, stated_number(resolution.strip() or "1", float), dtype=np.float64)
-        pieces += [
-            Piece(name, at, 1e6 / interval, values[rows], unit.strip() or "µV", name in triggers)
-            for at, rows in stretches
-        ]
-    channels, layout_notes = lay_out(pieces, options.keep_rows)
-    notes += [*trigger_notes, *layout_notes]
-    pauses = pauses_in(channels) if len(stretches) > 1 else ()
-    return Recording(channels, tuple(notes), "BrainVision", (), start, pauses=pauses)
+    start, onsets = _stretches(markers, header, stored.shape[1], notes)
+    channels = []
+    for number, row in enumerate(stored[:count], start=1):
+        name, _, resolution, unit, *_ = map(str.strip, f"{header[f'ch{number}']},,,".split(","))
+        values = np.multiply(row, stated_number(resolution or "1", float), dtype=np.float64)
+        channels.append(Channel(name.replace("\\1", ","), values, 1e6 / interval, unit or "µV"))
+    paused = with_pauses(channels, stored.shape[1], onsets, options)
+    return replace(paused, notes=(*notes, *paused.notes), format="BrainVision", start_time=start)
 
 
 def _settings(data: bytes) -> dict[str, str]:
@@ -76,7 +63,7 @@ def _size(header: dict[str, str], key: str) -> int:
     return max(0, stated_number(header.get(key, "0"), int))
 
 
-def _samples(data: bytes, header: dict[str, str], count: int, notes: list[str]) -> NDArray:
+def _samples(data: bytes, header: dict[str, str], count: int, notes: list[str]) -> np.ndarray:
     """One row for each channel, as stored."""
     by_channel = header.get("dataorientation", "").upper() == "VECTORIZED"
     if header.get("dataformat", "").upper() == "ASCII":
@@ -110,8 +97,8 @@ def _samples(data: bytes, header: dict[str, str], count: int, notes: list[str]) 
 
 def _stretches(
     markers: bytes, header: dict[str, str], length: int, notes: list[str]
-) -> tuple[datetime | None, list[tuple[float, slice]]]:
-    """The start, and the onset and rows of each stretch between the recording's pauses."""
+) -> tuple[datetime | None, dict[int, float]]:
+    """The start, and the first row and onset of each stretch between the recording's pauses."""
     stamps = {int(row) - 1: stamp for row, stamp in _SEGMENT.findall(markers)}
     rows = sorted({0, *(row for row in stamps if 0 <= row < length)})
     try:
@@ -123,7 +110,7 @@ def _stretches(
     # Merged recordings may carry dates that leave no room for their samples.
     room = np.diff(onsets) * 1e6 / float(header["samplinginterval"])
     if dates and not epoched and np.all(room > np.diff(rows) - 0.5):
-        return dates[0], list(zip(onsets, map(slice, rows, [*rows[1:], length]), strict=True))
+        return dates[0], dict(zip(rows, onsets, strict=True))
     if epoched or len(rows) > 1:
         notes.append("The samples are separate segments, joined end to end; each joint is a jump.")
-    return None, [(0.0, slice(length))]
+    return None, {0: 0.0}

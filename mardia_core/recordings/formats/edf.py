@@ -5,7 +5,7 @@ file private, and report a cut file only through warnings, which threads can't c
 """
 
 import re
-from datetime import datetime, timedelta
+from dataclasses import replace
 from fractions import Fraction
 from itertools import product
 
@@ -14,14 +14,13 @@ from numpy.typing import NDArray
 
 from mardia_core.arrays import Floats
 from mardia_core.errors import InputError
-from mardia_core.recordings.formats.edf_header import LEFT_OUT, PADDING, Header, Signal, read_header
+from mardia_core.recordings.formats.edf_header import LEFT_OUT, PADDING, Header, Signal
 from mardia_core.recordings.guards import check_value_count, cut_short, damaged
 from mardia_core.recordings.model import Channel, Recording
-from mardia_core.recordings.naming import distinct_names
 from mardia_core.recordings.options import ReadOptions
 from mardia_core.recordings.phrases import surplus_note
-from mardia_core.recordings.pieces import Piece, check_piece_count, lay_out, pauses_in
-from mardia_core.recordings.triggers import find_triggers
+from mardia_core.recordings.pieces import with_pauses
+from mardia_core.recordings.time.timeline import moment
 from mardia_core.text import count, listing
 
 Records = NDArray[np.uint8]
@@ -31,7 +30,7 @@ _NO_DATA = re.compile(rf"\+([\d.]+)\x15([\d.]+)\x14(?:{LEFT_OUT}|{PADDING})\x14"
 
 
 def read(data: bytes, options: ReadOptions) -> Recording:
-    header = read_header(data)
+    header = Header(data)
     signals = [signal for signal in header.signals if signal.samples and not signal.is_annotation]
     if not signals:
         raise InputError(
@@ -44,42 +43,31 @@ def read(data: bytes, options: ReadOptions) -> Recording:
     fastest = max(signal.samples for signal in signals)
     seconds, uneven = header.record_seconds, False
     if seconds > 0:
-        runs = _runs(onsets, float(seconds), fastest)
+        # Records that follow one another to within half a sample make one stretch.
+        is_break = np.abs(np.diff(onsets) - float(seconds)) > float(seconds) / fastest / 2
+        firsts = np.flatnonzero(np.r_[True, is_break]).tolist()
     elif fastest == 1 and onsets[-1] > onsets[0] and np.all(np.diff(onsets) >= 0):
         # EDF+D stores series such as heartbeat intervals as one sample to a record.
         seconds = Fraction(f"{(onsets[-1] - onsets[0]) / (onsets.size - 1):.9g}")
-        runs, uneven = [(0, onsets.size)], bool(np.ptp(np.diff(onsets)) > 0.01 * seconds)
+        firsts, uneven = [0], bool(np.ptp(np.diff(onsets)) > 0.01 * seconds)
         notes.append("Each sample has a time of its own; the rate is their mean rate.")
     else:
         raise damaged("its data records have no duration")
-    check_piece_count(len(runs), len(signals))
 
-    pieces = []
-    names = distinct_names([signal.label for signal in signals])
-    triggers, trigger_notes = find_triggers(names, options)
-    for name, signal in zip(names, signals, strict=True):
-        values = _physical_values(records, signal, header.sample_bytes)
-        rate = float(Fraction(signal.samples) / seconds)
-        unit = signal.unit if signal.calibration else ""
-        pieces += [
-            Piece(name, onsets[start], rate, values[start:stop].ravel(), unit, name in triggers)
-            for start, stop in runs
-        ]
-    channels, layout_notes = lay_out(pieces, options.keep_rows)
-    pauses = pauses_in(channels)
-    notes += _blank_placeholders(channels, records, header, float(onsets.min()))
-
-    if raw := [name for name, s in zip(names, signals, strict=True) if not s.calibration]:
+    stored = [_channel(records, signal, header.sample_bytes, seconds) for signal in signals]
+    paused = with_pauses(stored, len(records), {at: onsets[at] for at in firsts}, options)
+    channels, origin = paused.channels, float(onsets.min())
+    notes += _blank_placeholders(channels, records, header, origin)
+    if raw := [c.name for c, s in zip(channels, signals, strict=True) if not s.calibration]:
         notes.append(f"The header has no usable scale for {listing(raw)}; the raw counts are kept.")
-    start_time = _start_time(header, float(onsets.min()))
-    return Recording(
-        channels=channels,
-        notes=(*notes, *trigger_notes, *layout_notes),
+    start_time = moment(header.start_time, origin) if abs(origin) <= 1e9 else None
+    return replace(
+        paused,
+        notes=(*notes, *paused.notes),
         format=header.format,
         start_time=start_time if header.dated else None,
         uneven=uneven,
         undated_start=start_time.time() if start_time and not header.dated else None,
-        pauses=pauses,
     )
 
 
@@ -103,13 +91,8 @@ def _records(data: bytes, header: Header) -> tuple[Records, list[str]]:
     return np.frombuffer(data, np.uint8, wanted * size, header.size).reshape(wanted, size), notes
 
 
-def _bytes_of(records: Records, signal: Signal, sample_bytes: int) -> Records:
-    start = signal.position * sample_bytes
-    return records[:, start : start + signal.samples * sample_bytes]
-
-
-def _physical_values(records: Records, signal: Signal, sample_bytes: int) -> Floats:
-    digits = _bytes_of(records, signal, sample_bytes).reshape(len(records), -1, sample_bytes)
+def _channel(records: Records, signal: Signal, sample_bytes: int, seconds: Fraction) -> Channel:
+    digits = records[:, signal.place].reshape(len(records), -1, sample_bytes)
     # Little-endian two's complement: only the last byte has a sign.
     values = digits[..., -1].view(np.int8).astype(np.float64)
     for place in reversed(range(sample_bytes - 1)):
@@ -119,7 +102,8 @@ def _physical_values(records: Records, signal: Signal, sample_bytes: int) -> Flo
         gain, offset = signal.calibration
         values *= gain
         values += offset
-    return values
+    unit = signal.unit if signal.calibration else ""
+    return Channel(signal.label, values.ravel(), float(signal.samples / seconds), unit)
 
 
 def _onsets(records: Records, header: Header) -> Floats:
@@ -129,7 +113,7 @@ def _onsets(records: Records, header: Header) -> Floats:
     if annotations is None:
         return regular
     # The first annotation of a record is its onset.
-    stamps = _bytes_of(records, annotations, header.sample_bytes)[:, :40]
+    stamps = records[:, annotations.place][:, :40]
     if not header.discontinuous:
         first = _ONSET.match(stamps[0].tobytes())
         return regular + (float(first[0]) if first else 0.0)
@@ -146,21 +130,9 @@ def _blank_placeholders(
     channels: tuple[Channel, ...], records: Records, header: Header, origin: float
 ) -> list[str]:
     """EDF has no missing value, so a writer puts something there and says so in an annotation."""
-    texts = (_bytes_of(records, s, header.sample_bytes) for s in header.signals if s.is_annotation)
+    texts = (records[:, signal.place] for signal in header.signals if signal.is_annotation)
     spans = [span for text in texts for span in _NO_DATA.findall(text.tobytes())]
     for channel, (onset, length) in product(channels, spans):
         ends = np.cumsum([float(onset) - origin, float(length)]) * (channel.sample_rate or 0)
         channel.values[slice(*ends.round().clip(0).astype(int))] = np.nan
     return [f"Marked what is annotated {LEFT_OUT} or {PADDING} as missing."] * bool(spans)
-
-
-def _runs(onsets: Floats, seconds: float, samples: int) -> list[tuple[int, int]]:
-    """The ranges of records that follow one another to within half a sample."""
-    breaks = np.flatnonzero(np.abs(np.diff(onsets) - seconds) > seconds / samples / 2) + 1
-    return list(zip([0, *breaks], [*breaks, onsets.size], strict=True))
-
-
-def _start_time(header: Header, onset: float) -> datetime | None:
-    if header.start_time is None or abs(onset) > 1e9:
-        return None
-    return header.start_time + timedelta(seconds=onset)

@@ -1,7 +1,9 @@
 """The header of an EDF or BDF file: fixed-width text, 256 bytes and 256 more for each signal."""
 
+import io
 import math
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
 from fractions import Fraction
@@ -18,12 +20,12 @@ LEFT_OUT, PADDING = "BAD_left_out", "BAD_ACQ_SKIP"
 
 @dataclass(frozen=True)
 class Signal:
-    """`samples` of it are in each data record, after `position` samples of other signals."""
+    """`samples` of it are in each data record, whose bytes at `place` hold them."""
 
     label: str
     unit: str
     samples: int
-    position: int
+    place: slice
     calibration: tuple[float, float] | None  # gain and offset
 
     @property
@@ -31,62 +33,41 @@ class Signal:
         return self.label.lower() in ("edf annotations", "bdf annotations")
 
 
-@dataclass(frozen=True)
 class Header:
-    format: str
-    size: int
-    sample_bytes: int
-    record_count: int  # -1 while the recording is under way
-    record_seconds: Fraction
-    discontinuous: bool
-    start_time: datetime | None
-    dated: bool  # EDF+ writes an X for a date that is unknown or withheld
-    signals: tuple[Signal, ...]
+    def __init__(self, data: bytes) -> None:
+        if len(data) < 256:
+            raise cut_short("at least 256 bytes", f"{len(data)}")
+        count = _integer(data[252:256], "number of signals")
+        self.size = 256 * (count + 1)
+        if count < 1 or self.size != _integer(data[184:192], "header size"):
+            raise damaged("its header size doesn't fit its number of signals")
+        if len(data) < self.size:
+            raise cut_short(f"at least {self.size:,} bytes", f"{len(data):,}")
+        seconds = _number(data[244:252])
+        if not abs(seconds) < 1e8:
+            raise damaged("its record duration is not a number")
+        family, self.sample_bytes = ("BDF", 3) if data[0] == 0xFF else ("EDF", 2)
+        self.format = family + ("+" if data[195:197] in (b"+C", b"+D") else "")
+        # This is -1 while the recording is under way.
+        self.record_count = _integer(data[236:244], "number of data records")
+        self.record_seconds = Fraction(f"{seconds:.12f}")
+        self.discontinuous = data[195:197] == b"+D"
+        self.start_time = _start_time(data)
+        # EDF+ writes an X for a date that is unknown or withheld.
+        self.dated = not data[88:168].startswith(b"Startdate X")
+        self.signals = list(_signals(io.BytesIO(data[256 : self.size]), count, self.sample_bytes))
 
 
-def read_header(data: bytes) -> Header:
-    if len(data) < 256:
-        raise cut_short("at least 256 bytes", f"{len(data)}")
-    count = _integer(data[252:256], "number of signals")
-    size = 256 * (count + 1)
-    if count < 1 or size != _integer(data[184:192], "header size"):
-        raise damaged("its header size doesn't fit its number of signals")
-    if len(data) < size:
-        raise cut_short(f"at least {size:,} bytes", f"{len(data):,}")
-    seconds = _number(data[244:252])
-    if not abs(seconds) < 1e8:
-        raise damaged("its record duration is not a number")
-    family, sample_bytes = ("BDF", 3) if data[0] == 0xFF else ("EDF", 2)
-    return Header(
-        format=family + ("+" if data[195:197] in (b"+C", b"+D") else ""),
-        size=size,
-        sample_bytes=sample_bytes,
-        record_count=_integer(data[236:244], "number of data records"),
-        record_seconds=Fraction(f"{seconds:.12f}"),
-        discontinuous=data[195:197] == b"+D",
-        start_time=_start_time(data),
-        dated=not data[88:168].startswith(b"Startdate X"),
-        signals=_signals(data, count),
-    )
-
-
-def _signals(data: bytes, count: int) -> tuple[Signal, ...]:
+def _signals(fields: io.BytesIO, count: int, sample_bytes: int) -> Iterator[Signal]:
     # Each field is given for all signals before the next field begins.
-    columns, offset = [], 256
-    for width in _SIGNAL_FIELD_WIDTHS:
-        columns.append(
-            [data[at : at + width] for at in range(offset, offset + width * count, width)]
-        )
-        offset += width * count
-    signals, position = [], 0
+    columns = [[fields.read(width) for _ in range(count)] for width in _SIGNAL_FIELD_WIDTHS]
+    place = slice(0)
     for label, _, unit, *ranges, _, samples_field in zip(*columns, strict=True):
         samples = _integer(samples_field, "number of samples in a record")
         if samples < 0:
             raise damaged("a signal has a negative number of samples")
-        calibration = _calibration(*map(_number, ranges))
-        signals.append(Signal(_text(label), _text(unit), samples, position, calibration))
-        position += samples
-    return tuple(signals)
+        place = slice(place.stop, place.stop + samples * sample_bytes)
+        yield Signal(_text(label), _text(unit), samples, place, _calibration(*map(_number, ranges)))
 
 
 def _calibration(

@@ -9,7 +9,6 @@ from typing import Any
 
 import h5py
 import numpy as np
-from numpy.typing import NDArray
 
 from mardia_core.errors import InputError
 from mardia_core.recordings.arrays.variable import DEEPEST_NESTING, Path, check_variable_count
@@ -28,7 +27,7 @@ def children(group: h5py.Group) -> list[tuple[str, h5py.HLObject]]:
     return [(name, group[name]) for name in stored]
 
 
-def load(node: h5py.Dataset) -> NDArray[Any]:
+def load(node: h5py.Dataset) -> np.ndarray:
     settings = node.id.get_create_plist()
     if _is_elsewhere(node):
         raise InputError(

@@ -1,14 +1,18 @@
 """What the three generations of MATLAB files share."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from mardia_core.errors import InputError
 from mardia_core.recordings.arrays.assemble import assemble
-from mardia_core.recordings.arrays.variable import Path, Variable
+from mardia_core.recordings.arrays.variable import (
+    LONGEST_TEXT,
+    Path,
+    Variable,
+    check_variable_count,
+)
+from mardia_core.recordings.guards import check_value_count
 from mardia_core.recordings.model import Recording
 from mardia_core.recordings.options import ReadOptions
 
@@ -27,11 +31,29 @@ def matlab_recording(
     return assemble(variables, options, f"MATLAB {version}", _OBJECTS)
 
 
-def text_variable(path: Path, codes: NDArray[Any]) -> Variable:
-    """A matrix of character codes as one string for each row."""
-    rows = codes.reshape(*codes.shape[:1] or [1], -1) if codes.size else np.empty((0, 0))
-    strings = np.array([row.astype("<u4").tobytes().decode("utf-32-le", "replace") for row in rows])
-    return Variable(path, "text", strings.shape, lambda: strings)
+class Walker:
+    """Collects the arrays of a file, within the limits on their number and on their text."""
+
+    def __init__(self) -> None:
+        self.variables: list[Variable] = []
+        self._arrays = self._characters = 0
+
+    def count_array(self) -> None:
+        self._arrays += 1
+        check_variable_count(self._arrays)
+
+    def admits_text(self, characters: int) -> bool:
+        if characters > LONGEST_TEXT:
+            return False
+        self._characters += characters
+        check_value_count(self._characters)
+        return True
+
+    def add_text(self, path: Path, codes: np.ndarray) -> None:
+        """A matrix of character codes, as one string for each row."""
+        rows = codes.astype("<u4").reshape(*codes.shape[:1] or [1], -1) if codes.size else ()
+        texts = np.array([row.tobytes().decode("utf-32-le", "replace") for row in rows])
+        self.variables.append(Variable(path, "text", texts.shape, texts.view))
 
 
 def element_path(path: Path, index: int, count: int) -> Path:

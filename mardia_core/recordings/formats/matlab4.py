@@ -2,15 +2,13 @@
 
 import io
 import math
-from functools import partial
 
-import numpy as np
 import scipy.io
 
 from mardia_core.limits import MAX_VALUES
 from mardia_core.recordings.arrays.variable import LONGEST_TEXT, Variable, check_variable_count
 from mardia_core.recordings.formats.matlab import matlab_recording
-from mardia_core.recordings.formats.npy import typed_variables
+from mardia_core.recordings.formats.nodes import Node
 from mardia_core.recordings.guards import cut_short
 from mardia_core.recordings.model import Recording
 from mardia_core.recordings.options import ReadOptions
@@ -39,7 +37,5 @@ def read(data: bytes, options: ReadOptions) -> Recording:
         elif kind != "char":  # too large to be loaded, and refused if it is chosen
             variables.append(Variable((name,), "real", shape))
     for name, values in scipy.io.loadmat(io.BytesIO(data), variable_names=wanted).items():
-        variables += typed_variables(
-            (name,), values.shape, values.dtype, partial(np.asarray, values)
-        )
+        variables += Node((name,), {}, values.shape, values.dtype, values.view).variables()
     return matlab_recording(variables, options, "v4")

@@ -9,23 +9,14 @@ import struct
 import zlib
 from collections.abc import Callable
 from functools import cache, partial
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from mardia_core.limits import MAX_VALUES
-from mardia_core.recordings.arrays.variable import (
-    DEEPEST_NESTING,
-    LONGEST_TEXT,
-    MOST_ELEMENTS,
-    Path,
-    Variable,
-    check_variable_count,
-)
+from mardia_core.recordings.arrays.variable import DEEPEST_NESTING, MOST_ELEMENTS, Path, Variable
 from mardia_core.recordings.files import Companions
 from mardia_core.recordings.formats.eeglab import with_data_sets
-from mardia_core.recordings.formats.matlab import element_path, matlab_recording, text_variable
+from mardia_core.recordings.formats.matlab import Walker, element_path, matlab_recording
 from mardia_core.recordings.guards import check_value_count, cut_short, damaged
 from mardia_core.recordings.model import Recording
 from mardia_core.recordings.options import ReadOptions
@@ -99,13 +90,13 @@ class _Stream:
         return inflated
 
 
-class _Walker:
-    """Collects the arrays of a file, within the limits on values and nesting."""
+class _Walker(Walker):
+    """Keeps within the limits on values and nesting too."""
 
     def __init__(self, order: str) -> None:
-        self.variables: list[Variable] = []
+        super().__init__()
         self._order = order
-        self._arrays = self._values = self._characters = self._bytes = 0
+        self._values = self._bytes = 0
 
     def variable(self, stream: _Stream) -> None:
         end = self._array(stream, ())
@@ -118,8 +109,7 @@ class _Walker:
         kind, size = struct.unpack(f"{self._order}II", stream.read(8))
         if kind != _MATRIX:
             raise damaged("an element is not an array")
-        self._arrays += 1
-        check_variable_count(self._arrays)
+        self.count_array()
         end = stream.position + size
         if size and len(path) <= DEEPEST_NESTING:
             self._contents(stream, path, end)
@@ -174,7 +164,7 @@ class _Walker:
 
     def _revisit(
         self, reopen: Callable[[], _Stream], position: int, path: Path, shape: tuple[int, ...]
-    ) -> NDArray[Any]:
+    ) -> np.ndarray:
         check_value_count(math.prod(shape))
         stream = reopen()
         stream.skip_to(position)
@@ -183,22 +173,20 @@ class _Walker:
             stream.finish()
         return values
 
-    def _matrix(self, stream: _Stream, shape: tuple[int, ...]) -> NDArray[Any]:
+    def _matrix(self, stream: _Stream, shape: tuple[int, ...]) -> np.ndarray:
         count = math.prod(shape)
         return self._element(stream, count, count)[1].reshape(shape, order="F")
 
     def _text(self, stream: _Stream, path: Path, shape: tuple[int, ...]) -> None:
         count = math.prod(shape)
-        if count > LONGEST_TEXT:
+        if not self.admits_text(count):
             return
-        self._characters += count
-        check_value_count(self._characters)
         kind, codes = self._element(stream, 4 * count)
         if kind == _UTF8:
             text = codes.tobytes().decode(errors="replace")
             codes = np.frombuffer(text.encode("utf-32-le"), "<u4")
         if codes.size == count:
-            self.variables.append(text_variable(path, codes.reshape(shape, order="F")))
+            self.add_text(path, codes.reshape(shape, order="F"))
 
     def _field_names(self, stream: _Stream) -> list[str]:
         width = max(int(self._element(stream, 1, 1)[1][0]), 1)
@@ -206,7 +194,7 @@ class _Walker:
         starts = range(0, len(names), width)
         return [names[at : at + width].split(b"\0")[0].decode("latin-1") for at in starts]
 
-    def _element(self, stream: _Stream, most: int, fewest: int = 0) -> tuple[int, NDArray[Any]]:
+    def _element(self, stream: _Stream, most: int, fewest: int = 0) -> tuple[int, np.ndarray]:
         """The type and numbers of the next element, which must hold from `fewest` to `most`."""
         (tag,) = struct.unpack(f"{self._order}I", stream.read(4))
         # Up to four bytes share eight with their tag, whose upper half is then their size.

@@ -2,32 +2,22 @@
 
 import io
 from functools import cache
-from typing import Any
 
 import h5py
 import numpy as np
-from numpy.typing import NDArray
 
-from mardia_core.recordings.arrays.variable import (
-    DEEPEST_NESTING,
-    LONGEST_TEXT,
-    MOST_ELEMENTS,
-    Path,
-    Variable,
-    check_variable_count,
-)
+from mardia_core.recordings.arrays.variable import DEEPEST_NESTING, MOST_ELEMENTS, Path, Variable
 from mardia_core.recordings.files import Companions
 from mardia_core.recordings.formats.eeglab import with_data_sets
 from mardia_core.recordings.formats.hdf5_nodes import children, load
-from mardia_core.recordings.formats.matlab import element_path, matlab_recording, text_variable
-from mardia_core.recordings.guards import check_value_count
+from mardia_core.recordings.formats.matlab import Walker, element_path, matlab_recording
 from mardia_core.recordings.model import Recording
 from mardia_core.recordings.options import ReadOptions
 
 
 def read(data: bytes, options: ReadOptions, companions: Companions) -> Recording:
     with h5py.File(io.BytesIO(data), "r") as file:
-        walker = _Walker(file)
+        walker = _Walker()
         for name, node in children(file):
             # MATLAB keeps the contents of cells and objects under names like #refs#.
             if not name.startswith("#"):
@@ -35,15 +25,9 @@ def read(data: bytes, options: ReadOptions, companions: Companions) -> Recording
         return matlab_recording(with_data_sets(walker.variables, companions), options, "v7.3")
 
 
-class _Walker:
-    def __init__(self, file: h5py.File) -> None:
-        self.variables: list[Variable] = []
-        self._file = file
-        self._visits = self._characters = 0
-
+class _Walker(Walker):
     def visit(self, node: h5py.HLObject, path: Path) -> None:
-        self._visits += 1
-        check_variable_count(self._visits)
+        self.count_array()
         matlab_class = _matlab_class(node)
         if len(path) > DEEPEST_NESTING or matlab_class in ("logical", "function_handle"):
             return
@@ -56,7 +40,7 @@ class _Walker:
             return
         elif "MATLAB_empty" in node.attrs:
             if matlab_class == "char":
-                self.variables.append(text_variable(path, np.empty(0)))
+                self.add_text(path, np.empty(0))
         elif _holds_references(node):
             for index, element in enumerate(self._elements(node, path)):
                 self.visit(element, (*path, f"{{{index + 1}}}"))
@@ -75,7 +59,7 @@ class _Walker:
         if node.size > MOST_ELEMENTS:
             self.variables.append(Variable(path, "object"))
             return []
-        return [self._file[reference] for reference in _load(node).ravel("F") if reference]
+        return [node.file[reference] for reference in load(node).flat if reference]
 
     def _array(self, node: h5py.Dataset, path: Path, matlab_class: str) -> None:
         shape = node.shape[::-1]
@@ -84,11 +68,9 @@ class _Walker:
         elif node.dtype.kind not in "iuf":
             self.variables.append(Variable(path, "object"))
         elif matlab_class != "char":
-            self.variables.append(Variable(path, "real", shape, cache(lambda: _load(node))))
-        elif node.size <= LONGEST_TEXT:
-            self._characters += node.size
-            check_value_count(self._characters)
-            self.variables.append(text_variable(path, np.atleast_2d(_load(node))))
+            self.variables.append(Variable(path, "real", shape, cache(lambda: load(node).T)))
+        elif self.admits_text(node.size):
+            self.add_text(path, np.atleast_2d(load(node).T))
 
 
 def _matlab_class(node: h5py.HLObject) -> str:
@@ -100,7 +82,3 @@ def _matlab_class(node: h5py.HLObject) -> str:
 
 def _holds_references(node: h5py.HLObject) -> bool:
     return isinstance(node, h5py.Dataset) and h5py.check_ref_dtype(node.dtype) is h5py.Reference
-
-
-def _load(node: h5py.Dataset) -> NDArray[Any]:
-    return load(node).T

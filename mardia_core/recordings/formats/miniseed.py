@@ -25,17 +25,17 @@ _PADDING = re.compile(rb"[\0 \r\n]+")
 _MOST_STREAMS = 2000
 
 
-@dataclass(frozen=True, slots=True)
 class _Header:
-    """What is known of a record before its samples are decoded. `start` is in nanoseconds."""
+    """What is known of the record that `data` begins with, before its samples are decoded."""
 
-    source: str
-    start: int
-    rate: float
-    count: int
-    is_signal: bool
-    version: int
-    content: memoryview
+    def __init__(self, data: memoryview) -> None:
+        record = _parse(data, unpack=False)
+        self.source, self.version = record.sourceid, record.formatversion
+        self.start = record.starttime  # in nanoseconds
+        self.rate, self.count = record.samprate, record.samplecnt
+        is_text = record.encoding == DataEncoding.TEXT
+        self.is_signal = self.count > 0 and 0 < self.rate < math.inf and not is_text
+        self.content = data[: record.reclen]
 
 
 @dataclass(slots=True)
@@ -79,17 +79,11 @@ def _headers(data: bytes) -> Iterator[_Header]:
     view, offset, values = memoryview(data), 0, 0
     while offset < len(data):
         if MINISEED_RECORD.match(data, offset):
-            record = _parse(view[offset:], unpack=False)
-            count, rate, end = record.samplecnt, record.samprate, offset + record.reclen
-            is_signal = count > 0 and 0 < rate < math.inf and record.encoding != DataEncoding.TEXT
-            values += count
+            header = _Header(view[offset:])
+            values += header.count
             check_value_count(values)
-            content = view[offset:end]
-            version = record.formatversion
-            yield _Header(
-                record.sourceid, record.starttime, rate, count, is_signal, version, content
-            )
-            offset = end
+            yield header
+            offset += len(header.content)
         elif _CONTROL_OR_BLANK_RECORD.match(data, offset):
             offset += _BLOCK
             while offset < len(data) and not MINISEED_RECORD.match(data, offset):

@@ -11,9 +11,8 @@ import numpy as np
 from mardia_core.recordings.arrays.neighbors import is_gain
 from mardia_core.recordings.arrays.variable import Variable
 from mardia_core.recordings.column import Column
-from mardia_core.recordings.formats.attributes import common_date, variables_of
+from mardia_core.recordings.formats.attributes import common_date, unpacked, variables_of
 from mardia_core.recordings.formats.nodes import Node
-from mardia_core.recordings.formats.packing import unpacked
 from mardia_core.recordings.time.typed import stated_times
 
 # What netCDF puts where nothing was written, unless an attribute names another value.

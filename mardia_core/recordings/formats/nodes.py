@@ -1,16 +1,21 @@
-"""An array or a group with attributes, as in HDF5 and TDMS."""
+"""An array of any NumPy type, or a group, with the attributes that HDF5 and TDMS give it."""
 
+import math
 import re
 from collections.abc import Callable, Hashable, Iterator, Mapping
-from dataclasses import dataclass, field, replace
-from functools import cache, cached_property
+from dataclasses import dataclass, field
+from functools import cache, cached_property, partial
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from mardia_core.recordings.arrays.variable import Path, Variable
-from mardia_core.recordings.formats.npy import strings, typed_variables
+from mardia_core.recordings.arrays.variable import LONGEST_TEXT, Kind, Path, Variable
+
+_KINDS: dict[str, Kind] = {
+    **dict.fromkeys("biuf", "real"),
+    **dict.fromkeys("Mm", "date"),
+    "c": "complex",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +28,7 @@ class Node:
     attributes: Mapping[str, Any]
     shape: tuple[int, ...] = ()
     dtype: np.dtype[Any] = field(default=np.dtype("V"))
-    load: Callable[[], NDArray[Any]] = lambda: np.empty(0)
+    load: Callable[[], np.ndarray] = lambda: np.empty(0)
     dimensions: tuple[Hashable, ...] = ()
     target: str = ""
     notes: list[str] = field(default_factory=list)
@@ -36,11 +41,11 @@ class Node:
     def _known(self) -> dict[str, Any]:
         return {re.sub(r"[ _.]", "", name.lower()): v for name, v in self.attributes.items()}
 
-    def values(self, *names: str) -> NDArray[Any]:
+    def values(self, *names: str) -> np.ndarray:
         """The first of these attributes, named in lowercase and without spaces or underscores."""
         return strings(np.ravel(next((self._known[n] for n in names if n in self._known), [])))
 
-    def numbers(self, *names: str) -> NDArray[Any]:
+    def numbers(self, *names: str) -> np.ndarray:
         values = self.values(*names)
         return values if values.dtype.kind in "iuf" else np.empty(0)
 
@@ -59,5 +64,23 @@ class Node:
 
     def variables(self, **stated: Any) -> Iterator[Variable]:
         """The array, or each field of its records, with what the format states about it."""
-        for variable in typed_variables(self.path, self.shape, self.dtype, cache(self.load)):
-            yield replace(variable, notes=self.notes, **stated)
+        load = cache(self.load)
+        for name in self.dtype.names or ():
+            path, dtype = (*self.path, f".{name}" if self.path else name), self.dtype[name]
+            load_field = partial(lambda name: load()[name], name)
+            member = Node(path, {}, self.shape + dtype.shape, dtype.base, load_field)
+            yield from member.variables(**stated)
+        described = partial(Variable, self.path, shape=self.shape, notes=self.notes, **stated)
+        is_short = math.prod(self.shape) * self.dtype.itemsize <= 4 * LONGEST_TEXT
+        if kind := _KINDS.get(self.dtype.kind):
+            yield described(kind=kind, load=load)
+        elif self.dtype.kind in "USO" and is_short:
+            yield described(kind="text", load=lambda: strings(load()))
+
+
+def strings(array: np.ndarray) -> np.ndarray:
+    """Texts of any kind as Unicode. Other arrays stay as they are."""
+    if array.dtype.kind == "O":  # texts of any length, from HDF5 or TDMS
+        texts = [text.encode() if isinstance(text, str) else text for text in array.flat]
+        array = np.array([bytes(text[:200]) for text in texts], bytes).reshape(array.shape)
+    return np.char.decode(array, "utf-8", "replace") if array.dtype.kind == "S" else array

@@ -1,19 +1,21 @@
-"""One NumPy array. Arrays of Python objects are never unpickled."""
+"""One NumPy array, or a zip archive of them. Arrays of Python objects are never unpickled."""
 
 import io
 import math
+import zipfile
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from functools import cache, partial
+from functools import partial
 from typing import IO, Any
 
 import numpy as np
 from numpy.lib import format as npy_format
-from numpy.typing import NDArray
 
+from mardia_core.errors import InputError
 from mardia_core.recordings.arrays.assemble import assemble
-from mardia_core.recordings.arrays.variable import LONGEST_TEXT, Kind, Path, Variable
-from mardia_core.recordings.guards import check_value_count, cut_short
+from mardia_core.recordings.arrays.variable import Path, Variable, check_variable_count
+from mardia_core.recordings.formats.nodes import Node
+from mardia_core.recordings.guards import check_unpackable, check_value_count, cut_short
 from mardia_core.recordings.model import Recording
 from mardia_core.recordings.options import ReadOptions
 from mardia_core.recordings.phrases import surplus_note
@@ -21,16 +23,13 @@ from mardia_core.recordings.phrases import surplus_note
 OBJECTS = "pickled Python objects, which are unsafe to open"
 
 _LONGEST_HEADER = 2**16
-_KINDS: dict[str, Kind] = {
-    **dict.fromkeys("biuf", "real"),
-    **dict.fromkeys("Mm", "date"),
-    **dict.fromkeys("USO", "text"),
-    "c": "complex",
-}
+_SPARSE_INDICES = {"indices", "row", "coords", "offsets"}
 
 
 def read(data: bytes, options: ReadOptions) -> Recording:
-    variables = list(array_variables((), lambda: io.BytesIO(data), len(data)))
+    if data.startswith(b"PK"):
+        return _read_archive(data, options)
+    variables = list(_variables((), lambda: io.BytesIO(data), len(data)))
     recording = assemble(variables, options, "NumPy array", OBJECTS)
     # Saving again to an open file appends a second array.
     start, shape, _, dtype = _header(io.BytesIO(data))
@@ -51,9 +50,7 @@ def _header(file: IO[bytes]) -> tuple[int, tuple[int, ...], bool, np.dtype[Any]]
     return head.tell(), shape, fortran_order, dtype
 
 
-def array_variables(
-    path: Path, open_file: Callable[[], IO[bytes]], size: int
-) -> Iterator[Variable]:
+def _variables(path: Path, open_file: Callable[[], IO[bytes]], size: int) -> Iterator[Variable]:
     """The array in an npy file of `size` bytes, or each of its fields, from the header alone."""
     with open_file() as file:
         start, shape, fortran_order, dtype = _header(file)
@@ -62,7 +59,7 @@ def array_variables(
         return
     length = math.prod(shape) * dtype.itemsize
 
-    def load() -> NDArray[Any]:
+    def load() -> np.ndarray:
         check_value_count(max(math.prod(shape), length // 8))
         if start + length > size:
             raise cut_short(f"{length:,} bytes of samples", f"{size - start:,}")
@@ -71,29 +68,21 @@ def array_variables(
             flat = np.frombuffer(file.read(length), dtype)
         return flat.reshape(shape, order="F" if fortran_order else "C")
 
-    yield from typed_variables(path, shape, dtype, cache(load))
+    yield from Node(path, {}, shape, dtype, load).variables()
 
 
-def typed_variables(
-    path: Path, shape: tuple[int, ...], dtype: np.dtype[Any], load: Callable[[], NDArray[Any]]
-) -> Iterator[Variable]:
-    """The array, or each field of an array of records."""
-    for name in dtype.names or ():
-        step = f".{name}" if path else name
-        field = dtype[name]
-        load_field = partial(lambda name: load()[name], name)
-        yield from typed_variables((*path, step), shape + field.shape, field.base, load_field)
-    kind = _KINDS.get(dtype.kind)
-    if kind == "text":
-        if math.prod(shape) * dtype.itemsize <= 4 * LONGEST_TEXT:
-            yield Variable(path, kind, shape, lambda: strings(load()))
-    elif kind:
-        yield Variable(path, kind, shape, load)
-
-
-def strings(array: NDArray[Any]) -> NDArray[Any]:
-    """Texts of any kind as Unicode. Other arrays stay as they are."""
-    if array.dtype.kind == "O":  # texts of any length, from HDF5 or TDMS
-        texts = [text.encode() if isinstance(text, str) else text for text in array.flat]
-        array = np.array([bytes(text[:200]) for text in texts], bytes).reshape(array.shape)
-    return np.char.decode(array, "utf-8", "replace") if array.dtype.kind == "S" else array
+def _read_archive(data: bytes, options: ReadOptions) -> Recording:
+    """Only the arrays that are used get unpacked."""
+    variables: list[Variable] = []
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        for member in archive.infolist():
+            check_unpackable(member)
+            path = (member.filename[: -len(".npy")],)
+            variables += _variables(path, partial(archive.open, member), member.file_size)
+            check_variable_count(len(variables))
+        names = {variable.name for variable in variables}
+        if {"format", "shape", "data"} <= names and names & _SPARSE_INDICES:
+            raise InputError(
+                "The archive is a sparse matrix, whose parts aren't signals. Save its toarray()."
+            )
+        return assemble(variables, options, "NumPy archive", OBJECTS)

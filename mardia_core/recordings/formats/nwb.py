@@ -5,8 +5,8 @@ from functools import cache
 from typing import Any
 
 from mardia_core.recordings.arrays.variable import Variable
+from mardia_core.recordings.formats.attributes import unpacked
 from mardia_core.recordings.formats.nodes import Node
-from mardia_core.recordings.formats.packing import unpacked
 from mardia_core.recordings.time.timing import Rate
 from mardia_core.recordings.time.typed import counted_start, stated_times
 

@@ -10,17 +10,16 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
-from numpy.typing import NDArray
 
 from mardia_core.errors import InputError
 from mardia_core.recordings.column import Column
-from mardia_core.recordings.formats.nodes import Node
-from mardia_core.recordings.formats.npy import OBJECTS, strings
+from mardia_core.recordings.formats.nodes import Node, strings
+from mardia_core.recordings.formats.npy import OBJECTS
 from mardia_core.recordings.guards import damaged
 from mardia_core.recordings.model import Recording
 from mardia_core.recordings.options import ReadOptions
 from mardia_core.recordings.tables.typed import read_typed_table
-from mardia_core.recordings.time.counters import row_numbers
+from mardia_core.recordings.time.axes import row_numbers
 from mardia_core.text import listing, quoted
 
 Nodes = Mapping[str, Node]
@@ -147,7 +146,7 @@ def _in_order(columns: Columns, names: list[str]) -> Columns:
     return sorted(columns, key=lambda column: places.get(column[0], 0))
 
 
-def _cells(node: Node, values: NDArray[Any]) -> pa.Array:
+def _cells(node: Node, values: np.ndarray) -> pa.Array:
     """Values of the node with their type, since dates and durations are stored as integers."""
     values, kind = values.ravel(), node.text("valuetype", "kind")
     if (ticks := _TICKS.match(kind)) and values.dtype == np.int64:
@@ -160,7 +159,7 @@ def _cells(node: Node, values: NDArray[Any]) -> pa.Array:
     return pa.array(strings(values)) if values.dtype.kind == "S" else pa.nulls(values.size)
 
 
-def _taken(choices: pa.Array, codes: NDArray[Any]) -> pa.Array:
+def _taken(choices: pa.Array, codes: np.ndarray) -> pa.Array:
     codes = codes.astype(np.int64).ravel()
     return choices.take(pa.array(codes, mask=(codes < 0) | (codes >= len(choices))))
 

@@ -15,9 +15,7 @@ _SAMPLES = re.compile(r"((nirs\d*)\.(data|aux)\d*)\.dataTimeSeries")
 
 
 def series(nodes: Mapping[str, Node]) -> Iterator[Variable]:
-    def text(name: str) -> str:
-        return "".join(_texts(nodes, name)[:1])
-
+    text = partial(_text, nodes)
     for found in filter(None, map(_SAMPLES.fullmatch, nodes)):
         data, time, block = nodes[found[0]], nodes.get(f"{found[1]}.time"), found[1]
         if not (data.shape and time and time.dtype.kind in "iuf"):
@@ -45,13 +43,14 @@ def series(nodes: Mapping[str, Node]) -> Iterator[Variable]:
 def _label(entry: str, nodes: Mapping[str, Node]) -> str:
     """The source, the detector, and the quantity or else the wavelength: "S1-D2 760"."""
     source, detector, quantity, index = (
-        "".join(_texts(nodes, f"{entry}.{field}")[:1])
+        _text(nodes, f"{entry}.{field}")
         for field in ("sourceIndex", "detectorIndex", "dataTypeLabel", "wavelengthIndex")
     )
-    wavelengths = _texts(nodes, f"{entry.partition('.')[0]}.probe.wavelengths")
-    wavelength = {str(number): text for number, text in enumerate(wavelengths, 1)}.get(index, "")
+    probe = f"{entry.partition('.')[0]}.probe.wavelengths"
+    wavelength = _text(nodes, probe, int(index)) if index.isdecimal() else ""
     return f"S{source}-D{detector} {quantity if quantity.startswith('Hb') else wavelength}".strip()
 
 
-def _texts(nodes: Mapping[str, Node], name: str) -> list[str]:
-    return nodes[name].texts() if name in nodes else []
+def _text(nodes: Mapping[str, Node], name: str, number: int = 1) -> str:
+    """An array's value of that number, from 1, or nothing."""
+    return "".join(nodes[name].texts()[number - 1 : number]) if name in nodes else ""

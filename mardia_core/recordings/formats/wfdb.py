@@ -2,12 +2,10 @@
 
 import re
 from contextlib import suppress
-from dataclasses import dataclass
 from datetime import date, datetime, time
 from itertools import groupby
 
 import numpy as np
-from numpy.typing import NDArray
 
 from mardia_core.errors import InputError
 from mardia_core.recordings.detect import WFDB_SIGNAL, wfdb_lines
@@ -26,18 +24,31 @@ _OPEN_SEGMENT = "Open one segment's header with its samples"
 _GAIN = re.compile(r"([^(/]*)(?:\((.*?)\))?(?:/(.*))?")
 
 
-@dataclass(frozen=True)
 class _Signal:
-    file: str
-    coding: int
-    per_frame: int
-    skew: int  # the frames that come before its first
-    offset: int
-    gain: float
-    baseline: float
-    unit: str
-    checksum: int | None
-    name: str
+    """A line of the header. Any fields may be left off from the end, and the last may hold spaces.
+
+    `skew` counts the frames that come before the signal's first.
+    """
+
+    def __init__(self, line: str) -> None:
+        found = WFDB_SIGNAL.match(line)
+        assert found  # the format is told by this
+        self.file, *numbers = found.groups("0")
+        self.coding, per_frame, self.skew, self.offset = map(int, numbers)
+        if self.coding not in _BITS:
+            raise InputError(
+                f"WFDB's format {self.coding} can't be read. Convert the record to format 16 with "
+                "xform, or to CSV with rdsamp."
+            )
+        self.per_frame = per_frame or 1
+        fields = [*line[found.end() :].split(None, 6), *[""] * 7]
+        scale, _, zero, _, checksum, _, self.name = fields[:7]
+        gain, baseline, unit = _GAIN.findall(scale)[0]
+        gain = stated_number(gain or "0", float)
+        self.gain = gain or 200
+        self.baseline = stated_number(baseline or zero or "0", float)
+        self.unit = unit or ("mV" if gain else "")  # a gain of 0 means uncalibrated
+        self.checksum = stated_number(checksum or "0", int)
 
 
 def read(data: bytes, options: ReadOptions, companions: Companions) -> Recording:
@@ -54,11 +65,11 @@ def read(data: bytes, options: ReadOptions, companions: Companions) -> Recording
     frames = stated_number(frames_field or "0", int)
     if not 1e-12 < rate < 1e15 or frames < 0:
         raise damaged("its sampling frequency or its length is impossible")
-    signals = list(map(_signal, lines))
+    signals = list(map(_Signal, lines))
     groups = [list(group) for _, group in groupby(signals, key=lambda signal: signal.file)]
     companions.check_present([group[0].file for group in groups])
     notes: list[str] = []
-    counts: list[NDArray] = []
+    counts: list[np.ndarray] = []
     for group in groups:
         counts += _counts(companions.need(group[0].file), group, frames, notes)
         check_value_count(sum(stored.size for stored in counts))
@@ -94,30 +105,7 @@ def read(data: bytes, options: ReadOptions, companions: Companions) -> Recording
     )
 
 
-def _signal(line: str) -> _Signal:
-    """Any fields may be left off from the end, and the last may hold spaces."""
-    found = WFDB_SIGNAL.match(line)
-    assert found  # the format is told by this
-    coding, per_frame, skew, offset = (int(number or 0) for number in found.group(2, 3, 4, 5))
-    if coding not in _BITS:
-        raise InputError(
-            f"WFDB's format {coding} can't be read. Convert the record to format 16 with xform, "
-            "or to CSV with rdsamp."
-        )
-    scale, _, zero, _, checksum, _, name = [*line[found.end() :].split(None, 6), *[""] * 7][:7]
-    gain, baseline, unit = _GAIN.findall(scale)[0]
-    gain = stated_number(gain or "0", float)
-    return _Signal(
-        *(found[1], coding, per_frame or 1, skew, offset),
-        gain=gain or 200,
-        baseline=stated_number(baseline or zero or "0", float),
-        unit=unit or ("mV" if gain else ""),  # a gain of 0 means uncalibrated
-        checksum=stated_number(checksum, int) if checksum else None,
-        name=name,
-    )
-
-
-def _counts(data: bytes, signals: list[_Signal], frames: int, notes: list[str]) -> list[NDArray]:
+def _counts(data: bytes, signals: list[_Signal], frames: int, notes: list[str]) -> list[np.ndarray]:
     """The whole numbers of each signal of one file, one frame to a row."""
     first, widths = signals[0], [signal.per_frame for signal in signals]
     if len({signal.coding for signal in signals}) > 1:

@@ -75,8 +75,14 @@ def _likeliest(book: _Workbook, options: ReadOptions) -> Recording:
                 raise _refusal(book, name, error) from error
         if name in recordings and _length(recordings[name]) >= ROWS_OF_A_RECORDING:
             break
+    if refusals and not recordings:
+        raise _refusal(book, *next(iter(refusals.items())))
     if not recordings:
-        raise _refusal(book, *next(iter(refusals.items()))) if refusals else _no_table()
+        raise InputError(
+            "No table of numbers was found in any sheet. Each channel needs a column of its own, "
+            "with at least two numbers. If whole lines of a CSV file stand in single cells, split "
+            "them with Text to Columns, or read that file itself."
+        )
     chosen = max(recordings, key=lambda name: _length(recordings[name]))
     notes = [f"The sheet {excerpt(name)} can't be read. {why}" for name, why in refusals.items()]
     if others := [name for name in book.names if name != chosen]:
@@ -89,14 +95,6 @@ def _refusal(book: _Workbook, name: str, error: InputError) -> InputError:
     others = quoted([other for other in book.names if other != name], 12)
     choice = f"The sheet {excerpt(name)} can't be read. {error} Or choose another: {others}."
     return InputError(choice) if others else InputError(str(error))
-
-
-def _no_table() -> InputError:
-    return InputError(
-        "No table of numbers was found in any sheet. Each channel needs a column of its own, with "
-        "at least two numbers. If whole lines of a CSV file stand in single cells, split them with "
-        "Text to Columns, or read that file itself."
-    )
 
 
 def _length(recording: Recording) -> int:

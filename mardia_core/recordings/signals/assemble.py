@@ -11,11 +11,10 @@ from mardia_core.recordings.model import Channel, Recording
 from mardia_core.recordings.options import ReadOptions
 from mardia_core.recordings.phrases import excerpt
 from mardia_core.recordings.signals.long_format import separate_series
-from mardia_core.recordings.signals.monthly import as_monthly_series
 from mardia_core.recordings.signals.screening import report_missing, screen_columns
 from mardia_core.recordings.signals.sentinels import mask_sentinels
-from mardia_core.recordings.time.axes import find_axes
-from mardia_core.recordings.time.counters import is_ramp
+from mardia_core.recordings.signals.wrapped import as_monthly_series
+from mardia_core.recordings.time.axes import find_axes, is_ramp
 from mardia_core.recordings.time.timing import Rate, find_timing
 from mardia_core.recordings.triggers import find_triggers
 from mardia_core.recordings.units import unit_in_name
@@ -62,7 +61,7 @@ def recording_of(
     timing = find_timing(axes, stated.rate, options, notes)
     signals = report_missing(signals, axes.signals, timing.rows, notes)
     ramps = _ramps(signals, options, notes) if axes.time is None else []
-    triggers, trigger_notes = find_triggers([c.name for c in signals], options, stated.coded)
+    triggers = find_triggers([c.name for c in signals], options, notes, stated.coded)
     channels = [
         Channel(
             column.name,
@@ -75,7 +74,7 @@ def recording_of(
     ]
     return Recording(
         tuple(channels),
-        (*notes, *trigger_notes),
+        tuple(notes),
         start_time=timing.start_time,
         undated_start=timing.undated_start,
         uneven=timing.uneven or is_mixed,

@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 from itertools import combinations
 
 import numpy as np
-import pyarrow as pa
 
 from mardia_core.arrays import Floats, Ints
 from mardia_core.errors import InputError
+from mardia_core.imports import late_import
 from mardia_core.limits import MAX_VALUES
 from mardia_core.recordings.column import MOST_CATEGORIES, MOST_COLUMNS, Column
 from mardia_core.recordings.naming import distinct_names
@@ -85,10 +85,8 @@ def _rows_per_time(timeline: Timeline) -> float:
 
 def _distinct(values: Floats | Ints) -> tuple[Floats, Ints]:
     """The distinct values in order, and each row's index among them. Hashing beats sorting."""
-    encoded = pa.array(values + 0).dictionary_encode()  # adding 0 makes -0.0 and 0.0 one
-    distinct = encoded.dictionary.to_numpy()
-    order = np.argsort(distinct)
-    return distinct[order].astype(float), np.argsort(order)[encoded.indices.to_numpy()]
+    codes, distinct = late_import("pandas").factorize(values, sort=True)
+    return distinct.astype(float), codes
 
 
 def _keys(textual: Sequence[Column], signals: Sequence[Column]) -> Iterator[_Key]:

@@ -35,26 +35,24 @@ def mask_sentinels(
     known = {*declared, *(code for codes in found for code in codes)}
     if not known:
         return list(columns)
-    masked, counts = [], dict.fromkeys(sorted(known), 0)
-    names: dict[float, list[str]] = {code: [] for code in known}
+    masked = []
+    cells: dict[float, dict[str, int]] = {}  # of each code, in each column
     for column in columns:
         rest = column.present[~np.isin(column.present, declared)]
         values = column.values
         for code in {*declared, *_evident_codes(rest, known)}:
-            if cells := int(np.sum(values == code)):
-                values = np.where(values == code, np.nan, values)
-                counts[code] = counts.get(code, 0) + cells
-                names.setdefault(code, []).append(column.name)
+            if (hits := values == code).any():
+                values = np.where(hits, np.nan, values)
+                cells.setdefault(code, {})[column.name] = int(hits.sum())
         masked.append(replace(column, values=values))
-    for code, cells in counts.items():
-        if cells:
-            reason = "as the file declares" if code in declared else "as it lies far from the rest"
-            note = (
-                f"The value {_spelled(code)} was read as missing, {reason}: "
-                f"{count(cells, 'cell')} of {quoted(names[code], 3)}. If it is a real value, set "
-                "the missing values."
-            )
-            notes.append(note if code in declared else Doubt(note))
+    for code, counts in sorted(cells.items()):
+        reason = "as the file declares" if code in declared else "as it lies far from the rest"
+        note = (
+            f"The value {_spelled(code)} was read as missing, {reason}: "
+            f"{count(sum(counts.values()), 'cell')} of {quoted([*counts], 3)}. If it is a real "
+            "value, set the missing values."
+        )
+        notes.append(note if code in declared else Doubt(note))
     return masked
 
 

@@ -1,15 +1,19 @@
-"""One series that is written row by row over several columns."""
+"""One series that is written row by row over several columns, such as a year's months."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
+from mardia_core.arrays import Floats, Ints
 from mardia_core.recordings.column import Column
 from mardia_core.recordings.phrases import Doubt
-from mardia_core.recordings.signals.monthly import month_columns
 from mardia_core.recordings.signals.screening import holds_numbers
-from mardia_core.recordings.time.counters import is_ramp
+from mardia_core.recordings.time.axes import is_ramp
+from mardia_core.recordings.time.dates import MONTHS
+from mardia_core.recordings.time.timing import UNDO
+from mardia_core.text import quoted
 
 # The logarithms of the odds at which one series is believed, and at which it is mentioned.
 _CERTAIN, _LIKELY = 3.0, 1.5
@@ -26,7 +30,7 @@ def as_one_series(
         return None
     if channels_in:
         return _unwrapped(numeric, None, "The numbers", notes)
-    if any(column.label for column in numeric) or month_columns(columns):
+    if any(column.label for column in numeric) or _month_columns(columns):
         return None
     cells, odds = sum(column.present.size for column in numeric), _log_odds(numeric)
     is_bare = len(numeric) == len(columns)
@@ -53,8 +57,8 @@ def as_one_series(
 def _unwrapped(
     columns: Sequence[Column], count: int | None, subject: str, notes: list[str]
 ) -> Column:
-    values = np.column_stack([column.values for column in columns]).ravel()
-    is_text = np.column_stack([column.is_text for column in columns]).ravel()
+    series = _row_by_row(columns, slice(None))
+    values = series.values
     end = values.size - int(np.isfinite(values[::-1]).argmax())
     notes.append(
         f"{subject} were read row by row as one channel. If that is wrong, set the channels to "
@@ -63,8 +67,14 @@ def _unwrapped(
     if count and 0 < end - count < len(columns) and not values[count:end].any():
         notes.append(f"Left out the {end - count} zeros that fill the last row.")
         end = count
+    return series.taking(slice(end))
+
+
+def _row_by_row(columns: Sequence[Column], rows: Ints | slice) -> Column:
+    values = np.column_stack([column.values for column in columns])[rows].ravel()
+    is_text = np.column_stack([column.is_text for column in columns])[rows].ravel()
     example = next((column.example for column in columns if column.example), "")
-    return replace(columns[0], values=values[:end], is_text=is_text[:end], example=example)
+    return replace(columns[0], values=values, is_text=is_text, example=example, categories=None)
 
 
 def _log_odds(columns: Sequence[Column]) -> float:
@@ -88,3 +98,64 @@ def _log_odds(columns: Sequence[Column]) -> float:
     if not 0 < along < down or steps.max() > 3 * steps.min():
         return 0.0
     return float((len(table) - 1) / 2 * (np.log(down / along) + wrap / down - wrap / along))
+
+
+def as_monthly_series(
+    numeric: list[Column], textual: list[Column], notes: list[str]
+) -> tuple[list[Column], list[Column]]:
+    """The columns with a row for each month, or as they are if the table is of another kind."""
+    if not (found := _month_columns(numeric)):
+        return numeric, textual
+    year, *months = found
+    order = np.arange(year.values.size)[:: -1 if np.all(np.diff(year.values) < 0) else 1]
+    rows = np.repeat(order, 12)
+    note = "The table has a row for each year and a column for each month, and was read as one "
+    note += "monthly series"
+    if others := [column.name for column in numeric if column not in (year, *months)]:
+        note += f", without {quoted(others)}"
+    notes.append(f"{note}. {UNDO}")
+
+    month_numbers = np.tile(np.arange(1.0, 13), order.size)
+    name = "monthly value"
+    series = replace(_row_by_row(months, order), position=2, label=name, name=name)
+    return [
+        Column.of(0, "year", year.name, "", year.values[rows]),
+        Column.of(1, "month", "month", "", month_numbers),
+        series,
+    ], [column.taking(rows) for column in textual]
+
+
+def _month_columns(columns: Sequence[Column]) -> list[Column]:
+    """The column of years and the twelve of months, if the table has them and no other dates."""
+    year = next(filter(_holds_years, columns), None)
+    months = year and _twelve_months([c for c in columns if c.position > year.position])
+    return [year, *months] if year and months and not any(c.is_time for c in columns) else []
+
+
+def _holds_years(column: Column) -> bool:
+    years = column.present
+    if years.size < 2 or not (1600 <= years[0] <= 2200 and column.is_whole and years.max() <= 2200):
+        return False
+    return bool(np.mean(abs(np.diff(years)) == 1) > 0.5)
+
+
+def _twelve_months(columns: Sequence[Column]) -> list[Column]:
+    if not any(column.label for column in columns):
+        has_summary = len(columns) == 13 and _sums_up(columns[12].values, columns[:12])
+        return list(columns[:12]) if len(columns) == 12 or has_summary else []
+    months = [column for column in columns if _month_of(column)]
+    return months if list(map(_month_of, months)) == list(range(1, 13)) else []
+
+
+def _month_of(column: Column) -> int:
+    if number := re.fullmatch(r"(?i)(?:m|month)?[ _]?(\d\d?)", column.label):
+        return int(number[1])
+    return MONTHS.get(column.words[0], 0) if column.words else 0
+
+
+def _sums_up(annual: Floats, months: Sequence[Column]) -> bool:
+    """Whether a column holds the mean or the sum of the months, to within rounding."""
+    table = np.column_stack([month.values for month in months])
+    slack = 0.05 * np.ptp(table, axis=1)
+    means = table.mean(axis=1)
+    return any(np.mean(abs(annual / share - means) <= slack) > 0.8 for share in (1, 12))

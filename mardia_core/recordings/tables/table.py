@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -18,16 +18,17 @@ from mardia_core.recordings.signals.screening import holds_numbers
 from mardia_core.recordings.signals.wrapped import as_one_series
 from mardia_core.recordings.tables.body import read_body
 from mardia_core.recordings.tables.grid import Grid, Page, Row
-from mardia_core.recordings.tables.layout.first_row import (
+from mardia_core.recordings.tables.layout.headers import Header, find_header
+from mardia_core.recordings.tables.layout.lookalikes import (
+    leading_rate,
     report_doubtful_first_row,
+    rows_without_tallies,
     with_numbers_as_names,
 )
-from mardia_core.recordings.tables.layout.headers import Header, find_header
 from mardia_core.recordings.tables.layout.preamble import read_preamble
-from mardia_core.recordings.tables.layout.rows import Rows, rows_to_keep, without_stub
-from mardia_core.recordings.tables.layout.sections import Section, find_sections
+from mardia_core.recordings.tables.layout.rows import rows_to_keep, without_stub
+from mardia_core.recordings.tables.layout.sections import find_sections
 from mardia_core.recordings.tables.layout.shape import Layout, Shape, find_layout, read_head
-from mardia_core.recordings.tables.layout.tallies import leading_rate, rows_without_tallies
 from mardia_core.recordings.tables.layout.transposing import with_channels_in_columns
 from mardia_core.recordings.time.timing import Rate
 from mardia_core.text import count, quoted
@@ -36,16 +37,22 @@ from mardia_core.text import count, quoted
 ROWS_OF_A_RECORDING = 30
 
 
-@dataclass(frozen=True)
 class _Table:
-    """What was read from some lines, which may prove to be several `sections`."""
+    """What was read from some lines. They may prove to be several `sections`, one its `own`."""
 
-    layout: Layout
-    header: Header
-    columns: list[Column]
-    rows: Rows
-    sections: list[Section]
-    notes: list[str]
+    def __init__(self, grid: Grid, lines: range, options: ReadOptions) -> None:
+        self.notes: list[str] = []
+        head = read_head(grid, lines, options.header_line)
+        layout = find_layout(head, grid.separator, options.header_line)
+        if options.header_line is None:
+            layout = with_numbers_as_names(layout, self.notes)
+        self.layout, self.header = layout, find_header(layout, grid.separator, options.header_line)
+        _report_header(layout, self.header, self.notes)
+        self.columns, self.rows = read_body(
+            grid, layout, self.header, lines[-1], options.day_first, self.notes
+        )
+        self.sections = find_sections(layout, self.rows, self.columns, lines, options.keep_rows)
+        self.own = next(s for s in self.sections if layout.data[0].line in s.lines)
 
 
 @np.errstate(all="ignore")  # values may be as large as floats go
@@ -57,7 +64,7 @@ def read_table(page: Page, options: ReadOptions, notes: list[str]) -> Recording:
             f"{count(page.height, 'line')}. Set another header line."
         )
     grid, preamble = with_channels_in_columns(page, options, notes)
-    table = _read(grid, range(1, grid.height + 1), options)
+    table = _Table(grid, range(1, grid.height + 1), options)
     sections = table.sections
     if len(sections) == 1 and options.part is None:
         return _recording(grid, table, preamble, options, notes)
@@ -75,34 +82,17 @@ def read_table(page: Page, options: ReadOptions, notes: list[str]) -> Recording:
     if options.header_line and options.header_line not in lines:
         options = replace(options, header_line=None)
     del table
-    table = _read(grid, lines, options)
-    if (own := _own_section(table)) is not table.sections[-1]:
+    table = _Table(grid, lines, options)
+    if (own := table.own) is not table.sections[-1]:
         notes.append(f"Another table begins on line {own.lines.stop} and was left out.")
-        table = _read(grid, range(lines.start, own.lines.stop), options)
+        table = _Table(grid, range(lines.start, own.lines.stop), options)
     recording = _recording(grid, table, preamble, options, notes)
     return replace(recording, parts=tuple(names), part=names[index])
 
 
-def _read(grid: Grid, lines: range, options: ReadOptions) -> _Table:
-    notes: list[str] = []
-    head = read_head(grid, lines, options.header_line)
-    layout = find_layout(head, grid.separator, options.header_line)
-    if options.header_line is None:
-        layout = with_numbers_as_names(layout, notes)
-    header = find_header(layout, grid.separator, options.header_line)
-    _report_header(layout, header, notes)
-    columns, rows = read_body(grid, layout, header, lines[-1], options.day_first, notes)
-    sections = find_sections(layout, rows, columns, lines, options.keep_rows)
-    return _Table(layout, header, columns, rows, sections, notes)
-
-
-def _own_section(table: _Table) -> Section:
-    return next(s for s in table.sections if table.layout.data[0].line in s.lines)
-
-
 def _chosen(table: _Table, names: list[str], options: ReadOptions) -> int:
     if options.part is None:
-        first = table.sections.index(_own_section(table))
+        first = table.sections.index(table.own)
         heights = [min(section.height, ROWS_OF_A_RECORDING) for section in table.sections[first:]]
         return first if options.header_line else first + heights.index(max(heights))
     if len(names) == 1:

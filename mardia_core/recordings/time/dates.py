@@ -6,11 +6,13 @@ from datetime import date
 import numpy as np
 
 from mardia_core.arrays import Floats
+from mardia_core.errors import InputError
+from mardia_core.recordings.phrases import Doubt, excerpt
 
 DAY = 86400.0
 EPOCH = date(1970, 1, 1)
 CENTURY_PIVOT = 45  # two-digit years below this are after 2000
-DAY_FIRST, MONTH_FIRST, YEAR_FIRST = range(3)
+_DAY_FIRST, _MONTH_FIRST, _YEAR_FIRST = range(3)
 
 _MONTH_NAMES = (
     "january januar janvier enero gennaio janeiro",
@@ -109,3 +111,42 @@ def day_numbers(year: Floats, month: Floats | float, day: Floats | float) -> Flo
     months = np.where(valid, (year - 1970) * 12 + month - 1, 0).astype(np.int64)
     first = months.astype("datetime64[M]").astype("datetime64[D]").astype(np.int64)
     return np.where(valid, first + day - 1, np.nan)
+
+
+def date_order(
+    readings: Floats, seconds: Floats, day_first: bool | None, example: str
+) -> tuple[int, str]:
+    """The order of day, month and year that gives the most valid and most regular dates."""
+    valid = np.isfinite(readings).sum(axis=0)
+    if day_first is not None:
+        order = _DAY_FIRST if day_first else _MONTH_FIRST
+        if valid[order] < 0.95 * valid.max():
+            raise InputError(
+                f"Some of the dates that begin with {excerpt(example)} don't exist with the "
+                f"{'day' if day_first else 'month'} first. Change the order of day and month."
+            )
+        return order, ""
+    usual = (_DAY_FIRST, _MONTH_FIRST) if "/" not in example else (_MONTH_FIRST, _DAY_FIRST)
+    orders = [order for order in (*usual, _YEAR_FIRST) if valid[order] == valid.max()]
+    if all(np.array_equal(readings[:, o], readings[:, orders[0]], equal_nan=True) for o in orders):
+        return orders[0], ""
+    disorder = {
+        order: _disorder(readings[:, order].astype(float) * DAY + seconds) for order in orders
+    }
+    order, rival = sorted(orders, key=lambda order: disorder[order])[:2]
+    if sum(disorder[rival][:2]) >= 2 * sum(disorder[order][:2]) + 2:
+        return order, ""
+    return order, Doubt(
+        f"Dates such as {excerpt(example)} can be read in more than one order, and were read "
+        f"with the {('day', 'month', 'year')[order]} first. If that is wrong, set the order of "
+        "day and month."
+    )
+
+
+def _disorder(times: Floats) -> tuple[int, int, float]:
+    steps = np.diff(times[np.isfinite(times)])
+    if not steps.size:
+        return 0, 0, 0.0
+    usual = np.median(steps)
+    turns = min(np.sum(steps < 0), np.sum(steps > 0))
+    return int(turns), int(np.sum(abs(steps - usual) > 0.12 * abs(usual))), abs(float(steps.sum()))

@@ -8,7 +8,7 @@ import numpy as np
 
 from mardia_core.recordings.column import Column
 from mardia_core.recordings.time.dates import CENTURY_PIVOT, DAY, MONTHS, day_numbers
-from mardia_core.recordings.time.timeline import Timeline, is_orderly
+from mardia_core.recordings.time.timeline import Stamps, Timeline, is_orderly
 
 # Each field's names, and its lowest and highest value.
 _FIELDS = {
@@ -132,7 +132,7 @@ def _date(order: list[str], start: int, columns: Sequence[Column]) -> Timeline |
         days, by_month = day_numbers(years, 1, 1) + values["yearday"] - 1, days
         if "month" in found and not np.array_equal(days, by_month, equal_nan=True):
             return None
-    date = Timeline.dated(tuple(found.values()), days)
+    date = Stamps(days).timeline(*found.values())
     if "day" in found or "yearday" in found:
         date = with_clock_fields(date, columns)
     is_yearly = years.size >= 5 and np.all(abs(np.diff(year.present)) <= 1)

@@ -1,7 +1,7 @@
 """Columns of numbers that tell the time."""
 
 import re
-from datetime import datetime
+from datetime import UTC, datetime
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from mardia_core.recordings.column import Column
 from mardia_core.recordings.phrases import excerpt
 from mardia_core.recordings.time.dates import DAY, day_numbers
 from mardia_core.recordings.time.timeline import (
+    Stamps,
     Timeline,
     is_orderly,
     is_steady,
@@ -136,16 +137,15 @@ def _dated(column: Column) -> Timeline | None:
     low, high = present.min(), present.max()
     columns, unit = (column,), _unit(column)
     if counted := counted_stamps(column.values, column.unit):
-        return Timeline.dated(columns, counted.days, counted.seconds, counted.zoned)
+        return counted.timeline(column)
     if packed := _packed_digits(column):
         return packed
     for word in words & set(_JULIAN_OFFSETS):
-        return Timeline.dated(columns, column.values - _JULIAN_OFFSETS[word])
+        return Stamps(column.values - _JULIAN_OFFSETS[word]).timeline(column)
     for scale, name in EPOCH_UNITS.items():
         is_recent = (6e8 if column.label else 1e9) * scale < low and high < 2.5e9 * scale
         if is_recent and (unit is None or np.isclose(unit * scale, 1)):
-            epoch = Timeline.dated(columns, np.zeros(1), zoned=True).origin
-            origin = moment(epoch, float(low / scale))
+            origin = moment(datetime(1970, 1, 1, tzinfo=UTC), float(low / scale))
             note = "" if unit else _reading(column, f"{name} since 1970")
             return Timeline(columns, (column.values - low) / scale, origin, note=note)
     step = float(np.median(abs(np.diff(present[:1000]))))
@@ -171,8 +171,8 @@ def _dated(column: Column) -> Timeline | None:
     # Such dates carry rounding errors of some microseconds.
     days, fraction = np.divmod(column.values - zero, 1)
     seconds = np.round(fraction * DAY, 3 if step * DAY > 0.1 else 9)
-    dates = Timeline.dated(columns, days, seconds, note=_reading(column, f"{owner} day numbers"))
-    return dates if says_date or is_serial else None
+    dates = Stamps(days, seconds, note=_reading(column, f"{owner} day numbers"))
+    return dates.timeline(column) if says_date or is_serial else None
 
 
 def _divides_a_day(step: float) -> bool:
@@ -192,8 +192,8 @@ def _packed_digits(column: Column) -> Timeline | None:
     if digits == 7:
         years, days = np.divmod(numbers, 1000)
         is_wrong = (years < 1900) | (years >= 2100) | (days < 1) | (days > 366)
-        dates = Timeline.dated((column,), day_numbers(years, 1, 1) + days - 1)
-        return None if is_wrong.any() else dates
+        dates = Stamps(day_numbers(years, 1, 1) + days - 1)
+        return None if is_wrong.any() else dates.timeline(column)
     packed = numbers * 10.0 ** (14 - digits) + (1e6 if digits == 6 else 0)
     year = packed // 1e10
     month, day, hour, minute, second = (packed // 10.0**power % 100 for power in (8, 6, 4, 2, 0))
@@ -202,7 +202,7 @@ def _packed_digits(column: Column) -> Timeline | None:
     valid &= (hour <= 24) & (minute < 60) & (second < 60)
     if valid.sum() < column.present.size:
         return None
-    return Timeline.dated((column,), days, 3600 * hour + 60 * minute + second)
+    return Stamps(days, 3600 * hour + 60 * minute + second).timeline(column)
 
 
 def _reading(column: Column, meaning: str) -> str:

@@ -8,15 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from mardia_core.arrays import Floats
-from mardia_core.errors import InputError
-from mardia_core.recordings.phrases import Doubt, excerpt
-from mardia_core.recordings.time.dates import (
-    DAY,
-    DAY_FIRST,
-    MONTH_FIRST,
-    YEAR_FIRST,
-    date_readings,
-)
+from mardia_core.recordings.time.dates import DAY, date_order, date_readings
 from mardia_core.recordings.time.timeline import Stamps
 from mardia_core.recordings.time.typed import typed_stamps
 
@@ -72,7 +64,7 @@ def parse_stamps(cells: pa.ChunkedArray, day_first: bool | None, expect_clock: b
         return Stamps(np.full(seconds.size, np.nan), signs * seconds + DAY * elapsed)
 
     seconds[np.isnan(seconds) & is_dated] = 0  # spreadsheets leave out the time at midnight
-    order, doubt = _date_order(days, seconds, day_first, cells[int(is_dated.argmax())].as_py())
+    order, doubt = date_order(days, seconds, day_first, cells[int(is_dated.argmax())].as_py())
     return Stamps(days[:, order].astype(float), seconds, zoned, doubt)
 
 
@@ -137,42 +129,3 @@ def _clock_seconds(clocks: pa.Array) -> Floats:
     is_short = equals("second", "") * (1 - equals("fraction", ""))
     whole = np.where(is_short, minutes, 60 * (minutes - zone) + number("second"))
     return whole + number("fraction", "0.")
-
-
-def _date_order(
-    readings: Floats, seconds: Floats, day_first: bool | None, example: str
-) -> tuple[int, str]:
-    """The order of day, month and year that gives the most valid and most regular dates."""
-    valid = np.isfinite(readings).sum(axis=0)
-    if day_first is not None:
-        order = DAY_FIRST if day_first else MONTH_FIRST
-        if valid[order] < 0.95 * valid.max():
-            raise InputError(
-                f"Some of the dates that begin with {excerpt(example)} don't exist with the "
-                f"{'day' if day_first else 'month'} first. Change the order of day and month."
-            )
-        return order, ""
-    usual = (DAY_FIRST, MONTH_FIRST) if "/" not in example else (MONTH_FIRST, DAY_FIRST)
-    orders = [order for order in (*usual, YEAR_FIRST) if valid[order] == valid.max()]
-    if all(np.array_equal(readings[:, o], readings[:, orders[0]], equal_nan=True) for o in orders):
-        return orders[0], ""
-    disorder = {
-        order: _disorder(readings[:, order].astype(float) * DAY + seconds) for order in orders
-    }
-    order, rival = sorted(orders, key=lambda order: disorder[order])[:2]
-    if sum(disorder[rival][:2]) >= 2 * sum(disorder[order][:2]) + 2:
-        return order, ""
-    return order, Doubt(
-        f"Dates such as {excerpt(example)} can be read in more than one order, and were read "
-        f"with the {('day', 'month', 'year')[order]} first. If that is wrong, set the order of "
-        "day and month."
-    )
-
-
-def _disorder(times: Floats) -> tuple[int, int, float]:
-    steps = np.diff(times[np.isfinite(times)])
-    if not steps.size:
-        return 0, 0, 0.0
-    usual = np.median(steps)
-    turns = min(np.sum(steps < 0), np.sum(steps > 0))
-    return int(turns), int(np.sum(abs(steps - usual) > 0.12 * abs(usual))), abs(float(steps.sum()))

@@ -26,20 +26,6 @@ class Timeline:
     unit_known: bool = True
     note: str = ""
 
-    @classmethod
-    def dated(
-        cls,
-        columns: tuple[Column, ...],
-        days: Floats,
-        seconds: Floats | float = 0.0,
-        zoned: bool = False,
-        note: str = "",
-    ) -> "Timeline":
-        """From days since 1970. Counting from the first day keeps small fractions of a second."""
-        first = np.floor(days[np.isfinite(days).argmax()])
-        origin = moment(datetime(1970, 1, 1, tzinfo=UTC if zoned else None), first * DAY)
-        return cls(columns, (days - first) * DAY + seconds, origin, note=note)
-
     def plus(self, column: Column, seconds: Floats) -> "Timeline":
         return replace(self, columns=(*self.columns, column), seconds=self.seconds + seconds)
 
@@ -59,22 +45,26 @@ class Timeline:
 
 @dataclass(frozen=True)
 class Stamps:
-    """Whole days since 1970, NaN where there is no date, and the seconds on the clock."""
+    """Days since 1970, NaN where there is no date, the seconds on the clock, and any `note`."""
 
     days: Floats
-    seconds: Floats
+    seconds: Floats | float = 0.0
     zoned: bool = False
-    doubt: str = ""
+    note: str = ""
+
+    def timeline(self, *columns: Column) -> Timeline:
+        """Counting from the first day keeps small fractions of a second."""
+        first = np.floor(self.days[np.isfinite(self.days).argmax()])
+        origin = moment(datetime(1970, 1, 1, tzinfo=UTC if self.zoned else None), first * DAY)
+        return Timeline(columns, (self.days - first) * DAY + self.seconds, origin, note=self.note)
 
     def into(self, column: Column) -> Column:
         """The column with these times for its values. It has dates if most of its rows do."""
-        column = replace(column, is_text=np.broadcast_to(False, self.seconds.size))
+        column = replace(column, is_time=True, is_text=np.broadcast_to(False, self.days.size))
         if 2 * np.isfinite(self.days).sum() <= np.isfinite(self.seconds).sum():
-            return replace(column, values=self.seconds, is_time=True)
-        dates = Timeline.dated((), self.days, self.seconds, self.zoned)
-        return replace(
-            column, values=dates.seconds, is_time=True, origin=dates.origin, doubt=self.doubt
-        )
+            return replace(column, values=np.asarray(self.seconds))
+        dates = self.timeline()
+        return replace(column, values=dates.seconds, origin=dates.origin, doubt=self.note)
 
 
 def moment(origin: datetime | None, seconds: float) -> datetime | None:
@@ -87,17 +77,6 @@ def moment(origin: datetime | None, seconds: float) -> datetime | None:
 def steps_of(values: Floats) -> Floats:
     known = np.isfinite(values)
     return np.diff(values if known.all() else values[known])
-
-
-def filled(seconds: Floats) -> Floats:
-    """Rows without a time get one between their neighbors', or at the usual step from an end."""
-    known = np.flatnonzero(np.isfinite(seconds))
-    if known.size == seconds.size:
-        return seconds
-    rows = np.arange(seconds.size)
-    step = np.median(np.diff(seconds[known]) / np.diff(known)) if known.size > 1 else 0.0
-    beyond = rows - np.clip(rows, known[0], known[-1])
-    return np.interp(rows, known, seconds[known]) + step * beyond
 
 
 def is_orderly(values: Floats) -> bool:

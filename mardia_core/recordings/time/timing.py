@@ -14,14 +14,7 @@ from mardia_core.recordings.phrases import Doubt, duration
 from mardia_core.recordings.time.axes import Axes
 from mardia_core.recordings.time.dates import DAY
 from mardia_core.recordings.time.spacing import Spacing, measure_spacing
-from mardia_core.recordings.time.timeline import (
-    Timeline,
-    filled,
-    is_orderly,
-    is_steady,
-    moment,
-    steps_of,
-)
+from mardia_core.recordings.time.timeline import Timeline, is_orderly, is_steady, moment, steps_of
 from mardia_core.text import count
 
 UNDO = "To undo this, keep the rows as they stand."
@@ -76,7 +69,7 @@ def find_timing(axes: Axes, stated: Rate | None, options: ReadOptions, notes: li
     names = timeline.names
     rows = None if options.keep_rows else _rows_in_order(timeline, axes.signals, notes)
     seconds = timeline.seconds if rows is None else timeline.seconds[rows]
-    times = filled(seconds)
+    times = _filled(seconds)
     start = moment(timeline.origin, times[0])
     runs_backward = _runs_backward(times)
     if not np.isfinite(np.ptp(times)) or not np.ptp(times):
@@ -194,3 +187,14 @@ def _with_gaps(
         f"By {names} the file lacks {lacking} in {gaps}, now filled with missing values. {UNDO}"
     )
     return spacing
+
+
+def _filled(seconds: Floats) -> Floats:
+    """Rows without a time get one between their neighbors', or at the usual step from an end."""
+    known = np.flatnonzero(np.isfinite(seconds))
+    if known.size == seconds.size:
+        return seconds
+    rows = np.arange(seconds.size)
+    step = np.median(np.diff(seconds[known]) / np.diff(known)) if known.size > 1 else 0.0
+    beyond = rows - np.clip(rows, known[0], known[-1])
+    return np.interp(rows, known, seconds[known]) + step * beyond

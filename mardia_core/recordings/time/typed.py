@@ -3,10 +3,8 @@
 import re
 from dataclasses import replace
 from datetime import datetime
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from mardia_core.arrays import Floats
 from mardia_core.recordings.column import Column
@@ -25,7 +23,7 @@ _SINCE = re.compile(
 
 
 def typed_column(
-    position: int, label: str, name: str, unit: str, values: NDArray[Any], zoned: bool = False
+    position: int, label: str, name: str, unit: str, values: np.ndarray, zoned: bool = False
 ) -> Column:
     """`zoned` dates are in UTC."""
     column = Column.of(position, label, name, unit, np.empty(0))
@@ -39,7 +37,7 @@ def typed_column(
     return Column.of(position, label, name, unit, values.astype(np.float64))
 
 
-def stated_times(name: str, values: NDArray[Any], unit: str, calendar: str = "") -> Column:
+def stated_times(name: str, values: np.ndarray, unit: str, calendar: str = "") -> Column:
     """The values that a format names as its time axis. With a `calendar`, dates are in UTC."""
     column = Column.of(-1, "time", name, unit, values.astype(np.float64).ravel())
     if counted := counted_stamps(column.values, unit, calendar):
@@ -49,14 +47,14 @@ def stated_times(name: str, values: NDArray[Any], unit: str, calendar: str = "")
     return replace(column, values=column.values * seconds, is_time=True) if seconds else column
 
 
-def counted_start(value: NDArray[Any], unit: str) -> datetime | float | None:
+def counted_start(value: np.ndarray, unit: str) -> datetime | float | None:
     """One such time as a date, or else in seconds."""
     column = stated_times("", value, unit)
     seconds = float(column.values[0])
     return moment(column.origin, seconds) or (seconds if np.isfinite(seconds) else None)
 
 
-def counted_stamps(values: NDArray[Any], unit: str, calendar: str = "") -> Stamps | None:
+def counted_stamps(values: np.ndarray, unit: str, calendar: str = "") -> Stamps | None:
     """Times in a unit such as "hours since 1900-01-01 00:00 +01:00", if on a real calendar."""
     since = _SINCE.match(unit.lower())
     if not since or not (size := seconds_in(since[1])) or re.search(r"\d|leap|julian", calendar):
@@ -75,7 +73,7 @@ def counted_stamps(values: NDArray[Any], unit: str, calendar: str = "") -> Stamp
     return Stamps(zero + days, seconds, bool(since[6] or since[8])) if np.isfinite(zero) else None
 
 
-def typed_stamps(values: NDArray[Any]) -> Stamps:
+def typed_stamps(values: np.ndarray) -> Stamps:
     second = np.timedelta64(1, "s")
     if values.dtype.kind == "m":
         if np.datetime_data(values.dtype)[0] in ("Y", "M"):
