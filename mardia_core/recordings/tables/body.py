@@ -109,7 +109,9 @@ def _read_block(block: Block, readers: Sequence[Reader], layout: Layout, has_nam
         values += is_value & (kind is not Kind.WORD)
         texts += is_text & (kind in (Kind.NUMBER, Kind.QUANTITY, Kind.STAMP))
         if position == 0 and is_text.any():
-            is_summary, is_labeled = matches(first, SUMMARY), is_text & (kind is not Kind.WORD)
+            words = first.unique()  # a column of labels has few, so each is examined once
+            is_summary = _is_among(first, words.filter(matches(words, SUMMARY)).to_pylist())
+            is_labeled = is_text & (kind is not Kind.WORD)
 
     roles = np.full(size, Role.DATA, np.int8)
     overflows = block.lengths > len(readers)

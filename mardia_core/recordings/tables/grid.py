@@ -59,7 +59,7 @@ class Block:
         return self.columns[index] if is_there else Cells(pa.repeat("", len(self.lines)))
 
     def until(self, last_line: int) -> "Block":
-        end = int(np.searchsorted(self.lines, last_line, "right"))
+        end = np.count_nonzero(self.lines <= last_line)
         columns = [Cells._make(p if p is None else p[:end] for p in c) for c in self.columns]
         return Block(columns, self.lines[:end], self.lengths[:end])
 

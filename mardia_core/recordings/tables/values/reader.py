@@ -47,18 +47,18 @@ class NumberReader:
         self._decimal = self._decimal or first_decimal(bare)
         values = parse_numbers(bare, self._decimal)
         is_text = _holds_text(distinct, np.isnan(values))[rows] & ~is_aside
-        # A copy lets Arrow reuse its memory for the next block.
-        values = (
-            values[rows].copy() if cells.numbers is None else np.fmax(values[rows], cells.numbers)
-        )
+        # This makes a copy, which lets Arrow reuse its memory for the next block.
+        values = np.fmax(values[rows], np.nan if cells.numbers is None else cells.numbers)
         if cells.times is not None:
             is_text |= np.isfinite(cells.times) & ~is_aside
         if is_text.any() and not self._example:
             self._example = cells.text[int(is_text.argmax())].as_py() or "a date or time"
-        self._values.append(values)
+        is_value = ~np.isnan(values)
+        # A block of words keeps no array of its own.
+        self._values.append(values if is_value.any() else np.broadcast_to(np.nan, values.size))
         self._is_text.append(is_text)
         self.texts += int(is_text.sum())
-        return ~np.isnan(values), is_text
+        return is_value, is_text
 
     def _distinct(self, cells: pa.Array) -> tuple[pa.Array, Ints | slice]:
         """The cells to examine, and each row's among them. Words are examined once each."""
