@@ -58,7 +58,7 @@ def analyze_upload(url: str, file: Path) -> float:
         page.goto(f"{url}/analyze?example=climate")
         page.wait_for_selector(".ml-verdict")
         began = time.perf_counter()
-        page.locator("input[type=file]").set_input_files(file)
+        page.locator("input[type=file]").first.set_input_files(file)
         page.locator(".ml-verdict", has_not_text="Example").wait_for()
         taken = time.perf_counter() - began
         page.get_by_text("Drag on the signal").wait_for()

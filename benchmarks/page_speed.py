@@ -110,7 +110,7 @@ def uploads() -> Iterator[Row]:
                 page = _open(browser, f"{server.url}/analyze?example=climate")
                 page.wait_for_selector("[data-test-script-state=notRunning]")
                 began = time.perf_counter()
-                page.locator("input[type=file]").set_input_files(file)
+                page.locator("input[type=file]").first.set_input_files(file)
                 page.wait_for_function(_OWN_HEADLINE, timeout=60_000)
                 times.append(time.perf_counter() - began)
                 page.close()

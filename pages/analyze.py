@@ -6,7 +6,6 @@ import streamlit as st
 
 import mardia_core  # noqa: F401 (first, so that visitors who arrive together import in turn)
 from mardia_core.analysis.study import Study
-from mardia_core.errors import InputError
 from pages.sections.analyze import (
     address,
     answer,
@@ -21,7 +20,7 @@ from pages.sections.analyze import (
     takeaway,
     viewer,
 )
-from pages.serving.workspace import detached, workspace
+from pages.serving.workspace import workspace
 from pages.widgets import display
 from pages.widgets.frame import frame
 
@@ -49,14 +48,10 @@ def show_page() -> None:
             address.say_that_the_upload_is_gone()
         return
 
-    headline = main.empty()
-    recording, study, problem = None, None, InputError()
-    try:
-        with headline, st.spinner("Reading and preparing"):
-            recording = workspace().recording()
-            study = computing.closed_forms(recording)
-    except InputError as error:
-        problem = detached(error)
+    space, headline = workspace(), main.empty()
+    with headline, st.spinner("Reading and preparing"):
+        study = computing.latest_study()
+    recording = study.recording if study else space.known("recording", space.settings.reading)
 
     with controls:
         if recording:
@@ -67,12 +62,8 @@ def show_page() -> None:
         takeaway.credit()
 
     with main:
+        answer.trouble(answered=study is not None)
         if study is None:
-            with headline:
-                display.error(problem)
-            if remedy := getattr(problem, "remedy", None):
-                answer.remedy_button(remedy, "way_on", primary=True)
-            answer.undo_button()
             if recording:
                 answer.what_was_read(recording)
             return
@@ -87,10 +78,13 @@ def show_page() -> None:
         waiting.empty()
         with st.container(gap="xsmall"):
             answer.what_next(study)
+            # Streamlit forgets a widget on another page.
+            st.session_state.setdefault("analysis_tab", space.tab or next(iter(VIEWS)))
             tabs = st.tabs(list(VIEWS), key="analysis_tab", on_change="rerun")
-            for tab, show in zip(tabs, VIEWS.values(), strict=True):
+            for tab, (name, show) in zip(tabs, VIEWS.items(), strict=True):
                 if tab.open:
-                    with tab, st.container(gap="xsmall"):
+                    space.tab = name
+                    with tab, st.container(gap="xsmall"), display.refusals():
                         show(study)
 
 

@@ -31,7 +31,7 @@ from mardia_core.figures.report import html_report
 from mardia_core.figures.signals import envelope
 from mardia_core.preparation.recipe import Recipe
 from mardia_core.recordings.options import ReadOptions
-from tests.samples import AWKWARD_NAMES, awkward_csv
+from tests.samples import AWKWARD_NAMES, awkward_csv, csv_bytes
 
 SETTINGS = Settings(
     ReadOptions(sample_rate=20.0),
@@ -70,6 +70,22 @@ def test_the_snippet_reproduces_every_number(study, tmp_path, monkeypatch, capsy
     for comparison in study.comparisons:
         assert f"{comparison.subject}: {comparison.colored}" in printed
         assert f"{comparison.subject}: {comparison.iid}" in printed
+
+
+def test_the_snippet_ranks_the_channels_as_the_page_does_after_several_remedies(
+    tmp_path, monkeypatch, capsys
+):
+    x = mc.ar_process(0.7, 4000, channels=3, rng=0) + 9 * np.sin(1.3 * np.arange(4000))[:, None]
+    x[900, 0], x[2500:2520, 2] = 90, np.nan
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "a.csv").write_bytes(csv_bytes(x, ["a", "b", "c"]))
+    recipe = Recipe(
+        notch=2.069, band=(0.5, None), drop_outliers=True, exclude=[(30, 31)], skip_gaps=True
+    )
+    found = with_verdict(start_study(mc.read_recording("a.csv"), Settings(preparation=recipe)))
+    exec(python_snippet(replace(found, ranking=(ranking := run_ranking(found)))), {})
+    printed = capsys.readouterr().out
+    assert all(f"{one.name}: {one.diagnosis.verdict.pvalue}" in printed for one in ranking)
 
 
 def test_the_snippet_of_a_one_channel_example(capsys):
@@ -117,7 +133,7 @@ def test_csv_holds_the_numbers_and_no_formula(study):
 def test_the_report_is_complete_and_keeps_names_as_text(study):
     body = html_report([study]).split("</head><body>")[-1]
     prose = re.sub(r"<script.*?</script>|</?abbr.*?>", "", body, flags=re.S)
-    wanted = [study.recording.sources[0].sha256, study.recording.name, study.verdict.headline]
+    wanted = [study.recording.sources[0].sha256, study.recording.name, study.diagnosis.headline]
     wanted += [
         *AWKWARD_NAMES,
         *study.prepared.notes,

@@ -1,10 +1,12 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 import mardia_core as mc
 from mardia_core.analysis import guidance
 from mardia_core.analysis.settings import Settings
-from mardia_core.analysis.study import start_study, with_evidence
+from mardia_core.analysis.study import run_evidence, start_study
 from mardia_core.figures.studies import qq_figure
 from mardia_core.preparation.kinds import groups_of
 from tests.samples import csv_bytes
@@ -56,7 +58,8 @@ def test_only_guesses_are_doubts():
 def test_the_qq_line_follows_its_band_on_a_log_axis():
     x = X[:, 0].copy()
     x[500] = 60
-    study = with_evidence(start_study(mc.Recording((mc.Channel("a", x),)), Settings()))
+    study = start_study(mc.Recording((mc.Channel("a", x),)), Settings())
+    study = replace(study, evidence=run_evidence(study))
     figure = qq_figure(study.evidence["recording"])
     assert figure["layout"]["yaxis"]["type"] == "log"
     assert np.array_equal(figure["data"][1]["y"], study.evidence["recording"].expected)

@@ -143,7 +143,7 @@ def test_a_departure_inside_the_band_is_still_found():
         ({"band": (-1, 5)}, "above 0"),
         ({"band": (50, 60), "decimate": 10}, "would remove the band"),
         ({"notch": [300]}, "past Nyquist"),
-        ({"notch": ["hum"]}, "not 'hum'"),
+        ({"notch": ["hum"]}, "Can't read the notch 'hum'"),
         ({"notch": [0.01]}, "less than two cycles"),
         ({"exclude": (1, 2)}, "a start and a stop"),
         ({"exclude": [(50, 60)]}, "holds no sample"),

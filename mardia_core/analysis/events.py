@@ -41,8 +41,9 @@ class Located:
     @property
     def events(self) -> list[Event]:
         found, data = self.result, self.prepared
-        starts, stops = (data.start + rows * data.step for rows in (found.onset, found.stop))
-        columns = (column.tolist() for column in (starts, stops, found.strength, found.size))
+        columns = (
+            c.tolist() for c in (found.onset_time, found.stop_time, found.strength, found.size)
+        )
         names = (data.names[channel] for channel in found.channel)
         rows = zip(*columns, names, strict=True)
         return [Event(number, *row) for number, row in enumerate(rows, start=1)]
@@ -62,6 +63,11 @@ def locate_events(recording: Recording, settings: Settings) -> Located:
             for time, end in zip(testing.background, (False, True), strict=True)
         )
         rows = Clock(1 / prepared.step, "s").rows(start, stop, length)
+        if rows[1] <= 0 or rows[0] >= length:
+            raise InputError(
+                "The background lies outside the stretch that is tested, which runs from "
+                f"{clock.between(prepared.start, prepared.stop)}. Choose a background within that."
+            )
     found = find_events(prepared, alpha=testing.alpha, rng=testing.seed, background=rows)
     return Located(settings.preparation, prepared, rows, found)
 

@@ -19,7 +19,7 @@ from mardia_core.analysis.events import (
 )
 from mardia_core.analysis.settings import Settings
 from mardia_core.analysis.study import Scan, Study
-from mardia_core.causes.results import Diagnosis
+from mardia_core.causes.results import Diagnosis, answer
 from mardia_core.experiments.rates import RejectionRates
 from mardia_core.locating.bands import BandScan
 from mardia_core.preparation.clock import Clock
@@ -38,21 +38,23 @@ CSV_COLUMNS = (
 )  # fmt: skip
 
 
+_FEW_CHANNELS = 8  # with more, the table of closed forms would bury the answer
 _TIMES = ("start_time", "stop_time")
 
 
-def as_text(study: Study) -> str:
-    notes = [*study.recording.notes, *wording.preparation_notes(study)]
-    notes += [f"Caution: {caution.message}" for caution in study.cautions]
-    sections = [f"{study.recording.name} ({study.recording.format})", "\n".join(notes)]
+def as_text(study: Study, all_tests: bool = False) -> str:
+    """The answer comes first, and the details last."""
+    sections = [f"{study.recording.name} ({study.recording.format})"]
     if study.diagnosis:
-        sections += [study.diagnosis.summary(), wording.explain_parts(study.diagnosis.verdict)]
         tried = ((c.remedy, c.achieved) for c in study.diagnosis.causes if c.remedy)
+        sections.append(answer(study.diagnosis))
         sections.append("\n".join(f"{r.label}: {as_options(r)}\n  {gain}" for r, gain in tried))
     elif study.verdict_error:
         sections.append(f"No verdict. {study.verdict_error}")
-    if study.comparisons:
-        sections += [str(wording.closed_form_table(study)), "\n".join(wording.explain_tests(study))]
+    cautions = [f"Caution: {caution.message}" for caution in study.cautions]
+    sections.append(
+        "\n".join([*wording.preparation_notes(study), *study.recording.notes, *cautions])
+    )
     if study.events:
         table = locating_words.events_table(study.events)
         sections += [locating_words.events_sentence(study.events), str(table) * bool(table.rows)]
@@ -69,7 +71,18 @@ def as_text(study: Study) -> str:
     if study.scan:
         table = wording.scan_table(study.scan)
         sections += [wording.scan_sentence(study.scan), str(table), wording.SCAN_LIMIT]
-    return "\n\n".join(filter(None, sections))
+    return "\n\n".join(filter(None, [*sections, *_details(study, all_tests)]))
+
+
+def _details(study: Study, all_tests: bool) -> list[str]:
+    said = ["Details"] * bool(study.comparisons)
+    if study.verdict:
+        said += [study.verdict.summary(), wording.explain_parts(study.verdict)]
+    if len(study.prepared.names) > _FEW_CHANNELS and study.comparisons and not all_tests:
+        return [*said, "For the paper's closed forms of each channel, add --all-tests."]
+    if study.comparisons:
+        said += [str(wording.closed_form_table(study)), "\n".join(wording.explain_tests(study))]
+    return said
 
 
 def as_options(remedy: Remedy) -> str:
@@ -229,7 +242,7 @@ def _csv_rows(record: dict[str, Any]) -> Iterable[dict[str, Any]]:
 
 
 def _times(clock: Clock, start: float, stop: float) -> dict[str, str | None]:
-    ends = (clock.dates.iso(position) if clock.dates else None for position in (start, stop))
+    ends = (clock.calendar.iso(position) if clock.calendar else None for position in (start, stop))
     return dict(zip(_TIMES, ends, strict=True))
 
 
@@ -241,7 +254,10 @@ def _diagnosis(diagnosis: Diagnosis, clock: Clock) -> dict[str, Any]:
         "causes": [
             {key: getattr(cause, key) for key in of_cause}
             | {"remedy": cause.remedy and asdict(cause.remedy)}
-            | {"span_times": clock.dates and [list(map(clock.dates.iso, s)) for s in cause.spans]}
+            | {
+                "span_times": clock.calendar
+                and [list(map(clock.calendar.iso, s)) for s in cause.spans]
+            }
             for cause in diagnosis.causes
         ],
     }

@@ -48,6 +48,14 @@ def recordings_among(names: Sequence[str]) -> list[str]:
     return sorted(kept, key=natural_order)
 
 
+def belong_together(one: str, other: str) -> bool:
+    """Whether one file is a header, and the other is named as its companion."""
+    first, second = sorted(
+        (PurePath(name.lower()) for name in (one, other)), key=lambda p: p.suffix not in _COMPANIONS
+    )
+    return first.stem == second.stem and second.suffix in _COMPANIONS.get(first.suffix, ())
+
+
 def natural_order(name: str) -> list[tuple[int, int | str]]:
     """So that run2 comes before run10."""
     parts = re.split(r"([0-9]+)", name.lower())

@@ -36,7 +36,9 @@ def next_step(study: Study) -> Step | None:
 
 
 def doubts(study: Study) -> list[str]:
-    return [note for note in study.recording.notes if isinstance(note, Doubt)]
+    return [
+        note for note in study.recording.notes + study.prepared.notes if isinstance(note, Doubt)
+    ]
 
 
 def in_one_line(study: Study) -> str:

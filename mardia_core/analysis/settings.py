@@ -5,7 +5,10 @@ from typing import Any
 
 from mardia_core.preparation.clock import Time
 from mardia_core.preparation.recipe import Recipe, options
+from mardia_core.preparation.selection import main_channels
+from mardia_core.recordings.model import Channel, Recording
 from mardia_core.recordings.options import ReadOptions
+from mardia_core.text import listing, quoted
 
 WHOLE_RECORD = Recipe(skip_gaps=True)  # where the page and the command start from
 
@@ -45,6 +48,40 @@ class Settings:
         timed = scaled(self.preparation, old / new, "start", "stop", "exclude")
         testing = scaled(self.testing, old / new, "window", "background")
         return Settings(self.reading, scaled(timed, new / old, "band", "notch"), testing)
+
+
+def carried_over(settings: Settings, old: Recording, new: Recording) -> tuple[Settings, list[str]]:
+    """For a file that is read anew: the choices that still apply, and a sentence on the others."""
+    names, chosen = [channel.name for channel in new.channels], settings.preparation.channels or ()
+    kept = tuple(name for name in chosen if name in names)
+    before, after = (_first_tested(recording, kept) for recording in (old, new))
+    settings = settings.at_rate(before.sample_rate or 1, after.sample_rate or 1)
+    recipe, background = settings.preparation, settings.testing.background
+
+    def fits(start: Time | None, stop: Time | None) -> bool:
+        return isinstance(start, str) or (start or 0) < after.values.size / (after.sample_rate or 1)
+
+    inside = fits(recipe.start, recipe.stop)
+    exclude = tuple(span for span in recipe.exclude if fits(*span))
+    carried = replace(Recipe(**options(recipe)), channels=kept or None, exclude=exclude)
+    carried = carried if inside else replace(carried, start=None, stop=None)
+    testing = replace(
+        settings.testing, background=background if background and fits(*background) else None
+    )
+    gone = {
+        f"the choice of {quoted([name for name in chosen if name not in kept])}": kept != chosen,
+        "the chosen stretch": not inside,
+        "a stretch to leave out": carried.exclude != recipe.exclude,
+        "the background": testing.background != background,
+    }
+    lost = listing([what for what, is_gone in gone.items() if is_gone])
+    said = [f"As it is read now, the file has no place for {lost}, so that was dropped."]
+    return Settings(settings.reading, carried, testing), said * bool(lost)
+
+
+def _first_tested(recording: Recording, names: tuple[str, ...]) -> Channel:
+    named = (channel for channel in recording.channels if channel.name in names)
+    return next(named, None) or main_channels(recording, [])[0]
 
 
 def _times(value: Any, factor: float) -> Any:

@@ -138,11 +138,9 @@ def with_verdict(study: Study, progress: Progress | None = None) -> Study:
     return replace(study, verdict=verdict, diagnosis=diagnosis)
 
 
-def with_evidence(study: Study, progress: Progress | None = None) -> Study:
-    if study.views is None or study.evidence:
-        return study
-    found = gather_evidence(study.views, study.settings.testing.seed, progress)
-    return replace(study, evidence=found)
+def run_evidence(study: Study, progress: Progress | None = None) -> dict[str, Evidence]:
+    seed = study.settings.testing.seed
+    return study.evidence or (gather_evidence(study.views, seed, progress) if study.views else {})
 
 
 def innovations_by_channel(study: Study) -> Floats:

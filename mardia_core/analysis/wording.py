@@ -12,7 +12,7 @@ from mardia_core.preparation.frequencies import describe_rate
 from mardia_core.preparation.prepared import clock_of, describe_extent
 from mardia_core.recordings.model import Recording
 from mardia_core.stats.parts import drivers
-from mardia_core.stats.sentences import PART_COLUMNS, only_innovations, part_rows
+from mardia_core.stats.sentences import PART_COLUMNS, only_innovations, part_rows, undecided
 from mardia_core.stats.verdict import NormalityResult
 from mardia_core.text import count, level, number, p_equals, p_value, percent, plain_table, quoted
 
@@ -194,6 +194,7 @@ def explain_parts(verdict: NormalityResult) -> str:
             "The recording itself is left out: it has too few effective samples for its "
             "surrogates to be trusted."
         )
+    said += undecided(verdict)
     if any(part.far_out for part in verdict.parts):
         said.append(
             "Drawing stopped early: a statistic lay six times as far out as the farthest "

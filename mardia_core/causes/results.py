@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from mardia_core.causes.finding import KINDS, Finding
 from mardia_core.preparation.recipe import Remedy
-from mardia_core.stats.sentences import coverage, plain_answer
+from mardia_core.stats.sentences import in_brief, plain_answer
 from mardia_core.stats.verdict import NormalityResult
 from mardia_core.text import Summarized, listing, p_equals, uncapitalized
 
@@ -121,10 +121,13 @@ class Diagnosis(Summarized):
         )
 
     def summary(self) -> str:
-        first = f"{self.headline} {coverage(self.verdict)}".strip()
-        ranked = [f"{rank}. {c.message}" for rank, c in enumerate(worth_saying(self), start=1)]
-        said = [first, *ranked, self.conclusion] if self.causes or self.structure else []
-        return "\n\n".join(filter(None, ["\n".join(said).strip(), self.verdict.summary()]))
+        return f"{answer(self)}\n\n{self.verdict.summary()}"
+
+
+def answer(diagnosis: Diagnosis) -> str:
+    ranked = [f"{rank}. {c.message}" for rank, c in enumerate(worth_saying(diagnosis), start=1)]
+    lines = [diagnosis.headline, in_brief(diagnosis.verdict), *ranked, diagnosis.conclusion]
+    return "\n".join(filter(None, lines))
 
 
 def worth_saying(diagnosis: Diagnosis) -> list[Cause]:

@@ -39,7 +39,11 @@ def analyze(arguments: Namespace) -> int:
             records.append(exports.failure_record(*study))
             continue
         if not (arguments.json or arguments.csv):
-            print("\n" * bool(records) + printable(exports.as_text(study)), flush=True)
+            print(
+                "\n" * bool(records)
+                + printable(exports.as_text(study, getattr(arguments, "all_tests", False))),
+                flush=True,
+            )
         if study.verdict_error:
             batch.failed = True
             complain(f"{study.recording.name}: no verdict. {study.verdict_error}")

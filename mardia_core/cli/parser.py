@@ -7,7 +7,7 @@ from typing import Any
 
 from mardia_core.analysis.exports import EVENT_FORMATS
 from mardia_core.analysis.settings import Settings, Testing
-from mardia_core.cli.reading_options import add_reading_options, at_least
+from mardia_core.cli.reading_options import add_reading_options, at_least, frequency
 from mardia_core.errors import InputError
 from mardia_core.preparation.transforms import TRANSFORMS, checked_transform, combined
 from mardia_core.recordings.detect import FORMAT_NAMES
@@ -79,6 +79,7 @@ def build_parser() -> argparse.ArgumentParser:
     )
     add("--embed-dim", type=at_least(2), metavar="N", help="a lone channel's embedding (default 2)")
     add("--embed-stride", type=at_least(1), metavar="N", help="its step between rows (default 2)")
+    add("--all-tests", action="store_true", help="print the closed forms of over 8 channels too")
     add("--pairs", action="store_true", help="also test every channel and every pair")
     add("--by-channel", action="store_true", help="also rank the channels, each with its cause")
     add("--bands", action="store_true", help="also look for bursts in bands of every width")
@@ -188,11 +189,11 @@ def _add_preparing_options(command: argparse.ArgumentParser) -> None:
     add(
         "--band",
         nargs=2,
-        type=_frequency,
+        type=_band_edge,
         metavar=("LOW", "HIGH"),
         help="keep this band, in Hz; none leaves a side open",
     )
-    add("--notch", type=float, action="append", metavar="HZ", help="remove a tone; repeatable")
+    add("--notch", type=frequency, action="append", metavar="HZ", help="remove a tone; repeatable")
     add(
         "--exclude",
         nargs=2,
@@ -214,11 +215,8 @@ def _frozen(value: Any) -> Any:
     return tuple(map(_frozen, value)) if isinstance(value, list) else value
 
 
-def _frequency(text: str) -> float | None:
-    try:
-        return None if text.lower() == "none" else float(text)
-    except ValueError:
-        raise argparse.ArgumentTypeError("give a frequency in Hz, or none") from None
+def _band_edge(text: str) -> float | None:
+    return None if text.lower() == "none" else frequency(text)
 
 
 def _share(text: str) -> float:

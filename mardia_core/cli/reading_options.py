@@ -3,11 +3,14 @@
 import argparse
 from collections.abc import Callable
 
+from mardia_core import typed
+from mardia_core.errors import InputError
+
 
 def add_reading_options(command: argparse.ArgumentParser) -> None:
     add = command.add_argument_group("reading (to overrule what the notes say)").add_argument
     add("--part", metavar="NAME", help="the sheet, table or array")
-    add("--sample-rate", type=float, metavar="HZ", help="samples a second")
+    add("--sample-rate", type=frequency, metavar="HZ", help="samples a second")
     add(
         "--missing", type=float, action="append", metavar="VALUE", help="a value that means missing"
     )
@@ -40,6 +43,13 @@ def at_least(minimum: int) -> Callable[[str], int]:
         return int(text)
 
     return parse
+
+
+def frequency(text: str) -> float:
+    try:
+        return typed.frequency(text, "frequency")
+    except InputError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
 
 
 def _separator(text: str) -> str:

@@ -1,14 +1,12 @@
 """Tables and callouts as HTML, for the pages and the report. All text is escaped here."""
 
-import re
 from collections.abc import Iterable
 from html import escape
 
 from mardia_core.analysis.wording import Table
 from mardia_core.causes.results import Diagnosis
 from mardia_core.stats.parts import drivers
-from mardia_core.stats.sentences import effect_class, effect_of
-from mardia_core.stats.verdict import NormalityResult
+from mardia_core.stats.sentences import effect_class, effect_of, in_brief
 
 # Colors are translucent, so that the same rules serve the light and the dark theme.
 STYLE = """
@@ -54,13 +52,10 @@ def notes_html(notes: Iterable[str]) -> str:
     return f'<ul class="ml-notes">{"".join(f"<li>{escape(note)}</li>" for note in notes)}</ul>'
 
 
-def verdict_html(verdict: NormalityResult, diagnosis: Diagnosis | None, *, example: bool) -> str:
-    """The cause leads, where there is one."""
+def verdict_html(diagnosis: Diagnosis, *, example: bool) -> str:
+    verdict = diagnosis.verdict
     kind = "ml-verdict ml-rejected" if verdict.rejected else "ml-verdict"
-    lead, *others = re.split(r"(?<=\.) (?=[A-Z])", verdict.headline)
-    rest = " ".join(others) or verdict.detail
-    if diagnosis and (diagnosis.causes or diagnosis.structure):
-        lead, rest = diagnosis.headline, verdict.headline
+    lead, rest = diagnosis.headline, in_brief(verdict)
     small = verdict.rejected and effect_class(max(map(effect_of, drivers(verdict)))) == "small"
     labels = ["Example"] * example + ["Small effect"] * small
     badges = "".join(f'<span class="ml-badge">{label}</span> ' for label in labels)

@@ -1,13 +1,13 @@
 """One HTML file that holds everything, Plotly included, and opens offline."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from html import escape
 
 from mardia_core.analysis import guidance, locating_words, wording
 from mardia_core.analysis.settings import changed
 from mardia_core.analysis.snippet import python_snippet
-from mardia_core.analysis.study import Study, with_evidence
+from mardia_core.analysis.study import Study, run_evidence
 from mardia_core.analysis.wording import Table
 from mardia_core.causes.results import worth_saying
 from mardia_core.figures import bands, studies
@@ -30,6 +30,7 @@ pre { background: #F3F5F9; padding: 1rem; overflow: auto; }
 .grid { display: grid; grid-template-columns: repeat(auto-fit, minmax(min(20rem, 100%), 1fr)); }
 .grid > div { min-width: 0; break-inside: avoid; }
 body .ml-scroll { max-height: none; }
+body .ml-table td { white-space: pre-wrap; overflow-wrap: normal; }
 """
 _POLICY = (
     "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data: blob:"
@@ -41,7 +42,11 @@ def html_report(
 ) -> str:
     script = late_import("plotly.offline").get_plotlyjs()
     title = escape("Mardia Lab report: " + "; ".join(study.recording.name for study in results))
-    body = [part for study in results for part in _study(with_evidence(study), example)]
+    body = [
+        part
+        for study in results
+        for part in _study(replace(study, evidence=run_evidence(study)), example)
+    ]
     if failures:
         body += ["<h2>Files that couldn't be analyzed</h2>", notes_html(failures)]
     return "\n".join(
@@ -60,8 +65,8 @@ def html_report(
 
 def _study(study: Study, example: str | None) -> Iterator[str]:
     yield f"<h2>{escape(study.recording.name)}</h2>"
-    if study.verdict:
-        yield verdict_html(study.verdict, study.diagnosis, example=bool(example))
+    if study.diagnosis:
+        yield verdict_html(study.diagnosis, example=bool(example))
     elif study.verdict_error:
         yield _paragraph(f"No verdict. {study.verdict_error}")
     yield from map(_paragraph, guidance.doubts(study))

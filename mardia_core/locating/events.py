@@ -1,7 +1,7 @@
 """Departures from a recording's own background."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import islice
 
 import numpy as np
@@ -18,6 +18,8 @@ from mardia_core.locating.background import (
     whiten_by_background,
 )
 from mardia_core.locating.excursions import Excursion, find_excursions, windows_for
+from mardia_core.preparation.clock import Clock
+from mardia_core.preparation.prepared import Prepared, clock_of
 from mardia_core.stats.innovations import with_past
 from mardia_core.stats.samples import Annotated, as_samples
 from mardia_core.stats.views import floor_noise
@@ -34,7 +36,10 @@ _HALF_BAND = np.sinc(np.arange(-7, 8) / 2) * np.kaiser(15, 5) / 2
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Events(Summarized):
-    """Arrays in time order. An event covers rows `onset` up to `stop`.
+    """Arrays in time order. An event covers rows `onset` up to `stop` of the tested values.
+
+    `onset_time` and `stop_time` are the same in the recording's clock: in seconds from its start,
+    or in its own samples if it has no rate.
 
     `strength` is like a z score, and grows with an event's size and its length. `size` is its
     amplitude over the background's, once whitened, and `channel` the index of the one that shows it
@@ -50,6 +55,17 @@ class Events(Summarized):
     quiet_share: float
     has_background: bool
     _whitened: Whitened = field(repr=False)
+    _clock: Clock = field(default=Clock(None, "samples"), repr=False)
+    _start: float = field(default=0.0, repr=False)
+    _step: float = field(default=1.0, repr=False)
+
+    @property
+    def onset_time(self) -> Floats:
+        return self._start + self.onset * self._step
+
+    @property
+    def stop_time(self) -> Floats:
+        return self._start + self.stop * self._step
 
     @property
     def headline(self) -> str:
@@ -64,8 +80,9 @@ class Events(Summarized):
         return said
 
     def summary(self) -> str:
-        spans = [f"{a:,}–{b:,}" for a, b in zip(self.onset, self.stop, strict=True)]
-        return self.headline + (f"\nSamples: {listing(spans, 12)}." if spans else "")
+        spans = [*map(self._clock.between, self.onset_time[:13], self.stop_time[:13])]
+        more = f", and {self.onset.size - 12:,} more" * (len(spans) > 12)
+        return self.headline + f"\nFrom {listing(spans[:12], 12)}{more}." * bool(spans)
 
 
 def whitened_of(events: Events) -> Whitened:
@@ -97,7 +114,10 @@ def find_events(
     values, n = samples.values, samples.values.shape[1]
     given = None if background is None else _rows_of(background, n)
     whiten(samples.keeping(complete_rows(values)).pick(range(len(values))))  # for its refusals
-    return events_in(values, samples.history.floor, seed, alpha, given)
+    found = events_in(values, samples.history.floor, seed, alpha, given)
+    if isinstance(x, Prepared):
+        return replace(found, _clock=clock_of(x), _start=x.start, _step=x.step)
+    return found
 
 
 def events_in(

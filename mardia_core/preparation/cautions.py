@@ -33,7 +33,7 @@ class Caution:
 UNEVEN = Caution(
     "uneven",
     "The rows aren't evenly spaced in time. The tests treat them as if they were, and the time "
-    "axis is approximate. That is usual for trading days; otherwise resample or split the data.",
+    "axis is approximate. If that matters, resample or split the data.",
 )
 LOSSY = Caution(
     "lossy",

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from numbers import Real
 
+from mardia_core import typed
 from mardia_core.errors import InputError
 from mardia_core.preparation.dates import Dates
 from mardia_core.recordings.model import Channel, Recording
@@ -24,7 +25,8 @@ _UNTIL = {
     "years": math.inf,
 }  # fmt: skip
 _SHORTEST_DATED = 10  # seconds; for less, the time of day would only bury the digits that change
-_AMOUNT = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d{1,2})?)\s*(\D*?)\s*")
+_ELAPSED = re.compile(r"\s*(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d*)?))?\s*h?\s*")
+_UNITS = {"": 1.0, "samples": 1.0, **_SPELLINGS}
 
 
 @dataclass(frozen=True)
@@ -42,10 +44,12 @@ class Clock:
     @classmethod
     def of(cls, recording: Recording, channel: Channel) -> "Clock":
         clock, rows = cls.suited_to(channel.sample_rate, channel.values.size), channel.values.size
-        if not (recording.start_time and clock.rate):
-            return clock
-        dates = Dates.of(recording.start_time, clock.step, rows, recording.row_seconds)
-        return replace(clock, dates=dates)
+        return replace(clock, dates=Dates.of(recording, clock.step, rows)) if clock.rate else clock
+
+    @property
+    def calendar(self) -> Dates | None:
+        """The dates, unless the file gives only the time of day."""
+        return None if self.dates and self.dates.undated else self.dates
 
     @property
     def shown_dates(self) -> Dates | None:
@@ -77,6 +81,8 @@ class Clock:
         """Without the `suffix`. An `end` is the position after a stretch's last sample."""
         if dates := self.shown_dates:
             return dates.text(position, end=end, roughly=roughly)
+        if self.unit == "h":
+            return _elapsed(position, max(self.step, min(roughly, 1)))
         decimals = max(0, math.ceil(-math.log10(self.step / self.scale) - 1e-9))
         shown = f"{position / self.scale:,.{decimals}f}"
         return shown.rstrip("0").rstrip(".") if decimals else shown
@@ -101,35 +107,80 @@ class Clock:
         """A number as it stands, or a text such as "90 s", "500 samples" or "2011-03-11 05:52"."""
         if isinstance(time, Real) and math.isfinite(time):
             return float(time)
-        match = _AMOUNT.fullmatch(str(time))
-        if not match or match[2] not in ("", "samples", *_SPELLINGS):
-            if self.dates and (dated := self.dates.position(str(time), end=end)) is not None:
-                return dated
-            dated_too = f", or a time such as {self.dates.text(0)}" if self.dates else ""
-            raise InputError(
-                f"Can't read the {name} {time!r}. Give a number of seconds, or a number with one "
-                f"of ms, s, min, h, d, y or samples{dated_too}."
+        text = str(time)
+        if self.dates and self._is_date(text):
+            # A day without a row, such as a Saturday, stands for the next row.
+            return (
+                math.ceil((self.dates.position(text, end=end) or 0) / self.step - 1e-6) * self.step
             )
-        amount, unit = float(match[1]), match[2]
+        if self.rate and not self.dates and (clock := _ELAPSED.fullmatch(text)):
+            return sum(float(part or 0) * 60**k for k, part in enumerate(clock.groups()[::-1]))
+        if (read := typed.amount(text, _UNITS)) is None:
+            units = "a number with one of ms, s, min, h, d, y or samples"
+            if self.dates:
+                raise typed.refusal(
+                    name, text, f"Give a time such as {self.dates.text(0)}, or {units}."
+                )
+            raise typed.refusal(
+                name, text, f"Give a number of {'seconds' if self.rate else 'samples'}, or {units}."
+            )
+        amount, unit = read
         if unit in _SPELLINGS and self.rate is None:
             raise InputError(
                 f"The {name} is a time, but the file gives no sample rate. "
                 "Set the sample rate, or give it in samples."
             )
-        return amount * (self.step if unit == "samples" else _SPELLINGS.get(unit, 1.0))
+        return amount * (self.step if unit == "samples" else _UNITS[unit])
 
-    def typed(self, text: str, *, end: bool = False) -> Time | None:
-        """The reverse of `text`. What can't be read comes back, for `prepare` to name it."""
-        plain, dates = text.replace(",", "").strip(), self.shown_dates
-        if not plain:
+    def _is_date(self, text: str) -> bool:
+        """Digits alone are seconds, unless they name a date within reach of a long recording."""
+        if self.dates is None or self.dates.position(text) is None:
+            return False
+        if not text.strip().isdecimal():
+            return True
+        near = abs(int(text.strip()[:4]) - self.dates.origin.year) < 200 and self.step >= 3600
+        return not self.dates.times_alone and (near or not self.dates.misses(text))
+
+    def outside(self, time: Time | None) -> str:
+        """A sentence, if it is a date or a time of day that the recording doesn't hold."""
+        if not (
+            self.dates and isinstance(time, str) and self._is_date(time) and self.dates.misses(time)
+        ):
+            return ""
+        whole = f"{self.dates.text(0)} to {self.dates.text(self.dates.last, end=True)}"
+        return f"{time!r} lies outside the recording, which runs from {whole}{self.dates.zone}."
+
+    def typed(self, text: str, *, end: bool = False) -> float | None:
+        """The reverse of `text`, for a field whose label names the unit."""
+        if not text.strip():
             return None
-        if dates and not dates.times_alone and (year := dates.position(plain, end=end)) is not None:
-            return year
-        try:
-            bare = (match := _AMOUNT.fullmatch(plain)) and not match[2]
-            return self.position(plain, "time", end=end) * (self.scale if bare else 1)
-        except InputError:
-            return text
+        if outside := self.outside(text):
+            raise InputError(f"{outside} Give a time within that.")
+        bare = typed.amount(text, {"": 1.0}) and not self._is_date(text)
+        if bare and self.shown_dates and self.unit != "s":
+            raise typed.refusal(
+                "time", text, f"Give one such as {self.text(0)}, or add a unit, as in 90 s."
+            )
+        return self.position(text, "time", end=end) * (self.scale if bare else 1)
+
+    def field_text(self, time: Time | None, *, end: bool = False) -> str:
+        """What `typed` reads back."""
+        return time or "" if time is None or isinstance(time, str) else self.text(time, end=end)
+
+    def stretches_text(self, stretches: Sequence[tuple[Time | None, Time | None]]) -> str:
+        pairs = (f"{self.field_text(a)} to {self.field_text(b, end=True)}" for a, b in stretches)
+        return ", ".join(pair.strip() for pair in pairs)
+
+    def typed_stretches(self, text: str) -> tuple[tuple[float | None, float | None], ...]:
+        """Such as "12 to 14.5, 39,000 to 39,500". An end that is left empty is open."""
+        dash = r"\s-\s" if self.shown_dates else r"(?<![eE])-"
+        found = []
+        for item in typed.items(text):
+            if len(ends := re.split(rf"to|–|{dash}", item)) != 2:
+                advice = "Give each a start and a stop, with a comma and a space between stretches."
+                raise typed.refusal("stretch to leave out", item, advice)
+            found.append((self.typed(ends[0]), self.typed(ends[1], end=True)))
+        return tuple(found)
 
     def rows(self, start: Time | None, stop: Time | None, length: int) -> tuple[int, int]:
         """The first row of a stretch and the one after its last, among `length`."""
@@ -141,6 +192,16 @@ class Clock:
 
         first = 0 if start is None else index(start, "start")
         return first, length if stop is None else index(stop, "stop")
+
+
+def _elapsed(seconds: float, step: float) -> str:
+    """Hours and minutes, and as much of the seconds as tells one `step` from the next."""
+    decimals = max(0, math.ceil(-math.log10(step) - 1e-9))
+    minutes, rest = divmod(round(seconds, decimals), 60)
+    text = f"{minutes // 60:.0f}:{minutes % 60:02.0f}"
+    return (
+        f"{text}:{rest:0{2 + decimals + bool(decimals)}.{decimals}f}" if rest or step < 60 else text
+    )
 
 
 def _unit_for(seconds: float) -> str:

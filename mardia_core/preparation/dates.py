@@ -3,17 +3,21 @@
 import math
 import re
 from dataclasses import dataclass, field
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, date, datetime, time, timedelta
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from mardia_core.arrays import Floats
+from mardia_core.errors import InputError
+from mardia_core.recordings.model import Recording
 
 DAY = 86400.0
 _MONTH, _YEAR = 30.44 * DAY, 365.25 * DAY
-_DATE = r"(\d{4})(?:-(\d\d?)(?:-(\d\d?))?)?"
+_TIMES_ALONE = 0.75 * DAY
+_SOME_DAY = date(2000, 1, 1)
+_DATE = r"(\d{4})(?:[-/.](\d\d?)(?:[-/.](\d\d?))?)?"
 _TIME = r"(\d\d?):(\d\d)(?::(\d\d(?:\.\d+)?))?"
 _TYPED = re.compile(rf"(?:{_DATE}(?!\d))?[ T]*(?:{_TIME})? *(?:UTC|Z|\+00:00)?", re.IGNORECASE)
 _TICK_SECONDS = (
@@ -36,16 +40,33 @@ class Dates:
     step: float
     span: float
     row_seconds: Floats | None = field(repr=False)
+    day_first: bool | None = None  # in the file's own dates
+    undated: bool = False  # the file gives only the time of day
 
     @classmethod
-    def of(cls, start: datetime, step: float, rows: int, seconds: Floats | None) -> "Dates | None":
-        """None if the recording would leave the years that a date can have."""
+    def of(cls, recording: Recording, step: float, rows: int) -> "Dates | None":
+        """None if the recording has no start, or would leave the years that a date can have."""
+        seconds, start = recording.row_seconds, recording.start_time
         own = seconds if seconds is not None and seconds.size == rows else None
         span = rows * step if own is None else float(own[-1]) + step
+        if start is None:
+            clock = recording.undated_start
+            if not (isinstance(clock, time) and clock != time() and span < _TIMES_ALONE):
+                return None
+            return cls(datetime.combine(_SOME_DAY, clock), False, step, span, own, undated=True)
         if not 2 < start.year < 9997 - span / _YEAR:
             return None
         origin = start.astimezone(UTC).replace(tzinfo=None) if start.tzinfo else start
-        return cls(origin, start.tzinfo is not None, step, span, own)
+        return cls(origin, start.tzinfo is not None, step, span, own, recording.day_first)
+
+    @property
+    def trading_days(self) -> bool:
+        """Whether the rows are days, less the weekends and a few holidays."""
+        if self.row_seconds is None or not self._by_day:
+            return False
+        days = np.round(self.row_seconds / DAY).astype(int)
+        weekdays = np.all((days + self.origin.weekday()) % 7 < 5)
+        return bool(weekdays and days.size > 0.9 * 5 / 7 * days[-1])
 
     @property
     def zone(self) -> str:
@@ -55,12 +76,17 @@ class Dates:
     def day(self) -> str:
         """The date, if the whole recording lies within one."""
         within = self.times_alone and self.at(self.span).date() == self.origin.date()
-        return f"{self.origin:%Y-%m-%d}" * within
+        return f"{self.origin:%Y-%m-%d}" * (within and not self.undated)
 
     @property
     def times_alone(self) -> bool:
         """Whether a time of day is enough to name a moment."""
-        return self.span < 0.75 * DAY
+        return self.span < _TIMES_ALONE
+
+    @property
+    def last(self) -> float:
+        """The position after the last row."""
+        return self._position_of(self.span)
 
     def at(self, position: float) -> datetime:
         return self.origin + timedelta(seconds=float(self._seconds_at(np.array(position))))
@@ -95,7 +121,28 @@ class Dates:
 
     def position(self, text: str, *, end: bool = False) -> float | None:
         """None if it is no date or time. As an `end`, a date alone means all of it."""
-        match = _TYPED.fullmatch(text.strip())
+        return (
+            None if (seconds := self._seconds_of(text, end)) is None else self._position_of(seconds)
+        )
+
+    def misses(self, text: str) -> bool:
+        """Whether all of the date or time lies outside the recording."""
+        first, last = (self._seconds_of(text, end) for end in (False, True))
+        return first is not None and last is not None and (last < -self.step or first > self.span)
+
+    def _year_first(self, text: str) -> str:
+        text = re.sub(r"^(\d{4})(\d\d)(\d\d)(?!\d)", r"\1-\2-\3", text)
+        if not (match := re.match(r"(\d\d?)[-/.](\d\d?)[-/.](\d{4})(?!\d)", text)):
+            return text
+        first, second = int(match[1]), int(match[2])
+        day_first = first > 12 if max(first, second) > 12 or first == second else self.day_first
+        if day_first is None:
+            raise InputError(f"{text!r} could be two dates. Write the year first: {self.text(0)}.")
+        month, day = (second, first) if day_first else (first, second)
+        return f"{match[3]}-{month}-{day}{text[match.end() :]}"
+
+    def _seconds_of(self, text: str, end: bool) -> float | None:
+        match = _TYPED.fullmatch(self._year_first(text.strip()))
         if not match or not (match[1] or (match[4] and self.times_alone)):
             return None
         year, month, day, hour, minute, second = (float(part or 0) for part in match.groups())
@@ -112,7 +159,7 @@ class Dates:
         seconds = (midnight - self.origin).total_seconds() + hour * 3600 + minute * 60 + second
         if not year and seconds < (self.span - DAY) / 2:  # past midnight
             seconds += DAY
-        return self._position_of(seconds)
+        return seconds
 
     def ticks(self, start: float, stop: float, most: int) -> tuple[list[float], list[str]]:
         """Round dates between two positions. A time has its date beneath it, when that changes."""

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from mardia_core import typed
 from mardia_core.arguments import between
 from mardia_core.errors import InputError
 from mardia_core.preparation.clock import SECONDS
@@ -28,7 +29,7 @@ def checked_band(band: Any) -> tuple[float | None, float | None] | None:
         return None
     if not isinstance(band, tuple | list | np.ndarray) or np.shape(np.array(band, object)) != (2,):
         raise InputError(f"The band must be a pair such as (5, 20) or (None, 20), not {band!r}.")
-    low, high = band
+    low, high = (_read(edge, "band's edge") for edge in band)
     open_below = low is None or (isinstance(low, Real) and low == 0)
     low = None if open_below else between("The band's lower edge", low, 0, math.inf)
     high = None if high is None else between("The band's upper edge", high, 0, math.inf)
@@ -36,9 +37,13 @@ def checked_band(band: Any) -> tuple[float | None, float | None] | None:
 
 
 def checked_notch(notch: Any) -> tuple[float, ...]:
-    several = np.iterable(notch) and not isinstance(notch, str)
-    listed = () if notch is None else notch if several else [notch]
-    return tuple(between("The notch", value, 0, math.inf) for value in listed)
+    notch = typed.frequency_list(notch, "notch") if isinstance(notch, str) else notch
+    listed = () if notch is None else notch if np.iterable(notch) else [notch]
+    return tuple(between("The notch", _read(value, "notch"), 0, math.inf) for value in listed)
+
+
+def _read(value: Any, name: str) -> Any:
+    return typed.frequency(value, name) if isinstance(value, str) else value
 
 
 def band_in_cycles(

@@ -129,7 +129,8 @@ def follow(
         with blaming(option):
             if not (every_channel and step is steps.set_aside_dependent):
                 draft = step(draft, recipe)
-    found = [cautions.UNEVEN] * recording.uneven + [cautions.LOSSY] * recording.lossy
+    uneven = recording.uneven and not (draft.clock.dates and draft.clock.dates.trading_days)
+    found = [cautions.UNEVEN] * uneven + [cautions.LOSSY] * recording.lossy
     return Prepared(
         draft.x.T,
         tuple(draft.names),

@@ -14,6 +14,7 @@ from mardia_core.preparation.frequencies import band_in_cycles, notch_in_cycles
 from mardia_core.preparation.gaps import bridge, longest_run, with_short_gaps_filled
 from mardia_core.preparation.recipe import Recipe, Remedy, StepError, blaming
 from mardia_core.recordings.model import Recording
+from mardia_core.recordings.phrases import Doubt
 from mardia_core.stats.rounding import rounding_floor, rounding_step
 from mardia_core.stats.samples import check_shape, samples_needed
 from mardia_core.text import count, listing, quoted
@@ -36,6 +37,8 @@ def opened(recording: Recording, recipe: Recipe) -> Draft:
                 f"{clock.between(0, length * clock.step)}. Choose a start before the stop, within "
                 "that."
             )
+        missed = filter(None, map(clock.outside, (recipe.start, recipe.stop)))
+        notes += [Doubt(f"{said} The nearer end is used.") for said in missed]
     with blaming("band"):
         band = band_in_cycles(recipe.band, clock.rate, recipe.decimate)
     with blaming("notch"):

@@ -42,6 +42,7 @@ class Column:
     is_time: bool = False
     origin: datetime | None = None
     doubt: str = ""
+    day_first: bool | None = None
 
     @classmethod
     def of(cls, position: int, label: str, name: str, unit: str, values: Floats) -> "Column":

@@ -41,6 +41,7 @@ class Recording:
     time axis. Files are aligned by it. `lossy` is set when the coding has altered the samples.
     `row_seconds` are the rows' own times since `start_time`, if the rate doesn't give them.
     `pauses` are the (start, stop) seconds for which an EEG recorder stored nothing.
+    `day_first` tells how its dates were read, where they were written out.
     """
 
     channels: tuple[Channel, ...]
@@ -56,6 +57,7 @@ class Recording:
     lossy: bool = False
     row_seconds: Floats | None = field(default=None, repr=False)
     pauses: tuple[tuple[float, float], ...] = ()
+    day_first: bool | None = None
 
     @property
     def name(self) -> str:

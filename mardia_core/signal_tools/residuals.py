@@ -70,7 +70,7 @@ def plain_errors(series: Floats) -> Floats:
 def standardized(x: Floats, rows: Bools) -> Floats:
     """With zero mean and unit variance over `rows`."""
     chosen = x.copy() if rows.all() else x.compress(rows, axis=1)
-    peak = np.maximum(np.maximum(chosen.max(axis=1), -chosen.min(axis=1)), 1e-300)[:, None]
+    peak = np.maximum(np.fmax.reduce(x, axis=1), -np.fmin.reduce(x, axis=1)).clip(1e-300)[:, None]
     chosen /= peak
     chosen -= (mean := chosen.mean(axis=1, keepdims=True))
     # Those rows may be constant.

@@ -14,10 +14,10 @@ from mardia_core.stats.whitening import squared_distances
 class Part:
     """One statistic ("kurtosis" or "skewness") of one view ("recording" or "innovations").
 
-    `pvalue` is this part's own, and `adjusted` allows for the other parts. `null` holds the
-    surrogates' values. `departure` names what a small p-value points to: "heavy tails",
-    "light tails" or "asymmetry". If `far_out`, drawing stopped early: the statistic lay six times
-    as far from the surrogates' median as the farthest of them.
+    `pvalue` is this part's own, and `adjusted` allows for the other parts, and is never smaller.
+    `null` holds the surrogates' values. `departure` names what a small p-value points to: "heavy
+    tails", "light tails" or "asymmetry". If `far_out`, drawing stopped early: the statistic lay six
+    times as far from the surrogates' median as the farthest of them.
     """
 
     view: str
@@ -73,6 +73,8 @@ def parts_of(view_name: str, view: Floats, ranking: Ranking, views: int) -> tupl
         and skewness < _skewness_inflation(view, kurtosis) * np.quantile(null[:, 1], 0.99)
     )
 
+    # The adjustment gives heavy tails the most weight, so it can undercut a doubled tail.
+    own = min(own[0], float(adjusted[0])), min(own[1], float(adjusted[1]))
     far = bool(ranking.far[:2].any()), bool(ranking.far[2])
 
     def part(index: int, name: str, at_floor: bool, departure: str) -> Part:

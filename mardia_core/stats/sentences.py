@@ -16,8 +16,6 @@ def headline(result: Findings) -> str:
     shown = p_equals(result.pvalue, bound=result.at_floor)
     if result.rejected:
         said = f"Evidence against a Gaussian process ({shown}): {_causes(drivers(result))}."
-        for view in undecided_views(result):
-            said += f" Too few surrogates were drawn to judge {_PLACES[view]}."
     elif result.at_floor:
         said = f"Undecided ({shown}): too few surrogates to decide at {level(result.alpha)}."
     else:
@@ -34,6 +32,20 @@ def plain_answer(result: Findings) -> str:
     if result.at_floor:
         return "Undecided: too few surrogates were drawn."
     return "No evidence against a Gaussian process."
+
+
+def in_brief(result: Findings) -> str:
+    """What goes under the answer: its p-value, and any limit on what was tested."""
+    shown = p_equals(result.pvalue, bound=result.at_floor)
+    said = f"The verdict has {shown}, at a level of {level(result.alpha)}."
+    if only_innovations(result) and not result.rejected:
+        said += " Only the innovations were tested: the signal is too slow to judge."
+    return " ".join(filter(None, [said, coverage(result), retest_label(result)]))
+
+
+def undecided(result: Findings) -> list[str]:
+    views = undecided_views(result) if result.rejected else []
+    return [f"Too few surrogates were drawn to judge {_PLACES[view]}." for view in views]
 
 
 def coverage(result: Findings) -> str:

@@ -29,7 +29,7 @@ def rate_for(data: Prepared, format_name: str) -> float:
 
 
 def first_moment(data: Prepared) -> datetime | None:
-    dates = clock_of(data).dates
+    dates = clock_of(data).calendar
     return dates.at(data.start).replace(tzinfo=UTC if dates.utc else None) if dates else None
 
 

@@ -29,7 +29,7 @@ def csv_text(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
 
 
 def plan(data: Prepared) -> Plan:
-    dates = clock_of(data).dates if data.step >= _FINEST_DATED else None
+    dates = clock_of(data).calendar if data.step >= _FINEST_DATED else None
     first = "time" if dates else "time (s)" if data.sample_rate else "sample"
     titles = [
         f"{name} ({unit})" if unit and not name.endswith((f"({unit})", f"[{unit}]")) else name

@@ -1,4 +1,4 @@
-"""One visitor's files, settings and results. It lives in memory, in their session alone."""
+"""One visitor's files, choices and results. It lives in memory, in their session alone."""
 
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import asdict, dataclass, field, replace
@@ -6,33 +6,19 @@ from typing import Any, TypeVar
 
 import streamlit as st
 
-from mardia_core.analysis.settings import Settings, Testing
+from mardia_core.analysis.settings import Settings, carried_over
 from mardia_core.errors import OUT_OF_MEMORY, InputError
 from mardia_core.parallel import lone_blas
-from mardia_core.preparation.prepare import prepare
-from mardia_core.preparation.recipe import Recipe, Remedy, StepError, options
-from mardia_core.recordings.examples import EXAMPLES, load_example
+from mardia_core.preparation.recipe import Recipe, Remedy, StepError, fitted_to
+from mardia_core.recordings.examples import load_example
 from mardia_core.recordings.model import Recording
+from mardia_core.recordings.options import ReadOptions
 from mardia_core.recordings.read import read_recording
+from pages.serving.choices import Choices, Step
 from pages.serving.memory import release_soon
+from pages.serving.shelf import Shelf, Source
 
 Value = TypeVar("Value")
-
-
-@dataclass(frozen=True)
-class Source:
-    """An example, or files that make one recording."""
-
-    key: str
-    label: str
-    files: tuple[tuple[str, bytes], ...] = field(default=(), compare=False, repr=False)
-
-    @property
-    def example(self) -> str | None:
-        return None if self.files else self.key
-
-
-_EXAMPLES = {key: Source(key, f"Example: {example.title}") for key, example in EXAMPLES.items()}
 
 
 @dataclass
@@ -47,157 +33,119 @@ class View:
 
 @dataclass
 class Workspace:
-    source: Source = field(default=next(iter(_EXAMPLES.values())))
-    uploads: list[Source] = field(default_factory=list)
-    generated: list[Source] = field(default_factory=list)
-    testing: Testing = field(default_factory=Testing)
-    # While one window or event is analyzed, the others keep the stretch that they had.
-    scanned: Recipe | None = None
+    shelf: Shelf = field(default_factory=Shelf)
+    source: Source = field(default_factory=lambda: Shelf().first)
     view: View = field(default_factory=View)
+    tab: str | None = None
     upload_lost: bool = False
-    refusal: str = ""  # why the last change wasn't made
-    _settings: dict[Source, Settings] = field(default_factory=dict)
-    _applied: dict[Source, list[tuple[Remedy, Any]]] = field(default_factory=dict)
+    _choices: dict[str, Choices] = field(default_factory=dict)
     _results: dict[str, tuple[Hashable, Any]] = field(default_factory=dict)
 
     @property
-    def sources(self) -> dict[str, Source]:
-        return {source.key: source for source in (*self.uploads, *self.generated)} | _EXAMPLES
+    def choices(self) -> Choices:
+        return self._choices.setdefault(self.source.key, Choices())
 
     @property
     def settings(self) -> Settings:
-        own = self._settings.get(self.source, Settings())
-        particular = {
-            name: getattr(own.testing, name) for name in ("window", "draws", "background")
-        }
-        return replace(own, testing=replace(self.testing, **particular))
+        """As the controls show them. The results may be of earlier ones, if these failed."""
+        return self.choices.last.settings
 
     def change(self, section: str, **values: Any) -> None:
         """Set fields of the "reading", "preparation" or "testing" settings."""
-        settings = self.settings
-        try:
-            settings = replace(settings, **{section: replace(getattr(settings, section), **values)})
-        except InputError as problem:
-            self.refusal = str(problem)
-            return
-        self.refusal = ""
-        if section == "reading":  # the channels and the time axis may no longer be the same
-            fresh = replace(settings.preparation, channels=None, start=None, stop=None, exclude=())
-            testing = replace(settings.testing, background=None)
-            settings, self.view = replace(settings, preparation=fresh, testing=testing), View()
-        if section != "testing":
-            self.scanned = self.view.selected = None
-            if values.keys() & {"start", "stop"}:
-                self.view.span = None
-            settings = replace(settings, testing=replace(settings.testing, draws=None))
-        self._settings[self.source], self.testing = settings, settings.testing
-
-    def load_recipe(self, text: bytes) -> None:
-        try:
-            loaded = prepare(self.recording(), recipe=Recipe.from_json(text))
-        except InputError as problem:
-            self.refusal = str(problem)
+        last = self.choices.last
+        settings = replace(
+            last.settings, **{section: replace(getattr(last.settings, section), **values)}
+        )
+        if section == "testing":
+            self.choices.push(Step(settings, last.whole))
+        elif section == "reading":
+            self._push(self._reread(settings))
         else:
-            self.change("preparation", **options(loaded.recipe))
+            self._push(Step(settings))
 
-    def set_rate(self, rate: float | None) -> None:
-        """The same samples stay chosen, and the same filters on, in their new units."""
-        before, old = self.settings, self._rate()
-        self.change("reading", sample_rate=rate)
-        rescaled = before.at_rate(old, self._rate())
-        self._settings[self.source] = replace(rescaled, reading=self.settings.reading)
-        self._applied.pop(self.source, None)
+    def apply(self, remedy: Remedy) -> None:
+        """To the answer in view, and so not to a change that has failed since."""
+        settings = self.choices.shown.settings
+        self._push(Step(replace(settings, preparation=settings.preparation.after(remedy))))
 
-    def _rate(self) -> float:
-        return (self._opens() and self.recording().channels[0].sample_rate) or 1.0
+    def apply_to_whole(self, remedy: Remedy) -> None:
+        """Come back from a closer look first."""
+        shown = self.choices.shown
+        whole = shown.whole or shown.settings.preparation
+        self._push(Step(replace(shown.settings, preparation=whole.after(remedy))))
+
+    def look_at(self, start: float | None, stop: float | None, whole: Recipe | None = None) -> None:
+        """Test a stretch. The events and windows stay those of the `whole`, if it is given."""
+        settings = self.choices.shown.settings
+        recipe = replace(settings.preparation, start=start, stop=stop)
+        self._push(Step(replace(settings, preparation=recipe), whole))
 
     def take_as_background(self, start: float, stop: float) -> None:
         self.change("testing", background=(start, stop))
         self.view.span = self.view.selected = None
 
-    def apply(self, remedy: Remedy) -> None:
-        before = self.settings.preparation
-        self.change("preparation", **{remedy.option: getattr(before.after(remedy), remedy.option)})
-        earlier = getattr(before, remedy.option)
-        self._applied.setdefault(self.source, []).append((remedy, earlier))
-
-    def look_closer(self, whole: Recipe, start: float, stop: float) -> None:
-        self.change("preparation", start=start, stop=stop)
-        self.scanned = whole
-
-    def apply_to_whole(self, remedy: Remedy) -> None:
-        """Come back from a closer look first."""
-        if self.scanned:
-            self.change("preparation", start=self.scanned.start, stop=self.scanned.stop)
-        self.apply(remedy)
-
-    @property
-    def last_remedy(self) -> Remedy | None:
-        applied = self._applied.get(self.source)
-        return applied[-1][0] if applied else None
-
-    def undo(self) -> None:
-        """Put back the one option that the last remedy changed."""
-        if applied := self._applied.get(self.source):
-            remedy, earlier = applied.pop()
-            self.change("preparation", **{remedy.option: earlier})
+    def load_recipe(self, text: bytes) -> None:
+        settings = self.choices.shown.settings
+        recipe, notes = fitted_to(Recipe.from_json(text), self.recording(settings.reading))
+        step = Step(replace(settings, preparation=recipe), notice=" ".join(notes), loaded=True)
+        self._push(step)
 
     def reset(self) -> None:
-        self._applied.pop(self.source, None)
-        self._settings.pop(self.source, None)
-        self.testing, self.scanned, self.view = Testing(), None, View()
+        self._push(Step(Settings()))
+        self.view = View()
+
+    def undo(self, depth: int) -> None:
+        self.choices.undo(depth)
+        self.view.selected = None
+
+    def _push(self, step: Step) -> None:
+        before, after = self.settings, step.settings
+        if (before.reading, before.preparation) != (after.reading, after.preparation):
+            # More draws were asked for one verdict, and would slow every later one.
+            after = replace(after, testing=replace(after.testing, draws=None))
+        stretches = {(one.preparation.start, one.preparation.stop) for one in (before, after)}
+        self.view.span = self.view.span if len(stretches) == 1 else None
+        self.view.selected = None
+        self.choices.push(replace(step, settings=after))
+
+    def _reread(self, settings: Settings) -> Step:
+        """Keep every choice that still applies, and name the others."""
+        try:
+            old = self.recording(self.choices.shown.settings.reading)
+            settings, dropped = carried_over(settings, old, self.recording(settings.reading))
+        except InputError:  # the page says why
+            return Step(settings)
+        self.view = View()
+        return Step(settings, notice=" ".join(dropped))
 
     def open(self, key: str) -> None:
-        sources = self.sources
-        self.source, self.scanned = sources.get(key) or next(iter(sources.values())), None
-        self._settings = {s: kept for s, kept in self._settings.items() if s.key in sources}
-        self._applied = {s: kept for s, kept in self._applied.items() if s.key in sources}
+        sources = self.shelf.sources
+        self.source = sources.get(key) or next(iter(sources.values()))
+        self._choices = {key: kept for key, kept in self._choices.items() if key in sources}
         self.view, self.upload_lost = View(), False
         self.drop_results()
+
+    def open_uploads(self, files: Sequence[Any]) -> None:
+        self.open(self.shelf.add([(file.name, file.getvalue()) for file in files]).key)
+
+    def open_generated(self, name: str, content: bytes) -> None:
+        self.open(self.shelf.add_generated(name, content).key)
+
+    def remove(self, key: str) -> None:
+        self.shelf.remove(key)
+        self.open(self.source.key)
 
     def drop_results(self) -> None:
         self._results = {}  # a new one, so that work still under way is dropped too
         release_soon()
 
-    def open_uploads(self, files: Sequence[Any]) -> None:
-        """Offer each file, and all together. Files that arrive at once open as one recording."""
-
-        def source_of(group: Sequence[Any]) -> Source:
-            names = " + ".join(file.name for file in group)
-            contents = tuple((file.name, file.getvalue()) for file in group)
-            return Source("+".join(file.file_id for file in group), names, contents)
-
-        added = [file for file in files if file.file_id not in self.sources]
-        groups = [group for group in (added, *([file] for file in files), files) if group]
-        self.uploads = list(dict.fromkeys(map(source_of, groups)))
-        self.open(self.uploads[0].key if added else self.source.key)
-        # A header and its samples may be dropped one after the other.
-        if added and len(added) < len(files) and not self._opens():
-            self.open(source_of(files).key)
-            if not self._opens():
-                self.open(self.uploads[0].key)
-
-    def _opens(self) -> bool:
-        try:
-            self.recording()
-        except InputError:
-            return False
-        return True
-
-    def open_generated(self, name: str, content: bytes) -> None:
-        self.generated = [
-            Source(f"generated {hash(content)}", f"Generated: {name}", ((name, content),))
-        ]
-        self.open(self.generated[0].key)
-
-    def recording(self) -> Recording:
+    def recording(self, reading: ReadOptions) -> Recording:
         def read() -> Recording:
-            options = asdict(self.settings.reading)
             if self.source.example:
-                return load_example(self.source.example, **options)
-            return read_recording(self.source.files, **options)
+                return load_example(self.source.example, **asdict(reading))
+            return read_recording(self.source.files, **asdict(reading))
 
-        return self.remember("recording", self.settings.reading, read)
+        return self.remember("recording", reading, read)
 
     def known(self, slot: str, key: Hashable) -> Any:
         """What `slot` holds if it was computed for `key`, else None."""
@@ -226,7 +174,9 @@ class Workspace:
 
 def detached(problem: InputError) -> StepError:
     """Without its traceback, which would keep the arrays of a failed step alive."""
-    return StepError(str(problem), remedy=getattr(problem, "remedy", None))
+    if isinstance(problem, StepError):
+        return StepError(str(problem), problem.option, problem.remedy)
+    return StepError(str(problem))
 
 
 def workspace() -> Workspace:

@@ -1,12 +1,14 @@
 """Put tables and messages on the page."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import streamlit as st
 
 from mardia_core.analysis.wording import Table
+from mardia_core.errors import OUT_OF_MEMORY, InputError
 from mardia_core.figures.markup import notes_html, table_html
 
 Place = Any  # a container: Streamlit gives its class no public name
@@ -23,6 +25,17 @@ def notes(sentences: Iterable[str]) -> None:
 
 def error(problem: Exception | str) -> None:
     st.error(as_typed(str(problem)))
+
+
+@contextmanager
+def refusals() -> Iterator[None]:
+    """Show why something can't be done where it would have stood, and let the page go on."""
+    try:
+        yield
+    except InputError as problem:
+        error(problem)
+    except MemoryError:
+        error(OUT_OF_MEMORY)
 
 
 def as_typed(text: str) -> str:

@@ -10,7 +10,7 @@ import streamlit as st
 from mardia_core.figures.markup import STYLE
 from pages.serving.runner import RUNNER
 from pages.serving.workspace import workspace
-from pages.widgets import address, navigation
+from pages.widgets import address, display, navigation
 
 _FOLDER = Path(__file__).resolve().parents[1]
 TITLES = {
@@ -43,7 +43,7 @@ def link(page: str, label: str, **settings: Any) -> None:
 def run_app() -> None:
     token = _menu_drawn.set(True)
     try:
-        with RUNNER.giving_way():
+        with RUNNER.giving_way(), display.refusals():
             _menu().run()
     finally:
         _menu_drawn.reset(token)

@@ -50,7 +50,7 @@ def go_to(app, **query):
 
 def field(widgets, name):
     """Analyze's fields add an edition to their key."""
-    (found,) = (widget for widget in widgets if widget.key.split()[0] == name)
+    (found,) = (widget for widget in widgets if (widget.key or "_").split()[0] == name)
     return found
 
 

@@ -22,7 +22,7 @@ TABS = [
 def uploaded(*contents, app=None):
     app = app or visit("analyze", example="climate")
     files = [(f"file{i}.csv", content, "text/csv") for i, content in enumerate(contents)]
-    return run(app.file_uploader(key="upload").set_value(files))
+    return run(field(app.file_uploader, "upload").set_value(files))
 
 
 def on_tab(app, tab):
@@ -68,7 +68,7 @@ def test_markdown_is_escaped():
 def test_a_remedy_is_one_click_away():
     app = uploaded(csv_bytes(mc.ar_process(0.3, 500, rng=0) + np.linspace(0, 9, 500), ["x"]))
     assert "There is a trend" in text_of(app)
-    app = run(app.button(key="next_step").click())
+    app = run(field(app.button, "next_step").click())
     assert "There is a trend" not in text_of(app)
     assert "Subtracted a straight line" in text_of(app)
 
@@ -110,8 +110,8 @@ def test_files_uploaded_together_become_one_recording():
 
 def test_drawing_more_lowers_the_bound():
     app = uploaded(csv_bytes(mc.ar_process(0, 500, innovations="uniform", rng=0), ["x"]))
-    assert "(p ≤ 0.001" in text_of(app)
-    assert "(p ≤ 0.0001" in text_of(press(on_tab(app, "The paper's tests"), "Draw more"))
+    assert "p ≤ 0.001" in text_of(app)
+    assert "p ≤ 0.0001" in text_of(press(on_tab(app, "The paper's tests"), "Draw more"))
 
 
 def test_another_visitor_sees_nothing_of_an_upload():
@@ -138,7 +138,9 @@ def test_the_cause_leads_and_its_remedy_can_be_undone():
     x[[124, 802]] += 10
     app = uploaded(csv_bytes(x, ["x"]))
     before = text_of(app)
-    assert "Two spikes, at 12.4 and 80.2 s; without them, no evidence against" in before
+    assert (
+        "Not Gaussian: two spikes, at 12.4 and 80.2 s; without them, no evidence against" in before
+    )
     app = press(app, "Leave out the spikes")
     assert "a retest, without 2 outliers" in text_of(app)
     assert [tab for tab in TABS[::-1] if on_tab(app, tab).error] == []
@@ -147,23 +149,23 @@ def test_the_cause_leads_and_its_remedy_can_be_undone():
 
 def test_the_address_follows_what_is_shown_and_a_reload_says_that_the_upload_is_gone():
     app = visit("analyze", example="ecg", start="5", stop="20")
-    assert "Example" in text_of(app).split("Evidence")[0]
+    assert "Example" in text_of(app).split("Not Gaussian")[0]
     run(field(app.text_input, "preparation_stop").set_value("12.5"))
     assert app.query_params == {"example": "ecg", "start": "5", "stop": "12.5"}
     assert uploaded(awkward_csv(), app=app).query_params == {"upload": "yes"}
     reloaded = visit("analyze", upload="yes")
     assert "upload is gone" in reloaded.info[0].value
-    assert "Evidence" not in text_of(reloaded)
-    assert "Evidence" in text_of(press(reloaded, "Look at an example instead"))
+    assert "verdict" not in text_of(reloaded)
+    assert "Not Gaussian" in text_of(press(reloaded, "Look at an example instead"))
 
 
 def test_the_rate_is_asked_for_and_keeps_the_stretch():
     app = uploaded("\n".join(map(str, mc.ar_process(0.5, 2000, rng=0))).encode())
     run(field(app.text_input, "preparation_start").set_value("500"))
-    run(field(app.number_input, "preparation_band_1").set_value(0.2))
+    run(field(app.text_input, "preparation_band_1").set_value("0.2"))
     tested = text_of(app).split("Tested: ")[1].split()[0]
     on_tab(app, "Where")
-    run(field(app.number_input, "rate_events").set_value(100.0))
+    run(field(app.text_input, "rate_events").set_value("100"))
     assert field(app.text_input, "preparation_start").value == "5"
     assert all(part in text_of(app) for part in (f"Tested: {tested} samples", "below 20 Hz"))
 
@@ -213,7 +215,7 @@ def test_zooming_only_looks_and_the_buttons_act():
 
 def test_filters_can_be_typed_and_a_slip_is_named():
     app = uploaded(csv_bytes(mc.ar_process(0.7, 2000, rng=0), ["x"]))
-    run(field(app.number_input, "preparation_band_1").set_value(2.0))
+    run(field(app.text_input, "preparation_band_1").set_value("2"))
     run(field(app.text_input, "preparation_notch").set_value("1, 1.5 Hz"))
     run(field(app.text_input, "preparation_exclude").set_value("50 to 52, 80-81"))
     said = text_of(app)

@@ -30,7 +30,7 @@ def analyzing(new_page, server):
         expect(page.locator(".ml-verdict")).to_contain_text("Example")
         settle(page)
         file = {"name": "mine.csv", "mimeType": "text/csv", "buffer": content}
-        page.locator("input[type=file]").set_input_files(file)
+        page.locator("input[type=file]").first.set_input_files(file)
         expect(page).to_have_url(re.compile(r"\?upload=yes$"))
         expect(page.locator(".ml-verdict", has_not_text="Example")).to_be_visible()
         settle(page)
@@ -105,7 +105,7 @@ def test_leave_out_a_spike_and_retest(analyzing):
     x[1000] += 12
     page = analyzing(csv_bytes(x, ["x"]))
     verdict = page.locator(".ml-verdict")
-    expect(verdict).to_contain_text("One spike, at 100 s")
+    expect(verdict).to_contain_text("Not Gaussian: one spike, at 100 s")
     drag(page, 0.48, 0.52)
     press(page, "Leave it out")
     expect(verdict).to_contain_text(re.compile("^No evidence.*a retest"))
@@ -207,7 +207,7 @@ def test_a_header_and_its_samples_can_be_dropped_one_after_the_other(new_page, s
     def drop(name, content):
         settle(page)
         file = {"name": name, "mimeType": "application/octet-stream", "buffer": content}
-        page.locator("input[type=file]").set_input_files(file)
+        page.locator("input[type=file]").first.set_input_files(file)
 
     page = new_page(f"{server.url}/analyze?example=climate")
     expect(page.locator(".ml-verdict")).to_contain_text("Example")

@@ -32,5 +32,5 @@ def test_the_climate_series_is_monthly():
 
 def test_an_unknown_example_lists_the_known():
     assert list(EXAMPLES) == ["earthquake", "ecg", "climate", "unemployment"]
-    with pytest.raises(InputError, match="earthquake, ecg and climate"):
+    with pytest.raises(InputError, match="earthquake, ecg, climate and unemployment"):
         load_example("tides")

@@ -8,6 +8,7 @@ from scipy import stats
 
 import mardia_core as mc
 from benchmarks.null_models import MODELS, like_example
+from mardia_core.analysis.wording import explain_parts
 from mardia_core.stats.evidence import gather_evidence
 from mardia_core.stats.ranking import Ranking
 from mardia_core.stats.samples import as_samples
@@ -193,8 +194,8 @@ def test_a_view_with_too_few_draws_is_not_passed_off_as_passing():
     assert result.parts[-1].null.size == 20
     # As if the innovations had only topped their 20 draws, and not been far beyond them.
     topped = [replace(part, pvalue=1 / 21, adjusted=2 / 21) for part in result.parts[2:]]
-    headline = replace(result, parts=(*result.parts[:2], *topped)).headline
-    assert "Too few surrogates were drawn to judge its innovations" in headline
+    details = explain_parts(replace(result, parts=(*result.parts[:2], *topped)))
+    assert "Too few surrogates were drawn to judge its innovations" in details
 
 
 def test_many_colored_channels_on_few_samples_are_judged_by_their_innovations():

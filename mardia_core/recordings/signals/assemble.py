@@ -80,6 +80,7 @@ def recording_of(
         uneven=timing.uneven or is_mixed,
         columns=tuple(names),
         row_seconds=timing.row_seconds,
+        day_first=axes.time.columns[0].day_first if axes.time else None,
     )
 
 

@@ -12,7 +12,7 @@ from mardia_core.recordings.phrases import Doubt, excerpt
 DAY = 86400.0
 EPOCH = date(1970, 1, 1)
 CENTURY_PIVOT = 45  # two-digit years below this are after 2000
-_DAY_FIRST, _MONTH_FIRST, _YEAR_FIRST = range(3)
+DAY_FIRST, MONTH_FIRST, YEAR_FIRST = range(3)
 
 _MONTH_NAMES = (
     "january januar janvier enero gennaio janeiro",
@@ -119,15 +119,15 @@ def date_order(
     """The order of day, month and year that gives the most valid and most regular dates."""
     valid = np.isfinite(readings).sum(axis=0)
     if day_first is not None:
-        order = _DAY_FIRST if day_first else _MONTH_FIRST
+        order = DAY_FIRST if day_first else MONTH_FIRST
         if valid[order] < 0.95 * valid.max():
             raise InputError(
                 f"Some of the dates that begin with {excerpt(example)} don't exist with the "
                 f"{'day' if day_first else 'month'} first. Change the order of day and month."
             )
         return order, ""
-    usual = (_DAY_FIRST, _MONTH_FIRST) if "/" not in example else (_MONTH_FIRST, _DAY_FIRST)
-    orders = [order for order in (*usual, _YEAR_FIRST) if valid[order] == valid.max()]
+    usual = (DAY_FIRST, MONTH_FIRST) if "/" not in example else (MONTH_FIRST, DAY_FIRST)
+    orders = [order for order in (*usual, YEAR_FIRST) if valid[order] == valid.max()]
     if all(np.array_equal(readings[:, o], readings[:, orders[0]], equal_nan=True) for o in orders):
         return orders[0], ""
     disorder = {

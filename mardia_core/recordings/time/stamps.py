@@ -8,7 +8,14 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from mardia_core.arrays import Floats
-from mardia_core.recordings.time.dates import DAY, date_order, date_readings
+from mardia_core.recordings.time.dates import (
+    DAY,
+    DAY_FIRST,
+    MONTH_FIRST,
+    YEAR_FIRST,
+    date_order,
+    date_readings,
+)
 from mardia_core.recordings.time.timeline import Stamps
 from mardia_core.recordings.time.typed import typed_stamps
 
@@ -65,7 +72,10 @@ def parse_stamps(cells: pa.ChunkedArray, day_first: bool | None, expect_clock: b
 
     seconds[np.isnan(seconds) & is_dated] = 0  # spreadsheets leave out the time at midnight
     order, doubt = date_order(days, seconds, day_first, cells[int(is_dated.argmax())].as_py())
-    return Stamps(days[:, order].astype(float), seconds, zoned, doubt)
+    # Dates with the year first, or with a month's name, read alike in every order.
+    alike = np.array_equal(days[:, DAY_FIRST], days[:, MONTH_FIRST], equal_nan=True)
+    written = None if alike or order == YEAR_FIRST else order == DAY_FIRST
+    return Stamps(days[:, order].astype(float), seconds, zoned, doubt, written)
 
 
 def _sign_and_days(before: str) -> tuple[int, int]:

@@ -51,6 +51,7 @@ class Stamps:
     seconds: Floats | float = 0.0
     zoned: bool = False
     note: str = ""
+    day_first: bool | None = None
 
     def timeline(self, *columns: Column) -> Timeline:
         """Counting from the first day keeps small fractions of a second."""
@@ -64,7 +65,13 @@ class Stamps:
         if 2 * np.isfinite(self.days).sum() <= np.isfinite(self.seconds).sum():
             return replace(column, values=np.asarray(self.seconds))
         dates = self.timeline()
-        return replace(column, values=dates.seconds, origin=dates.origin, doubt=self.note)
+        return replace(
+            column,
+            values=dates.seconds,
+            origin=dates.origin,
+            doubt=self.note,
+            day_first=self.day_first,
+        )
 
 
 def moment(origin: datetime | None, seconds: float) -> datetime | None:

@@ -1,7 +1,7 @@
 """Putting the rows in time order on a regular grid, and settling the sample rate."""
 
 from dataclasses import dataclass, replace
-from datetime import datetime
+from datetime import datetime, time, timedelta
 from functools import reduce
 
 import numpy as np
@@ -43,7 +43,7 @@ class Timing:
     uneven: bool = False
     rows: Ints | None = None
     slots: Ints | None = None
-    undated_start: float | None = None
+    undated_start: time | float | None = None
     row_seconds: Floats | None = None
 
     def arrange(self, values: Floats) -> Floats:
@@ -84,12 +84,15 @@ def find_timing(axes: Axes, stated: Rate | None, options: ReadOptions, notes: li
     spacing = measure_spacing(times[::-1] if runs_backward else times, timeline.origin)
 
     rate = stated_rate
+    undated: time | float | None = float(times[0]) if axes.time and start is None else None
+    if undated is not None and timeline.columns[0].is_time and 0 <= times[0] < DAY:
+        undated = (datetime.min + timedelta(seconds=times[0])).time()
     if axes.time:
         rate, note = _rate(timeline, spacing, stated)
         note = "." if options.sample_rate else note
         notes.append(type(note)(f"Time was read from {names}{note}"))
         if spacing.is_bursty and rate == stated_rate:
-            return Timing(rate, start, rows=rows)
+            return Timing(rate, start, rows=rows, undated_start=undated)
     if spacing.slots is not None:
         spacing = _with_gaps(spacing, spacing.slots, len(axes.signals), names, options, notes)
     if spacing.flaw:
@@ -97,7 +100,6 @@ def find_timing(axes: Axes, stated: Rate | None, options: ReadOptions, notes: li
             f"By {names} the rows are not evenly spaced: {spacing.flaw}. "
             "They were kept as consecutive samples."
         )
-    undated = float(times[0]) if axes.time and start is None else None
     own = _row_seconds(times, spacing) if start else None
     return Timing(rate, start, bool(spacing.flaw), rows, spacing.slots, undated, own)
 

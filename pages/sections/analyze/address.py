@@ -25,7 +25,7 @@ def follow() -> None:
         if not arrived and _describing(space) != state.get("described"):
             navigation.write(_describing(space))
         elif navigation.moved():
-            _open(space, navigation.shown() or state.get("bare_address_shows", {}), afresh=arrived)
+            _open(space, navigation.shown() or state.get("bare_address_shows", {}))
         state.described = _describing(space)
         for problem in _problems(navigation.shown()):
             st.warning(display.as_typed(problem))
@@ -39,19 +39,17 @@ def say_that_the_upload_is_gone() -> None:
     st.button("Look at an example instead", on_click=workspace().open, args=(next(iter(EXAMPLES)),))
 
 
-def _open(space: Workspace, asked: dict[str, str], afresh: bool) -> None:
+def _open(space: Workspace, asked: dict[str, str]) -> None:
     if content := offered_csv(asked.get("sample", "")):
         space.open_generated(f"{asked['sample']}.csv", content)
     elif "upload" in asked or "sample" in asked:
-        own = [*space.uploads, *space.generated]
+        own = space.shelf.own
         if own and space.source.example:
             space.open(own[0].key)
         space.upload_lost = not own
     elif asked != _describing(space):
         space.open(_example(asked) or next(iter(EXAMPLES)))
-        if afresh:
-            space.reset()
-        space.change("preparation", **{end: _seconds(asked.get(end, "")) for end in _ENDS})
+        space.look_at(_seconds(asked.get("start", "")), _seconds(asked.get("stop", "")))
 
 
 def _example(asked: dict[str, str]) -> str | None:

@@ -14,29 +14,45 @@ from pages.widgets import display
 
 
 def verdict(study: Study) -> None:
-    if study.verdict is None:
+    if study.diagnosis is None:
         display.error(f"No verdict. {study.verdict_error}")
     else:
-        example = bool(workspace().source.example)
-        st.html(verdict_html(study.verdict, study.diagnosis, example=example))
+        st.html(verdict_html(study.diagnosis, example=bool(workspace().source.example)))
+
+
+def trouble(answered: bool) -> None:
+    """Why the last change wasn't made, or what else it did. Always there, to keep the layout."""
+    choices = workspace().choices
+    problem = choices.last.problem
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="trouble"):
+        if choices.slip or problem:
+            said = choices.slip.message if choices.slip else str(problem)
+            display.error(said + " The answer in view is from before this change." * answered)
+            if problem and problem.remedy and not choices.slip:
+                way_on = partial(
+                    workspace().change,
+                    "preparation",
+                    **{problem.remedy.option: problem.remedy.value},
+                )
+                st.button(display.as_typed(problem.remedy.label), "way_on", on_click=way_on)
+            _undo_button()
+        elif choices.last.notice:
+            st.info(display.as_typed(choices.last.notice))
 
 
 def what_next(study: Study) -> None:
     space, chosen, step = workspace(), study.settings.preparation, guidance.next_step(study)
-    part = chosen.start is not None or chosen.stop is not None
-    # Always there, so that what follows keeps its place and its state.
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="next"):
         if step:
             st.markdown(display.as_typed(step.message), width="stretch")
             if step.remedy:
                 remedy_button(step.remedy, "next_step", primary=True)
-        if part:
-            whole = partial(space.change, "preparation", start=None, stop=None)
+        if chosen.start is not None or chosen.stop is not None:
+            whole = partial(space.look_at, None, None)
             st.button("Whole recording", on_click=whole, help="Drop the chosen stretch.")
-        undo_button()
+        if not (space.choices.slip or space.choices.last.problem):
+            _undo_button()
     with st.container(key="doubts"):
-        if space.refusal:
-            display.error(space.refusal)
         if doubts := guidance.doubts(study):
             st.warning(display.as_typed(" ".join(doubts)))
     with st.expander(display.as_typed(guidance.in_one_line(study)), type="compact", key="tested"):
@@ -49,16 +65,17 @@ def what_next(study: Study) -> None:
         what_was_read(study.recording)
 
 
-def remedy_button(remedy: Remedy, key: str, *, primary: bool = False) -> None:
+def remedy_button(remedy: Remedy, name: str, *, primary: bool = False) -> None:
+    """Each answer has its own, so the second half of a double click can't apply the next remedy."""
     label, apply = display.as_typed(remedy.label), partial(workspace().apply, remedy)
+    key = f"{name} {workspace().choices.depth}"
     st.button(label, key, on_click=apply, type="primary" if primary else "secondary")
 
 
-def undo_button() -> None:
-    if remedy := workspace().last_remedy:
-        st.button(
-            "Undo", on_click=workspace().undo, help=f"Undo: {display.as_typed(remedy.label)}."
-        )
+def _undo_button() -> None:
+    if depth := workspace().choices.depth:
+        undo = partial(workspace().undo, depth)
+        st.button("Undo", f"undo {depth}", "Take back the last change.", undo)
 
 
 def what_was_read(recording: Recording) -> None:

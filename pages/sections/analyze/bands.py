@@ -12,7 +12,6 @@ from mardia_core.figures.spectra import spectrum_figure
 from mardia_core.preparation.recipe import Remedy
 from pages.sections.analyze import computing, reading
 from pages.serving.workspace import workspace
-from pages.widgets import display
 from pages.widgets.charts import chart, clicked, selectable_chart
 
 _UNASKED = 400_000  # values up to which the bands are scanned whenever the verdict passes
@@ -31,19 +30,15 @@ def spectrum_and_bands(study: Study) -> None:
         "open Filter and clean, beside the upload."
     )
     st.subheader("In which band it bursts", anchor=False)
-    try:
-        scan = computing.bands(study)
-    except InputError as problem:
-        display.error(problem)
-        return
+    scan = computing.part("bands", study)
     remedies = locating_words.band_remedies(scan)
     figure = figures.kurtogram_figure(scan, study.prepared)
     description = "Kurtosis by frequency and by the band's width"
     selectable_chart(figure, "kurtogram", description, "points", partial(_filter, remedies))
     words, button = st.columns([3, 1.25], vertical_alignment="center")
     words.markdown(locating_words.bands_sentence(scan, study.verdict))
-    if scan.best is not None and scan.best > 0:
-        apply = partial(workspace().apply, remedies[scan.best])
+    if scan.best and workspace().choices.shown.settings.preparation.band not in _bands_taken():
+        apply = partial(_keep, remedies[scan.best])
         button.button("Keep the clearest band", on_click=apply, type="primary", width="stretch")
     st.caption("Each tile is the middle of a band. Click one to filter to it.")
     left, right = st.columns(2)
@@ -65,7 +60,7 @@ def despite_the_verdict(study: Study) -> None:
     if study.verdict is None or study.verdict.rejected or study.prepared.values.size > _UNASKED:
         return
     try:
-        scan = computing.bands(study)
+        scan = computing.part("bands", study)
     except InputError:  # too short for bands, which their own tab says
         return
     if scan.best is not None:
@@ -73,5 +68,17 @@ def despite_the_verdict(study: Study) -> None:
 
 
 def _filter(remedies: list[Remedy]) -> None:
-    if index := clicked("kurtogram"):  # band 0 is the whole spectrum
-        workspace().apply(remedies[index])
+    if index := clicked("kurtogram"):
+        _keep(remedies[index])
+    elif index == 0:
+        workspace().choices.tell("That tile is the whole spectrum, so there is nothing to filter.")
+
+
+def _keep(remedy: Remedy) -> None:
+    _bands_taken().add(remedy.value)
+    workspace().apply(remedy)
+
+
+def _bands_taken() -> set[object]:
+    """Within one of these, the clearest band would only be offered again and again."""
+    return st.session_state.setdefault("bands_taken", set())

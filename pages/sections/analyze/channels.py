@@ -6,7 +6,6 @@ import streamlit as st
 
 from mardia_core.analysis import locating_words
 from mardia_core.analysis.study import Study
-from mardia_core.errors import InputError
 from mardia_core.figures.locating import channel_map_figure, most_telling_cell, ranking_figure
 from mardia_core.figures.studies import pair_figure, single_figure
 from pages.sections.analyze import computing
@@ -22,7 +21,7 @@ def which_channels(study: Study) -> None:
     if len(names) == 1:
         st.info("This compares channels and pairs of channels. Choose at least two channels.")
         return
-    ranked = computing.ranking(study)
+    ranked = computing.part("ranking", study)
     chart(ranking_figure(ranked), "ranking", "The channels with the largest effects")
     st.markdown(display.as_typed(locating_words.channels_sentence(ranked)))
     with st.expander("Every channel", expanded=len(names) <= 8):
@@ -33,18 +32,14 @@ def which_channels(study: Study) -> None:
 
 def _pairs(study: Study) -> None:
     names = study.prepared.names
-    if computing.with_what_is_known(study).pairs is None:
+    if computing.known("pairs", study) is None:
         slow = len(names) * study.prepared.values.size > _QUICK_MAP or len(names) > 16
         tests = f"{len(names) * (len(names) + 1) // 2:,} tests" + ", which may take minutes" * slow
         offer = st.empty()
         if not offer.button(f"Test every pair too ({tests})"):
             return
         offer.empty()
-    try:
-        pairs = computing.pairs(study)
-    except InputError as problem:
-        display.error(problem)
-        return
+    pairs = computing.part("pairs", study)
     display.notes([pairs.summary()])
     left, right = st.columns([3, 2]) if len(names) <= 16 else (st.container(), st.container())
     with left:

@@ -27,18 +27,13 @@ def where(study: Study) -> None:
         windows.windows(study)
         return
     picture, words = st.container(), st.container(gap="xsmall")
-    try:
-        located = computing.events(study.recording)
-    except InputError as problem:
-        with picture:
-            display.error(problem)
-    else:
+    with picture, display.refusals():
+        located = computing.part("events", study)
         with words:
             chosen = _listed(located, Path(study.recording.sources[0].name).stem)
             display.notes(n for n in located.prepared.notes if n not in study.prepared.notes)
-        with picture:
-            extent = located.prepared.start, located.prepared.stop
-            viewer.show(study, extent, partial(events_figure, study, located, chosen), bar)
+        extent = located.prepared.start, located.prepared.stop
+        viewer.show(study, extent, partial(events_figure, study, located, chosen), bar)
     if study.settings.testing.background:
         unaided = partial(workspace().change, "testing", background=None)
         st.button("Find the background unaided", on_click=unaided)
@@ -58,12 +53,12 @@ def _listed(located: Located, stem: str) -> Event | None:
     if not found:
         return None
     number, unit = st.column_config.NumberColumn, clock.suffix.strip()
-    onset, length = f"Onset ({unit})" if unit else "Onset", f"Length ({clock.unit})"
+    onset = f"Onset ({unit})" if unit else "Onset"
     rows = [
         {
             "Event": e.number,
-            onset: clock.text(e.start) if clock.shown_dates else e.start / clock.scale,
-            length: (e.stop - e.start) / clock.scale,
+            onset: clock.text(e.start),
+            "Length": clock.length(e.stop - e.start),
             "Strength": e.strength,
             "Size": e.size,
             "Clearest in": e.channel,
@@ -71,7 +66,6 @@ def _listed(located: Located, stem: str) -> Event | None:
         for e in found
     ]
     columns = {
-        length: number(format="%.4g" if clock.rate else "%d"),
         "Strength": number(format="%.0f", help="Like a z score: it grows with size and length."),
         "Size": number(format="%.1f×", help="Its amplitude over the background's, where clearest."),
     }
@@ -90,9 +84,15 @@ def _listed(located: Located, stem: str) -> Event | None:
         around = max(start - margin, 0), min(stop + margin, located.prepared.stop)
         remedy = Remedy(f"Leave out {name}", "exclude", ((start, stop),))
         with st.container(horizontal=True, gap="xsmall"):
-            st.button(f"Zoom to {name}", on_click=partial(setattr, space.view, "span", around))
-            analyze = partial(space.look_closer, located.preparation, start, stop)
-            st.button(f"Test {name}", on_click=analyze, help="Its verdict appears at the top.")
+            show = partial(setattr, space.view, "span", around)
+            if stop - start < viewer.FEWEST_TESTED * located.prepared.step:
+                st.button(
+                    "Show it", on_click=show, help=f"{name.capitalize()} is too short to test."
+                )
+            else:
+                st.button(f"Zoom to {name}", on_click=show)
+                analyze = partial(space.look_at, start, stop, located.preparation)
+                st.button(f"Test {name}", on_click=analyze, help="Its verdict appears at the top.")
             st.button(remedy.label, on_click=partial(space.apply_to_whole, remedy))
             st.space("stretch")
             downloads(located, stem)

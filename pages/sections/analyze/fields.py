@@ -4,12 +4,14 @@ import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import streamlit as st
 
 from mardia_core.arrays import Progress
-from mardia_core.preparation.clock import Clock, Time
+from mardia_core.errors import InputError
+from pages.serving.choices import Slip
 from pages.serving.workspace import workspace
 
 # Seconds. An update costs the browser a redraw of the whole page, which delays the answer.
@@ -33,12 +35,13 @@ def mirrored(name: str, value: Any, store: Callable[[Any], object]) -> dict[str,
     """
     state = st.session_state
     fields = state.setdefault("fields", {})
+    if (slip := workspace().choices.slip) and slip.field == name:
+        value = slip.typed
     field = fields.setdefault(name, _Field(value))
     if field.value != value and not field.edited:
         field = fields[name] = _Field(value, field.edition + 1, repeated=True)
     key = f"{name} {field.edition}"
-    refused = field.edited and workspace().refusal  # then the text stays, to be mended
-    if field.repeated or key not in state or (state[key] != value and not refused):
+    if field.repeated or key not in state or state[key] != value:
         state[key] = value
     if field.edited:
         field.value, field.edited, field.repeated = value, False, False
@@ -46,9 +49,17 @@ def mirrored(name: str, value: Any, store: Callable[[Any], object]) -> dict[str,
     def edit() -> None:
         if fields[name] is field:
             field.edited = True
-            store(state[key])
+            attempt(partial(store, state[key]), name, state[key])
 
     return {"key": key, "on_change": edit}
+
+
+def attempt(change: Callable[[], object], field: str = "", typed: Any = None) -> None:
+    """For a callback, which runs before the page could catch a refusal."""
+    try:
+        change()
+    except InputError as problem:
+        workspace().choices.slip = Slip(field, typed, str(problem))
 
 
 def setting(
@@ -64,25 +75,8 @@ def setting(
     )
 
 
-def pair_end(section: str, name: str, side: int) -> dict[str, Any]:
-    """The same for one end of a setting that is a pair, or None if both ends are open."""
-
-    def ends() -> list[float | None]:
-        return list(getattr(getattr(workspace().settings, section), name) or (None, None))
-
-    def store(shown: float | None) -> None:
-        pair = ends()
-        pair[side] = shown or None
-        workspace().change(section, **{name: tuple(pair) if any(pair) else None})
-
-    return mirrored(f"{section}_{name}_{side}", ends()[side], store)
-
-
-def time_text(clock: Clock, time: Time | None, *, end: bool = False) -> str:
-    """For a field. What couldn't be read stays as it was typed."""
-    if time is None or isinstance(time, str):
-        return time or ""
-    return clock.text(time, end=end).replace(",", "")
+def number_text(value: float | None) -> str:
+    return "" if value is None else f"{value:.10g}"
 
 
 def choice(section: str, name: str, label: str, options: Mapping[str, Any], help: str) -> None:

@@ -1,5 +1,6 @@
 """The paper's tests, and the evidence behind the verdict."""
 
+from dataclasses import replace
 from functools import partial
 
 import streamlit as st
@@ -21,7 +22,7 @@ def tests_and_evidence(study: Study) -> None:
     _pictures(study)
     display.table(wording.closed_form_table(study))
     display.notes(wording.explain_tests(study))
-    _evidence(computing.with_evidence(study))
+    _evidence(replace(study, evidence=computing.part("evidence", study)))
 
 
 def _pictures(study: Study) -> None:
@@ -50,7 +51,7 @@ def _pictures(study: Study) -> None:
 
 
 def _evidence(study: Study) -> None:
-    if study.verdict is None or study.evidence is None:
+    if study.verdict is None or not study.evidence:
         return
     st.subheader("The evidence for the verdict", anchor=False)
     display.table(wording.parts_table(study.verdict))

@@ -13,11 +13,11 @@ from mardia_core.preparation.prepared import clock_of
 from mardia_core.preparation.selection import main_channels, varies
 from mardia_core.recordings.model import Recording
 from pages.sections.analyze.cleaning import cleaning_controls
-from pages.sections.analyze.fields import choice, mirrored, setting, time_text
+from pages.sections.analyze.fields import attempt, choice, mirrored, setting
 from pages.serving.workspace import workspace
 from pages.widgets.display import as_typed
 
-_MOST_PILLS = 130
+_PILL_ROOM = 150  # characters, which make about five rows
 
 
 def selection_controls(recording: Recording, study: Study | None) -> None:
@@ -42,39 +42,51 @@ def selection_controls(recording: Recording, study: Study | None) -> None:
         help = "Keep one sample in this many, after an anti-alias filter."
         st.number_input("Decimate by", 1, 1000, help=help, **setting("preparation", "decimate"))
     with st.expander("Load a recipe"):
+        loaded = st.session_state.get("recipes_loaded", 0)
         st.file_uploader(
             "A recipe that was saved under Take it away",
             type="json",
-            key="recipe",
-            on_change=_load_recipe,
+            key=f"recipe {loaded}",
+            on_change=partial(_load_recipe, loaded),
         )
 
 
-def _load_recipe() -> None:
-    if file := st.session_state.recipe:
-        workspace().load_recipe(file.getvalue())
+def _load_recipe(loaded: int) -> None:
+    """A new box follows, so that the same file can be loaded again."""
+    if file := st.session_state[f"recipe {loaded}"]:
+        attempt(partial(workspace().load_recipe, file.getvalue()))
+        st.session_state.recipes_loaded = loaded + 1
 
 
 def _channels(recording: Recording, tested: list[str]) -> None:
     names = [channel.name for channel in recording.channels]
     if len(names) == 1:
         return
-    alive, groups = workspace().remember(
-        "kinds", workspace().settings.reading, lambda: _kinds(recording)
-    )
+    reading = workspace().choices.shown.settings.reading
+    alive, groups = workspace().remember("kinds", reading, lambda: _kinds(recording))
     offered: dict[str, tuple[str, ...] | None] = {"Automatic": None}
     offered |= {f"{len(group)} × {kind}": group for kind, group in groups.items()}
-    offered |= {name + " " * (name in offered): (name,) for name in alive[:_MOST_PILLS]}
+    # All the channels or none, since a list that is cut short would seem to be the whole.
+    if few := sum(len(label) + 5 for label in (*offered, *alive)) <= _PILL_ROOM:
+        offered |= {name + " " * (name in offered): (name,) for name in alive}
     chosen = workspace().settings.preparation.channels
     current = next((label for label, group in offered.items() if group == chosen), None)
-    long = sum(len(label) + 5 for label in offered) > 150
-    with st.container(height=168 if long else "content", border=False):
-        st.pills(
-            "Channels to test",
-            list(offered),
-            format_func=as_typed,
-            help=f"Automatic means all that can be tested together, up to {MAX_JOINT_CHANNELS}.",
-            **mirrored("channel_group", current, lambda label: _choose(offered.get(label))),
+    st.pills(
+        "Channels to test",
+        list(offered),
+        format_func=as_typed,
+        help=f"Automatic means all that can be tested together, up to {MAX_JOINT_CHANNELS}.",
+        **mirrored("channel_group", current, lambda label: _choose(offered.get(label))),
+    )
+    if not few:
+        one = chosen[0] if chosen and len(chosen) == 1 and chosen[0] in alive else None
+        st.selectbox(
+            "One channel",
+            alive,
+            index=None,
+            placeholder=f"Or one of {len(alive)} channels",
+            label_visibility="collapsed",
+            **mirrored("channel_alone", one, lambda name: _choose(name and (name,))),
         )
     with st.expander("Pick several channels"):
         st.multiselect(
@@ -85,7 +97,7 @@ def _channels(recording: Recording, tested: list[str]) -> None:
             **setting(
                 "preparation",
                 "channels",
-                lambda some: tested if some is None else list(some),
+                lambda some: tested if some is None else [n for n in some if n in names],
                 tuple,
             ),
         )
@@ -109,7 +121,7 @@ def _stretch(clock: Clock) -> None:
     for place, name, label in zip(places, ("start", "stop"), ("From", "To"), strict=True):
         end = name == "stop"
         field = setting(
-            "preparation", name, partial(time_text, clock, end=end), partial(clock.typed, end=end)
+            "preparation", name, partial(clock.field_text, end=end), partial(clock.typed, end=end)
         )
         place.text_input(
             label + unit, placeholder="end" if end else "start", help=None if end else help, **field
@@ -141,4 +153,6 @@ def testing_controls() -> None:
 
 
 def reset_button() -> None:
-    st.button("Reset", on_click=workspace().reset, help="Put every setting back. The upload stays.")
+    st.button(
+        "Reset", on_click=workspace().reset, help="Put every setting back. Undo restores them."
+    )

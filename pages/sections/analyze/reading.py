@@ -1,15 +1,16 @@
 """Choose a recording, and overrule how it is read."""
 
+from functools import partial
 from typing import Any
 
 import streamlit as st
 
+from mardia_core import typed
 from mardia_core.analysis.study import Study
 from mardia_core.recordings.detect import FORMAT_NAMES
 from mardia_core.recordings.model import Recording
-from pages.sections.analyze.fields import choice, mirrored, setting
+from pages.sections.analyze.fields import attempt, choice, mirrored, number_text, setting
 from pages.serving.workspace import workspace
-from pages.widgets import display
 
 _PART = "Sheet, table or array"
 _AUTOMATIC = {"Automatic": None}
@@ -18,16 +19,24 @@ _SEPARATORS = {"Comma": ",", "Semicolon": ";", "Tab": "\t", "Spaces": " ", "Bar"
 
 def source_controls() -> None:
     space = workspace()
+    uploads = st.session_state.get("uploads", 0)
     st.file_uploader(
         "Upload a recording",
         accept_multiple_files=True,
-        key="upload",
-        on_change=lambda: space.open_uploads(st.session_state.upload),
+        key=f"upload {uploads}",
+        on_change=partial(_take_uploads, uploads),
         help=f"It reads {FORMAT_NAMES}. Files dropped together become one recording. "
         "They stay in memory, and only you see them.",
     )
+    for key, (name, _) in space.shelf.files.items():
+        with st.container(
+            horizontal=True, vertical_alignment="center", gap=None, key=f"kept_{key}"
+        ):
+            st.text(name, width="stretch")
+            remove = partial(space.remove, key)
+            st.button(":material/close:", key, "Remove this file.", remove, type="tertiary")
     labels: dict[str, str] = {}
-    for key, source in space.sources.items():
+    for key, source in space.shelf.sources.items():
         taken = source.label in labels.values()
         labels[key] = f"{source.label} ({len(labels) + 1})" if taken else source.label
     st.selectbox(
@@ -40,6 +49,13 @@ def source_controls() -> None:
     )
 
 
+def _take_uploads(uploads: int) -> None:
+    """The box would forget its files on another page, so the shelf keeps them instead."""
+    if files := st.session_state[f"upload {uploads}"]:
+        attempt(partial(workspace().open_uploads, files))
+        st.session_state.uploads = uploads + 1
+
+
 def reading_controls(recording: Recording | None) -> None:
     """Without a recording, the options that might make the file readable."""
     reading = workspace().settings.reading
@@ -48,7 +64,9 @@ def reading_controls(recording: Recording | None) -> None:
             _PART,
             recording.parts,
             help="The file holds several.",
-            **setting("reading", "part", lambda part: part or recording.part),
+            **setting(
+                "reading", "part", lambda part: part if part in recording.parts else recording.part
+            ),
         )
     with st.expander("Reading", expanded=recording is None, key=f"reading_{recording is None}"):
         help = "Samples a second. Leave it empty to take it from the file."
@@ -87,8 +105,12 @@ def ask_for_the_rate(study: Study, place: str) -> None:
 
 
 def _rate_input(key: str, **options: Any) -> None:
-    field = mirrored(key, workspace().settings.reading.sample_rate, workspace().set_rate)
-    st.number_input("Sample rate (Hz)", 1e-12, 1e15, None, 1.0, "%g", **options, **field)
+    def store(text: str) -> None:
+        rate = typed.frequency(text, "sample rate") if text.strip() else None
+        workspace().change("reading", sample_rate=rate)
+
+    shown = number_text(workspace().settings.reading.sample_rate)
+    st.text_input("Sample rate (Hz)", **options, **mirrored(key, shown, store))
 
 
 def _column_controls(columns: tuple[str, ...]) -> None:
@@ -148,9 +170,9 @@ def _missing_values(missing: tuple[float, ...] | None) -> None:
         try:
             values = () if words == ["none"] else tuple(map(float, words)) or None
         except ValueError:
-            st.session_state.unreadable_missing = text
-        else:
-            workspace().change("reading", missing=values)
+            advice = "Give a list of numbers such as -999.99 -200, or write none."
+            raise typed.refusal("missing values", text, advice) from None
+        workspace().change("reading", missing=values)
 
     shown = "" if missing is None else " ".join(f"{value:.15g}" for value in missing) or "none"
     st.text_input(
@@ -159,7 +181,3 @@ def _missing_values(missing: tuple[float, ...] | None) -> None:
         help="Numbers that mean “missing”, such as -999.99 -200, or the word none.",
         **mirrored("reading_missing", shown, store),
     )
-    if text := st.session_state.pop("unreadable_missing", None):
-        display.error(
-            f'"{text}" isn\'t a list of numbers. Write them like -999.99 -200, or write none.'
-        )

@@ -7,7 +7,6 @@ import streamlit as st
 
 from mardia_core.analysis.locating_words import events_sentence
 from mardia_core.analysis.study import Study
-from mardia_core.errors import InputError
 from mardia_core.figures.signals import MOST_LANES, Lane, Span, prepared_lanes
 from mardia_core.figures.theme import Figure, as_typed
 from mardia_core.figures.viewer import recorded_lanes, viewer_figure
@@ -21,6 +20,7 @@ from pages.widgets import display
 from pages.widgets.charts import Gesture, chart
 from pages.widgets.display import Place
 
+FEWEST_TESTED = 64  # samples; a verdict on fewer can see next to nothing
 _TRACES = ("Recording", "Prepared", "Innovations")
 _FEWEST = 8  # samples in view
 _DESCRIPTION = "The signal against time"
@@ -47,11 +47,7 @@ def signal(study: Study) -> None:
             label_visibility="collapsed",
             **mirrored("trace", view.trace, partial(setattr, view, "trace")),
         )
-    try:
-        shown = _lanes(study, view.trace)
-    except InputError as problem:
-        display.error(problem)
-        return
+    shown = _lanes(study, view.trace)
     pages = -(-len(shown) // MOST_LANES)
     first = min(view.page, pages - 1) * MOST_LANES
     figure_of = partial(viewer_figure, study, shown[first : first + MOST_LANES])
@@ -84,6 +80,8 @@ def show(
     view, clock = workspace().view, clock_of(study.prepared)
     zoom = partial(_zoom, clock, recorded_lanes(study)[0].stop)
     start, stop = span = view.span or extent
+    if view.selected and not (start < sum(view.selected) / 2 < stop):
+        view.selected = None  # no button may act on what is out of view
     with bar:
         for icon, name, left, right in _MOVES:
             # Zooming in goes to the selection first.
@@ -96,7 +94,7 @@ def show(
         if view.span:
             st.button("All", on_click=partial(zoom, None), help="Zoom all the way out.")
         if stretch := view.selected or view.span:
-            _actions(clock, stretch)
+            _actions(clock, study.prepared.step, stretch)
     chart(
         figure_of(span, view.selected),
         "signal",
@@ -115,7 +113,7 @@ def _lanes(study: Study, trace: str) -> Sequence[Lane]:
     shown = prepared_lanes(study.prepared)
     if trace == "Prepared":
         return shown
-    columns = zip(shown, study.prepared.names, computing.innovations(study).T, strict=True)
+    columns = zip(shown, study.prepared.names, computing.part("innovations", study).T, strict=True)
     return [lane._replace(title=as_typed(name), values=values) for lane, name, values in columns]
 
 
@@ -139,13 +137,18 @@ def _pager(channels: int, first: int) -> None:
     )
 
 
-def _actions(clock: Clock, stretch: Span) -> None:
+def _actions(clock: Clock, step: float, stretch: Span) -> None:
     space = workspace()
     start, stop = _on_samples(clock, stretch)
     which = clock.between(start, stop)
     st.space("stretch")
-    test = partial(space.change, "preparation", start=start, stop=stop)
-    st.button("Test it", help=f"Test {which} alone.", on_click=test)
+    if stop - start >= FEWEST_TESTED * step:
+        st.button(
+            "Test it", help=f"Test {which} alone.", on_click=partial(space.look_at, start, stop)
+        )
+    elif stretch != space.view.span:
+        help = f"{which} is too short to test."
+        st.button("Show it", help=help, on_click=partial(setattr, space.view, "span", stretch))
     leave = partial(space.apply_to_whole, Remedy(f"Leave out {which}", "exclude", ((start, stop),)))
     st.button("Leave it out", help=f"Test the rest, without {which}.", on_click=leave)
     take = partial(space.take_as_background, start, stop)

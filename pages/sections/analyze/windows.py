@@ -1,5 +1,6 @@
 """Successive windows, each judged on its own."""
 
+from dataclasses import replace
 from functools import partial
 
 import streamlit as st
@@ -7,14 +8,13 @@ import streamlit as st
 from mardia_core.analysis import wording
 from mardia_core.analysis.study import Study
 from mardia_core.arrays import Floats
-from mardia_core.errors import InputError
 from mardia_core.figures.locating import scan_figure
 from mardia_core.figures.signals import shaded
 from mardia_core.figures.theme import DATA
 from mardia_core.preparation.prepared import clock_of
 from mardia_core.preparation.recipe import Recipe
 from pages.sections.analyze import computing
-from pages.sections.analyze.fields import setting
+from pages.sections.analyze.fields import number_text, setting
 from pages.serving.workspace import workspace
 from pages.widgets import display
 from pages.widgets.charts import clicked, selectable_chart
@@ -28,22 +28,14 @@ def windows(study: Study) -> None:
         field = setting(
             "testing",
             "window",
-            lambda length: length and float(f"{length / clock.scale:.10g}"),
-            lambda amount: amount * clock.scale if amount else None,
+            lambda length: "" if length is None else number_text(length / clock.scale),
+            replace(clock, dates=None).typed,
         )
-        label = f"Window ({clock.unit})"
-        st.number_input(
-            label, 0.0, 1e12, None, 1.0, "%g", placeholder="Automatic", help=help, **field
-        )
-    try:
-        scan = computing.scan(study.recording)
-    except InputError as problem:
-        display.error(problem)
-        return
-
+        st.text_input(f"Window ({clock.unit})", placeholder="Automatic", help=help, **field)
+    scan = computing.part("scan", study)
     summary.markdown(wording.scan_sentence(scan))
     figure = scan_figure(scan)
-    if space.scanned:
+    if space.choices.shown.whole:
         outline = shaded(
             study.prepared.start / clock.scale, study.prepared.stop / clock.scale, DATA, 0
         )
@@ -63,4 +55,4 @@ def windows(study: Study) -> None:
 
 def _analyze_window(edges: Floats, scanned: Recipe) -> None:
     if (index := clicked("scan")) is not None:
-        workspace().look_closer(scanned, *edges[index : index + 2].tolist())
+        workspace().look_at(float(edges[index]), float(edges[index + 1]), scanned)

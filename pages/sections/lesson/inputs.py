@@ -65,7 +65,7 @@ ONSET = Slider(
     10,
     f"The window is {WINDOW_SECONDS} s long.",
 )
-CONTROLS = (LAW, COLOR, DRAWN, THETA, SNR, FAULT, AMOUNT, ONSET, SEED)
+CONTROLS = (LAW, COLOR, DRAWN, THETA, SNR, FAULT, SCALE, AMOUNT, ONSET, SEED)
 
 
 def illustrating(seed: int, pvalue: Callable[[int], float]) -> int:
