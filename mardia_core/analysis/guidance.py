@@ -10,8 +10,8 @@ from mardia_core.preparation.recipe import Remedy
 from mardia_core.recordings.phrases import Doubt
 from mardia_core.text import count, quoted
 
-# Where the first cause has no remedy, these cautions have a next step to offer.
-_WORTH_A_STEP = ("gaps", "tone", "mixed", "pulse", "random_walk", "trend")
+# Cautions that spoil the test as a whole come before a cause's remedy, and the others after it.
+_FIRST, _LATER = ("gaps", "tone", "mixed"), ("pulse", "random_walk", "trend")
 
 
 class Step(NamedTuple):
@@ -20,19 +20,23 @@ class Step(NamedTuple):
 
 
 def next_step(study: Study) -> Step | None:
-    """A remedy that was tried, or else a caution's, or else the evidence for the first cause."""
-    first = study.diagnosis.causes[:1] if study.diagnosis else ()
+    recipe, first = (
+        study.settings.preparation,
+        study.diagnosis.causes[:1] if study.diagnosis else (),
+    )
     evidence = [Step(evidence_of(cause), cause.remedy) for cause in first]
-    recipe = study.settings.preparation
-    cautioned = [
-        Step(caution.message, caution.remedies[-1] if caution.remedies else None)
-        for kind in _WORTH_A_STEP
-        for caution in study.cautions
-        if caution.kind == kind
-        and (kind == "pulse" or any(recipe.after(r) != recipe for r in caution.remedies[-1:]))
-    ]
     tried = [step for step in evidence if step.remedy]
-    return next(iter([*tried, *cautioned, *evidence]), None)
+
+    def cautioned(kinds: tuple[str, ...]) -> list[Step]:
+        found = (c for kind in kinds for c in study.cautions if c.kind == kind)
+        steps = ((c.kind, Step(c.message, c.remedies[-1] if c.remedies else None)) for c in found)
+        return [
+            s
+            for kind, s in steps
+            if (recipe.after(s.remedy) != recipe if s.remedy else kind == "pulse")
+        ]
+
+    return next(iter([*cautioned(_FIRST), *tried, *cautioned(_LATER), *evidence]), None)
 
 
 def doubts(study: Study) -> list[str]:

@@ -15,7 +15,6 @@ from mardia_core.text import figure
 _QUIET, _PEAK = 0.05, 0.999  # quantiles of the running size
 _EVENT = 2  # times the quiet size; a smaller change has no edges that could be dated
 _OPENING = 0.02  # of the record; an onset so early has no before to be larger than
-_RATES = 1  # the full one gives the sharpest onsets, and the others would double the time
 # A spike is a sudden change of size if one flank is so many times larger: in the innovations, or in
 # the values, whose flanks differ more by chance.
 _EDGE, _FLANK = (1.5, 10), 120
@@ -77,7 +76,7 @@ def _changing(record: Record, calm: Bools, period: int) -> list[int]:
 def _events(record: Record, top: int) -> tuple[Spans, str]:
     """The search for events gives the times, so that the headline and the events agree."""
     try:
-        events = events_in(record.seen, record.noise, record.seed, rates=_RATES)
+        events = events_in(record.seen, record.noise, record.seed)
     except InputError:  # too short to have a background
         return (), ""
     if not (spans := tuple(zip(events.onset.tolist(), events.stop.tolist(), strict=True))):

@@ -121,17 +121,10 @@ def find_events(
 
 
 def events_in(
-    x: Floats,
-    floor: Floats,
-    seed: int,
-    alpha: float = 0.05,
-    given: Bools | None = None,
-    rates: int | None = None,
+    x: Floats, floor: Floats, seed: int, alpha: float = 0.05, given: Bools | None = None
 ) -> Events:
-    """`x` is shaped (channels, samples), and `floor` is the noise that each channel needs.
-
-    It looks at so many `rates`, from the full one down, or at all of them.
-    """
+    """`x` is shaped (channels, samples), and `floor` is the noise that each channel needs."""
+    rates = None  # all of them
     present, n = complete_rows(x) & ~flat_rows(x), x.shape[1]
     # A pure sine leaves nothing but the errors of the arithmetic, which grow along the record.
     some = x.compress(present, axis=1)[:, :: 1 + n // 2000] if present.any() else x[:, :1]

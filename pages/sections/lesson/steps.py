@@ -71,9 +71,9 @@ STEPS = (
     Step(
         "Transforms",
         "Some causes have a cure",
-        "Prices, sales and rates change by a share of themselves, so they swing more when they are "
-        "high. A logarithm turns equal shares into equal steps, and throws no sample away. Here is "
-        "the unemployment rate of the United States. Change the scale, and watch the verdict.",
+        "This is the unemployment rate of the United States, which moves faster when it is high. A "
+        "logarithm turns equal shares into equal steps, and throws no sample away. Change the "
+        "scale, and watch the verdict.",
         single.transforms,
         random=False,
     ),
