@@ -21,6 +21,7 @@ from mardia_core.recordings.model import Channel, Recording
 from mardia_core.recordings.read import read_recording
 from mardia_core.stats.kurtosis import KurtosisResult, kurtosis_test
 from mardia_core.stats.pairs import ChannelMap, channel_map
+from mardia_core.stats.published import published_tests
 from mardia_core.stats.samples import embed
 from mardia_core.stats.verdict import NormalityResult, normality_test
 from mardia_core.stats.windows import ScanResult, scan
@@ -57,6 +58,7 @@ __all__ = [
     "load_example",
     "normality_test",
     "prepare",
+    "published_tests",
     "read_recording",
     "scan",
     "scan_bands",
