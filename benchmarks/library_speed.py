@@ -24,6 +24,7 @@ from mardia_core.arrays import Floats
 from mardia_core.experiments import paper
 from mardia_core.experiments.tally import Tally, complete
 from mardia_core.recordings.examples import EXAMPLES
+from mardia_core.tails.profile import tails_of
 
 
 def bare_ffts(n: int, p: int) -> Work:
@@ -205,6 +206,15 @@ def diagnoses() -> Iterator[Row]:
         calls = (partial(function, data, rng=0) for function in (mc.diagnose, mc.normality_test))
         both, verdict = best_times(*calls, repeats=3)
         yield Row(f"`diagnose`, {name}", both, "the verdict alone", verdict, "≤ 3×")
+
+
+def tails() -> Iterator[Row]:
+    for n, p in ((10_000, 1), (150_000, 1), (84_000, 3)):
+        x = like_a_real_record(n, p)
+        ours, verdict = best_times(
+            partial(tails_of, x[:, 0], "x", "", "values", 0), partial(mc.normality_test, x, rng=0)
+        )
+        yield Row(f"The Tails tab, p = {p}, N = {n:,}", ours, "the verdict", verdict, "≤ 1×")
 
 
 def reading() -> Iterator[Row]:

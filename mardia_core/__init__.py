@@ -25,6 +25,8 @@ from mardia_core.stats.published import published_tests
 from mardia_core.stats.samples import embed
 from mardia_core.stats.verdict import NormalityResult, normality_test
 from mardia_core.stats.windows import ScanResult, scan
+from mardia_core.tails.laws import fit_law
+from mardia_core.tails.levels import tail_levels
 from mardia_core.version import __version__
 from mardia_core.writing.write import write_recording
 
@@ -54,6 +56,7 @@ __all__ = [
     "diagnose",
     "embed",
     "find_events",
+    "fit_law",
     "kurtosis_test",
     "load_example",
     "normality_test",
@@ -63,5 +66,6 @@ __all__ = [
     "scan",
     "scan_bands",
     "simulate",
+    "tail_levels",
     "write_recording",
 ]

@@ -17,6 +17,7 @@ from pages.sections.analyze import (
     paper_tests,
     preparing,
     reading,
+    tails,
     takeaway,
     viewer,
 )
@@ -27,6 +28,7 @@ from pages.widgets.frame import frame
 _LONG_WAIT = 500_000  # values
 VIEWS: dict[str, Callable[[Study], None]] = {
     "Signal and cause": causes.signal_and_cause,
+    "Tails": tails.tails,
     "Where": events.where,
     "Spectrum and bands": bands.spectrum_and_bands,
     "Which channels": channels.which_channels,

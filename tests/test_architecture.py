@@ -15,6 +15,7 @@ LAYERS = [
     "processes",
     "stats",
     "signal_tools",
+    "tails",
     "preparation",
     "writing",
     "locating",

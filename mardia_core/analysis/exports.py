@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mardia_core.analysis import locating_words, wording
+from mardia_core.analysis import locating_words, tails_words, wording
 from mardia_core.analysis.channels import RankedChannel
 from mardia_core.analysis.events import (
     Event,
@@ -34,7 +34,7 @@ SCHEMA_VERSION = 1
 CSV_COLUMNS = (
     "schema_version", "file", "kind", "data", "test", "start", "stop", "statistic", "mean",
     "variance", "z", "pvalue", "at_floor", "adjusted", "effective_n", "rejected", "error",
-    "share", "frequency", "message", "start_time", "stop_time",
+    "share", "frequency", "message", "start_time", "stop_time", "low", "high",
 )  # fmt: skip
 
 
@@ -55,6 +55,15 @@ def as_text(study: Study, all_tests: bool = False) -> str:
     sections.append(
         "\n".join([*wording.preparation_notes(study), *study.recording.notes, *cautions])
     )
+    for tails in study.tails:
+        said = tails_words.as_record(tails, study.diagnosis)["message"]
+        sections += [
+            f"{tails_words.title(tails)}\n{said}\n{tails.law.code}",
+            str(tails_words.figures_table(tails)),
+        ]
+    if study.published:
+        sections += [str(wording.published_table(study)), "\n".join(wording.published_notes(study))]
+    sections += study.unanswered
     if study.events:
         table = locating_words.events_table(study.events)
         sections += [locating_words.events_sentence(study.events), str(table) * bool(table.rows)]
@@ -114,7 +123,7 @@ def as_record(study: Study) -> dict[str, Any]:
         "sample_rate": prepared.sample_rate,
         "start": prepared.start,
         "stop": prepared.stop,
-        "notes": [*study.recording.notes, *prepared.notes],
+        "notes": [*study.recording.notes, *prepared.notes, *study.unanswered],
         "cautions": [{"kind": c.kind, "message": c.message} for c in study.cautions],
         "verdict": study.verdict and _verdict(study.verdict),
         "tests": _tests(study),
@@ -124,6 +133,13 @@ def as_record(study: Study) -> dict[str, Any]:
         "events": study.events and _events(study.events),
         "bands": study.bands and _bands(study.bands),
         "by_channel": study.ranking and list(map(_ranked, study.ranking)),
+        "tails": [tails_words.as_record(one, study.diagnosis) for one in study.tails] or None,
+        "published": [
+            {"channel": name, "test": test, **asdict(result)}
+            for name, found in study.published.items()
+            for test, result in found.items()
+        ]
+        or None,
         **_times(clock, prepared.start, prepared.stop),
     }
 
@@ -234,11 +250,45 @@ def _csv_rows(record: dict[str, Any]) -> Iterable[dict[str, Any]]:
     for one in record.get("by_channel") or ():
         row = {"data": one["channel"], "statistic": one["effect"], "test": one["cause"]}
         yield {**one, **row, "kind": "by_channel"}
+    for tails in record.get("tails") or ():
+        yield from _tail_rows(tails)
+    for one in record.get("published") or ():
+        yield {**one, "kind": "published", "data": one["channel"], "message": one["statistic_name"]}
     for section in ("reading", "preparation") if "settings" in record else ():
         defaults = Settings().as_record()[section]
         for name, value in record["settings"][section].items():
             if value != defaults[name]:
                 yield {"kind": "setting", "test": name, "message": json.dumps(value)}
+
+
+def _tail_rows(tails: dict[str, Any]) -> Iterable[dict[str, Any]]:
+    """`mean` holds what a Gaussian law gives."""
+    own = {"data": tails["channel"], "message": tails["view"]}
+    for name in ("mean", "spread", "skewness", "excess_kurtosis", "crest_factor"):
+        yield {**own, "kind": "moment", "test": name, "statistic": tails[name]}
+    for level in tails["levels"]:
+        figures = {
+            "statistic": level["level"],
+            "mean": level["gaussian"],
+            "share": level["probability"],
+        }
+        yield {**own, **level, **figures, "kind": "tail", "test": level["tail"]}
+    for crossing in tails["crossings"]:
+        for way, sign in (("down", -1), ("up", 1)):
+            figures = {
+                "z": sign * crossing["sigma"],
+                "statistic": crossing[way],
+                "mean": crossing["rice"],
+            }
+            yield {**own, **figures, "kind": "crossings"}
+    law = tails["law"]
+    yield {
+        **own,
+        "kind": "law",
+        "test": law["name"],
+        "rejected": not law["fits"],
+        "message": law["code"],
+    }
 
 
 def _times(clock: Clock, start: float, stop: float) -> dict[str, str | None]:

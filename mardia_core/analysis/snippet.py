@@ -34,6 +34,14 @@ def python_snippet(study: Study, example: str | None = None) -> str:
         lines += _printed("bands", _call("scan_bands", "data", **each))
     if study.ranking:
         lines += _by_channel(study, each)
+    for tails in (one for one in study.tails if one.view == "values"):
+        one = f"data.channel({tails.name!r})"
+        lines += ["", f"print({_call('tail_levels', one)})", f"print({_call('fit_law', one)})"]
+    for name in study.published:
+        lines += [
+            "",
+            f"print({_call('published_tests', f'data.channel({name!r})', rng=testing.seed)})",
+        ]
     screening = {"fdr": testing.fdr, "rng": testing.seed}
     if study.pairs:
         lines += _printed("pairs", _call("channel_map", "data", **screening))

@@ -1,6 +1,7 @@
 """Run the tests on a prepared recording. One that can't run leaves the others standing."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -17,15 +18,17 @@ from mardia_core.preparation.prepare import follow
 from mardia_core.preparation.prepared import Prepared, clock_of
 from mardia_core.preparation.recipe import Recipe
 from mardia_core.recordings.model import Recording
-from mardia_core.signal_tools.residuals import fit_residuals
+from mardia_core.signal_tools.residuals import fit_residuals, plain_errors
 from mardia_core.stats.evidence import Evidence, gather_evidence
 from mardia_core.stats.kurtosis import KurtosisResult, closed_form
 from mardia_core.stats.pairs import ChannelMap, channel_map
+from mardia_core.stats.published import PublishedResult, published_tests
 from mardia_core.stats.samples import as_samples, checked, embed, samples_needed
 from mardia_core.stats.verdict import NormalityResult, judge
 from mardia_core.stats.views import Views, choose_views
 from mardia_core.stats.whitening import whiten
 from mardia_core.stats.windows import ScanResult, scan
+from mardia_core.tails.profile import Tails, tails_of
 from mardia_core.text import statistic_label
 
 _DEFAULT_WINDOWS = 48
@@ -86,6 +89,9 @@ class Study:
     events: Located | None = None
     bands: BandScan | None = None
     ranking: tuple[RankedChannel, ...] | None = None
+    tails: tuple[Tails, ...] = ()
+    published: Mapping[str, Mapping[str, PublishedResult]] = field(default_factory=dict)
+    unanswered: tuple[str, ...] = ()  # why some channel has no tails, or no published tests
 
     @property
     def whole(self) -> Comparison:
@@ -150,6 +156,33 @@ def innovations_by_channel(study: Study) -> Floats:
     x, floor = study.prepared.tested.T, as_samples(study.prepared).history.floor
     fit = fit_residuals(x, floor * study.views.floored, study.settings.testing.seed)
     return np.where(fit.valid, fit.own, np.nan).T
+
+
+def series_for_tails(study: Study, name: str, view: str) -> Floats:
+    values = study.prepared.channel(name).tested[:, 0]
+    return values if view == "values" else plain_errors(values)
+
+
+def tails_for(study: Study, name: str, view: str = "values") -> Tails:
+    unit, series = study.prepared.channel(name).units[0], series_for_tails(study, name, view)
+    return tails_of(series, name, unit, view, study.settings.testing.seed)
+
+
+def published_for(study: Study, name: str) -> Mapping[str, PublishedResult]:
+    return published_tests(study.prepared.channel(name), rng=study.settings.testing.seed)
+
+
+def with_each_channel(study: Study, *, tails: str | None, published: bool) -> Study:
+    """`tails` names the view, if they are wanted. A channel without an answer stops no other."""
+    found, unanswered = [], []
+    tested: dict[str, Mapping[str, PublishedResult]] = {}
+    for name in study.prepared.names:
+        try:
+            found += [tails_for(study, name, tails)] if tails else []
+            tested |= {name: published_for(study, name)} if published else {}
+        except InputError as error:
+            unanswered.append(str(error))
+    return replace(study, tails=tuple(found), published=tested, unanswered=tuple(unanswered))
 
 
 def run_pairs(study: Study, progress: Progress | None = None) -> ChannelMap:

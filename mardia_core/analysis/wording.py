@@ -12,6 +12,7 @@ from mardia_core.preparation.frequencies import describe_rate
 from mardia_core.preparation.prepared import clock_of, describe_extent
 from mardia_core.recordings.model import Recording
 from mardia_core.stats.parts import drivers
+from mardia_core.stats.published import PublishedResult
 from mardia_core.stats.sentences import PART_COLUMNS, only_innovations, part_rows, undecided
 from mardia_core.stats.verdict import NormalityResult
 from mardia_core.text import count, level, number, p_equals, p_value, percent, plain_table, quoted
@@ -124,6 +125,37 @@ def closed_form_table(study: Study) -> Table:
             rows.append((comparison.subject, label, *cells))
     header = ("Data", "Test", "B", "Null mean", "Null variance", "z", "p-value", "Effective N")
     return Table((*header, f"At {level(alpha)}"), rows, tuple(marked))
+
+
+def published_label(result: PublishedResult) -> str:
+    return result.label + " (assumes independence)" * result.assumes_independence
+
+
+def published_table(study: Study) -> Table:
+    alpha = study.settings.testing.alpha
+    each = [(name, result) for name, found in study.published.items() for result in found.values()]
+    rows = [
+        (
+            name,
+            published_label(r),
+            r.statistic_name,
+            number(r.statistic),
+            p_value(r.pvalue),
+            _outcome(r.pvalue <= alpha),
+        )
+        for name, r in each
+    ]
+    marked = tuple(index for index, (_, result) in enumerate(each) if result.pvalue <= alpha)
+    return Table(
+        ("Data", "Test", "Statistic", "Value", "p-value", f"At {level(alpha)}"), rows, marked
+    )
+
+
+def published_notes(study: Study) -> list[str]:
+    results = (result for found in study.published.values() for result in found.values())
+    return list(
+        dict.fromkeys(f"{result.label}: {result.note}" for result in results if result.note)
+    )
 
 
 def record_table(tally: Tally, variant: int) -> Table:

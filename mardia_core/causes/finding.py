@@ -80,7 +80,8 @@ class Axis:
         return self.clock.moments([self.position(row) for row in rows])
 
     def stretch(self, span: tuple[int, int]) -> str:
-        return self.clock.between(self.position(span[0]), self.position(span[1]))
+        said = self.clock.between(self.position(span[0]), self.position(span[1]))
+        return said if self.clock.rate else f"sample {said.removesuffix(self.clock.suffix)}"
 
     def often(self, frequency: float) -> str:
         return describe_frequency(frequency / self.step, self.clock.rate)

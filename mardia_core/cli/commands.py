@@ -15,6 +15,7 @@ from mardia_core.analysis.study import (
     run_ranking,
     scan_study,
     start_study,
+    with_each_channel,
     with_verdict,
 )
 from mardia_core.cli.batch import Batch, Failure, Job
@@ -83,6 +84,7 @@ def _study(job: Job, arguments: Namespace) -> Study:
         if arguments.command == "scan":
             return scan_study(job.recording, job.settings, progress)
         study = with_verdict(start_study(job.recording, job.settings), progress)
+        study = with_each_channel(study, tails=arguments.tails, published=arguments.published)
         wants_events = arguments.events or arguments.background
         return replace(
             study,

@@ -80,6 +80,20 @@ def build_parser() -> argparse.ArgumentParser:
     add("--embed-dim", type=at_least(2), metavar="N", help="a lone channel's embedding (default 2)")
     add("--embed-stride", type=at_least(1), metavar="N", help="its step between rows (default 2)")
     add("--all-tests", action="store_true", help="print the closed forms of over 8 channels too")
+    add(
+        "--tails",
+        action="store_const",
+        const="values",
+        help="also say what assuming Gaussian costs",
+    )
+    add(
+        "--innovation-tails",
+        dest="tails",
+        action="store_const",
+        const="innovations",
+        help="the same, for what the past can't predict",
+    )
+    add("--published", action="store_true", help="also run Lobato-Velasco, Epps and three more")
     add("--pairs", action="store_true", help="also test every channel and every pair")
     add("--by-channel", action="store_true", help="also rank the channels, each with its cause")
     add("--bands", action="store_true", help="also look for bursts in bands of every width")

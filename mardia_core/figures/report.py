@@ -4,11 +4,12 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import asdict, replace
 from html import escape
 
-from mardia_core.analysis import guidance, locating_words, wording
+from mardia_core.analysis import guidance, locating_words, tails_words, wording
 from mardia_core.analysis.settings import changed
 from mardia_core.analysis.snippet import python_snippet
 from mardia_core.analysis.study import Study, run_evidence
 from mardia_core.analysis.wording import Table
+from mardia_core.analysis.write_up import as_markdown
 from mardia_core.causes.results import worth_saying
 from mardia_core.figures import bands, studies
 from mardia_core.figures.causes import cause_figure
@@ -17,16 +18,18 @@ from mardia_core.figures.locating import channel_map_figure, ranking_figure, sca
 from mardia_core.figures.markup import STYLE, notes_html, table_html, verdict_html
 from mardia_core.figures.signals import MOST_LANES, autocorrelation_figure, prepared_lanes
 from mardia_core.figures.spectra import spectrum_figure
+from mardia_core.figures.tails import exceedance_figure, normal_qq_figure
 from mardia_core.figures.theme import Figure
 from mardia_core.figures.viewer import viewer_figure
 from mardia_core.imports import late_import
+from mardia_core.preparation.recipe import options
 from mardia_core.version import __version__
 
 _PAGE_STYLE = """
 body { font-family: system-ui, sans-serif; line-height: 1.5; color: #1B2230; background: white;
   max-width: 68rem; margin: 2rem auto; padding: 0 1rem; overflow-wrap: anywhere; }
 h2 { border-bottom: 2px solid #DDE3EC; margin-top: 2.5rem; }
-pre { background: #F3F5F9; padding: 1rem; overflow: auto; }
+pre { background: #F3F5F9; padding: 1rem; white-space: pre-wrap; }
 .grid { display: grid; grid-template-columns: repeat(auto-fit, minmax(min(20rem, 100%), 1fr)); }
 .grid > div { min-width: 0; break-inside: avoid; }
 body .ml-scroll { max-height: none; }
@@ -85,12 +88,23 @@ def _study(study: Study, example: str | None) -> Iterator[str]:
             yield _grid([cause_figure(cause, study.prepared)])
             yield _paragraph(wording.about(cause))
         yield _paragraph(f"{study.diagnosis.conclusion} {study.diagnosis.verdict.detail}")
+    for tails in study.tails:
+        yield f"<h3>{escape(tails_words.title(tails))}</h3>"
+        yield _grid(
+            [exceedance_figure(tails, tails_words.usual_rarity(tails)), normal_qq_figure(tails)]
+        )
+        yield _paragraph(tails_words.as_record(tails, study.diagnosis)["message"])
+        yield f"<pre>{escape(tails.law.code)}</pre>" + table_html(tails_words.figures_table(tails))
+    yield from map(_paragraph, study.unanswered)
     yield from _located(study)
     if study.comparisons:
         yield "<h3>The paper's tests</h3>" + table_html(wording.closed_form_table(study))
         yield from map(_paragraph, wording.explain_tests(study))
         null = studies.closed_form_figure(study.whole)
         yield _grid([null, studies.pair_figure(study), autocorrelation_figure(study.prepared)])
+    if study.published:
+        yield "<h3>Other published tests</h3>" + table_html(wording.published_table(study))
+        yield from map(_paragraph, wording.published_notes(study))
     if study.verdict and study.evidence:
         yield "<h3>Evidence</h3>" + table_html(wording.parts_table(study.verdict))
         yield _paragraph(f"{study.verdict.detail} {wording.explain_parts(study.verdict)}")
@@ -99,6 +113,8 @@ def _study(study: Study, example: str | None) -> Iterator[str]:
             yield _grid(
                 [*(studies.part_figure(p, evidence) for p in parts), studies.qq_figure(evidence)]
             )
+    if study.diagnosis:
+        yield f"<h3>For a paper</h3><pre>{escape(as_markdown(study))}</pre>"
     yield "<h3>To reproduce this</h3>" + table_html(_provenance(study))
     yield f"<pre>{escape(python_snippet(study, example))}</pre>"
 
@@ -134,7 +150,7 @@ def _located(study: Study) -> Iterator[str]:
 
 def _provenance(study: Study) -> Table:
     settings = study.settings
-    chosen = changed(settings.reading) | asdict(settings.preparation) | asdict(settings.testing)
+    chosen = changed(settings.reading) | options(settings.preparation) | asdict(settings.testing)
     rows: list[tuple[str, ...]] = [("Mardia Lab version", __version__)]
     rows += [(f"SHA-256 of {source.name}", source.sha256) for source in study.recording.sources]
     chosen |= {name: chosen[name] or "none" for name in ("band", "notch", "exclude")}

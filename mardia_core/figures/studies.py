@@ -11,6 +11,7 @@ from mardia_core.figures.theme import Figure
 from mardia_core.stats.evidence import Evidence
 from mardia_core.stats.kurtosis import KurtosisResult
 from mardia_core.stats.parts import Part, leading_part
+from mardia_core.stats.sentences import statistic_of
 
 
 def leading_view(study: Study) -> str:
@@ -39,7 +40,7 @@ def closed_form_figure(comparison: Comparison) -> Figure | None:
 
 def part_figure(part: Part, evidence: Evidence) -> Figure:
     return null_figure(
-        f"{part.name.capitalize()} of the {part.view}",
+        f"{statistic_of(part)} of the {part.view}",
         _nulls(evidence.iid, evidence.colored) if part.name == "kurtosis" else [],
         part.null,
         draws_name="Surrogates",

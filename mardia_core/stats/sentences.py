@@ -80,7 +80,7 @@ def part_rows(result: Findings) -> list[tuple[str, ...]]:
     return [
         (
             part.view,
-            part.name,
+            statistic_of(part),
             number(part.statistic),
             number(part.null_mean),
             p_value(part.pvalue, bound=part.at_floor),
@@ -89,6 +89,11 @@ def part_rows(result: Findings) -> list[tuple[str, ...]]:
         )
         for part in result.parts
     ]
+
+
+def statistic_of(part: Part) -> str:
+    """Of one channel, Mardia's skewness is the square of the familiar one."""
+    return "Mardia's kurtosis" if part.name == "kurtosis" else "Mardia's squared skewness"
 
 
 def _causes(parts: list[Part]) -> str:
@@ -105,8 +110,10 @@ def _causes(parts: list[Part]) -> str:
 
 def _effect(part: Part, rejected: bool) -> str:
     whose = "The signal's" if part.view == "recording" else "The innovations'"
+    name = "kurtosis" if part.name == "kurtosis" else "squared skewness"
+    name += f", by Mardia's measure over {part.n_channels} channels," * (part.n_channels > 1)
     said = (
-        f"{whose} {part.name} is {number(part.statistic, 3)}, where Gaussian noise with the same "
+        f"{whose} {name} is {number(part.statistic, 3)}, where Gaussian noise with the same "
         f"spectrum gives {number(part.null_mean, 3)}"
     )
     if not rejected:

@@ -14,8 +14,8 @@ from tests.app.driver import field, press, run, sweep_controls, text_of, visit
 from tests.samples import AWKWARD_NAMES, awkward_csv, csv_bytes
 
 TABS = [
-    "Signal and cause", "Where", "Spectrum and bands", "Which channels", "The paper's tests",
-    "Take it away",
+    "Signal and cause", "Tails", "Where", "Spectrum and bands", "Which channels",
+    "The paper's tests", "Take it away",
 ]  # fmt: skip
 
 
@@ -121,7 +121,7 @@ def test_another_visitor_sees_nothing_of_an_upload():
     assert all(option.startswith("Example") for option in field(other.selectbox, "source").options)
 
 
-@pytest.mark.parametrize("tab", TABS[:5])
+@pytest.mark.parametrize("tab", TABS[:6])
 def test_no_control_keeps_the_arrays_alive_once_the_results_are_dropped(tab):
     app = on_tab(uploaded(awkward_csv()), tab)
     space = app.session_state.workspace

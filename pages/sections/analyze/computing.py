@@ -28,6 +28,9 @@ _PARTS: dict[str, tuple[tuple[str, ...], str, Callable[[Study, Progress], Any]]]
     "bands": (("alpha", "seed"), "Testing each band", studies.run_bands),
     "ranking": (("alpha", "seed"), "Testing each channel", studies.run_ranking),
     "pairs": (("fdr", "seed"), "Testing each channel and pair", studies.run_pairs),
+    # These two are filled one channel at a time, as the visitor looks at them.
+    "tails": (("seed",), "", lambda *_: {}),
+    "published": (("seed",), "", lambda *_: {}),
     "scan": (
         ("window", "fdr", "seed"),
         "Testing each window",
@@ -101,7 +104,9 @@ def has_verdict(study: Study) -> bool:
 
 def with_what_is_known(study: Study) -> Study:
     """Add the parts that the visitor has run with these settings."""
-    return replace(study, **{name: known(name, study) for name in _EXPORTED})
+    tails, published = (dict(known(name, study) or {}) for name in ("tails", "published"))
+    parts = {name: known(name, study) for name in _EXPORTED}
+    return replace(study, tails=tuple(tails.values()), published=published, **parts)
 
 
 def events_if_quick(study: Study) -> Located | None:

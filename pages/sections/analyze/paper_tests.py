@@ -6,11 +6,12 @@ from functools import partial
 import streamlit as st
 
 from mardia_core.analysis import wording
-from mardia_core.analysis.study import Study
+from mardia_core.analysis.study import Study, published_for
 from mardia_core.figures import studies
 from mardia_core.figures.scatter import MOST_POINTS
 from mardia_core.figures.signals import MOST_CURVES, autocorrelation_figure
 from pages.sections.analyze import computing
+from pages.sections.analyze.tails import one_channel
 from pages.serving.workspace import workspace
 from pages.widgets import display
 from pages.widgets.charts import chart
@@ -22,7 +23,21 @@ def tests_and_evidence(study: Study) -> None:
     _pictures(study)
     display.table(wording.closed_form_table(study))
     display.notes(wording.explain_tests(study))
+    with display.refusals():
+        _published(study)
     _evidence(replace(study, evidence=computing.part("evidence", study)))
+
+
+def _published(study: Study) -> None:
+    st.subheader("Other published tests", anchor=False)
+    name, known = one_channel(study, "published_channel"), computing.part("published", study)
+    if name not in known:
+        with st.spinner("Running them"):
+            known[name] = published_for(study, name)
+    study = replace(study, published={name: known[name]})
+    display.table(wording.published_table(study))
+    said = "Each tests the values of one channel. Color fools the two that assume independence."
+    st.caption(" ".join([said, *wording.published_notes(study)]))
 
 
 def _pictures(study: Study) -> None:

@@ -8,6 +8,7 @@ import streamlit as st
 from mardia_core.analysis import exports
 from mardia_core.analysis.snippet import python_snippet
 from mardia_core.analysis.study import Study
+from mardia_core.analysis.write_up import as_latex, as_markdown
 from mardia_core.errors import InputError
 from mardia_core.figures.report import html_report
 from mardia_core.preparation.prepared import describe_extent
@@ -76,9 +77,15 @@ def _results(study: Study, stem: str) -> None:
     if study.events:
         with st.container(horizontal=True):
             events.downloads(study.events, stem)
+    with st.expander("For a paper"):
+        forms = {"Markdown": as_markdown, "LaTeX": as_latex}
+        form = st.segmented_control(
+            "Form", list(forms), default="Markdown", required=True, label_visibility="collapsed"
+        )
+        st.code(forms[form](study), form.lower(), wrap_lines=True)
     st.caption(
-        "The report is one file that opens offline. Events, bands and channels are included once "
-        "you have opened their tabs. This code gives the same numbers:"
+        "The report is one file that opens offline. The other tabs' results are included once "
+        "you have opened them. This code gives the same numbers:"
     )
     st.code(python_snippet(study, example), wrap_lines=True)
 

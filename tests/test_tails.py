@@ -1,0 +1,155 @@
+import json
+import re
+from dataclasses import replace
+
+import numpy as np
+import plotly.graph_objects as go
+import pytest
+import scipy.stats
+from hypothesis import given
+from hypothesis import strategies as st
+
+import mardia_core as mc
+from benchmarks.tails import PROCESSES, coverage, law_errors
+from mardia_core.analysis import tails_words
+from mardia_core.analysis.settings import Settings
+from mardia_core.analysis.study import start_study, with_each_channel, with_verdict
+from mardia_core.analysis.write_up import as_latex, as_markdown
+from mardia_core.cli import main
+from mardia_core.figures.tails import exceedance_figure, normal_qq_figure
+from mardia_core.tails.profile import BAND_AT, tails_of
+from tests.monte_carlo import margin
+from tests.samples import csv_bytes
+
+RNG = np.random.default_rng
+
+
+def profile(x):
+    return tails_of(x, "sea", "m", "values", 0)
+
+
+def test_the_intervals_hold_the_true_levels():
+    covered = np.mean([coverage(name, 60) for name in PROCESSES])
+    assert covered > 0.95 - margin(0.95, 60 * len(PROCESSES))
+
+
+@pytest.mark.parametrize("name", list(PROCESSES)[:4])
+def test_the_fitted_law_gives_the_rare_level(name):
+    assert law_errors(name, 9)[0] < 0.1
+
+
+@given(st.integers(0, 999), st.integers(50, 3000), st.integers(-150, 150), st.floats(1e-5, 0.45))
+def test_levels_are_ordered_and_follow_the_unit(seed, n, exponent, share):
+    x = RNG(seed).standard_t(3, n)
+    plain, scaled = (mc.tail_levels(v, probabilities=[share]) for v in (x, -x * 10.0**exponent))
+    assert np.all((plain.low <= plain.level) & (plain.level <= plain.high))
+    assert scaled.level[:, ::-1] / -(10.0**exponent) == pytest.approx(plain.level)
+    assert plain.level[0, :, 0] == pytest.approx(
+        np.quantile(x, [share, 1 - share], method="weibull")
+    )
+    assert plain.gaussian[0, 1, 0] == pytest.approx(scipy.stats.norm(x.mean(), x.std()).isf(share))
+
+
+def test_an_end_beyond_the_record_is_not_invented():
+    found = mc.tail_levels(RNG(0).normal(size=(800, 2)))
+    assert found.level.shape == (2, 2, 2)
+    assert (found.low[0, 0, 1], found.high[0, 1, 1]) == (-np.inf, np.inf)
+
+
+@pytest.mark.parametrize(
+    "law",
+    [
+        scipy.stats.norm(1e6, 3),
+        scipy.stats.t(df=3, scale=1e-20),
+        scipy.stats.gennorm(1),
+        scipy.stats.lognorm(0.8, 5),
+        scipy.stats.johnsonsu(1, 1.2),
+    ],
+    ids=lambda law: law.dist.name,
+)
+def test_each_law_is_found_and_its_code_gives_it(law):
+    found = mc.fit_law(law.rvs(30_000, random_state=RNG(0)))
+    assert (found.name, found.fits) == (law.dist.name, True)
+    again, shares = eval(found.code), [0.001, 0.5, 0.999]
+    assert np.abs(again.ppf(shares) - law.ppf(shares)).max() < 0.05 * np.ptp(law.ppf(shares))
+
+
+def test_no_law_fits_two_humps():
+    assert not mc.fit_law(RNG(0).normal(size=5000) + 8 * (RNG(1).uniform(size=5000) < 0.4)).fits
+
+
+def test_the_table_agrees_with_scipy_and_the_crossings_with_rice():
+    x = mc.ar_process((1.9, -0.95), 200_000, rng=0)
+    found = profile(x)
+    assert (found.skewness, found.excess_kurtosis) == pytest.approx(
+        (scipy.stats.skew(x), scipy.stats.kurtosis(x))
+    )
+    # Crossings of a narrow-band signal come in groups of a few.
+    assert np.abs(found.crossings - found.rice)[:, 0].max() < 4 * np.sqrt(4 * found.rice[0])
+
+
+def test_the_band_holds_correlated_gaussian_records():
+    def inside(x):
+        (low, high), at = profile(x).band, BAND_AT.searchsorted(2.5)
+        return low[at] <= np.mean((x - x.mean()) / x.std() >= 2.5) <= high[at]
+
+    records = mc.ar_process(0.95, 3000, records=60, rng=0)
+    assert np.mean([inside(x) for x in records]) > 0.95 - margin(0.95, 60)
+
+
+@pytest.mark.parametrize(
+    ("x", "words"),
+    [
+        (RNG(0).standard_t(60, 200_000), r"good enough here.*within \d%"),
+        (
+            RNG(0).exponential(size=50_000),
+            r"upper level.* 1\d times as often\. Use [67][.\d]* m.*not 4\.\d+ m",
+        ),
+        (RNG(0).normal(size=400), "too short to tell"),
+    ],
+)
+def test_the_sentence_and_the_pictures(x, words):
+    found = profile(x)
+    assert re.search(words, tails_words.cost_sentence(found, 1000))
+    for figure in (exceedance_figure(found, 1000, 2.0), normal_qq_figure(found)):
+        assert go.Figure(figure).data
+
+
+@pytest.mark.parametrize(
+    ("x", "why"),
+    [(np.ones(99), "constant"), (np.arange(99) % 3, "discrete"), (np.arange(20), "too short")],
+)
+def test_why_there_is_no_answer(x, why):
+    for function in (mc.tail_levels, mc.fit_law):
+        with pytest.raises(mc.InputError, match=why):
+            function(x)
+
+
+def test_the_command_carries_tails_and_published_tests_everywhere(tmp_path, capsys):
+    x = mc.ar_process(0.5, 4000, channels=2, rng=0)
+    x[[500, 900], 0], x[:, 1] = 30, x[:, 1] > 0
+    (path := tmp_path / "a.csv").write_bytes(csv_bytes(x, ["x", "on"]))
+    command = ["test", str(path), "--tails", "--published", "--channel", "x", "--channel", "on"]
+    outputs = []
+    for form in (["--json"], ["--csv"], ["--report", str(tmp_path / "a.html")]):
+        assert main(command + form) == 0
+        outputs.append(capsys.readouterr().out)
+    (result,) = json.loads(outputs[0])["results"]
+    assert result["tails"][0]["skewness"] == pytest.approx(scipy.stats.skew(x[:, 0]), rel=1e-3)
+    assert (len(result["tails"]), len(result["published"])) == (1, 5)
+    assert all(f",{kind}," in outputs[1] for kind in ("tail", "moment", "law", "published"))
+    for text in (outputs[2], (tmp_path / "a.html").read_text("utf-8")):
+        assert all(part in text for part in ("one law misleads", "Epps", "is discrete"))
+
+
+def test_the_write_up_keeps_names_as_text():
+    recording = mc.read_recording(
+        csv_bytes(mc.ar_process(0.5, 500, rng=0), [r"a_b|\input{x}$%"]), "R&D.csv"
+    )
+    study = with_verdict(start_study(recording, Settings()))
+    study = with_each_channel(replace(study), tails="values", published=True)
+    latex, markdown = as_latex(study), as_markdown(study)
+    assert r"a\_b\textbar{}\textbackslash{}input\{x\}\$\%" in latex
+    assert {len(re.findall(r"(?<!\\)&", line)) for line in latex.splitlines()} == {0, 3}
+    assert {len(re.findall(r"(?<!\\)\|", line)) for line in markdown.splitlines()} == {0, 5}
+    assert all(part in markdown for part in ("was not rejected", "El Bouch", "Lobato"))
