@@ -65,13 +65,14 @@ DIMENSION = Slider(
 STRIDE = Slider("stride", "Embedding stride", 1, 6, 2, 1, "Samples from one group to the next.")
 USUAL = (NOISE, FIRST, SECOND, controls.LENGTH, LAW)
 RARE = (DIMENSION, STRIDE, controls.DEGREES)
-SETTINGS = (SNR, *USUAL, *RARE, *simulation.COMMON)
+SETTINGS = (SNR, *USUAL, *RARE, *simulation.EXTRA_CURVES, *simulation.COMMON)
 PRESETS: dict[str, dict[str, str | float]] = {
     "The paper's case": {},
     "A faint signal in a long record": {"snr": -5.0, "n": 5000},
     "Light tails": {"innovations": "Uniform", "snr": 10.0},
     "Nothing to find": {"innovations": "Gaussian"},
     "With the verdict": {"verdict": True, "records": 200},
+    "With the published tests": {"shapiro": True, "published": True, "records": 200},
 }
 
 frame("detection", "Embedding finds a hidden signal sooner", SETTINGS)
@@ -83,12 +84,13 @@ with side:
     controls.actions(SETTINGS, PRESETS)
     with st.expander("Embedding and more"):
         dim, asked_stride, df = (control.draw() for control in RARE)
-        settings = simulation.common_settings(PAPER_TESTS)
+        settings = simulation.common_settings((*PAPER_TESTS, *simulation.extra_tests()))
 
 
 def show(tallies: Sequence[Tally]) -> Place:
     curve, here = tallies
-    stage = simulation.stage(sentences.detection(here, 0), here)
+    said = sentences.detection(here, 0) + sentences.published(here, gaussian=law == "gaussian")
+    stage = simulation.stage(said, here)
     with stage.left:
         chart(series, "series", "The observed series, and the signal hidden in it")
     with stage.right:

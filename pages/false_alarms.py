@@ -43,12 +43,13 @@ SECOND = Slider(
 CHANNELS = Slider(
     "channels", "Channels", 1, 8, 1, 1, "Independent channels with the same color, tested jointly."
 )
-SETTINGS = (FIRST, SECOND, controls.LENGTH, CHANNELS, *simulation.COMMON)
+SETTINGS = (FIRST, SECOND, controls.LENGTH, CHANNELS, *simulation.EXTRA_CURVES, *simulation.COMMON)
 PRESETS: dict[str, dict[str, float]] = {
     "White noise": {"ar": 0.0},
     "Strong color": {"ar": 0.95},
     "A ringing signal": {"ar": 0.9, "ar2": -0.95},
     "Four channels": {"ar": 0.9, "channels": 4},
+    "Shapiro-Wilk is fooled too": {"ar": 0.9, "shapiro": True},
 }
 
 frame("false_alarms", "Color fools the ordinary test", SETTINGS)
@@ -60,14 +61,14 @@ with side:
     controls.actions(SETTINGS, PRESETS)
     compared = ("marginal_iid", "marginal") if channels == 1 else ("joint_iid", "joint")
     with st.expander("More settings"):
-        settings = simulation.common_settings(
-            PAPER_TESTS if channels == 1 else ("marginal_iid", *compared)
-        )
+        usual = PAPER_TESTS if channels == 1 else ("marginal_iid", *compared)
+        settings = simulation.common_settings((*usual, *simulation.extra_tests()))
 
 
 def show(tallies: Sequence[Tally]) -> Place:
     curve, here = tallies
-    stage = simulation.stage(sentences.false_alarms(here, *compared), here)
+    said = sentences.false_alarms(here, *compared) + sentences.published(here, gaussian=True)
+    stage = simulation.stage(said, here)
     with stage.left:
         figure = simulated_null_figure(here, compared)
         chart(figure, "null", "Simulated kurtosis under the iid and colored normal curves")

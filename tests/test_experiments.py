@@ -40,6 +40,16 @@ def test_counts_run_up_batch_by_batch():
     assert "25 of 25 records" in str(steps[-1])
 
 
+def test_the_engine_applies_the_published_tests_to_the_first_channel():
+    x = mc.ar_process(0.6, 200, channels=2, innovations="laplace", records=3, rng=3)
+    expected = [mc.published_tests(record[:, 0], rng=0) for record in x]
+    process = mc.ARProcess(0.6, 200, channels=2, innovations="laplace")
+    tally = complete(Experiment((process,), tuple(expected[0]), records=3, seed=3))
+    for name in expected[0]:
+        statistics = [results[name].statistic for results in expected]
+        assert tally.of(name).statistic == pytest.approx(statistics, rel=1e-3)
+
+
 def test_the_engine_applies_the_public_tests_to_the_public_records():
     tally = complete(Experiment((mc.DetectionProcess(n=301),), records=4, seed=3, embedding=(3, 2)))
     for record, y in enumerate(mc.detection_process(0, 301, records=4, rng=3)):

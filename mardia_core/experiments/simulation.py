@@ -28,8 +28,9 @@ def simulate(
     """Yield the running rejection rates of `tests` as `parameter` of `process` takes `values`.
 
     The tests are "marginal_iid" and "marginal" (B̂₁ of the first channel), "joint_iid" and "joint"
-    (all channels, or the (dim, stride) `embedding` of a single one) and "verdict". The last
-    result depends on the seed, but not on `batch`.
+    (all channels, or the (dim, stride) `embedding` of a single one), "verdict" and the five names
+    of `published_tests` (the first channel). The last result depends on the seed, but not on
+    `batch`.
 
     >>> from mardia_core import ARProcess
     >>> *_, rates = simulate(ARProcess(n=200), "ar", [0.0, 0.9], records=100, rng=0)

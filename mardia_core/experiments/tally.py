@@ -1,6 +1,7 @@
 """An experiment's results so far."""
 
-from dataclasses import dataclass
+from collections.abc import Collection
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -62,6 +63,12 @@ class Tally:
         return Tally(
             self.experiment, min(records, self.done), self.rejected[..., :records], outcome
         )
+
+    def without(self, tests: Collection[str]) -> "Tally":
+        rows = [row for row, test in enumerate(self.experiment.tests) if test not in tests]
+        rest = replace(self.experiment, tests=tuple(self.experiment.tests[row] for row in rows))
+        outcome = Outcome(*(values[rows] for values in self.outcome))
+        return Tally(rest, self.done, self.rejected[rows], outcome)
 
     def of(self, test: str, variant: int = 0) -> Outcome:
         row = self.experiment.tests.index(test)

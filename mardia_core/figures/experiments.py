@@ -9,6 +9,9 @@ from mardia_core.figures import theme
 from mardia_core.figures.theme import Figure
 from mardia_core.text import level
 
+_ROOMY = 4  # curves whose legend leaves the plot its height, even on a phone
+_LEGEND_ROW = 20  # pixels
+
 
 def rates_figure(
     rates: RejectionRates,
@@ -36,14 +39,18 @@ def rates_figure(
     dotted = {"color": theme.ALERT, "dash": "dot", "width": 1.5}
     alpha = theme.line(x[[0, -1]], [rates.alpha] * 2, dotted, f"α = {level(rates.alpha)}")
     pad = (x[-1] - x[0]) / 50
-    return theme.figure(
+    extra = max(0, len(rates.tests) - _ROOMY)
+    figure = theme.figure(
         [*bands, *curves, alpha],
-        height,
+        height + _LEGEND_ROW * extra,
         xaxis=theme.axis(title, range=[x[0] - pad, x[-1] + pad], hoverformat=".3~g"),
         yaxis=theme.axis(y_title, range=[-0.02, 1.02], tickformat=".0%"),
         shapes=[] if current is None else [theme.vertical_rule(current)],
         hovermode="x unified",
     )
+    if extra:
+        figure["layout"]["legend"]["font"] = {"size": 12}
+    return figure
 
 
 def misprint_figure(tally: Tally, pair: UnequalPair, height: int = 360) -> Figure:

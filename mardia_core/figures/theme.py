@@ -33,6 +33,11 @@ TEST_STYLES = {
     "joint_iid": Style("#D55E00", "dot", "triangle-down"),
     "joint": Style("#009E73", "solid", "square"),
     "verdict": Style("#CC79A7", "dashdot", "diamond"),
+    "lobato_velasco": Style("#1BA8B8", "longdash", "star"),
+    "epps": Style("#8C9A1E", "dot", "triangle-right"),
+    "psaradakis_vavra": Style("#8A8F98", "longdashdot", "hourglass"),
+    "jarque_bera": Style("#B0703C", "dot", "cross"),
+    "shapiro_wilk": Style("#9B6FE0", "longdash", "x"),
 }
 
 

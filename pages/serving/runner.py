@@ -13,6 +13,7 @@ from dataclasses import dataclass, field
 
 from mardia_core.experiments.engine import Experiment
 from mardia_core.experiments.tally import Tally
+from mardia_core.experiments.testing import SLOW_TESTS
 
 _KEPT_JOBS = 128
 _STEP_SECONDS = 0.08
@@ -91,7 +92,8 @@ class Runner:
     def _job(self, experiment: Experiment) -> _Job:
         if experiment not in self._jobs:
             values = sum(process.n * process.channels for process in experiment.variants)
-            first = 2 if "verdict" in experiment.tests else min(_FIRST_STEP_VALUES // values, 100)
+            slow = SLOW_TESTS.intersection(experiment.tests)
+            first = 2 if slow else min(_FIRST_STEP_VALUES // values, 100)
             self._jobs[experiment] = _Job(Tally.empty(experiment), max(2, first))
             if len(self._jobs) > _KEPT_JOBS:
                 self._jobs.popitem(last=False)

@@ -130,6 +130,16 @@ VERDICT = Switch(
     "A curve for the test that Analyze leads with: skewness and kurtosis, of the record and of "
     "its innovations, ranked among as many surrogates as a decision at α needs.",
 )
+SHAPIRO = Switch(
+    "shapiro",
+    "Add Shapiro-Wilk and Jarque-Bera",
+    "Curves for the two best-known tests of normality. Both assume independent samples.",
+)
+PUBLISHED = Switch(
+    "published",
+    "Add tests that allow for color (slower)",
+    "Curves for Lobato-Velasco, Epps and Psaradakis-Vávra, which allow for correlation in time.",
+)
 DEGREES = Slider(
     "df",
     "Student degrees of freedom",

@@ -9,7 +9,8 @@ from mardia_core.processes.autoregressive import ARProcess
 from mardia_core.processes.copulas import CopulaProcess
 from mardia_core.processes.detection import DetectionProcess
 from mardia_core.stats.kurtosis import KurtosisResult
-from mardia_core.text import count, level, percent
+from mardia_core.stats.published import PUBLISHED
+from mardia_core.text import count, level, listing, percent
 
 _TELLING = 100  # records, below which a low rate may be luck
 # A record worth this share of its samples takes the iid test from 5% to 8% at most.
@@ -90,6 +91,26 @@ def detection(tally: Tally, variant: int) -> str:
     )
 
 
+def published(tally: Tally, *, gaussian: bool) -> str:
+    """A paragraph to append on the published tests, if any is on. `gaussian` is of the process."""
+    tests, said = tally.experiment.tests, []
+    if "shapiro_wilk" in tests:
+        if not gaussian:
+            lesson = "they assume independent samples, so colored noise alone sets them off"
+        elif tally.beyond_chance("shapiro_wilk"):
+            lesson = "**color fools Shapiro-Wilk**, which assumes independent samples"
+        else:
+            lesson = "they assume independent samples, and strong color fools them"
+        said.append(f"{_rates(tally, ['shapiro_wilk', 'jarque_bera'])}: {lesson}.")
+    if colored := [t for t in tests if t in PUBLISHED and not PUBLISHED[t].assumes_independence]:
+        said.append(f"{_rates(tally, colored)}: they are built to allow for color.")
+        if gaussian and tally.beyond_chance("epps"):
+            said.append("Even so, Epps rejects too often in short or strongly colored records.")
+    if said and tally.experiment.variants[0].channels > 1:
+        said.append("Each tests the first channel.")
+    return "\n\n" + " ".join(said) if said else ""
+
+
 def legend(channels: int) -> str:
     joint = "successive samples jointly (an embedding)" if channels == 1 else "all channels jointly"
     return (
@@ -104,6 +125,11 @@ def _records(tally: Tally) -> str:
 
 def _rate(tally: Tally, test: str, variant: int = 0) -> str:
     return f"**{percent(tally.rate(test, variant))}**"
+
+
+def _rates(tally: Tally, tests: list[str]) -> str:
+    first, *others = ((tally.experiment.label(test), _rate(tally, test)) for test in tests)
+    return listing([" rejects ".join(first), *map(" ".join, others)])
 
 
 def _verdict(tally: Tally, variant: int) -> str:

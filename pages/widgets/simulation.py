@@ -8,10 +8,12 @@ import streamlit as st
 from mardia_core.analysis.wording import record_table
 from mardia_core.experiments.scenarios import nearest_stable
 from mardia_core.experiments.tally import Tally
+from mardia_core.stats.published import PUBLISHED
 from pages.widgets import controls, display, sentences
 from pages.widgets.display import Place
 
 COMMON = (controls.ALPHA, controls.RECORDS, controls.VERDICT, controls.SEED)
+EXTRA_CURVES = (controls.SHAPIRO, controls.PUBLISHED)
 
 
 class Stage(NamedTuple):
@@ -51,9 +53,17 @@ def stage(sentence: str, tally: Tally, variant: int = 0) -> Stage:
     below, numbers = st.columns(2)
     with numbers:
         st.subheader("The tests on the sample shown", anchor=False)
-        display.table(record_table(tally, variant))
+        display.table(record_table(tally.without(PUBLISHED), variant))
         st.caption(sentences.legend(tally.experiment.variants[0].channels))
     return Stage(left, right, status, below)
+
+
+def extra_tests() -> tuple[str, ...]:
+    """Draw the switches for the published tests, and return those that are on."""
+    iid, colored = (switch.draw() for switch in EXTRA_CURVES)
+    return tuple(
+        name for name, test in PUBLISHED.items() if (iid if test.assumes_independence else colored)
+    )
 
 
 def common_settings(tests: Sequence[str]) -> dict[str, Any]:

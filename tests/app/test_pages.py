@@ -6,8 +6,11 @@ import plotly.graph_objects as go
 import pytest
 
 import mardia_core as mc
+from mardia_core.experiments.engine import Experiment
+from mardia_core.experiments.tally import complete
 from mardia_core.text import percent
 from pages.sections.lesson.steps import STEPS
+from pages.widgets import sentences
 from tests.app.driver import (
     PAGES,
     follow,
@@ -83,6 +86,26 @@ def test_the_verdict_is_a_fourth_curve_and_tests_keep_their_colors(page):
     expected = {"B̂₁ iid": "#E69F00", "B̂₁": "#2F8FD5", "B̂₂": "#009E73"}
     assert curves(visit(page)) == expected
     assert curves(visit(page, verdict="true", n="100")) == expected | {"Verdict": "#CC79A7"}
+
+
+@pytest.mark.parametrize("page", ["false_alarms", "detection"])
+def test_the_published_tests_are_extra_curves_with_colors_of_their_own(page):
+    usual, query = curves(visit(page)), {"n": "100", "records": "100"}
+    assert list(curves(visit(page, shapiro="true", **query))) == [
+        *usual,
+        "Jarque-Bera",
+        "Shapiro-Wilk",
+    ]
+    app = visit(page, shapiro="true", published="true", verdict="true", **query)
+    assert len(set(curves(app).values())) == len(usual) + 6
+    assert all(name in text_of(app) for name in ("Shapiro-Wilk rejects", "Psaradakis-Vávra"))
+    assert not re.search(r"\bnan\b", text_of(app))
+
+
+@pytest.mark.parametrize(("ar", "fooled"), [(0.95, True), (0.0, False)])
+def test_the_page_says_that_shapiro_wilk_is_fooled_only_when_it_is(ar, fooled):
+    tally = complete(Experiment((mc.ARProcess(ar),), ("jarque_bera", "shapiro_wilk"), 100))
+    assert ("color fools Shapiro-Wilk" in sentences.published(tally, gaussian=True)) == fooled
 
 
 def figure_of(app, index=0):
