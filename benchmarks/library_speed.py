@@ -18,9 +18,10 @@ from scipy import fft
 
 import mardia_core as mc
 from benchmarks.cleaning import recording
+from benchmarks.sources import mixed
 from benchmarks.timing import Row, Work, best_times, peak_megabytes
-from mardia_core.analysis.channels import rank_channels
 from mardia_core.arrays import Floats
+from mardia_core.channels.ranking import rank_channels
 from mardia_core.experiments import paper
 from mardia_core.experiments.tally import Tally, complete
 from mardia_core.recordings.examples import EXAMPLES
@@ -179,7 +180,7 @@ def locating() -> Iterator[Row]:
         hour[start : start + 200] *= 5
     long = mc.ar_process(0.9, 10**5, innovations="laplace", rng=0)
     wide = mc.ar_process(0.9, 2048, channels=64, innovations="laplace", rng=0)
-    ranked = partial(rank_channels, mc.prepare(recording(wide)), 0.05, 0)
+    ranked = partial(rank_channels, mc.prepare(recording(wide)), rng=0)
     works = (
         (
             "`find_events`, an hour of 3 channels at 100 Hz",
@@ -215,6 +216,22 @@ def tails() -> Iterator[Row]:
             partial(tails_of, x[:, 0], "x", "", "values", 0), partial(mc.normality_test, x, rng=0)
         )
         yield Row(f"The Tails tab, p = {p}, N = {n:,}", ours, "the verdict", verdict, "≤ 1×")
+
+
+def sources() -> Iterator[Row]:
+    for p, n, law in (
+        (3, 5000, "normal"),
+        (16, 2000, "laplace"),
+        (32, 5000, "uniform"),
+        (64, 2048, "normal"),
+    ):
+        x = mixed(np.random.default_rng(0), n, p, law)[0]
+        ours, verdict = best_times(
+            *(partial(f, x, rng=0) for f in (mc.find_sources, mc.normality_test)), repeats=3
+        )
+        yield Row(
+            f"`find_sources`, p = {p}, N = {n:,}, {law}", ours, "the verdict", verdict, "≤ 3×"
+        )
 
 
 def reading() -> Iterator[Row]:

@@ -12,7 +12,7 @@ def main() -> None:
         library.closed_form, library.experiments, library.verdicts, library.real_sized,
         library.largest_file, library.cleaning_a_long_file, library.scan, library.locating,
         library.diagnoses, library.tails,
-        library.reading, sliders, uploads, cold_start,
+        library.sources, library.reading, sliders, uploads, cold_start,
     )  # fmt: skip
     sections = {measure.__name__: measure for measure in measures}
     parser = argparse.ArgumentParser(description=__doc__)

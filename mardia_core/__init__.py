@@ -5,6 +5,9 @@ The names exported here are the public interface. The modules beneath are privat
 
 from mardia_core.causes.diagnose import diagnose
 from mardia_core.causes.results import Cause, Diagnosis
+from mardia_core.channels.bad import find_bad_channels
+from mardia_core.channels.ranking import rank_channels
+from mardia_core.channels.sources import find_sources
 from mardia_core.errors import InputError
 from mardia_core.experiments.rates import RejectionRates
 from mardia_core.experiments.simulation import simulate
@@ -55,13 +58,16 @@ __all__ = [
     "detection_process",
     "diagnose",
     "embed",
+    "find_bad_channels",
     "find_events",
+    "find_sources",
     "fit_law",
     "kurtosis_test",
     "load_example",
     "normality_test",
     "prepare",
     "published_tests",
+    "rank_channels",
     "read_recording",
     "scan",
     "scan_bands",

@@ -6,7 +6,7 @@ from typing import Any
 
 from mardia_core.errors import InputError
 
-_FLAT_LIST = re.compile(r"\[\n\s*((?:[-\d.e+]+|null)(?:,\n\s*(?:[-\d.e+]+|null))*)\n\s*\]")
+_FLAT_LIST = re.compile(r"\[\n\s*((?:[-\d.e+]+|null|\"\w+\")(?:,\n\s*(?:[-\d.e+]+|null))*)\n\s*\]")
 
 
 def write_document(kind: str, version: int, content: dict[str, Any]) -> str:

@@ -20,6 +20,7 @@ LAYERS = [
     "writing",
     "locating",
     "causes",
+    "channels",
     "experiments",
     "analysis",
     "figures",

@@ -65,8 +65,8 @@ def test_the_snippet_reproduces_every_number(study, tmp_path, monkeypatch, capsy
     assert np.array_equal(scope["pairs"].pvalue, study.pairs.pvalue)
     assert np.array_equal(scope["events"].strength, study.events.result.strength)
     assert np.array_equal(scope["bands"].pvalue, study.bands.pvalue)
-    first = study.ranking[0].diagnosis
-    assert f"[a](b): {first.verdict.pvalue}: {first.causes[0].title}" in printed
+    first = study.ranking[0]
+    assert f"[a](b): {first.adjusted}: {first.cause.title}" in printed
     for comparison in study.comparisons:
         assert f"{comparison.subject}: {comparison.colored}" in printed
         assert f"{comparison.subject}: {comparison.iid}" in printed
@@ -85,7 +85,7 @@ def test_the_snippet_ranks_the_channels_as_the_page_does_after_several_remedies(
     found = with_verdict(start_study(mc.read_recording("a.csv"), Settings(preparation=recipe)))
     exec(python_snippet(replace(found, ranking=(ranking := run_ranking(found)))), {})
     printed = capsys.readouterr().out
-    assert all(f"{one.name}: {one.diagnosis.verdict.pvalue}" in printed for one in ranking)
+    assert all(f"{one.name}: {one.adjusted}" in printed for one in ranking)
 
 
 def test_the_snippet_of_a_one_channel_example(capsys):
@@ -102,7 +102,8 @@ def test_json_keys_are_the_promised_ones(study):
     assert document["schema_version"] == 1
     assert " ".join(result) == (
         "file error sources format settings channels units n_samples sample_rate start stop notes "
-        "cautions verdict tests pairs scan diagnosis events bands by_channel start_time stop_time"
+        "cautions verdict tests pairs scan diagnosis events bands by_channel bad_channels "
+        "hidden_sources tails published start_time stop_time"
     )
     assert result["channels"] == AWKWARD_NAMES
     assert result["verdict"]["pvalue"] == study.verdict.pvalue

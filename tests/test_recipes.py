@@ -23,7 +23,7 @@ VERSION_1 = """{
     "band": [1.0, null], "notch": [20.0], "drop_outliers": true, "skip_gaps": true
   },
   "frequencies_in": "Hz",
-  "one_file": {"stretches": {"start": "2 s", "stop": 30, "exclude": [[5, 6.5]]}, "fingerprints": []}
+  "one_file": {"steps": {"start": "2 s", "stop": 30, "exclude": [[5, 6.5]]}, "fingerprints": []}
 }"""
 
 

@@ -47,7 +47,15 @@ def command_line():
         nested = isinstance(value, list) and value
         return {p for inner in value for p in paths(inner, path)} if nested else {path}
 
-    everything = ["--pairs", "--events", "--bands", "--by-channel", "--tails", "--published"]
+    everything = [
+        "--pairs",
+        "--events",
+        "--bands",
+        "--by-channel",
+        "--tails",
+        "--published",
+        "--sources",
+    ]
     with tempfile.TemporaryDirectory() as folder:
         (file := Path(folder) / "a.csv").write_bytes(awkward_csv())
         for command, options in (("test", everything), ("scan", [])):

@@ -2,14 +2,13 @@
 
 import json
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import asdict
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from mardia_core.analysis import locating_words, tails_words, wording
-from mardia_core.analysis.channels import RankedChannel
+from mardia_core.analysis import channels_words, locating_words, tails_words, wording
 from mardia_core.analysis.events import (
     Event,
     Located,
@@ -18,8 +17,9 @@ from mardia_core.analysis.events import (
     as_mne_annotations,
 )
 from mardia_core.analysis.settings import Settings
-from mardia_core.analysis.study import Scan, Study
+from mardia_core.analysis.study import Hidden, Scan, Study
 from mardia_core.causes.results import Diagnosis, answer
+from mardia_core.channels.ranking import RankedChannel
 from mardia_core.experiments.rates import RejectionRates
 from mardia_core.locating.bands import BandScan
 from mardia_core.preparation.clock import Clock
@@ -47,7 +47,9 @@ def as_text(study: Study, all_tests: bool = False) -> str:
     sections = [f"{study.recording.name} ({study.recording.format})"]
     if study.diagnosis:
         tried = ((c.remedy, c.achieved) for c in study.diagnosis.causes if c.remedy)
-        sections.append(answer(study.diagnosis))
+        sections.append(
+            "\n".join([answer(study.diagnosis), *channels_words.despite_the_verdict(study)])
+        )
         sections.append("\n".join(f"{r.label}: {as_options(r)}\n  {gain}" for r, gain in tried))
     elif study.verdict_error:
         sections.append(f"No verdict. {study.verdict_error}")
@@ -71,10 +73,14 @@ def as_text(study: Study, all_tests: bool = False) -> str:
         table = locating_words.bands_table(study.bands)
         sentence = locating_words.bands_sentence(study.bands, study.verdict)
         sections += [sentence, str(table) * bool(table.rows)]
+    if study.bad_channels:
+        sections.append(channels_words.bad_sentence(study.bad_channels))
+    if hidden := study.sources:
+        each = (channels_words.source_sentence(hidden, k) for k in range(len(hidden.causes)))
+        sections.append("\n".join([hidden.result.headline, *each]))
     if study.ranking:
-        sentence = locating_words.channels_sentence(study.ranking)
-        table = locating_words.channels_table(study.ranking)
-        sections += [f"{sentence} {locating_words.CHANNELS_LIMIT}", str(table)]
+        sections.append(channels_words.channels_sentence(study.ranking))
+        sections.append(str(channels_words.channels_table(study.ranking)))
     if study.pairs:
         sections.append(study.pairs.summary())
     if study.scan:
@@ -133,6 +139,8 @@ def as_record(study: Study) -> dict[str, Any]:
         "events": study.events and _events(study.events),
         "bands": study.bands and _bands(study.bands),
         "by_channel": study.ranking and list(map(_ranked, study.ranking)),
+        "bad_channels": dict(study.bad_channels),
+        "hidden_sources": study.sources and _sources(study.sources, prepared.names),
         "tails": [tails_words.as_record(one, study.diagnosis) for one in study.tails] or None,
         "published": [
             {"channel": name, "test": test, **asdict(result)}
@@ -250,6 +258,17 @@ def _csv_rows(record: dict[str, Any]) -> Iterable[dict[str, Any]]:
     for one in record.get("by_channel") or ():
         row = {"data": one["channel"], "statistic": one["effect"], "test": one["cause"]}
         yield {**one, **row, "kind": "by_channel"}
+    for name, why in record.get("bad_channels", {}).items():
+        yield {"kind": "bad_channel", "data": name, "message": why}
+    if hidden := record.get("hidden_sources"):
+        yield {**hidden, "kind": "search", "data": everything, "rejected": bool(hidden["sources"])}
+        for one in hidden["sources"]:
+            yield {
+                **one,
+                "kind": "source",
+                "data": ", ".join(one["channels"]),
+                "test": one["cause"],
+            }
     for tails in record.get("tails") or ():
         yield from _tail_rows(tails)
     for one in record.get("published") or ():
@@ -327,15 +346,33 @@ def _bands(scan: BandScan) -> dict[str, Any]:
 
 
 def _ranked(channel: RankedChannel) -> dict[str, Any]:
-    verdict = channel.diagnosis and channel.diagnosis.verdict
-    cause = next(iter(channel.diagnosis.causes), None) if channel.diagnosis else None
+    figures = {key: getattr(channel, key) for key in ("effect", "pvalue", "adjusted", "at_floor")}
     return {
         "channel": channel.name,
-        "effect": verdict and channel.effect,
-        **{key: getattr(verdict, key, None) for key in ("pvalue", "at_floor", "rejected")},
-        "cause": cause and cause.kind,
-        "message": cause and cause.message,
+        **(dict.fromkeys(figures) if channel.error else figures),
+        "rejected": None if channel.error else channel.flagged,
+        "cause": channel.cause and channel.cause.kind,
+        "message": channel.cause and channel.cause.message,
         "error": channel.error or None,
+    }
+
+
+def _sources(hidden: Hidden, names: Sequence[str]) -> dict[str, Any]:
+    found = hidden.result
+    each = zip(found.carriers, hidden.causes, found.weights.T, found.patterns.T, strict=True)
+    return {
+        "pvalue": found.pvalue,
+        "at_floor": found.at_floor,
+        "sources": [
+            {
+                "channels": list(carriers),
+                "cause": cause and cause.kind,
+                "message": cause and cause.message,
+                "weights": dict(zip(names, weights.tolist(), strict=True)),
+                "pattern": dict(zip(names, pattern.tolist(), strict=True)),
+            }
+            for carriers, cause, weights, pattern in each
+        ],
     }
 
 
@@ -371,6 +408,7 @@ def _verdict(verdict: NormalityResult) -> dict[str, Any]:
                 "n_left_out",
                 "dropped_outliers",
                 "tested_share",
+                "n_channels_unseen",
             )
         },
         "parts": [

@@ -11,7 +11,7 @@ from mardia_core.recordings.phrases import Doubt
 from mardia_core.text import count, quoted
 
 # Cautions that spoil the test as a whole come before a cause's remedy, and the others after it.
-_FIRST, _LATER = ("gaps", "tone", "mixed"), ("pulse", "random_walk", "trend")
+_FIRST, _LATER = ("gaps", "tone", "mixed", "bad_channels"), ("pulse", "random_walk", "trend")
 
 
 class Step(NamedTuple):
@@ -60,6 +60,7 @@ def in_one_line(study: Study) -> str:
         "filtered": chosen.band,
         "decimated": chosen.decimate > 1,
         f"{len(chosen.exclude)} stretch{'es' * (len(chosen.exclude) > 1)} left out": chosen.exclude,
+        f"{count(len(chosen.remove_sources), 'source')} removed": chosen.remove_sources,
         "outliers left out": chosen.drop_outliers,
     }
     parts.append(", ".join(words for words, applies in done.items() if applies))

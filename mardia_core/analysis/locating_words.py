@@ -1,28 +1,20 @@
-"""The sentences and tables about events, bands and channels."""
-
-from collections.abc import Sequence
+"""The sentences and tables about events and bands."""
 
 import numpy as np
 
-from mardia_core.analysis.channels import RankedChannel
 from mardia_core.analysis.events import Located
 from mardia_core.analysis.wording import Table
 from mardia_core.locating.bands import BandScan, band_name
 from mardia_core.locating.events import whitened_of
 from mardia_core.preparation.prepared import clock_of
 from mardia_core.preparation.recipe import Remedy
-from mardia_core.stats.sentences import effect_class
 from mardia_core.stats.verdict import NormalityResult
-from mardia_core.text import count, level, p_equals, p_value
+from mardia_core.text import level, p_equals, p_value
 
 RAYLEIGH = (
     "Nita and Gary's spectral kurtosis, of the innovations. Gaussian noise gives 1. Over M frames "
     "it is (M + 1)/(M − 1) times the square of the Rayleigh statistic."
 )
-EFFECT = (
-    "The effect is the kurtosis's relative departure, or a third of the skewness if that is more."
-)
-CHANNELS_LIMIT = "Each channel is tested alone, with no allowance for their number."
 _MOST_ROWS = 50
 
 
@@ -106,30 +98,3 @@ def band_remedies(scan: BandScan) -> list[Remedy]:
         )
         for i, (low, high) in enumerate(zip(scan.low, scan.high, strict=True))
     ]
-
-
-def channel_outcome(channel: RankedChannel) -> str:
-    found = channel.diagnosis
-    if found is None:
-        return f"Untested. {channel.error}"
-    return found.causes[0].title if found.causes else "No evidence against"
-
-
-def channels_sentence(ranked: Sequence[RankedChannel]) -> str:
-    rejected = [c for c in ranked if c.diagnosis and c.diagnosis.causes]
-    share = f"{len(rejected)} of {count(len(ranked), 'channel')}"
-    said = f"Evidence against a Gaussian process in {share}."
-    return f'{said} The largest effect is in "{rejected[0].name}".' if rejected else said
-
-
-def channels_table(ranked: Sequence[RankedChannel]) -> Table:
-    def cells(channel: RankedChannel) -> tuple[str, str]:
-        if channel.diagnosis is None:
-            return "–", "–"
-        verdict = channel.diagnosis.verdict
-        size = f", {effect_class(channel.effect)}" * verdict.rejected
-        return f"{channel.effect:,.2f}{size}", p_value(verdict.pvalue, bound=verdict.at_floor)
-
-    rows = [(c.name, *cells(c), channel_outcome(c)) for c in ranked]
-    marked = tuple(i for i, c in enumerate(ranked) if c.diagnosis and c.diagnosis.causes)
-    return Table(("Channel", "Effect", "p-value", "Cause"), rows, marked)

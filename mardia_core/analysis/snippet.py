@@ -5,7 +5,6 @@ from typing import Any
 from mardia_core.analysis.settings import changed, with_gaps
 from mardia_core.analysis.study import Study
 from mardia_core.preparation.prepared import samples_tested
-from mardia_core.stats.ranking import draws_to_reach
 
 
 def python_snippet(study: Study, example: str | None = None) -> str:
@@ -33,7 +32,13 @@ def python_snippet(study: Study, example: str | None = None) -> str:
     if study.bands:
         lines += _printed("bands", _call("scan_bands", "data", **each))
     if study.ranking:
-        lines += _by_channel(study, each)
+        ranked = _call("rank_channels", "data", fdr=testing.fdr, rng=testing.seed)
+        lines += ["", f"for one in {ranked}:"]
+        lines += ["    print(one.name, one.adjusted, one.cause and one.cause.title, sep=': ')"]
+    if study.sources:
+        lines += _printed("sources", _call("find_sources", "data", **each))
+    if study.bad_channels:
+        lines += _printed("bad_channels", _call("find_bad_channels", "recording"))
     for tails in (one for one in study.tails if one.view == "values"):
         one = f"data.channel({tails.name!r})"
         lines += ["", f"print({_call('tail_levels', one)})", f"print({_call('fit_law', one)})"]
@@ -72,18 +77,6 @@ def _closed_form(study: Study) -> list[str]:
         "]:",
         '    for method in ("iid", "colored"):',
         f"        print(name, {test}, sep=': ')",
-    ]
-
-
-def _by_channel(study: Study, options: dict[str, Any]) -> list[str]:
-    draws = draws_to_reach(study.settings.testing.alpha, 1)
-    alone = _call("diagnose", "data.channel(name)", **options, draws=draws)
-    return [
-        "",
-        "for name in data.names:",
-        f"    alone = {alone}",
-        "    causes = [cause.title for cause in alone.causes]",
-        "    print(name, alone.verdict.pvalue, *causes[:1], sep=': ')",
     ]
 
 

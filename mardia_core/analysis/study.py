@@ -1,26 +1,30 @@
 """Run the tests on a prepared recording. One that can't run leaves the others standing."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import reduce
 
 import numpy as np
 
-from mardia_core.analysis.channels import RankedChannel, rank_channels
 from mardia_core.analysis.events import Located
 from mardia_core.analysis.settings import Settings, Testing, with_gaps
 from mardia_core.arrays import Floats, Progress
 from mardia_core.causes.diagnose import axis_of, explain
-from mardia_core.causes.results import Diagnosis
+from mardia_core.causes.results import Cause, Diagnosis
+from mardia_core.channels.bad import find_bad_channels
+from mardia_core.channels.ranking import RankedChannel, rank_channels
+from mardia_core.channels.sources import Sources, find_sources
 from mardia_core.errors import InputError
 from mardia_core.locating.bands import BandScan, bands_of
 from mardia_core.preparation.cautions import Caution, about_effective_size
 from mardia_core.preparation.prepare import follow
 from mardia_core.preparation.prepared import Prepared, clock_of
-from mardia_core.preparation.recipe import Recipe
+from mardia_core.preparation.recipe import Recipe, Remedy
 from mardia_core.recordings.model import Recording
 from mardia_core.signal_tools.residuals import fit_residuals, plain_errors
 from mardia_core.stats.evidence import Evidence, gather_evidence
-from mardia_core.stats.kurtosis import KurtosisResult, closed_form
+from mardia_core.stats.kurtosis import KurtosisResult, closed_form, kurtosis_test
 from mardia_core.stats.pairs import ChannelMap, channel_map
 from mardia_core.stats.published import PublishedResult, published_tests
 from mardia_core.stats.samples import as_samples, checked, embed, samples_needed
@@ -29,9 +33,10 @@ from mardia_core.stats.views import Views, choose_views
 from mardia_core.stats.whitening import whiten
 from mardia_core.stats.windows import ScanResult, scan
 from mardia_core.tails.profile import Tails, tails_of
-from mardia_core.text import statistic_label
+from mardia_core.text import quoted, statistic_label
 
 _DEFAULT_WINDOWS = 48
+_DROWNING = 3  # channels, from which one source can be lost in the joint test
 
 
 @dataclass(frozen=True)
@@ -72,6 +77,15 @@ class Scan:
 
 
 @dataclass(frozen=True, eq=False)
+class Hidden:
+    """The sources, each one's first cause, and the closed form on their plane."""
+
+    result: Sources
+    causes: tuple[Cause | None, ...]
+    of_the_plane: KurtosisResult
+
+
+@dataclass(frozen=True, eq=False)
 class Study:
     """What is known so far. The `with_` functions each add one slower part."""
 
@@ -89,6 +103,8 @@ class Study:
     events: Located | None = None
     bands: BandScan | None = None
     ranking: tuple[RankedChannel, ...] | None = None
+    sources: Hidden | None = None
+    bad_channels: Mapping[str, str] = field(default_factory=dict)
     tails: tuple[Tails, ...] = ()
     published: Mapping[str, Mapping[str, PublishedResult]] = field(default_factory=dict)
     unanswered: tuple[str, ...] = ()  # why some channel has no tails, or no published tests
@@ -99,8 +115,18 @@ class Study:
         return self.comparisons[0 if len(self.prepared.names) == 1 else -1]
 
     @property
+    def without_bad_channels(self) -> Remedy | None:
+        good = tuple(name for name in self.prepared.names if name not in self.bad_channels)
+        useful = 0 < len(good) < len(self.prepared.names)
+        return Remedy("Leave out the bad channels", "channels", good) if useful else None
+
+    @property
     def cautions(self) -> tuple[Caution, ...]:
         found = self.prepared.cautions
+        if remedy := self.without_bad_channels:
+            bad = quoted([name for name in self.bad_channels if name in self.prepared.names])
+            message = f"Unlike the others of their kind, and perhaps dead or noisy: {bad}."
+            found = Caution("bad_channels", message, (remedy,)), *found
         if self.comparisons and (result := self.whole.colored):
             transform = self.settings.preparation.transform
             found += tuple(about_effective_size(result.effective_n, result.n_samples, transform))
@@ -111,7 +137,7 @@ def start_study(recording: Recording, settings: Settings) -> Study:
     """Prepare the recording and run the closed-form tests."""
     prepared = follow(settings.preparation, recording)
     x, names, testing = prepared.tested, prepared.names, settings.testing
-    study = Study(recording, settings, prepared)
+    study = Study(recording, settings, prepared, bad_channels=find_bad_channels(recording))
     try:
         study = replace(study, views=choose_views(as_samples(prepared), testing.seed))
     except InputError as error:
@@ -134,14 +160,51 @@ def scan_study(recording: Recording, settings: Settings, progress: Progress | No
 
 
 def with_verdict(study: Study, progress: Progress | None = None) -> Study:
-    """The verdict and its causes."""
+    """The verdict and its causes. If it passes, also what a joint test can miss."""
     if study.views is None:
         return study
     testing = study.settings.testing
     verdict = judge(study.views, testing.seed, testing.alpha, testing.draws, progress)
     samples, axis = as_samples(study.prepared), axis_of(study.prepared)
     diagnosis = explain(samples, study.views, verdict, axis, testing.seed, study.recording)
-    return replace(study, verdict=verdict, diagnosis=diagnosis)
+    study = replace(study, verdict=verdict, diagnosis=diagnosis)
+    if not verdict.rejected and verdict.n_channels >= _DROWNING:
+        with suppress(InputError):  # too few samples for a search
+            study = replace(study, sources=run_sources(study))
+    if not verdict.rejected and verdict.n_channels_unseen:
+        with suppress(InputError):  # too many channels to rank
+            study = replace(study, ranking=run_ranking(study, progress))
+    return study
+
+
+def run_sources(study: Study, progress: Progress | None = None) -> Hidden:
+    testing, data = study.settings.testing, study.prepared
+    found = find_sources(data, alpha=testing.alpha, rng=testing.seed)
+
+    def cause_of(signal: Floats) -> Cause | None:
+        samples = as_samples(signal, ["the source"]).without_gaps()
+        views = choose_views(samples.pick([0]), testing.seed)
+        verdict = judge(views, testing.seed, testing.alpha, brief=True)
+        axis = replace(axis_of(data), names=samples.names)
+        diagnosis = explain(samples, views, verdict, axis, testing.seed)
+        return next(iter(diagnosis.causes), None) if diagnosis.settled else None
+
+    return Hidden(found, tuple(map(cause_of, found.signals.T)), kurtosis_test(found.plane))
+
+
+def removal(data: Prepared, found: Sources, index: int) -> Remedy:
+    weights = zip(data.names, found.weights[:, index], strict=True)
+    source = tuple((name, float(f"{weight:.8g}")) for name, weight in weights)
+    return Remedy("Remove this source", "remove_sources", (source,))
+
+
+def without_sources(recording: Recording, settings: Settings, numbers: Sequence[int]) -> Recipe:
+    """The recipe that also removes these of the sources that a search finds, counted from 1."""
+    data, testing = follow(settings.preparation, recording, cautious=False), settings.testing
+    found = find_sources(data, alpha=testing.alpha, rng=testing.seed)
+    if max(numbers) > len(found.carriers):
+        raise InputError(f"There is no source {max(numbers)} to remove. {found.headline}")
+    return reduce(Recipe.after, (removal(data, found, k - 1) for k in numbers), data.recipe)
 
 
 def run_evidence(study: Study, progress: Progress | None = None) -> dict[str, Evidence]:
@@ -202,7 +265,7 @@ def run_bands(study: Study, progress: Progress | None = None) -> BandScan:
 
 def run_ranking(study: Study, progress: Progress | None = None) -> tuple[RankedChannel, ...]:
     testing = study.settings.testing
-    return rank_channels(study.prepared, testing.alpha, testing.seed, progress)
+    return rank_channels(study.prepared, fdr=testing.fdr, rng=testing.seed, progress=progress)
 
 
 def run_scan(recording: Recording, settings: Settings, progress: Progress | None = None) -> Scan:

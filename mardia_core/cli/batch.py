@@ -8,6 +8,7 @@ from typing import NamedTuple, TypeVar
 
 from mardia_core.analysis.folders import files_among
 from mardia_core.analysis.settings import WHOLE_RECORD, Settings
+from mardia_core.analysis.study import without_sources
 from mardia_core.cli.console import complain
 from mardia_core.cli.parser import given, settings_from
 from mardia_core.errors import OUT_OF_MEMORY, InputError
@@ -100,7 +101,10 @@ class Batch:
         recipe, notes = fitted_to(self.stored, recording)
         recipe = replace(recipe, **given(self.arguments, Recipe))
         recording = replace(recording, notes=(*recording.notes, *notes))
-        return Job(name, stem, recording, replace(self.settings, preparation=recipe))
+        settings = replace(self.settings, preparation=recipe)
+        if numbers := self.arguments.remove_source:
+            settings = replace(settings, preparation=without_sources(recording, settings, numbers))
+        return Job(name, stem, recording, settings)
 
     def _is_stored(self, option: str) -> bool:
         own = choices(self.stored).keys() - given(self.arguments, Recipe).keys()

@@ -13,6 +13,7 @@ from mardia_core.analysis.study import (
     run_bands,
     run_pairs,
     run_ranking,
+    run_sources,
     scan_study,
     start_study,
     with_each_channel,
@@ -90,7 +91,8 @@ def _study(job: Job, arguments: Namespace) -> Study:
             study,
             events=locate_events(job.recording, job.settings) if wants_events else None,
             bands=run_bands(study, progress) if arguments.bands else None,
-            ranking=run_ranking(study, progress) if arguments.by_channel else None,
+            ranking=run_ranking(study, progress) if arguments.by_channel else study.ranking,
+            sources=run_sources(study) if arguments.sources else study.sources,
             pairs=run_pairs(study, progress) if arguments.pairs else None,
         )
 

@@ -94,6 +94,7 @@ def build_parser() -> argparse.ArgumentParser:
         help="the same, for what the past can't predict",
     )
     add("--published", action="store_true", help="also run Lobato-Velasco, Epps and three more")
+    add("--sources", action="store_true", help="also search the channels for hidden sources")
     add("--pairs", action="store_true", help="also test every channel and every pair")
     add("--by-channel", action="store_true", help="also rank the channels, each with its cause")
     add("--bands", action="store_true", help="also look for bursts in bands of every width")
@@ -216,6 +217,13 @@ def _add_preparing_options(command: argparse.ArgumentParser) -> None:
         help="leave out the stretch between two TIMEs; repeatable",
     )
     add("--drop-outliers", action="store_true", default=None, help="leave out the spikes")
+    add(
+        "--remove-source",
+        type=at_least(1),
+        action="append",
+        metavar="N",
+        help="take out the source that --sources lists as N; repeatable",
+    )
 
 
 def _transform(text: str) -> str:

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from mardia_core.analysis.channels import RankedChannel
-from mardia_core.analysis.locating_words import channel_outcome
+from mardia_core.analysis.channels_words import channel_outcome
 from mardia_core.analysis.study import Scan
 from mardia_core.analysis.wording import scan_table
 from mardia_core.arrays import runs
 from mardia_core.causes.finding import KINDS
+from mardia_core.channels.ranking import RankedChannel
 from mardia_core.figures import theme
 from mardia_core.figures.signals import shaded, signal_figure
 from mardia_core.figures.theme import Figure, Trace
@@ -79,9 +79,8 @@ def scan_figure(scan: Scan, height: int = 0) -> Figure:
 
 def ranking_figure(ranked: Sequence[RankedChannel]) -> Figure:
     """The channels with the largest effects, each bar labeled with its cause."""
-    shown = [channel for channel in ranked if channel.diagnosis][:_MOST_BARS]
-    causes = [next(iter(c.diagnosis.causes), None) for c in shown if c.diagnosis]
-    classes = [_grade(c.effect) if cause else "" for c, cause in zip(shown, causes, strict=True)]
+    shown = [channel for channel in ranked if not channel.error][:_MOST_BARS]
+    classes = [_grade(channel.effect) if channel.flagged else "" for channel in shown]
     traces = []
     for size, color in (_EFFECT_COLORS | {"": _PASSES}).items():
         rows = [row for row, own in enumerate(classes) if own == size]
@@ -95,7 +94,7 @@ def ranking_figure(ranked: Sequence[RankedChannel]) -> Figure:
                 "name": size or "No evidence",
                 "showlegend": bool(rows),
                 "marker": {"color": color},
-                "text": [KINDS[cause.kind] if (cause := causes[row]) else "" for row in rows],
+                "text": [KINDS[cause.kind] if (cause := shown[row].cause) else "" for row in rows],
                 "textposition": "outside",
                 "cliponaxis": False,
                 "hovertext": [theme.as_typed(channel_outcome(shown[row])) for row in rows],

@@ -52,10 +52,10 @@ def notes_html(notes: Iterable[str]) -> str:
     return f'<ul class="ml-notes">{"".join(f"<li>{escape(note)}</li>" for note in notes)}</ul>'
 
 
-def verdict_html(diagnosis: Diagnosis, *, example: bool) -> str:
+def verdict_html(diagnosis: Diagnosis, caveats: Iterable[str], *, example: bool) -> str:
     verdict = diagnosis.verdict
     kind = "ml-verdict ml-rejected" if verdict.rejected else "ml-verdict"
-    lead, rest = diagnosis.headline, in_brief(verdict)
+    lead, rest = diagnosis.headline, " ".join([in_brief(verdict), *caveats])
     small = verdict.rejected and effect_class(max(map(effect_of, drivers(verdict)))) == "small"
     labels = ["Example"] * example + ["Small effect"] * small
     badges = "".join(f'<span class="ml-badge">{label}</span> ' for label in labels)

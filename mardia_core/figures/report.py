@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import asdict, replace
 from html import escape
 
-from mardia_core.analysis import guidance, locating_words, tails_words, wording
+from mardia_core.analysis import channels_words, guidance, locating_words, tails_words, wording
 from mardia_core.analysis.settings import changed
 from mardia_core.analysis.snippet import python_snippet
 from mardia_core.analysis.study import Study, run_evidence
@@ -17,6 +17,7 @@ from mardia_core.figures.events import events_figure
 from mardia_core.figures.locating import channel_map_figure, ranking_figure, scan_figure
 from mardia_core.figures.markup import STYLE, notes_html, table_html, verdict_html
 from mardia_core.figures.signals import MOST_LANES, autocorrelation_figure, prepared_lanes
+from mardia_core.figures.sources import plane_figure, traces_figure
 from mardia_core.figures.spectra import spectrum_figure
 from mardia_core.figures.tails import exceedance_figure, normal_qq_figure
 from mardia_core.figures.theme import Figure
@@ -69,7 +70,9 @@ def html_report(
 def _study(study: Study, example: str | None) -> Iterator[str]:
     yield f"<h2>{escape(study.recording.name)}</h2>"
     if study.diagnosis:
-        yield verdict_html(study.diagnosis, example=bool(example))
+        yield verdict_html(
+            study.diagnosis, channels_words.despite_the_verdict(study), example=bool(example)
+        )
     elif study.verdict_error:
         yield _paragraph(f"No verdict. {study.verdict_error}")
     yield from map(_paragraph, guidance.doubts(study))
@@ -138,11 +141,23 @@ def _located(study: Study) -> Iterator[str]:
         yield _paragraph(locating_words.bands_sentence(scan, study.verdict))
         spectrogram = bands.spectrogram_figure(scan, prepared, study.views)
         yield _grid([bands.spectral_kurtosis_figure(scan, prepared), spectrogram])
+    if study.bad_channels:
+        yield "<h3>Bad channels</h3>" + table_html(
+            Table(("Channel", "Why"), list(study.bad_channels.items()))
+        )
+    if hidden := study.sources:
+        traces = traces_figure(hidden, study.prepared) if hidden.causes else None
+        yield "<h3>Sources</h3>" + _grid([plane_figure(hidden), traces])
+        yield _paragraph(hidden.result.headline)
+        yield notes_html(
+            channels_words.source_sentence(hidden, k) for k in range(len(hidden.causes))
+        )
     if study.ranking:
         yield "<h3>Channels</h3>" + _grid([ranking_figure(study.ranking)])
-        sentence = locating_words.channels_sentence(study.ranking)
-        yield _paragraph(f"{sentence} {locating_words.CHANNELS_LIMIT}")
-        yield table_html(locating_words.channels_table(study.ranking))
+        yield _paragraph(
+            f"{channels_words.channels_sentence(study.ranking)} {channels_words.EFFECT}"
+        )
+        yield table_html(channels_words.channels_table(study.ranking))
     if study.pairs:
         yield "<h3>Pairs of channels</h3>" + _grid([channel_map_figure(study.pairs)])
         yield _paragraph(study.pairs.summary())
@@ -153,7 +168,9 @@ def _provenance(study: Study) -> Table:
     chosen = changed(settings.reading) | options(settings.preparation) | asdict(settings.testing)
     rows: list[tuple[str, ...]] = [("Mardia Lab version", __version__)]
     rows += [(f"SHA-256 of {source.name}", source.sha256) for source in study.recording.sources]
-    chosen |= {name: chosen[name] or "none" for name in ("band", "notch", "exclude")}
+    chosen |= {
+        name: chosen[name] or "none" for name in ("band", "notch", "exclude", "remove_sources")
+    }
     rows += [(name, "automatic" if value is None else str(value)) for name, value in chosen.items()]
     return Table(("Setting", "Value"), rows)
 

@@ -31,6 +31,8 @@ class Draft:
     stride: int = 1
     differenced: bool = False
     outliers: int = 0
+    unseen: int = 0
+    beyond: int = 0
     notes: tuple[str, ...] = ()
     cautions: tuple[Caution, ...] = ()
 

@@ -31,6 +31,11 @@ def groups_of(channels: Sequence[Channel]) -> dict[str, tuple[str, ...]]:
     return {found[names]: names for names in sorted(found, key=len, reverse=True)}
 
 
+def kind_of(channel: Channel) -> tuple[object, ...]:
+    """Equal for the sensors of one instrument, whatever their values are."""
+    return channel.sample_rate, channel.values.size, channel.unit, _first_word(channel)
+
+
 def like_groups(x: Floats, names: Sequence[str], units: Sequence[str]) -> list[list[int]]:
     """The rows of `x`, in groups that measure one kind of thing, so that they can share a cause."""
     some = x[:, :: 1 + x.shape[1] // 2000]

@@ -1,6 +1,6 @@
 """Run a recipe on a recording."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -14,7 +14,7 @@ from mardia_core.preparation.draft import Draft
 from mardia_core.preparation.frequencies import frequency_unit
 from mardia_core.preparation.inputs import as_recording
 from mardia_core.preparation.leaving_out import remaining
-from mardia_core.preparation.prepared import Prepared
+from mardia_core.preparation.prepared import Prepared, recording_of
 from mardia_core.preparation.recipe import (
     Recipe,
     StepError,
@@ -43,6 +43,7 @@ def prepare(
     exclude: Sequence[tuple[Time | None, Time | None]] = (),
     drop_outliers: bool = False,
     skip_gaps: bool = False,
+    remove_sources: Sequence[Mapping[str, float]] = (),
     recipe: Recipe | None = None,
     sample_rate: float | None = None,
 ) -> Prepared:
@@ -79,6 +80,9 @@ def prepare(
     skip_gaps
         Test the whole record across its gaps, as the page and the command do. Without this or
         `keep_gaps`, the longest complete stretch is taken.
+    remove_sources
+        For each source, the `weights` that `find_sources` gave it, by channel. What follows that
+        sum is taken out of every channel, and every sample is kept.
     recipe
         The `recipe` of an earlier result. Keywords that aren't at their defaults overrule it.
     sample_rate
@@ -97,7 +101,7 @@ def prepare(
     """
     asked = Recipe(
         channels, start, stop, interpolate, transform, decimate, keep_gaps, band, notch, exclude,  # type: ignore[arg-type]
-        drop_outliers, skip_gaps,
+        drop_outliers, skip_gaps, remove_sources,  # type: ignore[arg-type]
     )  # fmt: skip
     recording, notes = as_recording(recording, sample_rate)
     if recipe is None:
@@ -127,7 +131,7 @@ def follow(
     recipe = stamped(recipe, recording, frequency_unit(draft.clock.rate))
     for option, step in steps.STEPS:
         with blaming(option):
-            if not (every_channel and step is steps.set_aside_dependent):
+            if not (every_channel and step in steps.FOR_THE_JOINT_TEST):
                 draft = step(draft, recipe)
     uneven = recording.uneven and not (draft.clock.dates and draft.clock.dates.trading_days)
     found = [cautions.UNEVEN] * uneven + [cautions.LOSSY] * recording.lossy
@@ -144,6 +148,13 @@ def follow(
         _history(draft, recipe),
         recording,
     )
+
+
+def with_every_channel(data: Prepared) -> Prepared:
+    """Also those that only the joint test couldn't take."""
+    if not data._history.unseen:
+        return data
+    return follow(data.recipe, recording_of(data), every_channel=True, cautious=False)
 
 
 def _cautions(draft: Draft, recipe: Recipe) -> list[cautions.Caution]:
@@ -172,5 +183,7 @@ def _history(draft: Draft, recipe: Recipe) -> History:
         None if kept.all() else kept,
         draft.outliers,
         missing=int((~kept & (unmeasured | (not left_out))).sum()),
+        unseen=draft.unseen,
+        beyond=draft.beyond,
         share=min(1.0, int(kept.sum()) * draft.stride / draft.channels[0].values.size),
     )

@@ -75,7 +75,11 @@ class Prepared(Summarized):
             cautions=(),
             recipe=replace(self.recipe, channels=(name,)),
             _history=replace(
-                history, rounding=history.rounding[one], stop_band=history.stop_band[one]
+                history,
+                unseen=0,
+                beyond=0,
+                rounding=history.rounding[one],
+                stop_band=history.stop_band[one],
             ),
         )
 

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from mardia_core.arguments import whole_number
+from mardia_core.arguments import between, whole_number
 from mardia_core.documents import read_document, write_document
 from mardia_core.errors import InputError
 from mardia_core.preparation.clock import Time
@@ -20,7 +20,9 @@ from mardia_core.preparation.transforms import checked_transform
 from mardia_core.recordings.model import Recording
 from mardia_core.text import quoted
 
-STRETCHES = ("start", "stop", "exclude")  # which mean something in one recording only
+Weights = tuple[tuple[str, float], ...]  # of the channels, by name, whose sum is a source
+
+OF_ONE_FILE = ("start", "stop", "exclude", "remove_sources")  # they mean nothing in another
 _FORMAT, _VERSION = "recipe", 1
 
 
@@ -61,8 +63,8 @@ class Recipe:
     """The keywords of `prepare`, as one immutable value.
 
     `prepare(...).recipe` gives one, and `prepare(other, recipe=...)` repeats it. The stretches
-    (`start`, `stop` and `exclude`) of a recipe that `prepare` gave belong to that recording. On
-    any other they are passed over, and a note says so.
+    and the sources of a recipe that `prepare` gave belong to that recording. On any other
+    they are passed over, and a note says so.
 
     Examples
     --------
@@ -83,6 +85,7 @@ class Recipe:
     exclude: tuple[tuple[Time | None, Time | None], ...] = ()
     drop_outliers: bool = False
     skip_gaps: bool = False
+    remove_sources: tuple[Weights, ...] = ()
     # Fingerprints of the recordings that the stretches belong to, and the unit of the frequencies.
     _owners: tuple[str, ...] = field(default=(), compare=False)
     _unit: str = field(default="", compare=False)
@@ -96,10 +99,12 @@ class Recipe:
         return f"Recipe({', '.join(f'{k}={v!r}' for k, v in choices(self).items())})"
 
     def after(self, remedy: Remedy) -> "Recipe":
-        """This recipe with a remedy applied. Notches and stretches add to those already there."""
+        """This recipe with a remedy applied. Notches, stretches and sources add up."""
         value = remedy.value
-        if remedy.option in ("notch", "exclude"):
-            value = tuple(dict.fromkeys((*getattr(self, remedy.option), *value)))
+        if remedy.option in ("notch", "exclude", "remove_sources"):
+            value = tuple(
+                dict.fromkeys((*getattr(self, remedy.option), *_CHECKS[remedy.option](value)))
+            )
         return replace(self, **{remedy.option: value})
 
     def to_json(self) -> str:
@@ -124,19 +129,19 @@ def choices(recipe: Recipe) -> dict[str, Any]:
 
 def as_document(recipe: Recipe) -> dict[str, Any]:
     steps = choices(recipe)
-    stretches = {name: steps.pop(name) for name in STRETCHES if name in steps}
+    stretches = {name: steps.pop(name) for name in OF_ONE_FILE if name in steps}
     document: dict[str, Any] = {"steps": steps}
     if recipe._unit and (recipe.band or recipe.notch):
         document["frequencies_in"] = recipe._unit
     if stretches:
-        document["one_file"] = {"stretches": stretches, "fingerprints": recipe._owners}
+        document["one_file"] = {"steps": stretches, "fingerprints": recipe._owners}
     return document
 
 
 def from_document(document: Any) -> Recipe:
     try:
         own = document.get("one_file", {})
-        steps = {**document["steps"], **own.get("stretches", {})}
+        steps = {**document["steps"], **own.get("steps", {})}
         owners = tuple(map(str, own.get("fingerprints", ())))
     except (AttributeError, KeyError, TypeError):
         raise InputError(
@@ -156,10 +161,11 @@ def from_document(document: Any) -> Recipe:
 def fitted_to(recipe: Recipe, recording: Recording) -> tuple[Recipe, list[str]]:
     """Without the stretches of another recording, and a note if there were any."""
     foreign = recipe._owners and fingerprint(recording) not in recipe._owners
-    if not (foreign and choices(recipe).keys() & STRETCHES):
+    if not (foreign and choices(recipe).keys() & OF_ONE_FILE):
         return recipe, []
-    note = "The recipe's stretches belong to another recording, so they were passed over."
-    return replace(recipe, start=None, stop=None, exclude=(), _owners=()), [note]
+    what = "stretches and sources" if recipe.remove_sources else "stretches"
+    note = f"The recipe's {what} belong to another recording, so they were passed over."
+    return replace(recipe, start=None, stop=None, exclude=(), remove_sources=(), _owners=()), [note]
 
 
 def stamped(recipe: Recipe, recording: Recording, unit: str) -> Recipe:
@@ -170,7 +176,7 @@ def stamped(recipe: Recipe, recording: Recording, unit: str) -> Recipe:
             f"Its frequencies are in {recipe._unit}, and the recording's in {unit}. {advice}",
             "band" if recipe.band else "notch",
         )
-    has_stretches = choices(recipe).keys() & STRETCHES
+    has_stretches = choices(recipe).keys() & OF_ONE_FILE
     return replace(recipe, _owners=(fingerprint(recording),) if has_stretches else (), _unit=unit)
 
 
@@ -216,6 +222,19 @@ def _stretches(exclude: Any) -> tuple[tuple[Time | None, Time | None], ...]:
     return tuple((_time(start), _time(stop)) for start, stop in pairs)
 
 
+def _sources(sources: Any) -> tuple[Weights, ...]:
+    try:
+        return tuple(
+            tuple(
+                (str(name), between("A weight", w, -math.inf, math.inf))
+                for name, w in dict(one).items()
+            )
+            for one in sources or ()
+        )
+    except (TypeError, ValueError):
+        raise InputError("Give each source as a mapping from channels' names to weights.") from None
+
+
 def _switch(value: Any) -> bool:
     if value is not None and not isinstance(value, Real | np.bool_):
         raise InputError(f"It must be true or false, not {json.dumps(value, default=repr)}.")
@@ -235,4 +254,5 @@ _CHECKS: dict[str, Callable[[Any], Any]] = {
     "exclude": _stretches,
     "drop_outliers": _switch,
     "skip_gaps": _switch,
+    "remove_sources": _sources,
 }

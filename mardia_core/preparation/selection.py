@@ -94,11 +94,16 @@ def _sharing_rows(present: Bools, rows: list[int], across_gaps: bool) -> list[in
     return kept
 
 
-def independent(x: Floats, steps: Floats, names: list[str], notes: list[str]) -> list[int]:
-    """Rows of complete data `x` that can be tested jointly. `steps` are the rounding steps."""
+def independent(
+    x: Floats, steps: Floats, names: list[str], notes: list[str]
+) -> tuple[list[int], int]:
+    """Rows of complete data `x` that can be tested jointly, and how many more there is no room for.
+
+    `steps` are the rounding steps.
+    """
     varying = [row for row in range(len(x)) if varies(x[row])]
     if not varying:
-        return list(range(len(x)))  # the tests will say what is wrong
+        return list(range(len(x))), 0  # the tests will say what is wrong
     flat = [name for row, name in enumerate(names) if row not in varying]
     _note_left_out(notes, flat, "constant in the stretch tested")
     room = min(MAX_JOINT_CHANNELS, max(1, x.shape[1] // _SAMPLES_PER_CHANNEL))
@@ -121,7 +126,7 @@ def independent(x: Floats, steps: Floats, names: list[str], notes: list[str]) ->
     limit = "a joint test takes" if room == MAX_JOINT_CHANNELS else "so few samples support"
     surplus = [names[row] for row in varying if row not in accounted]
     _note_left_out(notes, surplus, f"beyond the {room} that {limit}")
-    return kept
+    return kept, len(surplus)
 
 
 def varies(values: Floats) -> bool:

@@ -23,11 +23,14 @@ from mardia_core.text import count, listing, quoted
 def opened(recording: Recording, recipe: Recipe) -> Draft:
     """The chosen channels over the chosen stretch, with as much beside it as the filters read."""
     notes: list[str] = []
+    summed = [name for weights in recipe.remove_sources for name, _ in weights]
     with blaming("channels"):
         if recipe.channels is None:
             chosen = selection.main_channels(recording, notes)
         else:
-            chosen = selection.named_channels(recording, recipe.channels)
+            chosen = selection.named_channels(
+                recording, [*recipe.channels, *summed * bool(recipe.channels)]
+            )
     clock, length = Clock.of(recording, chosen[0]), chosen[0].values.size
     with blaming("stop" if recipe.start is None else "start"):
         wanted = range(*clock.rows(recipe.start, recipe.stop, length))
@@ -165,7 +168,7 @@ def _detrend(draft: Draft, recipe: Recipe) -> Draft:
     return level.noting("Subtracted a straight line from each channel.")
 
 
-def set_aside_dependent(draft: Draft, recipe: Recipe) -> Draft:
+def _set_aside_dependent(draft: Draft, recipe: Recipe) -> Draft:
     x = draft.x[:, draft.inside]
     check_shape(max(1, x.shape[1]), 1)
     if recipe.channels is not None or len(x) == 1:
@@ -173,8 +176,8 @@ def set_aside_dependent(draft: Draft, recipe: Recipe) -> Draft:
     scale, notes = transforms.SCALES[transforms.parts(recipe.transform)[0]], list[str]()
     steps = np.array([rounding_step(v) * scale.slope(v) for v in draft.as_recorded()])
     real = complete_rows(x) & ~draft.unmeasured()[:, draft.inside].any(axis=0)
-    independent = selection.independent(x if real.all() else x[:, real], steps, draft.names, notes)
-    return draft.only(independent).noting(*notes)
+    kept, beyond = selection.independent(x if real.all() else x[:, real], steps, draft.names, notes)
+    return replace(draft.only(kept), unseen=len(x) - len(kept), beyond=beyond).noting(*notes)
 
 
 def _drop_outliers(draft: Draft, recipe: Recipe) -> Draft:
@@ -267,6 +270,37 @@ def _decimate(draft: Draft, recipe: Recipe) -> Draft:
     )
 
 
+def _remove_sources(draft: Draft, recipe: Recipe) -> Draft:
+    for weights in map(dict, recipe.remove_sources):
+        if missing := [name for name in weights if name not in draft.names]:
+            raise InputError(
+                f"A source to remove is made of {quoted(missing)}, which isn't among the channels "
+                "now. Take the removal back, or choose the channels by name."
+            )
+        rows = leaving_out.remaining(draft.x)
+        centered = draft.x - draft.x[:, rows].mean(axis=1, keepdims=True)
+        source = np.array([weights.get(name, 0) for name in draft.names]) @ centered
+        pattern = centered[:, rows] @ source[rows] / (source[rows] @ source[rows] or 1)
+        draft = replace(draft, x=draft.x - pattern[:, None] * source)
+    if not (removed := len(recipe.remove_sources)):
+        return draft
+    draft = draft.noting(
+        f"Took {count(removed, 'source')} out of every channel; no sample is lost."
+    )
+    return draft.only(range(len(recipe.channels))) if recipe.channels else draft
+
+
+def _set_aside_spent(draft: Draft, recipe: Recipe) -> Draft:
+    """Without a source, one channel is a sum of the others."""
+    if not recipe.remove_sources or len(draft.x) == 1:
+        return draft
+    x = draft.x[:, complete_rows(draft.x)]
+    kept, _ = selection.independent(x, np.zeros(len(x)), draft.names, [])
+    spent = [name for row, name in enumerate(draft.names) if row not in kept]
+    note = f"The others now determine {quoted(spent)}, so the joint test leaves that out."
+    return replace(draft.only(kept), unseen=draft.unseen + len(spent)).noting(*[note] * bool(spent))
+
+
 def _measure_stop_band(draft: Draft, recipe: Recipe) -> Draft:
     band = band_in_cycles(recipe.band, draft.clock.rate, recipe.decimate)
     return replace(draft, stop_band=filters.stop_band_floor(draft.x, band, recipe.decimate))
@@ -289,7 +323,7 @@ STEPS: tuple[tuple[str, Callable[[Draft, Recipe], Draft]], ...] = (
     ("transform", _rescale),
     ("transform", _take_changes),
     ("transform", _detrend),
-    ("channels", set_aside_dependent),
+    ("channels", _set_aside_dependent),
     ("drop_outliers", _drop_outliers),
     ("notch", _notch),
     ("band", _keep_band),
@@ -297,4 +331,7 @@ STEPS: tuple[tuple[str, Callable[[Draft, Recipe], Draft]], ...] = (
     ("decimate", _decimate),
     ("band", _measure_stop_band),
     ("drop_outliers", _drop_uncovered_outliers),
+    ("remove_sources", _remove_sources),
+    ("remove_sources", _set_aside_spent),
 )
+FOR_THE_JOINT_TEST = _set_aside_dependent, _set_aside_spent

@@ -22,3 +22,14 @@ def spoiled_noise(fault: str, amount: float, seed: int) -> Floats:
     elif amount > 0:
         x = x.clip(-(rail := 3.2 - 2.2 * amount), rail)
     return x
+
+
+def hidden_source(seed: int) -> Floats:
+    """Two channels that mix a uniform source, at 30 degrees, with Gaussian noise across it."""
+    source = ar_process(0, _SAMPLES, innovations="uniform", rng=seed)
+    noise = ar_process(0, _SAMPLES, channels=2, rng=seed)[:, 1]
+    return np.outer(source, direction(30)) + np.outer(noise, direction(120))
+
+
+def direction(degrees: float) -> Floats:
+    return np.array([np.cos(np.radians(degrees)), np.sin(np.radians(degrees))])

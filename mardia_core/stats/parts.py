@@ -53,6 +53,7 @@ class Findings:
     n_left_out: int = 0
     dropped_outliers: int = 0
     tested_share: float = 1.0
+    n_channels_unseen: int = 0
 
     @property
     def rejected(self) -> bool:

@@ -30,6 +30,8 @@ class History:
     outliers: int = 0
     missing: int = 0
     share: float = 1.0
+    unseen: int = 0  # channels that the joint test can't take
+    beyond: int = 0  # those among them that it merely has no room for
 
     @classmethod
     def blank(cls, channels: int) -> "History":

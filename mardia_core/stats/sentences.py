@@ -49,10 +49,12 @@ def undecided(result: Findings) -> list[str]:
 
 
 def coverage(result: Findings) -> str:
-    if result.tested_share >= _NEARLY_ALL:
-        return ""
     share = percent(max(0.001, int(100 * result.tested_share) / 100 or result.tested_share))
-    return f"{share} of the recording was tested."
+    said = [f"{share} of the recording was tested."] * (result.tested_share < _NEARLY_ALL)
+    if result.n_channels_unseen:
+        total = result.n_channels + result.n_channels_unseen
+        said.append(f"The joint test saw only {result.n_channels} of the {total:,} channels.")
+    return " ".join(said)
 
 
 def retest_label(result: Findings) -> str:

@@ -29,6 +29,7 @@ class NormalityResult(Findings, Summarized):
     `noise_added` tells that faint Gaussian noise hid the rounding, or filled a filter's stop band.
     `n_left_out` counts the rows that `prepare` left out, and `dropped_outliers` the spikes among
     them that it found itself. `tested_share` is how much of the recording was tested.
+    `n_channels_unseen` counts the channels that the joint test had no room for.
     """
 
     @property
@@ -129,6 +130,7 @@ def judge(
     return NormalityResult(
         pvalue, at_floor, alpha, tuple(parts), views.colored.effective_n, n, p, views.order, draws,
         views.floored, max(0, views.length - n - history.missing), history.outliers, history.share,
+        history.beyond,
     )  # fmt: skip
 
 

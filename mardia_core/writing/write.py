@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from mardia_core.errors import InputError
+from mardia_core.preparation.prepare import with_every_channel
 from mardia_core.preparation.prepared import Prepared, clock_of
 from mardia_core.recordings.model import Recording
 from mardia_core.text import listing
@@ -66,6 +67,7 @@ def write_recording(
     if not isinstance(data, Prepared):
         raise InputError("`write_recording` takes what `prepare` gives. Prepare the data first.")
     target = Path(path)
+    data = with_every_channel(data) if data.recipe.remove_sources else data
     plan = planned(data, target.suffix.lower().removeprefix("."))
     write_files(_writers(plan, target), overwrite=overwrite)
     return tuple(plan.notes)

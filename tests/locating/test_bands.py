@@ -8,8 +8,8 @@ import mardia_core as mc
 from benchmarks.cleaning import recording
 from benchmarks.locating import BACKGROUNDS, ringing
 from benchmarks.tables import generators
-from mardia_core.analysis.channels import rank_channels
 from mardia_core.analysis.locating_words import band_remedies, bands_sentence
+from mardia_core.channels.ranking import rank_channels
 from mardia_core.locating.running import spectral_kurtosis
 from mardia_core.signal_tools.spectra import hann
 from tests.monte_carlo import margin
@@ -82,6 +82,7 @@ def test_channels_are_ranked_by_effect_each_with_its_cause():
     x = mc.ar_process(0.5, 3000, channels=4, rng=0)
     x[[500, 1700], 2] += 14
     x[:, 0] = x[:, 0].clip(-1.2, 1.2)
-    first, second, *_ = rank_channels(mc.prepare(recording(x)), 0.05, 0)
-    found = [(c.index, c.diagnosis.causes[0].kind) for c in (first, second)]
+    data = mc.prepare(recording(x))
+    first, second, *_ = rank_channels(data, rng=0)
+    found = [(data.names.index(c.name), c.cause.kind) for c in (first, second)]
     assert found == [(2, "outliers"), (0, "clipping")]

@@ -4,7 +4,7 @@ from functools import partial
 
 import streamlit as st
 
-from mardia_core.analysis import guidance, wording
+from mardia_core.analysis import channels_words, guidance, wording
 from mardia_core.analysis.study import Study
 from mardia_core.figures.markup import verdict_html
 from mardia_core.preparation.recipe import Remedy
@@ -17,7 +17,9 @@ def verdict(study: Study) -> None:
     if study.diagnosis is None:
         display.error(f"No verdict. {study.verdict_error}")
     else:
-        st.html(verdict_html(study.diagnosis, example=bool(workspace().source.example)))
+        caveats = channels_words.despite_the_verdict(study)
+        caveats += ["See Which channels."] * bool(caveats)
+        st.html(verdict_html(study.diagnosis, caveats, example=bool(workspace().source.example)))
 
 
 def trouble(answered: bool) -> None:

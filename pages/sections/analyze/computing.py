@@ -13,20 +13,21 @@ from mardia_core.analysis.settings import Settings, Testing
 from mardia_core.analysis.study import Study
 from mardia_core.arrays import Progress
 from mardia_core.errors import InputError
-from mardia_core.preparation.prepare import follow
+from mardia_core.preparation.prepare import with_every_channel
 from mardia_core.preparation.prepared import Prepared
 from pages.sections.analyze.fields import progress_bar
 from pages.serving.workspace import detached, workspace
 
 _CLOSED_FORMS = ("seed", "max_lag", "embed_dim", "embed_stride")
-_VERDICT = (*_CLOSED_FORMS, "alpha", "draws")
+_VERDICT = (*_CLOSED_FORMS, "alpha", "draws", "fdr")
 # For each part: the options of the tests that it depends on, what it is doing, and its work.
 _PARTS: dict[str, tuple[tuple[str, ...], str, Callable[[Study, Progress], Any]]] = {
     "verdict": (_VERDICT, "Testing, and looking for causes", studies.with_verdict),
     "evidence": (_VERDICT, "Gathering the evidence", studies.run_evidence),
     "innovations": (("seed",), "Fitting", lambda study, _: studies.innovations_by_channel(study)),
     "bands": (("alpha", "seed"), "Testing each band", studies.run_bands),
-    "ranking": (("alpha", "seed"), "Testing each channel", studies.run_ranking),
+    "sources": (("alpha", "seed"), "Searching for sources", studies.run_sources),
+    "ranking": (("fdr", "seed"), "Testing each channel", studies.run_ranking),
     "pairs": (("fdr", "seed"), "Testing each channel and pair", studies.run_pairs),
     # These two are filled one channel at a time, as the visitor looks at them.
     "tails": (("seed",), "", lambda *_: {}),
@@ -43,7 +44,7 @@ _PARTS: dict[str, tuple[tuple[str, ...], str, Callable[[Study, Progress], Any]]]
     ),
 }
 _OF_THE_WHOLE = ("scan", "events")  # which stay while one window or event is tested
-_EXPORTED = ("evidence", "bands", "ranking", "pairs", "scan", "events")
+_EXPORTED = ("evidence", "bands", "sources", "ranking", "pairs", "scan", "events")
 
 # Verdicts on the built-in examples are the same for everyone. Uploads never go in here.
 _example_studies: OrderedDict[Hashable, Study] = OrderedDict()
@@ -105,7 +106,7 @@ def has_verdict(study: Study) -> bool:
 def with_what_is_known(study: Study) -> Study:
     """Add the parts that the visitor has run with these settings."""
     tails, published = (dict(known(name, study) or {}) for name in ("tails", "published"))
-    parts = {name: known(name, study) for name in _EXPORTED}
+    parts = {name: known(name, study) or getattr(study, name) for name in _EXPORTED}
     return replace(study, tails=tuple(tails.values()), published=published, **parts)
 
 
@@ -120,10 +121,7 @@ def events_if_quick(study: Study) -> Located | None:
 
 def every_channel(study: Study) -> Prepared:
     """For saving: also the channels that only a joint test can't take."""
-    recipe = study.settings.preparation
-    if recipe.channels is not None or len(study.prepared.names) == len(study.recording.channels):
-        return study.prepared
-    work = partial(follow, recipe, study.recording, every_channel=True)
+    work = partial(with_every_channel, study.prepared)
     return workspace().remember("every channel", _key(study.settings, ()), work)
 
 

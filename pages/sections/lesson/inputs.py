@@ -49,6 +49,9 @@ FAULT = Choice(
     "Four things that happen to real recordings.",
 )
 AMOUNT = Slider("amount", "How much", 0, 100, 70, 5, "At zero the noise is left as it is.", "%d%%")
+ANGLE = Slider(
+    "angle", "Direction (degrees)", 0, 180, 120, 5, "The line that the cloud is seen along."
+)
 SCALE = Choice(
     "scale",
     "Test",
@@ -65,7 +68,7 @@ ONSET = Slider(
     10,
     f"The window is {WINDOW_SECONDS} s long.",
 )
-CONTROLS = (LAW, COLOR, DRAWN, THETA, SNR, FAULT, SCALE, AMOUNT, ONSET, SEED)
+CONTROLS = (LAW, COLOR, DRAWN, THETA, SNR, ANGLE, FAULT, SCALE, AMOUNT, ONSET, SEED)
 
 
 def illustrating(seed: int, pvalue: Callable[[int], float]) -> int:

@@ -13,13 +13,17 @@ from mardia_core.causes.finding import OVER_TIME
 from mardia_core.figures.causes import cause_figure
 from mardia_core.figures.events import onset_figure
 from mardia_core.figures.signals import signal_figure
+from mardia_core.figures.sources import projection_figure, turning_figure
 from mardia_core.preparation.recipe import Recipe
-from mardia_core.processes.spoiling import RATE, spoiled_noise
+from mardia_core.processes.spoiling import RATE, direction, hidden_source, spoiled_noise
 from mardia_core.recordings.examples import load_example
 from mardia_core.recordings.model import Channel, Recording
+from mardia_core.stats.kurtosis import kurtosis_test
 from mardia_core.stats.verdict import normality_test
+from mardia_core.text import p_equals
 from pages.sections.lesson.inputs import (
     AMOUNT,
+    ANGLE,
     FAULT,
     ONSET,
     SCALE,
@@ -52,6 +56,33 @@ def causes(places: Places, seed: int) -> None:
     _show(study, places)
     with places.link:
         sample_buttons(study.prepared.values, "spoiled-noise", RATE)
+
+
+def projections(places: Places, seed: int) -> None:
+    with places.inputs:
+        along = direction(ANGLE.draw())
+    cloud = hidden_source(illustrating(seed, _across_pvalue))
+    found = kurtosis_test(projected := cloud @ along)
+    left, right = places.picture.columns(2)
+    with left:
+        chart(turning_figure(cloud, along), "cloud", "A cloud with a line through it")
+    with right:
+        chart(projection_figure(projected), "projection", "The histogram along that line")
+    outcome = (
+        "this direction **reveals the source**"
+        if found.pvalue <= 0.05
+        else "**no evidence against** a Gaussian law"
+    )
+    places.sentence.markdown(
+        f"Along this line the kurtosis is **{found.statistic:.2f}** "
+        f"({p_equals(found.pvalue)}): {outcome}."
+    )
+    with places.link:
+        sample_buttons(cloud, "hidden-source")
+
+
+def _across_pvalue(seed: int) -> float:
+    return kurtosis_test(hidden_source(seed) @ direction(ANGLE.default)).pvalue
 
 
 @lru_cache(maxsize=3)

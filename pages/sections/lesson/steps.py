@@ -52,6 +52,14 @@ STEPS = (
         simulated.pair,
     ),
     Step(
+        "Projections",
+        "A source hides in most directions",
+        "Two channels mix one source that isn't Gaussian with noise. Seen along most lines, the "
+        "cloud looks Gaussian. Turn the line until it doesn't. With dozens of channels a random "
+        "line almost never finds the source, so Analyze searches for it.",
+        single.projections,
+    ),
+    Step(
         "Detection",
         "Embedding finds a hidden signal",
         "A spiky signal is buried in colored Gaussian noise. There is only one channel, but "
