@@ -28,6 +28,8 @@ from mardia_core.stats.published import published_tests
 from mardia_core.stats.samples import embed
 from mardia_core.stats.verdict import NormalityResult, normality_test
 from mardia_core.stats.windows import ScanResult, scan
+from mardia_core.surveys.baseline import Baseline
+from mardia_core.surveys.survey import survey
 from mardia_core.tails.laws import fit_law
 from mardia_core.tails.levels import tail_levels
 from mardia_core.version import __version__
@@ -36,6 +38,7 @@ from mardia_core.writing.write import write_recording
 __all__ = [
     "ARProcess",
     "BandScan",
+    "Baseline",
     "Cause",
     "Channel",
     "ChannelMap",
@@ -72,6 +75,7 @@ __all__ = [
     "scan",
     "scan_bands",
     "simulate",
+    "survey",
     "tail_levels",
     "write_recording",
 ]

@@ -23,6 +23,7 @@ LAYERS = [
     "channels",
     "experiments",
     "analysis",
+    "surveys",
     "figures",
     "cli",
 ]

@@ -9,9 +9,10 @@ from mardia_core.cli.commands import analyze, clean
 from mardia_core.cli.console import complain
 from mardia_core.cli.dashboard import serve
 from mardia_core.cli.parser import build_parser
+from mardia_core.cli.surveying import survey
 from mardia_core.errors import InputError
 
-_COMMANDS = {"test": analyze, "scan": analyze, "clean": clean}
+_COMMANDS = {"test": analyze, "scan": analyze, "clean": clean, "survey": survey}
 
 
 def main(argv: Sequence[str] | None = None) -> int:

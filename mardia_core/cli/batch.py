@@ -42,7 +42,9 @@ class Batch:
         self.arguments, self.paths = arguments, files_among(arguments.files)
         self.groups = [self.paths] if arguments.combine else [[path] for path in self.paths]
         self.settings, self.failed = settings_from(arguments), False
-        self.stored = _loaded(Path(arguments.recipe)) if arguments.recipe else WHOLE_RECORD
+        self.stored = (
+            loaded(arguments.recipe, Recipe.from_json) if arguments.recipe else WHOLE_RECORD
+        )
         self._used: list[Recipe] = []
         if arguments.save_recipe:
             self.check_target(Path(arguments.save_recipe))
@@ -89,12 +91,7 @@ class Batch:
         return self.check_target(folder / name)
 
     def check_target(self, path: Path) -> Path:
-        if path.exists() and any(one.exists() and path.samefile(one) for one in self.paths):
-            raise InputError(f"{path} is one of the files to read. Choose another name or folder.")
-        if path.exists() and not self.arguments.overwrite:
-            raise InputError(f"{path} exists already. Choose another place, or add --overwrite.")
-        check_free(path, overwrite=True)
-        return path
+        return check_target(path, self.paths, self.arguments.overwrite)
 
     def _job(self, name: str, stem: str, paths: list[Path]) -> Job:
         recording = read_recording(paths, **asdict(self.settings.reading))
@@ -111,9 +108,31 @@ class Batch:
         return bool(self.arguments.recipe) and option in own
 
 
-def _loaded(path: Path) -> Recipe:
+def check_target(path: Path, inputs: list[Path], overwrite: bool) -> Path:
+    if path.exists() and any(one.exists() and path.samefile(one) for one in inputs):
+        raise InputError(f"{path} is one of the files to read. Choose another name or folder.")
+    if path.exists() and not overwrite:
+        raise InputError(f"{path} exists already. Choose another place, or add --overwrite.")
+    check_free(path, overwrite=True)
+    return path
+
+
+def check_report(name: str | None) -> None:
+    if not name:
+        return
+    report = Path(name)
+    # `--report *.csv` would otherwise take the first recording for the report's name.
+    if report.is_file() and report.suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"The report would overwrite {report}. Give it a name that ends in .html.")
+    if not report.resolve().parent.is_dir():
+        raise InputError(
+            f"There is no folder {report.parent} for the report. Create it or choose another."
+        )
+
+
+def loaded(path: str, parse: Callable[[bytes], Result]) -> Result:
     try:
-        return Recipe.from_json(path.read_bytes())
+        return parse(Path(path).read_bytes())
     except OSError as error:
         raise InputError(f"Can't open {path} ({error.strerror}). Check its name.") from None
     except InputError as error:

@@ -1,6 +1,5 @@
 """`mardia test`, `mardia scan` and `mardia clean`."""
 
-import sys
 from argparse import Namespace
 from dataclasses import replace
 from pathlib import Path
@@ -19,9 +18,8 @@ from mardia_core.analysis.study import (
     with_each_channel,
     with_verdict,
 )
-from mardia_core.cli.batch import Batch, Failure, Job
+from mardia_core.cli.batch import Batch, Failure, Job, check_report
 from mardia_core.cli.console import complain, printable, progress_bar
-from mardia_core.errors import InputError
 from mardia_core.figures.report import html_report
 from mardia_core.preparation.prepare import follow
 from mardia_core.preparation.prepared import describe_extent
@@ -33,12 +31,20 @@ def analyze(arguments: Namespace) -> int:
     batch = Batch(arguments)
     if getattr(arguments, "events_as", None) or getattr(arguments, "out", None):
         return _label(batch)
-    _check_report(arguments.report)
+    check_report(arguments.report)
     records: list[dict[str, Any]] = []
     for_report: list[Study] = []
+    header = exports.as_csv([])
+
+    def keep(record: dict[str, Any]) -> None:
+        if arguments.csv:  # as it goes, so that an interrupted run leaves a valid file
+            rows = exports.as_csv([record]).removeprefix(header * bool(records))
+            print(rows.replace("\r\n", "\n"), end="", flush=True)
+        records.append(record)
+
     for study in batch.each(lambda job: _study(job, arguments)):
         if isinstance(study, Failure):
-            records.append(exports.failure_record(*study))
+            keep(exports.failure_record(*study))
             continue
         if not (arguments.json or arguments.csv):
             print(
@@ -50,12 +56,10 @@ def analyze(arguments: Namespace) -> int:
             batch.failed = True
             complain(f"{study.recording.name}: no verdict. {study.verdict_error}")
         batch.remember(study.prepared)
-        records.append(exports.as_record(study))
+        keep(exports.as_record(study))
         for_report += [study] * bool(arguments.report)
     if arguments.json:
         print(exports.as_json(records))
-    elif arguments.csv:
-        sys.stdout.write(exports.as_csv(records).replace("\r\n", "\n"))
     if for_report:
         unread = [record["error"] for record in records if "channels" not in record]
         write_text(Path(arguments.report), html_report(for_report, failures=unread), overwrite=True)
@@ -120,16 +124,3 @@ def _label(batch: Batch) -> int:
         if not isinstance(text, Failure):
             print(text, end="", flush=True)
     return batch.finish()
-
-
-def _check_report(name: str | None) -> None:
-    if not name:
-        return
-    report = Path(name)
-    # `--report *.csv` would otherwise take the first recording for the report's name.
-    if report.is_file() and report.suffix.lower() not in (".html", ".htm"):
-        raise InputError(f"The report would overwrite {report}. Give it a name that ends in .html.")
-    if not report.resolve().parent.is_dir():
-        raise InputError(
-            f"There is no folder {report.parent} for the report. Create it or choose another."
-        )

@@ -41,6 +41,11 @@ _CLEAN_EXAMPLES = """examples:
   mardia clean eeg.edf --notch 50 --band 1 40 --drop-outliers --out cleaned
   mardia clean subjects/ --recipe recipe.json --out cleaned --format edf
 """
+_SURVEY_EXAMPLES = """examples:
+  mardia survey snapshots/ --baseline 30 --out survey.csv --report survey.html
+  mardia survey healthy/ --recipe recipe.json --save-baseline baseline.json
+  mardia survey today/ --baseline baseline.json --alarm
+"""
 
 
 def build_parser() -> argparse.ArgumentParser:
@@ -116,7 +121,37 @@ def build_parser() -> argparse.ArgumentParser:
     clean = _file_command(commands, "clean", "write each file's cleaned signal", _CLEAN_EXAMPLES)
     clean.add_argument("--out", required=True, metavar="FOLDER", help="where to write")
     clean.add_argument("--format", choices=FORMATS, help="default: the one closest to the file's")
+    _add_survey(commands)
     return parser
+
+
+def _add_survey(commands: Any) -> None:
+    purpose = "follow level and kurtosis across many files, or a zip of them"
+    command = _file_command(commands, "survey", purpose, _SURVEY_EXAMPLES, each_alone=False)
+    command.epilog += "  3  with --alarm: a file is unusual, whether or not another failed\n"
+    add = command.add_argument_group("surveying").add_argument
+    normal = command.add_mutually_exclusive_group().add_argument
+    normal(
+        "--baseline",
+        metavar="N|FILE.json",
+        help="the first N files are normal, or a saved baseline",
+    )
+    normal("--normal", action="append", metavar="NAME", help="this file is normal; repeatable")
+    add("--save-baseline", metavar="FILE.json", help="save the ranges, with their recipe")
+    add("--alarm", action="store_true", help="exit with status 3 if a file is unusual")
+    add("--causes", action="store_true", help="also name each rejection's first cause")
+    add("--seed", type=at_least(0), help="for the surrogates (default 0)")
+    add = _add_outputs(command)
+    add("--out", metavar="FILE.csv", help="write rows as they finish, and the flags at the end")
+
+
+def _add_outputs(command: Any) -> Any:
+    output = command.add_argument_group("output")
+    either = output.add_mutually_exclusive_group()
+    either.add_argument("--json", action="store_true", help="print JSON")
+    either.add_argument("--csv", action="store_true", help="print CSV, each row as it is ready")
+    output.add_argument("--report", metavar="FILE.html", help="also write a self-contained report")
+    return output.add_argument
 
 
 def settings_from(arguments: argparse.Namespace) -> Settings:
@@ -139,7 +174,9 @@ def _then(transform: str, further: str) -> str:
     return combined(transform, further) if joins else further
 
 
-def _file_command(commands: Any, name: str, purpose: str, examples: str) -> Any:
+def _file_command(
+    commands: Any, name: str, purpose: str, examples: str, *, each_alone: bool = True
+) -> Any:
     command = commands.add_parser(
         name,
         help=purpose,
@@ -151,21 +188,25 @@ def _file_command(commands: Any, name: str, purpose: str, examples: str) -> Any:
     )
     add = command.add_argument
     add("files", nargs="+", metavar="FILE", help="or a folder; each file is taken on its own")
-    add("--combine", action="store_true", help="read the files as one recording")
     add("--overwrite", action="store_true", help="replace files that exist, but never an input")
-    _add_preparing_options(command)
+    prepare = _add_preparing_options(command)
+    if each_alone:
+        add("--combine", action="store_true", help="read the files as one recording")
+        prepare("--save-recipe", metavar="FILE.json", help="save these choices, to repeat them")
+        prepare(
+            "--remove-source",
+            type=at_least(1),
+            action="append",
+            metavar="N",
+            help="take out the source that --sources lists as N; repeatable",
+        )
     add_reading_options(command)
     return command
 
 
 def _analysis_command(commands: Any, name: str, purpose: str, examples: str) -> Any:
     command = _file_command(commands, name, purpose, examples)
-    output = command.add_argument_group("output")
-    either = output.add_mutually_exclusive_group()
-    either.add_argument("--json", action="store_true", help="print JSON")
-    either.add_argument("--csv", action="store_true", help="print CSV, one row a result")
-    output.add_argument("--report", metavar="FILE.html", help="also write a self-contained report")
-
+    _add_outputs(command)
     testing = command.add_argument_group("testing")
     testing.add_argument("--seed", type=at_least(0), help="for the surrogates (default 0)")
     testing.add_argument(
@@ -174,10 +215,9 @@ def _analysis_command(commands: Any, name: str, purpose: str, examples: str) -> 
     return testing
 
 
-def _add_preparing_options(command: argparse.ArgumentParser) -> None:
+def _add_preparing_options(command: argparse.ArgumentParser) -> Any:
     add = command.add_argument_group("preparing").add_argument
     add("--recipe", metavar="FILE.json", help="repeat a saved recipe; other options overrule it")
-    add("--save-recipe", metavar="FILE.json", help="save these choices, to repeat them")
     add(
         "--channel",
         dest="channels",
@@ -217,13 +257,7 @@ def _add_preparing_options(command: argparse.ArgumentParser) -> None:
         help="leave out the stretch between two TIMEs; repeatable",
     )
     add("--drop-outliers", action="store_true", default=None, help="leave out the spikes")
-    add(
-        "--remove-source",
-        type=at_least(1),
-        action="append",
-        metavar="N",
-        help="take out the source that --sources lists as N; repeatable",
-    )
+    return add
 
 
 def _transform(text: str) -> str:

@@ -19,11 +19,15 @@ from mardia_core.figures.markup import STYLE, notes_html, table_html, verdict_ht
 from mardia_core.figures.signals import MOST_LANES, autocorrelation_figure, prepared_lanes
 from mardia_core.figures.sources import plane_figure, traces_figure
 from mardia_core.figures.spectra import spectrum_figure
+from mardia_core.figures.surveys import trend_figure
 from mardia_core.figures.tails import exceedance_figure, normal_qq_figure
 from mardia_core.figures.theme import Figure
 from mardia_core.figures.viewer import viewer_figure
 from mardia_core.imports import late_import
 from mardia_core.preparation.recipe import options
+from mardia_core.surveys.exports import leading_channel, measured_of, notes_of, survey_table
+from mardia_core.surveys.survey import Survey
+from mardia_core.text import count
 from mardia_core.version import __version__
 
 _PAGE_STYLE = """
@@ -44,8 +48,6 @@ _POLICY = (
 def html_report(
     results: Sequence[Study], *, failures: Sequence[str] = (), example: str | None = None
 ) -> str:
-    script = late_import("plotly.offline").get_plotlyjs()
-    title = escape("Mardia Lab report: " + "; ".join(study.recording.name for study in results))
     body = [
         part
         for study in results
@@ -53,6 +55,29 @@ def html_report(
     ]
     if failures:
         body += ["<h2>Files that couldn't be analyzed</h2>", notes_html(failures)]
+    return _document("; ".join(study.recording.name for study in results), body)
+
+
+def survey_report(survey: Survey) -> str:
+    body = [f"<h2>{count(len(survey.files), 'file')}</h2>"]
+    rows = (row for file in measured_of(survey) for row in file.rows)
+    channels = dict.fromkeys(filter(None, [leading_channel(survey), *(r.channel for r in rows)]))
+    body += [_paragraph(survey.headline), notes_html(notes_of(survey))]
+    for channel in list(channels)[:MOST_LANES]:
+        body += [f"<h3>{escape(channel)}</h3>", _grid([trend_figure(survey, channel)])]
+    body += ["<h3>Every file</h3>", table_html(survey_table(survey))]
+    noted = notes_html(f"{file.name}: {file.notes}" for file in measured_of(survey) if file.notes)
+    body.append(f"<details><summary>What was done to the files</summary>{noted}</details>")
+    if survey.baseline:
+        body.append(
+            f"<h3>The baseline and its recipe</h3><pre>{escape(survey.baseline.to_json())}</pre>"
+        )
+    return _document(f"{survey.files[0]} to {survey.files[-1]}", body)
+
+
+def _document(subject: str, body: Iterable[str]) -> str:
+    script = late_import("plotly.offline").get_plotlyjs()
+    title = escape(f"Mardia Lab report: {subject}")
     return "\n".join(
         [
             '<!doctype html><html lang="en"><head><meta charset="utf-8">',

@@ -54,11 +54,7 @@ class Shelf:
 
     def add(self, files: Sequence[File]) -> Source:
         """Files that arrive at once are one recording. So are a header and its samples."""
-        if sum(len(content) for _, content in (*self.files.values(), *files)) > _MOST_BYTES:
-            raise InputError(
-                f"Your files would take more than {_MOST_BYTES >> 20} MB together. Remove one, and "
-                "upload this again."
-            )
+        check_room(sum(len(content) for _, content in (*self.files.values(), *files)))
         names = [name for name, content in files if content]
         partners = [
             key
@@ -82,3 +78,11 @@ class Shelf:
     def _source(self, group: tuple[str, ...]) -> Source:
         files = tuple(self.files[key] for key in group)
         return Source("+".join(group), " + ".join(name for name, _ in files), files)
+
+
+def check_room(size: int) -> None:
+    if size > _MOST_BYTES:
+        raise InputError(
+            f"Your files would take more than {_MOST_BYTES >> 20} MB together. Remove one, and "
+            "upload this again."
+        )

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import asdict, dataclass, field, replace
+from functools import partial
 from typing import Any, TypeVar
 
 import streamlit as st
@@ -16,7 +17,7 @@ from mardia_core.recordings.options import ReadOptions
 from mardia_core.recordings.read import read_recording
 from pages.serving.choices import Choices, Step
 from pages.serving.memory import release_soon
-from pages.serving.shelf import Shelf, Source
+from pages.serving.shelf import File, Shelf, Source
 
 Value = TypeVar("Value")
 
@@ -130,6 +131,20 @@ class Workspace:
 
     def open_generated(self, name: str, content: bytes) -> None:
         self.open(self.shelf.add_generated(name, content).key)
+
+    def open_with(self, files: Sequence[File], settings: Settings, *, generated: bool) -> None:
+        """A file that comes from another page, as it was read and prepared there."""
+        kept = (one for one in self.shelf.own if one.files == tuple(files))
+        new = (
+            partial(self.shelf.add_generated, *files[0])
+            if generated
+            else partial(self.shelf.add, files)
+        )
+        self.open((next(kept, None) or new()).key)
+        recipe, notes = fitted_to(settings.preparation, self.recording(settings.reading))
+        self._choices[self.source.key] = Choices()
+        if (settings := replace(settings, preparation=recipe)) != self.settings:
+            self._push(Step(settings, notice=" ".join(notes), loaded=True))
 
     def remove(self, key: str) -> None:
         self.shelf.remove(key)

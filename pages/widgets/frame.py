@@ -16,6 +16,7 @@ _FOLDER = Path(__file__).resolve().parents[1]
 TITLES = {
     "start": "Start",
     "analyze": "Analyze",
+    "many_files": "Many files",
     "false_alarms": "False alarms",
     "copulas": "Copulas",
     "detection": "Detection",

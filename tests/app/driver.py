@@ -12,7 +12,7 @@ import plotly.graph_objects as go
 from streamlit.testing.v1 import AppTest
 
 APP = Path(__file__).parents[2] / "app.py"
-PAGES = ["start", "analyze", "false_alarms", "copulas", "detection", "paper"]
+PAGES = ["start", "analyze", "many_files", "false_alarms", "copulas", "detection", "paper"]
 
 
 def visit(page, **query):

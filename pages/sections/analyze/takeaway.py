@@ -48,8 +48,8 @@ def _cleaned_signal(study: Study, stem: str) -> None:
         display.error(problem)
         return
     with row:
-        _download("Cleaned signal", *as_download(plan, f"{stem}-clean.{suffix}"))
-        _download("Recipe", f"{stem}-recipe.json", study.prepared.recipe.to_json)
+        download("Cleaned signal", *as_download(plan, f"{stem}-clean.{suffix}"))
+        download("Recipe", f"{stem}-recipe.json", study.prepared.recipe.to_json)
     st.caption(display.as_typed(" ".join([describe_extent(data), *plan.notes])))
     st.caption(
         "The recipe repeats this cleaning on other files. Load it beside the upload, or run "
@@ -61,15 +61,15 @@ def _results(study: Study, stem: str) -> None:
     st.subheader("The results", anchor=False)
     study, example = computing.with_what_is_known(study), workspace().source.example
     with st.container(horizontal=True):
-        _download(
+        download(
             "HTML report", f"{stem}-mardia.html", lambda: html_report([study], example=example)
         )
-        _download(
+        download(
             "Results as CSV",
             f"{stem}-mardia.csv",
             lambda: exports.as_csv([exports.as_record(study)]).encode("utf-8-sig"),
         )
-        _download(
+        download(
             "Results as JSON",
             f"{stem}-mardia.json",
             lambda: exports.as_json([exports.as_record(study)]),
@@ -90,5 +90,5 @@ def _results(study: Study, stem: str) -> None:
     st.code(python_snippet(study, example), wrap_lines=True)
 
 
-def _download(label: str, name: str, content: Callable[[], str | bytes]) -> None:
+def download(label: str, name: str, content: Callable[[], str | bytes]) -> None:
     st.download_button(label, content, name, on_click="ignore", icon=":material/download:")

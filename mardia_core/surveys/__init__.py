@@ -1,0 +1,1 @@
+"""Many files as one study, and two recordings side by side."""

@@ -1,0 +1,144 @@
+"""The recordings of a survey. None is read before its turn."""
+
+import io
+import os
+import posixpath
+import zipfile
+import zlib
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import asdict
+from functools import partial
+from pathlib import Path, PurePosixPath
+from typing import Any, NamedTuple
+
+from mardia_core.analysis.folders import (
+    belong_together,
+    files_among,
+    natural_order,
+    recordings_among,
+)
+from mardia_core.errors import InputError
+from mardia_core.limits import MAX_SURVEY_FILES, MAX_SURVEY_ZIP_BYTES
+from mardia_core.recordings.files import given_files
+from mardia_core.recordings.guards import check_file_size, check_unpackable
+from mardia_core.recordings.model import Recording
+from mardia_core.recordings.options import ReadOptions
+from mardia_core.recordings.read import read_recording
+
+Load = Callable[[], bytes]
+
+
+class Entry(NamedTuple):
+    """`open` gives a path, a `Recording`, or (name, bytes) pairs of a file and its companions."""
+
+    name: str
+    open: Callable[[], Any]
+
+    def read(self, options: ReadOptions) -> Recording:
+        found = self.open()
+        return found if isinstance(found, Recording) else read_recording(found, **asdict(options))
+
+
+def entries_of(sources: Any) -> list[Entry]:
+    """In the natural order of their names. A zip that comes alone stands for a folder."""
+    lone = isinstance(sources, str | os.PathLike | Recording | bytes) or hasattr(sources, "read")
+    try:
+        given = [sources] if lone else list(sources)
+    except TypeError:
+        raise InputError("Give a folder, a zip, or a list of files or Recordings.") from None
+    _check_count(len(given))
+    paths = files_among(one for one in given if isinstance(one, str | os.PathLike))
+    recordings = [one for one in given if isinstance(one, Recording)]
+    others = [one for one in given if not isinstance(one, str | os.PathLike | Recording)]
+    uploads = given_files(others, None) if others else []
+    names = [path.name for path in paths] + [file.name for file in uploads]
+    if len(given) == len(names) == 1 and names[0].lower().endswith(".zip"):
+        entries = _members(paths[0] if paths else io.BytesIO(uploads[0].load()))
+    else:
+        twins = len({path.name for path in paths}) < len(paths)
+        entries = [Entry(str(p) if twins else p.name, partial(Path, p)) for p in paths]
+        entries += _with_companions([(file.name, file.load) for file in uploads])
+    entries.sort(key=lambda entry: natural_order(entry.name))
+    # Recordings keep the order in which they were given.
+    entries += [
+        Entry(one.name or f"recording {k}", partial(recordings.__getitem__, k - 1))
+        for k, one in enumerate(recordings, start=1)
+    ]
+    _check_count(len(entries))
+    return _named_apart(entries)
+
+
+def _check_count(files: int) -> None:
+    if not files:
+        raise InputError("There is no recording to survey. Choose a folder, a zip or some files.")
+    if files > MAX_SURVEY_FILES:
+        raise InputError(
+            f"A survey takes at most {MAX_SURVEY_FILES:,} files, and there are {files:,}. "
+            "Take every tenth, or split them and use a saved baseline."
+        )
+
+
+def _members(source: Path | io.BytesIO) -> list[Entry]:
+    try:
+        archive = zipfile.ZipFile(source)
+    except (OSError, zipfile.BadZipFile, ValueError, NotImplementedError) as error:
+        raise InputError(f"Can't open the zip ({error}). Make it again, or unpack it.") from None
+    members = [
+        member
+        for member in archive.infolist()
+        if not member.is_dir() and not member.filename.startswith("__MACOSX/")
+    ]
+    _check_count(len(members))
+    if sum(member.file_size for member in members) > MAX_SURVEY_ZIP_BYTES:
+        raise InputError(
+            f"The zip unpacks to more than {MAX_SURVEY_ZIP_BYTES >> 20:,} MB. Unpack it, and run "
+            "`mardia survey` on the folder."
+        )
+    shared = posixpath.commonpath([posixpath.dirname(m.filename.lstrip("/")) for m in members])
+    return _with_companions(
+        [
+            (m.filename.lstrip("/").removeprefix(shared + "/"), partial(_unpack, archive, m))
+            for m in members
+        ]
+    )
+
+
+def _unpack(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:
+    check_file_size(member.file_size)
+    check_unpackable(member)
+    try:
+        with archive.open(member) as file:
+            return file.read(member.file_size + 1)
+    except (OSError, EOFError, zipfile.BadZipFile, zlib.error):
+        raise InputError("Its part of the zip is damaged. Make the zip again.") from None
+
+
+def _with_companions(files: Sequence[tuple[str, Load]]) -> list[Entry]:
+    own = set(recordings_among([name for name, _ in files]))
+    rest: dict[PurePosixPath, dict[str, Load]] = {}
+    for name, load in files:
+        if name not in own:
+            rest.setdefault(_stem(name), {})[name] = load
+
+    def opened(name: str, load: Load, near: Mapping[str, Load]) -> list[tuple[str, bytes]]:
+        return [(name, load()), *((n, near[n]()) for n in near if belong_together(name, n))]
+
+    return [
+        Entry(name, partial(opened, name, load, rest.get(_stem(name), {})))
+        for name, load in files
+        if name in own
+    ]
+
+
+def _stem(name: str) -> PurePosixPath:
+    path = PurePosixPath(name.lower())
+    return path.parent / path.stem
+
+
+def _named_apart(entries: list[Entry]) -> list[Entry]:
+    seen: dict[str, int] = {}
+    for index, entry in enumerate(entries):
+        seen[entry.name] = seen.get(entry.name, 0) + 1
+        if seen[entry.name] > 1:
+            entries[index] = entry._replace(name=f"{entry.name} ({seen[entry.name]})")
+    return entries
