@@ -17,9 +17,10 @@ from mardia_core.surveys.comparing import differences
 from mardia_core.surveys.measuring import Measured, Row
 from mardia_core.surveys.survey import assess
 
+# Not getrusage, whose peak a child inherits from its parent.
 _PEAK = (
-    "import sys, resource; from mardia_core.cli import main; main(sys.argv[1:]);"
-    "print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024)"
+    "import sys; from mardia_core.cli import main; main(sys.argv[1:]);"
+    "print(int(open('/proc/self/status').read().split('VmHWM:')[1].split()[0]) // 1024)"
 )
 
 

@@ -17,7 +17,7 @@ from mardia_core.stats.verdict import judge
 from mardia_core.stats.views import choose_views, floor_noise
 from mardia_core.text import Summarized, count, level, p_equals, quoted
 
-_MOST = 3  # sources from each view
+_MOST = 6  # sources from each view; in an EEG, several muscles can come before the blinks
 _FURTHER = 4.5  # standard errors on the other half, for a source after the first
 _SAME = 0.7  # a correlation from which two signals are one source
 _CARRIES = 0.5  # of the strongest channel's share in a source

@@ -20,7 +20,21 @@ def wilson_interval(
 
 @dataclass(frozen=True, repr=False, eq=False)
 class RejectionRates(Summarized):
-    """Arrays are shaped (tests, values). `low` and `high` bound the 95% Wilson interval."""
+    """How often each test has rejected so far. The arrays are shaped (tests, values).
+
+    Attributes
+    ----------
+    parameter, values
+        The field of the process that is swept, and the values that it takes.
+    tests, labels
+        The tests' names, and how they are shown.
+    rejections, rate
+        The number of records that were rejected at `alpha`, and their share.
+    low, high
+        The ends of the rate's 95% Wilson interval.
+    done, total
+        How many records each value has had, and will have.
+    """
 
     parameter: str | None
     values: tuple[float, ...]

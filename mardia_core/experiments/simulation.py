@@ -25,13 +25,33 @@ def simulate(
     embedding: tuple[int, int] = (2, 2),
     rng: Seed = None,
 ) -> Iterator[RejectionRates]:
-    """Yield the running rejection rates of `tests` as `parameter` of `process` takes `values`.
+    """Count how often tests reject a simulated process, as one of its fields is swept.
 
-    The tests are "marginal_iid" and "marginal" (B̂₁ of the first channel), "joint_iid" and "joint"
-    (all channels, or the (dim, stride) `embedding` of a single one), "verdict" and the five names
-    of `published_tests` (the first channel). The last result depends on the seed, but not on
-    `batch`.
+    Parameters
+    ----------
+    process
+        An `ARProcess`, a `CopulaProcess` or a `DetectionProcess`.
+    parameter, values
+        The name of the field, and the values that it takes.
+    tests
+        "marginal_iid" and "marginal" (B̂₁ of the first channel), "joint_iid" and "joint" (all
+        channels), "verdict", and the five names of `published_tests` (the first channel).
+    records, batch
+        How many records each value gets in all, and between two results.
+    alpha
+        A p-value up to this rejects.
+    embedding
+        The (dim, stride) with which the joint tests `embed` a lone channel.
+    rng
+        A seed or a NumPy Generator.
 
+    Returns
+    -------
+    Iterator of RejectionRates
+        Each is sharper than the one before. The last depends on the seed, but not on `batch`.
+
+    Examples
+    --------
     >>> from mardia_core import ARProcess
     >>> *_, rates = simulate(ARProcess(n=200), "ar", [0.0, 0.9], records=100, rng=0)
     >>> rates.rate.shape

@@ -27,11 +27,21 @@ _BATCH_VALUES = 2**17
 
 @dataclass(frozen=True, repr=False, eq=False)
 class BandScan(Summarized):
-    """One entry a band, from `low` to `high` in Hz, or in cycles a recorded sample.
+    """What `scan_bands` found. Each array has one entry for each band.
 
-    `kurtosis` is the excess kurtosis of the band's complex envelope, 0 for Gaussian noise, averaged
-    over the channels. `pvalue` allows for every band; where it equals `floor` it is a bound.
-    `score` is the distance from the surrogates, and `best` the flagged band with the highest.
+    Attributes
+    ----------
+    low, high
+        The band's edges, in Hz, or in cycles a recorded sample if there is no rate.
+    kurtosis
+        The excess kurtosis of the band's complex envelope, averaged over the channels. It is 0 for
+        Gaussian noise.
+    pvalue, flagged, floor
+        The p-value allows for all the bands. Where it equals `floor`, it is an upper bound.
+    score
+        How far the kurtosis lies from that of the surrogates.
+    best
+        The index of the flagged band with the highest score, or None.
     """
 
     low: Floats
@@ -78,12 +88,34 @@ def scan_bands(
     rng: Seed = None,
     progress: Progress | None = None,
 ) -> BandScan:
-    """Test the innovations of `x`, shaped (n,) or (n, p), for bursts in bands of every width.
+    """Look for bursts in frequency bands of every width.
 
-    The bands overlap by half, and halve in width up to eight times. Each one's kurtosis is
-    standardized by phase-randomized surrogates, and ranked among their highest over all the bands.
-    So a Gaussian record gets any flag with a chance of `alpha`. Only heavy tails are flagged.
+    Parameters
+    ----------
+    x
+        Shaped (n,) or (n, p), or a `Prepared`, which also brings what was done to it.
+    sample_rate
+        In Hz, for an array.
+    alpha
+        The chance that a Gaussian record gets any flag.
+    rng
+        A seed or a NumPy Generator.
+    progress
+        Called with the share that is done.
 
+    Returns
+    -------
+    BandScan
+        Each band's kurtosis and p-value. Only heavy tails are flagged.
+
+    Notes
+    -----
+    The bands are cut from the innovations. They overlap by half, and halve in width up to eight
+    times. Each one's kurtosis is standardized by phase-randomized surrogates, and ranked among
+    their highest over all the bands.
+
+    Examples
+    --------
     >>> x = np.random.default_rng(0).normal(size=8000)
     >>> x[4000:4100] += 1.5 * np.sin(2 * np.pi * 0.2 * np.arange(100))
     >>> bands = scan_bands(x, rng=0)

@@ -36,14 +36,22 @@ _HALF_BAND = np.sinc(np.arange(-7, 8) / 2) * np.kaiser(15, 5) / 2
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Events(Summarized):
-    """Arrays in time order. An event covers rows `onset` up to `stop` of the tested values.
+    """What `find_events` found. Each array has one entry for each event, in time order.
 
-    `onset_time` and `stop_time` are the same in the recording's clock: in seconds from its start,
-    or in its own samples if it has no rate.
-
-    `strength` is like a z score, and grows with an event's size and its length. `size` is its
-    amplitude over the background's, once whitened, and `channel` the index of the one that shows it
-    most. `quiet_share` is the part of the record that served as background.
+    Attributes
+    ----------
+    onset, stop
+        The event covers these rows of the tested values, without the last.
+    onset_time, stop_time
+        The same in seconds from the recording's start, or in its own samples if it has no rate.
+    strength
+        Like a z score. It grows with the event's size and with its length.
+    size
+        The event's amplitude over the background's, once both are whitened.
+    channel
+        The index of the channel that shows it most.
+    has_background, quiet_share
+        Whether some of the record is quiet enough to serve as background, and how much.
     """
 
     onset: Ints
@@ -96,14 +104,32 @@ def find_events(
     rng: Seed = None,
     background: tuple[int, int] | None = None,
 ) -> Events:
-    """Find where `x`, shaped (n,) or (n, p), rises out of its own background.
+    """Find where a record rises out of its own background.
 
-    The record is whitened by an autoregression fitted to its quiet parts, or to the rows from
-    `background[0]` up to `background[1]`. Its energy is summed over windows of every length, at
-    the full rate and at each half of it, against bounds that a Gaussian record passes anywhere
-    with a chance of at most `alpha`. Gaps and flat stretches are passed over,
-    unless silence is the background.
+    Parameters
+    ----------
+    x
+        Shaped (n,) or (n, p), or a `Prepared`, which also brings what was done to it.
+    alpha
+        At most the chance that a Gaussian record gets any event.
+    rng
+        A seed or a NumPy Generator.
+    background
+        The (first, stop) rows of a quiet stretch. By default the quiet parts are looked for.
 
+    Returns
+    -------
+    Events
+        When each began and ended, and how strong it was.
+
+    Notes
+    -----
+    The record is whitened by an autoregression that is fitted to the background. Its energy is
+    then summed over windows of every length, at the full rate and at each half of it. Gaps and
+    flat stretches are passed over, unless silence is the background.
+
+    Examples
+    --------
     >>> x = np.random.default_rng(0).normal(size=5000)
     >>> x[3000:3200] *= 4
     >>> find_events(x, rng=0).onset.tolist()

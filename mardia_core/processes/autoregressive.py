@@ -22,7 +22,16 @@ _RUN_IN = 1000
 class ARProcess:
     """Independent channels, each x(n) = ar[0]·x(n − 1) + ar[1]·x(n − 2) + ... + innovation.
 
-    `innovations` is "gaussian", "laplace", "uniform", "student" (with `df`) or "exponential".
+    Parameters
+    ----------
+    ar
+        One coefficient, or several.
+    n, channels
+        The size of a record.
+    innovations
+        The law of the random input: "gaussian", "laplace", "uniform", "student" or "exponential".
+    df
+        The degrees of freedom of Student's law.
     """
 
     ar: Coefficients = 0.8
@@ -59,7 +68,27 @@ def ar_process(
     records: int | None = None,
     rng: Seed = None,
 ) -> Floats:
-    """An `ARProcess` shaped (n,), or (n, channels); with `records`, that many on a first axis."""
+    """Make an autoregressive series of unit variance.
+
+    Parameters
+    ----------
+    ar, n, channels, innovations, df
+        As for `ARProcess`.
+    records
+        How many to make. They lie along a new first axis.
+    rng
+        A seed or a NumPy Generator.
+
+    Returns
+    -------
+    ndarray
+        Shaped (n,), or (n, channels) if `channels` is given.
+
+    Examples
+    --------
+    >>> ar_process(0.8, 500, channels=2, records=3, rng=0).shape
+    (3, 500, 2)
+    """
     process = ARProcess(ar, n, 1 if channels is None else channels, innovations, df)
     values = draw(process, rng, records)
     return values[..., 0] if channels is None else values

@@ -42,11 +42,21 @@ def has_frailty(family: str, theta: float) -> bool:
 
 @dataclass(frozen=True)
 class CopulaProcess:
-    """Two AR series coupled by a "gaussian", "clayton", "gumbel", "frank" or "student" copula.
+    """Two AR series with normal marginals, which a copula couples.
 
-    For the Gaussian and Student (`df`) families `theta` is the correlation. The "conditional"
-    construction keeps the color. "frailty" (Marshall and Olkin; Clayton, Gumbel and Frank with
-    positive dependence) draws a new frailty at each sample, and loses most of it.
+    Parameters
+    ----------
+    family
+        "gaussian", "clayton", "gumbel", "frank" or "student".
+    theta
+        The strength of the coupling. For the Gaussian and Student families it is the correlation.
+    n, ar
+        The length of a record, and the AR coefficient of both series.
+    construction
+        "conditional" keeps the color. "frailty" (Marshall and Olkin; for Clayton, Gumbel and Frank
+        with positive dependence) draws a new frailty at each sample, and loses most of it.
+    df
+        The degrees of freedom of the Student family.
     """
 
     family: str = "clayton"
@@ -119,8 +129,24 @@ def copula_process(
     records: int | None = None,
     rng: Seed = None,
 ) -> Floats:
-    """A `CopulaProcess` shaped (n, 2), or (records, n, 2).
+    """Make a colored pair whose channels are each Gaussian, though the pair needn't be.
 
+    Parameters
+    ----------
+    family, theta, n, ar, construction, df
+        As for `CopulaProcess`.
+    records
+        How many to make. They lie along a new first axis.
+    rng
+        A seed or a NumPy Generator.
+
+    Returns
+    -------
+    ndarray
+        Shaped (n, 2).
+
+    Examples
+    --------
     >>> copula_process("clayton", 2, 1000, rng=0).shape
     (1000, 2)
     """

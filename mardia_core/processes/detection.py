@@ -10,7 +10,19 @@ from mardia_core.processes.noise import Noise, draw
 
 @dataclass(frozen=True)
 class DetectionProcess:
-    """y = x + k·b: Gaussian AR noise x, AR signal b, both of unit variance, k² the SNR."""
+    """A signal in Gaussian noise: y = x + k·b, where both are AR series of unit variance.
+
+    Parameters
+    ----------
+    snr_db
+        The signal-to-noise ratio k², in decibels.
+    n
+        The length of a record.
+    noise_ar, signal_ar
+        The AR coefficients of the noise x and of the signal b.
+    innovations, df
+        The law that drives the signal, as for `ARProcess`.
+    """
 
     snr_db: float = 0.0
     n: int = 1000
@@ -59,6 +71,26 @@ def detection_process(
     records: int | None = None,
     rng: Seed = None,
 ) -> Floats:
-    """A `DetectionProcess` shaped (n,), or (records, n)."""
+    """Make a signal that is buried in Gaussian noise.
+
+    Parameters
+    ----------
+    snr_db, n, noise_ar, signal_ar, innovations, df
+        As for `DetectionProcess`.
+    records
+        How many to make. They lie along a new first axis.
+    rng
+        A seed or a NumPy Generator.
+
+    Returns
+    -------
+    ndarray
+        Shaped (n,).
+
+    Examples
+    --------
+    >>> detection_process(0, 500, rng=0).shape
+    (500,)
+    """
     process = DetectionProcess(snr_db, n, noise_ar, signal_ar, innovations, df)
     return draw(process, rng, records)[..., 0]

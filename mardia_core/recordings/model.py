@@ -8,10 +8,20 @@ from mardia_core.arrays import Floats
 
 @dataclass(frozen=True, eq=False)
 class Channel:
-    """One signal: float64 samples in time order, NaN where missing.
+    """One signal.
 
-    `sample_rate` is in Hz, or None if the file doesn't tell. `unit` is empty if it doesn't tell.
-    An `auxiliary` channel, such as a trigger word, is tested only when asked for by name.
+    Attributes
+    ----------
+    name
+        It must differ from those of the recording's other channels.
+    values
+        The samples in time order, as float64, with NaN where one is missing.
+    sample_rate
+        In Hz, or None if the file doesn't tell.
+    unit
+        Empty if the file doesn't tell.
+    auxiliary
+        Whether it is tested only when asked for by name, as a trigger word is.
     """
 
     name: str
@@ -31,17 +41,35 @@ class Source:
 
 @dataclass(frozen=True, eq=False)
 class Recording:
-    """Channels with distinct names, and a plain sentence for each decision made in reading them.
+    """The channels of a file, which all begin at the same instant.
 
-    All channels begin at the same instant, `start_time` if the file gives one. Channels with
-    the same rate and length can be tested together. `uneven` is set when the rows' times
-    are not equally spaced. `parts` lists the sheets or arrays that the file offers, of which
-    `part` was read, and `columns` every column of a table, time and text columns included.
-    A file that gives no date may give an `undated_start`: a time of day, or seconds on its own
-    time axis. Files are aligned by it. `lossy` is set when the coding has altered the samples.
-    `row_seconds` are the rows' own times since `start_time`, if the rate doesn't give them.
-    `pauses` are the (start, stop) seconds for which an EEG recorder stored nothing.
-    `day_first` tells how its dates were read, where they were written out.
+    Attributes
+    ----------
+    channels
+        Those with the same rate and length can be tested together.
+    notes
+        A sentence for each decision that was made in reading the file.
+    format, sources
+        The kind of file, and the name and SHA-256 of each one that was read.
+    start_time
+        When the recording began, if the file gives a date.
+    undated_start
+        Otherwise perhaps a time of day, or seconds on the file's own time axis. Files are aligned
+        by it.
+    uneven
+        Whether the rows' times are not equally spaced.
+    row_seconds
+        The rows' own times since `start_time`, if the rate doesn't give them.
+    parts, part
+        The sheets or arrays that the file offers, and the one that was read.
+    columns
+        Every column of a table, also those with times or text.
+    lossy
+        Whether the coding has altered the samples.
+    pauses
+        The (start, stop) seconds for which an EEG recorder stored nothing.
+    day_first
+        How its dates were read, where they were written out.
     """
 
     channels: tuple[Channel, ...]

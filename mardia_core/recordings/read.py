@@ -45,25 +45,45 @@ def read_recording(
 ) -> Recording:
     """Read a table, an array file, audio, or a biomedical or seismic recording.
 
-    `source` is a path, bytes, or a file opened in binary mode. A list of those, or of
-    `(name, bytes)` pairs, is read as one recording. The content decides the format; `name`
-    only labels it. Each decision made on the way is a sentence in the result's `notes`, and
-    the keywords overrule those decisions. A format ignores the keywords that don't concern it.
-    The samples that a header names come from the same list or, given a path, the same folder.
+    The content decides the format. Each decision made on the way is a sentence in the result's
+    `notes`, and the keywords overrule those decisions. A format ignores those that don't apply.
 
-    - `part`: the sheet, table, array or archive member to read, from the result's `parts`.
-    - `sample_rate`: in Hz. Where rates are mixed, that of the fastest channels.
-    - `missing`: the values that stand for a missing sample; `()` for none.
-    - `channels_in`: "columns" or "rows" of a matrix, or "wrapped" for one series row by row.
-    - `encoding`, `separator`, `decimal`: how a text table is written. " " is any run of spaces.
-    - `header_line`: the line or sheet row of the names, from 1; 0 if there are none.
-    - `time_column`: the column or vector that holds the times; "" if there is none.
-    - `signal_columns`: columns to keep as signals though they look like times or counters.
-    - `day_first`: whether 03/04 is the third of April.
-    - `keep_rows`: take the samples as they stand, with no reordering and no gaps opened.
+    Parameters
+    ----------
+    source
+        A path, bytes, or a file opened in binary mode. A list of those, or of (name, bytes) pairs,
+        is read as one recording. The samples that a header names come from the same list or,
+        given a path, from the same folder.
+    name
+        A label for the file.
+    part
+        The sheet, table, array or archive member to read, from the result's `parts`.
+    sample_rate
+        In Hz. Where rates are mixed, that of the fastest channels.
+    missing
+        The values that stand for a missing sample, or () for none.
+    channels_in
+        "columns" or "rows" of a matrix, or "wrapped" for one series that runs row by row.
+    encoding, separator, decimal
+        How a text table is written. The separator " " is any run of spaces.
+    header_line
+        The line or sheet row of the names, counted from 1, or 0 if there are none.
+    time_column
+        The column or vector that holds the times, or "" if there is none.
+    signal_columns
+        Columns to keep as signals although they look like times or counters.
+    day_first
+        Whether 03/04 is the third of April.
+    keep_rows
+        Take the samples as they stand, with no reordering and no gaps opened.
 
-    Raises `InputError` for a file that is missing, damaged, too large or of another kind.
+    Returns
+    -------
+    Recording
+        A file that is missing, damaged, too large or of another kind raises `InputError`.
 
+    Examples
+    --------
     >>> recording = read_recording(b"t,x\\n0.0,3\\n0.5,1\\n1.0,4\\n1.5,1\\n", "demo.csv")
     >>> [(channel.name, channel.sample_rate) for channel in recording.channels]
     [('x', 2.0)]

@@ -31,7 +31,23 @@ class NullMoments(NamedTuple):
 
 @dataclass(frozen=True, repr=False)
 class KurtosisResult(Summarized):
-    """Mardia's B, its null mean and variance, and the last lag that went into them."""
+    """What `kurtosis_test` found.
+
+    Attributes
+    ----------
+    method
+        "colored" or "iid".
+    statistic
+        Mardia's kurtosis B.
+    mean, variance
+        Those of B, if the process is Gaussian.
+    z, pvalue
+        How many standard deviations B lies from that mean, and the two-sided p-value.
+    effective_n
+        How many independent samples the record is worth.
+    max_lag
+        The last lag that went into the mean and the variance.
+    """
 
     method: str
     statistic: float
@@ -66,18 +82,42 @@ def kurtosis_test(
     names: Sequence[str] | None = None,
     skip_gaps: bool = False,
 ) -> KurtosisResult:
-    """Test whether `x`, shaped (n,) or (n, p), has the kurtosis of a Gaussian process.
+    """Test whether a record has the kurtosis of a Gaussian process, by the paper's closed form.
 
-    B is the mean fourth power of the Mahalanobis distance, close to p(p + 2) for Gaussian data.
-    The two-sided p-value takes B as normal. `method="iid"` assumes independent samples;
-    `"colored"` (El Bouch, Michel and Comon) corrects the mean and variance with the sample
-    autocovariances, at every lag or up to `max_lag`. `center=False` takes the mean as zero.
-    `names` label the channels in error messages. `skip_gaps` leaves out rows with a NaN, without
-    shifting any lag; a `Prepared` brings its own left-out rows.
+    Parameters
+    ----------
+    x
+        Shaped (n,) or (n, p), or a `Prepared`, which also brings what was done to it.
+    method
+        "iid" assumes independent samples. "colored" corrects the statistic's mean and variance
+        with the sample autocovariances.
+    center
+        If False, the mean is taken to be zero.
+    max_lag
+        The last lag of that correction. By default all are used.
+    names
+        Labels for the channels.
+    skip_gaps
+        Leave out the rows with a NaN, without shifting any lag.
 
-    The colored test loses power under strong color and can't see asymmetry, and its smallest
+    Returns
+    -------
+    KurtosisResult
+        The statistic B, and a two-sided p-value that takes B as normal.
+
+    Notes
+    -----
+    B is the mean fourth power of the Mahalanobis distance, which is close to p(p + 2) for Gaussian
+    data. The colored test loses power under strong color and can't see asymmetry, and its smallest
     p-values are too small. For a verdict, use `normality_test`.
 
+    References
+    ----------
+    El Bouch, Michel and Comon, "A Normality Test for Multivariate Dependent Samples",
+    Signal Processing 201, 2022.
+
+    Examples
+    --------
     >>> x = np.random.default_rng(0).laplace(size=(1000, 2))
     >>> kurtosis_test(x).pvalue < 0.001
     True

@@ -15,10 +15,22 @@ from mardia_core.text import Summarized, count, level, listing, quoted
 
 @dataclass(frozen=True, repr=False, eq=False)
 class ChannelMap(Summarized):
-    """Symmetric p × p arrays: channels on the diagonal, pairs off it, NaN where untested.
+    """What `channel_map` found, as symmetric p × p arrays.
 
-    `adjusted` holds Benjamini-Hochberg p-values. Where `at_floor`, both are upper bounds.
-    `effect` is the size of the departure: under 0.1 is small, and over 0.33 large.
+    Channels lie on the diagonal and pairs off it. A cell that wasn't tested holds NaN.
+
+    Attributes
+    ----------
+    pvalue, adjusted
+        Each cell's own p-value, and the Benjamini-Hochberg one that allows for their number.
+    at_floor
+        Where both are upper bounds.
+    flagged
+        Where `adjusted` is at most `fdr`.
+    dependence_only
+        The pairs that are flagged although neither channel is.
+    effect
+        The size of the departure. Under 0.1 is small, and over 0.33 is large.
     """
 
     names: tuple[str, ...]
@@ -60,7 +72,33 @@ def channel_map(
     names: Sequence[str] | None = None,
     progress: Progress | None = None,
 ) -> ChannelMap:
-    """Give the verdict on every channel and pair of `x`, at the false-discovery rate `fdr`."""
+    """Give the verdict on every channel, and on every pair of them.
+
+    Parameters
+    ----------
+    x
+        Shaped (n, p), or a `Prepared`.
+    fdr
+        The share of the flags that may be false, by the Benjamini-Hochberg rule.
+    rng
+        A seed or a NumPy Generator.
+    names
+        Labels for the channels.
+    progress
+        Called with the share that is done.
+
+    Returns
+    -------
+    ChannelMap
+        Symmetric arrays, with the channels on the diagonal.
+
+    Examples
+    --------
+    >>> x = np.random.default_rng(0).normal(size=(1000, 3))
+    >>> x[:, 0] = np.exp(x[:, 0])
+    >>> channel_map(x, rng=0).flagged[0].tolist()
+    [True, True, True]
+    """
     fdr = between("fdr", fdr, 1e-4, 1)
     samples = as_samples(x, names)
     p = len(samples.names)

@@ -166,10 +166,25 @@ def check_enough(n: int, channels: int) -> None:
 
 
 def embed(y: ArrayLike, dim: int = 2, stride: int = 2) -> Floats:
-    """Delay embedding of one series: row i is y[i·stride], ..., y[i·stride + dim − 1].
+    """Turn one series into groups of successive samples, which a joint test can take.
 
-    Samples at the end that don't fill a row are left out.
+    Parameters
+    ----------
+    y
+        One series.
+    dim
+        The samples in a group.
+    stride
+        The samples from one group's start to the next.
 
+    Returns
+    -------
+    ndarray
+        Row i is y[i·stride], ..., y[i·stride + dim − 1]. Samples at the end that don't fill a
+        row are left out.
+
+    Examples
+    --------
     >>> embed([0, 1, 2, 3, 4]).tolist()
     [[0.0, 1.0], [2.0, 3.0]]
     """

@@ -24,12 +24,31 @@ _COSTLY = 400  # affordable draws below which one view at the floor is enough
 
 @dataclass(frozen=True, repr=False, eq=False)
 class NormalityResult(Findings, Summarized):
-    """The verdict and its parts. With `at_floor`, `pvalue` is an upper bound: draw more.
+    """The verdict, and the parts that it is made of.
 
-    `noise_added` tells that faint Gaussian noise hid the rounding, or filled a filter's stop band.
-    `n_left_out` counts the rows that `prepare` left out, and `dropped_outliers` the spikes among
-    them that it found itself. `tested_share` is how much of the recording was tested.
-    `n_channels_unseen` counts the channels that the joint test had no room for.
+    Attributes
+    ----------
+    pvalue, rejected
+        One p-value for all the parts, and whether it is at most `alpha`.
+    at_floor
+        Whether no surrogate was as extreme as the data. `pvalue` is then an upper bound, which more
+        draws would lower.
+    headline, detail
+        The verdict and the size of its effect, in sentences.
+    parts
+        The skewness and the kurtosis of each view, among their surrogates.
+    effective_n
+        How many independent samples the record is worth.
+    ar_order
+        The order of the autoregression that gave the innovations.
+    noise_added
+        Whether faint Gaussian noise hid the rounding, or filled a filter's stop band.
+    n_left_out, dropped_outliers
+        The rows that `prepare` left out, and the spikes among them that it found itself.
+    tested_share
+        How much of the recording was tested.
+    n_channels_unseen
+        The channels that the joint test had no room for.
     """
 
     @property
@@ -56,19 +75,42 @@ def normality_test(
     names: Sequence[str] | None = None,
     progress: Progress | None = None,
 ) -> NormalityResult:
-    """Test whether `x`, shaped (n,) or (n, p), could come from a stationary Gaussian process.
+    """Test whether a record could come from a stationary Gaussian process.
 
-    Mardia's skewness and kurtosis, of the recording and of the innovations of a fitted vector
-    autoregression, are ranked among phase-randomized surrogates, and the best rank is calibrated
-    on the same surrogates. Drawing stops once the outcome is clear, or at `draws` surrogates a
-    view: 1999 by default, fewer for long records, but always enough to reject at `alpha`. Unless
-    `draws` is given, it also stops if a statistic is so far out that no later draw could matter.
+    Parameters
+    ----------
+    x
+        Shaped (n,) or (n, p), or a `Prepared`, which also brings what was done to it.
+    rng
+        A seed or a NumPy Generator.
+    alpha
+        A p-value up to this rejects.
+    draws
+        The most surrogates for each view: 1999 by default, and fewer for long records, but always
+        enough to reject at `alpha`. Drawing stops once the outcome is clear. Unless `draws` is
+        given, it also stops if a statistic is so far out that no later draw could matter.
+    names
+        Labels for the channels.
+    progress
+        Called with the share that is done.
 
-    `x` may be a `Prepared`, which knows its rounding, its pass-band and what was left out.
+    Returns
+    -------
+    NormalityResult
+        One p-value, with the parts behind it and the size of the effect.
+
+    Notes
+    -----
+    The test has two views: the record, and its innovations, which are what a fitted vector
+    autoregression can't predict. In each, Mardia's skewness and kurtosis are ranked among those of
+    surrogates: Gaussian stand-ins that have the same spectrum, with random phases. The best rank
+    is calibrated on the same surrogates.
 
     A change of variance also rejects, a pure tone can't be told from narrow-band noise, a long
     record rejects for tiny departures, and not rejecting proves nothing.
 
+    Examples
+    --------
     >>> x = np.random.default_rng(0).exponential(size=500)
     >>> normality_test(x, rng=0).rejected
     True

@@ -18,10 +18,22 @@ MAX_WINDOWS = 10_000
 
 @dataclass(frozen=True, repr=False, eq=False)
 class ScanResult(Summarized):
-    """One entry a window. An untested window has a NaN p-value, and `reason` says why.
+    """What `scan` found. Each array has one entry for each window.
 
-    `adjusted` holds Benjamini-Hochberg p-values. Where `at_floor`, both are upper bounds.
-    `leftover` counts the samples at the end that don't fill a window.
+    Attributes
+    ----------
+    start, window
+        The windows' first rows, and their length.
+    pvalue, adjusted
+        Each window's own p-value, and the Benjamini-Hochberg one that allows for their number.
+    at_floor
+        Where both are upper bounds.
+    flagged
+        Where `adjusted` is at most `fdr`.
+    tested, reason
+        A window that wasn't tested has a p-value of NaN, and `reason` says why.
+    leftover
+        The samples at the end that don't fill a window.
     """
 
     start: Ints
@@ -66,12 +78,34 @@ def scan(
     names: Sequence[str] | None = None,
     progress: Progress | None = None,
 ) -> ScanResult:
-    """Give the verdict on each successive `window` samples of `x`, shaped (n,) or (n, p).
+    """Give the verdict on each successive window of a record.
 
-    Windows are flagged by the Benjamini-Hochberg rule at the false-discovery rate `fdr`. Those
-    with missing values or flat data are kept and marked as untested. Each window is judged on
-    its own, so steady strong shaking can pass as Gaussian.
+    Parameters
+    ----------
+    x
+        Shaped (n,) or (n, p), or a `Prepared`, which also brings what was done to it.
+    window
+        Its length in samples.
+    fdr
+        The share of the flags that may be false, by the Benjamini-Hochberg rule.
+    rng
+        A seed or a NumPy Generator.
+    names
+        Labels for the channels.
+    progress
+        Called with the share that is done.
 
+    Returns
+    -------
+    ScanResult
+        Windows with missing values or flat data are kept, and marked as untested.
+
+    Notes
+    -----
+    Each window is judged on its own, so steady strong shaking can pass as Gaussian.
+
+    Examples
+    --------
     >>> x = np.random.default_rng(0).normal(size=5000)
     >>> x[3100] = 12
     >>> result = scan(x, 500, rng=0)

@@ -73,7 +73,25 @@ EXAMPLES: dict[str, Example] = {
 
 
 def load_example(key: str, **options: Any) -> Recording:
-    """Read "earthquake", "ecg", "climate" or "unemployment", with `read_recording`'s `options`."""
+    """Read one of the built-in recordings.
+
+    Parameters
+    ----------
+    key
+        "earthquake", "ecg", "climate" or "unemployment".
+    **options
+        Those of `read_recording`.
+
+    Returns
+    -------
+    Recording
+        Its channels, with the notes on how they were read.
+
+    Examples
+    --------
+    >>> len(load_example("earthquake").channels)
+    3
+    """
     if key not in EXAMPLES:
         raise InputError(f"There is no example named {key!r}. They are {listing(list(EXAMPLES))}.")
     file_name = EXAMPLES[key].file_name
