@@ -57,7 +57,7 @@ LAW = Choice(
     "Signal: innovations",
     ("Laplace", "Student", "Exponential", "Uniform", "Gaussian"),
     "Laplace",
-    "What drives the signal. With Gaussian innovations there is nothing to detect.",
+    "The random shocks that drive the signal. If they are Gaussian, there is nothing to detect.",
 )
 DIMENSION = Slider(
     "dim", "Embedding dimension", 2, 6, 2, 1, "How many successive samples are tested jointly."

@@ -257,3 +257,15 @@ def test_streamlits_own_charts_take_over_if_plotly_cannot_be_borrowed(new_page, 
     expect(series.locator(".trace").first).to_be_attached()
     page.get_by_role("slider", name="Samples a record").press("Home")
     expect(series.locator(".xtick").last).to_have_text("40")
+
+
+def test_a_click_on_a_file_opens_it_in_analyze_and_back_returns(new_page, server):
+    page = new_page(f"{server.url}/many_files")
+    knocked = page.locator(".st-key-trend .scatterlayer .point").nth(25)
+    expect(page.get_by_text("A lasting change began")).to_be_visible()
+    knocked.hover(force=True)
+    expect(page.locator(".hovertext")).to_contain_text("snapshot26.wav")
+    knocked.click(force=True)
+    expect(page.locator(".ml-verdict")).to_contain_text("Not Gaussian")
+    page.go_back()
+    expect(page.get_by_text("A lasting change began")).to_be_visible()

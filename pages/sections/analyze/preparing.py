@@ -134,7 +134,7 @@ def testing_controls() -> None:
         choice("testing", "alpha", "Level α", levels, "A p-value up to this rejects.")
         help = "The share of flagged windows or pairs that may be false alarms."
         choice("testing", "fdr", "False-discovery rate", levels, help)
-        help = "Fixes the surrogates, so that the same file gives the same answer."
+        help = "The data is held against random Gaussian stand-ins. A seed keeps them the same."
         st.number_input("Seed", 0, 999_999, help=help, **setting("testing", "seed"))
         help = "The colored closed form sums the correlations up to this lag."
         st.number_input(
