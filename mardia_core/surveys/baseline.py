@@ -117,7 +117,7 @@ def matched(file: Measured, units: dict[str, str], rate: float | None) -> Measur
             name: row._replace(channel=name) for name, row in zip(units, file.rows, strict=True)
         }
     if lacking := [name for name in units if name not in rows]:
-        fault = f"{quoted(lacking)} is missing or constant. Check the sensor, or choose channels"
+        fault = f"it has no signal for {quoted(lacking)}. Check the sensor, or choose channels"
     elif other := [name for name in units if rows[name].unit != units[name]]:
         fault = f"{quoted(other)} has another unit. Survey it apart"
     elif not math.isclose(file.sample_rate or 0, rate or 0, rel_tol=_SAME_RATE):

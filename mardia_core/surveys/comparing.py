@@ -62,7 +62,7 @@ def comparison_sentence(found: list[Difference]) -> str:
     def said(one: Difference) -> str:
         if one.measure == "level":
             return f"its level is {figure(one.change)} times that of A"
-        return f"its {one.measure} is {figure(one.second)} against {figure(one.first)}"
+        return f"its {one.measure} is {one.second:.2f} against {one.first:.2f}"
 
     if clear := [said(one) for one in found if one.clear]:
         return f"B differs from A: {listing(clear)}."
@@ -76,8 +76,10 @@ def comparison_table(found: list[Difference]) -> Table:
     rows = [
         (
             one.measure.capitalize() + " (RMS)" * (one.measure == "level"),
-            f"{one.first:.4g}",
-            f"{one.second:.4g}",
+            *(
+                f"{v:.4g}" if one.measure == "level" else f"{v:.2f}"
+                for v in (one.first, one.second)
+            ),
             change(one, one.change),
             f"{change(one, one.low)} to {change(one, one.high)}",
         )

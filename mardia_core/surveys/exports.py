@@ -58,7 +58,7 @@ def survey_table(survey: Survey, *, only_odd: bool = False) -> Table:
     for one in survey._measured:
         for values in cells(one, survey.baseline):
             row = dict(zip(COLUMNS, values, strict=True))
-            if only_odd and not (row["unusual"] or row["error"]):
+            if only_odd and not row["unusual"]:
                 continue
             marked += [len(rows)] * bool(row["unusual"])
             figures = (row[key] for key in ("rms", "crest_factor", "skewness", "kurtosis"))

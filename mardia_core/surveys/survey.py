@@ -1,6 +1,6 @@
 """Put the files in order, and hold each against the baseline."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC
 from functools import cached_property
@@ -114,6 +114,8 @@ def survey(
     """
     if recipe is not None and not isinstance(recipe, Recipe):
         raise InputError("recipe must be a Recipe. Load a stored one with Recipe.from_json(text).")
+    if isinstance(baseline, Iterator):
+        baseline = list(baseline)
     entries, recipe = entries_of(sources), recipe_for(baseline, recipe)
     check_choice(baseline, [entry.name for entry in entries])
     settings = Settings(preparation=recipe, testing=Testing(seed=root_seed(rng)))
@@ -233,12 +235,12 @@ def _headline(
     baseline: Baseline | None,
     basis: str,
 ) -> str:
+    if not any(one.rows for one in files):
+        return f"No file could be used. {files[0].name}: {files[0].error}"
     if baseline is None:
         return (
             f"No file can be called unusual: a range needs {FEWEST_FILES} files that can be used."
         )
-    if not any(one.rows for one in files):
-        return "No file could be held against the baseline."
     if onset:
         first, index = files[onset.file], list(baseline.ranges).index(onset.channel)
         last = [getattr(one.rows[index], onset.measure) for one in files if one.rows][-RUNNING:]
@@ -252,7 +254,8 @@ def _headline(
         )
     odd = {one.name: found for one, found in zip(files, outside, strict=True) if found}
     if not odd:
-        return f"No file stands out from {basis}, in level or in kurtosis."
+        usable = " that could be used" * any(one.error for one in files)
+        return f"No file{usable} stands out from {basis}, in level or in kurtosis."
     each = ((name, *one) for name, found in odd.items() for one in found)
     name, channel, measure, ratio = max(each, key=lambda one: abs(np.log(one[-1] or 1e-300)))
     lead = f"{len(odd):,} files stand" if len(odd) > 1 else "One file stands"

@@ -11,17 +11,16 @@ from mardia_core import typed
 from mardia_core.analysis.settings import Settings
 from mardia_core.errors import InputError
 from mardia_core.limits import MAX_SURVEY_FILES
-from mardia_core.preparation.recipe import Recipe
+from mardia_core.preparation.recipe import Recipe, choices
 from mardia_core.recordings.options import ReadOptions
 from mardia_core.surveys import example
 from mardia_core.surveys.baseline import FEWEST_FILES, Baseline
 from mardia_core.surveys.entries import Entry, entries_of
 from mardia_core.surveys.measuring import Measured
 from mardia_core.surveys.survey import Choice, recipe_for
-from mardia_core.text import count
+from mardia_core.text import count, listing
 from pages.sections.analyze.fields import mirrored, number_text
 from pages.serving.shelf import check_room
-from pages.widgets.display import as_typed
 
 _FIRST, _PICKED, _BULK, _SAVED = "The first files", "Files that I pick", "The bulk", "A saved one"
 _USUAL_FIRST = 30  # files; more would add little to the knowledge of their scatter
@@ -96,7 +95,8 @@ def survey_controls() -> None:
         label = "A recipe that was saved on Analyze"
         _upload(label, partial(_load, "recipe", Recipe.from_json), type="json")
         if own.recipe:
-            st.caption(as_typed(f"Each file follows {own.recipe!r}."))
+            steps = listing([name.replace("_", " ") for name in choices(own.recipe)] or ["none"])
+            st.caption(f"The recipe's steps: {steps}.")
             st.button("Drop the recipe", on_click=setattr, args=(own, "recipe", None))
         shown = mirrored("many_rate", number_text(own.rate), partial(_attempt, _set_rate))
         st.text_input("Sample rate (Hz)", placeholder="Automatic", **shown)
