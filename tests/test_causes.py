@@ -258,7 +258,9 @@ def test_a_false_alarm_is_mostly_left_unsettled():
 )
 def test_the_remedy_deals_with_the_cause(spoil, kind):
     still_rejected = []
-    for x in mc.ar_process(0.7, TIME.size, records=10, rng=0):
+    for x in mc.ar_process(0.7, TIME.size, records=20, rng=0):
+        if mc.normality_test(x, rng=0, draws=199).rejected:  # no remedy undoes a false alarm
+            continue
         spoiled = recording(spoil(x), 100)
         for cause in diagnose(mc.prepare(spoiled), None).causes[:1]:
             assert cause.kind == kind

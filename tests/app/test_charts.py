@@ -13,7 +13,8 @@ from tests.app.driver import PAGES, run, unpacked, visit
 pytestmark = pytest.mark.usefixtures("no_background_work")
 
 
-@pytest.mark.parametrize("page", PAGES)
+# The chart of Many files takes clicks, so it is always Streamlit's own.
+@pytest.mark.parametrize("page", [page for page in PAGES if page != "many_files"])
 def test_charts_updated_in_place_hold_the_same_traces_as_streamlits_own(page):
     app = visit(page)
     own = [unpacked(json.loads(chart.proto.spec)["data"]) for chart in app.get("plotly_chart")]

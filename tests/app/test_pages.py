@@ -164,10 +164,10 @@ def test_the_tails_sentence_agrees_with_its_own_numbers(seed):
 @pytest.mark.parametrize(
     ("fault", "named"),
     [
-        ("Spikes", "Three spikes"),
+        ("Spikes", "three spikes"),
         ("Hum", "hum at 50 Hz"),
-        ("Changing level", "The level changes"),
-        ("Clipping", "**Clipping"),
+        ("Changing level", "the swings are larger"),
+        ("Clipping", "Not Gaussian: clipping"),
     ],
 )
 def test_the_fault_that_is_put_in_is_named(fault, named):

@@ -7,7 +7,7 @@ from benchmarks.browser import serving
 from tests.app.driver import PAGES
 from tests.browser.waiting import settle
 
-MENU = ["Start", "Analyze", "False alarms", "Copulas", "Detection", "Paper"]
+MENU = ["Start", "Analyze", "Many files", "False alarms", "Copulas", "Detection", "Paper"]
 
 
 def records_done(page):

@@ -44,7 +44,7 @@ def stated_times(name: str, values: np.ndarray, unit: str, calendar: str = "") -
         return replace(counted, zoned=counted.zoned or bool(calendar)).into(column)
     # Counted from an unknown date, or on a model's calendar, they are elapsed times.
     seconds = " since " in unit and seconds_in(unit.partition(" ")[0])
-    return replace(column, values=column.values * seconds, is_time=True) if seconds else column
+    return replace(column, values=column.values * seconds, unit="s") if seconds else column
 
 
 def counted_start(value: np.ndarray, unit: str) -> datetime | float | None:

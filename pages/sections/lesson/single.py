@@ -19,6 +19,7 @@ from mardia_core.processes.spoiling import RATE, direction, hidden_source, spoil
 from mardia_core.recordings.examples import load_example
 from mardia_core.recordings.model import Channel, Recording
 from mardia_core.stats.kurtosis import kurtosis_test
+from mardia_core.stats.sentences import in_brief
 from mardia_core.stats.verdict import normality_test
 from mardia_core.text import p_equals
 from pages.sections.lesson.inputs import (
@@ -111,7 +112,7 @@ def _show(study: Study, places: Places) -> None:
         if cause:
             chart(cause_figure(cause, study.prepared), "cause", cause.title)
     cautions = [caution.message for caution in study.cautions if caution.kind in _FAULTS]
-    said = evidence_of(cause) if cause else " ".join([diagnosis.verdict.detail, *cautions])
+    said = evidence_of(cause) if cause else " ".join([in_brief(diagnosis.verdict), *cautions])
     places.sentence.markdown(f"**{diagnosis.headline}** {said}")
 
 

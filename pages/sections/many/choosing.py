@@ -85,7 +85,8 @@ def survey_controls() -> None:
     help = "What counts as normal. The bulk suits files that have no order, such as subjects."
     st.selectbox("Baseline", (_FIRST, _PICKED, _BULK, _SAVED), help=help, **_field("kind"))
     if own.kind == _FIRST:
-        st.number_input("How many", FEWEST_FILES, MAX_SURVEY_FILES, **_field("first"))
+        help = "Take as many as you know to be normal. About thirty are enough."
+        st.number_input("How many", FEWEST_FILES, MAX_SURVEY_FILES, help=help, **_field("first"))
     elif own.kind == _PICKED:
         st.multiselect("The normal files", own.names, **_field("picked"))
     elif own.kind == _SAVED:
