@@ -24,7 +24,7 @@ def test_a_deep_link_works_as_a_cold_servers_first_visit(new_page, name):
         expect(page).to_have_title(f"{MENU[PAGES.index(name)]} · Mardia Lab")
         expect(page.get_by_test_id("stTopNavLink").locator("visible=true")).to_have_text(MENU)
         expect(page.get_by_role("dialog")).to_have_count(0)
-        if name not in ("start", "analyze"):
+        if name not in ("start", "analyze", "many_files"):
             page.get_by_role("button", name="New sample").click()
             expect(page).to_have_url(re.compile("seed=8"))
         page.goto("about:blank")
