@@ -89,10 +89,10 @@ def rank_channels(
 
     def with_cause(channel: RankedChannel) -> RankedChannel:
         one = data.channel(channel.name)
-        views = choose_views(as_samples(one), seed)
-        causes = explain(
-            as_samples(one), views, judge(views, seed, fdr, brief=True), axis_of(one), seed
-        ).causes
+        samples = as_samples(one)
+        views = choose_views(samples, seed)
+        verdict = judge(views, seed, fdr, brief=True)
+        causes = explain(samples, views, verdict, axis_of(one), seed).causes
         return replace(channel, cause=next(iter(causes), None))
 
     flagged = [channel for channel in ranked[:_MOST_CAUSES] if channel.flagged]

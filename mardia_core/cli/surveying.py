@@ -44,12 +44,10 @@ def survey(arguments: Namespace) -> int:
         outlets += [stack.enter_context(_opened(arguments.out))] if arguments.out else []
         progress = stack.enter_context(progress_bar(f"{len(entries):,} files"))
         _write(outlets, exports.HEADER)
-        for file in measure_each(entries, settings, arguments.causes):
+        for file in measure_each(entries, settings, arguments.causes, progress):
             files.append(file)
             file = matched(file, stored.units, stored.sample_rate) if stored else file
             _write(outlets, exports.csv_rows(file, stored))
-            if progress:
-                progress(len(files) / len(entries))
 
     result = assess(files, choice, recipe)
     failed = [one for one in exports.measured_of(result) if one.error]

@@ -7,7 +7,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mardia_core.arrays import complete_rows
-from mardia_core.errors import InputError
 from mardia_core.preparation import cautions, kinds, steps
 from mardia_core.preparation.clock import Time
 from mardia_core.preparation.draft import Draft
@@ -19,6 +18,7 @@ from mardia_core.preparation.recipe import (
     Recipe,
     StepError,
     blaming,
+    check_recipe,
     choices,
     fitted_to,
     stamped,
@@ -106,8 +106,7 @@ def prepare(
     recording, notes = as_recording(recording, sample_rate)
     if recipe is None:
         return follow(asked, recording, notes)
-    if not isinstance(recipe, Recipe):
-        raise InputError("recipe must be a Recipe. Load a stored one with Recipe.from_json(text).")
+    check_recipe(recipe)
     recipe, passed_over = fitted_to(recipe, recording)
     try:
         return follow(replace(recipe, **choices(asked)), recording, notes + passed_over)

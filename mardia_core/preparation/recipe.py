@@ -117,6 +117,11 @@ class Recipe:
         return from_document(read_document(text, _FORMAT, _VERSION))
 
 
+def check_recipe(recipe: object) -> None:
+    if recipe is not None and not isinstance(recipe, Recipe):
+        raise InputError("recipe must be a Recipe. Load a stored one with Recipe.from_json(text).")
+
+
 def options(recipe: Recipe) -> dict[str, Any]:
     return {option: getattr(recipe, option) for option in _CHECKS}
 

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mardia_core.analysis.settings import Settings
+from mardia_core.arrays import Progress
 from mardia_core.causes.diagnose import axis_of, explain
 from mardia_core.errors import OUT_OF_MEMORY, InputError
 from mardia_core.parallel import stream
@@ -55,8 +56,14 @@ class Measured(NamedTuple):
     error: str = ""
 
 
-def measure_each(entries: Sequence[Entry], settings: Settings, causes: bool) -> Iterator[Measured]:
-    return stream(partial(_measure, settings=settings, causes=causes), entries)
+def measure_each(
+    entries: Sequence[Entry], settings: Settings, causes: bool, progress: Progress | None
+) -> Iterator[Measured]:
+    files = stream(partial(_measure, settings=settings, causes=causes), entries)
+    for done, file in enumerate(files, start=1):
+        yield file
+        if progress:
+            progress(done / len(entries))
 
 
 def prepared_from(recording: Recording, settings: Settings) -> Prepared:

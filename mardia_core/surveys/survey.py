@@ -13,7 +13,7 @@ from mardia_core.arguments import root_seed, whole_number
 from mardia_core.arrays import Bools, Progress, Seed
 from mardia_core.errors import InputError
 from mardia_core.imports import late_import
-from mardia_core.preparation.recipe import Recipe
+from mardia_core.preparation.recipe import Recipe, check_recipe
 from mardia_core.surveys.baseline import (
     FEWEST_FILES,
     RUNNING,
@@ -25,7 +25,7 @@ from mardia_core.surveys.baseline import (
     matched,
     usual_kind,
 )
-from mardia_core.surveys.entries import Entry, entries_of
+from mardia_core.surveys.entries import entries_of
 from mardia_core.surveys.measuring import Measured, Row, measure_each
 from mardia_core.text import Summarized, count, figure, quoted
 
@@ -112,25 +112,13 @@ def survey(
     >>> survey([Recording((Channel("x", one),)) for one in x], baseline=10, rng=0).onset
     12
     """
-    if recipe is not None and not isinstance(recipe, Recipe):
-        raise InputError("recipe must be a Recipe. Load a stored one with Recipe.from_json(text).")
+    check_recipe(recipe)
     if isinstance(baseline, Iterator):
         baseline = list(baseline)
     entries, recipe = entries_of(sources), recipe_for(baseline, recipe)
     check_choice(baseline, [entry.name for entry in entries])
     settings = Settings(preparation=recipe, testing=Testing(seed=root_seed(rng)))
-    return assess(measure_all(entries, settings, causes, progress), baseline, recipe)
-
-
-def measure_all(
-    entries: Sequence[Entry], settings: Settings, causes: bool, progress: Progress | None
-) -> list[Measured]:
-    files = []
-    for file in measure_each(entries, settings, causes):
-        files.append(file)
-        if progress:
-            progress(len(files) / len(entries))
-    return files
+    return assess(list(measure_each(entries, settings, causes, progress)), baseline, recipe)
 
 
 def recipe_for(baseline: Choice, recipe: Recipe | None) -> Recipe:

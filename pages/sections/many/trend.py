@@ -5,7 +5,8 @@ import streamlit as st
 from mardia_core.figures.report import survey_report
 from mardia_core.figures.surveys import trend_figure
 from mardia_core.surveys import exports
-from mardia_core.surveys.survey import Survey, assess, check_choice, measure_all
+from mardia_core.surveys.measuring import measure_each
+from mardia_core.surveys.survey import Survey, assess, check_choice
 from pages.sections.analyze.fields import progress_bar
 from pages.sections.analyze.takeaway import download
 from pages.sections.many.choosing import Folder
@@ -22,7 +23,8 @@ def across(folder: Folder) -> None:
     settings = folder.settings
     if folder.measured[0] != (key := (settings, folder.causes)):
         with progress_bar("Measuring each file") as progress:
-            folder.measured = key, measure_all(folder.entries, settings, folder.causes, progress)
+            each = measure_each(folder.entries, settings, folder.causes, progress)
+            folder.measured = key, list(each)
     survey = assess(folder.measured[1], folder.baseline, settings.preparation)
     files = exports.measured_of(survey)
     channels = list(dict.fromkeys(row.channel for one in files for row in one.rows))
