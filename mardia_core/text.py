@@ -1,8 +1,8 @@
-"""How numbers are rounded and put into words, everywhere."""
+"""How numbers, names and notes are put into words, everywhere."""
 
 import html
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 
@@ -98,3 +98,49 @@ def plain_table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
 
 def uncapitalized(sentence: str) -> str:
     return sentence[:1].lower() + sentence[1:]
+
+
+def excerpt(text: str) -> str:
+    """Text from a file, in quotes, and cut if it is long."""
+    return f'"{text}"' if len(text) <= 50 else f'"{text[:47]}..."'
+
+
+def duration(seconds: float) -> str:
+    """A span of time in the unit that suits it."""
+    for unit, size in (("year", 365 * 86400), ("day", 86400), ("hour", 3600), ("minute", 60)):
+        if seconds >= size:
+            amount = f"{seconds / size:.{2 if unit == 'year' and seconds < 10 * size else 4}g}"
+            return f"{amount} {unit}{'' if amount == '1' else 's'}"
+    return f"{seconds:.4g} s"
+
+
+def distinct_names(names: Sequence[str]) -> list[str]:
+    """Name the blanks by position ("ch2") and number the repeats ("x", "x (2)")."""
+    given = {name for name in names if name.strip()}
+    copies: dict[str, int] = {}
+    distinct: dict[str, None] = {}
+    for position, name in enumerate(names, start=1):
+        base = name if name.strip() else f"ch{position}"
+        candidate = base
+        # A name made up here must not take the place of one that the file gives further on.
+        while candidate in distinct or (candidate != name and candidate in given):
+            copies[base] = copies.get(base, 1) + 1
+            candidate = f"{base} ({copies[base]})"
+        distinct[candidate] = None
+    return list(distinct)
+
+
+def with_names(remarks: Iterable[tuple[str, str]]) -> list[str]:
+    """From pairs of a note and a name, each note once, with all its names in place of {}."""
+    names: dict[str, list[str]] = {}
+    for note, name in dict.fromkeys(remarks):
+        names.setdefault(note, []).append(name)
+    return [type(note)(note.replace("{}", listing(found))) for note, found in names.items()]
+
+
+class Doubt(str):
+    """A note about a guess that would change the result if it were wrong."""
+
+
+def warn(notes: list[str], sentence: str) -> None:
+    notes.append(Doubt(sentence))

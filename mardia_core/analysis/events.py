@@ -12,7 +12,7 @@ from mardia_core.preparation.clock import Clock
 from mardia_core.preparation.prepare import follow
 from mardia_core.preparation.prepared import Prepared, clock_of, recording_of
 from mardia_core.preparation.recipe import Recipe
-from mardia_core.recordings.formats.edf_header import LEFT_OUT
+from mardia_core.recordings.formats.edf import LEFT_OUT
 from mardia_core.recordings.model import Recording
 from mardia_core.writing.labels import Label, for_audacity, for_mne
 from mardia_core.writing.plan import empty_spans

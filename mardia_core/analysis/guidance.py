@@ -7,8 +7,7 @@ from mardia_core.analysis.wording import TRANSFORM_LABELS, evidence_of
 from mardia_core.preparation.frequencies import frequencies
 from mardia_core.preparation.prepared import clock_of
 from mardia_core.preparation.recipe import Remedy
-from mardia_core.recordings.phrases import Doubt
-from mardia_core.text import count, quoted
+from mardia_core.text import Doubt, count, quoted
 
 # Cautions that spoil the test as a whole come before a cause's remedy, and the others after it.
 _FIRST, _LATER = ("gaps", "tone", "mixed", "bad_channels"), ("pulse", "random_walk", "trend")

@@ -20,13 +20,12 @@ from mardia_core.preparation.kinds import like_groups
 from mardia_core.preparation.prepared import Prepared, clock_of, rate_of, recording_of
 from mardia_core.preparation.recipe import Recipe
 from mardia_core.recordings.model import Channel, Recording
-from mardia_core.recordings.naming import distinct_names
 from mardia_core.stats.parts import drivers
 from mardia_core.stats.samples import Samples, as_samples
 from mardia_core.stats.verdict import NormalityResult, judge
 from mardia_core.stats.views import Views, choose_views
 from mardia_core.stats.whitening import squared_distances
-from mardia_core.text import percent, quoted
+from mardia_core.text import distinct_names, percent, quoted
 
 _WORTH_LISTING = 0.03  # of the excess
 _WHOLE_UP_TO, _PART = 2**23, 2**21  # values; the search holds some twenty copies of them

@@ -11,10 +11,9 @@ from mardia_core.arguments import between
 from mardia_core.errors import InputError
 from mardia_core.imports import late_import
 from mardia_core.recordings.model import Channel, Recording
-from mardia_core.recordings.naming import distinct_names
 from mardia_core.recordings.read import read_recording
 from mardia_core.stats.samples import Annotated, as_table
-from mardia_core.text import quoted
+from mardia_core.text import distinct_names, quoted
 
 
 def as_recording(x: Any, rate: float | None) -> tuple[Recording, list[str]]:

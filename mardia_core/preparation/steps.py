@@ -14,10 +14,9 @@ from mardia_core.preparation.frequencies import band_in_cycles, notch_in_cycles
 from mardia_core.preparation.gaps import bridge, longest_run, with_short_gaps_filled
 from mardia_core.preparation.recipe import Recipe, Remedy, StepError, blaming
 from mardia_core.recordings.model import Recording
-from mardia_core.recordings.phrases import Doubt
 from mardia_core.stats.rounding import rounding_floor, rounding_step
 from mardia_core.stats.samples import check_shape, samples_needed
-from mardia_core.text import count, listing, quoted
+from mardia_core.text import Doubt, count, listing, quoted
 
 
 def opened(recording: Recording, recipe: Recipe) -> Draft:

@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -11,14 +12,6 @@ from mardia_core.arrays import Bools, Floats, Ints
 
 MOST_COLUMNS = 5000
 MOST_CATEGORIES = 500
-
-
-@dataclass(frozen=True, eq=False)
-class Categories:
-    """The cells of a column of few distinct words, as `codes` that index the `names`."""
-
-    codes: Ints
-    names: list[str]
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +31,7 @@ class Column:
     values: Floats
     is_text: Bools
     example: str = ""
-    categories: Categories | None = None
+    categories: Any = None  # for a column of few distinct words, Arrow's DictionaryArray of them
     is_time: bool = False
     origin: datetime | None = None
     doubt: str = ""
@@ -68,5 +61,5 @@ class Column:
         return self if rows.all() else self.taking(rows)
 
     def taking(self, rows: Ints | Bools | slice) -> "Column":
-        words = self.categories and replace(self.categories, codes=self.categories.codes[rows])
+        words = self.categories and self.categories.take(np.arange(self.values.size)[rows])
         return replace(self, values=self.values[rows], is_text=self.is_text[rows], categories=words)

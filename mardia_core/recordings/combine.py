@@ -9,8 +9,6 @@ import numpy as np
 
 from mardia_core.errors import InputError
 from mardia_core.recordings.model import Channel, Recording
-from mardia_core.recordings.naming import distinct_names
-from mardia_core.recordings.phrases import Doubt, duration
 from mardia_core.recordings.pieces import (
     Piece,
     common_rates,
@@ -18,9 +16,8 @@ from mardia_core.recordings.pieces import (
     same_rate,
     seconds_after_first,
 )
-from mardia_core.text import listing
-
-_DAY = 86400
+from mardia_core.recordings.units import DAY
+from mardia_core.text import distinct_names, duration, listing, warn
 
 
 def combine(recordings: Sequence[Recording], keep_rows: bool = False) -> Recording:
@@ -43,11 +40,10 @@ def combine(recordings: Sequence[Recording], keep_rows: bool = False) -> Recordi
     else:
         _check_side_by_side(files, [] if keep_rows else starts)
         channels = _side_by_side(files, labels)
-        notes.append(
-            Doubt(
-                f"The {len(files)} files can't be aligned by time. They have the same length, "
-                "so their samples are taken to be simultaneous."
-            )
+        warn(
+            notes,
+            f"The {len(files)} files can't be aligned by time. They have the same length, "
+            "so their samples are taken to be simultaneous.",
         )
     earliest = files[starts.index(min(starts))] if starts else Recording(())
     parts_read = {file.part for file in files} - {None}
@@ -110,7 +106,7 @@ def _start_seconds(files: list[Recording], keep_rows: bool, notes: list[str]) ->
         notes.append("The files give a time of day but no date, and are taken to lie within a day.")
         clock = [3600 * t.hour + 60 * t.minute + t.second + t.microsecond / 1e6 for t in times]
         # The recording may pass midnight, so it begins where that makes it shortest.
-        return min(([(t - first) % _DAY for t in clock] for first in clock), key=max)
+        return min(([(t - first) % DAY for t in clock] for first in clock), key=max)
     if keep_rows:
         return []
     raise InputError(

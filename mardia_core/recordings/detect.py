@@ -5,7 +5,6 @@ import re
 import struct
 import zipfile
 from collections.abc import Callable
-from dataclasses import dataclass
 
 from mardia_core.recordings.formats import foreign
 
@@ -25,18 +24,6 @@ _MP3_KILOBITS = (
     (0, 8, 16, 24, 32, 40, 48, 56, 64, 80, 96, 112, 128, 144, 160, 0),
     (0, 32, 40, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320, 0),
 )
-
-
-@dataclass(frozen=True)
-class Format:
-    """`reader` names a module of `formats`, imported when first needed.
-
-    Its `read` takes the bytes and the options and, if `companions` is set, the files beside it.
-    """
-
-    reader: str
-    recognizes: Callable[[bytes], object]
-    companions: bool = False
 
 
 def _starts(pattern: bytes) -> Callable[[bytes], object]:
@@ -59,25 +46,14 @@ def _is_miniseed(data: bytes) -> object:
     return is_volume or (foreign.is_binary(data) and MINISEED_RECORD.match(data))
 
 
-def _zip_members(data: bytes) -> list[str]:
-    if not data.startswith(b"PK\x03\x04"):
-        return []
+def _zip_reader(data: bytes) -> str:
+    """Workbooks and NumPy's archives are zips too."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        return [member.lower().replace("\\", "/") for member in archive.namelist()]
-
-
-def _is_workbook(data: bytes) -> bool:
-    members = _zip_members(data)
-    if "mimetype" in members:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive, archive.open("mimetype") as mimetype:
-            return b"opendocument.spreadsheet" in mimetype.read(100)
-    is_xls = data.startswith(b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1")
-    return is_xls or "xl/workbook.xml" in members or "xl/workbook.bin" in members
-
-
-def _is_npz(data: bytes) -> bool:
-    members = _zip_members(data)
-    return bool(members) and all(member.endswith(".npy") for member in members)
+        members = {member.lower().replace("\\", "/") for member in archive.namelist()}
+        kind = archive.open("mimetype").read(100) if "mimetype" in archive.namelist() else b""
+    if b"opendocument.spreadsheet" in kind or members & {"xl/workbook.xml", "xl/workbook.bin"}:
+        return "workbook"
+    return "npy" if members and all(member.endswith(".npy") for member in members) else "archive"
 
 
 def without_id3(data: bytes) -> bytes:
@@ -152,41 +128,35 @@ def _is_wfdb(data: bytes) -> bool:
     return all(found and (record[1] or found[2] in _WFDB_CODINGS.split()) for found in signals)
 
 
-ZIP = Format("archive", _starts(rb"PK\x03\x04|PK\x05\x06"))
-_SIGNED = (
-    Format("audio", lambda data: _AUDIO.match(without_id3(data))),
-    Format("brainvision", _starts(rb"(\xef\xbb\xbf)?Brain ?Vision [ -~]{0,40}Header File"), True),
-    Format("edf", _is_edf),
-    Format("matlab5", _starts(rb".{124}(\0\x01IM|\x01\0MI)"), companions=True),
-    Format("matlab73", _starts(rb".{124}(\0\x02IM|\x02\0MI)"), companions=True),
-    Format("hdf5", _starts(rb"(|.{512}|.{1024}|.{2048}|.{4096})\x89HDF\r\n\x1a\n")),
-    Format("miniseed", _is_miniseed),
-    Format("npy", _starts(rb"\x93NUMPY")),
-    Format("parquet", _starts(rb"PAR1\x15")),
-    Format("tdms", _starts(rb"TDSm.\0\0\0")),
-    Format("workbook", _is_workbook),
-    Format("npy", _is_npz),
-    ZIP,
-)
+# Each key names a module of `formats`, whose `read` takes the bytes and the options.
+_SIGNED: dict[str, Callable[[bytes], object]] = {
+    "audio": lambda data: _AUDIO.match(without_id3(data)),
+    "brainvision": _starts(rb"(\xef\xbb\xbf)?Brain ?Vision [ -~]{0,40}Header File"),
+    "edf": _is_edf,
+    "matlab5": _starts(rb".{124}(\0\x01IM|\x01\0MI)"),
+    "matlab73": _starts(rb".{124}(\0\x02IM|\x02\0MI)"),
+    "hdf5": _starts(rb"(|.{512}|.{1024}|.{2048}|.{4096})\x89HDF\r\n\x1a\n"),
+    "miniseed": _is_miniseed,
+    "npy": _starts(rb"\x93NUMPY"),
+    "parquet": _starts(rb"PAR1\x15"),
+    "tdms": _starts(rb"TDSm.\0\0\0"),
+    "workbook": _starts(rb"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"),
+    "archive": _starts(rb"PK\x03\x04|PK\x05\x06"),
+}
 # These have no signature, and are tried from the surest guess to the least sure.
-_GUESSED = (
-    Format("wfdb", _is_wfdb, companions=True),
-    Format("matlab4", _is_matlab4),
-    Format("audio", lambda data: starts_mp3(without_id3(data), 0)),
-    Format("sac", sac_byte_order),
-)
-_TEXT = Format("text", bool)
+_GUESSED: dict[str, Callable[[bytes], object]] = {
+    "wfdb": _is_wfdb,
+    "matlab4": _is_matlab4,
+    "audio": lambda data: starts_mp3(without_id3(data), 0),
+    "sac": sac_byte_order,
+}
+# These readers also take the files beside their own.
+WITH_COMPANIONS = ("brainvision", "matlab5", "matlab73", "wfdb")
 
 
-def identify(data: bytes, stated_as_text: bool = False) -> Format:
+def identify(data: bytes) -> str:
     """Signatures come before guesses. Well-known files of other kinds are refused by name."""
-    for candidate in _SIGNED:
-        if candidate.recognizes(data):
-            return candidate
+    if reader := next((name for name, fits in _SIGNED.items() if fits(data)), None):
+        return _zip_reader(data) if reader == "archive" else reader
     foreign.refuse_known(data)
-    for candidate in _GUESSED:
-        if candidate.recognizes(data):
-            return candidate
-    if not stated_as_text:
-        foreign.refuse_raw(data)
-    return _TEXT
+    return next((name for name, fits in _GUESSED.items() if fits(data)), "text")

@@ -4,7 +4,6 @@ import hashlib
 import io
 import os
 import re
-import stat
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
@@ -13,8 +12,7 @@ from typing import IO, Any
 
 from mardia_core.errors import InputError
 from mardia_core.imports import late_import
-from mardia_core.limits import MAX_FILE_BYTES
-from mardia_core.recordings.guards import check_file_size, check_unpacked_size, failures_named
+from mardia_core.recordings.guards import check_file_size, failures_named
 from mardia_core.recordings.model import Source
 from mardia_core.text import listing
 
@@ -25,18 +23,16 @@ _COMPRESSORS = {"gzip": rb"\x1f\x8b\x08", "bz2": rb"BZh\d1AY&SY", "lzma": rb"\xf
 
 
 class Unpacker:
-    """Holds all that comes out of one archive to the limit for a file."""
+    """Holds all that comes out of one stream or archive to the limit for a file."""
 
     def __init__(self) -> None:
         self._size = 0
 
     def read(self, stream: IO[bytes]) -> bytes:
         unpacked = io.BytesIO()
-        with stream:
-            while block := stream.read(_BLOCK):
-                self._size += len(block)
-                check_unpacked_size(self._size)
-                unpacked.write(block)
+        while block := stream.read(_BLOCK):
+            self._size += unpacked.write(block)
+            check_file_size(self._size)
         check_file_size(unpacked.tell())
         return unpacked.getvalue()
 
@@ -97,14 +93,16 @@ class Companions:
         return data
 
     def need(self, stated: str, renamed: bool = False) -> bytes:
-        data = self.find(stated, renamed)
-        if data is None:
-            raise _only_a_header([stated])
-        return data
+        if (data := self.find(stated, renamed)) is None:
+            self.check_present([stated])
+        return data or b""
 
     def check_present(self, stated: Sequence[str]) -> None:
-        if absent := [name for name in stated if not self._named(_last_step(name))]:
-            raise _only_a_header(absent)
+        if absent := [name for name in map(_last_step, stated) if not self._named(name)]:
+            raise InputError(
+                f"This is only a header. Its samples are in {listing(absent)}. "
+                "Upload the files together, or put them in one folder or zip archive."
+            )
 
     def _named(self, name: str) -> File | None:
         files, folder = self._given, self.header.folder
@@ -114,13 +112,6 @@ class Companions:
             files = [*files, *(_on_disk(path) for path in alike if os.path.isfile(path))]
         matches = [file for file in files if file.plain_name.name == name.lower()]
         return min(matches, key=lambda file: file.name != name, default=None)
-
-
-def _only_a_header(absent: Sequence[str]) -> InputError:
-    return InputError(
-        f"This is only a header. Its samples are in {listing([*map(_last_step, absent)])}. "
-        "Upload the files together, or put them in one folder or zip archive."
-    )
 
 
 def _last_step(path: str) -> str:
@@ -173,21 +164,15 @@ def _load(file: Bytes | IO[bytes]) -> bytes:
         file.seek(0)
     if not isinstance(file.read(0), bytes):
         raise InputError('The file is open as text. Open it in binary mode ("rb").')
-    blocks, size = [], 0
-    while size <= MAX_FILE_BYTES and (block := file.read(_BLOCK)):
-        blocks.append(block)
-        size += len(block)
-    check_file_size(size)
-    return b"".join(blocks)
+    return Unpacker().read(file)
 
 
 def _load_path(path: str) -> bytes:
     try:
-        status = os.stat(path)
-        if stat.S_ISDIR(status.st_mode):
+        if os.path.isdir(path):
             raise InputError("This is a folder. Choose the files inside it.")
-        if stat.S_ISREG(status.st_mode):
-            check_file_size(status.st_size)
+        if os.path.isfile(path):  # a pipe has no size
+            check_file_size(os.path.getsize(path))
         with open(path, "rb") as file:
             return _load(file)
     except FileNotFoundError:

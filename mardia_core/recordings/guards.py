@@ -10,9 +10,10 @@ from typing import TypeVar
 
 from mardia_core.errors import InputError
 from mardia_core.limits import MAX_FILE_BYTES, MAX_VALUES
-from mardia_core.recordings.phrases import excerpt
+from mardia_core.text import excerpt
 
 _Number = TypeVar("_Number", int, float)
+_MOST_VARIABLES = 50_000  # with more, a file is a database or is damaged
 _SHORTEN = "Save a shorter stretch or fewer channels, and open that."
 # How libraries written in C report it.
 _NO_MEMORY = re.compile(r"out of memory|allocation failed|(not|n't|unable to) allocate", re.I)
@@ -33,17 +34,8 @@ def check_file_size(size: int) -> None:
     if size == 0:
         raise InputError("The file is empty. Check that it was saved or copied in full.")
     if size > MAX_FILE_BYTES:
-        raise TooLargeError(
-            f"The file is larger than the limit of {MAX_FILE_BYTES / 2**20:.0f} MB. {_SHORTEN}"
-        )
-
-
-def check_unpacked_size(size: int) -> None:
-    if size > MAX_FILE_BYTES:
-        raise TooLargeError(
-            f"The archive unpacks to more than the limit of {MAX_FILE_BYTES / 2**20:.0f} MB. "
-            f"{_SHORTEN}"
-        )
+        limit = f"{MAX_FILE_BYTES >> 20} MB, packed or unpacked"
+        raise TooLargeError(f"The file is larger than the limit of {limit}. {_SHORTEN}")
 
 
 def check_unpackable(entry: zipfile.ZipInfo) -> None:
@@ -52,13 +44,21 @@ def check_unpackable(entry: zipfile.ZipInfo) -> None:
         raise InputError("It has a password or an unusual compression. Unpack the archive first.")
 
 
+def check_count(
+    count: int, limit: int, things: str, remedy: str = _SHORTEN, error: type = InputError
+) -> None:
+    if count > limit:
+        excess = f"There are at least {count:,} {things}, more than the limit of {limit:,}."
+        raise error(f"{excess} {remedy}")
+
+
 def check_value_count(count: int) -> None:
     """Refuse a recording that would decode to more than the limit, over all its channels."""
-    if count > MAX_VALUES:
-        raise TooLargeError(
-            f"The recording holds at least {count:,} values, more than the limit of "
-            f"{MAX_VALUES:,}. {_SHORTEN}"
-        )
+    check_count(count, MAX_VALUES, "values in the recording", error=TooLargeError)
+
+
+def check_variable_count(count: int) -> None:
+    check_count(count, _MOST_VARIABLES, "separate arrays", "Save the signal in a file of its own.")
 
 
 def cut_short(promised: str, present: str) -> InputError:
@@ -67,6 +67,10 @@ def cut_short(promised: str, present: str) -> InputError:
         f"The file is cut short: its header promises {promised}, but it holds {present}. "
         "Copy or export it again."
     )
+
+
+def surplus_note(size: int, contents: str) -> str:
+    return f"Left out {size:,} bytes after the {contents} that the header counts."
 
 
 def damaged(cause: str) -> InputError:
@@ -83,42 +87,33 @@ def stated_number(field: str, kind: Callable[[str], _Number]) -> _Number:
 
 
 @contextmanager
-def memory_watched() -> Iterator[None]:
-    """Running out of memory is called that, even where a reader has taken it for damage."""
+def failures_named(name: str = "") -> Iterator[None]:
+    """Say which file failed, and blame it only if a decoder has refused it."""
+    prefix = name and f"{name}: "
     try:
         yield
     except Exception as error:
+        # Running out of memory is called that, even where a reader has taken it for damage.
         cause = error.__cause__ if isinstance(error, InputError) else error
         if isinstance(cause, MemoryError) or _NO_MEMORY.search(str(cause)):
-            raise TooLargeError(f"There is not enough free memory to read it. {_SHORTEN}") from None
-        raise
-
-
-@contextmanager
-def failures_named(name: str) -> Iterator[None]:
-    """Say which file failed, and blame it only if a decoder has refused it."""
-    try:
-        with memory_watched():
-            yield
-    except InputError as error:
-        error.args = (f"{name}: {error}",)
-        raise
-    except ImportError:
-        raise
-    except Exception as error:
+            lack = "There is not enough free memory to read it."
+            raise TooLargeError(f"{prefix}{lack} {_SHORTEN}") from None
+        if isinstance(error, InputError):
+            error.args = (f"{prefix}{error}",)
+        if isinstance(error, InputError | ImportError):
+            raise
         detail = " ".join(str(error).split())[:160] or type(error).__name__
         if not _is_refusal(error):
-            raise reader_fault(name, detail) from error
+            raise reader_fault(prefix, detail) from error
         is_unknown = _UNSUPPORTED.search(repr(error))
         state = "uses a feature that can't be decoded" if is_unknown else "is damaged or cut short"
-        raise InputError(
-            f"{name}: The file {state} ({detail}). Copy or export it again."
-        ) from error
+        remedy = "Copy or export it again."
+        raise InputError(f"{prefix}The file {state} ({detail}). {remedy}") from error
 
 
-def reader_fault(name: str, detail: str) -> InputError:
+def reader_fault(prefix: str, detail: str) -> InputError:
     return InputError(
-        f"{name}: The file may be sound, but Mardia Lab failed to read it ({detail}). "
+        f"{prefix}The file may be sound, but Mardia Lab failed to read it ({detail}). "
         "Export it in another format, such as CSV, and please report the fault."
     )
 

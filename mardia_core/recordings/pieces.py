@@ -7,20 +7,23 @@ from datetime import UTC, datetime
 import numpy as np
 
 from mardia_core.arrays import Floats, runs
-from mardia_core.errors import InputError
 from mardia_core.limits import MAX_VALUES
+from mardia_core.recordings.guards import check_count
 from mardia_core.recordings.model import Channel, Recording
-from mardia_core.recordings.naming import distinct_names
 from mardia_core.recordings.options import ReadOptions
-from mardia_core.recordings.phrases import duration, with_names
-from mardia_core.recordings.triggers import find_triggers
-from mardia_core.text import count, listing
+from mardia_core.recordings.signals.screening import find_triggers
+from mardia_core.text import count, distinct_names, duration, with_names
 
 # The seismological convention for rates that count as one.
 RATE_TOLERANCE = 1e-4
 # Smaller shifts, in samples, are the rounding of time stamps.
 _NOTABLE_SHIFT = 0.05
 _MOST_PIECES = 500_000
+_SHIFTED = (
+    "The samples of {} fall between the common sample times and are moved to the nearest, "
+    "without interpolation."
+)
+_JOIN = "Open one stretch of it, or keep the rows as they stand to join the pieces without gaps."
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,7 +83,7 @@ def lay_out(pieces: Sequence[Piece], keep_rows: bool) -> tuple[tuple[Channel, ..
         firsts.setdefault(rates[piece.rate], piece.start)
     tracks: dict[tuple[str, float], list[tuple[int, Piece]]] = {}
     lengths = dict.fromkeys(rates.values(), 0)
-    shifted: dict[str, None] = {}
+    remarks = []
     for piece in pieces:
         rate = rates[piece.rate]
         track = tracks.setdefault((piece.name, rate), [])
@@ -90,12 +93,14 @@ def lay_out(pieces: Sequence[Piece], keep_rows: bool) -> tuple[tuple[Channel, ..
             position = track[-1][0] + track[-1][1].values.size if track else 0
         drift = abs(piece.rate / rate - 1) * piece.values.size
         if abs(position - round(position)) > _NOTABLE_SHIFT or drift > 0.5:
-            shifted[piece.name] = None
+            remarks.append((_SHIFTED, piece.name))
         track.append((round(position), piece))
         lengths[rate] = max(lengths[rate], round(position) + piece.values.size)
-    _check_span(sum(lengths[rate] for _, rate in tracks), max(p.end for p in pieces) - origin)
+    span = duration(max(piece.end for piece in pieces) - origin)
+    size = sum(lengths[rate] for _, rate in tracks)
+    check_count(size, MAX_VALUES, f"values in a span of {span}, counting its gaps", _JOIN)
 
-    channels, remarks = [], []
+    channels = []
     names = distinct_names([name for name, _ in tracks])
     for name, ((_, rate), track) in zip(names, tracks.items(), strict=True):
         channel, templates = _fill(sorted(track, key=lambda placed: placed[0]), rate, lengths[rate])
@@ -103,13 +108,7 @@ def lay_out(pieces: Sequence[Piece], keep_rows: bool) -> tuple[tuple[Channel, ..
         if keep_rows and len(track) > 1:
             templates.append("The pieces of {} are joined end to end, whatever their times.")
         remarks += [(template, name) for template in templates]
-    notes = with_names(remarks)
-    if shifted:
-        notes.append(
-            f"The samples of {listing(list(shifted))} fall between the common sample times "
-            "and are moved to the nearest, without interpolation."
-        )
-    return tuple(channels), notes
+    return tuple(channels), with_names(remarks)
 
 
 def with_pauses(
@@ -119,11 +118,7 @@ def with_pauses(
 
     `onsets` gives the time of the first frame of each stretch, by the frame's index.
     """
-    if len(onsets) * len(channels) > _MOST_PIECES:
-        raise InputError(
-            f"The recording is broken into {len(onsets):,} stretches, too many to lay out. "
-            "Save a shorter part of it or fewer channels, and open that."
-        )
+    check_count(len(onsets), _MOST_PIECES // len(channels), "stretches between pauses")
     names, notes, pieces = distinct_names([c.name for c in channels]), list[str](), []
     triggers = find_triggers(names, options, notes)
     for name, channel in zip(names, channels, strict=True):
@@ -136,15 +131,6 @@ def with_pauses(
     gaps = np.column_stack(runs(np.isnan(fastest.values))) / (fastest.sample_rate or 1)
     pauses = tuple(map(tuple, gaps.tolist())) if len(onsets) > 1 else ()
     return Recording(channels, (*notes, *layout_notes), pauses=pauses)
-
-
-def _check_span(values: int, seconds: float) -> None:
-    if values > MAX_VALUES:
-        raise InputError(
-            f"With its gaps, the recording spans {duration(seconds)} and would hold {values:,} "
-            f"values, more than the limit of {MAX_VALUES:,}. Open one stretch of it, "
-            "or keep the rows as they stand to join the pieces without gaps."
-        )
 
 
 def _fill(track: list[tuple[int, Piece]], rate: float, length: int) -> tuple[Channel, list[str]]:

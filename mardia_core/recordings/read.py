@@ -10,17 +10,11 @@ import numpy as np
 from mardia_core.errors import InputError
 from mardia_core.imports import late_import
 from mardia_core.recordings.combine import combine
-from mardia_core.recordings.detect import ZIP, identify
+from mardia_core.recordings.detect import WITH_COMPANIONS, identify
 from mardia_core.recordings.files import Bytes, Companions, File, given_files
-from mardia_core.recordings.guards import (
-    TooLargeError,
-    check_value_count,
-    failures_named,
-    memory_watched,
-)
+from mardia_core.recordings.guards import TooLargeError, check_value_count, failures_named
 from mardia_core.recordings.model import Recording
-from mardia_core.recordings.options import ReadOptions, checked
-from mardia_core.recordings.overrides import with_missing_marked, with_sample_rate
+from mardia_core.recordings.options import ReadOptions, checked, overruled
 from mardia_core.text import listing
 
 Readable = str | os.PathLike[str] | Bytes | IO[bytes]
@@ -121,7 +115,7 @@ def _read_together(chosen: list[File], given: list[File], options: ReadOptions) 
     recordings = list(read.values())
     if len(chosen) > 1:
         _check_names_found(recordings, options)
-    with memory_watched():
+    with failures_named():
         recording = combine(recordings, options.keep_rows)
     if unread:
         note = f"Left out {listing([file.name for file in unread])}: no samples were found there."
@@ -133,27 +127,26 @@ def _read_file(
     file: File, companions: Companions, options: ReadOptions, lenient: bool
 ) -> Recording:
     """Among several files, a part or column that is named need only be in some: `lenient`."""
-    with failures_named(file.name):
+    # Values may be as large as floats go, or stray bit patterns. Infinities are dealt with below.
+    with failures_named(file.name), np.errstate(all="ignore"):
         data, source = file.open()
-        found = identify(data, stated_as_text=options.encoding is not None)
-        if found is ZIP and file.unpacker:
+        kind = identify(data)
+        if kind == "archive" and file.unpacker:
             raise InputError("This is an archive inside an archive. Unpack the outer one.")
-        reader = late_import(f"mardia_core.recordings.formats.{found.reader}")
-        extra = [_read_together] if found is ZIP else [companions] * found.companions
+        reader = late_import(f"mardia_core.recordings.formats.{kind}")
+        extra = [_read_together] if kind == "archive" else [companions] * (kind in WITH_COMPANIONS)
         unnamed = replace(options, part=None, time_column=None, signal_columns=())
-        # Stray bit patterns among floats become NaN or infinity, which are dealt with below.
-        with np.errstate(all="ignore"):
-            try:
-                recording: Recording = reader.read(data, options, *extra)
-            except InputError:
-                if not lenient or options == unnamed:
-                    raise
-                options = _fitted(options, reader.read(data, unnamed, *extra))
-                recording = reader.read(data, options, *extra)
+        try:
+            recording: Recording = reader.read(data, options, *extra)
+        except InputError:
+            if not lenient or options == unnamed:
+                raise
+            options = _fitted(options, reader.read(data, unnamed, *extra))
+            recording = reader.read(data, options, *extra)
         if not any(channel.values.size for channel in recording.channels):
             raise InputError("The file holds no samples. Check that it was saved in full.")
-        if found is not ZIP:  # its members have been through this
-            recording = with_sample_rate(with_missing_marked(recording, options), options)
+        if kind != "archive":  # its members have been through this
+            recording = overruled(recording, options)
     sources = (source, *companions.taken.values())
     return replace(recording, notes=(*companions.notes, *recording.notes), sources=sources)
 

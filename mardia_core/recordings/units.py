@@ -3,7 +3,8 @@
 import re
 import unicodedata
 
-YEAR = 365.2425 * 86400
+DAY = 86400.0
+YEAR = 365.2425 * DAY
 # What times since 1970 are counted in, by how many make a second.
 EPOCH_UNITS = {1.0: "seconds", 1e3: "milliseconds", 1e6: "microseconds", 1e9: "nanoseconds"}
 _TIME_UNITS = {
@@ -14,8 +15,8 @@ _TIME_UNITS = {
     1.0: "s sec second sek sekunde sekunden seconde segundo 秒 с",
     60.0: "min minute minuten",
     3600.0: "h hr hour stunden",
-    86400.0: "d day",
-    7 * 86400.0: "week",
+    DAY: "d day",
+    7 * DAY: "week",
     YEAR / 12: "month",
     YEAR: "yr year",
 }

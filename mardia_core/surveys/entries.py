@@ -24,6 +24,7 @@ from mardia_core.recordings.guards import check_file_size, check_unpackable
 from mardia_core.recordings.model import Recording
 from mardia_core.recordings.options import ReadOptions
 from mardia_core.recordings.read import read_recording
+from mardia_core.text import distinct_names
 
 Load = Callable[[], bytes]
 
@@ -65,7 +66,8 @@ def entries_of(sources: Any) -> list[Entry]:
         for k, one in enumerate(recordings, start=1)
     ]
     _check_count(len(entries))
-    return _named_apart(entries)
+    names = distinct_names([entry.name for entry in entries])
+    return [entry._replace(name=name) for entry, name in zip(entries, names, strict=True)]
 
 
 def _check_count(files: int) -> None:
@@ -133,12 +135,3 @@ def _with_companions(files: Sequence[tuple[str, Load]]) -> list[Entry]:
 def _stem(name: str) -> PurePosixPath:
     path = PurePosixPath(name.lower())
     return path.parent / path.stem
-
-
-def _named_apart(entries: list[Entry]) -> list[Entry]:
-    seen: dict[str, int] = {}
-    for index, entry in enumerate(entries):
-        seen[entry.name] = seen.get(entry.name, 0) + 1
-        if seen[entry.name] > 1:
-            entries[index] = entry._replace(name=f"{entry.name} ({seen[entry.name]})")
-    return entries

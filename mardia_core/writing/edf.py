@@ -13,7 +13,7 @@ from mardia_core.arrays import Floats
 from mardia_core.errors import InputError
 from mardia_core.imports import late_import
 from mardia_core.preparation.prepared import Prepared
-from mardia_core.recordings.formats.edf_header import LEFT_OUT, PADDING
+from mardia_core.recordings.formats.edf import LEFT_OUT, PADDING
 from mardia_core.signal_tools.spectra import bridged
 from mardia_core.text import count, figure, quoted
 from mardia_core.writing.plan import Plan, empty_spans, first_moment, rate_for

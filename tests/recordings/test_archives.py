@@ -78,7 +78,7 @@ def test_the_refusal_of_a_larger_member_is_passed_on():
 @pytest.mark.parametrize(
     ("data", "cause"),
     [
-        (zipped(), "holds 0 files"),
+        (zipped(), "holds no file"),
         (zipped({"inner.zip": zipped({"x.csv": TABLE})}), "inside an archive"),
         (gzip.compress(gzip.compress(TABLE)), "Unpack"),
         (gzip.compress(TABLE)[:-20], "cut short"),
@@ -101,11 +101,11 @@ def test_unpacking_stops_at_the_limit(monkeypatch):
     monkeypatch.setattr(guards, "MAX_FILE_BYTES", 2**20)
     large, half = b"1\n" * 2**22, npy(counts(10).repeat(15_000))
     # The damage at its end would be the complaint, if unpacking got that far.
-    with pytest.raises(InputError, match="unpacks to more than the limit"):
+    with pytest.raises(InputError, match="limit of 1 MB, packed or unpacked"):
         read_recording(gzip.compress(large, 1)[:-8] + bytes(8))
     data = zipped({"large.csv": large, "x.csv": TABLE})
-    with pytest.raises(InputError, match="unpacks to more than the limit"):
+    with pytest.raises(InputError, match="limit of 1 MB, packed or unpacked"):
         read_recording(data)
     assert_array_equal(read_recording(data, part="x.csv").channels[0].values, A)
-    with pytest.raises(InputError, match="unpacks to more than the limit"):
+    with pytest.raises(InputError, match="limit of 1 MB, packed or unpacked"):
         read_recording(zipped(a=half, b=half), part="all files together")

@@ -61,6 +61,21 @@ def test_the_index_gives_the_times_and_is_no_signal(store, table, index, rate, s
     assert recording.start_time == start
 
 
+@pytest.mark.parametrize("first", ["2001-03-07", "1602-11-30"])
+@pytest.mark.parametrize(
+    ("period", "days"),
+    [("Y", 365.25), ("Q-MAR", 91.3), ("M", 30.44), ("W", 7), ("D", 1), ("5min", 1 / 288)],
+)
+def test_periods_give_their_first_dates(store, first, period, days):
+    index = pd.period_range(first, periods=60, freq=period)
+    frame, start = pd.DataFrame({"x": X}, index), index[0].asfreq("s", "start")
+    for data in (store({"log": frame}), frame.to_parquet()):
+        recording = read_recording(data)
+        assert_array_equal(matrix_of(recording).T, [X])
+        assert recording.channels[0].sample_rate == pytest.approx(1 / (86400 * days), rel=1e-3)
+        assert recording.start_time == datetime(start.year, start.month, start.day)
+
+
 def test_a_level_of_the_index_tells_series_apart(store):
     index = pd.MultiIndex.from_product(
         [TIMES[:30], pd.Index(["a", "b"], object)], names=["t", "site"]

@@ -145,7 +145,7 @@ def test_wrong_types_are_called_by_name(data, kind):
     ids=lambda value: value if isinstance(value, str) else "",
 )
 def test_tables_go_to_their_readers(data, reader):
-    assert identify(data).reader == reader
+    assert identify(data) == reader
 
 
 def test_missing_values_and_infinities_become_nan():

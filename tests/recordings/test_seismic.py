@@ -46,6 +46,20 @@ def test_miniseed_overlaps_keep_the_earlier_samples(change, remark):
     assert remark in notes_of(recording)
 
 
+def test_old_miniseed_records_that_do_not_state_their_length():
+    records = bytearray(miniseed(COUNTS, encoding="STEIM1"))
+    for start in range(0, len(records), 512):
+        records[start + 39] = 0  # the number of blockettes, and then the first one's place
+        records[start + 46 : start + 48] = bytes(2)
+    assert_array_equal(read_recording(records).channels[0].values, COUNTS)
+
+
+@pytest.mark.parametrize("lost", [1, 63, 64, 300])
+def test_a_cut_miniseed_record_is_refused(lost):
+    with pytest.raises(InputError, match="cut short"):
+        read_recording(miniseed(COUNTS)[:-lost])
+
+
 def test_a_drifting_clock_opens_no_gaps():
     records = [miniseed(COUNTS[100 * n : 100 * n + 100], start=5.01 * n) for n in range(10)]
     assert_array_equal(read_recording(b"".join(records)).channels[0].values, COUNTS)

@@ -9,6 +9,7 @@ from numpy.testing import assert_array_equal
 
 from mardia_core.errors import InputError
 from mardia_core.recordings.read import read_recording
+from mardia_core.text import Doubt
 from tests.recordings.binary_files import matrix_of, names_of, noise, notes_of, npz
 
 MONTHS = ["Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"]
@@ -136,6 +137,50 @@ def tagged(turns, timed=False):
 def test_rows_of_different_streams_are_refused(turns, timed):
     with pytest.raises(InputError, match="different kinds of rows"):
         read(tagged(turns, timed))
+
+
+def alike(tags):
+    return "".join(f"{tag},{x:.3f}\n" for tag, x in zip(tags, noise(len(tags)), strict=True))
+
+
+@pytest.mark.parametrize("header", ["", "type,x\n", "Sensor,x\n"])
+@pytest.mark.parametrize("turns", ["LR" * 100, "LRLRM" * 40, "LLLLRRRR" * 25, "LLRLR" * 40])
+def test_streams_in_rotation_are_refused_though_their_values_are_alike(header, turns):
+    with pytest.raises(InputError, match="different kinds of rows"):
+        read(header + alike(turns))
+
+
+def test_tags_in_no_order_with_like_values_get_a_warning():
+    recording = read(alike(np.where(noise(400, seed=1) > 0, "left", "right")))
+    (doubt,) = (note for note in recording.notes if isinstance(note, Doubt))
+    assert "were read as one series" in doubt
+    assert (recording.channels[0].values.size, recording.uneven) == (400, False)
+
+
+@pytest.mark.parametrize(
+    ("header", "tags"),
+    [
+        ("", MONTHS * 20),
+        ("", ["Winter", "Spring", "Summer", "Fall"] * 60),
+        ("", ["AM", "PM"] * 120),
+        ("shift,x\n", ["early", "late", "night"] * 80),
+    ],
+)
+def test_labels_of_the_calendar_may_rotate_within_one_series(header, tags):
+    recording = read(header + alike(tags))
+    assert recording.channels[0].values.size == 240
+    assert not any(isinstance(note, Doubt) for note in recording.notes)
+
+
+@pytest.mark.parametrize(("separator", "mark"), [(",", "."), (" ", "."), (";", ","), (",", ",")])
+def test_rows_of_unequal_length_become_channels(separator, mark):
+    x, y = noise(2, 60).round(4)
+    quote = '"' * (separator == mark)
+    rows = [[f"{quote}{v}{quote}".replace(".", mark) for v in row] for row in (x, y[:50])]
+    lines = (separator.join([name, *row]) for name, row in zip("xy", rows, strict=True))
+    recording = read("\n".join(lines))
+    assert names_of(recording) == ["x", "y"]
+    assert_array_equal(matrix_of(recording).T, [x, [*y[:50], *[np.nan] * 10]])
 
 
 def test_tagged_rows_can_be_kept_as_they_stand():

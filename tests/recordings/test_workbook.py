@@ -196,6 +196,28 @@ def test_hours_from_1_to_24_beside_a_date():
     assert (recording.start_time, recording.uneven) == (datetime(2021, 5, 1, 1), False)
 
 
+def test_dates_in_1900_are_dates_without_clock_cells_among_them():
+    recording = read(formatted(100 + np.arange(X.size), "yyyy-mm-dd"))
+    assert (recording.start_time, recording.uneven) == (datetime(1900, 4, 9), False)
+
+
+def test_empty_formulas_below_the_dates_leave_them_dates():
+    serials = np.where(np.arange(X.size) < 15, 44197 + np.arange(X.size), 0)
+    assert read(formatted(serials, "yyyy-mm-dd")).start_time == datetime(2021, 1, 1)
+
+
+def test_names_keep_their_marks():
+    names = ["% change", 'pipe 5"', '"a"\tb']
+    recording = read(xlsx(Data=[names, *np.c_[X, Y, X * Y].tolist()]))
+    assert [channel.name for channel in recording.channels] == names
+
+
+def test_every_other_cell_of_a_lone_column_may_be_empty():
+    expected = np.where(np.arange(39) % 2, np.nan, X[:39])
+    rows = [[None if np.isnan(x) else x] for x in expected]
+    assert_array_equal(values(read(xlsx(Data=[["x"], *rows]))), [expected])
+
+
 def test_ods_durations_of_a_day_and_more():
     cells = (
         f'<table:table-row><table:table-cell office:value-type="time" '

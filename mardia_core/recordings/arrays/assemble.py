@@ -13,14 +13,13 @@ from mardia_core.recordings.arrays.parts import Part, choose_part, find_parts, h
 from mardia_core.recordings.arrays.variable import Variable
 from mardia_core.recordings.model import Recording
 from mardia_core.recordings.options import ReadOptions
-from mardia_core.recordings.phrases import with_names
 from mardia_core.recordings.pieces import Piece, lay_out, seconds_after_first
 from mardia_core.recordings.signals.assemble import Stated, recording_of
 from mardia_core.recordings.signals.screening import holds_numbers
 from mardia_core.recordings.signals.wrapped import as_one_series
 from mardia_core.recordings.time.axes import is_time
 from mardia_core.recordings.units import seconds_in
-from mardia_core.text import listing
+from mardia_core.text import listing, with_names
 
 
 def assemble(

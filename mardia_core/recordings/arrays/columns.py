@@ -3,14 +3,13 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from mardia_core.errors import InputError
 from mardia_core.recordings.arrays.neighbors import Neighbors
-from mardia_core.recordings.arrays.variable import Variable, words
+from mardia_core.recordings.arrays.variable import Variable, is_index, words
 from mardia_core.recordings.column import Column
-from mardia_core.recordings.naming import distinct_names
+from mardia_core.recordings.guards import check_count
 from mardia_core.recordings.time.axes import is_time
 from mardia_core.recordings.time.typed import typed_column
-from mardia_core.text import count
+from mardia_core.text import distinct_names
 
 _MOST_CHANNELS = 10_000
 _MOST_TIME_VECTORS_TRIED = 4
@@ -45,12 +44,9 @@ def matrix_columns(
     """The channels of a matrix, with a note on which way they run if that is a guess."""
     rows, columns = matrix.axes
     side = channels_in or matrix.channels_in or _channel_side(matrix, neighbors, time_lengths)
-    channels, length = (rows, columns) if side == "rows" else (columns, rows)
-    if channels > _MOST_CHANNELS:
-        raise InputError(
-            f"With channels in {side}, the array would have {channels:,} channels of "
-            f"{count(length, 'sample')}. Take the channels from the other direction."
-        )
+    channels = rows if side == "rows" else columns
+    remedy = "Take the channels from the other direction."
+    check_count(channels, _MOST_CHANNELS, f"channels in the array's {side}", remedy)
     values = matrix.load().reshape(rows, columns)
     labels = neighbors.names(matrix, channels) or [""] * channels
     units = neighbors.units(matrix, channels) or [""] * channels
@@ -102,13 +98,13 @@ def time_vectors(
 
 def _nearest_first(signal: Variable, others: Sequence[Variable]) -> list[Variable]:
     """Sort by the path shared with `signal`, then as time{2} goes with x{2}, and t_ecg with ecg."""
-    own_words = set(words(signal.field))
+    own_words, indices = set(words(signal.field)), [*filter(is_index, signal.path)]
 
     def distance(other: Variable) -> tuple[int, bool, bool, int]:
         shared = 0
         while shared < len(other.scope) and other.path[: shared + 1] == signal.path[: shared + 1]:
             shared += 1
         unrelated = own_words.isdisjoint(words(other.field))
-        return -shared, other.indices != signal.indices, unrelated, len(other.path)
+        return -shared, [*filter(is_index, other.path)] != indices, unrelated, len(other.path)
 
     return sorted(others, key=distance)

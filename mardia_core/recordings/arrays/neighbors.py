@@ -115,9 +115,8 @@ class Neighbors:
 
     def own_name(self, signal: Variable) -> str:
         """The name stored beside a vector that has a struct to itself."""
-        return "".join(signal.labels) or (
-            self._sibling(signal.scope, _NAMES) if signal.scope else ""
-        )
+        stored = self._sibling(signal.scope, _NAMES) if signal.scope else ""
+        return "".join(signal.labels) or stored
 
     def own_unit(self, signal: Variable, alone: bool) -> str:
         """The unit named after the vector or, if it is `alone` in its struct, any unit there."""

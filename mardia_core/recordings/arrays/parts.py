@@ -152,12 +152,8 @@ def _usable(part: Part, parts: Sequence[Part]) -> Part:
     subject = f"The array {array.name}".strip()
     others = [other.name for other in parts if other.is_readable]
     choice = f", or choose another array: {listing(others)}" if others else ""
+    flaw = f"has {len(array.axes)} dimensions ({array.dimensions}), and a recording has two"
+    remedy = "Save one trial or slice as samples by channels"
     if array.kind == "complex":
-        raise InputError(
-            f"{subject} holds complex numbers. Save its real and imaginary parts as two "
-            f"columns{choice}."
-        )
-    raise InputError(
-        f"{subject} has {len(array.axes)} dimensions ({array.dimensions}), and a "
-        f"recording has two. Save one trial or slice as samples by channels{choice}."
-    )
+        flaw, remedy = "holds complex numbers", "Save its real and imaginary parts as two columns"
+    raise InputError(f"{subject} {flaw}. {remedy}{choice}.")

@@ -10,7 +10,6 @@ from typing import Literal
 
 import numpy as np
 
-from mardia_core.errors import InputError
 from mardia_core.recordings.column import Column
 from mardia_core.recordings.time.numbers import names_time
 from mardia_core.recordings.time.timing import Rate
@@ -20,16 +19,11 @@ Path = tuple[str, ...]
 Kind = Literal["real", "date", "complex", "text", "object"]
 
 # Past these, a file is a database or is damaged, and walking it would take too long.
-_MOST_VARIABLES = 50_000
 MOST_ELEMENTS = 2_000  # of one cell or struct array
 DEEPEST_NESTING = 12
 LONGEST_TEXT = 100_000
 # Shorter arrays are settings, unless the file has nothing longer.
 SHORTEST_SIGNAL = 16
-
-
-def _nothing() -> np.ndarray:
-    raise ValueError("this kind of array is never decoded")
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +37,7 @@ class Variable:
     path: Path
     kind: Kind
     shape: tuple[int, ...] = ()
-    load: Callable[[], np.ndarray] = _nothing
+    load: Callable[[], np.ndarray] = lambda: np.empty(0)
     unit: str = ""
     labels: Sequence[str] = ()
     channels_in: str | None = None
@@ -86,10 +80,6 @@ class Variable:
         return self.kind == "date" or is_named
 
     @property
-    def indices(self) -> Path:
-        return tuple(filter(is_index, self.path))
-
-    @property
     def dimensions(self) -> str:
         return " × ".join(f"{length:,}" for length in self.axes)
 
@@ -107,11 +97,3 @@ def words(name: str) -> list[str]:
     """The lowercase words of a name such as "sampleRate_Hz"."""
     name = re.sub(r"[kMG]Hz", lambda unit: f"_{unit[0].lower()}", name.replace("µ", "u"))
     return [word.lower() for word in re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+|\d+", name)]
-
-
-def check_variable_count(count: int) -> None:
-    if count > _MOST_VARIABLES:
-        raise InputError(
-            f"The file holds more than {_MOST_VARIABLES:,} separate arrays. "
-            "Save the signal in a file of its own."
-        )

@@ -12,7 +12,6 @@ from mardia_core.text import listing
 
 @dataclass(frozen=True)
 class Example:
-    key: str
     title: str
     description: str
     source: str
@@ -21,54 +20,47 @@ class Example:
 
 
 EXAMPLES: dict[str, Example] = {
-    example.key: example
-    for example in (
-        Example(
-            key="earthquake",
-            title="Earthquake",
-            description=(
-                "Three components of ground motion at station IU.COLA on 27 February 2010, "
-                "40 minutes at 20 Hz, in counts. About 200 s of background noise come before "
-                "the first waves of the Chile earthquake."
-            ),
-            source="Global Seismograph Network (IU), distributed by EarthScope",
-            license="CC BY 4.0, EarthScope's default; the copy used states no license of its own",
-            file_name="cola_2010.mseed",
+    "earthquake": Example(
+        title="Earthquake",
+        description=(
+            "Three components of ground motion at station IU.COLA on 27 February 2010, "
+            "40 minutes at 20 Hz, in counts. About 200 s of background noise come before "
+            "the first waves of the Chile earthquake."
         ),
-        Example(
-            key="ecg",
-            title="Heartbeats (ECG)",
-            description=(
-                "Three minutes of lead MLII at 360 Hz, in millivolts, with normal beats, "
-                "abnormal ones and some artifacts."
-            ),
-            source="MIT-BIH Arrhythmia Database, record 208 (Moody and Mark), from PhysioNet",
-            license="Open Data Commons Attribution License (ODC-By) 1.0",
-            file_name="mitdb_208.edf",
+        source="Global Seismograph Network (IU), distributed by EarthScope",
+        license="CC BY 4.0, EarthScope's default; the copy used states no license of its own",
+        file_name="cola_2010.mseed",
+    ),
+    "ecg": Example(
+        title="Heartbeats (ECG)",
+        description=(
+            "Three minutes of lead MLII at 360 Hz, in millivolts, with normal beats, "
+            "abnormal ones and some artifacts."
         ),
-        Example(
-            key="climate",
-            title="El Niño",
-            description=(
-                "Monthly mean temperature of the Pacific off Peru (the Niño 1+2 region) from "
-                "1950 to 2010, in degrees Celsius. The seasons are left in."
-            ),
-            source="NOAA National Weather Service, ERSST v3b",
-            license="Public domain",
-            file_name="nino_1_2.csv",
+        source="MIT-BIH Arrhythmia Database, record 208 (Moody and Mark), from PhysioNet",
+        license="Open Data Commons Attribution License (ODC-By) 1.0",
+        file_name="mitdb_208.edf",
+    ),
+    "climate": Example(
+        title="El Niño",
+        description=(
+            "Monthly mean temperature of the Pacific off Peru (the Niño 1+2 region) from "
+            "1950 to 2010, in degrees Celsius. The seasons are left in."
         ),
-        Example(
-            key="unemployment",
-            title="US unemployment",
-            description=(
-                "The unemployment rate of the United States, in percent, for each quarter from "
-                "1959 to 2009. It swings more when it is high, so it wants a logarithm."
-            ),
-            source="US Bureau of Labor Statistics",
-            license="Public domain",
-            file_name="us_unemployment.csv",
+        source="NOAA National Weather Service, ERSST v3b",
+        license="Public domain",
+        file_name="nino_1_2.csv",
+    ),
+    "unemployment": Example(
+        title="US unemployment",
+        description=(
+            "The unemployment rate of the United States, in percent, for each quarter from "
+            "1959 to 2009. It swings more when it is high, so it wants a logarithm."
         ),
-    )
+        source="US Bureau of Labor Statistics",
+        license="Public domain",
+        file_name="us_unemployment.csv",
+    ),
 }
 
 

@@ -9,8 +9,8 @@ from dataclasses import replace
 from functools import cache, partial
 
 from mardia_core.errors import InputError
+from mardia_core.recordings import guards
 from mardia_core.recordings.files import File, Unpacker
-from mardia_core.recordings.guards import TooLargeError, check_unpackable, check_unpacked_size
 from mardia_core.recordings.model import Recording
 from mardia_core.recordings.options import ReadOptions
 from mardia_core.text import listing
@@ -40,7 +40,7 @@ def read(data: bytes, options: ReadOptions, read_files: ReadFiles) -> Recording:
             try:
                 recording = read_files([members[path]], given, replace(options, part=inner))
                 break
-            except TooLargeError:
+            except guards.TooLargeError:
                 raise
             except InputError as error:
                 refusals.append(str(error))
@@ -87,11 +87,10 @@ def _members(archive: zipfile.ZipFile) -> dict[str, File]:
             folder, name = posixpath.split(path)
             load = cache(partial(_unpack, archive, entry, unpacker))
             members[path] = File(name, load, folder, unpacker=unpacker)
-    if not 0 < len(members) <= _MOST_MEMBERS:
-        raise InputError(
-            f"The archive holds {len(members):,} files, and from 1 to {_MOST_MEMBERS:,} are "
-            "taken. Open the recording itself."
-        )
+    remedy = "Open the recording itself."
+    guards.check_count(len(members), _MOST_MEMBERS, "files in the archive", remedy)
+    if not members:
+        raise InputError("The archive holds no file with any content. Make it again.")
     return members
 
 
@@ -108,6 +107,6 @@ def _candidates(
 
 
 def _unpack(archive: zipfile.ZipFile, entry: zipfile.ZipInfo, unpacker: Unpacker) -> bytes:
-    check_unpackable(entry)
-    check_unpacked_size(entry.file_size)
+    guards.check_unpackable(entry)
+    guards.check_file_size(entry.file_size)
     return unpacker.read(archive.open(entry))

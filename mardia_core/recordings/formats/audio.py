@@ -1,7 +1,6 @@
 """WAV, Wave64, AIFF, FLAC, Ogg and MP3. Samples are scaled so that full scale is ±1."""
 
 import io
-from itertools import accumulate, pairwise, takewhile
 
 import numpy as np
 import soundfile
@@ -14,8 +13,7 @@ from mardia_core.recordings.formats.audio_streams import UNFINISHED, streams_of
 from mardia_core.recordings.guards import check_value_count, cut_short
 from mardia_core.recordings.model import Channel, Recording
 from mardia_core.recordings.options import ReadOptions
-from mardia_core.recordings.phrases import Doubt
-from mardia_core.text import count
+from mardia_core.text import count, warn
 
 _BLOCK_VALUES = 2**20
 _LOSSLESS = ("PCM", "FLOAT", "DOUBLE")
@@ -44,29 +42,27 @@ def read(data: bytes, options: ReadOptions) -> Recording:
     data = without_id3(data)
     is_wav = data[8:12] == b"WAVE"
     data, notes = wav_sizes.with_true_sizes(data) if is_wav else (data, _check_header(data))
-    first, *others = streams_of(data, notes)
+    streams = streams_of(data, notes)
     try:
-        with _Decoder(_Buffer(first)) as audio:
+        with _Decoder(_Buffer(streams[0])) as audio:
             if audio.frames == _UNKNOWN_FRAMES and not notes:
                 notes.append(wav_sizes.UNKNOWN_LENGTH)
             rate, lossy = float(audio.samplerate), not audio.subtype.startswith(_LOSSLESS)
             name, coding = _NAMES.get(audio.format, audio.format), audio.subtype_info
-        alike = list(takewhile(lambda stream: _layout(stream) == _layout(first), others))
-        values = _samples([first, *alike])
+            values, joined = _samples(streams, audio.samplerate, audio.channels)
     except soundfile.LibsndfileError as error:
         reason = error.error_string.removeprefix("Error : ").strip(" .")
         raise InputError(
             f"The audio is damaged, cut short or in an unknown coding ({reason}). "
             "Export it again as PCM WAV or FLAC."
         ) from error
-    if alike:
-        notes.append(f"Joined {len(alike) + 1:,} streams end to end; each joint may be a jump.")
-    if left_out := len(others) - len(alike):
-        notes.append(
-            Doubt(
-                f"Left out {count(left_out, 'stream')} at the end, where the sample rate or the "
-                "number of channels changes. Save each stream as a file of its own."
-            )
+    if joined > 1:
+        notes.append(f"Joined {joined:,} streams end to end; each joint may be a jump.")
+    if left_out := len(streams) - joined:
+        warn(
+            notes,
+            f"Left out {count(left_out, 'stream')} at the end, where the sample rate or the "
+            "number of channels changes. Save each stream as a file of its own.",
         )
     if lossy:
         notes.append(
@@ -105,34 +101,20 @@ def _check_header(data: bytes) -> list[str]:
     return []
 
 
-def _layout(stream: bytes) -> tuple[int, int]:
-    with _Decoder(_Buffer(stream)) as audio:
-        return audio.samplerate, audio.channels
-
-
-def _length(stream: bytes, earlier: int) -> int:
-    """The stated length if that is reliable, or else one found without keeping the samples."""
-    with _Decoder(_Buffer(stream)) as audio:
-        is_stated = audio.frames != _UNKNOWN_FRAMES and audio.format not in ("MP3", "OGG")
-        frames, step = audio.frames if is_stated else 0, _BLOCK_VALUES // audio.channels
-        while True:
-            check_value_count((earlier + frames) * audio.channels)
-            if is_stated or not (decoded := len(audio.read(step, "int16"))):
-                return frames
-            frames += decoded
-
-
-def _samples(streams: list[bytes]) -> Floats:
-    """One row for each channel, filled in blocks so that there is never a second copy."""
-    edges = list(accumulate(streams, lambda end, stream: end + _length(stream, end), initial=0))
-    values = np.empty((_layout(streams[0])[1], edges[-1]))
-    step = _BLOCK_VALUES // len(values)
-    for stream, (first, end) in zip(streams, pairwise(edges), strict=True):
+def _samples(streams: list[bytes], rate: int, channels: int) -> tuple[Floats, int]:
+    """One row for each channel, and how many streams come before one of another kind."""
+    blocks, frames, joined = [np.empty((0, channels))], 0, 0
+    for stream in streams:
         with _Decoder(_Buffer(stream)) as audio:
-            for start in range(first, end, step):
-                wanted = min(step, end - start)
-                block = audio.read(wanted, always_2d=True)
-                if len(block) < wanted:
-                    raise cut_short(f"{end:,} samples", f"{start + len(block):,}")
-                values[:, start : start + wanted] = block.T
-    return values
+            if (audio.samplerate, audio.channels) != (rate, channels):
+                break
+            is_stated = audio.frames != _UNKNOWN_FRAMES and audio.format not in ("MP3", "OGG")
+            check_value_count(audio.frames * channels if is_stated else 0)
+            while len(block := audio.read(_BLOCK_VALUES // channels, always_2d=True)):
+                blocks.append(block)
+                frames += len(block)
+                check_value_count(frames * channels)
+            if is_stated and frames < audio.frames:
+                raise cut_short(f"{audio.frames:,} samples", f"{frames:,}")
+        joined += 1
+    return np.concatenate(blocks, out=np.empty((channels, frames)).T).T, joined

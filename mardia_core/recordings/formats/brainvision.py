@@ -7,12 +7,11 @@ from datetime import datetime
 import numpy as np
 
 from mardia_core.errors import InputError
+from mardia_core.recordings import guards
 from mardia_core.recordings.detect import header_text
 from mardia_core.recordings.files import Companions
-from mardia_core.recordings.guards import check_value_count, cut_short, damaged, stated_number
 from mardia_core.recordings.model import Channel, Recording
 from mardia_core.recordings.options import ReadOptions
-from mardia_core.recordings.phrases import surplus_note
 from mardia_core.recordings.pieces import with_pauses
 
 _DTYPES = {"INT_16": "i2", "UINT_16": "u2", "INT_32": "i4", "IEEE_FLOAT_32": "f4"}
@@ -22,15 +21,14 @@ _SEGMENT = re.compile(rb"^Mk\d+=New Segment,[^,\n]*,(\d+)(?:,\d*,\d*,(\d{20}))?"
 def read(data: bytes, options: ReadOptions, companions: Companions) -> Recording:
     header = _settings(data)
     if not header.keys() >= {"datafile", "numberofchannels", "samplinginterval", "ch1"}:
-        raise damaged("its header doesn't give the data file, the channels and the interval")
+        raise guards.damaged("its header doesn't give the data file, the channels and the interval")
     if header.get("datatype", "TIMEDOMAIN").upper() != "TIMEDOMAIN":
         raise InputError("The file holds spectra or complex values. Export the signal in time.")
     count = _size(header, "numberofchannels")
-    interval = stated_number(header["samplinginterval"], float)
-    if not (
-        1e-9 < interval < 1e15 and count > 0 and all(f"ch{n + 1}" in header for n in range(count))
-    ):
-        raise damaged("its sampling interval or its number of channels is impossible")
+    interval = guards.stated_number(header["samplinginterval"], float)
+    are_listed = count > 0 and all(f"ch{n + 1}" in header for n in range(count))
+    if not (1e-9 < interval < 1e15 and are_listed):
+        raise guards.damaged("its sampling interval or its number of channels is impossible")
     notes: list[str] = []
     suffix = companions.header.plain_name.suffix
     is_vamp = suffix == ".ahdr" or (suffix != ".vhdr" and b"V-Amp Data Header" in data[:60])
@@ -45,7 +43,7 @@ def read(data: bytes, options: ReadOptions, companions: Companions) -> Recording
     channels = []
     for number, row in enumerate(stored[:count], start=1):
         name, _, resolution, unit, *_ = map(str.strip, f"{header[f'ch{number}']},,,".split(","))
-        values = np.multiply(row, stated_number(resolution or "1", float), dtype=np.float64)
+        values = np.multiply(row, guards.stated_number(resolution or "1", float), dtype=np.float64)
         channels.append(Channel(name.replace("\\1", ","), values, 1e6 / interval, unit or "µV"))
     paused = with_pauses(channels, stored.shape[1], onsets, options)
     return replace(paused, notes=(*notes, *paused.notes), format="BrainVision", start_time=start)
@@ -60,7 +58,7 @@ def _settings(data: bytes) -> dict[str, str]:
 
 
 def _size(header: dict[str, str], key: str) -> int:
-    return max(0, stated_number(header.get(key, "0"), int))
+    return max(0, guards.stated_number(header.get(key, "0"), int))
 
 
 def _samples(data: bytes, header: dict[str, str], count: int, notes: list[str]) -> np.ndarray:
@@ -74,7 +72,7 @@ def _samples(data: bytes, header: dict[str, str], count: int, notes: list[str]) 
         try:
             flat = np.fromstring(numbers, sep=" ")
         except ValueError:
-            raise damaged("its samples hold text that is no number") from None
+            raise guards.damaged("its samples hold text that is no number") from None
     else:
         coding = header.get("binaryformat", "INT_16").upper()
         if coding not in _DTYPES:
@@ -84,15 +82,13 @@ def _samples(data: bytes, header: dict[str, str], count: int, notes: list[str]) 
         content = memoryview(data)[offset : len(data) - _size(header, "trailersize")]
         flat = np.frombuffer(content, dtype, len(content) // dtype.itemsize)
     points = _size(header, "datapoints") or flat.size // count
-    check_value_count(points * count)
+    guards.check_value_count(points * count)
     surplus = flat.size - points * count
     if surplus < 0 or (surplus and by_channel):
-        raise cut_short(f"{points * count:,} values", f"{flat.size:,}")
+        raise guards.cut_short(f"{points * count:,} values", f"{flat.size:,}")
     if surplus:
-        notes.append(surplus_note(surplus * flat.itemsize, "samples"))
-    return (
-        flat.reshape(count, points) if by_channel else flat[: points * count].reshape(-1, count).T
-    )
+        notes.append(guards.surplus_note(surplus * flat.itemsize, "samples"))
+    return flat[: points * count].reshape((count, points), order="C" if by_channel else "F")
 
 
 def _stretches(

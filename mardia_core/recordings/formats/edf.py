@@ -1,11 +1,16 @@
 """EDF, EDF+ and their 24-bit twins BDF and BDF+.
 
-The data records are decoded here because the libraries keep the onsets of a discontinuous
-file private, and report a cut file only through warnings, which threads can't catch safely.
+The header is fixed-width text: 256 bytes, and 256 more for each signal. The data records are
+decoded here because the libraries keep the onsets of a discontinuous file private, and report a
+cut file only through warnings, which threads can't catch safely.
 """
 
+import io
+import math
 import re
-from dataclasses import replace
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from datetime import datetime
 from fractions import Fraction
 from itertools import product
 
@@ -14,23 +19,64 @@ from numpy.typing import NDArray
 
 from mardia_core.arrays import Floats
 from mardia_core.errors import InputError
-from mardia_core.recordings.formats.edf_header import LEFT_OUT, PADDING, Header, Signal
-from mardia_core.recordings.guards import check_value_count, cut_short, damaged
+from mardia_core.recordings.detect import header_text
+from mardia_core.recordings.guards import check_value_count, cut_short, damaged, surplus_note
 from mardia_core.recordings.model import Channel, Recording
 from mardia_core.recordings.options import ReadOptions
-from mardia_core.recordings.phrases import surplus_note
 from mardia_core.recordings.pieces import with_pauses
 from mardia_core.recordings.time.timeline import moment
 from mardia_core.text import count, listing
 
 Records = NDArray[np.uint8]
 
+# Label, transducer, unit, physical range, digital range, filters, samples in a record.
+_SIGNAL_FIELD_WIDTHS = (16, 80, 8, 8, 8, 8, 8, 80, 8)
+# Annotations over samples that only hold a place: ours, and MNE's for the end of the last record.
+LEFT_OUT, PADDING = "BAD_left_out", "BAD_ACQ_SKIP"
 _ONSET = re.compile(rb"[+-]\d+(\.\d*)?(?=[\x14\x15])")
 _NO_DATA = re.compile(rf"\+([\d.]+)\x15([\d.]+)\x14(?:{LEFT_OUT}|{PADDING})\x14".encode())
 
 
+@dataclass(frozen=True)
+class _Signal:
+    """`samples` of it are in each data record, whose bytes at `place` hold them."""
+
+    label: str
+    unit: str
+    samples: int
+    place: slice
+    calibration: tuple[float, float] | None  # gain and offset
+
+    @property
+    def is_annotation(self) -> bool:
+        return self.label.lower() in ("edf annotations", "bdf annotations")
+
+
+class _Header:
+    def __init__(self, data: bytes) -> None:
+        count = _integer(data[252:256], "number of signals") if len(data) >= 256 else 0
+        self.size = 256 * (count + 1)
+        if len(data) < self.size:
+            raise cut_short(f"at least {self.size:,} bytes", f"{len(data):,}")
+        if count < 1 or self.size != _integer(data[184:192], "header size"):
+            raise damaged("its header size doesn't fit its number of signals")
+        seconds = _number(data[244:252])
+        if not abs(seconds) < 1e8:
+            raise damaged("its record duration is not a number")
+        family, self.sample_bytes = ("BDF", 3) if data[0] == 0xFF else ("EDF", 2)
+        self.format = family + ("+" if data[195:197] in (b"+C", b"+D") else "")
+        # This is -1 while the recording is under way.
+        self.record_count = _integer(data[236:244], "number of data records")
+        self.record_seconds = Fraction(f"{seconds:.12f}")
+        self.discontinuous = data[195:197] == b"+D"
+        self.start_time = _start_time(data)
+        # EDF+ writes an X for a date that is unknown or withheld.
+        self.dated = not data[88:168].startswith(b"Startdate X")
+        self.signals = list(_signals(io.BytesIO(data[256 : self.size]), count, self.sample_bytes))
+
+
 def read(data: bytes, options: ReadOptions) -> Recording:
-    header = Header(data)
+    header = _Header(data)
     signals = [signal for signal in header.signals if signal.samples and not signal.is_annotation]
     if not signals:
         raise InputError(
@@ -71,7 +117,7 @@ def read(data: bytes, options: ReadOptions) -> Recording:
     )
 
 
-def _records(data: bytes, header: Header) -> tuple[Records, list[str]]:
+def _records(data: bytes, header: _Header) -> tuple[Records, list[str]]:
     """The data records, one to a row, and notes on how many were taken."""
     size = header.sample_bytes * sum(signal.samples for signal in header.signals)
     present = (len(data) - header.size) // size
@@ -91,7 +137,7 @@ def _records(data: bytes, header: Header) -> tuple[Records, list[str]]:
     return np.frombuffer(data, np.uint8, wanted * size, header.size).reshape(wanted, size), notes
 
 
-def _channel(records: Records, signal: Signal, sample_bytes: int, seconds: Fraction) -> Channel:
+def _channel(records: Records, signal: _Signal, sample_bytes: int, seconds: Fraction) -> Channel:
     digits = records[:, signal.place].reshape(len(records), -1, sample_bytes)
     # Little-endian two's complement: only the last byte has a sign.
     values = digits[..., -1].view(np.int8).astype(np.float64)
@@ -106,7 +152,7 @@ def _channel(records: Records, signal: Signal, sample_bytes: int, seconds: Fract
     return Channel(signal.label, values.ravel(), float(signal.samples / seconds), unit)
 
 
-def _onsets(records: Records, header: Header) -> Floats:
+def _onsets(records: Records, header: _Header) -> Floats:
     """When each record starts, in seconds after the header's start time."""
     regular = np.arange(len(records)) * float(header.record_seconds)
     annotations = next((signal for signal in header.signals if signal.is_annotation), None)
@@ -127,7 +173,7 @@ def _onsets(records: Records, header: Header) -> Floats:
 
 
 def _blank_placeholders(
-    channels: tuple[Channel, ...], records: Records, header: Header, origin: float
+    channels: tuple[Channel, ...], records: Records, header: _Header, origin: float
 ) -> list[str]:
     """EDF has no missing value, so a writer puts something there and says so in an annotation."""
     texts = (records[:, signal.place] for signal in header.signals if signal.is_annotation)
@@ -136,3 +182,57 @@ def _blank_placeholders(
         ends = np.cumsum([float(onset) - origin, float(length)]) * (channel.sample_rate or 0)
         channel.values[slice(*ends.round().clip(0).astype(int))] = np.nan
     return [f"Marked what is annotated {LEFT_OUT} or {PADDING} as missing."] * bool(spans)
+
+
+def _signals(fields: io.BytesIO, count: int, sample_bytes: int) -> Iterator[_Signal]:
+    # Each field is given for all signals before the next field begins.
+    columns = [[fields.read(width) for _ in range(count)] for width in _SIGNAL_FIELD_WIDTHS]
+    place = slice(0)
+    for label, _, unit, *ranges, _, samples_field in zip(*columns, strict=True):
+        samples = _integer(samples_field, "number of samples in a record")
+        if samples < 0:
+            raise damaged("a signal has a negative number of samples")
+        place = slice(place.stop, place.stop + samples * sample_bytes)
+        yield _Signal(
+            _text(label), _text(unit), samples, place, _calibration(*map(_number, ranges))
+        )
+
+
+def _calibration(
+    low: float, high: float, digital_low: float, digital_high: float
+) -> tuple[float, float] | None:
+    if low == high or digital_low == digital_high:
+        return None
+    gain = (high - low) / (digital_high - digital_low)
+    offset = low - gain * digital_low
+    return (gain, offset) if gain and math.isfinite(gain + offset) else None
+
+
+def _start_time(data: bytes) -> datetime | None:
+    try:
+        day, month, year, hour, minute, second = (
+            int(data[at : at + 2]) for at in (168, 171, 174, 176, 179, 182)
+        )
+        full_year = re.match(rb"Startdate \d\d-\w{3}-(\d{4})", data[88:168])
+        year = int(full_year[1]) if full_year else year + (1900 if year >= 85 else 2000)
+        return datetime(year, month, day, hour, minute, second)
+    except ValueError:
+        return None
+
+
+def _text(field: bytes) -> str:
+    return header_text(field.split(b"\0")[0]).strip()
+
+
+def _number(field: bytes) -> float:
+    try:
+        return float(_text(field).replace(",", "."))
+    except ValueError:
+        return math.nan
+
+
+def _integer(field: bytes, meaning: str) -> int:
+    number = _number(field)
+    if not number.is_integer():
+        raise damaged(f"its {meaning} is not a whole number")
+    return int(number)

@@ -7,9 +7,9 @@ from functools import partial
 
 import numpy as np
 
-from mardia_core.recordings.arrays.variable import Path, Variable, check_variable_count
+from mardia_core.recordings.arrays.variable import Path, Variable
 from mardia_core.recordings.files import Companions
-from mardia_core.recordings.guards import check_value_count, damaged
+from mardia_core.recordings.guards import check_value_count, check_variable_count, damaged
 from mardia_core.recordings.time.timing import Rate
 from mardia_core.text import count
 

@@ -48,6 +48,8 @@ _BINARIES = {
     rb".{4}ftyp|\x1a\x45\xdf\xa3|RIFF.{4}AVI ": f"a video or compressed audio. {_CONVERT}",
     rb"\x7fELF|MZ\x90\0": f"a program. {_ORIGINAL}",
 }
+_MARKUP = re.compile(rb"\s*<(!doctype|!--|\?xml|html|head|body|table|div|svg|meta)\b", re.I)
+_JSON = re.compile(rb'\s*(\{\s*["}]|\[\s*([\[\]{"]|[-+\d.eE]+\s*[,\]]))')
 
 
 def is_binary(data: bytes) -> bool:
@@ -63,25 +65,28 @@ def refuse_known(data: bytes) -> None:
         raise InputError("The file is SAC in its text form. Save it as binary SAC or miniSEED.")
 
 
-def refuse_raw(data: bytes) -> None:
-    """Refuse binary data that has no signature."""
-    if re.match(rb"[^\1-\x08]{3200}.{24}(\0[\1-\x08]|[\1-\x08]\0)", data, re.S):
+def refuse_other_than_table(text: bytes) -> None:
+    """For what has no signature, once it is decoded: a table is largely digits and line ends."""
+    sample = text[: 2**16]
+    if not text or text.isspace():
+        raise InputError("The file is empty. Export the data again.")
+    if re.match(rb"[^\1-\x08]{3200}.{24}(\0[\1-\x08]|[\1-\x08]\0)", text, re.S):
         raise InputError(
             "The file is SEG-Y, a set of seismic traces. Save the traces that you need as "
             "miniSEED or SAC with ObsPy, or as a NumPy array with segyio."
         )
-    # A table is largely digits and separators, with line ends and no control characters.
-    sample = data[: 2**16].replace(b"\0", b"")
-    if not sample or data.startswith((b"\xff\xfe", b"\xfe\xff")):
-        return
 
     def share(characters: bytes) -> float:
         return 1 - len(re.sub(b"[%s]+" % characters, b"", sample)) / len(sample)
 
-    unbroken = not share(rb"\r\n") and share(rb"\x80-\xff") > 0.3
-    if share(rb"\d\s.,;-") < 0.35 and (unbroken or share(rb"\1-\x08\x0e-\x19\x1c-\x1f") > 0.02):
+    is_unbroken = not share(rb"\r\n") and share(rb"\x80-\xff") > 0.3 and share(rb"\d\s.,;-") < 0.35
+    if is_unbroken or share(rb"\0-\x08\x0e-\x19\x1c-\x1f") > 0.02:
         raise InputError(
             "The file holds raw binary data, or a format that is not known. If it came with a "
             "header (.hea, .vhdr or .set), open the two together. Otherwise load it with "
             "numpy.fromfile and its number type, and save it with numpy.save."
         )
+    if _MARKUP.match(sample):
+        raise InputError(f"The file is a web page or XML, not a table. {_EXPORT}")
+    if _JSON.match(sample) and text[-100:].rstrip().endswith((b"}", b"]")):
+        raise InputError(f"The file is JSON, not a table. {_EXPORT}")

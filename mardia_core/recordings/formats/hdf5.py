@@ -28,9 +28,7 @@ def read(data: bytes, options: ReadOptions) -> Recording:
             parts = [*frames, *arrays]
             recording = pandas_store.read(nodes, parts, options)
             return replace(recording, format="HDF5", parts=tuple(parts))
-        is_netcdf = any(
-            "_Netcdf4Dimid" in n.attributes or "_NCProperties" in n.attributes for n in rest
-        )
+        is_netcdf = any(n.attributes.keys() & {"_Netcdf4Dimid", "_NCProperties"} for n in rest)
         variables = [*nwb.series(nodes), *snirf.series(nodes)]
         variables = variables or list(netcdf.variables(rest, is_netcdf))
         variables += [Variable(node.path, "object") for node in rest if node.target == ELSEWHERE]

@@ -11,9 +11,9 @@ import h5py
 import numpy as np
 
 from mardia_core.errors import InputError
-from mardia_core.recordings.arrays.variable import DEEPEST_NESTING, Path, check_variable_count
+from mardia_core.recordings.arrays.variable import DEEPEST_NESTING, Path
 from mardia_core.recordings.formats.nodes import Node
-from mardia_core.recordings.guards import check_value_count, damaged
+from mardia_core.recordings.guards import check_value_count, check_variable_count, damaged
 
 # Deflate, shuffle, checksum, szip, n-bit, scale-offset and LZF. The rest are plug-ins.
 _BUILT_IN_FILTERS = (1, 2, 3, 4, 5, 6, 32000)
@@ -66,14 +66,11 @@ def walk(node: h5py.HLObject, path: Path, seen: set[Any]) -> Iterator[Node]:
             if isinstance(link, h5py.HardLink):
                 yield from walk(node[name], inner, seen)
             else:
-                yield Node(
-                    inner, {}, target=link.path if type(link) is h5py.SoftLink else ELSEWHERE
-                )
+                target = link.path if type(link) is h5py.SoftLink else ELSEWHERE
+                yield Node(inner, {}, target=target)
     elif isinstance(node, h5py.Dataset) and node.shape is not None and _is_plain(node.dtype):
-        attributes = _attributes(node)
-        dtype = (
-            np.dtype(bool) if node.id.get_type().get_class() == h5py.h5t.BITFIELD else node.dtype
-        )
+        is_flag = node.id.get_type().get_class() == h5py.h5t.BITFIELD
+        attributes, dtype = _attributes(node), np.dtype(bool) if is_flag else node.dtype
         yield Node(path, attributes, node.shape, dtype, partial(load, node), _dimensions(node))
 
 

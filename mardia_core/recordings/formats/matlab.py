@@ -6,13 +6,8 @@ import numpy as np
 
 from mardia_core.errors import InputError
 from mardia_core.recordings.arrays.assemble import assemble
-from mardia_core.recordings.arrays.variable import (
-    LONGEST_TEXT,
-    Path,
-    Variable,
-    check_variable_count,
-)
-from mardia_core.recordings.guards import check_value_count
+from mardia_core.recordings.arrays.variable import LONGEST_TEXT, Path, Variable
+from mardia_core.recordings.guards import check_value_count, check_variable_count
 from mardia_core.recordings.model import Recording
 from mardia_core.recordings.options import ReadOptions
 

@@ -5,11 +5,10 @@ import math
 
 import scipy.io
 
-from mardia_core.limits import MAX_VALUES
-from mardia_core.recordings.arrays.variable import LONGEST_TEXT, Variable, check_variable_count
+from mardia_core.recordings.arrays.variable import LONGEST_TEXT, Variable
 from mardia_core.recordings.formats.matlab import matlab_recording
 from mardia_core.recordings.formats.nodes import Node
-from mardia_core.recordings.guards import cut_short
+from mardia_core.recordings.guards import check_variable_count, cut_short
 from mardia_core.recordings.model import Recording
 from mardia_core.recordings.options import ReadOptions
 
@@ -32,10 +31,8 @@ def read(data: bytes, options: ReadOptions) -> Recording:
     for name, shape, kind in scipy.io.whosmat(_Checked(data), chars_as_strings=False):
         if kind == "sparse":
             variables.append(Variable((name,), "object"))
-        elif math.prod(shape) <= (LONGEST_TEXT if kind == "char" else MAX_VALUES):
+        elif kind != "char" or math.prod(shape) <= LONGEST_TEXT:
             wanted.append(name)
-        elif kind != "char":  # too large to be loaded, and refused if it is chosen
-            variables.append(Variable((name,), "real", shape))
     for name, values in scipy.io.loadmat(io.BytesIO(data), variable_names=wanted).items():
         variables += Node((name,), {}, values.shape, values.dtype, values.view).variables()
     return matlab_recording(variables, options, "v4")

@@ -11,8 +11,7 @@ import numpy as np
 from mardia_core.recordings.arrays.neighbors import is_gain
 from mardia_core.recordings.arrays.variable import Variable
 from mardia_core.recordings.column import Column
-from mardia_core.recordings.formats.attributes import common_date, unpacked, variables_of
-from mardia_core.recordings.formats.nodes import Node
+from mardia_core.recordings.formats.nodes import Node, common_date, unpacked, variables_of
 from mardia_core.recordings.time.typed import stated_times
 
 # What netCDF puts where nothing was written, unless an attribute names another value.

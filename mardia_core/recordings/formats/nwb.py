@@ -5,8 +5,7 @@ from functools import cache
 from typing import Any
 
 from mardia_core.recordings.arrays.variable import Variable
-from mardia_core.recordings.formats.attributes import unpacked
-from mardia_core.recordings.formats.nodes import Node
+from mardia_core.recordings.formats.nodes import Node, unpacked
 from mardia_core.recordings.time.timing import Rate
 from mardia_core.recordings.time.typed import counted_start, stated_times
 
@@ -24,9 +23,8 @@ def series(nodes: Mapping[str, Node]) -> Iterator[Variable]:
             for field in (".timestamps", ".starting_time", ".channel_conversion")
         )
         clock: dict[str, Any]
-        if stamps := stamps and nodes.get(
-            stamps.target.strip("/").replace("/", ".") or stamps.name
-        ):
+        linked = stamps and stamps.target.strip("/").replace("/", ".")
+        if stamps := nodes.get(linked) if linked else stamps:
             clock = {"times": times(stamps)}
         elif first and first.shape == () and (hertz := first.number("rate") or 0) > 0:
             start = counted_start(first.load(), unit)

@@ -12,13 +12,14 @@ import numpy as np
 import pyarrow as pa
 
 from mardia_core.errors import InputError
+from mardia_core.imports import late_import
 from mardia_core.recordings.column import Column
 from mardia_core.recordings.formats.nodes import Node, strings
 from mardia_core.recordings.formats.npy import OBJECTS
 from mardia_core.recordings.guards import damaged
 from mardia_core.recordings.model import Recording
 from mardia_core.recordings.options import ReadOptions
-from mardia_core.recordings.tables.typed import read_typed_table
+from mardia_core.recordings.tables.typed import period_starts, read_typed_table
 from mardia_core.recordings.time.axes import row_numbers
 from mardia_core.text import listing, quoted
 
@@ -26,6 +27,7 @@ Nodes = Mapping[str, Node]
 Columns = list[tuple[str, pa.Array]]
 
 _EARLIEST_UNIX_TIME = 6e8  # more than any table has rows
+_PERIOD = re.compile(r"offsets ([A-Z][a-z]+End|Week|Day|Hour|Minute|Second) \d+ False ?(\d*)")
 _TICKS = re.compile(r"(datetime64|timedelta64)(?:\[([mun]?s))?")
 
 
@@ -104,9 +106,13 @@ def _names(nodes: Nodes, axis: str) -> list[str]:
 
 
 def _name(node: Node) -> str:
-    """PyTables pickles a name that is no text, such as None."""
-    name = node.text("name")
-    return " ".join(_unpickled(name.encode())) if name == "N." or "\n" in name else name
+    return _attribute(node, "name")
+
+
+def _attribute(node: Node, name: str) -> str:
+    """PyTables pickles an attribute that is no text, such as None."""
+    text = node.text(name)
+    return " ".join(_unpickled(text.encode())) if text == "N." or "\n" in text else text
 
 
 def _table(nodes: Nodes, key: str) -> tuple[Columns, Columns]:
@@ -120,9 +126,10 @@ def _table(nodes: Nodes, key: str) -> tuple[Columns, Columns]:
     index: Columns = []
     columns: Columns = []
     for field in fields:
-        own = dict(pairwise(settings.get(field, [])))
+        own = dict(pairwise(words := settings.get(field, [])))
         dtype, kind = (table.attributes.get(f"{field}_{fact}", "") for fact in ("dtype", "kind"))
-        described = Node((), {"kind": dtype or kind, "tz": own.get("tz", "")})
+        facts = {"kind": dtype or kind, "tz": own.get("tz", ""), "freq": " ".join(words)}
+        described = Node((), facts)
         block = np.atleast_2d(records[field].T)
         cells = [_cells(described, values) for values in block]
         if categories := nodes.get(f"{key}.meta.{field}.meta.table"):
@@ -153,6 +160,9 @@ def _cells(node: Node, values: np.ndarray) -> pa.Array:
         cells = pa.array(values.view(f"{ticks[1]}[{ticks[2] or 'ns'}]"))
         is_zoned = ticks[1] == "datetime64" and node.text("tz")
         return cells.cast(pa.timestamp(cells.type.unit, "UTC")) if is_zoned else cells
+    if kind == "integer" and (period := _PERIOD.search(_attribute(node, "freq"))):
+        offset = getattr(late_import("pandas").offsets, period[1])
+        return period_starts(values, offset(1, False, *map(int, period[2].split())))
     if values.dtype.kind in "iuf":
         is_flag = kind == "bool" or node.dtype == bool
         return pa.array(values.astype(bool if is_flag else values.dtype.newbyteorder("=")))

@@ -1,6 +1,8 @@
 """Parquet: a table whose columns come with their types."""
 
+import re
 from dataclasses import replace
+from typing import Any
 
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -9,7 +11,7 @@ import pyarrow.parquet as pq
 from mardia_core.recordings.guards import check_value_count
 from mardia_core.recordings.model import Recording
 from mardia_core.recordings.options import ReadOptions
-from mardia_core.recordings.tables.typed import read_typed_table
+from mardia_core.recordings.tables.typed import period_starts, read_typed_table
 from mardia_core.text import quoted
 
 # A text of this many bytes counts as one value against the limit.
@@ -32,8 +34,8 @@ def read(data: bytes, options: ReadOptions) -> Recording:
         file = pq.ParquetFile(pa.BufferReader(data))
         table = _table(file, flat, _UNSIZED_BATCH_ROWS).combine_chunks()
     notes = [f"Left out {quoted(list(lists))}: lists, not one value to a row."] if lists else []
-    index = (file.schema_arrow.pandas_metadata or {}).get("index_columns", [])
-    return replace(read_typed_table(_index_first(table, index), options, notes), format="Parquet")
+    table = _as_pandas_had_it(table, file.schema_arrow.pandas_metadata or {})
+    return replace(read_typed_table(table, options, notes), format="Parquet")
 
 
 def _table(file: pq.ParquetFile, columns: list[str], rows: int) -> pa.Table:
@@ -53,10 +55,12 @@ def _weight(cells: pa.Array) -> int:
     return int(max(len(cells), size // _BYTES_PER_VALUE))
 
 
-def _index_first(table: pa.Table, index: list[object]) -> pa.Table:
+def _as_pandas_had_it(table: pa.Table, metadata: dict[str, Any]) -> pa.Table:
     """pandas stores a table's index after its columns, under a made-up name if it has none."""
-    order = sorted(range(table.num_columns), key=lambda at: table.column_names[at] not in index)
-    table = table.select(order)
-    return table.rename_columns(
-        [n.replace("__index_level_0__", "index") for n in table.column_names]
-    )
+    kinds = {c.get("field_name"): c.get("numpy_type") for c in metadata.get("columns", [])}
+    index, names, columns = metadata.get("index_columns", []), table.column_names, table.columns
+    for at, name in enumerate(names):
+        if period := re.fullmatch(r"period\[(.*)\]", str(kinds.get(name))):
+            columns[at] = period_starts(columns[at].cast(pa.int64()).to_numpy(), period[1])
+    order = sorted(range(len(names)), key=lambda at: names[at] not in index)
+    return pa.table(columns, [n.replace("__index_level_0__", "index") for n in names]).select(order)

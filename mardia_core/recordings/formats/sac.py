@@ -2,17 +2,18 @@
 
 import math
 import struct
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, datetime
 
 import numpy as np
 
 from mardia_core.errors import InputError
 from mardia_core.recordings.detect import sac_byte_order
-from mardia_core.recordings.guards import check_value_count, cut_short, damaged
+from mardia_core.recordings.guards import check_value_count, cut_short, damaged, surplus_note
 from mardia_core.recordings.model import Channel, Recording
-from mardia_core.recordings.naming import distinct_names
 from mardia_core.recordings.options import ReadOptions
-from mardia_core.recordings.phrases import surplus_note
+from mardia_core.recordings.time.timeline import moment
+from mardia_core.recordings.units import DAY
+from mardia_core.text import distinct_names
 
 _HEADER_BYTES = 632
 _UNSET = -12345
@@ -81,12 +82,8 @@ def _channel_name(data: bytes) -> str:
 
 def _start_time(reference: tuple[int, ...], begin: float) -> datetime | None:
     """The first sample comes `begin` seconds after the reference time."""
-    if _UNSET in reference:
-        return None
     year, day, hour, minute, second, millisecond = reference
-    seconds = second + millisecond / 1000 + begin
-    try:
-        since_new_year = timedelta(days=day - 1, hours=hour, minutes=minute, seconds=seconds)
-        return datetime(year + 1900 if year < 100 else year, 1, 1, tzinfo=UTC) + since_new_year
-    except (ValueError, OverflowError):
+    if _UNSET in reference or not 0 <= year <= 9999:
         return None
+    seconds = DAY * (day - 1) + 3600 * hour + 60 * minute + second + millisecond / 1000
+    return moment(datetime(year + 1900 * (year < 100), 1, 1, tzinfo=UTC), seconds + begin)

@@ -7,8 +7,7 @@ from nptdms import TdmsFile
 
 from mardia_core.recordings.arrays.assemble import assemble
 from mardia_core.recordings.arrays.neighbors import is_gain
-from mardia_core.recordings.formats.attributes import common_date, variables_of
-from mardia_core.recordings.formats.nodes import Node
+from mardia_core.recordings.formats.nodes import Node, common_date, variables_of
 from mardia_core.recordings.model import Recording
 from mardia_core.recordings.options import ReadOptions
 

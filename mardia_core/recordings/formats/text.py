@@ -7,7 +7,7 @@ from mardia_core.recordings.model import Recording
 from mardia_core.recordings.options import ReadOptions
 from mardia_core.recordings.tables.table import read_table
 from mardia_core.recordings.tables.text.decoding import decode
-from mardia_core.recordings.tables.text.grid import TextGrid
+from mardia_core.recordings.tables.text.grid import Grid
 
 _SAMPLE_BYTES = 2**14
 _LABEL = rb"([A-Za-z][\w.]{0,40}+) ?[:=] *"
@@ -21,7 +21,7 @@ _ARRIVAL = re.compile(rb"(?m)^(%s) -> " % _CLOCK)
 def read(data: bytes, options: ReadOptions) -> Recording:
     notes: list[str] = []
     text = _tidy(decode(data, options.encoding, notes))
-    grid = TextGrid(text, options.separator, options.decimal, notes)
+    grid = Grid(text, options.separator, options.decimal, notes)
     return replace(read_table(grid, options, notes), format="text table")
 
 

@@ -5,8 +5,7 @@ import struct
 from collections.abc import Iterator
 from datetime import datetime, time, timedelta
 
-from mardia_core.recordings.guards import cut_short, damaged
-from mardia_core.recordings.phrases import surplus_note
+from mardia_core.recordings.guards import cut_short, damaged, surplus_note
 
 UNKNOWN_LENGTH = "The header doesn't give the audio's length; it is read to the end of the file."
 # What may follow the samples: a padding byte and a chunk, a tag, or nothing but zeros.

@@ -8,19 +8,21 @@ from itertools import groupby
 import numpy as np
 
 from mardia_core.errors import InputError
+from mardia_core.recordings import guards
 from mardia_core.recordings.detect import WFDB_SIGNAL, wfdb_lines
 from mardia_core.recordings.files import Companions
-from mardia_core.recordings.guards import check_value_count, cut_short, damaged, stated_number
 from mardia_core.recordings.model import Channel, Recording
-from mardia_core.recordings.naming import distinct_names
 from mardia_core.recordings.options import ReadOptions
-from mardia_core.recordings.phrases import Doubt, surplus_note
-from mardia_core.text import listing
+from mardia_core.text import Doubt, distinct_names, with_names
 
 # The bits of a sample in each format. Their lowest value marks a missing sample.
 _BITS = {16: 16, 24: 24, 32: 32, 61: 16, 80: 8, 160: 16, 212: 12}
 _DTYPES = {16: "<i2", 32: "<i4", 61: ">i2", 80: "u1", 160: "<u2"}
 _OPEN_SEGMENT = "Open one segment's header with its samples"
+_MARKED = "Marked the invalid or absent samples of {} as missing."
+_ALTERED = Doubt(
+    "The checksums of {} don't match: the samples may be damaged, or belong to another header."
+)
 _GAIN = re.compile(r"([^(/]*)(?:\((.*?)\))?(?:/(.*))?")
 
 
@@ -44,11 +46,11 @@ class _Signal:
         fields = [*line[found.end() :].split(None, 6), *[""] * 7]
         scale, _, zero, _, checksum, _, self.name = fields[:7]
         gain, baseline, unit = _GAIN.findall(scale)[0]
-        gain = stated_number(gain or "0", float)
+        gain = guards.stated_number(gain or "0", float)
         self.gain = gain or 200
-        self.baseline = stated_number(baseline or zero or "0", float)
+        self.baseline = guards.stated_number(baseline or zero or "0", float)
         self.unit = unit or ("mV" if gain else "")  # a gain of 0 means uncalibrated
-        self.checksum = stated_number(checksum or "0", int)
+        self.checksum = guards.stated_number(checksum or "0", int)
 
 
 def read(data: bytes, options: ReadOptions, companions: Companions) -> Recording:
@@ -61,10 +63,10 @@ def read(data: bytes, options: ReadOptions, companions: Companions) -> Recording
         raise InputError(f"This WFDB header only lists segments. {_OPEN_SEGMENT}{example}.")
     if all(line.split()[0] == "~" for line in lines):
         raise InputError(f"This WFDB header only describes a record's signals. {_OPEN_SEGMENT}.")
-    rate = stated_number(rate_field.split("/")[0] or "250", float)
-    frames = stated_number(frames_field or "0", int)
+    rate = guards.stated_number(rate_field.split("/")[0] or "250", float)
+    frames = guards.stated_number(frames_field or "0", int)
     if not 1e-12 < rate < 1e15 or frames < 0:
-        raise damaged("its sampling frequency or its length is impossible")
+        raise guards.damaged("its sampling frequency or its length is impossible")
     signals = list(map(_Signal, lines))
     groups = [list(group) for _, group in groupby(signals, key=lambda signal: signal.file)]
     companions.check_present([group[0].file for group in groups])
@@ -72,9 +74,9 @@ def read(data: bytes, options: ReadOptions, companions: Companions) -> Recording
     counts: list[np.ndarray] = []
     for group in groups:
         counts += _counts(companions.need(group[0].file), group, frames, notes)
-        check_value_count(sum(stored.size for stored in counts))
+        guards.check_value_count(sum(stored.size for stored in counts))
 
-    channels, marked, altered = [], [], []
+    channels, remarks = [], []
     names = distinct_names([signal.name for signal in signals])
     for name, signal, stored in zip(names, signals, counts, strict=True):
         values = (stored.ravel().astype(np.float64) - signal.baseline) / signal.gain
@@ -82,23 +84,14 @@ def read(data: bytes, options: ReadOptions, companions: Companions) -> Recording
         values[missing] = np.nan
         if skew := min(signal.skew * signal.per_frame, values.size):
             values = np.append(values[skew:], np.full(skew, np.nan))
-        marked += [name] * bool(skew or missing.any())
+        remarks += [(_MARKED, name)] * bool(skew or missing.any())
         if frames and signal.checksum and (int(stored.sum(dtype=int)) - signal.checksum) % 2**16:
-            altered.append(name)
+            remarks.append((_ALTERED, name))
         channels.append(Channel(name, values, rate * signal.per_frame, signal.unit))
-    if marked:
-        notes.append(f"Marked the invalid or absent samples of {listing(marked)} as missing.")
-    if altered:
-        notes.append(
-            Doubt(
-                f"The checksums of {listing(altered)} don't match: the samples may be damaged, "
-                "or belong to another header."
-            )
-        )
     day, clock = _start(" ".join(start))
     return Recording(
         channels=tuple(channels),
-        notes=tuple(notes),
+        notes=(*notes, *with_names(remarks)),
         format="WFDB",
         start_time=datetime.combine(day, clock) if day and clock else None,
         undated_start=None if day else clock,
@@ -109,16 +102,16 @@ def _counts(data: bytes, signals: list[_Signal], frames: int, notes: list[str]) 
     """The whole numbers of each signal of one file, one frame to a row."""
     first, widths = signals[0], [signal.per_frame for signal in signals]
     if len({signal.coding for signal in signals}) > 1:
-        raise damaged(f"its header gives {first.file} several formats")
+        raise guards.damaged(f"its header gives {first.file} several formats")
     bits, content = _BITS[first.coding], np.frombuffer(data, np.uint8)[first.offset :]
     present = 8 * content.size // bits // sum(widths)
     if frames > present:
-        raise cut_short(f"{frames:,} samples in {first.file}", f"{present:,}")
+        raise guards.cut_short(f"{frames:,} samples in {first.file}", f"{present:,}")
     count = (frames or present) * sum(widths)
-    check_value_count(count)
+    guards.check_value_count(count)
     size = -(-count * bits // 8)
     if content.size - size > 2:
-        notes.append(surplus_note(content.size - size, f"samples of {first.file}"))
+        notes.append(guards.surplus_note(content.size - size, f"samples of {first.file}"))
     if first.coding in _DTYPES:
         flat = content[:size].view(_DTYPES[first.coding])
         if flat.dtype.kind == "u":

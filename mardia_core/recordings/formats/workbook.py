@@ -12,12 +12,11 @@ from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, Shee
 from mardia_core.errors import InputError
 from mardia_core.recordings.model import Recording
 from mardia_core.recordings.options import ReadOptions
-from mardia_core.recordings.phrases import excerpt
 from mardia_core.recordings.signals.screening import NoTableError
-from mardia_core.recordings.tables.sheets.grid import sheet_grid
+from mardia_core.recordings.tables.sheets.export import sheet_grid
 from mardia_core.recordings.tables.sheets.sizes import bearable
 from mardia_core.recordings.tables.table import ROWS_OF_A_RECORDING, read_table
-from mardia_core.text import quoted
+from mardia_core.text import excerpt, quoted
 
 
 def read(data: bytes, options: ReadOptions) -> Recording:
@@ -73,7 +72,7 @@ def _likeliest(book: _Workbook, options: ReadOptions) -> Recording:
             # A long sheet would have been the one to read, unless it lacks a column asked for.
             if name not in book.short and not (options.time_column or options.signal_columns):
                 raise _refusal(book, name, error) from error
-        if name in recordings and _length(recordings[name]) >= ROWS_OF_A_RECORDING:
+        if name in recordings and recordings[name].channels[0].values.size >= ROWS_OF_A_RECORDING:
             break
     if refusals and not recordings:
         raise _refusal(book, *next(iter(refusals.items())))
@@ -83,7 +82,7 @@ def _likeliest(book: _Workbook, options: ReadOptions) -> Recording:
             "with at least two numbers. If whole lines of a CSV file stand in single cells, split "
             "them with Text to Columns, or read that file itself."
         )
-    chosen = max(recordings, key=lambda name: _length(recordings[name]))
+    chosen = max(recordings, key=lambda name: recordings[name].channels[0].values.size)
     notes = [f"The sheet {excerpt(name)} can't be read. {why}" for name, why in refusals.items()]
     if others := [name for name in book.names if name != chosen]:
         sheet = f"{'hidden ' if chosen in book.hidden else ''}sheet {quoted([chosen])}"
@@ -95,10 +94,6 @@ def _refusal(book: _Workbook, name: str, error: InputError) -> InputError:
     others = quoted([other for other in book.names if other != name], 12)
     choice = f"The sheet {excerpt(name)} can't be read. {error} Or choose another: {others}."
     return InputError(choice) if others else InputError(str(error))
-
-
-def _length(recording: Recording) -> int:
-    return recording.channels[0].values.size
 
 
 @contextmanager

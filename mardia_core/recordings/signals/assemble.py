@@ -3,22 +3,18 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from mardia_core.errors import InputError
 from mardia_core.recordings.column import Column
 from mardia_core.recordings.model import Channel, Recording
 from mardia_core.recordings.options import ReadOptions
-from mardia_core.recordings.phrases import excerpt
 from mardia_core.recordings.signals.long_format import separate_series
-from mardia_core.recordings.signals.screening import report_missing, screen_columns
+from mardia_core.recordings.signals.screening import find_triggers, report_missing, screen_columns
 from mardia_core.recordings.signals.sentinels import mask_sentinels
 from mardia_core.recordings.signals.wrapped import as_monthly_series
 from mardia_core.recordings.time.axes import find_axes, is_ramp
 from mardia_core.recordings.time.timing import Rate, find_timing
-from mardia_core.recordings.triggers import find_triggers
 from mardia_core.recordings.units import unit_in_name
-from mardia_core.text import quoted
+from mardia_core.text import excerpt, quoted
 
 
 @dataclass(frozen=True)
@@ -36,8 +32,6 @@ class Stated:
     coded: Sequence[str] = ()
 
 
-# Values may be as large as floats go, and a column that overflows is simply no time axis.
-@np.errstate(all="ignore")
 def recording_of(
     columns: Sequence[Column], stated: Stated, options: ReadOptions, notes: list[str]
 ) -> Recording:

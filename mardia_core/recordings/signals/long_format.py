@@ -12,12 +12,12 @@ from mardia_core.errors import InputError
 from mardia_core.imports import late_import
 from mardia_core.limits import MAX_VALUES
 from mardia_core.recordings.column import MOST_CATEGORIES, MOST_COLUMNS, Column
-from mardia_core.recordings.naming import distinct_names
+from mardia_core.recordings.options import UNDO
 from mardia_core.recordings.time.axes import Axes
+from mardia_core.recordings.time.dates import MONTHS
 from mardia_core.recordings.time.fields import is_named_for_date
 from mardia_core.recordings.time.timeline import Timeline, steps_of
-from mardia_core.recordings.time.timing import UNDO
-from mardia_core.text import count, quoted
+from mardia_core.text import count, distinct_names, quoted, warn
 
 _SERIES_WORD = re.compile(
     r"id|site|stations?|stn|sensor|channel|device|node|subject|series|variable|parameter|symbol|"
@@ -26,11 +26,16 @@ _SERIES_WORD = re.compile(
 _REMEDY = "If they are several series, give each a column of its own."
 _MOST_KEYS_TRIED = 6
 _MOST_SLOTS_PER_ROW = 10
-# Weekdays and quarters take turns too, within one series.
-_SEASON = re.compile(r"(?i)(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?\b|q[1-4]$")
+_TAG_WORD = re.compile(rf"{_SERIES_WORD.pattern}|type|kind|tag|stream|source")
+# Parts of the week, the year and the day take turns too, within one series.
+_SEASON = re.compile(
+    r"(?i)((mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?|q[1-4]|[ap]m|day|night|"
+    rf"spring|summer|autumn|fall|winter|{'|'.join(MONTHS)})\b"
+)
 _ROWS_COMPARED = 20_000
 _FEWEST_TURNS = 10  # fewer steps say little of their size
 _LONGEST_TURN = 100  # rows; a tag that stays longer labels a stretch, such as an activity
+_STEADY = 0.3  # spread of the rows between turns over their mean; by chance it is 0.5 or more
 _JUMP = 2.5  # within one series, the median step is less than the mean step
 
 
@@ -49,8 +54,12 @@ def separate_series(
     """A channel for each series if a column tells them apart, and whether any remain mixed."""
     rows_per_time = _rows_per_time(axes.time) if axes.time else 1
     if axes.time is None or rows_per_time < 4 / 3:
-        _check_one_stream(textual, axes.signals, keep_rows)
-        return axes, _warn_of_named_series(textual, notes)
+        tags = _checked_tags(textual, axes.signals, keep_rows)
+        named = [*filter(None, map(_text_key, filter(_is_named_for_series, textual)))]
+        for key in [*named, *tags][:1]:  # series that share no times can't be lined up
+            by = f"By {quoted([key.columns[0].name])} the rows belong to {quoted(key.names, 3)}"
+            warn(notes, f"{by}, but were read as one series. {_REMEDY}")
+        return axes, bool(named)
     timed = np.flatnonzero(np.isfinite(axes.time.seconds))
     grid = None
     for key in _keys(textual, axes.signals):
@@ -70,7 +79,7 @@ def separate_series(
         separated = _separated(signals, key, timed, slots)
         return Axes(separated, replace(axes.time, seconds=times), None), False
 
-    _check_one_stream(textual, axes.signals, keep_rows)
+    _checked_tags(textual, axes.signals, keep_rows)
     notes.append(f"Many rows share a time, and were read as one series. {_REMEDY}")
     period = round(rows_per_time)
     return axes, any(_takes_turns(column.values, period) for column in axes.signals)
@@ -104,8 +113,8 @@ def _keys(textual: Sequence[Column], signals: Sequence[Column]) -> Iterator[_Key
 def _text_key(column: Column) -> _Key | None:
     if column.categories is None:
         return None
-    used, codes = _distinct(column.categories.codes)
-    names = [column.categories.names[int(code)] for code in used]
+    used, codes = _distinct(column.categories.indices.to_numpy())
+    names = [column.categories.dictionary[int(code)].as_py() for code in used]
     return _Key((column,), codes, names) if 1 < len(names) <= codes.size / 3 else None
 
 
@@ -149,30 +158,24 @@ def _takes_turns(values: Floats, period: int) -> bool:
     return bool(0 < far < 0.5 * near)  # what repeats exactly is a count within the tick
 
 
-def _warn_of_named_series(textual: Sequence[Column], notes: list[str]) -> bool:
-    """Series that share no times can't be lined up."""
-    for column in filter(_is_named_for_series, textual):
-        if key := _text_key(column):
-            notes.append(
-                f"By {quoted([column.name])} the rows belong to {quoted(key.names, 3)}, but were "
-                f"read as one series. {_REMEDY}"
-            )
-            return True
-    return False
-
-
-def _check_one_stream(textual: Sequence[Column], signals: Sequence[Column], keep: bool) -> None:
-    """Refuse rows whose first cells tag them as of different sensors or messages."""
+def _checked_tags(textual: Sequence[Column], signals: Sequence[Column], keep: bool) -> list[_Key]:
+    """First cells that may tag the rows as of several sensors. If they clearly do, refuse."""
     tags = None if keep or not textual or textual[0].position else _text_key(textual[0])
     if not tags or is_named_for_date(textual[0]) or all(map(_SEASON.match, tags.names)):
-        return
+        return []
     codes = tags.codes[:_ROWS_COMPARED]
-    if any(_jumps_between(column.values[: codes.size], codes) for column in signals):
+    turns = np.flatnonzero(np.diff(codes))
+    may_tag = not textual[0].label or any(map(_TAG_WORD.fullmatch, textual[0].words))
+    may_tag &= turns.size >= max(_FEWEST_TURNS, codes.size / _LONGEST_TURN)
+    paces = (np.diff(turns[codes[turns] == code]) for code in np.unique(codes))
+    rotate = all(p.size >= _FEWEST_TURNS and p.std() < _STEADY * p.mean() for p in paces)
+    if (may_tag and rotate) or any(_jumps_between(c.values[: codes.size], codes) for c in signals):
         raise InputError(
             f"The first cells, {quoted(tags.names, 4)}, mark different kinds of rows, and these "
             "streams would be mixed into one series. Save each kind in a file of its own, or "
             "keep the rows as they stand if they are one series."
         )
+    return [tags] * may_tag
 
 
 def _jumps_between(values: Floats, codes: Ints) -> bool:

@@ -1,20 +1,23 @@
 """Setting aside the columns that hold no samples, and saying what is missing."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import numpy as np
 
 from mardia_core.arrays import Ints
 from mardia_core.errors import InputError
 from mardia_core.recordings.column import Column
-from mardia_core.recordings.phrases import Doubt, excerpt
+from mardia_core.recordings.options import ReadOptions
 from mardia_core.recordings.time.fields import with_month_numbers
-from mardia_core.text import count, quoted
+from mardia_core.text import count, excerpt, listing, quoted, warn
 
 _WRITE_PLAINLY = "To test them, write them all as plain numbers in one unit."
 # Such as 1.1 V among millivolts, or <0.5 for a detection limit.
 _MARKED_NUMBER = re.compile(r"[<>≤≥]? ?[-+−]?\d[\d.,]* ?[%°]?[^\W\d_]{0,5}")
+_TRIGGER_NAME = re.compile(
+    r"(status|trig(ger)?s?|(event ?)?markers?|events?|sti(m(ulus)?)?)[ _-]?\d*", re.IGNORECASE
+)
 
 
 class NoTableError(InputError):
@@ -71,12 +74,12 @@ def report_missing(
             f"{count(sum(texts.values()), 'cell')} of {quoted([c.name for c in with_text], 3)}."
         )
     if lost := [column for column in with_text if _MARKED_NUMBER.fullmatch(column.example)]:
-        doubt = Doubt(
+        warn(
+            notes,
             f"Numbers such as {excerpt(lost[0].example)} in {quoted([lost[0].name])} are written "
             "unlike the rest. Losing them may cut off the largest or smallest values, which biases "
-            f"the tests. {_WRITE_PLAINLY}"
+            f"the tests. {_WRITE_PLAINLY}",
         )
-        notes.append(doubt)
     if with_blanks := [column.name for column in as_read if blanks[column]]:
         notes.append(
             "Blank cells and marks such as NaN keep their place as missing values: "
@@ -85,3 +88,15 @@ def report_missing(
     if void := [column.name for column in signals if not column.present.size]:
         notes.append(f"Left out as wholly missing: {quoted(void)}.")
     return [column for column in signals if column.present.size]
+
+
+def find_triggers(
+    names: Sequence[str], options: ReadOptions, notes: list[str], coded: Collection[str] = ()
+) -> list[str]:
+    """The trigger channels, told by name or known to be `coded`."""
+    marked = (name for name in names if name in coded or _TRIGGER_NAME.fullmatch(name))
+    triggers = [name for name in marked if name not in options.signal_columns]
+    if not triggers or len(triggers) == len(names):
+        return []
+    notes.append(f"Took {listing(triggers)} for trigger or status codes, tested only if chosen.")
+    return triggers

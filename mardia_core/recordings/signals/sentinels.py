@@ -8,8 +8,7 @@ import numpy as np
 
 from mardia_core.arrays import Floats
 from mardia_core.recordings.column import Column
-from mardia_core.recordings.phrases import Doubt
-from mardia_core.text import count, quoted
+from mardia_core.text import Doubt, count, quoted, warn
 
 _CONVENTIONAL = re.compile(
     r"-?9{2,}(\.9+)?|-9\.9{2,}|-0\.9{2,}|-9\.9|-?8{4,}|-888(\.8+)?|-777(7|\.7+)?|-[67]999|-200|"
@@ -24,11 +23,11 @@ def mask_sentinels(
 ) -> list[Column]:
     """A code is believed if the file declares it, or if it lies far from a column's values."""
     if doubtful := [column.name for column in columns if _is_floored_at_minus_one(column.present)]:
-        doubt = Doubt(
+        warn(
+            notes,
             f"The only negative value in {quoted(doubtful, 3)} is -1, which was kept. If it marks "
-            "a missing sample, set the missing values."
+            "a missing sample, set the missing values.",
         )
-        notes.append(doubt)
     declared = [value for value in declared if _is_conventional(value) or value <= -9]
     declared += [float(np.float32(value)) for value in declared]
     found = [_evident_codes(column.present, ()) for column in columns]

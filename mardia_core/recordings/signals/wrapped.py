@@ -8,12 +8,11 @@ import numpy as np
 
 from mardia_core.arrays import Floats, Ints
 from mardia_core.recordings.column import Column
-from mardia_core.recordings.phrases import Doubt
+from mardia_core.recordings.options import UNDO
 from mardia_core.recordings.signals.screening import holds_numbers
 from mardia_core.recordings.time.axes import is_ramp
 from mardia_core.recordings.time.dates import MONTHS
-from mardia_core.recordings.time.timing import UNDO
-from mardia_core.text import quoted
+from mardia_core.text import quoted, warn
 
 # The logarithms of the odds at which one series is believed, and at which it is mentioned.
 _CERTAIN, _LIKELY = 3.0, 1.5
@@ -42,14 +41,11 @@ def as_one_series(
     blanks = numeric[0].values.size * len(numeric) - cells
     ends_short = is_bare and blanks > 0 and all(np.isnan(c.values[-1]) for c in numeric[-blanks:])
     if odds > _LIKELY or (ends_short and blanks < len(numeric)):
-        sign = (
-            "Each row seems to run on into the next" if odds > _LIKELY else "The last row is short"
-        )
-        notes.append(
-            Doubt(
-                f"{sign}, as if one series were wrapped over the columns. They were read as "
-                f"{len(numeric)} channels; if that is wrong, set the channels to wrapped."
-            )
+        sign = "Each row seems to run into the next" if odds > _LIKELY else "The last row is short"
+        warn(
+            notes,
+            f"{sign}, as if one series were wrapped over the columns. They were read as "
+            f"{len(numeric)} channels; if that is wrong, set the channels to wrapped.",
         )
     return None
 

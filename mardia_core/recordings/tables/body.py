@@ -4,28 +4,20 @@ import re
 from collections.abc import Sequence
 
 import numpy as np
-import pyarrow as pa
 import pyarrow.compute as pc
 
-from mardia_core.arrays import Bools
 from mardia_core.errors import InputError
 from mardia_core.recordings.column import Column
 from mardia_core.recordings.guards import check_value_count
-from mardia_core.recordings.naming import distinct_names
-from mardia_core.recordings.tables.grid import Block, Grid
+from mardia_core.recordings.tables.blocks import Block, is_among, matches, may_contain
 from mardia_core.recordings.tables.layout.headers import Header
 from mardia_core.recordings.tables.layout.preamble import COUNT
 from mardia_core.recordings.tables.layout.rows import SUMMARY, Role, Rows
 from mardia_core.recordings.tables.layout.shape import Layout
-from mardia_core.recordings.tables.values.buffers import matches, may_contain
-from mardia_core.recordings.tables.values.cells import (
-    COMMENT,
-    COMMENT_MARKS,
-    MISSING,
-    Kind,
-    kind_of,
-)
+from mardia_core.recordings.tables.text.grid import Grid
+from mardia_core.recordings.tables.values.cells import Kind, are_comments, kind_of
 from mardia_core.recordings.tables.values.reader import NumberReader, Reader, column_readers
+from mardia_core.text import distinct_names
 
 _MOST_REMARKS_KEPT = 2000
 # More rows than any footer or run of error messages has. Words are slow to read, so it stops there.
@@ -57,10 +49,7 @@ def read_body(
     numeric = {at: reader for at, reader in enumerate(readers) if isinstance(reader, NumberReader)}
     measured = [numeric[at] for at in layout.shape.value_columns if at in numeric]
     parts, height = [], 0
-    for block in grid.blocks(first_line, width + 1):
-        if block.lines[0] > last_line:
-            break
-        block = block.until(last_line)
+    for block in grid.blocks(first_line, last_line, width + 1):
         height += block.lines.size
         check_value_count(height * width // 2)  # columns of text take room too
         parts.append(_read_block(block, readers, layout, bool(header.names)))
@@ -88,41 +77,36 @@ def _splits_decimals(layout: Layout, header: Header) -> bool:
 
 
 def _read_block(block: Block, readers: Sequence[Reader], layout: Layout, has_names: bool) -> Rows:
-    first, kinds, size = block.column(0).text, layout.shape.kinds, block.lines.size
-    is_comment, is_repeat = np.zeros((2, size), bool)
-    if may_contain(first, *COMMENT_MARKS):
-        is_comment = matches(first, COMMENT) & (~matches(first, MISSING) | matches(first, "^#$"))
+    first, kinds, size = block.column(0), layout.shape.kinds, block.lines.size
+    is_comment, is_repeat = are_comments(first), np.zeros(size, bool)
     if may_contain(first, *(label.encode() for label in layout.labels)):
-        is_repeat = _is_among(first, layout.labels)
+        is_repeat = is_among(first, layout.labels)
 
     values, texts = np.zeros((2, size), np.int16)
     is_labeled, is_summary = np.zeros((2, size), bool)
     for position, reader in enumerate(readers):
         is_value, is_text = reader.add(block.column(position), is_comment | is_repeat)
         kind = kinds[position] if position < len(kinds) else Kind.WORD
-        if (
-            kind is Kind.QUANTITY
-            and isinstance(reader, NumberReader)
-            and not reader.suffixes.powers
-        ):
+        has_no_unit = isinstance(reader, NumberReader) and not reader.suffixes.powers
+        if kind is Kind.QUANTITY and has_no_unit:
             is_value, is_text = is_value | is_text, np.zeros(size, bool)  # a note will explain
         values += is_value & (kind is not Kind.WORD)
         texts += is_text & (kind in (Kind.NUMBER, Kind.QUANTITY, Kind.STAMP))
         if position == 0 and is_text.any():
             words = first.unique()  # a column of labels has few, so each is examined once
-            is_summary = _is_among(first, words.filter(matches(words, SUMMARY)).to_pylist())
+            is_summary = is_among(first, words.filter(matches(words, SUMMARY)).to_pylist())
             is_labeled = is_text & (kind is not Kind.WORD)
 
     roles = np.full(size, Role.DATA, np.int8)
     overflows = block.lengths > len(readers)
     if overflows.any():
-        roles[overflows & matches(block.column(len(readers)).text, r"^[-+.]?\d")] = Role.TOO_LONG
+        roles[overflows & matches(block.column(len(readers)), r"^[-+.]?\d")] = Role.TOO_LONG
     is_odd = (values <= texts) | is_comment | is_repeat | is_labeled | is_summary
     lengths = np.minimum(block.lengths, len(readers) + 1).astype(np.int16)
     if not (odd := np.flatnonzero(is_odd)).size:
         return Rows(block.lines, lengths, roles, {})
 
-    cells = [block.column(position).text.take(odd) for position in range(len(readers) + 1)]
+    cells = [block.column(position).take(odd) for position in range(len(readers) + 1)]
     lines = pc.utf8_trim_whitespace(pc.binary_join_element_wise(*cells, " "))
     values, texts, is_labeled = values[odd], texts[odd], is_labeled[odd]
     last_two = [cells[position] for position in layout.shape.value_columns[-2:]]
@@ -135,12 +119,10 @@ def _read_block(block: Block, readers: Sequence[Reader], layout: Layout, has_nam
         Role.BLANK: lengths[odd] == 0,
         Role.COUNT: matches(lines, COUNT) & (not has_names),
         Role.COMMENT: is_comment[odd],
-        Role.REPEAT: is_repeat[odd] | is_names & _is_among(last_two[-1], list(filter(None, above))),
+        Role.REPEAT: is_repeat[odd] | is_names & is_among(last_two[-1], list(filter(None, above))),
         Role.EMPTY: (values == 0) & matches(lines, "^$"),
         Role.NAMES: is_names,
-        Role.REMARK: is_wordy
-        & is_labeled
-        & ((texts <= 1) | (texts < len(layout.shape.value_columns))),
+        Role.REMARK: is_wordy & is_labeled & (texts < max(2, len(layout.shape.value_columns))),
         Role.SUMMARY: is_summary[odd] & is_labeled,
         Role.LABELED: (values > 0) & (is_labeled | is_summary[odd]),
         Role.DATA: values > 0,
@@ -150,7 +132,3 @@ def _read_block(block: Block, readers: Sequence[Reader], layout: Layout, has_nam
     worded = np.flatnonzero(np.isin(roles[odd], (Role.NAMES, Role.REMARK)))[:_MOST_REMARKS_KEPT]
     remarks = zip(block.lines[odd[worded]].tolist(), lines.take(worded).to_pylist(), strict=True)
     return Rows(block.lines, lengths, roles, dict(remarks))
-
-
-def _is_among(cells: pa.Array, texts: Sequence[str]) -> Bools:
-    return pc.is_in(cells, pa.array(texts, pa.string())).to_numpy(zero_copy_only=False)

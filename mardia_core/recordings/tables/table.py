@@ -4,34 +4,26 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-import numpy as np
-
 from mardia_core.errors import InputError
 from mardia_core.recordings.column import Column
 from mardia_core.recordings.guards import check_value_count
 from mardia_core.recordings.model import Recording
-from mardia_core.recordings.naming import distinct_names
 from mardia_core.recordings.options import ReadOptions
-from mardia_core.recordings.phrases import excerpt
 from mardia_core.recordings.signals.assemble import recording_of
 from mardia_core.recordings.signals.screening import holds_numbers
 from mardia_core.recordings.signals.wrapped import as_one_series
+from mardia_core.recordings.tables.blocks import Row
 from mardia_core.recordings.tables.body import read_body
-from mardia_core.recordings.tables.grid import Grid, Page, Row
+from mardia_core.recordings.tables.layout import lookalikes
 from mardia_core.recordings.tables.layout.headers import Header, find_header
-from mardia_core.recordings.tables.layout.lookalikes import (
-    leading_rate,
-    report_doubtful_first_row,
-    rows_without_tallies,
-    with_numbers_as_names,
-)
 from mardia_core.recordings.tables.layout.preamble import read_preamble
 from mardia_core.recordings.tables.layout.rows import rows_to_keep, without_stub
 from mardia_core.recordings.tables.layout.sections import find_sections
 from mardia_core.recordings.tables.layout.shape import Layout, Shape, find_layout, read_head
 from mardia_core.recordings.tables.layout.transposing import with_channels_in_columns
+from mardia_core.recordings.tables.text.grid import Grid
 from mardia_core.recordings.time.timing import Rate
-from mardia_core.text import count, quoted
+from mardia_core.text import count, distinct_names, excerpt, quoted
 
 # A table or sheet with fewer rows than this is more likely settings or a summary than the data.
 ROWS_OF_A_RECORDING = 30
@@ -45,7 +37,7 @@ class _Table:
         head = read_head(grid, lines, options.header_line)
         layout = find_layout(head, grid.separator, options.header_line)
         if options.header_line is None:
-            layout = with_numbers_as_names(layout, self.notes)
+            layout = lookalikes.with_numbers_as_names(layout, self.notes)
         self.layout, self.header = layout, find_header(layout, grid.separator, options.header_line)
         _report_header(layout, self.header, self.notes)
         self.columns, self.rows = read_body(
@@ -55,15 +47,14 @@ class _Table:
         self.own = next(s for s in self.sections if layout.data[0].line in s.lines)
 
 
-@np.errstate(all="ignore")  # values may be as large as floats go
-def read_table(page: Page, options: ReadOptions, notes: list[str]) -> Recording:
+def read_table(grid: Grid, options: ReadOptions, notes: list[str]) -> Recording:
     """The table that `options.part` names, or else the first of some length."""
-    if (options.header_line or 0) >= page.height > 0 and options.channels_in != "rows":
+    if (options.header_line or 0) >= grid.height > 0 and options.channels_in != "rows":
         raise InputError(
             f"No data follows line {options.header_line}: the table has "
-            f"{count(page.height, 'line')}. Set another header line."
+            f"{count(grid.height, 'line')}. Set another header line."
         )
-    grid, preamble = with_channels_in_columns(page, options, notes)
+    grid, preamble = with_channels_in_columns(grid, options, notes)
     table = _Table(grid, range(1, grid.height + 1), options)
     sections = table.sections
     if len(sections) == 1 and options.part is None:
@@ -128,11 +119,11 @@ def _recording(
     columns = [column.keeping(keep) for column in columns]
     numeric = [column for column in columns if holds_numbers(column)]
     if numeric and not options.keep_rows:
-        keep = rows_without_tallies(numeric, notes)
-        if rate := leading_rate(numeric, notes):
+        keep = lookalikes.rows_without_tallies(numeric, notes)
+        if rate := lookalikes.leading_rate(numeric, notes):
             keep[:2], stated = False, replace(stated, rate=Rate(rate))
         if keep[0] and options.header_line is None:
-            report_doubtful_first_row(numeric, layout.data[0].line, notes)
+            lookalikes.report_doubtful_first_row(numeric, layout.data[0].line, notes)
         columns = [column.keeping(keep) for column in columns]
     check_value_count(len(numeric) * int(keep.sum()))
     return recording_of(columns, stated, options, notes)

@@ -5,16 +5,16 @@ from collections.abc import Sequence
 import numpy as np
 import pyarrow as pa
 
+from mardia_core.imports import late_import
 from mardia_core.recordings.column import Column
 from mardia_core.recordings.model import Recording
-from mardia_core.recordings.naming import distinct_names
 from mardia_core.recordings.options import ReadOptions
 from mardia_core.recordings.signals.assemble import Stated, recording_of
 from mardia_core.recordings.signals.screening import NoTableError
-from mardia_core.recordings.tables.grid import Cells, spread
+from mardia_core.recordings.tables.blocks import spread
 from mardia_core.recordings.tables.values.reader import column_readers
 from mardia_core.recordings.time.typed import typed_column
-from mardia_core.text import quoted
+from mardia_core.text import distinct_names, quoted
 
 
 def read_typed_table(table: pa.Table, options: ReadOptions, notes: Sequence[str] = ()) -> Recording:
@@ -37,6 +37,12 @@ def read_typed_table(table: pa.Table, options: ReadOptions, notes: Sequence[str]
     return recording_of(columns, Stated(), options, notes)
 
 
+def period_starts(numbers: np.ndarray, period: object) -> pa.Array:
+    """The dates of pandas' periods, such as months, which it stores by their numbers."""
+    periods = late_import("pandas").PeriodIndex.from_ordinals(numbers, freq=period)
+    return pa.array(periods.asfreq("s", "start").asi8.view("datetime64[s]"))
+
+
 def _filled(
     named: Column, cells: pa.ChunkedArray, options: ReadOptions, notes: list[str]
 ) -> Column | None:
@@ -48,7 +54,7 @@ def _filled(
         sample = [cells[row].as_py() for row in spread(range(len(cells)), 200)]
         (reader,) = column_readers([sample], options.decimal, "", notes)
         for chunk in filter(len, cells.chunks):
-            reader.add(Cells(chunk), np.zeros(len(chunk), bool))
+            reader.add(chunk, np.zeros(len(chunk), bool))
         return reader.finish(named, options.day_first, notes)
     if types.is_time(kind):
         cells = cells.cast(pa.time64("ns")).cast(pa.int64()).cast(pa.duration("ns"))

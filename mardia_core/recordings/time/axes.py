@@ -11,17 +11,11 @@ from mardia_core.arrays import Floats
 from mardia_core.errors import InputError
 from mardia_core.recordings.column import Column
 from mardia_core.recordings.options import ReadOptions
-from mardia_core.recordings.phrases import excerpt
-from mardia_core.recordings.time.dates import DAY
-from mardia_core.recordings.time.fields import (
-    clock_from_fields,
-    date_from_fields,
-    is_calendar_field,
-    with_clock_fields,
-)
+from mardia_core.recordings.time import fields
 from mardia_core.recordings.time.numbers import as_timeline, mirrors, read_times
 from mardia_core.recordings.time.timeline import Timeline, is_orderly, is_straight, steps_of
-from mardia_core.text import quoted
+from mardia_core.recordings.units import DAY
+from mardia_core.text import excerpt, quoted
 
 _COUNTER_WORD = re.compile(
     r"index|idx|ind|id|no|nr|num|number|sample|record|rec|row|rownames|n?seq|sequence|counter|"
@@ -53,7 +47,8 @@ def find_axes(columns: Sequence[Column], options: ReadOptions, unit: str, notes:
         times = {column for column in columns if column.is_time}
     elif time:
         times |= set(time.columns)
-        times |= {c for c in free if (time.origin and is_calendar_field(c)) or mirrors(c, time)}
+        times |= {c for c in free if mirrors(c, time)}
+        times |= set(filter(fields.is_calendar_field, free if time.origin else ()))
     signals = [column for column in numeric if column not in times and column not in counts]
     if not signals and numeric and not options.time_column:
         # With nothing else to test, the last of them is what was measured.
@@ -87,13 +82,13 @@ def _timelines(
     """Every way in which the columns tell the time."""
     written = [Timeline((c,), c.values, c.origin, note=c.doubt) for c in stamped]
     clocks = [timeline for timeline in written if not timeline.origin]
-    dates = [*filter(None, [date_from_fields(free)]), *(t for t in written if t.origin)]
+    dates = [*filter(None, [fields.date_from_fields(free)]), *(t for t in written if t.origin)]
     taken = {column for timeline in dates for column in timeline.columns}
     coded = [as_timeline(c, c.position in leading, unit) for c in free if c not in taken]
     dates += [timeline for timeline in coded if timeline and timeline.origin]
-    timelines = [with_clock_fields(_with_clock(date, clocks), free) for date in dates]
+    timelines = [fields.with_clock_fields(_with_clock(date, clocks), free) for date in dates]
     if not any(date.steps.any() for date in timelines):
-        clocks += filter(None, [clock_from_fields(free)])
+        clocks += filter(None, [fields.clock_from_fields(free)])
     for timeline in (*map(_over_midnight, clocks), *filter(None, coded)):
         if not any(timeline.columns[0] in other.columns for other in timelines):
             timelines.append(timeline)

@@ -7,12 +7,13 @@ import numpy as np
 
 from mardia_core.arrays import Floats
 from mardia_core.errors import InputError
-from mardia_core.recordings.phrases import Doubt, excerpt
+from mardia_core.recordings.units import DAY
+from mardia_core.text import Doubt, excerpt
 
-DAY = 86400.0
 EPOCH = date(1970, 1, 1)
 CENTURY_PIVOT = 45  # two-digit years below this are after 2000
 DAY_FIRST, MONTH_FIRST, YEAR_FIRST = range(3)
+IS_DAY_FIRST = (True, False, None)  # for each of those orders
 
 _MONTH_NAMES = (
     "january januar janvier enero gennaio janeiro",

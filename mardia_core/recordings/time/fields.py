@@ -7,8 +7,9 @@ from itertools import chain
 import numpy as np
 
 from mardia_core.recordings.column import Column
-from mardia_core.recordings.time.dates import CENTURY_PIVOT, DAY, MONTHS, day_numbers
+from mardia_core.recordings.time.dates import CENTURY_PIVOT, MONTHS, day_numbers
 from mardia_core.recordings.time.timeline import Stamps, Timeline, is_orderly
+from mardia_core.recordings.units import DAY
 
 # Each field's names, and its lowest and highest value.
 _FIELDS = {
@@ -63,8 +64,10 @@ def with_month_numbers(column: Column) -> Column:
     """A column of months that are given by name, as 1 to 12. Other columns stay as they are."""
     if column.categories is None or not _is_named(column, "month"):
         return column
-    numbers = [MONTHS.get(name.lower().rstrip("."), np.nan) for name in column.categories.names]
-    values = np.array(numbers, float)[column.categories.codes]
+    names, codes = column.categories.dictionary.to_pylist(), column.categories.indices.to_numpy()
+    values = np.array([MONTHS.get(name.lower().rstrip("."), np.nan) for name in names], float)[
+        codes
+    ]
     if np.isnan(values).any():
         return column
     return Column.of(column.position, column.label, column.name, "", values)
@@ -125,9 +128,8 @@ def _date(order: list[str], start: int, columns: Sequence[Column]) -> Timeline |
         years = years + np.where(years < CENTURY_PIVOT, 2000, 1900)
     if np.nanmin(years) < (1000 if year.label else 1600):
         return None
-    days = day_numbers(
-        years, values.get("month", 3 * values.get("quarter", 1) - 2), values.get("day", 1)
-    )
+    months = values.get("month", 3 * values.get("quarter", 1) - 2)
+    days = day_numbers(years, months, values.get("day", 1))
     if "yearday" in found:
         days, by_month = day_numbers(years, 1, 1) + values["yearday"] - 1, days
         if "month" in found and not np.array_equal(days, by_month, equal_nan=True):

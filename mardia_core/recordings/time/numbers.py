@@ -7,8 +7,7 @@ import numpy as np
 
 from mardia_core.arrays import Floats
 from mardia_core.recordings.column import Column
-from mardia_core.recordings.phrases import excerpt
-from mardia_core.recordings.time.dates import DAY, day_numbers
+from mardia_core.recordings.time.dates import day_numbers
 from mardia_core.recordings.time.timeline import (
     Stamps,
     Timeline,
@@ -19,7 +18,8 @@ from mardia_core.recordings.time.timeline import (
     steps_of,
 )
 from mardia_core.recordings.time.typed import counted_stamps
-from mardia_core.recordings.units import EPOCH_UNITS, YEAR, seconds_in
+from mardia_core.recordings.units import DAY, EPOCH_UNITS, YEAR, seconds_in
+from mardia_core.text import excerpt
 
 _TIME_WORD = re.compile(
     r"(date|elapsed|up|run|rel|sample|unix|system)?time(stamps?|s|sec|ms|us|vec|axis|base|points)?|"
@@ -30,6 +30,8 @@ _DATE_WORD = re.compile(
     r"dates?|date(num|time)s?|datum|fecha|data|day|yyyymm(dd)?|years?|yr|decimal|period|epoch|"
     r"unix|utc"
 )
+_GLUED_UNIT = re.compile(r"(?:time)?((?:milli|micro|nano)[a-z]+)|time(sec|ms|us)")
+_ZONE_OR_FORMAT = re.compile(r"(?i)utc|gmt|[a-z]{1,2}[sde]t$|yy|unix|epoch|ts|time")
 _JULIAN_OFFSETS = {"mjd": 40587.0, "jd": 2440587.5, "bjd": 2440587.5, "hjd": 2440587.5}
 _SPREADSHEET_1970, _MATLAB_1970 = 25569, 719_529
 _SHORT_NAMES = {"t", "tt", "ts", "tm"}
@@ -113,9 +115,7 @@ def _unit(column: Column) -> float | None:
     words = column.words
     if column.unit:
         return seconds_in(re.sub(r"(?i)^in | since .*", "", column.unit))
-    if glued := re.fullmatch(
-        r"(?:time)?((?:milli|micro|nano)[a-z]+)|time(sec|ms|us)", "".join(words)
-    ):
+    if glued := _GLUED_UNIT.fullmatch("".join(words)):
         return seconds_in(glued[1] or glued[2])
     is_lone_letter = len(words) == 1 and len(words[0]) == 1 and column.label != "s"
     sizes = [seconds_in(word) for word in words if len(word) > 1 or word == words[-1]]
@@ -123,10 +123,7 @@ def _unit(column: Column) -> float | None:
 
 
 def _has_other_unit(column: Column) -> bool:
-    is_zone_or_format = re.search(
-        r"(?i)utc|gmt|[a-z]{1,2}[sde]t$|yy|unix|epoch|ts|time", column.unit
-    )
-    return bool(column.unit) and not _unit(column) and not is_zone_or_format
+    return bool(column.unit) and not _unit(column) and not _ZONE_OR_FORMAT.search(column.unit)
 
 
 def _dated(column: Column) -> Timeline | None:

@@ -6,10 +6,8 @@ from datetime import datetime
 import numpy as np
 
 from mardia_core.arrays import Floats, Ints
-from mardia_core.recordings.phrases import duration
-from mardia_core.recordings.time.dates import DAY
-from mardia_core.recordings.units import YEAR
-from mardia_core.text import count
+from mardia_core.recordings.units import DAY, YEAR
+from mardia_core.text import count, duration
 
 _MONTH = YEAR / 12
 _ROWS_FITTED = 100_000

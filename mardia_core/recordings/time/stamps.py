@@ -2,22 +2,17 @@
 
 import re
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from mardia_core.arrays import Floats
-from mardia_core.recordings.time.dates import (
-    DAY,
-    DAY_FIRST,
-    MONTH_FIRST,
-    YEAR_FIRST,
-    date_order,
-    date_readings,
-)
+from mardia_core.recordings.time.dates import IS_DAY_FIRST, date_order, date_readings
 from mardia_core.recordings.time.timeline import Stamps
 from mardia_core.recordings.time.typed import typed_stamps
+from mardia_core.recordings.units import DAY
 
 # These patterns are read by both Python and Arrow, on text in lower case.
 _CLOCK = (
@@ -36,6 +31,7 @@ _REWRITES = {
 _DOTTED = r"^(\d\d?)\.(\d\d)\.(\d\d(?:[.,]\d+)?)$"
 # What may stand before the clock of a duration: a sign, and whole days.
 _ELAPSED = re.compile(r"([-−+]?) ?(?:(\d{1,5})(?:( days?),? ?\+?|d|\.))?")
+_SPREADSHEET_ZEROS = (-25568, -24107)  # 31 December 1899 and 1 January 1904, in days since 1970
 
 
 def is_stamp(cell: str) -> bool:
@@ -66,15 +62,19 @@ def parse_stamps(cells: pa.ChunkedArray, day_first: bool | None, expect_clock: b
     readings = [date_readings(date) or (np.nan,) * 3 for date in spellings]
     days = np.array(readings, np.float32)[indices]  # exact for whole days, in half the room
     is_dated = np.isfinite(days).any(axis=1)
-    if is_dated.sum() <= 0.5 * np.isfinite(seconds).sum():
+    seconds[np.isnan(seconds) & is_dated] = 0  # spreadsheets leave out the time at midnight
+    # There, a clock that passes 24:00 becomes a date in the year from which they count.
+    clocks = seconds[~is_dated & np.isfinite(seconds)]
+    zeros = [z for z in _SPREADSHEET_ZEROS if clocks.size and not np.any(abs(days - z) > 366)]
+    if zeros or is_dated.sum() <= np.count_nonzero(clocks):  # an empty formula shows as 0:00
         signs, elapsed = np.array(list(map(_sign_and_days, spellings)))[indices].T
+        elapsed = elapsed + (np.nan_to_num(days[:, 0] - zeros[0]) if zeros else 0)
         return Stamps(np.full(seconds.size, np.nan), signs * seconds + DAY * elapsed)
 
-    seconds[np.isnan(seconds) & is_dated] = 0  # spreadsheets leave out the time at midnight
     order, doubt = date_order(days, seconds, day_first, cells[int(is_dated.argmax())].as_py())
     # Dates with the year first, or with a month's name, read alike in every order.
-    alike = np.array_equal(days[:, DAY_FIRST], days[:, MONTH_FIRST], equal_nan=True)
-    written = None if alike or order == YEAR_FIRST else order == DAY_FIRST
+    alike = np.array_equal(days[:, 0], days[:, 1], equal_nan=True)
+    written = None if alike else IS_DAY_FIRST[order]
     return Stamps(days[:, order].astype(float), seconds, zoned, doubt, written)
 
 
@@ -121,8 +121,7 @@ def _iso_stamps(cells: pa.ChunkedArray) -> Stamps | None:
 
 
 def _clock_seconds(clocks: pa.Array) -> Floats:
-    def field(name: str) -> pa.Array:
-        return pc.struct_field(clocks, name)
+    field = partial(pc.struct_field, clocks)
 
     def number(name: str, prefix: str = "0") -> Floats:
         digits = pc.binary_join_element_wise(prefix, field(name), "")

@@ -8,7 +8,7 @@ import numpy as np
 
 from mardia_core.arrays import Floats
 from mardia_core.recordings.column import Column
-from mardia_core.recordings.time.dates import DAY
+from mardia_core.recordings.units import DAY
 from mardia_core.text import quoted
 
 
@@ -60,9 +60,9 @@ class Stamps:
         return Timeline(columns, (self.days - first) * DAY + self.seconds, origin, note=self.note)
 
     def into(self, column: Column) -> Column:
-        """The column with these times for its values. It has dates if most of its rows do."""
+        """The column with these times for its values."""
         column = replace(column, is_time=True, is_text=np.broadcast_to(False, self.days.size))
-        if 2 * np.isfinite(self.days).sum() <= np.isfinite(self.seconds).sum():
+        if np.isnan(self.days).all():
             return replace(column, values=np.asarray(self.seconds))
         dates = self.timeline()
         return replace(

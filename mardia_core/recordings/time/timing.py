@@ -9,15 +9,13 @@ import numpy as np
 from mardia_core.arrays import Bools, Floats, Ints
 from mardia_core.limits import MAX_VALUES
 from mardia_core.recordings.column import Column
-from mardia_core.recordings.options import ReadOptions
-from mardia_core.recordings.phrases import Doubt, duration
+from mardia_core.recordings.options import UNDO, ReadOptions
 from mardia_core.recordings.time.axes import Axes
-from mardia_core.recordings.time.dates import DAY
 from mardia_core.recordings.time.spacing import Spacing, measure_spacing
 from mardia_core.recordings.time.timeline import Timeline, is_orderly, is_steady, moment, steps_of
-from mardia_core.text import count
+from mardia_core.recordings.units import DAY
+from mardia_core.text import Doubt, count, duration, warn
 
-UNDO = "To undo this, keep the rows as they stand."
 _MOST_SLOTS_PER_ROW = 4
 
 
@@ -75,11 +73,11 @@ def find_timing(axes: Axes, stated: Rate | None, options: ReadOptions, notes: li
     if not np.isfinite(np.ptp(times)) or not np.ptp(times):
         return Timing(stated_rate, rows=rows)
     if _is_shuffled(times):
-        doubt = Doubt(
+        warn(
+            notes,
             f"By {names} the rows are not in time order. They were kept as they stand, and give "
-            "no sample rate."
+            "no sample rate.",
         )
-        notes.append(doubt)
         return Timing(stated_rate, uneven=True, rows=rows)
     spacing = measure_spacing(times[::-1] if runs_backward else times, timeline.origin)
 

@@ -6,14 +6,11 @@ from datetime import datetime
 
 import numpy as np
 
-from mardia_core.arrays import Floats
 from mardia_core.recordings.column import Column
-from mardia_core.recordings.time.dates import DAY, date_readings, day_numbers
+from mardia_core.recordings.time.dates import date_readings, day_numbers
 from mardia_core.recordings.time.timeline import Stamps, is_orderly, moment
-from mardia_core.recordings.units import seconds_in
+from mardia_core.recordings.units import DAY, seconds_in
 
-SERIAL_ZERO = datetime(1899, 12, 31)  # where a spreadsheet's times begin
-_ZERO_OF_1904 = (datetime(1904, 1, 1) - SERIAL_ZERO).total_seconds()
 # A unit, a date, and perhaps a clock and a zone, as UDUNITS has them.
 _SINCE = re.compile(
     r"(?:in )?(\w+) +since +(\S+?)(?=$|[ +z]|t\d)"
@@ -81,16 +78,3 @@ def typed_stamps(values: np.ndarray) -> Stamps:
         return Stamps(np.full(values.size, np.nan), values / second)
     days = values.astype("datetime64[D]")
     return Stamps((days - np.datetime64(0, "D")) / np.timedelta64(1, "D"), (values - days) / second)
-
-
-def serial_stamps(seconds: Floats) -> Stamps:
-    """From a sheet's seconds since `SERIAL_ZERO`. Those that lie near it are durations."""
-    known = abs(seconds[np.isfinite(seconds)])
-    # In a workbook that counts from 1904, a clock that passes 24:00 jumps to that year.
-    is_of_1904 = (seconds >= _ZERO_OF_1904) & (seconds < _ZERO_OF_1904 + 366 * DAY)
-    if 0 < np.sum(known < DAY) == known.size - is_of_1904.sum():
-        seconds = seconds - _ZERO_OF_1904 * is_of_1904
-    elif known.size and np.median(known) > 366 * DAY:
-        days, rest = np.divmod(np.where(seconds, seconds, np.nan), DAY)  # 0 is an empty formula
-        return Stamps(days + (SERIAL_ZERO - datetime(1970, 1, 1)).days, rest.round(3))
-    return Stamps(np.full(seconds.size, np.nan), seconds)

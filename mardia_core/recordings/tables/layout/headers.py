@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import accumulate, zip_longest
 
 from mardia_core.errors import InputError
-from mardia_core.recordings.tables.grid import Row
+from mardia_core.recordings.tables.blocks import Row
 from mardia_core.recordings.tables.layout.preamble import COUNT
 from mardia_core.recordings.tables.layout.rows import SUMMARY
 from mardia_core.recordings.tables.layout.shape import Layout
@@ -84,11 +84,9 @@ def _with_other_rows(header: Header, rows: list[tuple[int, list[str]]], layout: 
         pairs = zip_longest(groups, lower, fillvalue="")
         joined = [" ".join(dict.fromkeys(filter(None, pair))) for pair in pairs]
         if len({joined[c] for c in columns} - {""}) > len({names[c] for c in columns} - {""}):
-            are_distinct = len({names[c] for c in columns}) == len(columns)
-            names = (
-                [n or j for n, j in zip(names, joined, strict=False)] if are_distinct else joined
-            )
-            lines = (*lines, line)
+            if len({names[c] for c in columns}) == len(columns):
+                joined = [own or longer for own, longer in zip(names, joined, strict=False)]
+            names, lines = joined, (*lines, line)
     return Header(names, header.units, lines)
 
 

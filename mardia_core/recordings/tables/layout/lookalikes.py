@@ -9,13 +9,12 @@ import numpy as np
 
 from mardia_core.arrays import Bools, Floats
 from mardia_core.recordings.column import Column
-from mardia_core.recordings.phrases import Doubt, excerpt
-from mardia_core.recordings.tables.grid import Row
+from mardia_core.recordings.options import UNDO
+from mardia_core.recordings.tables.blocks import Row
 from mardia_core.recordings.tables.layout.shape import Layout, has_content, is_names
 from mardia_core.recordings.tables.values.cells import Kind, kind_of
 from mardia_core.recordings.tables.values.numbers import any_number
-from mardia_core.recordings.time.timing import UNDO
-from mardia_core.text import count
+from mardia_core.text import count, excerpt, warn
 
 _FEWEST_ROWS = 10
 _MOST_SUMMARY_ROWS = 8
@@ -31,15 +30,10 @@ def rows_without_tallies(numeric: Sequence[Column], notes: list[str]) -> Bools:
     if _holds_for_filled(numeric, 0, _begins_with_count):
         keep[0] = False
         notes.append(f"The first row holds the number of samples and was left out. {UNDO}")
-    if rows := _summary_rows(numeric):
+    if rows := _summary_rows(numeric) or int(_holds_for_filled(numeric, -1, _ends_with_sum)):
         keep[-rows:] = False
-        notes.append(
-            f"Left out {count(rows, 'row')} at the end with the mean or other statistics of the "
-            f"rest. {UNDO}"
-        )
-    elif _holds_for_filled(numeric, -1, _ends_with_sum):
-        keep[-1] = False
-        notes.append(f"The last row holds the sums of the others and was left out. {UNDO}")
+        summary = "the sums, the means or other statistics of the rest"
+        notes.append(f"Left out {count(rows, 'row')} at the end with {summary}. {UNDO}")
     return keep
 
 
@@ -114,11 +108,11 @@ def with_numbers_as_names(layout: Layout, notes: list[str]) -> Layout:
     below = layout.data[1 : max(30, _COMPARED_CELLS // len(first.cells))]
     if not _names_columns(first, below, layout.shape.value_columns):
         return layout
-    doubt = Doubt(
+    warn(
+        notes,
         f"The numbers on line {first.line}, {excerpt(', '.join(filter(None, first.cells)))}, were "
-        "read as the column names. If they are a sample, set the header line to 0."
+        "read as the column names. If they are a sample, set the header line to 0.",
     )
-    notes.append(doubt)
     return Layout(layout.shape, [*layout.above, first], layout.data[1:])
 
 

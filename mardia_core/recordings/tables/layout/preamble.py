@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from itertools import chain, pairwise
 
 from mardia_core.recordings.signals.assemble import Stated
-from mardia_core.recordings.tables.grid import Row
+from mardia_core.recordings.tables.blocks import Row
 from mardia_core.recordings.tables.values.numbers import any_number
 from mardia_core.recordings.time.timing import Rate
 from mardia_core.recordings.units import hertz_in, is_unit, seconds_in

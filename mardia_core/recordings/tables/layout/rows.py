@@ -98,9 +98,8 @@ def without_stub(rows: Rows, keep: Bools, shape: Shape, is_closed: bool, notes: 
     """Leaves out a short last row if the file stops in it or a footer follows, and notes others."""
     last, keep = _after_last(keep) - 1, keep.copy()
     is_short = keep & rows.are_data & (rows.lengths <= shape.value_columns[-1])
-    is_open = (
-        not is_closed if last == keep.size - 1 else np.any(rows.roles[last + 1 :] < Role.COMMENT)
-    )
+    below = rows.roles[last + 1 :]
+    is_open = np.any(below < Role.COMMENT) if below.size else not is_closed
     if is_open and last > 2 and is_short[last] and not is_short[max(0, last - 20) : last].any():
         keep[last] = is_short[last] = False
         notes.append(f"Line {rows.lines[last]} is incomplete and was left out.")

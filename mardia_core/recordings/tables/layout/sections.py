@@ -31,9 +31,7 @@ def find_sections(
 ) -> list[Section]:
     """The tables on these lines: any in the preamble, the one that was read, and later ones."""
     sections, start = [], lines.start
-    runs = groupby(
-        layout.above, lambda row: kind_of(row.cell(0)) in VALUES and holds_values(row, 0)
-    )
+    runs = groupby(layout.above, lambda r: kind_of(r.cell(0)) in VALUES and holds_values(r, 0))
     for run in (list(run) for is_data, run in runs if is_data):
         if len(run) >= _FEWEST_ROWS_ABOVE:
             sections.append(Section(range(start, run[-1].line + 1), len(run)))

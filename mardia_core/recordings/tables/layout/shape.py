@@ -7,10 +7,11 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import dropwhile
 
-from mardia_core.errors import InputError
 from mardia_core.recordings.column import MOST_COLUMNS
+from mardia_core.recordings.guards import check_count
 from mardia_core.recordings.signals.screening import NoTableError
-from mardia_core.recordings.tables.grid import Grid, Row, spread
+from mardia_core.recordings.tables.blocks import Row, spread
+from mardia_core.recordings.tables.text.grid import Grid
 from mardia_core.recordings.tables.text.separators import SPACES
 from mardia_core.recordings.tables.values.cells import ABSENT, VALUES, Kind, is_comment, kind_of
 
@@ -43,9 +44,8 @@ class Shape:
 
     def admits(self, row: Row) -> bool:
         right, wrong = self.tally(row)
-        return (
-            right > wrong or (right == wrong and kind_of(row.cell(0)) is self.kinds[0]) or not wrong
-        )
+        begins_well = kind_of(row.cell(0)) is self.kinds[0]
+        return right > wrong or (right == wrong and begins_well) or not wrong
 
     def is_typical(self, row: Row) -> bool:
         right, wrong = self.tally(row)
@@ -114,11 +114,8 @@ def holds_values(row: Row, more_than: int = 1) -> bool:
 
 def _probe(rows: Sequence[Row]) -> Sequence[Row]:
     width = max((len(row.cells) for row in rows), default=1)
-    if width > MOST_COLUMNS:
-        raise InputError(
-            f"The table has more than {MOST_COLUMNS:,} columns, the most that can be read. "
-            "If each row is a channel, set the channels to lie in rows."
-        )
+    remedy = "If each row is a channel, set the channels to lie in rows."
+    check_count(width, MOST_COLUMNS, "columns", remedy)
     return spread(rows, min(200, max(20, _PROBED_CELLS // width)))
 
 
@@ -127,7 +124,7 @@ def _usual_shape(rows: Sequence[Row]) -> Shape:
     by_length: dict[int, list[list[Kind]]] = {}
     for row in rows:
         kinds = [kind_of(cell) for cell in row.cells]
-        if any(kind in VALUES for kind in kinds):
+        if _value_count(kinds):
             by_length.setdefault(len(kinds), []).append(kinds)
     if not by_length:
         raise NoTableError

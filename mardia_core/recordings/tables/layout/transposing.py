@@ -2,37 +2,33 @@
 
 from itertools import islice
 
-from mardia_core.errors import InputError
 from mardia_core.recordings.column import MOST_COLUMNS
+from mardia_core.recordings.guards import check_count
 from mardia_core.recordings.options import ReadOptions
-from mardia_core.recordings.phrases import Doubt
-from mardia_core.recordings.tables.grid import Grid, Page, Row
+from mardia_core.recordings.tables.blocks import Row
 from mardia_core.recordings.tables.layout.shape import holds_values, read_head
+from mardia_core.recordings.tables.text.grid import Grid
 from mardia_core.recordings.tables.values.cells import is_comment
+from mardia_core.text import warn
 
 _SHORTEST_SIGNAL = 30
 
 
 def with_channels_in_columns(
-    grid: Page, options: ReadOptions, notes: list[str]
+    grid: Grid, options: ReadOptions, notes: list[str]
 ) -> tuple[Grid, list[Row]]:
     """The grid to read, and any preamble that turning it left behind."""
     if options.channels_in != "rows":
         if options.channels_in or options.header_line or not _lies_in_rows(grid):
             return grid, []
-        notes.append(
-            Doubt(
-                "The table is much wider than long, so each row was read as a channel. If that is "
-                "wrong, set the channels to lie in columns."
-            )
+        warn(
+            notes,
+            "The table is much wider than long, so each row was read as a channel. If that is "
+            "wrong, set the channels to lie in columns.",
         )
     filled = (row.line for row in grid.rows() if holds_values(row) and not is_comment(row.cells[0]))
     lines = list(islice(filled, MOST_COLUMNS + 1))
-    if len(lines) > MOST_COLUMNS:
-        raise InputError(
-            f"With a channel in each row there would be more than {MOST_COLUMNS:,} channels. "
-            "Set the channels to lie in columns."
-        )
+    check_count(len(lines), MOST_COLUMNS, "channels in rows", "Set the channels to lie in columns.")
     return grid.turned(set(lines)), read_head(grid, range(1, min(lines, default=1)), None)
 
 

@@ -7,6 +7,7 @@ a sheet declares may be wrong, so the cells' own positions are read, in a stream
 import io
 import re
 import shutil
+import struct
 import zipfile
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -16,17 +17,20 @@ from xml.etree import ElementTree
 from xml.parsers import expat
 
 import numpy as np
+import olefile
 
 from mardia_core.arrays import Bools, Floats
 from mardia_core.errors import InputError
 from mardia_core.limits import MAX_FILE_BYTES, MAX_SHEET_BYTES, MAX_SHEET_CELLS, MAX_VALUES
-from mardia_core.recordings.guards import damaged
-from mardia_core.recordings.tables.sheets.xls_sizes import xls_area
+from mardia_core.recordings.guards import check_count, damaged
 
 _CHUNK = 2**22
 _LONGEST_REFERENCE = 12
 _SAVE = "Save the sheet as CSV, or a part of it on its own."
 _ALWAYS_DECODED = ("workbook.xml", "workbook.xml.rels", "styles.xml", "sharedstrings.xml")
+# Kinds of record in an xls file.
+_BEGINNING, _DIMENSIONS = 0x0809, 0x0200
+_CELL_RECORDS = {0x0006, 0x00BD, 0x00D6, 0x00FD, 0x0203, 0x0204, 0x0205, 0x027E}
 _SHARED_TEXT = re.compile(rb"""t=["']s["'][^>]*>\s*<[^>]*>\s*(\d{1,9})""")
 
 
@@ -45,8 +49,7 @@ def bearable(data: bytes) -> Callable[[str | None], bytes]:
     For None it gives one that is safe to open, to list the sheets.
     """
     if not data.startswith(b"PK"):
-        if xls_area(data) > MAX_VALUES:  # all its sheets are decoded at once
-            raise InputError(f"The sheets span more than {MAX_VALUES:,} cells. {_SAVE}")
+        check_count(_xls_area(data), MAX_VALUES, "cells in the sheets, all decoded at once", _SAVE)
         return lambda name: data
     archive = zipfile.ZipFile(io.BytesIO(data))
     if _members(archive, "workbook.bin"):
@@ -73,6 +76,27 @@ def _base_name(path: str) -> str:
     return re.split(r"[/\\]", path.lower())[-1]
 
 
+def _xls_area(data: bytes) -> int:
+    """The cells in the rectangles around those that are filled, over all sheets."""
+    container = olefile.OleFileIO(io.BytesIO(data))
+    name = next(filter(container.exists, ("Workbook", "Book")), None)
+    stream = container.openstream(name).read() if name else b""
+    position, corners = 0, [(0, 0)]
+    while position + 8 <= len(stream):
+        kind, length, row, column = struct.unpack_from("<4H", stream, position)
+        if kind in _CELL_RECORDS:
+            corners[-1] = max(corners[-1][0], row + 1), max(corners[-1][1], column + 1)
+        elif kind == _BEGINNING:
+            corners.append((0, 0))
+        elif kind == _DIMENSIONS:
+            layout = "<4xI2xH" if length == 14 else "<2xH2xH"
+            height, width = struct.unpack_from(layout, stream, position + 4)
+            if height > 2**16 or width > 2**10:  # the decoder reserves room for all of it
+                raise damaged("a sheet is larger than the format allows")
+        position += 4 + length
+    return sum(height * width for height, width in corners)
+
+
 def _xlsx_for(data: bytes, name: str | None) -> bytes:
     if name is None:
         return data
@@ -85,10 +109,8 @@ def _xlsx_for(data: bytes, name: str | None) -> bytes:
         _check_unpacked(member.file_size, MAX_SHEET_BYTES)
         cells = 0
         for chunk in _whole_rows(archive.open(member)):  # counting alone is many times quicker
-            if (cells := cells + _count_values(chunk)) > MAX_SHEET_CELLS:
-                raise InputError(
-                    f"The sheet holds more than the limit of {MAX_SHEET_CELLS:,} cells. {_SAVE}"
-                )
+            cells += _count_values(chunk)
+            check_count(cells, MAX_SHEET_CELLS, "cells in the sheet", _SAVE)
         strings = b"".join(map(archive.read, _members(archive, "sharedstrings.xml")))
         _check_xlsx_extent(archive.open(member), strings)
     return data

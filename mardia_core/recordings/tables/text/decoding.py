@@ -4,13 +4,10 @@ import codecs
 import re
 
 from mardia_core.errors import InputError
+from mardia_core.recordings.formats.foreign import refuse_other_than_table
 
 _SAMPLE_BYTES = 2**16
 _NON_LATIN_PAGES = ["cp1251", "cp932", "gb18030", "cp949", "big5", "cp1253", "cp1255", "cp1256"]
-_CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19\x1c-\x1f]")
-_MARKUP = re.compile(rb"\s*<(!doctype|!--|\?xml|html|head|body|table|div|svg|meta)\b", re.I)
-_JSON = re.compile(rb'\s*(\{\s*["}]|\[\s*([\[\]{"]|[-+\d.eE]+\s*[,\]]))')
-_ADVICE = "Save the data as a text table, such as CSV, or in another supported format."
 
 
 def decode(data: bytes, encoding: str | None, notes: list[str]) -> bytes:
@@ -20,7 +17,7 @@ def decode(data: bytes, encoding: str | None, notes: list[str]) -> bytes:
         data = _transcode(data, encoding)
     # Loggers pad a file that was never closed with zeros, and DOS ends one with Ctrl-Z.
     data = data.removeprefix(codecs.BOM_UTF8).rstrip(b"\x00\x1a")
-    _refuse_other_content(data)
+    refuse_other_than_table(data)
     if not encoding and not data.isascii():
         data = _as_utf8(data, notes)
     if b"\r" in data:
@@ -48,18 +45,6 @@ def _transcode(data: bytes, encoding: str) -> bytes:
         raise InputError(
             f"The file is not text in the encoding {encoding}. Set the right encoding."
         ) from error
-
-
-def _refuse_other_content(data: bytes) -> None:
-    sample = data[:_SAMPLE_BYTES]
-    if not data or data.isspace():
-        raise InputError("The file is empty. Export the data again.")
-    if len(_CONTROL.findall(sample)) > 0.02 * len(sample):
-        raise InputError(f"The file holds binary data in a format that is not known. {_ADVICE}")
-    if _MARKUP.match(sample):
-        raise InputError(f"The file is a web page or XML, not a table. {_ADVICE}")
-    if _JSON.match(sample) and data[-100:].rstrip().endswith((b"}", b"]")):
-        raise InputError(f"The file is JSON, not a table. {_ADVICE}")
 
 
 def _as_utf8(data: bytes, notes: list[str]) -> bytes:

@@ -1,8 +1,7 @@
-"""A text file as a grid of cells."""
+"""A text as a grid of cells. Sheets are written out as text, and read in the same way."""
 
 import re
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass
 from itertools import islice
 
 import numpy as np
@@ -12,23 +11,21 @@ from pyarrow import csv
 
 from mardia_core.errors import InputError
 from mardia_core.recordings.guards import check_value_count
-from mardia_core.recordings.phrases import excerpt
-from mardia_core.recordings.tables.grid import Block, Cells, Row
-from mardia_core.recordings.tables.text.separators import (
-    LONGEST_LINE,
-    SPACES,
-    Splitter,
-    choose_splitter,
-)
+from mardia_core.recordings.tables.blocks import Block, Row, may_contain
+from mardia_core.recordings.tables.text.separators import LONGEST_LINE, SHEET, SPACES, splitter_of
 from mardia_core.recordings.tables.values.cells import Kind, is_comment, kind_of
+from mardia_core.text import excerpt
 
 _BLOCK_BYTES = 2**21
 _SAMPLE_BYTES = 2**18
 _LINES_IN_A_CELL = 8
 
 
-class TextGrid:
-    """Splits UTF-8 text a block at a time, so that memory holds little besides the numbers."""
+class Grid:
+    """Splits UTF-8 text a block at a time, so that memory holds little besides the numbers.
+
+    A text that `is_closed` ends as it should, and not in the middle of a line.
+    """
 
     def __init__(
         self, text: bytes, separator: str | None, decimal: str | None, notes: list[str]
@@ -37,7 +34,7 @@ class TextGrid:
         sample = text[:_SAMPLE_BYTES].decode(errors="ignore").split("\n")
         if separator is None and (declared := re.match(r'"?sep=([,;|\t:])', sample[0])):
             separator = declared[1]
-        self._splitter: Splitter = choose_splitter(sample, separator, decimal, notes)
+        self._splitter = splitter_of(sample, separator, decimal, notes)
         self.separator = self._splitter.separator
         self.decimal = decimal
         self.height = sum(map(_count_lines, self._chunks(0, _BLOCK_BYTES)))
@@ -46,34 +43,41 @@ class TextGrid:
         self.is_closed = text.endswith(b"\n") or self._drop_cut_line(notes)
 
     def rows(self) -> Iterator[Row]:
+        """Every row, one at a time, to study the layout."""
         line = 1
         for chunk in self._chunks(0, _SAMPLE_BYTES):
             yield from self._split_rows(chunk, line)
             line += chunk.count(b"\n")
 
-    def blocks(self, first_line: int, width: int) -> Iterator[Block]:
+    def blocks(self, line: int, last_line: int, width: int) -> Iterator[Block]:
+        """The rows from one line to another, in bulk. Columns past `width` may be left out."""
         start = 0
-        for _ in range(first_line - 1):
+        for _ in range(line - 1):
             start = self._text.index(b"\n", start) + 1
-        line = first_line
-        for chunk in self._chunks(start, max(_BLOCK_BYTES, 8000 * width)):
-            height = _count_lines(chunk)
+        chunks = self._chunks(start, max(_BLOCK_BYTES, 8000 * width))
+        while line <= last_line and (chunk := next(chunks, b"")):
+            if (height := _count_lines(chunk)) > last_line - line + 1:
+                height = last_line - line + 1
+                chunk = b"".join(chunk.splitlines(keepends=True)[:height])
             if columns := self._regular_columns(chunk, height, width):
-                yield Block.regular(list(map(Cells, columns)), line)
+                lines = np.arange(line, line + height, dtype=np.int32)
+                yield Block(columns, lines, np.full_like(lines, len(columns)))
             else:
                 rows = self._split_rows(chunk, line)
                 while batch := list(islice(rows, _BLOCK_BYTES // (width + 20))):
                     yield Block.from_rows(batch, width)
             line += height
 
-    def turned(self, lines: Collection[int]) -> "_TurnedGrid":
+    def turned(self, lines: Collection[int]) -> "Grid":
+        """These lines as the columns of another grid."""
         columns: list[pa.Array] = []
         longest = 0
         for row in (row for row in self.rows() if row.line in lines):
             columns.append(self._all_cells(row))
             longest = max(longest, len(columns[-1]))
             check_value_count(len(columns) * longest)
-        return _TurnedGrid(columns, longest, self.separator, self.decimal)
+        separator = "\t" if self.separator == SPACES else self.separator
+        return Grid(_as_text(columns, longest, separator), separator, self.decimal, [])
 
     def _all_cells(self, row: Row) -> pa.Array:
         """Python would need 60 bytes for each cell of an enormous line, and Arrow needs 4."""
@@ -95,11 +99,11 @@ class TextGrid:
 
     def _split_rows(self, chunk: bytes, first_line: int) -> Iterator[Row]:
         lines = chunk.decode().removesuffix("\n").split("\n")
-        index = 0
+        index, is_typed = 0, self.separator != SHEET
         while index < len(lines):
             count = self._lines_in_row(lines, index) if '"' in lines[index] else 1
             text = " ".join(lines[index : index + count])
-            yield Row(first_line + index, self._splitter.split(text), text)
+            yield Row(first_line + index, self._splitter.split(text), text * is_typed)
             index += count
 
     def _lines_in_row(self, lines: list[str], index: int) -> int:
@@ -155,29 +159,13 @@ class TextGrid:
         return is_cut
 
 
-@dataclass
-class _TurnedGrid:
-    columns: list[pa.Array]
-    height: int
-    separator: str
-    decimal: str | None
-    is_closed: bool = True
-
-    def rows(self) -> Iterator[Row]:
-        for start in range(0, self.height, 100):
-            columns = [cells.to_pylist() for cells in self._stretch(start, 100)]
-            for line, cells in enumerate(zip(*columns, strict=True), start + 1):
-                yield Row(line, list(cells))
-
-    def blocks(self, first_line: int, width: int) -> Iterator[Block]:
-        size = max(1000, _SAMPLE_BYTES // width)
-        for start in range(first_line - 1, self.height, size):
-            yield Block.regular(list(map(Cells, self._stretch(start, size)[:width])), start + 1)
-
-    def _stretch(self, start: int, size: int) -> list[pa.Array]:
-        size = min(size, self.height - start)
-        parts = [cells[start : start + size] for cells in self.columns]
-        return [pa.concat_arrays([cells, pa.repeat("", size - len(cells))]) for cells in parts]
+def _as_text(columns: list[pa.Array], height: int, separator: str) -> bytes:
+    for at, cells in enumerate(columns):
+        if may_contain(cells, separator.encode()):
+            cells = pc.binary_join_element_wise('"', cells, '"', "")
+        columns[at] = pa.concat_arrays([cells, pa.repeat("", height - len(cells))])
+    lines = pc.binary_join_element_wise(*columns or [pa.repeat("", 1)], separator)
+    return pc.binary_join_element_wise(lines, "", "\n").buffers()[2].to_pybytes()
 
 
 def _count_lines(chunk: bytes) -> int:

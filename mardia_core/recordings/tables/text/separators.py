@@ -7,12 +7,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import islice, pairwise
 
-from mardia_core.recordings.phrases import excerpt
-from mardia_core.recordings.tables.grid import spread
+from mardia_core.recordings.tables.blocks import spread
 from mardia_core.recordings.tables.values.cells import VALUES, Kind, is_comment, kind_of
+from mardia_core.text import excerpt
 
 SPACES = " "
 ONE_COLUMN = "\x1f"  # a separator that no table uses
+SHEET = "\x1e"  # another, which stands between the cells of a sheet
 LONGEST_LINE = 2**20  # characters; more than any table that has its channels in columns
 _CANDIDATES = ("\t", ";", "|", ",", SPACES, ONE_COLUMN)
 _WORD = re.compile(r'"[^"]*"(?!\S)|[^ \t]+')
@@ -56,7 +57,7 @@ class Splitter:
         return cells if are_flush_right or [cell for cell in cells if cell] == words else words
 
 
-def choose_splitter(
+def splitter_of(
     lines: Sequence[str], separator: str | None, decimal: str | None, notes: list[str]
 ) -> Splitter:
     filled = (line for line in lines if line.strip() and not is_comment(line.split(None, 1)[0]))

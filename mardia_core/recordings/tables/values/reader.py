@@ -10,20 +10,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from mardia_core.arrays import Bools, Floats, Ints
-from mardia_core.recordings.column import MOST_CATEGORIES, Categories, Column
-from mardia_core.recordings.phrases import excerpt
-from mardia_core.recordings.tables.grid import Cells
-from mardia_core.recordings.tables.values.buffers import matches
+from mardia_core.recordings.column import MOST_CATEGORIES, Column
+from mardia_core.recordings.tables.blocks import matches
+from mardia_core.recordings.tables.values import numbers
 from mardia_core.recordings.tables.values.cells import ABSENT, MISSING, Kind, kind_of
-from mardia_core.recordings.tables.values.numbers import (
-    evident_decimal,
-    first_decimal,
-    parse_numbers,
-    table_decimal,
-)
-from mardia_core.recordings.tables.values.suffixes import Suffixes, split_suffix
 from mardia_core.recordings.time.stamps import parse_stamps
-from mardia_core.recordings.time.typed import serial_stamps
+from mardia_core.text import excerpt
 
 
 class NumberReader:
@@ -32,27 +24,25 @@ class NumberReader:
     A column of words is read too, as it may turn to numbers further down. `texts` counts them.
     """
 
-    def __init__(self, decimal: str, suffixes: Suffixes, has_words: bool) -> None:
+    def __init__(self, decimal: str, suffixes: numbers.Suffixes, has_words: bool) -> None:
         self._decimal, self.suffixes, self.texts = decimal, suffixes, 0
         self._words: list[pa.Array] | None = [] if has_words else None  # while they are few
         self._values: list[Floats] = []
         self._is_text: list[Bools] = []
         self._example = self._converted = ""
 
-    def add(self, cells: Cells, is_aside: Bools) -> tuple[Bools, Bools]:
+    def add(self, cells: pa.Array, is_aside: Bools) -> tuple[Bools, Bools]:
         """Returns which of the cells hold a value, and which hold other text."""
-        distinct, rows = self._distinct(cells.text)
+        distinct, rows = self._distinct(cells)
         bare, converted = self.suffixes.removed(distinct)
         self._converted = self._converted or converted
-        self._decimal = self._decimal or first_decimal(bare)
-        values = parse_numbers(bare, self._decimal)
+        self._decimal = self._decimal or numbers.first_decimal(bare)
+        values = numbers.parse_numbers(bare, self._decimal)
         is_text = _holds_text(distinct, np.isnan(values))[rows] & ~is_aside
         # This makes a copy, which lets Arrow reuse its memory for the next block.
-        values = np.fmax(values[rows], np.nan if cells.numbers is None else cells.numbers)
-        if cells.times is not None:
-            is_text |= np.isfinite(cells.times) & ~is_aside
+        values = np.array(values[rows])
         if is_text.any() and not self._example:
-            self._example = cells.text[int(is_text.argmax())].as_py() or "a date or time"
+            self._example = cells[int(is_text.argmax())].as_py()
         is_value = ~np.isnan(values)
         # A block of words keeps no array of its own.
         self._values.append(values if is_value.any() else np.broadcast_to(np.nan, values.size))
@@ -80,9 +70,7 @@ class NumberReader:
             unit = self.suffixes.unit or "plain numbers"
             notes.append(f"Numbers such as {excerpt(self._converted)} were converted to {unit}.")
         if self._words:
-            words = pa.chunked_array(self._words).combine_chunks()
-            categories = Categories(words.indices.to_numpy(), words.dictionary.to_pylist())
-            column = replace(column, categories=categories)
+            column = replace(column, categories=pa.chunked_array(self._words).combine_chunks())
         unit = column.unit or self.suffixes.unit
         return replace(column, unit=unit, values=values, is_text=is_text, example=self._example)
 
@@ -93,26 +81,16 @@ class TimeReader:
     def __init__(self, follows_times: bool) -> None:
         self._follows_times = follows_times
         self._texts: list[pa.Array] = []
-        self._typed: list[Floats] = []
 
-    def add(self, cells: Cells, is_aside: Bools) -> tuple[Bools, Bools]:
-        is_value = matches(cells.text, r"^[^\d]{0,20}\d\d?[^\d]{0,12}\d") & ~is_aside
-        self._texts.append(cells.text if is_value.all() else pc.if_else(is_value, cells.text, ""))
-        is_text = _holds_text(cells.text, ~is_value) & ~is_aside
-        if cells.times is None:
-            return is_value, is_text
-        self._typed.append(cells.times)
-        return is_value | np.isfinite(cells.times), is_text & np.isnan(cells.times)
+    def add(self, cells: pa.Array, is_aside: Bools) -> tuple[Bools, Bools]:
+        is_value = matches(cells, r"^[^\d]{0,20}\d\d?[^\d]{0,12}\d") & ~is_aside
+        self._texts.append(cells if is_value.all() else pc.if_else(is_value, cells, ""))
+        return is_value, _holds_text(cells, ~is_value) & ~is_aside
 
     def finish(self, column: Column, day_first: bool | None, notes: list[str]) -> Column:
         may_be_clock = self._follows_times or column.words == ["time"]
         expect_clock = may_be_clock and {"date", "datum"}.isdisjoint(column.words)
-        stamps = parse_stamps(pa.chunked_array(self._texts), day_first, expect_clock)
-        if self._typed:
-            typed = serial_stamps(np.concatenate(self._typed))
-            days, seconds = np.fmax(stamps.days, typed.days), np.fmax(stamps.seconds, typed.seconds)
-            stamps = replace(stamps, days=days, seconds=seconds)
-        return stamps.into(column)
+        return parse_stamps(pa.chunked_array(self._texts), day_first, expect_clock).into(column)
 
 
 Reader = NumberReader | TimeReader
@@ -127,17 +105,23 @@ def column_readers(
         [cell for cell, kind in zip(*pair, strict=True) if kind in (Kind.NUMBER, Kind.QUANTITY)]
         for pair in zip(samples, kinds, strict=True)
     ]
-    numbers = [[split_suffix(cell)[0] for cell in cells] for cells in numeric]
-    marked = any(re.search("[.,]", cell) for cells in numbers for cell in cells)
-    usual = "" if decimal or not marked else table_decimal(list(chain(*numbers)), separator, notes)
+    bares = [[numbers.split_suffix(cell)[0] for cell in cells] for cells in numeric]
+    marked = any(re.search("[.,]", cell) for cells in bares for cell in cells)
+    usual = (
+        ""
+        if decimal or not marked
+        else numbers.table_decimal(list(chain(*bares)), separator, notes)
+    )
     readers: list[Reader] = []
-    for found, cells, bare in zip(kinds, numeric, numbers, strict=True):
+    for found, cells, bare in zip(kinds, numeric, bares, strict=True):
         half = sum(kind not in ABSENT for kind in found) / 2
         if found.count(Kind.STAMP) > half:
             readers.append(TimeReader(any(isinstance(r, TimeReader) for r in readers)))
         else:
-            mark = decimal or evident_decimal(bare) or usual
-            readers.append(NumberReader(mark, Suffixes.among(cells), found.count(Kind.WORD) > half))
+            mark = decimal or numbers.evident_decimal(bare) or usual
+            readers.append(
+                NumberReader(mark, numbers.Suffixes.among(cells), found.count(Kind.WORD) > half)
+            )
     return readers
 
 

@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from mardia_core.recordings.naming import distinct_names
+from mardia_core.text import distinct_names
 
 
 @pytest.mark.parametrize(
