@@ -33,6 +33,13 @@ class Cause:
     remedy, achieved
         Giving `prepare` the remedy's `value` for its `option` was tried, and brought the record
         closer to Gaussian. `achieved` says how far. Without such a remedy it is None.
+
+    Examples
+    --------
+    >>> from mardia_core import diagnose, load_example, prepare
+    >>> cause = diagnose(prepare(load_example("unemployment")), rng=0).causes[0]
+    >>> cause.kind, cause.remedy.option, cause.remedy.value
+    ('multiplicative', 'transform', 'log')
     """
 
     kind: str
@@ -68,6 +75,13 @@ class Diagnosis(Summarized):
         Says so if the record is too long for more than a part to be searched.
     structure
         Names a plain trend or season in a record that passes.
+
+    Examples
+    --------
+    >>> from mardia_core import ar_process, diagnose
+    >>> diagnosis = diagnose(ar_process(0.8, 1000, rng=0), rng=0)
+    >>> diagnosis.verdict.rejected, diagnosis.causes
+    (False, ())
     """
 
     verdict: NormalityResult

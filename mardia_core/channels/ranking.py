@@ -55,6 +55,11 @@ def rank_channels(
     tuple of RankedChannel
         The flagged ones first, and then by the size of their effect.
 
+    References
+    ----------
+    Benjamini and Hochberg, "Controlling the False Discovery Rate", Journal of the Royal Statistical
+    Society B 57(1), 1995.
+
     Examples
     --------
     >>> from mardia_core import prepare

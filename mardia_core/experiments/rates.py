@@ -34,6 +34,13 @@ class RejectionRates(Summarized):
         The ends of the rate's 95% Wilson interval.
     done, total
         How many records each value has had, and will have.
+
+    Examples
+    --------
+    >>> from mardia_core import ARProcess, simulate
+    >>> *_, rates = simulate(ARProcess(), "ar", [0.9], tests=["marginal_iid"], records=200, rng=0)
+    >>> rates.done, bool(rates.low[0, 0] > 0.05)
+    (200, True)
     """
 
     parameter: str | None

@@ -42,6 +42,12 @@ class BandScan(Summarized):
         How far the kurtosis lies from that of the surrogates.
     best
         The index of the flagged band with the highest score, or None.
+
+    Examples
+    --------
+    >>> bands = scan_bands(np.random.default_rng(0).normal(size=4000), sample_rate=100, rng=0)
+    >>> bands.best is None, float(bands.high.max())
+    (True, 50.0)
     """
 
     low: Floats
@@ -113,6 +119,11 @@ def scan_bands(
     The bands are cut from the innovations. They overlap by half, and halve in width up to eight
     times. Each one's kurtosis is standardized by phase-randomized surrogates, and ranked among
     their highest over all the bands.
+
+    References
+    ----------
+    Antoni, "Fast Computation of the Kurtogram for the Detection of Transient Faults", Mechanical
+    Systems and Signal Processing 21(1), 2007.
 
     Examples
     --------

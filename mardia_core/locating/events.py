@@ -52,6 +52,14 @@ class Events(Summarized):
         The index of the channel that shows it most.
     has_background, quiet_share
         Whether some of the record is quiet enough to serve as background, and how much.
+
+    Examples
+    --------
+    >>> x = np.random.default_rng(0).normal(size=(5000, 2))
+    >>> x[3000:3200, 1] *= 4
+    >>> events = find_events(x, rng=0)
+    >>> (events.stop - events.onset).round(-2).tolist(), events.channel.tolist()
+    ([200], [1])
     """
 
     onset: Ints

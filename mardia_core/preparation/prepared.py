@@ -33,6 +33,13 @@ class Prepared(Summarized):
         What was done, and what may mislead.
     recipe
         The choices that made it, to store or to repeat.
+
+    Examples
+    --------
+    >>> from mardia_core import load_example, prepare
+    >>> data = prepare(load_example("ecg"), start=10, stop=20)
+    >>> data.names, data.sample_rate, data.values.shape
+    (('MLII',), 360.0, (3600, 1))
     """
 
     values: Floats

@@ -145,6 +145,11 @@ def copula_process(
     ndarray
         Shaped (n, 2).
 
+    References
+    ----------
+    Marshall and Olkin, "Families of Multivariate Distributions", Journal of the American
+    Statistical Association 83, 1988.
+
     Examples
     --------
     >>> copula_process("clayton", 2, 1000, rng=0).shape

@@ -87,6 +87,11 @@ def detection_process(
     ndarray
         Shaped (n,).
 
+    References
+    ----------
+    El Bouch, Michel and Comon, "A Normality Test for Multivariate Dependent Samples", Signal
+    Processing 201, 2022.
+
     Examples
     --------
     >>> detection_process(0, 500, rng=0).shape

@@ -70,6 +70,12 @@ class Recording:
         The (start, stop) seconds for which an EEG recorder stored nothing.
     day_first
         How its dates were read, where they were written out.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> Recording((Channel("level", np.zeros(100), sample_rate=50, unit="m"),)).channels
+    (Channel(name='level', sample_rate=50, unit='m', auxiliary=False),)
     """
 
     channels: tuple[Channel, ...]

@@ -47,6 +47,12 @@ class KurtosisResult(Summarized):
         How many independent samples the record is worth.
     max_lag
         The last lag that went into the mean and the variance.
+
+    Examples
+    --------
+    >>> result = kurtosis_test(np.random.default_rng(0).laplace(size=1000))
+    >>> result.statistic > result.mean and result.z > 3
+    True
     """
 
     method: str

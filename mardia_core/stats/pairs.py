@@ -31,6 +31,12 @@ class ChannelMap(Summarized):
         The pairs that are flagged although neither channel is.
     effect
         The size of the departure. Under 0.1 is small, and over 0.33 is large.
+
+    Examples
+    --------
+    >>> result = channel_map(np.random.default_rng(0).exponential(size=(500, 2)), rng=0)
+    >>> result.flagged.diagonal().tolist(), bool(result.dependence_only[0, 1])
+    ([True, True], False)
     """
 
     names: tuple[str, ...]
@@ -91,6 +97,11 @@ def channel_map(
     -------
     ChannelMap
         Symmetric arrays, with the channels on the diagonal.
+
+    References
+    ----------
+    Benjamini and Hochberg, "Controlling the False Discovery Rate", Journal of the Royal Statistical
+    Society B 57(1), 1995.
 
     Examples
     --------

@@ -49,6 +49,12 @@ class NormalityResult(Findings, Summarized):
         How much of the recording was tested.
     n_channels_unseen
         The channels that the joint test had no room for.
+
+    Examples
+    --------
+    >>> result = normality_test(np.random.default_rng(0).exponential(size=500), rng=0)
+    >>> result.at_floor, [part.name for part in result.parts]
+    (True, ['kurtosis', 'skewness'])
     """
 
     @property
@@ -108,6 +114,14 @@ def normality_test(
 
     A change of variance also rejects, a pure tone can't be told from narrow-band noise, a long
     record rejects for tiny departures, and not rejecting proves nothing.
+
+    References
+    ----------
+    El Bouch, Michel and Comon, "A Normality Test for Multivariate Dependent Samples", Signal
+    Processing 201, 2022.
+    Prichard and Theiler, "Generating Surrogate Data for Time Series with Several Simultaneously
+    Measured Variables", Physical Review Letters 73(7), 1994.
+    Besag and Clifford, "Sequential Monte Carlo p-values", Biometrika 78(2), 1991.
 
     Examples
     --------

@@ -34,6 +34,12 @@ class ScanResult(Summarized):
         A window that wasn't tested has a p-value of NaN, and `reason` says why.
     leftover
         The samples at the end that don't fill a window.
+
+    Examples
+    --------
+    >>> result = scan(np.random.default_rng(0).normal(size=2000), 500, rng=0)
+    >>> result.start.tolist(), result.flagged.tolist()
+    ([0, 500, 1000, 1500], [False, False, False, False])
     """
 
     start: Ints
@@ -103,6 +109,11 @@ def scan(
     Notes
     -----
     Each window is judged on its own, so steady strong shaking can pass as Gaussian.
+
+    References
+    ----------
+    Benjamini and Hochberg, "Controlling the False Discovery Rate", Journal of the Royal Statistical
+    Society B 57(1), 1995.
 
     Examples
     --------

@@ -57,6 +57,14 @@ class Baseline:
         How many files it rests on.
     recipe
         How they were prepared. A survey prepares new files in the same way.
+
+    Examples
+    --------
+    >>> from mardia_core import Channel, Recording, ar_process, survey
+    >>> files = [Recording((Channel("x", x),)) for x in ar_process(0.5, 500, records=6, rng=0)]
+    >>> stored = survey(files[:5], baseline=5, rng=0).baseline.to_json()
+    >>> survey(files[5:], baseline=Baseline.from_json(stored), rng=0).unusual.tolist()
+    [False]
     """
 
     ranges: dict[str, dict[str, Range]]

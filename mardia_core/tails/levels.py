@@ -77,6 +77,11 @@ def tail_levels(
     -------
     TailLevels
 
+    References
+    ----------
+    Clopper and Pearson, "The Use of Confidence or Fiducial Limits Illustrated in the Case of the
+    Binomial", Biometrika 26(4), 1934.
+
     Examples
     --------
     >>> x = np.random.default_rng(0).laplace(size=100_000)
