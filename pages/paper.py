@@ -24,7 +24,7 @@ with st.container(horizontal=True, vertical_alignment="center"):
     with st.popover("Seed"):
         seed = controls.SEED.draw()
 
-tabs = st.tabs(SECTION.options, **address.field(SECTION.key))
+tabs = st.tabs(SECTION.options, key=address.field(SECTION.key), on_change="rerun")
 for tab, show in zip(tabs, SECTIONS.values(), strict=True):
     if tab.open:
         with tab:

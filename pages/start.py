@@ -16,7 +16,7 @@ STEP = controls.Choice("step", "Step of the lesson", NAMES, NAMES[0], "")
 
 frame("start", "Mardia Lab", (STEP, *inputs.CONTROLS))
 st.segmented_control(
-    STEP.label, NAMES, required=True, label_visibility="collapsed", **address.field(STEP.key)
+    STEP.label, NAMES, required=True, label_visibility="collapsed", key=address.field(STEP.key)
 )
 step = NAMES.index(address.value(STEP.key))
 lesson = st.container(key="lesson")

@@ -35,16 +35,21 @@ class Setting(Protocol):
 def follow(settings: Sequence[Setting]) -> None:
     """Settle this run's values, and say what is wrong with a link."""
     state = st.session_state
-    changes, made_at = state.pop("changes", ({}, None))
+    # A newer request can stop this run at any line, so a change is kept until it has been written.
+    clicked, made_at = state.get("changes", ({}, None))
+    given = state.values_given = {} if navigation.just_arrived() else state.values_given
+    changes = {key: state[key] for key in given if state.get(key, given[key]) != given[key]}
+    # A live curve's redraw may leave a click behind, which must not follow Back.
+    changes |= clicked if made_at == st.query_params.to_dict() else {}
     with st.container():
-        # A live curve's redraw may leave changes behind, which must not follow Back.
-        if made_at == st.query_params.to_dict() and not navigation.just_arrived():
+        if changes and not navigation.just_arrived():
             values = _read(navigation.shown(), settings)[0] | changes
             navigation.write(
                 query({s.key: values[s.key] for s in settings if values[s.key] != s.default})
             )
         else:
             navigation.moved()
+        state.pop("changes", None)
         state.page_values, problems = _read(navigation.shown(), settings)
         for problem in problems:
             st.warning(as_typed(problem))
@@ -55,17 +60,18 @@ def value(key: str) -> Any:
 
 
 def change(**values: Any) -> None:
-    """For a callback. The run that follows it writes the address."""
+    """For a button's callback. The run that follows it writes the address."""
     earlier, _ = st.session_state.get("changes", ({}, None))
     st.session_state.changes = earlier | values, st.query_params.to_dict()
 
 
-def field(key: str) -> dict[str, Any]:
-    """Keywords for a widget that shows and changes one setting."""
+def field(key: str) -> str:
+    """The key of a widget that shows one setting. `follow` sees when the visitor has moved it."""
     state = st.session_state
     if state.get(key) != value(key):
         state[key] = value(key)
-    return {"key": key, "on_change": lambda: change(**{key: state[key]})}
+    state.values_given[key] = value(key)
+    return key
 
 
 def query(values: Mapping[str, Any]) -> dict[str, str]:

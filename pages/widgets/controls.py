@@ -45,7 +45,7 @@ class Slider:
             step=self.step,
             format=self.format,
             help=self.help,
-            **address.field(self.key),
+            key=address.field(self.key),
         )
         return round(value, 6)  # steps add up with rounding errors
 
@@ -68,7 +68,7 @@ class Choice:
     def draw(self) -> Any:
         """The option chosen, in lower case as the library names it."""
         chosen = st.selectbox(
-            self.label, self.options, help=self.help, filter_mode=None, **address.field(self.key)
+            self.label, self.options, help=self.help, filter_mode=None, key=address.field(self.key)
         )
         return str(chosen).lower()
 
@@ -85,7 +85,7 @@ class Switch:
         return bool(["false", "true"].index(text.lower()))
 
     def draw(self) -> bool:
-        return st.toggle(self.label, help=self.help, **address.field(self.key))
+        return st.toggle(self.label, help=self.help, key=address.field(self.key))
 
 
 @dataclass(frozen=True)
@@ -99,7 +99,7 @@ class SeedInput:
 
     def draw(self) -> int:
         help = "Fixes the random noise. The same link shows everyone the same picture."
-        return int(st.number_input("Seed", 0, SEEDS - 1, help=help, **address.field(self.key)))
+        return int(st.number_input("Seed", 0, SEEDS - 1, help=help, key=address.field(self.key)))
 
 
 SEED = SeedInput()

@@ -1,10 +1,13 @@
 """Tell an address that the visitor went to from one that is merely out of date."""
 
+import time
+
 import streamlit as st
 
 Query = dict[str, str]
 
 _ASKING_SECONDS = 0.1
+_HANDOVER_SECONDS = 0.005
 
 
 def in_a_browser() -> bool:
@@ -34,6 +37,9 @@ def shown() -> Query:
 def write(query: Query) -> None:
     """One new entry in the browser's history."""
     st.query_params.from_dict(query)
+    # If a newer request has just come in, the server drops that address. This lets it stop the run
+    # first, before the address counts as written.
+    time.sleep(_HANDOVER_SECONDS)
     st.session_state.address_shown = query
 
 

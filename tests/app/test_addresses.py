@@ -1,7 +1,9 @@
 """A page shows what its address says, and only the visitor's changes write one."""
 
 import pytest
+import streamlit as st
 
+from pages.widgets import navigation
 from tests.app.driver import field, go_to, press, run, text_of, visit
 
 pytestmark = pytest.mark.usefixtures("no_background_work")
@@ -57,6 +59,25 @@ def test_a_change_that_crossed_the_last_address_keeps_both():
     app = run(visit("false_alarms").slider(key="ar").set_value(0.5))
     app.query_params = {}
     assert run(app.slider(key="n").set_value(100)).query_params == {"ar": "0.5", "n": "100"}
+
+
+@pytest.mark.parametrize(
+    ("change", "written"),
+    [
+        (lambda app: run(app.slider(key="ar").set_value(0.5)), {"ar": "0.5"}),
+        (lambda app: press(app, "New sample"), {"seed": "1"}),
+    ],
+    ids=["slider", "button"],
+)
+def test_a_change_survives_a_run_that_is_cut_short(change, written, monkeypatch):
+    app, write = visit("false_alarms"), navigation.write
+
+    def cut_short(query):
+        monkeypatch.setattr(navigation, "write", write)
+        st.rerun()
+
+    monkeypatch.setattr(navigation, "write", cut_short)
+    assert change(app).query_params == written
 
 
 def test_no_setting_follows_to_another_page():
