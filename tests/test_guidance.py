@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -8,6 +9,7 @@ from mardia_core.analysis import guidance
 from mardia_core.analysis.settings import Settings
 from mardia_core.analysis.study import run_evidence, start_study
 from mardia_core.figures.studies import qq_figure
+from mardia_core.figures.viewer import recorded_lanes, viewer_figure
 from mardia_core.preparation.kinds import groups_of
 from tests.samples import csv_bytes
 
@@ -63,3 +65,16 @@ def test_the_qq_line_follows_its_band_on_a_log_axis():
     figure = qq_figure(study.evidence["recording"])
     assert figure["layout"]["yaxis"]["type"] == "log"
     assert np.array_equal(figure["data"][1]["y"], study.evidence["recording"].expected)
+
+
+@pytest.mark.parametrize(("brief_gaps", "least", "most"), [(3, 0.3, 0.32), (600, 0.28, 0.31)])
+def test_what_is_shaded_as_left_out_is_about_what_was(brief_gaps, least, most):
+    """Each brief gap is widened so that it shows, unless together they would hide the signal."""
+    x = mc.ar_process(0.5, 20_000, rng=0)
+    x[4000:10_000] = x[np.linspace(100, 19_900, brief_gaps).astype(int)] = np.nan
+    recording = mc.Recording((mc.Channel("x", x),))
+    study = start_study(recording, Settings(preparation=mc.Recipe(skip_gaps=True)))
+    figure = viewer_figure(study, recorded_lanes(study), (0, x.size))
+    path = next(s["path"] for s in figure["layout"]["shapes"] if s.get("name") == "Left out")
+    edges = np.array(re.findall(r"M([\d.]+),[^H]*H([\d.]+)", path), float)
+    assert least < np.diff(edges).sum() / x.size < most

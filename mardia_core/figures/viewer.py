@@ -15,6 +15,7 @@ from mardia_core.preparation.clock import Clock
 from mardia_core.preparation.prepared import Prepared, clock_of
 
 _COLUMNS = 700  # a mark is never narrower than one of these
+_MOST_WIDENED = 0.5  # of the picture; marks that gain more by that would seem to cover it all
 _OVERVIEW = 26  # pixels
 _SELECTED = "#2F8FD5"
 
@@ -113,9 +114,13 @@ def _outline(span: Span, clock: Clock, color: str) -> dict[str, Any]:
 def _path(spans: Sequence[Span], extent: Span, scale: float, heights: Span) -> str:
     """One outline for all, by columns, so that thousands cost no more than a few."""
     width = (extent[1] - extent[0]) / _COLUMNS
-    covered = np.zeros(_COLUMNS, dtype=bool)
+    covered, filled = np.zeros(_COLUMNS, dtype=bool), np.zeros(_COLUMNS)
     for start, stop in (np.reshape(spans, (-1, 2)) - extent[0]) / width:
         covered[max(0, int(start - 0.5)) : max(0, int(np.ceil(stop + 0.5)))] = True
+        touched = np.arange(max(0, int(start)), min(_COLUMNS, np.ceil(stop)), dtype=int)
+        filled[touched] += np.minimum(stop, touched + 1) - np.maximum(start, touched)
+    if covered.mean() > filled.mean() + _MOST_WIDENED:
+        covered = filled > 0.5
     low, high = heights
     edges = (extent[0] + np.column_stack(runs(covered)) * width) / scale
     return "".join(f"M{a},{low}H{b}V{high}H{a}Z" for a, b in edges.tolist())
