@@ -20,13 +20,13 @@ def named(kinds: Sequence[str], records: int) -> Iterator[list[str]]:
 
 def confusion(records: int) -> None:
     def row(kind: str) -> list[str]:
-        first = Counter(causes[0] for causes in named([kind], records // 5))
+        first = Counter(causes[0] for causes in named([kind], records // 10))
         total, right = first.total(), kind.split()[0]
         others = [f"{other} {count}" for other, count in first.most_common() if other != right]
         return [kind, str(total), f"{100 * first[right] / max(total, 1):.1f}", ", ".join(others)]
 
     print_table(
-        f"The first cause, in {records // 5} records of each kind",
+        f"The first cause, in {records // 10} records of each kind",
         ["Planted", "Rejected", "Right, %", "Named instead"],
         map(row, KINDS),
     )
@@ -34,7 +34,7 @@ def confusion(records: int) -> None:
 
 def two_causes(records: int) -> None:
     found = {
-        pair: [set(pair) <= set(causes) for causes in named(pair, records // 25)]
+        pair: [set(pair) <= set(causes) for causes in named(pair, records // 50)]
         for pair in combinations(PAIRED, 2)
     }
 
@@ -43,7 +43,7 @@ def two_causes(records: int) -> None:
 
     overall = share([hit for hits in found.values() for hit in hits])
     print_table(
-        f"Both named, % of the rejected among {records // 25} records a pair; {overall}% overall",
+        f"Both named, % of the rejected among {records // 50} records a pair; {overall}% overall",
         ["", *PAIRED[1:]],
         ([a, *(share(found.get((a, b), ())) for b in PAIRED[1:])] for a in PAIRED[:-1]),
     )

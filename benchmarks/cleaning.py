@@ -180,11 +180,11 @@ def _false_alarms(title: str, cases: dict[str, Any], records: int) -> None:
 
 
 def remedies(records: int) -> None:
-    _false_alarms("False alarms after a remedy", REMEDIES, records)
+    _false_alarms("False alarms after a remedy", REMEDIES, records // 2)
 
 
 def gaps(records: int) -> None:
-    _false_alarms("False alarms across gaps", GAPS, records)
+    _false_alarms("False alarms across gaps", GAPS, records // 2)
 
 
 def saving(records: int) -> None:
@@ -192,14 +192,9 @@ def saving(records: int) -> None:
         data = mc.prepare(any_color(rng, 6000), sample_rate=250, band=(1, 40))
         return quick_rejection(mc.prepare(reopened(data, suffix)), rng)
 
-    print_table(
-        "False alarms on noise that was filtered, saved and reopened, % at α = 5%",
-        ["Format", "False alarms"],
-        (
-            [
-                suffix,
-                f"{100 * np.mean([rejected(suffix, g) for g in generators(suffix, records)]):.1f}",
-            ]
-            for suffix in ("csv", "wav", "edf", "mseed")
-        ),
-    )
+    def row(suffix: str) -> list[str]:
+        share = np.mean([rejected(suffix, g) for g in generators(suffix, records // 2)])
+        return [suffix, f"{100 * share:.1f}"]
+
+    title = "False alarms on noise that was filtered, saved and reopened, % at α = 5%"
+    print_table(title, ["Format", "False alarms"], map(row, ("csv", "wav", "edf", "mseed")))

@@ -111,7 +111,7 @@ def like_a_real_record(n: int, p: int) -> Floats:
 
 def real_sized() -> Iterator[Row]:
     def row(function: Callable[..., object], x: Floats, target: str, repeats: int = 3) -> Row:
-        work = f"`{function.__name__}`, p = {x.shape[1]}, N = {len(x):,}, far from Gaussian"
+        work = f"`{function.__name__}`, p = {x.shape[1]}, N = {len(x):,}, rough"
         times = best_times(
             partial(function, x, rng=0), partial(mc.kurtosis_test, x), repeats=repeats
         )

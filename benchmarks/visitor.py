@@ -24,6 +24,7 @@ class Visitor:
     errors: list[str] = field(default_factory=list)
     seen: set[str] = field(default_factory=set)
     redraws: int = 0
+    _page_hash: str = ""
     _slider_id: str = ""
     _slider_value: float | None = None
     _timer: tuple[str, float] | None = None
@@ -58,6 +59,7 @@ class Visitor:
         message = BackMsg()
         state = message.rerun_script
         state.page_name, state.query_string = self.page, self.query
+        state.page_script_hash = self._page_hash  # without it, st.rerun loses the page
         state.context_info.timezone = "UTC"  # as a browser does, to get the same charts
         state.fragment_id, state.is_auto_rerun = fragment, bool(fragment)
         if self._slider_value is not None:
@@ -72,6 +74,8 @@ class Visitor:
             element = message.delta.new_element
             if message.HasField("auto_rerun"):
                 timer = message.auto_rerun.fragment_id, message.auto_rerun.interval
+            elif message.HasField("navigation"):
+                self._page_hash = message.navigation.page_script_hash
             elif message.HasField("page_info_changed"):
                 self.query = message.page_info_changed.query_string
             elif message.HasField("script_finished"):
