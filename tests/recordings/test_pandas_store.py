@@ -64,7 +64,7 @@ def test_the_index_gives_the_times_and_is_no_signal(store, table, index, rate, s
 @pytest.mark.parametrize("first", ["2001-03-07", "1602-11-30"])
 @pytest.mark.parametrize(
     ("period", "days"),
-    [("Y", 365.25), ("Q-MAR", 91.3), ("M", 30.44), ("W", 7), ("D", 1), ("5min", 1 / 288)],
+    [("Y", 365.25), ("Q-MAR", 91.3), ("M", 30.44), ("W", 7), ("D", 1), ("5ms", 5e-3 / 86400)],
 )
 def test_periods_give_their_first_dates(store, first, period, days):
     index = pd.period_range(first, periods=60, freq=period)

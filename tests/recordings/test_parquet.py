@@ -52,3 +52,10 @@ def test_text_in_every_encoding(encoding, version):
     )
     assert (names_of(recording), recording.channels[0].sample_rate) == (["north", "south"], 1)
     assert_array_equal(matrix_of(recording).ravel(), noise(2000))
+
+
+def test_a_column_of_periods_may_lack_some():
+    months = pd.Series(pd.period_range("2001-03", periods=100, freq="M")).mask(np.arange(100) == 7)
+    recording = read_recording(pd.DataFrame({"x": X, "month": months}).to_parquet())
+    assert_array_equal(matrix_of(recording).T, [X])
+    assert (recording.start_time, recording.uneven) == (datetime(2001, 3, 1), False)

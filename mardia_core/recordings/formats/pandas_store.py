@@ -27,7 +27,7 @@ Nodes = Mapping[str, Node]
 Columns = list[tuple[str, pa.Array]]
 
 _EARLIEST_UNIX_TIME = 6e8  # more than any table has rows
-_PERIOD = re.compile(r"offsets ([A-Z][a-z]+End|Week|Day|Hour|Minute|Second) \d+ False ?(\d*)")
+_PERIOD = re.compile(r"offsets ([A-Z][a-z]+End|Week|Day|Hour|Minute|Second|Milli) \d+ False ?(\d*)")
 _TICKS = re.compile(r"(datetime64|timedelta64)(?:\[([mun]?s))?")
 
 

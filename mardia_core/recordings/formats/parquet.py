@@ -61,6 +61,7 @@ def _as_pandas_had_it(table: pa.Table, metadata: dict[str, Any]) -> pa.Table:
     index, names, columns = metadata.get("index_columns", []), table.column_names, table.columns
     for at, name in enumerate(names):
         if period := re.fullmatch(r"period\[(.*)\]", str(kinds.get(name))):
-            columns[at] = period_starts(columns[at].cast(pa.int64()).to_numpy(), period[1])
+            numbers = columns[at].cast(pa.int64()).fill_null(-(2**63))  # which pandas reads as NaT
+            columns[at] = period_starts(numbers.to_numpy(), period[1])
     order = sorted(range(len(names)), key=lambda at: names[at] not in index)
     return pa.table(columns, [n.replace("__index_level_0__", "index") for n in names]).select(order)

@@ -40,7 +40,7 @@ def read_typed_table(table: pa.Table, options: ReadOptions, notes: Sequence[str]
 def period_starts(numbers: np.ndarray, period: object) -> pa.Array:
     """The dates of pandas' periods, such as months, which it stores by their numbers."""
     periods = late_import("pandas").PeriodIndex.from_ordinals(numbers, freq=period)
-    return pa.array(periods.asfreq("s", "start").asi8.view("datetime64[s]"))
+    return pa.array(periods.asfreq("us", "start").asi8.view("datetime64[us]"))
 
 
 def _filled(
