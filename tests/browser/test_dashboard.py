@@ -104,9 +104,12 @@ def test_back_and_forward_retrace_each_step_and_no_setting_follows(new_page, ser
     page = new_page(f"{server.url}/false_alarms")
     steps = []
 
+    def labeled(slider):  # exactly, since the page before may still show its own
+        return page.locator(f'input[aria-label="{slider}"]')
+
     def shows(address, slider, value):
         expect(page).to_have_url(f"{server.url}/{address}")
-        expect(page.get_by_role("slider", name=slider, exact=True)).to_have_value(value)
+        expect(labeled(slider)).to_have_value(value)
         expect(page.locator(".st-key-status")).to_be_visible()
         settle(page)
         expect(page).to_have_url(f"{server.url}/{address}")
@@ -117,7 +120,7 @@ def test_back_and_forward_retrace_each_step_and_no_setting_follows(new_page, ser
     steps.append(shows("false_alarms?ar=0.99", "AR coefficient a₁", "0.99"))
     page.get_by_role("link", name="Copulas").click()
     steps.append(shows("copulas", "AR coefficient", "0.8"))
-    page.get_by_role("slider", name="AR coefficient", exact=True).press("Home")
+    labeled("AR coefficient").press("Home")
     steps.append(shows("copulas?ar=-0.99", "AR coefficient", "-0.99"))
     for step in steps[-2::-1]:
         page.go_back()
