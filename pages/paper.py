@@ -24,7 +24,9 @@ with st.container(horizontal=True, vertical_alignment="center"):
     with st.popover("Seed"):
         seed = controls.SEED.draw()
 
-tabs = st.tabs(SECTION.options, key=address.field(SECTION.key), on_change="rerun")
+key = address.field(SECTION.key)
+st.session_state.setdefault(key, address.value(SECTION.key))  # a new default would rebuild the tabs
+tabs = st.tabs(SECTION.options, key=key, on_change="rerun")
 for tab, show in zip(tabs, SECTIONS.values(), strict=True):
     if tab.open:
         with tab:

@@ -15,10 +15,15 @@ NAMES = ["Why", *(step.name for step in STEPS)]
 STEP = controls.Choice("step", "Step of the lesson", NAMES, NAMES[0], "")
 
 frame("start", "Mardia Lab", (STEP, *inputs.CONTROLS))
-st.segmented_control(
-    STEP.label, NAMES, required=True, label_visibility="collapsed", key=address.field(STEP.key)
-)
 step = NAMES.index(address.value(STEP.key))
+st.segmented_control(
+    STEP.label,
+    NAMES,
+    default=NAMES[step],
+    required=True,
+    label_visibility="collapsed",
+    key=address.field(STEP.key),
+)
 lesson = st.container(key="lesson")
 heading, knobs, results, idea, footer = (
     lesson.container(key=key) for key in ("heading", "lead", "results", "idea", "footer")
@@ -76,5 +81,5 @@ else:
                 controls.actions(inputs.CONTROLS, {}, inputs.SEED)
     current.show(inputs.Places(knobs, picture, sentence, onward, more), seed)
 # On a phone, Next lies far below the title. The script runs whenever its text changes.
-scroll = f"document.querySelector('.st-key-step')?.scrollIntoView(); // step {step}"
+scroll = f"document.querySelector('.st-key-lesson')?.scrollIntoView(); // step {step}"
 st.html(f"<script>{scroll}</script>", unsafe_allow_javascript=True)

@@ -11,6 +11,7 @@ import streamlit as st
 
 from pages.widgets import navigation
 from pages.widgets.display import as_typed
+from pages.widgets.editions import new_key
 
 _LONGEST_QUOTE = 40  # characters of a link that a warning repeats
 
@@ -37,8 +38,12 @@ def follow(settings: Sequence[Setting]) -> None:
     state = st.session_state
     # A newer request can stop this run at any line, so a change is kept until it has been written.
     clicked, made_at = state.get("changes", ({}, None))
-    given = state.values_given = {} if navigation.just_arrived() else state.values_given
-    changes = {key: state[key] for key in given if state.get(key, given[key]) != given[key]}
+    drawn = state.widgets_drawn = {} if navigation.just_arrived() else state.widgets_drawn
+    changes = {
+        key: state[widget]
+        for key, (widget, shown) in drawn.items()
+        if state.get(widget, shown) != shown
+    }
     # A live curve's redraw may leave a click behind, which must not follow Back.
     changes |= clicked if made_at == st.query_params.to_dict() else {}
     with st.container():
@@ -66,12 +71,13 @@ def change(**values: Any) -> None:
 
 
 def field(key: str) -> str:
-    """The key of a widget that shows one setting. `follow` sees when the visitor has moved it."""
+    """The key of a widget whose default is `value(key)`. `follow` sees when it has been moved."""
     state = st.session_state
-    if state.get(key) != value(key):
-        state[key] = value(key)
-    state.values_given[key] = value(key)
-    return key
+    widget, _ = state.widgets_drawn.get(key, (None, None))
+    if widget is None or widget not in state or _text(state[widget]) != _text(value(key)):
+        widget = new_key(key)
+    state.widgets_drawn[key] = widget, state.get(widget, value(key))
+    return widget
 
 
 def query(values: Mapping[str, Any]) -> dict[str, str]:

@@ -15,6 +15,8 @@ export default function ({ parentElement, data, setStateValue, setTriggerValue }
     borrowPlotly(data.scripts).then(() => chart.schedule(), chart.strand);
   }
   return () => {
+    // This also runs for a call that a newer one has overtaken, and the chart must then stay.
+    if (parentElement.isConnected) return;
     charts.delete(parentElement);
     chart.remove();
   };

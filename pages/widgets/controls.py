@@ -42,7 +42,8 @@ class Slider:
             self.label,
             self.low,
             self.high,
-            step=self.step,
+            address.value(self.key),
+            self.step,
             format=self.format,
             help=self.help,
             key=address.field(self.key),
@@ -68,7 +69,12 @@ class Choice:
     def draw(self) -> Any:
         """The option chosen, in lower case as the library names it."""
         chosen = st.selectbox(
-            self.label, self.options, help=self.help, filter_mode=None, key=address.field(self.key)
+            self.label,
+            self.options,
+            self.options.index(address.value(self.key)),
+            help=self.help,
+            filter_mode=None,
+            key=address.field(self.key),
         )
         return str(chosen).lower()
 
@@ -85,7 +91,8 @@ class Switch:
         return bool(["false", "true"].index(text.lower()))
 
     def draw(self) -> bool:
-        return st.toggle(self.label, help=self.help, key=address.field(self.key))
+        on, key = address.value(self.key), address.field(self.key)
+        return st.toggle(self.label, on, help=self.help, key=key)
 
 
 @dataclass(frozen=True)
@@ -99,7 +106,8 @@ class SeedInput:
 
     def draw(self) -> int:
         help = "Fixes the random noise. The same link shows everyone the same picture."
-        return int(st.number_input("Seed", 0, SEEDS - 1, help=help, key=address.field(self.key)))
+        seed, key = address.value(self.key), address.field(self.key)
+        return int(st.number_input("Seed", 0, SEEDS - 1, seed, help=help, key=key))
 
 
 SEED = SeedInput()
@@ -157,13 +165,14 @@ def actions(
     seed: SeedInput = SEED,
 ) -> None:
     """Presets, a new sample and a reset. A preset names only what differs from the defaults."""
-    state, defaults = st.session_state, {control.key: control.default for control in controls}
+    defaults = {control.key: control.default for control in controls}
 
     def apply_preset() -> None:
-        address.change(**{**defaults, seed.key: state[seed.key], **presets[state.preset]})
+        preset = presets[st.session_state.preset]
+        address.change(**{**defaults, seed.key: address.value(seed.key), **preset})
 
     def next_seed() -> None:
-        address.change(**{seed.key: (state[seed.key] + 1) % SEEDS})
+        address.change(**{seed.key: (address.value(seed.key) + 1) % SEEDS})
 
     def reset() -> None:
         address.change(**defaults)

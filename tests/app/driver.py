@@ -49,7 +49,7 @@ def go_to(app, **query):
 
 
 def field(widgets, name):
-    """Analyze's fields add an edition to their key."""
+    """A widget that was set from elsewhere adds an edition to its key."""
     (found,) = (widget for widget in widgets if (widget.key or "_").split()[0] == name)
     return found
 

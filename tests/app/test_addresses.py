@@ -82,7 +82,7 @@ def test_a_change_survives_a_run_that_is_cut_short(change, written, monkeypatch)
 
 def test_no_setting_follows_to_another_page():
     app = run(visit("false_alarms").slider(key="ar").set_value(0.99))
-    assert go_to(app.switch_page("pages/copulas.py")).slider(key="ar").value == 0.8
+    assert field(go_to(app.switch_page("pages/copulas.py")).slider, "ar").value == 0.8
 
 
 def test_analyze_returns_to_an_earlier_address_without_rewriting_it():

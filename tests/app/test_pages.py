@@ -13,6 +13,7 @@ from pages.sections.lesson.steps import STEPS
 from pages.widgets import sentences
 from tests.app.driver import (
     PAGES,
+    field,
     follow,
     go_to,
     press,
@@ -77,7 +78,7 @@ def test_presets_new_sample_and_reset(page):
     first = text_of(app)
     for preset in app.menu_button(key="preset").options:
         assert not run(app.menu_button(key="preset").click(preset)).error
-    assert press(app, "New sample").number_input(key="seed").value == 1
+    assert field(press(app, "New sample").number_input, "seed").value == 1
     assert text_of(press(app, "Reset")) == first
 
 
@@ -176,7 +177,7 @@ def test_the_fault_that_is_put_in_is_named(fault, named):
 
 def test_a_preset_of_the_paper_page_opens_its_section():
     app = run(visit("paper").menu_button(key="preset").click("Equal colors: the formulas agree"))
-    assert app.slider(key="second_ar").value == 0.8
+    assert field(app.slider, "second_ar").value == 0.8
 
 
 def test_a_pause_outlasts_a_slider_but_not_the_page():

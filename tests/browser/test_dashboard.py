@@ -104,8 +104,8 @@ def test_back_and_forward_retrace_each_step_and_no_setting_follows(new_page, ser
     page = new_page(f"{server.url}/false_alarms")
     steps = []
 
-    def labeled(slider):  # exactly, since the page before may still show its own
-        return page.locator(f'input[aria-label="{slider}"]')
+    def labeled(slider):  # until a run ends, the sliders that it replaces are still in the page
+        return page.locator(f'input[aria-label="{slider}"]:visible')
 
     def shows(address, slider, value):
         expect(page).to_have_url(f"{server.url}/{address}")
@@ -183,7 +183,7 @@ def test_on_a_phone_next_opens_a_step_at_its_top(new_page, server):
     for title in ("Color fools", "The colored test widens"):
         expect(page.locator(".js-plotly-plot .trace").first).to_be_attached()
         page.get_by_role("button", name="Next").scroll_into_view_if_needed()
-        expect(page.locator(".st-key-step")).not_to_be_in_viewport()
+        expect(page.locator("[class*=st-key-step]")).not_to_be_in_viewport()
         page.get_by_role("button", name="Next").click()
         expect(page.get_by_role("heading", name=title)).to_be_in_viewport()
         expect(page.locator(".st-key-color")).to_be_in_viewport()

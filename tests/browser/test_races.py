@@ -8,9 +8,14 @@ from playwright.sync_api import expect
 from tests.browser.waiting import Runs, next_frame, settle
 
 # A live curve redraws at each `tick()`, and messages from the server wait in `held` if it is set.
+# `holdAfterAsking` sets it as the browser confirms an address that Back brought.
 BY_HAND = """
 const every = setInterval, listen = WebSocket.prototype.addEventListener;
 window.setInterval = (call, ms) => {
+  if (Math.round(ms) === 100 && window.holdAfterAsking) {
+    window.holdAfterAsking = false;
+    return setTimeout(() => ((window.held = []), call()), ms);
+  }
   if (ms !== 500) return every(call, ms);
   window.tick = call;
   return every(() => window.byHand || call(), ms);
@@ -25,6 +30,13 @@ TICK_AT_THE_CLICK = """addEventListener('click', () => {
   tick();
   for (const until = performance.now() + 200; performance.now() < until; );
 }, {once: true})"""
+CONTROL_SCRIPTS = re.compile(r"/(Slider|Selectbox|Checkbox|NumberInput|TextInput|ButtonGroup)\.")
+SLOW_CHART_SCRIPT = """window.Blob = class extends Blob {
+  constructor(parts, options) {
+    const wait = 'await new Promise(go => (window.loadCharts = go));';
+    super(options?.type === 'text/javascript' ? [wait, ...parts] : parts, options);
+  }
+}"""
 
 
 @pytest.fixture
@@ -76,3 +88,75 @@ def test_a_chart_that_returns_as_the_browser_forgets_it_keeps_the_connection(ope
     page.evaluate("held.forEach(deliver => deliver()); held = byHand = null")
     expect(status).to_contain_text("Done: 100 of")
     expect(page.get_by_role("button", name="New sample")).to_be_enabled()
+
+
+@pytest.fixture
+def open_with_late_controls(new_page, server):
+    """The scripts of Streamlit's controls arrive only after a click has brought a second run."""
+
+    def open_page(address, click):
+        page, held = new_page("about:blank"), []
+        page.route(CONTROL_SCRIPTS, lambda route: held.append(route))
+        runs = Runs(page).listen()
+        page.goto(f"{server.url}/{address}")
+        click(page).wait_for()
+        settle(page)
+        with runs.answered():
+            click(page).click()
+        settle(page)
+        assert held
+        for route in held:
+            route.continue_()
+        return page
+
+    return open_page
+
+
+def test_controls_that_load_late_show_what_the_address_says(open_with_late_controls):
+    page = open_with_late_controls(
+        "copulas?family=Gumbel&n=300&records=100&verdict=true",
+        lambda page: page.get_by_role("button", name="New sample"),
+    )
+    expect(page.get_by_role("slider", name="Samples a record")).to_have_value("300")
+    page.get_by_role("button", name="New sample").click()
+    expect(page).to_have_url(re.compile(r"\?family=Gumbel&n=300&records=100&verdict=true&seed=2$"))
+
+
+def test_fields_that_load_late_show_the_settings(open_with_late_controls):
+    page = open_with_late_controls(
+        "analyze?example=climate&start=100000000",
+        lambda page: page.get_by_role("tab", name="Tails"),
+    )
+    expect(page.get_by_role("textbox", name="From").first).not_to_have_value("")
+    expect(page.get_by_role("combobox", name="Recording")).to_have_value(re.compile("Niño"))
+
+
+def test_back_is_followed_though_it_carries_the_last_step_s_values(open_by_hand):
+    page, status, runs = open_by_hand("false_alarms?records=100&seed=60")
+    length = page.get_by_role("slider", name="Samples a record")
+    for key, samples in (("ArrowLeft", 950), ("Home", 50)):
+        length.press(key)
+        expect(page.locator(".st-key-sentence")).to_contain_text(f"The {samples} samples")
+        expect(status).to_contain_text("Done")
+    settle(page)
+    with runs.answered(2):  # the second run follows the address, and the page doesn't hear of it
+        page.evaluate("holdAfterAsking = true; history.back()")
+    with runs.answered():
+        page.go_back()
+    page.evaluate("held.forEach(deliver => deliver()); held = null")
+    expect(length).to_have_value("1000")
+    expect(page).to_have_url(re.compile(r"\?records=100&seed=60$"))
+
+
+def test_a_chart_survives_a_call_that_a_newer_one_overtook(new_page, server):
+    """Streamlit then runs the older call's cleanup, though the chart is still on the page."""
+    page = new_page("about:blank")
+    page.add_init_script(SLOW_CHART_SCRIPT)
+    page.goto(f"{server.url}/false_alarms?records=100")
+    expect(page.locator(".st-key-status")).to_contain_text("Done")
+    page.wait_for_function("!!window.loadCharts")
+    page.emulate_media(color_scheme="dark")
+    expect(page.locator(".stApp")).to_have_css("background-color", "rgb(16, 21, 31)")
+    settle(page)
+    page.evaluate("loadCharts()")
+    expect(page.locator(".st-key-curve .stBidiComponent .trace").first).to_be_attached()

@@ -33,10 +33,10 @@ class Runs:
         return self
 
     @contextmanager
-    def answered(self):
-        """Wait for the end of the run that the block brings about."""
+    def answered(self, runs=1):
+        """Wait for the end of the runs that the block brings about."""
         before, deadline = self.ended, time.monotonic() + _GIVE_UP_SECONDS
         yield
-        while self.ended == before:
+        while self.ended < before + runs:
             assert time.monotonic() < deadline, "The server didn't answer."
             next_frame(self.page)

@@ -1,7 +1,7 @@
 """Widgets that mirror the workspace, which outlives them when the visitor leaves the page."""
 
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
@@ -13,45 +13,64 @@ from mardia_core.arrays import Progress
 from mardia_core.errors import InputError
 from pages.serving.choices import Slip
 from pages.serving.workspace import workspace
+from pages.widgets.editions import new_key
 
 # Seconds. An update costs the browser a redraw of the whole page, which delays the answer.
 _BETWEEN_UPDATES = 0.6
 
+Keywords = dict[str, Any]
+
 
 @dataclass
 class _Field:
+    key: str
     value: Any
-    edition: int = 0
     edited: bool = False
-    # The browser skips a run's messages if the next run's are there, so a new value is repeated.
-    repeated: bool = False
 
 
-def mirrored(name: str, value: Any, store: Callable[[Any], object]) -> dict[str, Any]:
-    """Keywords for a widget that shows `value`, and hands edits to `store`.
-
-    Each click sends every widget's value. One that left the browser before a change arrived would
-    pass for an edit, and undo the change. So a value changed from elsewhere gets a new widget.
-    """
+def mirrored(name: str, value: Any, store: Callable[[Any], object]) -> Keywords:
+    """Keywords for a widget that shows `value`, and hands edits to `store`."""
     state = st.session_state
     fields = state.setdefault("fields", {})
     if (slip := workspace().choices.slip) and slip.field == name:
         value = slip.typed
-    field = fields.setdefault(name, _Field(value))
-    if field.value != value and not field.edited:
-        field = fields[name] = _Field(value, field.edition + 1, repeated=True)
-    key = f"{name} {field.edition}"
-    if field.repeated or key not in state or state[key] != value:
-        state[key] = value
-    if field.edited:
-        field.value, field.edited, field.repeated = value, False, False
+    field = fields.get(name)
+    if field is None or (field.value != value and not field.edited):
+        field = fields[name] = _Field(new_key(name), value)
+    if state.get(field.key, value) != value:  # an edit that was tidied up, or not taken
+        state[field.key] = value
+    field.value, field.edited = value, False
 
     def edit() -> None:
         if fields[name] is field:
             field.edited = True
-            attempt(partial(store, state[key]), name, state[key])
+            attempt(partial(store, state[field.key]), name, state[field.key])
 
-    return {"key": key, "on_change": edit}
+    return {"key": field.key, "on_change": edit, "value": value}
+
+
+def one_of(options: Sequence[Any], field: Keywords) -> Keywords:
+    """The keywords of `mirrored`, for a select box."""
+    value = field.pop("value")
+    index = None if value is None else options.index(value) if value in options else 0
+    return {"options": options, "index": index, **field}
+
+
+def marked(options: Sequence[Any], field: Keywords) -> Keywords:
+    """The keywords of `mirrored`, for pills, a segmented control or a multiselect."""
+    value = field.pop("value")
+    if isinstance(value, list):
+        value = [option for option in value if option in options]
+    elif value not in options:
+        value = None
+    return {"options": options, "default": value, **field}
+
+
+def clearable(field: Keywords) -> Keywords:
+    """Streamlit lets a number be cleared only if it has no default, so it is set at every run."""
+    if field["value"] is not None:
+        st.session_state[field["key"]] = field["value"]
+    return field | {"value": None}
 
 
 def attempt(change: Callable[[], object], field: str = "", typed: Any = None) -> None:
@@ -67,7 +86,7 @@ def setting(
     name: str,
     shown: Callable[[Any], Any] = lambda value: value,
     stored: Callable[[Any], Any] = lambda value: value,
-) -> dict[str, Any]:
+) -> Keywords:
     """The same for one field of the settings, with conversions to and from the widget."""
     value = shown(getattr(getattr(workspace().settings, section), name))
     return mirrored(
@@ -87,7 +106,8 @@ def choice(section: str, name: str, label: str, options: Mapping[str, Any], help
             (text for text, option in options.items() if option == value), next(iter(options))
         )
 
-    st.selectbox(label, list(options), help=help, **setting(section, name, shown, options.get))
+    field = setting(section, name, shown, options.get)
+    st.selectbox(label, help=help, **one_of(list(options), field))
 
 
 @contextmanager

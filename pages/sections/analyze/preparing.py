@@ -13,7 +13,15 @@ from mardia_core.preparation.prepared import clock_of
 from mardia_core.preparation.selection import main_channels, varies
 from mardia_core.recordings.model import Recording
 from pages.sections.analyze.cleaning import cleaning_controls
-from pages.sections.analyze.fields import attempt, choice, mirrored, setting
+from pages.sections.analyze.fields import (
+    attempt,
+    choice,
+    clearable,
+    marked,
+    mirrored,
+    one_of,
+    setting,
+)
 from pages.serving.workspace import workspace
 from pages.widgets.display import as_typed
 
@@ -71,36 +79,30 @@ def _channels(recording: Recording, tested: list[str]) -> None:
         offered |= {name + " " * (name in offered): (name,) for name in alive}
     chosen = workspace().settings.preparation.channels
     current = next((label for label, group in offered.items() if group == chosen), None)
+    field = mirrored("channel_group", current, lambda label: _choose(offered.get(label)))
     st.pills(
         "Channels to test",
-        list(offered),
         format_func=as_typed,
         help=f"Automatic means all that can be tested together, up to {MAX_JOINT_CHANNELS}.",
-        **mirrored("channel_group", current, lambda label: _choose(offered.get(label))),
+        **marked(list(offered), field),
     )
     if not few:
         one = chosen[0] if chosen and len(chosen) == 1 and chosen[0] in alive else None
         st.selectbox(
             "One channel",
-            alive,
-            index=None,
             placeholder=f"Or one of {len(alive)} channels",
             label_visibility="collapsed",
-            **mirrored("channel_alone", one, lambda name: _choose(name and (name,))),
+            **one_of(alive, mirrored("channel_alone", one, lambda name: _choose(name and (name,)))),
         )
     with st.expander("Pick several channels"):
-        st.multiselect(
-            "Channels",
-            names,
-            placeholder="Choose channels",
-            help="They must share a rate and a length.",
-            **setting(
-                "preparation",
-                "channels",
-                lambda some: tested if some is None else [n for n in some if n in names],
-                tuple,
-            ),
+        field = setting(
+            "preparation",
+            "channels",
+            lambda some: tested if some is None else [n for n in some if n in names],
+            tuple,
         )
+        help = "They must share a rate and a length."
+        st.multiselect("Channels", placeholder="Choose channels", help=help, **marked(names, field))
 
 
 def _kinds(recording: Recording) -> tuple[list[str], dict[str, tuple[str, ...]]]:
@@ -137,15 +139,8 @@ def testing_controls() -> None:
         help = "The data is held against random Gaussian stand-ins. A seed keeps them the same."
         st.number_input("Seed", 0, 999_999, help=help, **setting("testing", "seed"))
         help = "The colored closed form sums the correlations up to this lag."
-        st.number_input(
-            "Last lag",
-            0,
-            10**8,
-            None,
-            placeholder="All",
-            help=help,
-            **setting("testing", "max_lag"),
-        )
+        field = clearable(setting("testing", "max_lag"))
+        st.number_input("Last lag", 0, 10**8, placeholder="All", help=help, **field)
         help = "A lone channel is also tested in groups of this many successive samples."
         st.number_input("Embedding dimension", 2, 16, help=help, **setting("testing", "embed_dim"))
         help = "Samples from one group to the next."

@@ -9,7 +9,16 @@ from mardia_core import typed
 from mardia_core.analysis.study import Study
 from mardia_core.recordings.detect import FORMAT_NAMES
 from mardia_core.recordings.model import Recording
-from pages.sections.analyze.fields import attempt, choice, mirrored, number_text, setting
+from pages.sections.analyze.fields import (
+    attempt,
+    choice,
+    clearable,
+    marked,
+    mirrored,
+    number_text,
+    one_of,
+    setting,
+)
 from pages.serving.workspace import workspace
 
 _PART = "Sheet, table or array"
@@ -39,13 +48,13 @@ def source_controls() -> None:
     for key, source in space.shelf.sources.items():
         taken = source.label in labels.values()
         labels[key] = f"{source.label} ({len(labels) + 1})" if taken else source.label
+    field = mirrored("source", None if space.upload_lost else space.source.key, space.open)
     st.selectbox(
         "Recording",
-        list(labels),
         format_func=labels.__getitem__,
         help="Your uploads, a sample sent from a simulation, or a built-in example.",
         placeholder="None",
-        **mirrored("source", None if space.upload_lost else space.source.key, space.open),
+        **one_of(list(labels), field),
     )
 
 
@@ -60,14 +69,10 @@ def reading_controls(recording: Recording | None) -> None:
     """Without a recording, the options that might make the file readable."""
     reading = workspace().settings.reading
     if recording and len(recording.parts) > 1:
-        st.selectbox(
-            _PART,
-            recording.parts,
-            help="The file holds several.",
-            **setting(
-                "reading", "part", lambda part: part if part in recording.parts else recording.part
-            ),
+        field = setting(
+            "reading", "part", lambda part: part if part in recording.parts else recording.part
         )
+        st.selectbox(_PART, help="The file holds several.", **one_of(recording.parts, field))
     with st.expander("Reading", expanded=recording is None, key=f"reading_{recording is None}"):
         help = "Samples a second. Leave it empty to take it from the file."
         _rate_input("reading_sample_rate", placeholder="Automatic", help=help)
@@ -122,9 +127,8 @@ def _column_controls(columns: tuple[str, ...]) -> None:
     choice("reading", "time_column", "Time column", times, "It gives the rate, and isn't tested.")
     st.multiselect(
         "Keep as signals",
-        names,
         help="Columns to test although they look like times or counters.",
-        **setting("reading", "signal_columns", list, tuple),
+        **marked(names, setting("reading", "signal_columns", list, tuple)),
     )
     orders = {"Day first": True, "Month first": False}
     choice(
@@ -134,15 +138,8 @@ def _column_controls(columns: tuple[str, ...]) -> None:
 
 def _text_controls() -> None:
     help = "Counted from 1. Give 0 if the columns have no names."
-    st.number_input(
-        "Header line",
-        0,
-        100_000,
-        None,
-        placeholder="Automatic",
-        help=help,
-        **setting("reading", "header_line"),
-    )
+    field = clearable(setting("reading", "header_line"))
+    st.number_input("Header line", 0, 100_000, placeholder="Automatic", help=help, **field)
     choice(
         "reading",
         "separator",

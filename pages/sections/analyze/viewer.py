@@ -14,7 +14,7 @@ from mardia_core.preparation.clock import Clock
 from mardia_core.preparation.prepared import clock_of
 from mardia_core.preparation.recipe import Remedy
 from pages.sections.analyze import computing, reading
-from pages.sections.analyze.fields import mirrored
+from pages.sections.analyze.fields import marked, mirrored, one_of
 from pages.serving.workspace import workspace
 from pages.widgets import display
 from pages.widgets.charts import Gesture, chart
@@ -42,10 +42,9 @@ def signal(study: Study) -> None:
     with bar:
         st.segmented_control(
             "Trace",
-            _TRACES,
             required=True,
             label_visibility="collapsed",
-            **mirrored("trace", view.trace, partial(setattr, view, "trace")),
+            **marked(_TRACES, mirrored("trace", view.trace, partial(setattr, view, "trace"))),
         )
     shown = _lanes(study, view.trace)
     pages = -(-len(shown) // MOST_LANES)
@@ -123,17 +122,17 @@ def _pager(channels: int, first: int) -> None:
         f"{k + 1}–{min(k + MOST_LANES, channels)} of {channels}"
         for k in range(0, channels, MOST_LANES)
     ]
+    field = mirrored(
+        "lanes",
+        labels[first // MOST_LANES],
+        lambda label: setattr(view, "page", labels.index(label)),
+    )
     st.selectbox(
         "Channels in view",
-        labels,
         label_visibility="collapsed",
         width=135,
         filter_mode=None,
-        **mirrored(
-            "lanes",
-            labels[first // MOST_LANES],
-            lambda label: setattr(view, "page", labels.index(label)),
-        ),
+        **one_of(labels, field),
     )
 
 

@@ -82,10 +82,10 @@ def fooled(places: Places, seed: int) -> None:
     state = st.session_state
 
     def draw_one() -> None:
-        address.change(drawn=state.drawn % RECORDS + 1)
+        address.change(drawn=address.value("drawn") % RECORDS + 1)
 
     def draw_all() -> None:
-        state.piling = state.drawn % RECORDS + 1, time.monotonic()
+        state.piling = address.value("drawn") % RECORDS + 1, time.monotonic()
         address.change(drawn=RECORDS)
 
     with places.inputs:

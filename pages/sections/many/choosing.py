@@ -19,7 +19,7 @@ from mardia_core.surveys.entries import Entry, entries_of
 from mardia_core.surveys.measuring import Measured
 from mardia_core.surveys.survey import Choice, recipe_for
 from mardia_core.text import count, listing
-from pages.sections.analyze.fields import mirrored, number_text
+from pages.sections.analyze.fields import marked, mirrored, number_text, one_of
 from pages.serving.shelf import check_room
 
 _FIRST, _PICKED, _BULK, _SAVED = "The first files", "Files that I pick", "The bulk", "A saved one"
@@ -83,12 +83,12 @@ def file_controls() -> None:
 def survey_controls() -> None:
     own = folder()
     help = "What counts as normal. The bulk suits files that have no order, such as subjects."
-    st.selectbox("Baseline", (_FIRST, _PICKED, _BULK, _SAVED), help=help, **_field("kind"))
+    st.selectbox("Baseline", help=help, **one_of((_FIRST, _PICKED, _BULK, _SAVED), _field("kind")))
     if own.kind == _FIRST:
         help = "Take as many as you know to be normal. About thirty are enough."
         st.number_input("How many", FEWEST_FILES, MAX_SURVEY_FILES, help=help, **_field("first"))
     elif own.kind == _PICKED:
-        st.multiselect("The normal files", own.names, **_field("picked"))
+        st.multiselect("The normal files", **marked(own.names, _field("picked")))
     elif own.kind == _SAVED:
         _upload("The baseline's file", partial(_load, "saved", Baseline.from_json), type="json")
     st.checkbox("Name the causes", help="It takes several times as long.", **_field("causes"))
