@@ -1,3 +1,4 @@
+import pytest
 from hypothesis import HealthCheck, settings
 
 settings.register_profile(
@@ -9,3 +10,11 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture
+def no_background_work(monkeypatch):
+    """Only each simulation's first batch runs, which keeps page tests quick and repeatable."""
+    monkeypatch.setattr(
+        "pages.serving.runner.Runner._work", lambda self: setattr(self, "_worker", None)
+    )

@@ -43,6 +43,7 @@ def test_docstring_examples(module):
     assert doctest.testmod(importlib.import_module(module)).failed == 0
 
 
+@pytest.mark.usefixtures("no_background_work")
 @pytest.mark.parametrize("link", re.findall(r"\((http://localhost.*?)\)", MANUAL))
 def test_the_lesson_plans_links_set_their_controls(link):
     address = urlsplit(link)

@@ -89,6 +89,7 @@ def addresses():
         yield f"/analyze?example={example}", [f"{space.source.key} {chosen.start}..{chosen.stop}"]
 
 
+@pytest.mark.usefixtures("no_background_work")
 @pytest.mark.parametrize("part", [library, command_line, addresses])
 def test_nothing_released_is_gone(part):
     released, offered = json.loads(RECORD.read_text("utf-8"))[part.__name__], dict(part())

@@ -69,7 +69,7 @@ def test_edf_holds_any_length_rate_and_scale(n, rate, power):
     assert (back.values.shape, back.sample_rate) == ((n, 2), pytest.approx(rate, rel=1e-5))
     unit = back.units[0]
     size = {"V": 1e6, "mV": 1e3, "uV": 1, "nV": 1e-3}.get(unit) or float(unit.split()[0])
-    assert back.values * size == pytest.approx(data.values, abs=2e-4 * 10.0**power)
+    np.testing.assert_allclose(back.values * size, data.values, rtol=0, atol=2e-4 * 10.0**power)
 
 
 @pytest.mark.parametrize("suffix", FORMATS)

@@ -196,7 +196,8 @@ def fingerprint(recording: Recording) -> str:
     digest = hashlib.sha256()
     for channel in recording.channels:
         some = np.nan_to_num(channel.values[:: 1 + channel.values.size // 10_000])
-        digest.update(f"{channel.values.size}".encode() + some.astype("<f4").tobytes())
+        with np.errstate(over="ignore"):
+            digest.update(f"{channel.values.size}".encode() + some.astype("<f4").tobytes())
     return digest.hexdigest()[:16]
 
 

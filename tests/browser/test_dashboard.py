@@ -19,7 +19,7 @@ def records_done(page):
 @pytest.mark.parametrize("name", PAGES)
 def test_a_deep_link_works_as_a_cold_servers_first_visit(new_page, name):
     with serving() as cold:
-        page = new_page(f"{cold.url}/{name}?seed=7&n=oops")
+        page = new_page(f"{cold.url}/{name}?seed=7&n=oops&records=100")
         expect(page.locator(".js-plotly-plot .trace").first).to_be_attached()
         expect(page).to_have_title(f"{MENU[PAGES.index(name)]} · Mardia Lab")
         expect(page.get_by_test_id("stTopNavLink").locator("visible=true")).to_have_text(MENU)
@@ -104,8 +104,8 @@ def test_back_and_forward_retrace_each_step_and_no_setting_follows(new_page, ser
     page = new_page(f"{server.url}/false_alarms")
     steps = []
 
-    def labeled(slider):  # until a run ends, the sliders that it replaces are still in the page
-        return page.locator(f'input[aria-label="{slider}"]:visible')
+    def labeled(slider):  # until a run ends, a slider that it replaces stands after the new one
+        return page.locator(f'input[aria-label="{slider}"]').first
 
     def shows(address, slider, value):
         expect(page).to_have_url(f"{server.url}/{address}")
