@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import soundfile
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 import mardia_core as mc
@@ -61,6 +61,7 @@ def test_other_readers_find_the_names_units_and_marks(data, tmp_path):
     rate=st.sampled_from([1 / 86400, 1 / 600, 0.3, 19.99987, 250 / 3, 256, 1023.541453, 44100]),
     power=st.integers(-22, 12),
 )
+@example(n=20, rate=44100, power=0)  # the rate is exact only in a record longer than the signal
 def test_edf_holds_any_length_rate_and_scale(n, rate, power):
     data = mc.prepare(
         eeg(n, rate, scale=10.0**power, names=["A very long name, " + c for c in "xy"])

@@ -73,7 +73,7 @@ def plan(data: Prepared) -> Plan:
 
 def _records(n: int, rate: float) -> Records:
     """Of up to a second or so: with the exact rate if possible, and then with the least padding."""
-    longest = min(max(2 * math.ceil(rate), 100), n, 2**17)
+    longest = min(max(2 * math.ceil(rate), 100), 2**17)
     found = []
     shortest = min(max(1, n // _MOST_RECORDS), math.ceil(rate), longest)
     # A duration that is off in its last digit is the way out, where edfio takes no exact one.
