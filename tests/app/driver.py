@@ -4,6 +4,7 @@ import base64
 import html
 import json
 import re
+from functools import lru_cache
 from pathlib import Path
 from urllib.parse import parse_qsl
 
@@ -27,8 +28,13 @@ def run(target):
     app = target.run()
     assert not app.exception
     for chart in app.get("plotly_chart"):
-        go.Figure(json.loads(chart.proto.spec))
+        validate(chart.proto.spec)
     return app
+
+
+@lru_cache
+def validate(spec):
+    go.Figure(json.loads(spec))
 
 
 def press(app, label):
