@@ -113,6 +113,15 @@ def test_a_recipe_that_does_not_fit_names_its_step():
     assert "3 Hz" in text_of(app)
 
 
+@pytest.mark.parametrize("step", ["interpolate", "decimate"])
+@pytest.mark.parametrize(("number", "shown"), [(5000, 5000), (10**18, 10**9)])
+def test_a_recipe_may_go_past_the_end_of_a_field(step, number, shown):
+    app, recipe = uploaded(csv_bytes(NOISE, ["a", "b"])), mc.Recipe(**{step: number})
+    run(field(app.file_uploader, "recipe").set_value(("r.json", recipe.to_json().encode(), "")))
+    assert field(app.number_input, f"preparation_{step}").value == shown
+    assert getattr(settings(app).preparation, step) == number
+
+
 def test_a_refusal_on_any_page_is_a_message(monkeypatch):
     def refuse(*_):
         raise InputError("It can't be done.")

@@ -141,6 +141,7 @@ def test_back_is_followed_though_it_carries_the_last_step_s_values(open_by_hand)
     settle(page)
     with runs.answered(2):  # the second run follows the address, and the page doesn't hear of it
         page.evaluate("holdAfterAsking = true; history.back()")
+        page.wait_for_function("window.held")
     with runs.answered():
         page.go_back()
     page.evaluate("held.forEach(deliver => deliver()); held = null")

@@ -26,6 +26,7 @@ from pages.serving.workspace import workspace
 from pages.widgets.display import as_typed
 
 _PILL_ROOM = 150  # characters, which make about five rows
+_PAST_ANY_RECORD = 10**9  # samples; a browser can't hold every whole number
 
 
 def selection_controls(recording: Recording, study: Study | None) -> None:
@@ -44,11 +45,9 @@ def selection_controls(recording: Recording, study: Study | None) -> None:
         help = "Otherwise only the longest stretch without a gap is tested."
         st.checkbox("Test across gaps", help=help, **setting("preparation", "skip_gaps"))
         help = "Fill gaps of up to this many samples with straight lines, which aren't tested."
-        st.number_input(
-            "Interpolate gaps of up to", 0, 1000, help=help, **setting("preparation", "interpolate")
-        )
+        _samples("interpolate", "Interpolate gaps of up to", 0, help)
         help = "Keep one sample in this many, after an anti-alias filter."
-        st.number_input("Decimate by", 1, 1000, help=help, **setting("preparation", "decimate"))
+        _samples("decimate", "Decimate by", 1, help)
     with st.expander("Load a recipe"):
         loaded = st.session_state.get("recipes_loaded", 0)
         st.file_uploader(
@@ -57,6 +56,12 @@ def selection_controls(recording: Recording, study: Study | None) -> None:
             key=f"recipe {loaded}",
             on_change=partial(_load_recipe, loaded),
         )
+
+
+def _samples(name: str, label: str, fewest: int, help: str) -> None:
+    """A recipe may hold more than the field offers, and Streamlit would refuse to show that."""
+    field = setting("preparation", name, partial(min, _PAST_ANY_RECORD))
+    st.number_input(label, fewest, max(1000, field["value"]), help=help, **field)
 
 
 def _load_recipe(loaded: int) -> None:
