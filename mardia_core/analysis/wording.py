@@ -1,9 +1,8 @@
 """The sentences and tables that the page, the command line and the report share."""
 
 import re
-from collections.abc import Sequence
-from typing import NamedTuple
 
+from mardia_core.analysis.blocks import Table
 from mardia_core.analysis.study import Scan, Study
 from mardia_core.causes.finding import KINDS
 from mardia_core.causes.results import Cause, Diagnosis, worth_saying
@@ -15,7 +14,7 @@ from mardia_core.stats.parts import drivers
 from mardia_core.stats.published import PublishedResult
 from mardia_core.stats.sentences import PART_COLUMNS, only_innovations, part_rows, undecided
 from mardia_core.stats.verdict import NormalityResult
-from mardia_core.text import count, level, number, p_equals, p_value, percent, plain_table, quoted
+from mardia_core.text import count, level, number, p_equals, p_value, percent, quoted
 
 CITATION = (
     "Sara El Bouch, Olivier Michel and Pierre Comon, “A Normality Test for Multivariate Dependent "
@@ -45,18 +44,6 @@ _ADVICE = {
     "changing_level": "The tab Where shows the events, and tests windows.",
     "dependence": "Which channels maps every pair.",
 }
-
-
-class Table(NamedTuple):
-    """Cells as they are shown. `marked` rows are those that reject."""
-
-    header: tuple[str, ...]
-    rows: Sequence[tuple[str, ...]]
-    marked: tuple[int, ...] = ()
-    marked_cells: tuple[tuple[int, int], ...] = ()
-
-    def __str__(self) -> str:
-        return plain_table(self.header, self.rows)
 
 
 def channel_table(recording: Recording) -> Table:

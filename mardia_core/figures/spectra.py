@@ -64,14 +64,20 @@ def density_axis(traces: list[Trace]) -> dict[str, Any]:
 
 def frequency_axis(prepared: Prepared) -> tuple[dict[str, Any], float]:
     """The axis, and what turns cycles a prepared sample into its unit."""
-    if (rate := prepared.sample_rate) is None:
-        return theme.axis("Frequency (cycles a sample)"), 1 / prepared.step
-    unit = Clock.suited_to(rate, len(prepared.values)).unit
+    axis, factor = frequency_axis_at(prepared.sample_rate, len(prepared.values))
+    return axis, factor / prepared.step
+
+
+def frequency_axis_at(rate: float | None, n: int) -> tuple[dict[str, Any], float]:
+    """The axis for `n` samples, and what turns Hz (or cycles a recorded sample) into its unit."""
+    if rate is None:
+        return theme.axis("Frequency (cycles a sample)"), 1
+    unit = Clock.suited_to(rate, n).unit
     if SECONDS[unit] <= 1:
         name, size = unit_for(rate / 20, 1)
-        return theme.axis(f"Frequency ({name})"), rate / size
+        return theme.axis(f"Frequency ({name})"), 1 / size
     per = {"h": "an hour", "days": "a day", "years": "a year"}[unit]
-    return theme.axis(f"Frequency (cycles {per})"), rate * SECONDS[unit]
+    return theme.axis(f"Frequency (cycles {per})"), SECONDS[unit]
 
 
 def spectrum_of(values: Floats, resolving: float = 0.5) -> tuple[Floats, Floats]:
