@@ -8,7 +8,8 @@ from datetime import datetime, time
 import numpy as np
 
 from mardia_core.errors import InputError
-from mardia_core.recordings.model import Channel, Recording
+from mardia_core.recordings.marks import in_order, shifted
+from mardia_core.recordings.model import Channel, Mark, Recording
 from mardia_core.recordings.pieces import (
     Piece,
     common_rates,
@@ -37,9 +38,10 @@ def combine(recordings: Sequence[Recording], keep_rows: bool = False) -> Recordi
             notes.append(f"The {len(files)} files are aligned by their start times.")
         channels, layout_notes = lay_out(pieces, keep_rows)
         notes += layout_notes
+        offsets = [_offset(file, pieces, keep_rows) for file in files]
     else:
         _check_side_by_side(files, [] if keep_rows else starts)
-        channels = _side_by_side(files, labels)
+        channels, offsets = _side_by_side(files, labels), [0.0] * len(files)
         warn(
             notes,
             f"The {len(files)} files can't be aligned by time. They have the same length, "
@@ -60,7 +62,27 @@ def combine(recordings: Sequence[Recording], keep_rows: bool = False) -> Recordi
         undated_start=earliest.undated_start,
         lossy=any(file.lossy for file in files),
         row_seconds=earliest.row_seconds,
+        marks=_marks(files, offsets),
     )
+
+
+def _offset(file: Recording, pieces: list[Piece], keep_rows: bool) -> float:
+    """The seconds at which `lay_out` puts the file's first sample."""
+    fastest = max(file.channels, key=lambda channel: channel.sample_rate or 0)
+    own = next(piece for piece in pieces if piece.values is fastest.values)
+    if not keep_rows:
+        return round(own.start * own.rate) / own.rate
+    before = pieces[: pieces.index(own)]
+    return sum(piece.values.size for piece in before if piece.name == own.name) / own.rate
+
+
+def _marks(files: list[Recording], offsets: list[float]) -> tuple[Mark, ...]:
+    """A mark that several files share is kept once."""
+    marks: Counter[Mark] = Counter()
+    for file, offset in zip(files, offsets, strict=True):
+        moved = shifted(file.marks, offset)
+        marks |= Counter(mark._replace(onset=round(mark.onset, 12)) for mark in moved)
+    return in_order(marks.elements())
 
 
 def _without_copies(recordings: Sequence[Recording]) -> tuple[list[Recording], list[str]]:

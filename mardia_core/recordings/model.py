@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from datetime import datetime, time
+from typing import NamedTuple
 
 from mardia_core.arrays import Floats
 
@@ -29,6 +30,14 @@ class Channel:
     sample_rate: float | None = None
     unit: str = ""
     auxiliary: bool = False
+
+
+class Mark(NamedTuple):
+    """An event that a recording names. Without a sample rate, its times count samples."""
+
+    onset: float
+    duration: float
+    text: str
 
 
 @dataclass(frozen=True)
@@ -70,6 +79,9 @@ class Recording:
         The (start, stop) seconds for which an EEG recorder stored nothing.
     day_first
         How its dates were read, where they were written out.
+    marks
+        The (onset, duration, text) of each annotation, marker or trigger, in seconds from the
+        start and in time order.
 
     Examples
     --------
@@ -92,6 +104,7 @@ class Recording:
     row_seconds: Floats | None = field(default=None, repr=False)
     pauses: tuple[tuple[float, float], ...] = ()
     day_first: bool | None = None
+    marks: tuple[Mark, ...] = field(default=(), repr=False)
 
     @property
     def name(self) -> str:

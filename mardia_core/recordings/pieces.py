@@ -9,7 +9,8 @@ import numpy as np
 from mardia_core.arrays import Floats, runs
 from mardia_core.limits import MAX_VALUES
 from mardia_core.recordings.guards import check_count
-from mardia_core.recordings.model import Channel, Recording
+from mardia_core.recordings.marks import in_order
+from mardia_core.recordings.model import Channel, Mark, Recording
 from mardia_core.recordings.options import ReadOptions
 from mardia_core.recordings.signals.screening import find_triggers
 from mardia_core.text import count, distinct_names, duration, with_names
@@ -112,11 +113,16 @@ def lay_out(pieces: Sequence[Piece], keep_rows: bool) -> tuple[tuple[Channel, ..
 
 
 def with_pauses(
-    channels: Sequence[Channel], frames: int, onsets: dict[int, float], options: ReadOptions
+    channels: Sequence[Channel],
+    frames: int,
+    onsets: dict[int, float],
+    marks: Sequence[Mark],
+    options: ReadOptions,
 ) -> Recording:
     """An EEG recorder's channels, which it stores as so many `frames`, and not while it pauses.
 
-    `onsets` gives the time of the first frame of each stretch, by the frame's index.
+    `onsets` gives the time of the first frame of each stretch, by the frame's index. The
+    `marks` are on the same clock.
     """
     check_count(len(onsets), _MOST_PIECES // len(channels), "stretches between pauses")
     names, notes, pieces = distinct_names([c.name for c in channels]), list[str](), []
@@ -130,7 +136,25 @@ def with_pauses(
     fastest = max(channels, key=lambda channel: channel.sample_rate or 0)
     gaps = np.column_stack(runs(np.isnan(fastest.values))) / (fastest.sample_rate or 1)
     pauses = tuple(map(tuple, gaps.tolist())) if len(onsets) > 1 else ()
-    return Recording(channels, (*notes, *layout_notes), pauses=pauses)
+    stretches = [piece for piece in pieces if piece.name == fastest.name]
+    placed = _on_their_samples(marks, stretches, options.keep_rows)
+    return Recording(channels, (*notes, *layout_notes), pauses=pauses, marks=placed)
+
+
+def _on_their_samples(
+    marks: Sequence[Mark], stretches: Sequence[Piece], keep_rows: bool
+) -> tuple[Mark, ...]:
+    """Each mark moves as `lay_out` has moved the stretch in which it begins."""
+    starts, rate = np.array([piece.start for piece in stretches]), stretches[0].rate
+    sizes = np.array([piece.values.size for piece in stretches])
+    rows = np.cumsum(sizes) - sizes if keep_rows else np.round((starts - starts.min()) * rate)
+    onsets, order = np.array([mark.onset for mark in marks]), np.argsort(starts)
+    within = order[(np.searchsorted(starts[order], onsets + 0.5 / rate) - 1).clip(0)]
+    since = onsets - starts[within]
+    if keep_rows:  # a pause takes no time, so what was marked during it falls on the joint
+        since = np.where(within == order[-1], since, np.minimum(since, sizes[within] / rate))
+    moved = (rows[within] / rate + since).tolist()
+    return in_order(mark._replace(onset=at) for mark, at in zip(marks, moved, strict=True))
 
 
 def _fill(track: list[tuple[int, Piece]], rate: float, length: int) -> tuple[Channel, list[str]]:

@@ -13,8 +13,10 @@ from mardia_core.recordings.combine import combine
 from mardia_core.recordings.detect import WITH_COMPANIONS, identify
 from mardia_core.recordings.files import Bytes, Companions, File, given_files
 from mardia_core.recordings.guards import TooLargeError, check_value_count, failures_named
+from mardia_core.recordings.marks import in_order, stretched, trigger_marks
 from mardia_core.recordings.model import Recording
 from mardia_core.recordings.options import ReadOptions, checked, overruled
+from mardia_core.recordings.signals.screening import find_triggers
 from mardia_core.text import listing
 
 Readable = str | os.PathLike[str] | Bytes | IO[bytes]
@@ -134,7 +136,11 @@ def _read_file(
         if kind == "archive" and file.unpacker:
             raise InputError("This is an archive inside an archive. Unpack the outer one.")
         reader = late_import(f"mardia_core.recordings.formats.{kind}")
-        extra = [_read_together] if kind == "archive" else [companions] * (kind in WITH_COMPANIONS)
+        extra: list[object] = []
+        if kind == "archive":
+            extra.append(_read_together)
+        elif kind in WITH_COMPANIONS:
+            extra.append(companions)
         unnamed = replace(options, part=None, time_column=None, signal_columns=())
         try:
             recording: Recording = reader.read(data, options, *extra)
@@ -145,10 +151,27 @@ def _read_file(
             recording = reader.read(data, options, *extra)
         if not any(channel.values.size for channel in recording.channels):
             raise InputError("The file holds no samples. Check that it was saved in full.")
+        if kind not in ("archive", "edf"):  # EDF's reader knows which bits of a code count
+            recording = _with_trigger_marks(recording, options)
         if kind != "archive":  # its members have been through this
-            recording = overruled(recording, options)
+            recording = _retimed(overruled(recording, options), recording)
     sources = (source, *companions.taken.values())
     return replace(recording, notes=(*companions.notes, *recording.notes), sources=sources)
+
+
+def _with_trigger_marks(recording: Recording, options: ReadOptions) -> Recording:
+    names = find_triggers([channel.name for channel in recording.channels], options, [])
+    coded = trigger_marks([c for c in recording.channels if c.auxiliary and c.name in names])
+    return replace(recording, marks=in_order([*recording.marks, *coded]))
+
+
+def _retimed(recording: Recording, as_read: Recording) -> Recording:
+    """Marks and pauses stay on their samples when the user sets another rate."""
+    old, new = (max(c.sample_rate or 0 for c in r.channels) or 1 for r in (as_read, recording))
+    if old == new:
+        return recording
+    pauses = tuple((start * old / new, stop * old / new) for start, stop in recording.pauses)
+    return replace(recording, marks=tuple(stretched(recording.marks, old / new)), pauses=pauses)
 
 
 def _fitted(options: ReadOptions, recording: Recording) -> ReadOptions:

@@ -1,6 +1,7 @@
 """BrainVision: a text header (.vhdr or .ahdr) that names its samples and its markers."""
 
 import re
+from bisect import bisect_right
 from dataclasses import replace
 from datetime import datetime
 
@@ -10,12 +11,15 @@ from mardia_core.errors import InputError
 from mardia_core.recordings import guards
 from mardia_core.recordings.detect import header_text
 from mardia_core.recordings.files import Companions
-from mardia_core.recordings.model import Channel, Recording
+from mardia_core.recordings.marks import check_mark_count
+from mardia_core.recordings.model import Channel, Mark, Recording
 from mardia_core.recordings.options import ReadOptions
 from mardia_core.recordings.pieces import with_pauses
 
 _DTYPES = {"INT_16": "i2", "UINT_16": "u2", "INT_32": "i4", "IEEE_FLOAT_32": "f4"}
 _SEGMENT = re.compile(rb"^Mk\d+=New Segment,[^,\n]*,(\d+)(?:,\d*,\d*,(\d{20}))?", re.M)
+# Type, description, position and size.
+_MARKER = re.compile(r"^Mk\d+=([^,\n]*),([^,\n]*), *(-?\d{1,15})(?:, *(\d{1,15}))?", re.M)
 
 
 def read(data: bytes, options: ReadOptions, companions: Companions) -> Recording:
@@ -39,13 +43,16 @@ def read(data: bytes, options: ReadOptions, companions: Companions) -> Recording
         notes.append("Left out the last word of each V-Amp frame, which belongs to no channel.")
     marker_file = header.get("markerfile", "$b.amrk" if is_vamp else "$b.vmrk")
     markers = companions.find(marker_file, renamed=True) or b""
+    if not markers and "markerfile" in header:
+        notes.append("The marker file wasn't given, so the recording has no marks and no start.")
     start, onsets = _stretches(markers, header, stored.shape[1], notes)
     channels = []
     for number, row in enumerate(stored[:count], start=1):
         name, _, resolution, unit, *_ = map(str.strip, f"{header[f'ch{number}']},,,".split(","))
         values = np.multiply(row, guards.stated_number(resolution or "1", float), dtype=np.float64)
         channels.append(Channel(name.replace("\\1", ","), values, 1e6 / interval, unit or "µV"))
-    paused = with_pauses(channels, stored.shape[1], onsets, options)
+    marks = _marks(markers, onsets, 1e6 / interval)
+    paused = with_pauses(channels, stored.shape[1], onsets, marks, options)
     return replace(paused, notes=(*notes, *paused.notes), format="BrainVision", start_time=start)
 
 
@@ -89,6 +96,21 @@ def _samples(data: bytes, header: dict[str, str], count: int, notes: list[str]) 
     if surplus:
         notes.append(guards.surplus_note(surplus * flat.itemsize, "samples"))
     return flat[: points * count].reshape((count, points), order="C" if by_channel else "F")
+
+
+def _marks(markers: bytes, onsets: dict[int, float], rate: float) -> list[Mark]:
+    """Named as MNE names them, such as "Stimulus/S  1"."""
+    marks, firsts = [], list(onsets)
+    for found in _MARKER.finditer(header_text(markers)):
+        kind, description, position, size = found.groups()
+        row = int(position) - 1
+        if kind == "New Segment" and row <= 0:  # it only gives the start
+            continue
+        first = firsts[max(0, bisect_right(firsts, row) - 1)]
+        text = f"{kind}/{description}".replace("\\1", ",")
+        marks.append(Mark(onsets[first] + (row - first) / rate, int(size or 0) / rate, text))
+        check_mark_count(len(marks))
+    return marks
 
 
 def _stretches(

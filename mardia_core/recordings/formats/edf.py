@@ -21,7 +21,8 @@ from mardia_core.arrays import Floats
 from mardia_core.errors import InputError
 from mardia_core.recordings.detect import header_text
 from mardia_core.recordings.guards import check_value_count, cut_short, damaged, surplus_note
-from mardia_core.recordings.model import Channel, Recording
+from mardia_core.recordings.marks import check_mark_count, in_order, trigger_marks
+from mardia_core.recordings.model import Channel, Mark, Recording
 from mardia_core.recordings.options import ReadOptions
 from mardia_core.recordings.pieces import with_pauses
 from mardia_core.recordings.time.timeline import moment
@@ -34,7 +35,9 @@ _SIGNAL_FIELD_WIDTHS = (16, 80, 8, 8, 8, 8, 8, 80, 8)
 # Annotations over samples that only hold a place: ours, and MNE's for the end of the last record.
 LEFT_OUT, PADDING = "BAD_left_out", "BAD_ACQ_SKIP"
 _ONSET = re.compile(rb"[+-]\d+(\.\d*)?(?=[\x14\x15])")
-_NO_DATA = re.compile(rf"\+([\d.]+)\x15([\d.]+)\x14(?:{LEFT_OUT}|{PADDING})\x14".encode())
+# An onset, perhaps a duration, and texts that each end in byte 20.
+_ANNOTATIONS = re.compile(rb"([+-]\d{1,12}(?:\.\d*)?)(?:\x15(\d{0,12}(?:\.\d*)?))?\x14([^\0]*)")
+_TRIGGER_BITS = 0xFFFF  # of BioSemi's status word; the others report on the amplifier
 
 
 @dataclass(frozen=True)
@@ -101,9 +104,20 @@ def read(data: bytes, options: ReadOptions) -> Recording:
         raise damaged("its data records have no duration")
 
     stored = [_channel(records, signal, header.sample_bytes, seconds) for signal in signals]
-    paused = with_pauses(stored, len(records), {at: onsets[at] for at in firsts}, options)
+    stretches = {at: onsets[at] for at in firsts}
+    annotations = _annotations(records, header)
+    if uneven:  # the samples are spread evenly, and each mark stays between the same two
+        even = onsets[0] + np.arange(onsets.size) * float(seconds)
+        annotations = [a._replace(onset=np.interp(a.onset, onsets, even)) for a in annotations]
+    paused = with_pauses(stored, len(records), stretches, annotations, options)
     channels, origin = paused.channels, float(onsets.min())
-    notes += _blank_placeholders(channels, records, header, origin)
+    placeholders = [mark for mark in paused.marks if _is_placeholder(mark)]
+    _blank(channels, placeholders)
+    if placeholders:
+        notes.append(f"Marked what is annotated {LEFT_OUT} or {PADDING} as missing.")
+    marks = [mark for mark in paused.marks if not _is_placeholder(mark)]
+    pairs = zip(channels, signals, strict=True)
+    marks += trigger_marks([_codes(c, signal, header) for c, signal in pairs if c.auxiliary])
     if raw := [c.name for c, s in zip(channels, signals, strict=True) if not s.calibration]:
         notes.append(f"The header has no usable scale for {listing(raw)}; the raw counts are kept.")
     start_time = moment(header.start_time, origin) if abs(origin) <= 1e9 else None
@@ -113,6 +127,7 @@ def read(data: bytes, options: ReadOptions) -> Recording:
         format=header.format,
         start_time=start_time if header.dated else None,
         uneven=uneven,
+        marks=in_order(marks),
         undated_start=start_time.time() if start_time and not header.dated else None,
     )
 
@@ -172,16 +187,37 @@ def _onsets(records: Records, header: _Header) -> Floats:
     return onsets
 
 
-def _blank_placeholders(
-    channels: tuple[Channel, ...], records: Records, header: _Header, origin: float
-) -> list[str]:
+def _annotations(records: Records, header: _Header) -> list[Mark]:
+    """In seconds after the header's start time."""
+    marks = []
+    for signal in (signal for signal in header.signals if signal.is_annotation):
+        # The added byte ends a list that fills its record.
+        content = np.pad(records[:, signal.place], ((0, 0), (0, 1))).tobytes()
+        for found in _ANNOTATIONS.finditer(content):
+            onset, duration = float(found[1]), float(b"0" + (found[2] or b""))
+            # An empty text only says when the record starts.
+            texts = filter(None, found[3].split(b"\x14"))
+            marks += [Mark(onset, duration, header_text(text)) for text in texts]
+            check_mark_count(len(marks))
+    return marks
+
+
+def _is_placeholder(mark: Mark) -> bool:
     """EDF has no missing value, so a writer puts something there and says so in an annotation."""
-    texts = (records[:, signal.place] for signal in header.signals if signal.is_annotation)
-    spans = [span for text in texts for span in _NO_DATA.findall(text.tobytes())]
-    for channel, (onset, length) in product(channels, spans):
-        ends = np.cumsum([float(onset) - origin, float(length)]) * (channel.sample_rate or 0)
+    return mark.text in (LEFT_OUT, PADDING) and mark.duration > 0
+
+
+def _blank(channels: tuple[Channel, ...], placeholders: list[Mark]) -> None:
+    for channel, (onset, duration, _) in product(channels, placeholders):
+        ends = np.array([onset, onset + duration]) * (channel.sample_rate or 0)
         channel.values[slice(*ends.round().clip(0).astype(int))] = np.nan
-    return [f"Marked what is annotated {LEFT_OUT} or {PADDING} as missing."] * bool(spans)
+
+
+def _codes(channel: Channel, signal: _Signal, header: _Header) -> Channel:
+    if header.sample_bytes == 2 or signal.label.lower() != "status":
+        return channel
+    gain, offset = signal.calibration or (1, 0)
+    return replace(channel, values=((channel.values - offset) / gain).round() % (_TRIGGER_BITS + 1))
 
 
 def _signals(fields: io.BytesIO, count: int, sample_bytes: int) -> Iterator[_Signal]:
