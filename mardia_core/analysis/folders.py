@@ -17,7 +17,7 @@ _COMPANIONS = {
 }
 _NO_RECORDING = re.compile(
     r"^(\.|~\$|readme|licen[sc]e|thumbs\.db|desktop\.ini)|(\.(json|md|html?|pdf|png|jpe?g|py)"
-    r"|-(labels|annot|bad)\.txt)$",
+    r"|-(labels|annot|bad)\.txt|-marks\.csv)$",
     re.IGNORECASE,
 )
 
@@ -26,7 +26,7 @@ def files_among(paths: Iterable[str | os.PathLike[str]]) -> list[Path]:
     """Files stay as they are given, and each folder gives way to the recordings in it."""
     found = []
     for path in map(Path, paths):
-        if not path.is_dir():
+        if not os.path.isdir(path):  # which, unlike `Path.is_dir`, takes a name that is too long
             found.append(path)
             continue
         try:
@@ -54,6 +54,12 @@ def belong_together(one: str, other: str) -> bool:
         (PurePath(name.lower()) for name in (one, other)), key=lambda p: p.suffix not in _COMPANIONS
     )
     return first.stem == second.stem and second.suffix in _COMPANIONS.get(first.suffix, ())
+
+
+def companions_of(header: Path) -> list[Path]:
+    """The names that the files which go with it usually have."""
+    suffixes = _COMPANIONS.get(header.suffix.lower(), ())
+    return [header.with_suffix(case(s)) for s in suffixes for case in (str.lower, str.upper)]
 
 
 def natural_order(name: str) -> list[tuple[int, int | str]]:

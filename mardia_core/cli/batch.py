@@ -10,13 +10,14 @@ from mardia_core.analysis.folders import files_among
 from mardia_core.analysis.settings import WHOLE_RECORD, Settings
 from mardia_core.analysis.study import without_sources
 from mardia_core.cli.console import complain
+from mardia_core.cli.outputs import Outputs, make_folder
 from mardia_core.cli.parser import given, settings_from
 from mardia_core.errors import OUT_OF_MEMORY, InputError
 from mardia_core.preparation.prepared import Prepared
 from mardia_core.preparation.recipe import Recipe, StepError, choices, fitted_to, for_all
 from mardia_core.recordings.model import Recording
 from mardia_core.recordings.read import read_recording
-from mardia_core.writing.files import check_free, write_text
+from mardia_core.writing.files import check_writable, write_text
 
 Result = TypeVar("Result")
 
@@ -46,8 +47,7 @@ class Batch:
             loaded(arguments.recipe, Recipe.from_json) if arguments.recipe else WHOLE_RECORD
         )
         self._used: list[Recipe] = []
-        if arguments.save_recipe:
-            self.check_target(Path(arguments.save_recipe))
+        self.outputs = Outputs(arguments)
 
     def each(self, work: Callable[[Job], Result]) -> Iterator[Result | Failure]:
         stems: set[str] = set()
@@ -81,17 +81,7 @@ class Batch:
 
     def target(self, name: str) -> Path:
         """A free place in the folder of `--out`."""
-        folder = Path(self.arguments.out)
-        try:
-            folder.mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            raise InputError(
-                f"Can't make the folder {folder} ({error.strerror}). Choose another."
-            ) from None
-        return self.check_target(folder / name)
-
-    def check_target(self, path: Path) -> Path:
-        return check_target(path, self.paths, self.arguments.overwrite)
+        return self.outputs.claim(make_folder(self.arguments.out) / name, "--out")
 
     def _job(self, name: str, stem: str, paths: list[Path]) -> Job:
         recording = read_recording(paths, **asdict(self.settings.reading))
@@ -113,7 +103,7 @@ def check_target(path: Path, inputs: list[Path], overwrite: bool) -> Path:
         raise InputError(f"{path} is one of the files to read. Choose another name or folder.")
     if path.exists() and not overwrite:
         raise InputError(f"{path} exists already. Choose another place, or add --overwrite.")
-    check_free(path, overwrite=True)
+    check_writable(path)
     return path
 
 

@@ -1,13 +1,42 @@
 """What the commands print beside their results."""
 
+import io
+import os
 import re
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import TextIO
 
 from mardia_core.arrays import Progress
 
 _BAR_WIDTH = 24
+
+
+class Outlet(io.TextIOBase):
+    """A stream that may fail, as when `head` has left. That stops the run only if it's `needed`."""
+
+    def __init__(self, stream: TextIO | None, *, needed: bool) -> None:
+        self._stream, self._needed = stream, needed
+        self.failure: OSError | None = None
+
+    def write(self, text: str) -> int:
+        if self._stream is None or self.failure:
+            return len(text)
+        try:
+            self._stream.write(text)
+            self._stream.flush()
+        except OSError as error:
+            self.failure = error
+            # Keep the flush at the program's end from failing too.
+            with open(os.devnull, "wb") as nowhere:
+                os.dup2(nowhere.fileno(), self._stream.fileno())
+            if self._needed:
+                raise
+        return len(text)
+
+    def isatty(self) -> bool:
+        return self._stream is not None and self._stream.isatty()
 
 
 @contextmanager

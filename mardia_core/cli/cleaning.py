@@ -1,0 +1,27 @@
+"""`mardia clean`."""
+
+from argparse import Namespace
+
+from mardia_core.cli.batch import Batch, Failure, Job
+from mardia_core.cli.console import printable
+from mardia_core.preparation.prepare import follow
+from mardia_core.preparation.prepared import describe_extent
+from mardia_core.writing.write import usual_suffix, write_recording
+
+
+def clean(arguments: Namespace) -> int:
+    batch = Batch(arguments)
+
+    def write(job: Job) -> str:
+        suffix = arguments.format or usual_suffix(job.recording)
+        target = batch.target(f"{job.stem}-clean.{suffix}")
+        data = follow(job.settings.preparation, job.recording, every_channel=True)
+        notes = write_recording(data, target, overwrite=arguments.overwrite)
+        batch.remember(data)
+        said = [describe_extent(data), *job.recording.notes, *data.notes, *notes]
+        return "\n  ".join([f"{job.name}: wrote {target}", *said])
+
+    for said in batch.each(write):
+        if not isinstance(said, Failure):
+            print(printable(said), flush=True)
+    return batch.finish()

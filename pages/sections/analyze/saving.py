@@ -1,0 +1,45 @@
+"""Download the cleaned signal and its recipe."""
+
+from collections.abc import Callable
+from functools import partial
+
+import streamlit as st
+
+from mardia_core.errors import InputError
+from mardia_core.preparation.prepare import with_every_channel
+from mardia_core.preparation.prepared import Prepared, describe_extent, recording_of
+from mardia_core.writing.write import FORMATS, as_download, planned, usual_suffix
+from pages.serving.workspace import workspace
+from pages.widgets import display
+
+
+def cleaned_signal(prepared: Prepared, stem: str) -> None:
+    st.subheader("The cleaned signal", anchor=False)
+    key = recording_of(prepared), prepared.recipe
+    data = workspace().remember("every channel", key, partial(with_every_channel, prepared))
+    row = st.container(horizontal=True)
+    suffix = row.segmented_control(
+        "Format",
+        list(FORMATS),
+        default=usual_suffix(recording_of(prepared)),
+        required=True,
+        format_func=lambda suffix: FORMATS[suffix].label,
+        label_visibility="collapsed",
+    )
+    try:
+        plan = planned(data, suffix)
+    except InputError as problem:
+        display.error(problem)
+        return
+    with row:
+        _download("Cleaned signal", *as_download(plan, f"{stem}-clean.{suffix}"))
+        _download("Recipe", f"{stem}-recipe.json", prepared.recipe.to_json)
+    st.caption(display.as_typed(" ".join([describe_extent(data), *plan.notes])))
+    st.caption(
+        "The recipe repeats this cleaning on other files. Load it beside the upload, or run "
+        "`mardia clean FOLDER --recipe recipe.json --out cleaned`."
+    )
+
+
+def _download(label: str, name: str, content: Callable[[], str | bytes]) -> None:
+    st.download_button(label, content, name, on_click="ignore", icon=":material/download:")
