@@ -78,6 +78,7 @@ def assemble(
     return replace(
         recording,
         format=format_name,
+        marks=signal.marks,
         parts=tuple(other.name for other in parts if other.name),
         part=part.name or None,
         columns=(*names, *(column.name for column in times)),

@@ -11,6 +11,7 @@ from typing import Literal
 import numpy as np
 
 from mardia_core.recordings.column import Column
+from mardia_core.recordings.model import Mark
 from mardia_core.recordings.time.numbers import names_time
 from mardia_core.recordings.time.timing import Rate
 
@@ -45,6 +46,7 @@ class Variable:
     rate: Rate | None = None
     start: datetime | float | None = None
     notes: Sequence[str] = ()
+    marks: tuple[Mark, ...] = ()
 
     @property
     def name(self) -> str:
