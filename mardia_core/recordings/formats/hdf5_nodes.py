@@ -42,6 +42,13 @@ def load(node: h5py.Dataset) -> np.ndarray:
         )
     count = max(node.size, int(np.prod(node.chunks or 0, dtype=float)))
     check_value_count(count * max(1, node.dtype.itemsize // 8))
+    stored = node.id.get_type()
+    is_as_stored = not node.dtype.hasobject and stored.get_size() == node.dtype.itemsize
+    if is_as_stored and stored.detect_class(h5py.h5t.BITFIELD):
+        # PyTables stores a flag as one bit of a byte, for which h5py has no conversion.
+        values = np.empty(node.shape, node.dtype)
+        node.id.read(h5py.h5s.ALL, h5py.h5s.ALL, values, stored)
+        return values
     return np.asarray(node[()])
 
 
@@ -92,7 +99,9 @@ def _attributes(node: h5py.HLObject) -> dict[str, Any]:
     for name in node.attrs:
         with suppress(TypeError):  # a type that NumPy lacks
             stored = node.attrs.get_id(name)
-            if stored.shape is not None and _is_plain(stored.dtype) and not stored.dtype.names:
+            if stored.dtype.names or stored.get_type().detect_class(h5py.h5t.BITFIELD):
+                continue
+            if stored.shape is not None and _is_plain(stored.dtype):
                 attributes[str(name)] = node.attrs[name]
     return attributes
 
