@@ -6,12 +6,13 @@ import numpy as np
 
 from mardia_core.errors import InputError
 from mardia_core.recordings.arrays.assemble import assemble
-from mardia_core.recordings.arrays.variable import LONGEST_TEXT, Path, Variable
+from mardia_core.recordings.arrays.variable import LONGEST_TEXT, MOST_ELEMENTS, Path, Variable
 from mardia_core.recordings.guards import check_value_count, check_variable_count
 from mardia_core.recordings.model import Recording
 from mardia_core.recordings.options import ReadOptions
 
 _OBJECTS = "tables, objects, sparse arrays or very long cell arrays, which can't be read"
+_MOST_EVENT_FIELDS = 30_000  # events times their fields; well within the limit on a file's arrays
 
 
 def matlab_recording(
@@ -49,6 +50,13 @@ class Walker:
         rows = codes.astype("<u4").reshape(*codes.shape[:1] or [1], -1) if codes.size else ()
         texts = np.array([row.tobytes().decode("utf-32-le", "replace") for row in rows])
         self.variables.append(Variable(path, "text", texts.shape, texts.view))
+
+
+def is_walked(path: Path, count: int, fields: int) -> bool:
+    """Whether a struct array is short enough to look into. EEGLAB's events may be many."""
+    if count <= MOST_ELEMENTS:
+        return True
+    return path[-1] in ("event", ".event") and count * max(fields, 1) <= _MOST_EVENT_FIELDS
 
 
 def element_path(path: Path, index: int, count: int) -> Path:

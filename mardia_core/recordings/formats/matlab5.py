@@ -16,7 +16,7 @@ from mardia_core.limits import MAX_VALUES
 from mardia_core.recordings.arrays.variable import DEEPEST_NESTING, MOST_ELEMENTS, Path, Variable
 from mardia_core.recordings.files import Companions
 from mardia_core.recordings.formats.eeglab import with_data_sets
-from mardia_core.recordings.formats.matlab import Walker, element_path, matlab_recording
+from mardia_core.recordings.formats.matlab import Walker, element_path, is_walked, matlab_recording
 from mardia_core.recordings.guards import check_value_count, cut_short, damaged
 from mardia_core.recordings.model import Recording
 from mardia_core.recordings.options import ReadOptions
@@ -142,13 +142,19 @@ class _Walker(Walker):
         elif array_class == _CELL and count <= MOST_ELEMENTS:
             for index in range(count):
                 self._array(stream, (*path, f"{{{index + 1}}}"))
-        elif array_class == _STRUCT and count <= MOST_ELEMENTS:
-            fields = self._field_names(stream)
-            for index in range(count):
-                for field in fields:
-                    self._array(stream, (*element_path(path, index, count), f".{field}"))
+        elif array_class == _STRUCT:
+            self._struct(stream, path, count)
         else:
             self.variables.append(Variable(path, "object"))
+
+    def _struct(self, stream: _Stream, path: Path, count: int) -> None:
+        fields = self._field_names(stream)
+        if not is_walked(path, count, len(fields)):
+            self.variables.append(Variable(path, "object"))
+            return
+        for index in range(count):
+            for field in fields:
+                self._array(stream, (*element_path(path, index, count), f".{field}"))
 
     def _numbers(self, stream: _Stream, path: Path, shape: tuple[int, ...], flags: int) -> None:
         if flags & _COMPLEX:

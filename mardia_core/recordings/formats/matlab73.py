@@ -10,7 +10,7 @@ from mardia_core.recordings.arrays.variable import DEEPEST_NESTING, MOST_ELEMENT
 from mardia_core.recordings.files import Companions
 from mardia_core.recordings.formats.eeglab import with_data_sets
 from mardia_core.recordings.formats.hdf5_nodes import children, load
-from mardia_core.recordings.formats.matlab import Walker, element_path, matlab_recording
+from mardia_core.recordings.formats.matlab import Walker, element_path, is_walked, matlab_recording
 from mardia_core.recordings.model import Recording
 from mardia_core.recordings.options import ReadOptions
 
@@ -35,31 +35,29 @@ class _Walker(Walker):
             self.variables.append(Variable(path, "object"))
         elif isinstance(node, h5py.Group):
             for name, child in children(node):
-                self._field(child, path, f".{name}")
+                self._field(child, path, f".{name}", len(node))
         elif not isinstance(node, h5py.Dataset) or node.shape is None:
             return
         elif "MATLAB_empty" in node.attrs:
             if matlab_class == "char":
                 self.add_text(path, np.empty(0))
+        elif _holds_references(node) and node.size > MOST_ELEMENTS:
+            self.variables.append(Variable(path, "object"))
         elif _holds_references(node):
-            for index, element in enumerate(self._elements(node, path)):
+            for index, element in enumerate(_elements(node)):
                 self.visit(element, (*path, f"{{{index + 1}}}"))
         else:
             self._array(node, path, matlab_class)
 
-    def _field(self, node: h5py.HLObject, path: Path, step: str) -> None:
+    def _field(self, node: h5py.HLObject, path: Path, step: str, fields: int) -> None:
         """A field of a struct array is a list of references with no class of its own."""
-        if _holds_references(node) and not _matlab_class(node):
-            for index, element in enumerate(self._elements(node, (*path, step))):
+        if not _holds_references(node) or _matlab_class(node):
+            self.visit(node, (*path, step))
+        elif is_walked(path, node.size, fields):
+            for index, element in enumerate(_elements(node)):
                 self.visit(element, (*element_path(path, index, node.size), step))
         else:
-            self.visit(node, (*path, step))
-
-    def _elements(self, node: h5py.Dataset, path: Path) -> list[h5py.HLObject]:
-        if node.size > MOST_ELEMENTS:
-            self.variables.append(Variable(path, "object"))
-            return []
-        return [node.file[reference] for reference in load(node).flat if reference]
+            self.variables.append(Variable((*path, step), "object"))
 
     def _array(self, node: h5py.Dataset, path: Path, matlab_class: str) -> None:
         shape = node.shape[::-1]
@@ -71,6 +69,10 @@ class _Walker(Walker):
             self.variables.append(Variable(path, "real", shape, cache(lambda: load(node).T)))
         elif self.admits_text(node.size):
             self.add_text(path, np.atleast_2d(load(node).T))
+
+
+def _elements(node: h5py.Dataset) -> list[h5py.HLObject]:
+    return [node.file[reference] for reference in load(node).flat if reference]
 
 
 def _matlab_class(node: h5py.HLObject) -> str:
