@@ -297,9 +297,9 @@ def test_a_sheet_is_sized_by_its_filled_cells_before_it_is_decoded(places, spell
     data, area = zipped(members), math.prod(map(max, zip(*places, strict=True)))
     # Cells whose places are spelled in an unusual way are sized generously.
     with patch.object(sizes, "MAX_SHEET_CELLS", area if spelling == b'r="' else 7 * area):
-        assert sizes.bearable(data)("Data") == data
+        assert sizes.size_checked_workbook(data)("Data") == data
     with patch.object(sizes, "MAX_SHEET_CELLS", area - 1), pytest.raises(InputError, match="limit"):
-        sizes.bearable(data)("Data")
+        sizes.size_checked_workbook(data)("Data")
 
 
 def test_cells_without_a_place_are_counted_too():

@@ -14,7 +14,7 @@ from mardia_core.recordings.model import Recording
 from mardia_core.recordings.options import ReadOptions
 from mardia_core.recordings.signals.screening import NoTableError
 from mardia_core.recordings.tables.sheets.export import sheet_grid
-from mardia_core.recordings.tables.sheets.sizes import bearable
+from mardia_core.recordings.tables.sheets.sizes import size_checked_workbook
 from mardia_core.recordings.tables.table import ROWS_OF_A_RECORDING, read_table
 from mardia_core.text import excerpt, quoted
 
@@ -36,7 +36,7 @@ class _Workbook:
     def __init__(self, data: bytes) -> None:
         self._open = lru_cache(1)(lambda safe: CalamineWorkbook.from_filelike(io.BytesIO(safe)))
         with _decoding():
-            self._safe_for = bearable(data)
+            self._safe_for = size_checked_workbook(data)
             sheets = self._open(self._safe_for(None)).sheets_metadata
         self.names = [sheet.name for sheet in sheets if sheet.typ == SheetTypeEnum.WorkSheet]
         self.hidden = [sheet.name for sheet in sheets if sheet.visible != SheetVisibleEnum.Visible]

@@ -43,7 +43,7 @@ def check_extent(height: int, width: int, characters: int = 0) -> None:
     _check_unpacked(2 * characters, MAX_SHEET_BYTES)  # the decoder holds text twice
 
 
-def bearable(data: bytes) -> Callable[[str | None], bytes]:
+def size_checked_workbook(data: bytes) -> Callable[[str | None], bytes]:
     """Gives, for a sheet's name, a workbook in which that sheet is safe to decode, or refuses.
 
     For None it gives one that is safe to open, to list the sheets.
