@@ -1,6 +1,6 @@
 """A record on its way through a recipe."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,6 +9,14 @@ from mardia_core.arrays import Bools, Floats
 from mardia_core.preparation.cautions import Caution
 from mardia_core.preparation.clock import Clock
 from mardia_core.recordings.model import Channel
+
+
+@dataclass(frozen=True)
+class Found:
+    """What the steps that look at the data found in this recording."""
+
+    bad_channels: tuple[str, ...] = ()
+    flat: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +41,10 @@ class Draft:
     outliers: int = 0
     unseen: int = 0
     beyond: int = 0
+    flat: tuple[Channel, ...] = ()  # set aside from the tests, but saved
+    borrowed: tuple[str, ...] = ()  # unwanted, and held only because a source is summed from them
+    untested: tuple[str, ...] = ()  # no part of the joint test, and held until the sources are out
+    found: Found = Found()
     notes: tuple[str, ...] = ()
     cautions: tuple[Caution, ...] = ()
 
@@ -74,6 +86,9 @@ class Draft:
             rounding=self.rounding[chosen],
             stop_band=self.stop_band[chosen],
         )
+
+    def without(self, names: Collection[str]) -> "Draft":
+        return self.only([row for row, name in enumerate(self.names) if name not in names])
 
     def as_recorded(self) -> list[Floats]:
         """Each channel's wanted samples before any step, less those that the user left out."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,6 +11,7 @@ from mardia_core.arrays import complete_rows
 from mardia_core.preparation import cautions, kinds, steps
 from mardia_core.preparation.clock import Time
 from mardia_core.preparation.draft import Draft
+from mardia_core.preparation.flat import flat_left_out, flat_put_back
 from mardia_core.preparation.frequencies import frequency_unit
 from mardia_core.preparation.inputs import as_recording
 from mardia_core.preparation.leaving_out import remaining
@@ -44,6 +46,9 @@ def prepare(
     drop_outliers: bool = False,
     skip_gaps: bool = False,
     remove_sources: Sequence[Mapping[str, float]] = (),
+    without: Sequence[str] = (),
+    drop_bad_channels: bool = False,
+    remove_structure: bool = False,
     recipe: Recipe | None = None,
     sample_rate: float | None = None,
 ) -> Prepared:
@@ -83,6 +88,12 @@ def prepare(
     remove_sources
         For each source, the `weights` that `find_sources` gave it, by channel. What follows that
         sum is taken out of every channel, and every sample is kept.
+    without
+        The names of channels to leave out.
+    drop_bad_channels
+        Leave out the channels that `find_bad_channels` finds in this recording.
+    remove_structure
+        Subtract the cycles, the steps and the slow trend that each channel is found to have.
     recipe
         The `recipe` of an earlier result. Keywords that aren't at their defaults overrule it.
     sample_rate
@@ -99,30 +110,47 @@ def prepare(
     >>> prepare(load_example("earthquake"), stop=100).values.shape
     (2000, 3)
     """
-    asked = Recipe(
-        channels, start, stop, interpolate, transform, decimate, keep_gaps, band, notch, exclude,  # type: ignore[arg-type]
-        drop_outliers, skip_gaps, remove_sources,  # type: ignore[arg-type]
-    )  # fmt: skip
+    keywords: dict[str, Any] = {
+        "channels": channels,
+        "start": start,
+        "stop": stop,
+        "interpolate": interpolate,
+        "transform": transform,
+        "decimate": decimate,
+        "keep_gaps": keep_gaps,
+        "band": band,
+        "notch": notch,
+        "exclude": exclude,
+        "drop_outliers": drop_outliers,
+        "skip_gaps": skip_gaps,
+        "remove_sources": remove_sources,
+        "without": without,
+        "drop_bad_channels": drop_bad_channels,
+        "remove_structure": remove_structure,
+    }
+    asked = Recipe(**keywords)
     recording, notes = as_recording(recording, sample_rate)
     if recipe is None:
-        return follow(asked, recording, notes)
+        return apply_recipe(asked, recording, notes)
     check_recipe(recipe)
     recipe, passed_over = fitted_to(recipe, recording)
     try:
-        return follow(replace(recipe, **choices(asked)), recording, notes + passed_over)
+        return apply_recipe(replace(recipe, **choices(asked)), recording, notes + passed_over)
     except StepError as error:
         raise error.in_a_recipe() if error.option in choices(recipe) else error from None
 
 
-def follow(
+def apply_recipe(
     recipe: Recipe,
     recording: Recording,
     notes: Sequence[str] = (),
     *,
     every_channel: bool = False,
+    keep_flat: bool = False,
     cautious: bool = True,
 ) -> Prepared:
-    """`every_channel` keeps those that only a joint test can't take, such as the 65th.
+    """`every_channel` keeps those that only a joint test can't take, such as the 65th, and
+    `keep_flat` the constant ones.
 
     A trial that needs only the values saves time by not being `cautious`.
     """
@@ -132,35 +160,61 @@ def follow(
         with blaming(option):
             if not (every_channel and step in steps.FOR_THE_JOINT_TEST):
                 draft = step(draft, recipe)
-    uneven = recording.uneven and not (draft.clock.dates and draft.clock.dates.trading_days)
-    found = [cautions.UNEVEN] * uneven + [cautions.LOSSY] * recording.lossy
+    found = []
+    if recording.uneven and not (draft.clock.dates and draft.clock.dates.trading_days):
+        found.append(cautions.UNEVEN)
+    if recording.lossy:
+        found.append(cautions.LOSSY)
+    found += draft.cautions
+    if recipe.channels is None:
+        found += kinds.about_kinds(draft.channels)
+    if cautious:
+        found += _cautions(draft, recipe)
+    draft = flat_put_back(draft, recipe, recording) if keep_flat else flat_left_out(draft)
     return Prepared(
-        draft.x.T,
-        tuple(draft.names),
-        tuple(unit_after(recipe.transform, channel.unit) for channel in draft.channels),
-        draft.first * draft.clock.step,
-        draft.step,
-        draft.notes,
-        (*found, *draft.cautions, *(_cautions(draft, recipe) if cautious else ())),
-        recipe,
-        draft.clock,
-        _history(draft, recipe),
-        recording,
+        values=draft.x.T,
+        names=tuple(draft.names),
+        units=tuple(unit_after(recipe.transform, channel.unit) for channel in draft.channels),
+        start=draft.first * draft.clock.step,
+        step=draft.step,
+        notes=draft.notes,
+        cautions=tuple(found),
+        recipe=recipe,
+        _clock=draft.clock,
+        _history=_history(draft, recipe),
+        _recording=recording,
+        _found=replace(draft.found, flat=tuple(channel.name for channel in draft.flat)),
     )
+
+
+follow = apply_recipe
 
 
 def with_every_channel(data: Prepared) -> Prepared:
     """Also those that only the joint test couldn't take."""
     if not data._history.unseen:
         return data
-    return follow(data.recipe, recording_of(data), every_channel=True, cautious=False)
+    return apply_recipe(data.recipe, recording_of(data), every_channel=True, cautious=False)
+
+
+def for_saving(recipe: Recipe, recording: Recording, notes: Sequence[str] = ()) -> Prepared:
+    """What a file gets: every channel that the recipe asks for, whether or not it can be tested."""
+    return apply_recipe(
+        recipe, recording, notes, every_channel=True, keep_flat=True, cautious=False
+    )
+
+
+def as_saved(data: Prepared) -> Prepared:
+    """The same as `for_saving`, from what was prepared for the tests."""
+    if not (data._history.unseen or data._found.flat):
+        return data
+    return for_saving(data.recipe, recording_of(data))
 
 
 def _cautions(draft: Draft, recipe: Recipe) -> list[cautions.Caution]:
     x, names = draft.x, draft.names
     smoothed = recipe.decimate > 1 or recipe.band is not None
     return [
-        *(kinds.about_kinds(draft.channels) if recipe.channels is None else ()),
         *cautions.about_tones(x, names, draft.step, draft.clock.rate),
         *cautions.about_drift(x, names, recipe.transform),
         *cautions.about_resolution(draft.as_recorded(), names, smoothed),

@@ -10,6 +10,7 @@ from mardia_core.arrays import Floats
 from mardia_core.errors import InputError
 from mardia_core.preparation.cautions import Caution
 from mardia_core.preparation.clock import Clock
+from mardia_core.preparation.draft import Found
 from mardia_core.preparation.recipe import Recipe
 from mardia_core.recordings.model import Recording
 from mardia_core.stats.samples import History
@@ -53,6 +54,7 @@ class Prepared(Summarized):
     _clock: Clock = field(repr=False)
     _history: History = field(repr=False)
     _recording: Recording = field(repr=False)
+    _found: Found = field(default=Found(), repr=False)
 
     @property
     def sample_rate(self) -> float | None:
@@ -81,6 +83,7 @@ class Prepared(Summarized):
             units=self.units[one],
             cautions=(),
             recipe=replace(self.recipe, channels=(name,)),
+            _found=replace(self._found, flat=()),
             _history=replace(
                 history,
                 unseen=0,

@@ -86,9 +86,14 @@ class Recipe:
     drop_outliers: bool = False
     skip_gaps: bool = False
     remove_sources: tuple[Weights, ...] = ()
+    without: tuple[str, ...] = ()
+    drop_bad_channels: bool = False
+    remove_structure: bool = False
     # Fingerprints of the recordings that the stretches belong to, and the unit of the frequencies.
     _owners: tuple[str, ...] = field(default=(), compare=False)
     _unit: str = field(default="", compare=False)
+    # Names that came with a stored recipe. Here, such a channel may be flat or absent.
+    _carried: frozenset[str] = field(default=frozenset(), compare=False)
 
     def __post_init__(self) -> None:
         for option, checked in _CHECKS.items():
@@ -99,9 +104,9 @@ class Recipe:
         return f"Recipe({', '.join(f'{k}={v!r}' for k, v in choices(self).items())})"
 
     def after(self, remedy: Remedy) -> "Recipe":
-        """This recipe with a remedy applied. Notches, stretches and sources add up."""
+        """This recipe with a remedy applied. Notches, sources and what is left out add up."""
         value = remedy.value
-        if remedy.option in ("notch", "exclude", "remove_sources"):
+        if remedy.option in ("notch", "exclude", "remove_sources", "without"):
             value = tuple(
                 dict.fromkeys((*getattr(self, remedy.option), *_CHECKS[remedy.option](value)))
             )
@@ -165,6 +170,7 @@ def from_document(document: Any) -> Recipe:
 
 def fitted_to(recipe: Recipe, recording: Recording) -> tuple[Recipe, list[str]]:
     """Without the stretches of another recording, and a note if there were any."""
+    recipe = replace(recipe, _carried=frozenset((*(recipe.channels or ()), *recipe.without)))
     foreign = recipe._owners and fingerprint(recording) not in recipe._owners
     if not (foreign and choices(recipe).keys() & OF_ONE_FILE):
         return recipe, []
@@ -207,7 +213,7 @@ def _names(channels: Any) -> tuple[str, ...] | None:
     try:
         return tuple(dict.fromkeys(map(str, [channels] if isinstance(channels, str) else channels)))
     except TypeError:
-        raise InputError(f"channels must be a list of names, not {channels!r}.") from None
+        raise InputError(f"Give the channels as a list of names, not {channels!r}.") from None
 
 
 def _time(time: Any) -> Time | None:
@@ -261,4 +267,7 @@ _CHECKS: dict[str, Callable[[Any], Any]] = {
     "drop_outliers": _switch,
     "skip_gaps": _switch,
     "remove_sources": _sources,
+    "without": lambda names: _names(names) or (),
+    "drop_bad_channels": _switch,
+    "remove_structure": _switch,
 }

@@ -20,14 +20,20 @@ _TYPICAL_ROUNDING = 1e-9
 _SAMPLES_PER_CHANNEL = 5
 
 
+def check_known(recording: Recording, names: Sequence[str]) -> None:
+    known = [channel.name for channel in recording.channels]
+    if missing := set(names).difference(known):
+        unknown = [name for name in names if name in missing]
+        raise InputError(
+            f"There is no channel named {quoted(unknown)}. Choose among {quoted(known, 20)}."
+        )
+
+
 def named_channels(recording: Recording, names: Sequence[str]) -> list[Channel]:
-    known = {channel.name: channel for channel in recording.channels}
     if not names:
         raise InputError("No channel is chosen. Choose at least one.")
-    if unknown := [str(name) for name in names if name not in known]:
-        raise InputError(
-            f"There is no channel named {quoted(unknown)}. Choose among {quoted(list(known), 20)}."
-        )
+    check_known(recording, names)
+    known = {channel.name: channel for channel in recording.channels}
     chosen = [known[name] for name in dict.fromkeys(names)]
     for channel in chosen[1:]:
         if _grid(channel) != _grid(chosen[0]):
@@ -70,7 +76,7 @@ def usable(
         _note_left_out(notes, [channels[row].name for row in among if row not in kept], reason)
         return sorted(kept)
 
-    rows = keeping(rows, range(len(x)), "constant or empty")
+    rows = keeping(rows, range(len(x)), "empty")
     side = side_columns([channels[row] for row in rows])
     for reason in dict.fromkeys(side.values()):
         kept = [row for row in rows if side.get(channels[row].name) != reason]

@@ -8,8 +8,10 @@ import numpy as np
 from mardia_core.arrays import Floats, complete_rows, runs
 from mardia_core.errors import InputError
 from mardia_core.preparation import cautions, filters, leaving_out, selection, transforms
+from mardia_core.preparation.choosing import choose
 from mardia_core.preparation.clock import Clock
-from mardia_core.preparation.draft import Draft
+from mardia_core.preparation.draft import Draft, Found
+from mardia_core.preparation.flat import set_aside_flat
 from mardia_core.preparation.frequencies import band_in_cycles, notch_in_cycles
 from mardia_core.preparation.gaps import bridge, longest_run, with_short_gaps_filled
 from mardia_core.preparation.recipe import Recipe, Remedy, StepError, blaming
@@ -21,15 +23,7 @@ from mardia_core.text import Doubt, count, listing, quoted
 
 def opened(recording: Recording, recipe: Recipe) -> Draft:
     """The chosen channels over the chosen stretch, with as much beside it as the filters read."""
-    notes: list[str] = []
-    summed = [name for weights in recipe.remove_sources for name, _ in weights]
-    with blaming("channels"):
-        if recipe.channels is None:
-            chosen = selection.main_channels(recording, notes)
-        else:
-            chosen = selection.named_channels(
-                recording, [*recipe.channels, *summed * bool(recipe.channels)]
-            )
+    chosen, borrowed, bad, notes = choose(recording, recipe)
     clock, length = Clock.of(recording, chosen[0]), chosen[0].values.size
     with blaming("stop" if recipe.start is None else "start"):
         wanted = range(*clock.rows(recipe.start, recipe.stop, length))
@@ -51,7 +45,19 @@ def opened(recording: Recording, recipe: Recipe) -> Draft:
     x = np.array([channel.values[first : wanted.stop + margin] for channel in chosen])
     x[np.isinf(x)] = np.nan
     none = np.zeros(len(x))
-    return Draft(x, tuple(chosen), clock, first, wanted, excluded, none, none, notes=tuple(notes))
+    return Draft(
+        x=x,
+        channels=tuple(chosen),
+        clock=clock,
+        first=first,
+        wanted=wanted,
+        excluded=excluded,
+        rounding=none,
+        stop_band=none,
+        borrowed=borrowed,
+        found=Found(bad_channels=bad),
+        notes=tuple(notes),
+    )
 
 
 def _interpolate(draft: Draft, recipe: Recipe) -> Draft:
@@ -167,6 +173,12 @@ def _detrend(draft: Draft, recipe: Recipe) -> Draft:
     return level.noting("Subtracted a straight line from each channel.")
 
 
+def _remove_structure(draft: Draft, recipe: Recipe) -> Draft:
+    if recipe.remove_structure:
+        raise InputError("Cycles, steps and trend can't be removed yet. Remove a straight line.")
+    return draft
+
+
 def _set_aside_dependent(draft: Draft, recipe: Recipe) -> Draft:
     x = draft.x[:, draft.inside]
     check_shape(max(1, x.shape[1]), 1)
@@ -176,7 +188,9 @@ def _set_aside_dependent(draft: Draft, recipe: Recipe) -> Draft:
     steps = np.array([rounding_step(v) * scale.slope(v) for v in draft.as_recorded()])
     real = complete_rows(x) & ~draft.unmeasured()[:, draft.inside].any(axis=0)
     kept, beyond = selection.independent(x if real.all() else x[:, real], steps, draft.names, notes)
-    return replace(draft.only(kept), unseen=len(x) - len(kept), beyond=beyond).noting(*notes)
+    untested = tuple(name for row, name in enumerate(draft.names) if row not in kept)
+    draft = replace(draft, unseen=len(untested), beyond=beyond, untested=untested).noting(*notes)
+    return draft if recipe.remove_sources else draft.without(untested)
 
 
 def _drop_outliers(draft: Draft, recipe: Recipe) -> Draft:
@@ -286,11 +300,12 @@ def _remove_sources(draft: Draft, recipe: Recipe) -> Draft:
     draft = draft.noting(
         f"Took {count(removed, 'source')} out of every channel; no sample is lost."
     )
-    return draft.only(range(len(recipe.channels))) if recipe.channels else draft
+    return draft.without(draft.borrowed)
 
 
 def _set_aside_spent(draft: Draft, recipe: Recipe) -> Draft:
     """Without a source, one channel is a sum of the others."""
+    draft = draft.without(draft.untested)
     if not recipe.remove_sources or len(draft.x) == 1:
         return draft
     x = draft.x[:, complete_rows(draft.x)]
@@ -315,6 +330,7 @@ def _drop_uncovered_outliers(draft: Draft, recipe: Recipe) -> Draft:
 # With the option that a refusal is blamed on. Outliers go before the filters would smear them.
 STEPS: tuple[tuple[str, Callable[[Draft, Recipe], Draft]], ...] = (
     ("interpolate", _interpolate),
+    ("channels", set_aside_flat),
     ("channels", _set_aside_unusable),
     ("interpolate", _say_what_was_filled),
     ("channels", _settle_gaps),
@@ -322,6 +338,7 @@ STEPS: tuple[tuple[str, Callable[[Draft, Recipe], Draft]], ...] = (
     ("transform", _rescale),
     ("transform", _take_changes),
     ("transform", _detrend),
+    ("remove_structure", _remove_structure),
     ("channels", _set_aside_dependent),
     ("drop_outliers", _drop_outliers),
     ("notch", _notch),

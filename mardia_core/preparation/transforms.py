@@ -21,6 +21,17 @@ TRANSFORMS = {
     "sqrt+detrend": ("sqrt", "detrend"),
     "sqrt+difference": ("sqrt", "difference"),
 }
+TRANSFORM_LABELS = {
+    "none": "None",
+    "detrend": "Trend removed",
+    "difference": "Differences",
+    "log": "Logarithm",
+    "log+detrend": "Logarithm, trend removed",
+    "log-returns": "Log-returns",
+    "sqrt": "Square root",
+    "sqrt+detrend": "Square root, trend removed",
+    "sqrt+difference": "Differences of the square root",
+}
 _NAMES = {steps: name for name, steps in TRANSFORMS.items()}
 
 

@@ -33,6 +33,9 @@ def cleaning_controls(clock: Clock) -> None:
             "keep their place in time.",
             **setting("preparation", "exclude", clock.stretches_text, clock.typed_stretches),
         )
+        help = "Subtract what each channel is found to have of these, and test what is left."
+        field = setting("preparation", "remove_structure")
+        st.checkbox("Remove cycles, steps and trend", help=help, **field)
         help = "Spikes too large for the other samples to explain. The result is then a retest."
         st.checkbox("Leave out outliers", help=help, **setting("preparation", "drop_outliers"))
 

@@ -5,12 +5,12 @@ from functools import partial
 import streamlit as st
 
 from mardia_core.analysis.study import Study
-from mardia_core.analysis.wording import TRANSFORM_LABELS
 from mardia_core.limits import MAX_JOINT_CHANNELS
 from mardia_core.preparation.clock import Clock
 from mardia_core.preparation.kinds import groups_of
 from mardia_core.preparation.prepared import clock_of
 from mardia_core.preparation.selection import main_channels, varies
+from mardia_core.preparation.transforms import TRANSFORM_LABELS
 from mardia_core.recordings.model import Recording
 from pages.sections.analyze.cleaning import cleaning_controls
 from pages.sections.analyze.fields import (
@@ -99,7 +99,7 @@ def _channels(recording: Recording, tested: list[str]) -> None:
             label_visibility="collapsed",
             **one_of(alive, mirrored("channel_alone", one, lambda name: _choose(name and (name,)))),
         )
-    with st.expander("Pick several channels"):
+    with st.expander("Pick or leave out channels"):
         field = setting(
             "preparation",
             "channels",
@@ -108,6 +108,17 @@ def _channels(recording: Recording, tested: list[str]) -> None:
         )
         help = "They must share a rate and a length."
         st.multiselect("Channels", placeholder="Choose channels", help=help, **marked(names, field))
+        _leaving_out(names)
+
+
+def _leaving_out(names: list[str]) -> None:
+    field = setting("preparation", "without", lambda some: [n for n in some if n in names], tuple)
+    help = "They are neither tested nor saved."
+    st.multiselect(
+        "Leave out these channels", placeholder="None", help=help, **marked(names, field)
+    )
+    help = "Dead and noisy channels. A saved recipe looks for them anew in each file."
+    st.checkbox("Leave out bad channels", help=help, **setting("preparation", "drop_bad_channels"))
 
 
 def _kinds(recording: Recording) -> tuple[list[str], dict[str, tuple[str, ...]]]:

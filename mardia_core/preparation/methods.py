@@ -1,0 +1,114 @@
+"""A recipe in the words of a paper's methods section, and as the arguments of `prepare`."""
+
+from mardia_core.preparation import filters, transforms
+from mardia_core.preparation.frequencies import band_in_cycles, notch_in_cycles
+from mardia_core.preparation.prepared import Prepared, clock_of, recording_of
+from mardia_core.preparation.recipe import choices
+from mardia_core.text import count, listing, quoted
+
+_ALL = 1000  # a paper names every channel and stretch that it left out
+_TRENDS = {
+    "detrend": "A least-squares line was subtracted from each channel.",
+    "difference": "Each channel was replaced by its first differences.",
+}
+
+
+def methods_sentences(data: Prepared) -> list[str]:
+    """What was done to the data, in the order of the steps. Empty if nothing was."""
+    return [*_channels(data), *_samples(data), *_values(data), *_filters(data), *_sources(data)]
+
+
+def arguments_in_code(data: Prepared) -> list[str]:
+    """What follows the recording in a call of `mc.prepare` that repeats this recipe."""
+    recipe = data.recipe
+    usable = {channel.name for channel in recording_of(data).channels} - set(data._found.flat)
+    if recipe._carried <= usable:
+        return [f"{name}={value!r}" for name, value in choices(recipe).items()]
+    # Keywords would be refused for the channels that only a stored recipe may lack.
+    return [f"recipe=mc.{recipe!r}"]
+
+
+def _channels(data: Prepared) -> list[str]:
+    recipe, said = data.recipe, []
+    known = {channel.name for channel in recording_of(data).channels}
+    if unwanted := [name for name in recipe.without if name in known]:
+        said.append(f"We left out {quoted(unwanted, _ALL)}.")
+    if recipe.drop_bad_channels:
+        bad = data._found.bad_channels
+        outcome = f"left out {quoted(bad, _ALL)}" if bad else "found none"
+        said.append(
+            "We screened for channels that were flat, of deviant amplitude or uncorrelated with "
+            f"the others, and {outcome}."
+        )
+    if flat := data._found.flat:
+        said.append(f"We left out {quoted(flat, _ALL)} as constant.")
+    if unseen := data._history.unseen:
+        said.append(
+            f"The joint test left out {count(unseen, 'more channel')}, as redundant or for lack "
+            "of room."
+        )
+    return said
+
+
+def _samples(data: Prepared) -> list[str]:
+    recipe, history, clock, said = data.recipe, data._history, clock_of(data), []
+    if history.missing and recipe.interpolate:
+        said.append(
+            f"Gaps of up to {count(recipe.interpolate, 'sample')} were filled by linear "
+            "interpolation."
+        )
+    if history.missing:
+        said.append(
+            f"The test left out {count(history.missing, 'missing sample')}, and the others kept "
+            "their place in time."
+        )
+    if any(caution.kind == "gaps" for caution in data.cautions):
+        said.append("Only the longest stretch without a gap was used.")
+    if recipe.exclude:
+        length = next(c.values.size for c in recording_of(data).channels if c.name in data.names)
+        rows = (clock.rows(*span, length) for span in recipe.exclude)
+        spans = [clock.between(first * clock.step, last * clock.step) for first, last in rows]
+        said.append(f"We left out {listing(spans, _ALL)}.")
+    return said
+
+
+def _values(data: Prepared) -> list[str]:
+    recipe, said = data.recipe, []
+    scale, trend = transforms.parts(recipe.transform)
+    if scale:
+        said.append(f"We took the {transforms.SCALES[scale].name} of each value.")
+    if trend:
+        said.append(_TRENDS[trend])
+    if recipe.remove_structure:
+        said.append(
+            "Cycles, steps and a slow trend were sought in each channel, and any that were found "
+            "were fitted together by least squares and subtracted."
+        )
+    if recipe.drop_outliers:
+        outliers = data._history.outliers
+        outcome = f"left out {count(outliers, 'outlier')}" if outliers else "found none"
+        said.append(
+            "We screened the prediction errors for outliers, with a bound that a Gaussian record "
+            f"exceeds once in 100 times, and {outcome}."
+        )
+    return said
+
+
+def _filters(data: Prepared) -> list[str]:
+    recipe, rate, said = data.recipe, clock_of(data).rate, []
+    if tones := notch_in_cycles(recipe.notch, rate):
+        said.append(f"Narrow-band interference was removed at {filters.in_words(tones, rate)}.")
+    if band := band_in_cycles(recipe.band, rate, recipe.decimate):
+        said.append(
+            f"A zero-phase FIR filter kept the band {filters.band_in_words(band, rate)} (Kaiser "
+            "window, 100 dB, half amplitude at the cutoff)."
+        )
+    if recipe.decimate > 1:
+        said.append(f"The data was low-pass filtered and decimated by {recipe.decimate}.")
+    return said
+
+
+def _sources(data: Prepared) -> list[str]:
+    if not (removed := len(data.recipe.remove_sources)):
+        return []
+    return [f"We regressed {count(removed, 'independent component')} out of every channel."]
