@@ -10,6 +10,8 @@ import numpy as np
 from mardia_core.recordings.arrays.variable import Path, Variable
 from mardia_core.recordings.files import Companions
 from mardia_core.recordings.guards import check_value_count, check_variable_count, damaged
+from mardia_core.recordings.marks import in_order
+from mardia_core.recordings.model import Mark
 from mardia_core.recordings.time.timing import Rate
 from mardia_core.text import count
 
@@ -40,7 +42,8 @@ def _epochs(
     channels, points, trials = (*data.shape, 1, 1, 1)[:3]
     check_variable_count(trials)
     rate, labels = _number(fields, "srate"), (_value(c.get("labels")) for c in elements("chanlocs"))
-    boundaries = (event for event in elements("event") if _value(event.get("type")) in _BOUNDARY)
+    events = elements("event")
+    boundaries = (event for event in events if _value(event.get("type")) in _BOUNDARY)
     # One at either end only says that the recording was trimmed.
     cuts = sum(1 < _number(event, "latency") < points for event in boundaries)
     note = f"Boundary events mark {count(cuts, 'cut')} in the data; each joint may be a jump."
@@ -54,9 +57,27 @@ def _epochs(
         start=_number(fields, "xmin"),
         notes=[note] if cuts and trials == 1 else [],
     )
+    marks = _marks(events, points, trials, rate or 1) if points and trials else [[]] * trials
     for trial in range(trials):
         path = (*data.path, f"{{{trial + 1}}}") if trials > 1 else data.path
-        yield replace(described, path=path, load=partial(_epoch, data, trial))
+        yield replace(
+            described, path=path, load=partial(_epoch, data, trial), marks=in_order(marks[trial])
+        )
+
+
+def _marks(events: list[Struct], points: int, trials: int, rate: float) -> list[list[Mark]]:
+    """Those of each epoch. Latencies count samples from 1, through all epochs end to end."""
+    marks: list[list[Mark]] = [[] for _ in range(trials)]
+    for event in events:
+        kind, latency = _value(event.get("type")), _value(event.get("latency"))
+        if not (isinstance(latency, float) and math.isfinite(latency)):
+            continue
+        trial = int(min(max((latency - 0.5) // points, 0), trials - 1))
+        # A boundary's duration is that of the samples that are gone.
+        length = 0 if kind in _BOUNDARY else max(_number(event, "duration"), 0)
+        text = f"{kind:.10g}" if isinstance(kind, float) else kind or "event"
+        marks[trial].append(Mark((latency - 1 - trial * points) / rate, length / rate, text))
+    return marks
 
 
 def _epoch(data: Variable, trial: int) -> np.ndarray:
