@@ -1,13 +1,13 @@
 """The channels one by one, ranked by the size of their effect."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from mardia_core.arguments import between, root_seed
 from mardia_core.arrays import Progress, Seed
-from mardia_core.causes.diagnose import axis_of, explain
 from mardia_core.causes.results import Cause
+from mardia_core.channels.alone import NO_CLEAR_CAUSE, examine
 from mardia_core.errors import InputError
 from mardia_core.limits import MAX_RANKED_CHANNELS
 from mardia_core.parallel import stream
@@ -15,7 +15,6 @@ from mardia_core.preparation.prepare import with_every_channel
 from mardia_core.preparation.prepared import Prepared
 from mardia_core.stats.samples import as_samples
 from mardia_core.stats.screening import screen
-from mardia_core.stats.verdict import judge
 from mardia_core.stats.views import choose_views
 
 _MOST_CAUSES = 64  # of the flagged channels, the largest first
@@ -24,7 +23,10 @@ _SCREENING = 0.6  # of the time
 
 @dataclass(frozen=True, eq=False)
 class RankedChannel:
-    """`adjusted` allows for the number of channels. `error` says why one couldn't be tested."""
+    """`adjusted` allows for the number of channels. `error` says why one couldn't be tested.
+
+    `cause` is the first that `diagnose` gives for this channel alone, if that is clear.
+    """
 
     name: str
     effect: float
@@ -34,6 +36,18 @@ class RankedChannel:
     flagged: bool
     error: str
     cause: Cause | None = None
+    _searched: bool = field(default=False, repr=False)
+
+    @property
+    def outcome(self) -> str:
+        """In a few words."""
+        if self.error:
+            return f"Untested. {self.error}"
+        if not self.flagged:
+            return "No evidence against"
+        if self.cause:
+            return self.cause.title
+        return NO_CLEAR_CAUSE if self._searched else "Not Gaussian"
 
 
 def rank_channels(
@@ -85,20 +99,21 @@ def rank_channels(
         seed,
         lambda share: report(_SCREENING * share),
     )
-    columns = found.effect, found.pvalue, found.adjusted, found.at_floor, found.flagged
-    rows = zip(data.names, *(column.tolist() for column in columns), found.errors, strict=True)
+    # The screening leaves a slow recording out sooner than the verdict on one channel does.
+    effects = [
+        np.nan if error else choose_views(as_samples(one), seed).effect
+        for one, error in zip(alone, found.errors, strict=True)
+    ]
+    columns = found.pvalue, found.adjusted, found.at_floor, found.flagged
+    rows = zip(data.names, effects, *(c.tolist() for c in columns), found.errors, strict=True)
     ranked = sorted(
         (RankedChannel(*row) for row in rows),
         key=lambda c: (not c.flagged, -np.nan_to_num(c.effect)),
     )
 
     def with_cause(channel: RankedChannel) -> RankedChannel:
-        one = data.channel(channel.name)
-        samples = as_samples(one)
-        views = choose_views(samples, seed)
-        verdict = judge(views, seed, fdr, brief=True)
-        causes = explain(samples, views, verdict, axis_of(one), seed).causes
-        return replace(channel, cause=next(iter(causes), None))
+        cause = examine(data.channel(channel.name), seed, fdr).cause
+        return replace(channel, cause=cause, _searched=True)
 
     flagged = [channel for channel in ranked[:_MOST_CAUSES] if channel.flagged]
     # Short channels would only fight over the interpreter.

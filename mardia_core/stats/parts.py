@@ -7,6 +7,7 @@ import numpy as np
 from mardia_core.arrays import Floats
 from mardia_core.stats.kurtosis import gaussian_kurtosis
 from mardia_core.stats.ranking import Ranking, draws_to_reach
+from mardia_core.stats.shape import effect_size
 from mardia_core.stats.whitening import squared_distances
 
 
@@ -34,6 +35,10 @@ class Part:
     @property
     def null_mean(self) -> float:
         return float(self.null.mean())
+
+
+def effect_of(part: Part) -> float:
+    return effect_size(part.name, part.statistic, part.null_mean, part.n_channels)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -100,10 +105,10 @@ def leading_part(result: Findings) -> Part:
     """The part that best shows the size of the effect."""
     if not result.rejected:
         return min((p for p in result.parts if p.name == "kurtosis"), key=lambda p: p.pvalue)
-    first = drivers(result)[0]
-    if first.departure == "asymmetry":
-        return first
-    return next(p for p in result.parts if (p.view, p.name) == (first.view, "kurtosis"))
+    # Skewness that only comes of heavy tails is shown by the kurtosis.
+    kurtosis = {part.view: part for part in result.parts if part.name == "kurtosis"}
+    shown = (p if p.departure == "asymmetry" else kurtosis[p.view] for p in drivers(result))
+    return max(shown, key=effect_of)
 
 
 def undecided_views(result: Findings) -> list[str]:

@@ -16,7 +16,6 @@ from mardia_core.errors import InputError
 from mardia_core.parallel import stream
 from mardia_core.stats.ranking import GLANCE, Ranking, combine, draws_to_reach
 from mardia_core.stats.samples import Samples
-from mardia_core.stats.shape import effect_size
 from mardia_core.stats.views import choose_views
 from mardia_core.stats.white_null import WhiteNull, white_shape
 
@@ -68,10 +67,7 @@ def screen(
             )
             for number, (name, view) in enumerate(chosen.series.items())
         ]
-        effect[index] = max(
-            effect_size(ranking.observed[0], ranking.observed[1], len(view))
-            for view, ranking in zip(views, rankings[index], strict=True)
-        )
+        effect[index] = chosen.effect
         for view, ranking in zip(views, rankings[index], strict=True):
             ranking.extend(view, first=GLANCE, most=GLANCE, enough=_ENOUGH)
         if not sum(ranking.look_for_far_tails(draws) for ranking in rankings[index]):

@@ -32,9 +32,15 @@ def shape_statistics(z: Floats) -> Floats:
     return np.stack([fourth / n, skewness], axis=-1).reshape(*z.shape[:-2], 2)
 
 
-def effect_size(kurtosis: float, skewness: float, p: int) -> float:
-    """The kurtosis's relative departure, or a third of the skewness a channel if that is more."""
-    return float(max(abs(kurtosis / (p * (p + 2)) - 1), np.sqrt(skewness / p) / 3))
+def effect_size(name: str, statistic: float, gaussian: float, p: int) -> float:
+    """How far Mardia's "kurtosis" or "skewness" of p channels lies from its Gaussian value.
+
+    For the kurtosis it is the relative departure. The root of the skewness a channel is on the
+    scale of the familiar third moment, and a third of it weighs about as much.
+    """
+    if name == "kurtosis":
+        return abs(statistic / gaussian - 1)
+    return float(np.sqrt(max(statistic - gaussian, 0) / p) / 3)
 
 
 def _pair_products(z: Floats) -> Floats:

@@ -8,10 +8,10 @@ import numpy as np
 from mardia_core.arrays import Bools, Floats, Ints
 from mardia_core.stats.innovations import fit_autoregression, whitened_innovations, with_past
 from mardia_core.stats.joins import widening
-from mardia_core.stats.kurtosis import KurtosisResult, closed_form
+from mardia_core.stats.kurtosis import KurtosisResult, closed_form, gaussian_kurtosis
 from mardia_core.stats.ranking import Ranking
 from mardia_core.stats.samples import History, Samples, in_place
-from mardia_core.stats.shape import shape_statistics
+from mardia_core.stats.shape import effect_size, shape_statistics
 from mardia_core.stats.whitening import whiten_and_mixing, whiten_batch
 
 # With fewer effective samples, surrogates of the recording mislead.
@@ -38,6 +38,17 @@ class Views:
     floored: bool
     length: int
     history: History
+
+    @property
+    def effect(self) -> float:
+        """The largest, of either statistic in any view. It rests on no surrogates."""
+        effects = []
+        for view in self.series.values():
+            kurtosis, skewness = shape_statistics(view).tolist()
+            p = len(view)
+            effects.append(effect_size("kurtosis", kurtosis, gaussian_kurtosis(p), p))
+            effects.append(effect_size("skewness", skewness, 0, p))
+        return max(effects)
 
     def rows(self, name: str) -> Ints:
         """Where in the record each sample of a view lies."""

@@ -10,16 +10,14 @@ import numpy as np
 
 from mardia_core.analysis.settings import Settings
 from mardia_core.arrays import Progress
-from mardia_core.causes.diagnose import axis_of, explain
+from mardia_core.channels.alone import NO_CLEAR_CAUSE, examine
 from mardia_core.errors import OUT_OF_MEMORY, InputError
 from mardia_core.parallel import stream
 from mardia_core.preparation.prepare import follow
 from mardia_core.preparation.prepared import Prepared
 from mardia_core.preparation.recipe import fitted_to
 from mardia_core.recordings.model import Recording
-from mardia_core.stats.parts import leading_part
 from mardia_core.stats.samples import as_samples
-from mardia_core.stats.sentences import effect_of
 from mardia_core.stats.verdict import judge
 from mardia_core.stats.views import choose_views
 from mardia_core.surveys.entries import Entry
@@ -91,17 +89,21 @@ def _row(one: Prepared, settings: Settings, causes: bool) -> Row:
     mean, spread = mean_and_spread(known)
     skewness, excess, crest = shape_figures((known - mean) / spread)
     row = row._replace(rms=spread, crest_factor=crest, skewness=skewness, kurtosis=excess + 3)
-    seed = settings.testing.seed
+    seed, alpha, cause = settings.testing.seed, settings.testing.alpha, ""
     try:
-        views = choose_views(samples := as_samples(one), seed)
+        if causes:
+            verdict, effect, first = examine(one, seed, alpha)
+            if verdict.rejected:
+                cause = first.title if first else NO_CLEAR_CAUSE
+        else:
+            views = choose_views(as_samples(one), seed)
+            verdict, effect = judge(views, seed, alpha, brief=True), views.effect
     except InputError as error:
         return row._replace(error=f"No verdict. {error}")
-    verdict = judge(views, seed, settings.testing.alpha, brief=True)
-    found = explain(samples, views, verdict, axis_of(one), seed).causes if causes else ()
     return row._replace(
         rejected=verdict.rejected,
         pvalue=verdict.pvalue,
         at_floor=verdict.at_floor,
-        effect=effect_of(leading_part(verdict)),
-        cause=found[0].title if found else "",
+        effect=effect,
+        cause=cause,
     )
