@@ -1,0 +1,233 @@
+"""The slow mean of one channel: steps and a smooth trend, fitted together on means of blocks."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from numpy.polynomial import legendre
+from scipy import fft
+
+from mardia_core.arrays import Bools, Floats, Ints
+
+MOST_BENDS = 10  # the trend's highest degree
+_BLOCKS = 512
+_LEAST_SHARE = 0.02  # of the variance, in the means of sixteenths; with less, nothing is slow
+# For each degree, how many times more it must explain than slow noise would.
+_DEGREES = {1: 25, 2: 18, 4: 14, 6: 12, MOST_BENDS: 10}
+_QUICKER = 20  # shapes, which show what slow noise does
+_PRICE = 6  # of one more degree, in the same measure
+_WANDERING = 0.7  # of the variance; a mean that holds so much is plain, even if chance made it
+_SUDDEN = 5.5  # times the usual change between neighboring stretches, for a step
+_NEARBY = 6  # stretches on each side, where the noise may be louder, and must be passed too
+_ABOVE_WANDER = 3.5  # times the slow wander on its two sides, so that they look level
+_VISIBLE = 0.3  # of the standard deviation; a smaller step is lost in the picture
+_AGREEING = 2.0  # the most that the sudden change and the lasting one may differ, as a ratio
+_SHORTEST = 6  # blocks between steps; anything briefer is a spike
+_MOST_STEPS = 24  # more are two states, or pulses
+_UNSURE = 3  # samples on each side of a step, whose place is no surer than that
+
+
+class Step(NamedTuple):
+    """The mean changes by `jump` at `row`. The change itself takes the rows `start` to `stop`."""
+
+    row: int
+    jump: float
+    start: int
+    stop: int
+
+
+class SlowMean(NamedTuple):
+    trend: Floats
+    stairs: Floats
+    steps: tuple[Step, ...]
+    degree: int
+
+
+class _Edge(NamedTuple):
+    place: int  # among the known samples
+    width: int  # of the stretches that show it best
+    change: float
+
+
+class _Blocks:
+    """Equally many known samples each, so that gaps need no weights."""
+
+    def __init__(self, series: Floats, known: Bools) -> None:
+        self.rows = np.flatnonzero(known)
+        self.values = series[self.rows]
+        self.size = min(_BLOCKS, self.rows.size)
+        self.edges = np.linspace(0, self.rows.size, self.size + 1).round().astype(int)
+        self.means = self.of(self.values)
+        self.shortest = int(self.edges[_SHORTEST])
+
+    def of(self, values: Floats | Ints) -> Floats:
+        return np.asarray(np.add.reduceat(values, self.edges[:-1]) / np.diff(self.edges))
+
+    def time(self, rows: Floats | Ints) -> Floats:
+        """From -1 to 1, between the first known row and the last."""
+        return np.clip(2 * (rows - self.rows[0]) / (self.rows[-1] - self.rows[0]) - 1, -1, 1)
+
+    def stairs(self, places: list[int]) -> Floats:
+        """For steps at these known samples, the share of each block that lies after each."""
+        after = self.edges[1:, None] - np.array(places, dtype=float)
+        return np.clip(after / np.diff(self.edges)[:, None], 0, 1)
+
+
+def fit_slow_mean(series: Floats, known: Bools, most_bends: int = MOST_BENDS) -> SlowMean:
+    blocks, n = _Blocks(series, known), series.size
+    spread = float(blocks.values.std())
+    coarse = np.array([part.mean() for part in np.array_split(blocks.means, 16)])
+    if coarse.var() <= _LEAST_SHARE * spread**2:
+        return SlowMean(np.full(n, blocks.values.mean()), np.zeros(n), (), 0)
+    shapes = legendre.legvander(blocks.time(blocks.of(blocks.rows)), most_bends)
+    places = _lasting(_edges(blocks, spread), blocks, shapes, spread)
+    bends, jumps, _ = _fit(blocks.means, shapes, blocks.stairs(places), spread)
+    trend = legendre.legval(blocks.time(np.arange(n)), bends)
+    stairs = np.zeros(n)
+    stairs[blocks.rows[places]] = jumps
+    stairs = np.cumsum(stairs)
+    rest = np.where(known, series - trend - stairs, 0)
+    steps = (_step(*pair, rest) for pair in zip(blocks.rows[places], jumps, strict=True))
+    return SlowMean(trend, stairs, tuple(steps), bends.size - 1)
+
+
+def _fit(
+    means: Floats, shapes: Floats, stairs: Floats, spread: float, least_degree: int = 0
+) -> tuple[Floats, Floats, Floats]:
+    """The trend's coefficients, the jumps and the rest, at the degree that earns its price."""
+    steps, whole = stairs.shape[1], means.size * spread**2
+    basis, triangle = np.linalg.qr(np.column_stack([shapes[:, :1], stairs, shapes[:, 1:]]))
+    parts = basis.T @ means
+    gains = parts[1 + steps :] ** 2
+    # What noise gives to one slow shape is judged from those a little quicker.
+    quicker = fft.dct(means - basis @ parts, norm="ortho")[gains.size + 1 :] ** 2
+    powers = np.append(gains, quicker) + 1e-12 * whole
+    clear = [
+        degree
+        for degree, times in _DEGREES.items()
+        if degree <= gains.size
+        and (
+            gains[:degree].mean() > times * powers[degree : degree + _QUICKER].mean()
+            or gains[:degree].sum() > _WANDERING * whole
+        )
+    ]
+    price = _PRICE * powers[gains.size : gains.size + _QUICKER].mean()
+    degree = max(clear, key=lambda d: gains[:d].sum() - price * d, default=least_degree)
+    used = 1 + steps + degree
+    solved = np.linalg.lstsq(triangle[:used, :used], parts[:used], rcond=1e-8)[0]
+    rest = means - basis[:, :used] @ parts[:used]
+    return np.r_[solved[0], solved[1 + steps :]], solved[1 : 1 + steps], rest
+
+
+def _changes(means: Floats, width: int) -> Floats:
+    """From each stretch of `width` values to the next. The first lies at value `width`."""
+    total = np.cumsum(np.append(0, means))
+    return np.asarray(total[2 * width :] - 2 * total[width:-width] + total[: -2 * width]) / width
+
+
+def _usual(changes: Floats) -> float:
+    """Their standard deviation, were they Gaussian, from the smaller two thirds."""
+    at = 2 * changes.size // 3
+    return float(np.partition(np.abs(changes), at)[at] / 0.967)
+
+
+def _sudden(means: Floats, width: int, spread: float) -> Iterator[tuple[int, float]]:
+    """Where neighboring stretches differ far more than they usually do, and by how much."""
+    changes = _changes(means, width)
+    changes -= np.median(changes[:: 1 + changes.size // _BLOCKS])
+    sizes, reach = np.abs(changes), max(_NEARBY * width, 4 * _NEARBY)
+    least = max(_SUDDEN * _usual(changes[:: 1 + changes.size // 4096]), _VISIBLE * spread)
+    for _ in range(2 * _MOST_STEPS):
+        if sizes[at := int(sizes.argmax())] < least:
+            return
+        if sizes[at] > _SUDDEN * _usual(changes[max(0, at - reach) : at + reach]):
+            yield at + width, float(changes[at])
+        sizes[max(0, at - width) : at + width + 1] = 0
+
+
+def _edges(blocks: _Blocks, spread: float) -> list[_Edge]:
+    """Between single samples, and between stretches of blocks of each length."""
+    found = [_Edge(at, 1, change) for at, change in _sudden(blocks.values, 1, spread)]
+    for width in (2**k for k in range(int(np.log2(blocks.size / 6)) + 1)):
+        found += [
+            _Edge(int(blocks.edges[at]), int(blocks.edges[width]), change)
+            for at, change in _sudden(blocks.means, width, spread)
+        ]
+    chosen: list[_Edge] = []
+    # The longest stretches that see an edge measure it best, and are fooled least by a spike.
+    for edge in sorted(found, key=lambda edge: -abs(edge.change) * edge.width**0.25):
+        if not any(_same(edge, other, blocks) for other in chosen):
+            placed = _placed(edge, blocks)
+            if placed and not any(_same(placed, other, blocks) for other in chosen):
+                chosen.append(placed)
+    return sorted(chosen) if len(chosen) <= 2 * _MOST_STEPS else []
+
+
+def _same(one: _Edge, other: _Edge, blocks: _Blocks) -> bool:
+    reach = max(one.width, other.width) // 2 if one.change * other.change > 0 else 0
+    return abs(one.place - other.place) < max(blocks.shortest, reach)
+
+
+def _placed(edge: _Edge, blocks: _Blocks) -> _Edge | None:
+    """At its very sample. None if it lies at an end of the record, or if it doesn't last."""
+    reach = max(edge.width, blocks.shortest)
+    low = max(0, edge.place - reach)
+    piece, at = blocks.values[low : edge.place + reach], edge.place - low
+    before, after = np.median(piece[:at]), np.median(piece[at:])
+    if (after - before) / edge.change < 1 / _AGREEING:
+        return None
+    unit = (piece - before) / (after - before)
+    rest = unit - (np.arange(unit.size) >= at)
+    memory = float(np.clip(rest[1:] @ rest[:-1] / (rest @ rest + 1e-300), 0, 1))
+    if edge.width > 1:
+        at = _best_split(unit, memory)
+        if unit[at] - unit[at - 1] < 1 / _AGREEING:  # a gradual change, whose middle is wanted
+            at = _best_split(unit, 0.0)
+    room = min(low + at, blocks.values.size - low - at)
+    return edge._replace(place=low + at) if room >= blocks.shortest else None
+
+
+def _best_split(unit: Floats, memory: float) -> int:
+    """From 0 to 1, by least squares under AR(1) noise, where the jump itself tells much."""
+    news, later = unit[1:] - memory * unit[:-1], 1 - memory
+    gains = later * (2 * news - later)
+    return int(np.argmax(np.cumsum(gains[::-1])[::-1] - gains + 2 * news)) + 1
+
+
+def _lasting(edges: list[_Edge], blocks: _Blocks, shapes: Floats, spread: float) -> list[int]:
+    """Drop the least convincing edges, until each one left parts two level stretches."""
+    while edges:
+        places = [edge.place for edge in edges]
+        _, jumps, rest = _fit(blocks.means, shapes, blocks.stairs(places), spread, least_degree=1)
+        sides = np.split(rest, np.searchsorted(blocks.edges, places))
+        merits = np.array(
+            [_merit(edges[i], jumps[i], sides[i : i + 2], spread) for i in range(len(edges))]
+        )
+        if merits.min() >= 1:
+            return places if len(places) <= _MOST_STEPS else []
+        worst = merits <= max(merits.min(), min(np.quantile(merits, 0.2), 0.5))
+        edges = [edge for edge, dropped in zip(edges, worst, strict=True) if not dropped]
+    return []
+
+
+def _merit(edge: _Edge, jump: float, sides: list[Floats], spread: float) -> float:
+    """1 or more if it passes every check. `sides` hold what the fit leaves before and after."""
+    ratio = jump / edge.change
+    if ratio <= 0:
+        return 0.0
+    wander = np.std([part.mean() for side in sides for part in np.array_split(side, 3)])
+    return min(
+        _AGREEING * min(ratio, 1 / ratio),
+        abs(jump) / (_VISIBLE * spread),
+        abs(jump) / (_ABOVE_WANDER * float(wander) + 1e-300),
+    )
+
+
+def _step(row: int, jump: float, rest: Floats) -> Step:
+    """A gradual change takes the rows that still lie between the two levels."""
+    near = max(2 * _usual(rest[:: 1 + rest.size // 2000]), 0.02 * abs(jump))
+    towards = np.sign(jump)
+    before = int(np.argmin(np.append(towards * rest[:row][::-1] > near, False)))
+    after = int(np.argmin(np.append(-towards * rest[row:] > near, False)))
+    start, stop = max(0, row - before - _UNSURE), min(rest.size, row + after + _UNSURE)
+    return Step(int(row), float(jump), int(start), int(stop))
