@@ -50,10 +50,11 @@ def test_the_effect_and_the_first_cause_are_those_of_diagnose(answers, name):
         assert ranked.cause.message == diagnosis.causes[0].message
 
 
-def test_the_effect_of_white_noise_follows_from_scipys_moments(answers):
-    made = channels()
-    assert answers["spiky"][0].effect == pytest.approx(stats.kurtosis(made["spiky"]) / 3, rel=1e-4)
-    assert answers["skewed"][0].effect == pytest.approx(stats.skew(made["skewed"]) / 3, rel=1e-4)
+@pytest.mark.parametrize("name", ["spiky", "skewed", "clipped"])
+def test_the_effect_of_white_noise_follows_from_scipys_moments(answers, name):
+    x = channels()[name]
+    expected = max(abs(stats.kurtosis(x)), abs(stats.skew(x))) / 3
+    assert answers[name][0].effect == pytest.approx(expected, rel=1e-4)
 
 
 def test_a_cause_quotes_values_in_the_channels_own_unit(answers):
@@ -64,7 +65,7 @@ def test_no_cause_is_named_where_diagnose_finds_none():
     made = (mc.prepare(np.random.default_rng(seed).standard_t(25, 600)) for seed in range(40))
     unclear = [data for data in made if not mc.diagnose(data, rng=0).settled]
     assert unclear
-    outcomes = {mc.rank_channels(data, rng=0)[0].outcome for data in unclear}
+    outcomes = {mc.rank_channels(data, fdr=0.2, rng=0)[0].outcome for data in unclear}
     assert outcomes - {"No evidence against"} == {"No clear cause"}
     files = [mc.Recording((mc.Channel("x", data.values[:, 0]),)) for data in unclear]
     assert set(mc.survey(files, causes=True, rng=0).table.cause) == {"No clear cause"}
