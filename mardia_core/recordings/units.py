@@ -33,6 +33,9 @@ _WORDS = re.compile(
     r"pp[mbt]v?|db\w{0,3}|counts?|rpm|bpm|psi|mmhg|mph|kts?|knots|ft|in|cfs|lux|lbf?|percent|"
     r"voltage|celsius|kelvin|a\.?u\.?|usd|eur|gbp|\$|€|units?|-|[ymdhs]{2,4}([-/:. ][ymdhs]{2,4})+"
 )
+_NO_QUANTITY = re.compile(
+    r"(?i)[-#\d][^a-z]*|.*=.*|(code|count|enum|flag|bool|id|index|no\.?|none)s?"
+)
 
 
 def seconds_in(unit: str) -> float | None:
@@ -53,6 +56,11 @@ def is_unit(text: str) -> bool:
     return bool(_SYMBOLS.fullmatch(text) or _WORDS.fullmatch(text) or seconds_in(text))
 
 
+def is_measured_in(unit: str) -> bool:
+    """Whether it is the unit of a quantity, and not a remark such as "0/1" or "code"."""
+    return bool(unit) and not _NO_QUANTITY.fullmatch(unit)
+
+
 def unit_in_name(name: str) -> str:
     """The unit of "speed (m/s)", "speed [m/s]", "speed / mV" or "speed in m/s"."""
     name = name.translate(str.maketrans("（）［］", "()[]"))
@@ -62,5 +70,5 @@ def unit_in_name(name: str) -> str:
         # Without a space, brackets are as often part of the name: CO(GT), x[0], log(y).
         is_set_apart = bool(match[1] or (match[3] and match.start())) and not unit.isdigit()
         return unit if is_set_apart or is_unit(unit) else ""
-    match = re.search(r"(?:\s/\s?|,\s|\sin\s)(\S+)$", name)
+    match = re.search(r"(?:\s/\s?|,\s|\sin\s|\s(?=[%°]))(\S+)$", name)
     return match[1] if match and is_unit(match[1]) else ""
