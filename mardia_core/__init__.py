@@ -3,16 +3,27 @@
 The names exported here are the public interface. The modules beneath are private.
 """
 
-from mardia_core.causes.diagnose import diagnose
 from mardia_core.causes.results import Cause, Diagnosis
 from mardia_core.channels.bad import find_bad_channels
-from mardia_core.channels.ranking import rank_channels
-from mardia_core.channels.sources import find_sources
 from mardia_core.errors import InputError
 from mardia_core.experiments.rates import RejectionRates
 from mardia_core.experiments.simulation import simulate
-from mardia_core.locating.bands import BandScan, scan_bands
-from mardia_core.locating.events import Events, find_events
+from mardia_core.locating.bands import BandScan
+from mardia_core.locating.events import Events
+from mardia_core.notebook.functions import (
+    channel_map,
+    diagnose,
+    find_events,
+    find_sources,
+    fit_law,
+    kurtosis_test,
+    normality_test,
+    published_tests,
+    rank_channels,
+    scan,
+    scan_bands,
+    tail_levels,
+)
 from mardia_core.preparation.prepare import prepare
 from mardia_core.preparation.prepared import Prepared
 from mardia_core.preparation.recipe import Recipe
@@ -22,16 +33,13 @@ from mardia_core.processes.detection import DetectionProcess, detection_process
 from mardia_core.recordings.examples import load_example
 from mardia_core.recordings.model import Channel, Recording
 from mardia_core.recordings.read import read_recording
-from mardia_core.stats.kurtosis import KurtosisResult, kurtosis_test
-from mardia_core.stats.pairs import ChannelMap, channel_map
-from mardia_core.stats.published import published_tests
+from mardia_core.stats.kurtosis import KurtosisResult
+from mardia_core.stats.pairs import ChannelMap
 from mardia_core.stats.samples import embed
-from mardia_core.stats.verdict import NormalityResult, normality_test
-from mardia_core.stats.windows import ScanResult, scan
+from mardia_core.stats.verdict import NormalityResult
+from mardia_core.stats.windows import ScanResult
 from mardia_core.surveys.baseline import Baseline
 from mardia_core.surveys.survey import survey
-from mardia_core.tails.laws import fit_law
-from mardia_core.tails.levels import tail_levels
 from mardia_core.version import __version__
 from mardia_core.writing.write import write_recording
 

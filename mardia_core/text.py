@@ -10,14 +10,16 @@ _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 class Summarized:
     """A result that prints its `summary()` in a terminal and in a notebook."""
 
+    _data_notes: Sequence[str] = ()  # what was done to the data, if the caller didn't prepare it
+
     def summary(self) -> str:
         raise NotImplementedError
 
     def __repr__(self) -> str:
-        return self.summary()
+        return "\n".join([self.summary(), *self._data_notes])
 
     def _repr_html_(self) -> str:
-        return f'<pre style="white-space: pre-wrap">{html.escape(self.summary())}</pre>'
+        return f'<pre style="white-space: pre-wrap">{html.escape(repr(self))}</pre>'
 
 
 def number(value: float, digits: int = 4) -> str:

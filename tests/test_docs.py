@@ -38,7 +38,9 @@ def test_commands_run(command, tmp_path, monkeypatch):
     assert main(shlex.split(command)) == 0
 
 
-@pytest.mark.parametrize("module", sorted({value.__module__ for value in PUBLIC.values()}))
+@pytest.mark.parametrize(
+    "module", sorted({inspect.unwrap(value).__module__ for value in PUBLIC.values()})
+)
 def test_docstring_examples(module):
     assert doctest.testmod(importlib.import_module(module)).failed == 0
 

@@ -2,6 +2,7 @@
 
 import io
 import math
+import os
 from dataclasses import replace
 from typing import Any
 
@@ -16,8 +17,20 @@ from mardia_core.stats.samples import Annotated, as_table
 from mardia_core.text import distinct_names, quoted
 
 
+def is_file(x: object) -> bool:
+    return isinstance(x, str | bytes | os.PathLike | io.IOBase)
+
+
+def has_dates(x: Any) -> bool:
+    """Whether it is a DataFrame or a Series with times in its index or in a column."""
+    if not hasattr(x, "iloc"):
+        return False
+    kinds = (x.index.dtype, *(x.infer_objects().dtypes if x.ndim == 2 else ()))
+    return hasattr(x.index, "to_timestamp") or any(kind.kind in "mM" for kind in kinds)
+
+
 def as_recording(x: Any, rate: float | None) -> tuple[Recording, list[str]]:
-    """Also returns notes on what was done to a table."""
+    """Also returns notes on what was done to a file or a table."""
     if isinstance(x, Annotated):
         raise InputError(
             "The data is prepared already. Prepare its recording again, with "
@@ -29,17 +42,16 @@ def as_recording(x: Any, rate: float | None) -> tuple[Recording, list[str]]:
                 "A Recording has its own rate. Give `sample_rate` to `read_recording`."
             )
         return _in_floats(x), []
-    if isinstance(x, str | bytes) or hasattr(x, "__fspath__"):
-        raise InputError("`prepare` takes data, and not a file. Open it with `read_recording`.")
+    if is_file(x):
+        recording = read_recording(x, sample_rate=rate)
+        return recording, list(recording.notes)
     rate = None if rate is None else between("sample_rate", rate, 0, math.inf)
+    if has_dates(x):
+        recording = read_dated(as_frame(x), sample_rate=rate)
+        return recording, list(recording.notes)
     notes = []
-    if hasattr(x, "to_frame"):
-        x = x.to_frame("ch1" if x.name is None else x.name)
-    if hasattr(x, "select_dtypes"):
-        x = x.infer_objects().set_axis(distinct_names(list(map(str, x.columns))), axis=1)
-        x = x.to_timestamp() if hasattr(x.index, "to_timestamp") else x
-        if any(kind.kind in "mM" for kind in (x.index.dtype, *x.dtypes)):
-            return _with_times(x, rate)
+    if hasattr(x, "iloc"):
+        x = as_frame(x)
         is_number = late_import("pandas").api.types.is_numeric_dtype
         words = [name for name in x.columns if not is_number(x[name])]
         if 0 < len(words) < len(x.columns):
@@ -49,12 +61,19 @@ def as_recording(x: Any, rate: float | None) -> tuple[Recording, list[str]]:
     return _in_floats(Recording(tuple(channels))), notes
 
 
-def _with_times(table: Any, rate: float | None) -> tuple[Recording, list[str]]:
+def as_frame(x: Any) -> Any:
+    """A DataFrame or a Series, with a name of its own for each column, and dates for periods."""
+    if x.ndim == 1:
+        x = x.to_frame("ch1" if x.name is None else x.name)
+    x = x.infer_objects().set_axis(distinct_names(list(map(str, x.columns))), axis=1)
+    return x.to_timestamp() if hasattr(x.index, "to_timestamp") else x
+
+
+def read_dated(table: Any, **options: Any) -> Recording:
     """The readers know about gaps, trading days and time zones, so it goes through them."""
     stored, texts = io.BytesIO(), table.select_dtypes("object").columns
     table.astype(dict.fromkeys(texts, "string")).to_parquet(stored)
-    recording = read_recording(stored.getvalue(), "table", sample_rate=rate, missing=())
-    return recording, list(recording.notes)
+    return read_recording(stored.getvalue(), "table", missing=(), **options)
 
 
 def _in_floats(recording: Recording) -> Recording:

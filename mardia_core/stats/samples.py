@@ -12,6 +12,7 @@ from mardia_core.arrays import Bools, Floats
 from mardia_core.errors import InputError
 from mardia_core.limits import MAX_JOINT_CHANNELS
 from mardia_core.stats.rounding import rounding_floor
+from mardia_core.text import count
 
 
 @dataclass(frozen=True, eq=False)
@@ -160,8 +161,8 @@ def check_enough(n: int, channels: int) -> None:
     if n < samples_needed(channels):
         remedy = "Use a longer stretch" + (" or fewer channels." if channels > 1 else ".")
         raise InputError(
-            f"Too few samples: there are {n:,}, and a test of {channels} "
-            f"channel{'s' * (channels > 1)} needs at least {samples_needed(channels)}. {remedy}"
+            f"Too few samples: there are {n:,}, and a test of {count(channels, 'channel')} "
+            f"needs at least {samples_needed(channels)}. {remedy}"
         )
 
 
@@ -224,7 +225,10 @@ def _numeric(x: ArrayLike, names: Sequence[str] | None = None) -> np.ndarray:
 
 def _from_objects(x: ArrayLike, array: np.ndarray, names: Sequence[str] | None) -> Floats:
     if array.ndim not in (1, 2):
-        raise InputError("The data isn't a table of numbers. Pass an array or a DataFrame.")
+        raise InputError(
+            f"The data isn't a table of numbers: its type is {type(x).__name__}. Pass an array, a "
+            "DataFrame, a file's path, a Recording, or what `prepare` gives."
+        )
     if hasattr(x, "isna") and array.dtype.kind == "O":
         array = np.where(np.asarray(x.isna()), np.nan, array)
     columns = (array[:, None] if array.ndim == 1 else array).T

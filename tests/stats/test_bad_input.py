@@ -34,7 +34,7 @@ CASES = {
     "complex": (eeg(Cz=lambda f: f.Cz * 1j), '"Cz" is complex.*real and imaginary'),
     "transposed": (eeg().to_numpy().T, r"transposed.*x\.T"),
     "text": (eeg(label="a"), '"label" holds text'),
-    "dates": (eeg(day=pd.date_range("2020", periods=200)), '"day" holds text, dates'),
+    "dated text": (eeg(day=pd.date_range("2020", periods=200), label="a"), '"label" holds text'),
     "ragged": ([[1, 2], [3]], "differ in length"),
     "cube": (np.ones((9, 9, 9)), "3 dimensions"),
     "no array": (None, "isn't a table"),

@@ -1,0 +1,73 @@
+"""Let every public function take the same kinds of data."""
+
+import inspect
+from collections.abc import Callable
+from dataclasses import replace
+from functools import wraps
+from typing import Any, Concatenate, ParamSpec, TypeVar
+
+from mardia_core.preparation.inputs import as_frame, has_dates, is_file, read_dated
+from mardia_core.preparation.prepare import prepare
+from mardia_core.preparation.prepared import Prepared, describe_extent
+from mardia_core.recordings.model import Recording
+from mardia_core.stats.samples import as_table
+from mardia_core.text import Summarized
+
+Options = ParamSpec("Options")
+Result = TypeVar("Result")
+
+_NOTES = """Notes
+-----
+The data may also be a file's path, a `Recording`, or a DataFrame, whose dates are kept."""
+
+
+def as_the_page_would(x: Any, sample_rate: float | None = None) -> Prepared:
+    if isinstance(x, Prepared):
+        return x
+    return prepare(x, skip_gaps=True, sample_rate=sample_rate)
+
+
+def taking_any_data(
+    function: Callable[Concatenate[Any, Options], Result],
+    *,
+    counts_rows: bool = False,
+    needs_prepared: bool = False,
+) -> Callable[Concatenate[Any, Options], Result]:
+    """`function` takes an array or a `Prepared` first, or only the latter if it `needs_prepared`.
+
+    A file or a Recording gets the page's choices. A table is tested in all its columns, at its
+    own dates. If the result `counts_rows`, those stay the table's own: no gap is opened.
+    """
+    signature = inspect.signature(function)
+    first = next(iter(signature.parameters))
+
+    @wraps(function)
+    def public(*arguments: Any, **keywords: Any) -> Result:
+        call = signature.bind(*arguments, **keywords)
+        given = data = call.arguments[first]
+        rate = keywords.get("sample_rate")
+        if needs_prepared or is_file(given) or isinstance(given, Recording):
+            data = as_the_page_would(given, rate)
+        elif has_dates(given):
+            data = _at_its_dates(given, rate, keep_rows=counts_rows)
+        call.arguments[first] = data
+        result = function(*call.args, **call.kwargs)
+        if data is not given and isinstance(result, Summarized):
+            notes = (f"Tested: {describe_extent(data)}", *data.notes)
+            object.__setattr__(result, "_data_notes", notes)
+        return result
+
+    public.__doc__ = f"{inspect.getdoc(function)}\n\n{_NOTES}"
+    public.__module__ = "mardia_core"  # where pickle finds it, for a pool of processes
+    return public
+
+
+def _at_its_dates(x: Any, rate: float | None, keep_rows: bool) -> Prepared:
+    table = as_frame(x)
+    signals = [name for name in table.columns if table[name].dtype.kind not in "mM"]
+    # Text is refused here, where the readers would leave it out.
+    table[signals] = as_table(table[signals])[0].astype(float)
+    recording = read_dated(table, sample_rate=rate, signal_columns=signals, keep_rows=keep_rows)
+    names = [channel.name for channel in recording.channels]
+    data = prepare(recording, channels=names, skip_gaps=True)
+    return replace(data, notes=(*recording.notes, *data.notes))
