@@ -8,29 +8,40 @@ import dataclasses
 import inspect
 import io
 import json
+import re
 import tempfile
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import mardia_core as mc
-from mardia_core.analysis.exports import CSV_COLUMNS
 from mardia_core.cli import main
-from mardia_core.cli.parser import build_parser
 from pages.sections.lesson.steps import STEPS
 from tests.app.driver import visit
 from tests.samples import awkward_csv
 
 RECORD = Path(__file__).with_name("released.json")
+EVERY_TOPIC = [
+    "--pairs",
+    "--events",
+    "--bands",
+    "--by-channel",
+    "--tails",
+    "--published",
+    "--sources",
+]
+
+
+def attributes(kind):
+    own = {field.name for field in dataclasses.fields(kind)}
+    return sorted(f".{word}" for word in own | set(dir(kind)) if word[0] != "_")
 
 
 def library():
     for name in mc.__all__:
         item = getattr(mc, name)
-        offers = []
-        if dataclasses.is_dataclass(item):
-            own = {field.name for field in dataclasses.fields(item)}
-            offers += sorted(f".{word}" for word in own | set(dir(item)) if word[0] != "_")
+        offers = attributes(item) if dataclasses.is_dataclass(item) else []
         if inspect.isfunction(item) or name in ("Channel", "Recording") or "Process" in name:
             parameters = list(inspect.signature(item).parameters.values())
             offers.append(f"{sum(p.default is p.empty for p in parameters)} required")
@@ -40,33 +51,53 @@ def library():
         yield name, offers
 
 
-def command_line():
-    def paths(value, path=""):
-        if isinstance(value, dict):
-            return {p for key, inner in value.items() for p in paths(inner, f"{path}/{key}")}
-        nested = isinstance(value, list) and value
-        return {p for inner in value for p in paths(inner, path)} if nested else {path}
+def results():
+    """Those whose classes aren't exported."""
+    x = np.random.default_rng(0).normal(size=(600, 3))
+    x[300, 0] = 12
+    data = mc.prepare(x)
+    diagnosis = mc.diagnose(data, rng=0)
+    found = {
+        "diagnose().causes[0].remedy": diagnosis.causes[0].remedy,
+        "find_sources()": mc.find_sources(data, rng=0),
+        "fit_law()": mc.fit_law(x[:, 0]),
+        "load_example().sources[0]": mc.load_example("climate").sources[0],
+        "normality_test().parts[0]": diagnosis.verdict.parts[0],
+        "prepare().cautions[0]": mc.prepare(x[:, 1].round()[:400].clip(0, 1)).cautions[0],
+        "published_tests()['epps']": mc.published_tests(x[:, 0], rng=0)["epps"],
+        "rank_channels()[0]": mc.rank_channels(data, rng=0)[0],
+        "survey()": mc.survey([mc.load_example("climate")], rng=0),
+        "tail_levels()": mc.tail_levels(x, rng=0),
+    }
+    for name, result in found.items():
+        yield name, attributes(type(result))
 
-    everything = [
-        "--pairs",
-        "--events",
-        "--bands",
-        "--by-channel",
-        "--tails",
-        "--published",
-        "--sources",
-    ]
+
+def printed_by(*words):
+    with contextlib.redirect_stdout(printed := io.StringIO()), contextlib.suppress(SystemExit):
+        main(words)
+    return printed.getvalue()
+
+
+def key_paths(value, path=""):
+    if isinstance(value, dict):
+        return {p for key, inner in value.items() for p in key_paths(inner, f"{path}/{key}")}
+    if isinstance(value, list) and value:
+        return {p for inner in value for p in key_paths(inner, path)}
+    return {path}
+
+
+def command_line():
+    for command in ("test", "scan", "clean", "survey"):
+        yield command, sorted(set(re.findall(r"--[a-z][a-z-]+", printed_by(command, "--help"))))
     with tempfile.TemporaryDirectory() as folder:
         (file := Path(folder) / "a.csv").write_bytes(awkward_csv())
-        for command, options in (("test", everything), ("scan", [])):
-            with contextlib.redirect_stdout(printed := io.StringIO()):
-                main([command, str(file), "--json", *options])
-            yield f"{command} --json", sorted(paths(json.loads(printed.getvalue())))
-            with contextlib.redirect_stdout(printed := io.StringIO()), pytest.raises(SystemExit):
-                build_parser().parse_args([command, "--help"])
-            words = printed.getvalue().split()
-            yield command, sorted({word.strip(",;") for word in words if word[:2] == "--"})
-    yield "--csv", [f"{column} at {place}" for place, column in enumerate(CSV_COLUMNS)]
+        for command, options in (("test", EVERY_TOPIC), ("scan", []), ("survey", [])):
+            document = json.loads(printed_by(command, str(file), "--json", *options))
+            yield f"{command} --json", sorted(key_paths(document))
+        for name, command in (("--csv", "test"), ("survey --csv", "survey")):
+            header = printed_by(command, str(file), "--csv").splitlines()[0].split(",")
+            yield name, [f"{column} at {place}" for place, column in enumerate(header)]
 
 
 def addresses():
@@ -89,8 +120,11 @@ def addresses():
         yield f"/analyze?example={example}", [f"{space.source.key} {chosen.start}..{chosen.stop}"]
 
 
+PARTS = [library, results, command_line, addresses]
+
+
 @pytest.mark.usefixtures("no_background_work")
-@pytest.mark.parametrize("part", [library, command_line, addresses])
+@pytest.mark.parametrize("part", PARTS)
 def test_nothing_released_is_gone(part):
     released, offered = json.loads(RECORD.read_text("utf-8"))[part.__name__], dict(part())
     assert released.keys() <= offered.keys()
@@ -102,7 +136,7 @@ def test_nothing_released_is_gone(part):
 
 if __name__ == "__main__":
     record = json.loads(RECORD.read_text("utf-8")) if RECORD.exists() else {}
-    for part in (library, command_line, addresses):
+    for part in PARTS:
         known = record.setdefault(part.__name__, {})
         for name, offers in part():
             known[name] = list(dict.fromkeys([*known.get(name, []), *offers]))
