@@ -1,9 +1,11 @@
 """Dead and noisy sensors. They are found by comparison with similar channels."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from mardia_core.arrays import Floats, running_sum
-from mardia_core.preparation.kinds import kind_of
+from mardia_core.preparation.kinds import Kind, kinds_of
 from mardia_core.recordings.model import Channel, Recording
 from mardia_core.signal_tools.spectra import bridged
 from mardia_core.text import figure
@@ -18,17 +20,15 @@ _ALONE, _TOGETHER = 0.4, 0.75  # the best correlation with another channel: its 
 
 def bad_channels_of(recording: Recording) -> dict[str, str]:
     """The reason for each, by name, in the recording's order."""
-    kinds: dict[object, list[Channel]] = {}
-    for channel in recording.channels:
-        if not channel.auxiliary and channel.values.size >= _SHORTEST:
-            kinds.setdefault(kind_of(channel), []).append(channel)
-    bad = {name: why for group in kinds.values() for name, why in _among(group).items()}
+    signals = [c for c in recording.channels if not c.auxiliary and c.values.size >= _SHORTEST]
+    bad = {name: why for kind in kinds_of(signals) for name, why in _among(kind).items()}
     return {
         channel.name: bad[channel.name] for channel in recording.channels if channel.name in bad
     }
 
 
-def _among(channels: list[Channel]) -> dict[str, str]:
+def _among(kind: Kind) -> dict[str, str]:
+    channels = kind.channels
     if len(channels) < _FEWEST:
         return {}
     x = _quick_part(channels)
@@ -40,15 +40,14 @@ def _among(channels: list[Channel]) -> dict[str, str]:
     logs = np.log(np.where(alive, sizes, np.nan))
     apart = logs - np.nanmedian(logs)
     scatter = 1.48 * np.nanmedian(np.abs(apart))
-    if scatter > _ALIKE and not channels[0].unit:
+    if scatter > _ALIKE and not kind.unit:
         return {}
     capped = (x[alive] / sizes[alive, None]).clip(-1.5, 1.5)  # so that spikes don't decide
     best = np.zeros(len(x))
     best[alive] = np.abs(np.corrcoef(capped) - np.eye(len(capped))).max(axis=1)
     together, bad = np.median(best[alive]) > _TOGETHER, {}
     # With neither a unit nor one name, only many that follow each other are surely of one kind.
-    named_alike = channels[0].unit or len({c.name.rstrip("0123456789") for c in channels}) == 1
-    if not (named_alike or (together and len(channels) >= _MANY)):
+    if not (kind.is_stated or (together and len(channels) >= _MANY)):
         return {}
     for index, channel in enumerate(channels):
         if not alive[index]:
@@ -63,7 +62,7 @@ def _among(channels: list[Channel]) -> dict[str, str]:
     return bad
 
 
-def _quick_part(channels: list[Channel]) -> Floats:
+def _quick_part(channels: Sequence[Channel]) -> Floats:
     """Less a running mean, since every electrode drifts in its own way."""
     n = channels[0].values.size
     length = n if n <= _LOOKED_AT else _LOOKED_AT // _PIECES

@@ -17,6 +17,8 @@ class Found:
 
     bad_channels: tuple[str, ...] = ()
     flat: tuple[str, ...] = ()
+    structure: tuple[tuple[str, str], ...] = ()  # each channel that had some, with its words
+    at_steps: int = 0  # samples that were left out there
 
 
 @dataclass(frozen=True, eq=False)

@@ -80,10 +80,7 @@ def _values(data: Prepared) -> list[str]:
     if trend:
         said.append(_TRENDS[trend])
     if recipe.remove_structure:
-        said.append(
-            "Cycles, steps and a slow trend were sought in each channel, and any that were found "
-            "were fitted together by least squares and subtracted."
-        )
+        said += _structure(data)
     if recipe.drop_outliers:
         outliers = data._history.outliers
         outcome = f"left out {count(outliers, 'outlier')}" if outliers else "found none"
@@ -91,6 +88,21 @@ def _values(data: Prepared) -> list[str]:
             "We screened the prediction errors for outliers, with a bound that a Gaussian record "
             f"exceeds once in 100 times, and {outcome}."
         )
+    return said
+
+
+def _structure(data: Prepared) -> list[str]:
+    found = data._found
+    if not found.structure:
+        return ["We looked for cycles, steps and a slow trend to subtract, and found none."]
+    if len(found.structure) == 1:
+        ((name, words),) = found.structure
+        outcome = f'subtracted from "{name}" {words}'
+    else:
+        outcome = f"subtracted those found in {count(len(found.structure), 'channel')}"
+    said = [f"We fitted cycles, steps and a slow trend together, by least squares, and {outcome}."]
+    if found.at_steps:
+        said.append(f"We left out {count(found.at_steps, 'sample')} at the steps.")
     return said
 
 

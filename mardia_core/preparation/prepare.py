@@ -224,7 +224,7 @@ def _cautions(draft: Draft, recipe: Recipe) -> list[cautions.Caution]:
 def _history(draft: Draft, recipe: Recipe) -> History:
     unmeasured = draft.unmeasured().any(axis=0)
     complete = complete_rows(draft.x)
-    left_out = bool(recipe.exclude or draft.outliers)
+    left_out = bool(recipe.exclude or draft.outliers or draft.found.at_steps)
     # Gaps that are merely kept must still stop a test, and so they count as kept rows.
     with blaming("exclude" if recipe.exclude else "skip_gaps"):
         skipping = (recipe.skip_gaps or left_out) and not complete.all()

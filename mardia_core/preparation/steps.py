@@ -15,6 +15,7 @@ from mardia_core.preparation.flat import set_aside_flat
 from mardia_core.preparation.frequencies import band_in_cycles, notch_in_cycles
 from mardia_core.preparation.gaps import bridge, longest_run, with_short_gaps_filled
 from mardia_core.preparation.recipe import Recipe, Remedy, StepError, blaming
+from mardia_core.preparation.structure import remove_structure
 from mardia_core.recordings.model import Recording
 from mardia_core.stats.rounding import rounding_floor, rounding_step
 from mardia_core.stats.samples import check_shape, samples_needed
@@ -171,12 +172,6 @@ def _detrend(draft: Draft, recipe: Recipe) -> Draft:
         return draft
     level = replace(draft, x=transforms.detrend(draft.x, draft.inside))
     return level.noting("Subtracted a straight line from each channel.")
-
-
-def _remove_structure(draft: Draft, recipe: Recipe) -> Draft:
-    if recipe.remove_structure:
-        raise InputError("Cycles, steps and trend can't be removed yet. Remove a straight line.")
-    return draft
 
 
 def _set_aside_dependent(draft: Draft, recipe: Recipe) -> Draft:
@@ -338,7 +333,7 @@ STEPS: tuple[tuple[str, Callable[[Draft, Recipe], Draft]], ...] = (
     ("transform", _rescale),
     ("transform", _take_changes),
     ("transform", _detrend),
-    ("remove_structure", _remove_structure),
+    ("remove_structure", remove_structure),
     ("channels", _set_aside_dependent),
     ("drop_outliers", _drop_outliers),
     ("notch", _notch),
