@@ -12,6 +12,7 @@ from typing import IO, Any
 
 from mardia_core.errors import InputError
 from mardia_core.imports import late_import
+from mardia_core.recordings.detect import header_text
 from mardia_core.recordings.guards import check_file_size, failures_named
 from mardia_core.recordings.model import Source
 from mardia_core.text import listing
@@ -59,7 +60,7 @@ class File:
     def open(self, unpack: bool = True) -> tuple[bytes, Source]:
         """The content, decompressed, and the fingerprint of the file as it was given."""
         data = self.load()
-        source = Source(self.name, hashlib.sha256(data).hexdigest())
+        source = Source(readable_name(self.name), hashlib.sha256(data).hexdigest())
         for module, signature in _COMPRESSORS.items():
             if unpack and re.match(signature, data):
                 stream = late_import(module).open(io.BytesIO(data))
@@ -112,6 +113,11 @@ class Companions:
             files = [*files, *(_on_disk(path) for path in alike if os.path.isfile(path))]
         matches = [file for file in files if file.plain_name.name == name.lower()]
         return min(matches, key=lambda file: file.name != name, default=None)
+
+
+def readable_name(name: str) -> str:
+    """A file's name as text that can be shown and stored, even if it is in Latin-1 on the disk."""
+    return header_text(os.fsencode(name))
 
 
 def _last_step(path: str) -> str:
