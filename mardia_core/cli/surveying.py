@@ -2,15 +2,17 @@
 
 import sys
 from argparse import Namespace
+from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
-from typing import IO
 
-from mardia_core.analysis.folders import files_among
-from mardia_core.cli.batch import check_report, check_target, loaded
+from mardia_core.cli.batch import loaded
 from mardia_core.cli.console import complain, printable, progress_bar
-from mardia_core.cli.parser import given, settings_from
+from mardia_core.cli.outputs import Outputs
+from mardia_core.cli.parser import settings_from
+from mardia_core.cli.preparing_options import given_steps
 from mardia_core.errors import InputError
 from mardia_core.figures.report import survey_report
 from mardia_core.preparation.recipe import Recipe
@@ -19,7 +21,7 @@ from mardia_core.surveys.baseline import Baseline, matched
 from mardia_core.surveys.entries import entries_of
 from mardia_core.surveys.measuring import measure_each
 from mardia_core.surveys.survey import Choice, assess, check_choice, recipe_for
-from mardia_core.writing.files import write_text
+from mardia_core.writing.files import growing_file, write_text
 
 _ALARM = 3
 
@@ -29,19 +31,19 @@ def survey(arguments: Namespace) -> int:
     stored = choice if isinstance(choice, Baseline) else None
     recipe = loaded(arguments.recipe, Recipe.from_json) if arguments.recipe else None
     recipe = recipe_for(
-        choice, replace(recipe or recipe_for(choice, None), **given(arguments, Recipe))
+        choice, replace(recipe or recipe_for(choice, None), **given_steps(arguments))
     )
     settings, entries = replace(settings, preparation=recipe), entries_of(arguments.files)
     check_choice(choice, [entry.name for entry in entries])
-    check_report(arguments.report)
-    inputs = files_among(arguments.files)
-    for name in filter(None, (arguments.out, arguments.save_baseline)):
-        check_target(Path(name), inputs, arguments.overwrite)
+    Outputs(arguments)
 
     files = []
     with ExitStack() as stack:
-        outlets = [sys.stdout] * arguments.csv
-        outlets += [stack.enter_context(_opened(arguments.out))] if arguments.out else []
+        outlets: list[Callable[[str], None]] = []
+        if arguments.csv:
+            outlets.append(partial(print, end="", flush=True))
+        if arguments.out:
+            outlets.append(stack.enter_context(growing_file(arguments.out)))
         progress = stack.enter_context(progress_bar(f"{len(entries):,} files"))
         _write(outlets, exports.HEADER)
         for file in measure_each(entries, settings, arguments.causes, progress):
@@ -79,15 +81,7 @@ def _baseline(arguments: Namespace) -> Choice:
     return loaded(arguments.baseline, Baseline.from_json)
 
 
-def _opened(name: str) -> IO[str]:
-    try:
-        return open(name, "w", encoding="utf-8", errors="replace", newline="")
-    except OSError as error:
-        raise InputError(f"Can't write {name} ({error.strerror}). Choose another place.") from None
-
-
-def _write(outlets: list[IO[str]], rows: str) -> None:
+def _write(outlets: list[Callable[[str], None]], rows: str) -> None:
     """Whole rows at once, so that an interrupted run leaves a valid file."""
     for outlet in outlets:
-        outlet.write(rows.replace("\r\n", "\n"))
-        outlet.flush()
+        outlet(rows.replace("\r\n", "\n"))

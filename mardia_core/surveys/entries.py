@@ -19,7 +19,7 @@ from mardia_core.analysis.folders import (
 )
 from mardia_core.errors import InputError
 from mardia_core.limits import MAX_SURVEY_FILES, MAX_SURVEY_ZIP_BYTES
-from mardia_core.recordings.files import given_files
+from mardia_core.recordings.files import given_files, readable_name
 from mardia_core.recordings.guards import check_file_size, check_unpackable
 from mardia_core.recordings.model import Recording
 from mardia_core.recordings.options import ReadOptions
@@ -66,7 +66,7 @@ def entries_of(sources: Any) -> list[Entry]:
         for k, one in enumerate(recordings, start=1)
     ]
     _check_count(len(entries))
-    names = distinct_names([entry.name for entry in entries])
+    names = distinct_names([readable_name(entry.name) for entry in entries])
     return [entry._replace(name=name) for entry, name in zip(entries, names, strict=True)]
 
 

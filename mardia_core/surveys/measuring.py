@@ -13,7 +13,7 @@ from mardia_core.arrays import Progress
 from mardia_core.channels.alone import NO_CLEAR_CAUSE, examine
 from mardia_core.errors import OUT_OF_MEMORY, InputError
 from mardia_core.parallel import stream
-from mardia_core.preparation.prepare import follow
+from mardia_core.preparation.prepare import apply_recipe
 from mardia_core.preparation.prepared import Prepared
 from mardia_core.preparation.recipe import fitted_to
 from mardia_core.recordings.model import Recording
@@ -66,7 +66,7 @@ def measure_each(
 
 def prepared_from(recording: Recording, settings: Settings) -> Prepared:
     recipe, notes = fitted_to(settings.preparation, recording)
-    return follow(recipe, recording, notes, every_channel=True, cautious=False)
+    return apply_recipe(recipe, recording, notes, every_channel=True, cautious=False)
 
 
 def _measure(entry: Entry, settings: Settings, causes: bool) -> Measured:
