@@ -1,41 +1,97 @@
-"""What to say first about a study, and the one step to suggest next."""
+"""The line under the headline, the one next step, and the cautions: all views of the findings."""
 
 from typing import NamedTuple
 
 from mardia_core.analysis.study import Study
-from mardia_core.analysis.wording import TRANSFORM_LABELS, evidence_of
+from mardia_core.causes.results import Cause, advice_for, evidence_of, shown
+from mardia_core.preparation.cautions import OF_STRUCTURE, Caution, about_effective_size
 from mardia_core.preparation.frequencies import frequencies
 from mardia_core.preparation.prepared import clock_of
-from mardia_core.preparation.recipe import Remedy
+from mardia_core.preparation.recipe import Recipe, Remedy
+from mardia_core.preparation.transforms import TRANSFORM_LABELS
 from mardia_core.text import Doubt, count, quoted
 
-# Cautions that spoil the test as a whole come before a cause's remedy, and the others after it.
-_FIRST, _LATER = ("gaps", "tone", "mixed", "bad_channels"), ("pulse", "random_walk", "trend")
+_OF_WHAT_IS_TESTED = ("gaps", "bad_channels", "mixed")  # cautions that can hide a finding
+_PILES = ("zeros", "stuck", "two_states")  # causes whose pile of equal values is no clipping
+_WITHOUT_BAD_CHANNELS = Remedy("Leave out the bad channels", "drop_bad_channels", True)
 
 
 class Step(NamedTuple):
+    """Without a `remedy`, the `topic` to read next may be "tails", "events", "bands" or "pairs"."""
+
     message: str
-    remedy: Remedy | None
+    remedy: Remedy | None = None
+    topic: str = ""
 
 
 def next_step(study: Study) -> Step | None:
-    recipe, first = (
-        study.settings.preparation,
-        study.diagnosis.causes[:1] if study.diagnosis else (),
-    )
-    evidence = [Step(evidence_of(cause), cause.remedy) for cause in first]
-    tried = [step for step in evidence if step.remedy]
+    """About the finding that the headline names. Without one, about what may be hiding it."""
+    diagnosis = study.diagnosis
+    if diagnosis is None or not (findings := shown(diagnosis)):
+        return _from_the_cautions(study)
+    first = findings[0]
+    said = evidence_of(first)
+    if _may_drop_bad_channels(study) and set(first.channels) <= set(study.bad_channels):
+        bad = f"{quoted(first.channels)} may be dead or noisy, unlike the others of that kind."
+        return Step(f"{said} {bad}", _WITHOUT_BAD_CHANNELS)
+    if first.remedy:
+        return Step(said, first.remedy)
+    if not diagnosis.verdict.rejected:
+        return Step(said, topic="events" if first.kind == "changing_level" else "")
+    if not diagnosis.settled:
+        return Step(said)
+    advice = advice_for(first)
+    return Step(f"{said} {advice.text}", topic=advice.topic)
 
-    def cautioned(kinds: tuple[str, ...]) -> list[Step]:
-        found = (c for kind in kinds for c in study.cautions if c.kind == kind)
-        steps = ((c.kind, Step(c.message, c.remedies[-1] if c.remedies else None)) for c in found)
-        return [
-            s
-            for kind, s in steps
-            if (recipe.after(s.remedy) != recipe if s.remedy else kind == "pulse")
-        ]
 
-    return next(iter([*cautioned(_FIRST), *tried, *cautioned(_LATER), *evidence]), None)
+def _from_the_cautions(study: Study) -> Step | None:
+    recipe, found = study.settings.preparation, cautions(study)
+    for kind in _OF_WHAT_IS_TESTED:
+        for caution in found:
+            remedy = caution.remedies[-1] if caution.remedies else None
+            if caution.kind == kind and remedy and recipe.after(remedy) != recipe:
+                return Step(caution.message, remedy)
+    return None
+
+
+def rhythm_of(study: Study) -> float | None:
+    """The fastest that was found, which a band must be wide enough to hold."""
+    causes = study.diagnosis.causes if study.diagnosis else ()
+    return max((c.frequency or 0 for c in causes if c.kind == "repeating"), default=None)
+
+
+def cautions(study: Study) -> tuple[Caution, ...]:
+    """Once there is a diagnosis, its findings alone speak of cycles and of the mean."""
+    found = list(study.prepared.cautions)
+    if diagnosis := study.diagnosis:
+        overruled = set(OF_STRUCTURE)
+        if any(cause.kind in _PILES for cause in diagnosis.causes):
+            overruled.add("clipping")
+        found = [caution for caution in found if caution.kind not in overruled]
+        found += filter(None, map(_as_a_caution, shown(diagnosis)))
+    if _may_drop_bad_channels(study):
+        bad = quoted([name for name in study.bad_channels if name in study.prepared.names])
+        message = f"Unlike the others of their kind, and perhaps dead or noisy: {bad}."
+        found.insert(0, Caution("bad_channels", message, (_WITHOUT_BAD_CHANNELS,)))
+    if study.comparisons and (result := study.whole.colored):
+        found += about_effective_size(result.effective_n)
+    return tuple(found)
+
+
+def _as_a_caution(cause: Cause) -> Caution | None:
+    remedies = (cause.remedy,) if cause.remedy else ()
+    if cause.kind == "tone":
+        return Caution("tone", f"{cause.title}. It can cause a rejection, or hide one.", remedies)
+    if cause.kind == "drift":
+        kind = "random_walk" if cause.remedy and cause.remedy.option == "transform" else "trend"
+        return Caution(kind, f"{cause.title}. The tests assume a steady mean.", remedies)
+    return None
+
+
+def _may_drop_bad_channels(study: Study) -> bool:
+    names = study.prepared.names
+    bad = [name for name in names if name in study.bad_channels]
+    return 0 < len(bad) < len(names) and not study.settings.preparation.drop_bad_channels
 
 
 def doubts(study: Study) -> list[str]:
@@ -46,23 +102,37 @@ def doubts(study: Study) -> list[str]:
 
 def in_one_line(study: Study) -> str:
     """What was tested, what the user has done to it, and how much more there is to read."""
-    prepared, chosen, rate = study.prepared, study.settings.preparation, study.prepared.sample_rate
-    names = prepared.names
+    prepared, found = study.prepared, cautions(study)
+    names, kinds = prepared.names, {caution.kind for caution in found}
     what = quoted(names) if len(names) == 1 else count(len(names), "channel")
-    what += " of mixed kinds" * any(c.kind == "mixed" for c in study.cautions)
+    if "mixed" in kinds:
+        what += " of mixed kinds"
+    if "bad_channels" in kinds:
+        what += f", {len(study.bad_channels.keys() & set(names))} perhaps bad"
     ends = prepared.start, prepared.stop
-    parts = [f"Tested: {what}, {clock_of(prepared).between(*ends, (ends[1] - ends[0]) / 10)}"]
+    amounts = {"caution": len(found), "note": len(study.recording.notes + prepared.notes)}
+    parts = [
+        f"Tested: {what}, {clock_of(prepared).between(*ends, (ends[1] - ends[0]) / 10)}",
+        _what_was_done(study.settings.preparation, prepared.sample_rate),
+        ", ".join(count(amount, noun) for noun, amount in amounts.items() if amount),
+    ]
+    return " · ".join(filter(None, parts))
+
+
+def _what_was_done(chosen: Recipe, rate: float | None) -> str:
+    stretches = "1 stretch" if len(chosen.exclude) == 1 else f"{len(chosen.exclude)} stretches"
+    sources = len(chosen.remove_sources)
     done = {
+        f"{count(len(chosen.without), 'channel')} left out": chosen.without,
+        "bad channels left out": chosen.drop_bad_channels,
         "gaps filled": chosen.interpolate,
         TRANSFORM_LABELS[chosen.transform].lower(): chosen.transform != "none",
+        "cycles, steps and trend removed": chosen.remove_structure,
         f"{frequencies(list(chosen.notch or [0]), rate)} notched": chosen.notch,
         "filtered": chosen.band,
         "decimated": chosen.decimate > 1,
-        f"{len(chosen.exclude)} stretch{'es' * (len(chosen.exclude) > 1)} left out": chosen.exclude,
-        f"{count(len(chosen.remove_sources), 'source')} removed": chosen.remove_sources,
+        f"{stretches} left out": chosen.exclude,
+        f"{count(sources, 'source')} removed": sources,
         "outliers left out": chosen.drop_outliers,
     }
-    parts.append(", ".join(words for words, applies in done.items() if applies))
-    amounts = {"caution": len(study.cautions), "note": len(study.recording.notes + prepared.notes)}
-    parts.append(", ".join(count(amount, noun) for noun, amount in amounts.items() if amount))
-    return " · ".join(filter(None, parts))
+    return ", ".join(words for words, applies in done.items() if applies)

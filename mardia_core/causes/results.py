@@ -1,6 +1,8 @@
 """A diagnosis, its causes, and what it says of them."""
 
+import re
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from mardia_core.causes.finding import KINDS, Finding
 from mardia_core.preparation.recipe import Remedy
@@ -10,6 +12,52 @@ from mardia_core.text import Summarized, listing, p_equals, uncapitalized
 
 WORTH_SAYING = 0.05  # of the excess; smaller causes are listed, but get no sentence
 _MAIN = 0.4  # of the excess; a first cause with less is one reason among several
+STRUCTURE = ("tone", "drift")  # the kinds that `remove_structure` takes out
+SURPRISES = "Surprise, given the past (standard deviations)"  # the caption of a lone event's trace
+
+
+class Advice(NamedTuple):
+    """What to do where no remedy fits, and the topic that goes on from there."""
+
+    text: str
+    topic: str = ""
+
+
+_THE_NOISE_ITSELF = Advice(
+    "No remedy fits: the noise itself is not Gaussian. Its tails show what it costs to assume "
+    "otherwise.",
+    "tails",
+)
+_ITS_OWN_NATURE = Advice(
+    "No remedy fits: the signal is not Gaussian by its nature. Its tails show what it costs to "
+    "assume otherwise.",
+    "tails",
+)
+_EVENTS = Advice(
+    "No remedy fits: the larger swings are part of the signal. The events say when they come.",
+    "events",
+)
+_ADVICE = {
+    "stuck": Advice("Too little would remain without them. Test a stretch that is whole."),
+    "clipping": Advice(
+        "What was cut off can't be restored. If you can, record again with less gain."
+    ),
+    "repeating": Advice(
+        "No remedy fits: the rhythm is part of the signal. Compare its rate with those that you "
+        "know, such as a shaft's or a pulse.",
+        "bands",
+    ),
+    "dependence": Advice(
+        "No remedy fits: the way in which the channels move together is itself not Gaussian.",
+        "pairs",
+    ),
+    "zeros": _ITS_OWN_NATURE,
+    "two_states": _ITS_OWN_NATURE,
+    "multiplicative": _ITS_OWN_NATURE,
+    "tone": _ITS_OWN_NATURE,
+    "drift": _ITS_OWN_NATURE,
+}
+_FEW_EVENTS = 3  # with more, the size changes all along, and the tails tell more than the times
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,8 +79,9 @@ class Cause:
     channels, spans
         Where it is. Spans are (start, stop) in seconds, or in samples; none means all through.
     remedy, achieved
-        Giving `prepare` the remedy's `value` for its `option` was tried, and brought the record
-        closer to Gaussian. `achieved` says how far. Without such a remedy it is None.
+        Giving `prepare` the remedy's `value` for its `option` was tried. It brought the record
+        closer to Gaussian, or took out its cycles, steps and trend. `achieved` says with what
+        outcome. Without such a remedy it is None.
 
     Examples
     --------
@@ -54,6 +103,7 @@ class Cause:
     achieved: str = ""
     _start: float = field(default=0.0, repr=False)  # the position of the finding's first row
     _leads: bool = field(default=False, repr=False)  # among the causes of its kind of channel
+    _left: str = field(default="", repr=False)  # the noise's shape without it, as "heavy tails"
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -74,7 +124,7 @@ class Diagnosis(Summarized):
     limit
         Says so if the record is too long for more than a part to be searched.
     structure
-        Names a plain trend or season in a record that passes.
+        Names what is plain in a record that passes: a trend, a cycle, hum or an event.
 
     Examples
     --------
@@ -92,23 +142,38 @@ class Diagnosis(Summarized):
     limit: str = ""
     structure: str = ""
     _retested: bool = False
+    _plain: tuple[Cause, ...] = ()  # what `structure` names
 
     @property
     def headline(self) -> str:
         """The answer in one line: "Not Gaussian: " and the first cause, or no evidence against."""
-        if self.structure:
-            return f"{self.structure}. Only the rest was tested: no evidence against."
         if not self.causes:
-            return plain_answer(self.verdict)
-        first, *others = self.causes
+            answer = plain_answer(self.verdict)
+            if self.structure and not self.verdict.at_floor:
+                return f"{self.structure}. Apart from that, there is {uncapitalized(answer)}"
+            return answer
+        first = self.causes[0]
         if not self.settled:
             return f"Not Gaussian: no clear cause, but perhaps {KINDS[first.kind].lower()}."
-        title = uncapitalized(first.title)
-        if first.remedy and not self.anything_left and not any(c.remedy for c in others):
-            them = "them" if len(first.spans) > 1 and first.kind != "stuck" else "it"
-            after = {"transform": "once transformed"}.get(first.remedy.option, f"without {them}")
-            return f"Not Gaussian: {title}; {after}, no evidence against."
-        return f"Not Gaussian: {title}{', among other causes' * (first.share < _MAIN)}."
+        return f"Not Gaussian: {uncapitalized(first.title)}{self._beyond_the_first}."
+
+    @property
+    def _beyond_the_first(self) -> str:
+        first = self.causes[0]
+        if first.remedy and not self.anything_left and self._remedies == [first.remedy.label]:
+            if first.remedy.option == "remove_structure":
+                return "; in what is left, no evidence against"
+            if first.remedy.option == "transform":
+                return "; once transformed, no evidence against"
+            several = len(first.spans) > 1 and first.kind != "stuck"
+            return f"; without {'them' if several else 'it'}, no evidence against"
+        if first._left:
+            return f"; what is left has {first._left}"
+        return ", among other causes" if first.share < _MAIN else ""
+
+    @property
+    def _remedies(self) -> list[str]:
+        return list(dict.fromkeys(cause.remedy.label for cause in self.causes if cause.remedy))
 
     @property
     def conclusion(self) -> str:
@@ -122,13 +187,13 @@ class Diagnosis(Summarized):
                 "The signs don't settle it: none stands out from chance. The departure is faint, "
                 "or the rejection is a false alarm."
             )
-        done = listing([f"“{cause.remedy.label}”" for cause in self.causes if cause.remedy])
-        if not done:
-            return "No remedy was found that keeps most of the record and brings it closer."
+        if not self._remedies:
+            return advice_for(self.causes[0]).text
         if not self._retested:
             return "Apply a remedy to see whether anything is left."
+        done = listing([f"“{label}”" for label in self._remedies])
         if self.anything_left:
-            return f"After {done}, the record is closer, but still not Gaussian."
+            return f"After {done}, the record is still not Gaussian."
         return (
             f"After {done}, there is no evidence against a Gaussian process "
             f"({p_equals(self.retest_pvalue or 1)}, in a retest that the data chose)."
@@ -139,7 +204,7 @@ class Diagnosis(Summarized):
 
 
 def answer(diagnosis: Diagnosis) -> str:
-    ranked = [f"{rank}. {c.message}" for rank, c in enumerate(worth_saying(diagnosis), start=1)]
+    ranked = [f"{rank}. {c.message}" for rank, c in enumerate(shown(diagnosis), start=1)]
     lines = [diagnosis.headline, in_brief(diagnosis.verdict), *ranked, diagnosis.conclusion]
     return "\n".join(filter(None, lines))
 
@@ -153,3 +218,37 @@ def worth_saying(diagnosis: Diagnosis) -> list[Cause]:
 def finding_of(cause: Cause) -> tuple[Finding, float]:
     """With the position of its first row."""
     return cause._finding, cause._start
+
+
+def shown(diagnosis: Diagnosis) -> list[Cause]:
+    """The findings that get a sentence and a picture. The headline is about the first."""
+    return worth_saying(diagnosis) or list(diagnosis._plain)
+
+
+def cause_labels(diagnosis: Diagnosis) -> list[str]:
+    """A short name for each that is `shown`."""
+    causes, labels = shown(diagnosis), []
+    several = len({cause.channels for cause in causes}) > 1
+    for rank, cause in enumerate(causes, start=1):
+        label = f"{rank}. {KINDS[cause.kind]}"
+        if cause.frequency and (often := re.search(r" (at|every) [\d.,]+ \w+", cause.title)):
+            label += often[0]
+        if several and len(cause.channels) == 1:
+            label += f" in {cause.channels[0]}"
+        labels.append(label)
+    return labels
+
+
+def evidence_of(cause: Cause) -> str:
+    return cause.message.removeprefix(f"{cause.title}. ")
+
+
+def about(cause: Cause) -> str:
+    """With what its remedy achieved."""
+    return f"{cause.message} {cause.achieved}".strip()
+
+
+def advice_for(cause: Cause) -> Advice:
+    if cause.kind == "changing_level" and 0 < len(cause.spans) <= _FEW_EVENTS:
+        return _EVENTS
+    return _ADVICE.get(cause.kind, _THE_NOISE_ITSELF)

@@ -1,83 +1,185 @@
 """Try a remedy before it is offered, just as the user would apply it."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from mardia_core.causes.excess import Shape, shape_of
-from mardia_core.causes.finding import LEAST_KEPT
+from mardia_core.arrays import Floats, complete_rows
+from mardia_core.causes.excess import Shape, color_of, shape_of
+from mardia_core.causes.finding import Axis
+from mardia_core.causes.remedies import must_settle, remedies_for
+from mardia_core.causes.results import STRUCTURE, WORTH_SAYING, Cause, Diagnosis
 from mardia_core.errors import InputError
-from mardia_core.preparation.prepare import follow
+from mardia_core.preparation.cautions import WHAT_IS_LEFT
+from mardia_core.preparation.prepare import apply_recipe
 from mardia_core.preparation.prepared import Prepared, samples_tested
 from mardia_core.preparation.recipe import Recipe, Remedy
 from mardia_core.recordings.model import Recording
+from mardia_core.signal_tools.residuals import standardized
 from mardia_core.stats.samples import as_samples
 from mardia_core.stats.verdict import judge
 from mardia_core.stats.views import Views, choose_views
+from mardia_core.text import figure, percent, quoted
 
+_MOST_TRIED = 2  # causes; each trial prepares the recording again
+_LEAST_KEPT = 0.5  # of the samples; no chain of remedies may remove the bulk of the record
 _CLOSER = 0.9  # of the departure, at most, may be left
-_BEYOND_DOUBT = (
-    6  # standard errors in nearly white innovations; chance gives that once in a million
-)
+_MUCH_CLOSER = 0.5  # the same without the larger swings, which must be foreign to the rest
+_BEYOND_DOUBT = 6  # standard errors in white innovations, which chance gives once in a million
+_CLEAR = 3  # standard errors, from which the shape of what is left is named
+_LOPSIDED = 0.5  # skewness, from which the eye sees one tail longer than the other
 
 
 @dataclass(frozen=True, eq=False)
 class Trial:
-    """What a recipe gave. `left` is the share of the departure that remains."""
+    """What a remedy gave. `left` is the share of the departure that remains."""
 
+    remedy: Remedy
     data: Prepared
     shapes: list[Shape]
     left: float
+    seed: int
+    alpha: float
+
+    @cached_property
+    def pvalue(self) -> float | None:
+        """The verdict's, or None where it would reject beyond doubt."""
+        scores = self.shapes[-1].tails_score, self.shapes[-1].lean_score
+        if np.abs(scores).max() > _BEYOND_DOUBT:
+            return None
+        views = choose_views(as_samples(self.data), self.seed)
+        return judge(views, self.seed, self.alpha, brief=True).pvalue
+
+    @property
+    def passes(self) -> bool:
+        return self.pvalue is not None and self.pvalue > self.alpha
 
 
 @dataclass(frozen=True, eq=False)
 class Bench:
-    """The recording, the recipe that gave the rejected `views`, and the verdict's options."""
+    """The recording, and the `recipe` that gave the values `x` and the rejected `views`."""
 
     recording: Recording
     recipe: Recipe
+    x: Floats
+    axis: Axis
     views: Views
     seed: int
     alpha: float
 
-    def first_that_works(
-        self, remedies: Sequence[Remedy], after: Trial | None
-    ) -> tuple[Remedy, Trial] | None:
+    def first_that_works(self, cause: Cause, after: Trial | None) -> Trial | None:
         """On top of the trial that worked before, since one cause can hide what another does."""
-        base, left = (after.data.recipe, after.left) if after else (self.recipe, 1.0)
-        for remedy in remedies:
-            trial = (recipe := base.after(remedy)) != base and self._run(recipe)
-            if trial and trial.left < _CLOSER * left:
-                return remedy, trial
+        base = after.data.recipe if after else self.recipe
+        for remedy in remedies_for(cause, self.x, replace(self.axis, recipe=base)):
+            trial = self._run(remedy, base)
+            if trial and self._works(cause, trial, after):
+                return trial
         return None
 
-    def _run(self, recipe: Recipe) -> Trial | None:
+    def _works(self, cause: Cause, trial: Trial, after: Trial | None) -> bool:
+        if trial.remedy == WHAT_IS_LEFT and after is None:
+            return True  # it shows the noise, whether or not that is closer to Gaussian
+        bound = _MUCH_CLOSER if cause.kind == "changing_level" else _CLOSER
+        if trial.left >= bound * (after.left if after else 1):
+            return False
+        return not must_settle(cause, self.x, self.axis) or trial.passes
+
+    def _run(self, remedy: Remedy, base: Recipe) -> Trial | None:
         """None if it can't be done, or leaves too little."""
         try:
-            data = follow(recipe, self.recording, cautious=False)
-            if samples_tested(data) < LEAST_KEPT * self.views.colored.n_samples:
+            data = apply_recipe(base.after(remedy), self.recording, cautious=False)
+            if samples_tested(data) < self._fewest_kept:
                 return None
             # With the first closed form, which saves time and has the same views compared.
             views = choose_views(as_samples(data), self.seed, colored=self.views.colored)
         except InputError:
             return None
         shapes = [shape_of(view) for view in views.series.values()]
-        return Trial(data, shapes, _departure(shapes) / self._departure)
+        left = _departure(shapes) / self._departure
+        return Trial(remedy, data, shapes, left, self.seed, self.alpha)
 
-    def retest(self, trial: Trial) -> float | None:
-        """The verdict's p-value, or None where it would reject beyond doubt."""
-        scores = trial.shapes[-1].tails_score, trial.shapes[-1].lean_score
-        if np.abs(scores).max() > _BEYOND_DOUBT:
-            return None
-        return judge(
-            choose_views(as_samples(trial.data), self.seed), self.seed, self.alpha, brief=True
-        ).pvalue
+    @cached_property
+    def _fewest_kept(self) -> float:
+        """Half of what there was before any remedy. A difference may always take its one sample."""
+        now = self.views.colored.n_samples
+        uncut = replace(
+            self.recipe, exclude=(), drop_outliers=False, band=None, notch=(), skip_gaps=True
+        )
+        if replace(uncut, skip_gaps=self.recipe.skip_gaps) == self.recipe:
+            return _LEAST_KEPT * now
+        whole = apply_recipe(replace(uncut, transform="none"), self.recording, cautious=False)
+        return min(_LEAST_KEPT * samples_tested(whole), now - 1)
 
     @cached_property
     def _departure(self) -> float:
         return _departure([shape_of(view) for view in self.views.series.values()])
+
+
+def with_remedies(diagnosis: Diagnosis, bench: Bench) -> Diagnosis:
+    """Each remedy that worked, and whether anything is left after them."""
+    causes, trials = list(diagnosis.causes), list[Trial]()
+    hopeful = [
+        index
+        for index, cause in enumerate(causes)
+        if (index == 0 or cause.share >= WORTH_SAYING) and remedies_for(cause, bench.x, bench.axis)
+    ]
+    for index in hopeful[:_MOST_TRIED]:
+        last = trials[-1] if trials else None
+        if last and last.remedy == WHAT_IS_LEFT:
+            break  # what is left gets a diagnosis of its own
+        if trial := bench.first_that_works(causes[index], last):
+            trials.append(trial)
+            causes[index] = _remedied(causes[index], trial, second=last is not None)
+    if not trials:
+        return diagnosis
+    last = trials[-1]
+    if last.remedy == WHAT_IS_LEFT:  # one step takes out all of the structure
+        causes = [
+            replace(cause, remedy=WHAT_IS_LEFT, achieved="The same step takes this out too.")
+            if cause.kind in STRUCTURE and not cause.remedy
+            else cause
+            for cause in causes
+        ]
+    diagnosis = replace(diagnosis, causes=tuple(causes))
+    if diagnosis.limit:
+        return diagnosis
+    return replace(
+        diagnosis, anything_left=not last.passes, retest_pvalue=last.pvalue, _retested=True
+    )
+
+
+def _remedied(cause: Cause, trial: Trial, *, second: bool) -> Cause:
+    if trial.remedy == WHAT_IS_LEFT and not second:
+        return _with_what_is_left(cause, trial)
+    what = "this and the remedy before it" if second else "the remedy"
+    gone = percent(min(1 - trial.left, 0.99))
+    achieved = f"In a trial, {what} took away {gone} of the departure from Gaussian."
+    return replace(cause, remedy=trial.remedy, achieved=achieved)
+
+
+def _with_what_is_left(cause: Cause, trial: Trial) -> Cause:
+    """The owner can see the cycles and the trend, but not what the noise is like without them."""
+    cause, name = replace(cause, remedy=trial.remedy), cause.channels[0]
+    if trial.passes:
+        return replace(cause, achieved="What is left passes the test.")
+    unnamed = replace(cause, achieved="What is left is still not Gaussian.")
+    if name not in trial.data.names:
+        return unnamed
+    x = trial.data.channel(name).tested.T
+    rows = complete_rows(x)
+    shape = shape_of(standardized(x, rows), rows, color_of(x, rows)[0])
+    skewness, kurtosis = shape.skewness[0], shape.kurtosis[0]
+    measured = f"a kurtosis of {figure(kurtosis, 2)}, where Gaussian noise has 3"
+    if abs(skewness) > _LOPSIDED and shape.lean_score[0] * np.sign(skewness) > _CLEAR:
+        left = "a longer tail upward" if skewness > 0 else "a longer tail downward"
+        measured = f"a skewness of {figure(skewness, 2)}, where Gaussian noise has 0"
+    elif abs(shape.tails_score[0]) > _CLEAR:
+        left = "heavy tails" if kurtosis > 3 else "light tails"
+    else:
+        return unnamed
+    where = f" of {quoted([name])}" if len(trial.data.names) > 1 else ""
+    return replace(cause, achieved=f"What is left{where} has {measured}.", _left=left)
 
 
 def _departure(shapes: list[Shape]) -> float:

@@ -10,8 +10,8 @@ from mardia_core.preparation.frequencies import describe_frequency, frequencies
 from mardia_core.preparation.gaps import longest_run, short_gaps
 from mardia_core.preparation.recipe import Remedy
 from mardia_core.preparation.transforms import combined, parts
+from mardia_core.signal_tools.courses import returns_to_rest
 from mardia_core.signal_tools.drift import find_drift, wanders
-from mardia_core.signal_tools.residuals import standardized
 from mardia_core.signal_tools.tones import DRIFT_BELOW, Tone, find_tones
 from mardia_core.signal_tools.walls import at_a_wall
 from mardia_core.stats.rounding import rounding_floor, rounding_step
@@ -35,6 +35,8 @@ UNEVEN = Caution(
     "The rows aren't evenly spaced in time. The tests treat them as if they were, and the time "
     "axis is approximate. If that matters, resample or split the data.",
 )
+OF_STRUCTURE = ("tone", "trend", "random_walk", "pulse")  # the kinds that a diagnosis also finds
+WHAT_IS_LEFT = Remedy("Test what is left", "remove_structure", True)
 LOSSY = Caution(
     "lossy",
     "The file was compressed with loss. The coder's own errors can cause a rejection, or hide one. "
@@ -50,7 +52,7 @@ def about_drift(x: Floats, names: list[str], transform: str) -> list[Caution]:
         if (drift := find_drift(some)) and drift.straight and not wanders(some - drift.mean):
             trending.append(name)
         elif wanders(some):
-            (pulsed if _returns_to_rest(some[np.isfinite(some)]) else wandering).append(name)
+            (pulsed if returns_to_rest(some) else wandering).append(name)
     cautions = []
     scale, treated = parts(transform)
     if trending:
@@ -148,28 +150,21 @@ def about_gaps(x: Floats, used: int) -> list[Caution]:
     return [Caution("gaps", message, tuple(remedies))]
 
 
-def about_effective_size(effective_n: float, n: int, transform: str) -> list[Caution]:
+def about_effective_size(effective_n: float, n: int = 0, transform: str = "") -> list[Caution]:
     if effective_n >= _SMALL_EFFECTIVE_N:
         return []
     message = (
         f"The effective sample size is only about {max(1, round(effective_n))}, so the tests of "
         "the signal itself can see very little. Use a longer stretch if there is one."
     )
-    helps = effective_n < n / 3 and parts(transform)[1] != "difference"
-    remedies = (_further(transform, "difference"),) if helps else ()
-    return [Caution("effective_size", message, remedies)]
+    return [Caution("effective_size", message)]
+
+
+def taking_changes(transform: str) -> Remedy:
+    return _further(transform, "difference")
 
 
 def _further(transform: str, way: str) -> Remedy:
     both = combined(transform, way)
     label = {"detrend": "Remove the trend"}.get(way, "Take differences")
     return Remedy("Take log-returns" if both == "log-returns" else label, "transform", both)
-
-
-def _returns_to_rest(series: Floats) -> bool:
-    """Whether it lies still at one level for a third of its length, and ends where it began."""
-    series = standardized(series[None], np.ones(series.size, dtype=bool))[0]
-    sixth, tip = series.size // 6, 1 + series.size // 50
-    thirds = series[: 2 * sixth], series[-2 * sixth :], np.append(series[:sixth], series[-sixth:])
-    returns = abs(series[:tip].mean() - series[-tip:].mean()) < 0.5
-    return bool(returns and min(third.std() for third in thirds) < 0.15)

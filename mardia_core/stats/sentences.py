@@ -1,14 +1,22 @@
 """The verdict in words."""
 
-import numpy as np
-
-from mardia_core.stats.parts import Findings, Part, drivers, leading_part, undecided_views
+from mardia_core.stats.parts import (
+    Findings,
+    Part,
+    drivers,
+    effect_of,
+    leading_part,
+    undecided_views,
+)
 from mardia_core.text import count, level, listing, number, p_equals, p_value, percent
 
 PART_COLUMNS = (
     "View", "Statistic", "Observed", "Gaussian mean", "p-value", "Adjusted", "Surrogates",
 )  # fmt: skip
 _NEARLY_ALL = 0.9  # of the recording; filters alone seldom cost more
+_ONLY_INNOVATIONS = (
+    "Only the innovations were tested: the values themselves are too predictable to judge."
+)
 _PLACES = {"recording": "the signal", "innovations": "its innovations"}
 
 
@@ -19,11 +27,11 @@ def headline(result: Findings) -> str:
     elif result.at_floor:
         said = f"Undecided ({shown}): too few surrogates to decide at {level(result.alpha)}."
     else:
-        where = " in the innovations," * only_innovations(result)
+        where = " in the innovations," if only_innovations(result) else ""
         said = f"No evidence against a Gaussian process{where} at {level(result.alpha)} ({shown})."
     if only_innovations(result):
         said = said.replace(" in the signal's innovations", "")
-        said += " Only the innovations were tested: the signal is too slow to judge."
+        said += f" {_ONLY_INNOVATIONS}"
     return " ".join(filter(None, [said, coverage(result), retest_label(result)]))
 
 
@@ -39,7 +47,7 @@ def in_brief(result: Findings) -> str:
     shown = p_equals(result.pvalue, bound=result.at_floor)
     said = f"The verdict has {shown}, at a level of {level(result.alpha)}."
     if only_innovations(result) and not result.rejected:
-        said += " Only the innovations were tested: the signal is too slow to judge."
+        said += f" {_ONLY_INNOVATIONS}"
     return " ".join(filter(None, [said, coverage(result), retest_label(result)]))
 
 
@@ -50,7 +58,9 @@ def undecided(result: Findings) -> list[str]:
 
 def coverage(result: Findings) -> str:
     share = percent(max(0.001, int(100 * result.tested_share) / 100 or result.tested_share))
-    said = [f"{share} of the recording was tested."] * (result.tested_share < _NEARLY_ALL)
+    said = []
+    if result.tested_share < _NEARLY_ALL:
+        said.append(f"{share} of the recording was tested.")
     if result.n_channels_unseen:
         total = result.n_channels + result.n_channels_unseen
         said.append(f"The joint test saw only {result.n_channels} of the {total:,} channels.")
@@ -69,9 +79,9 @@ def retest_label(result: Findings) -> str:
 
 def detail(result: Findings) -> str:
     effective = max(1, round(result.effective_n))
-    worth = f"the {count(result.n_samples, 'sample')} are worth about {effective:,} independent"
+    worth = count(effective, "independent one")
     effect = _effect(leading_part(result), result.rejected)
-    return f"{effect}; {worth} one{'s' * (effective > 1)}."
+    return f"{effect}; the {count(result.n_samples, 'sample')} are worth about {worth}."
 
 
 def only_innovations(result: Findings) -> bool:
@@ -113,7 +123,8 @@ def _causes(parts: list[Part]) -> str:
 def _effect(part: Part, rejected: bool) -> str:
     whose = "The signal's" if part.view == "recording" else "The innovations'"
     name = "kurtosis" if part.name == "kurtosis" else "squared skewness"
-    name += f", by Mardia's measure over {part.n_channels} channels," * (part.n_channels > 1)
+    if part.n_channels > 1:
+        name += f", by Mardia's measure over {part.n_channels} channels,"
     said = (
         f"{whose} {name} is {number(part.statistic, 3)}, where Gaussian noise with the same "
         f"spectrum gives {number(part.null_mean, 3)}"
@@ -130,13 +141,6 @@ def _effect(part: Part, rejected: bool) -> str:
         else f"{percent(abs(change))} {'more' if change > 0 else 'less'}"
     )
     return f"{said} ({amount}, {size})"
-
-
-def effect_of(part: Part) -> float:
-    if part.name == "kurtosis":
-        return abs(part.statistic / part.null_mean - 1)
-    # Per channel, the root is on the scale of the familiar third-moment skewness.
-    return float(np.sqrt(max(part.statistic - part.null_mean, 0) / part.n_channels) / 3)
 
 
 def effect_class(effect: float) -> str:

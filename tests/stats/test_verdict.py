@@ -185,7 +185,7 @@ def test_the_headline_says_when_only_the_innovations_were_tested():
     result = mc.normality_test(pulse, rng=0)
     assert views(result) == {"innovations"}
     assert "Only the innovations were tested" in result.headline
-    assert "too slow to judge" in result.headline
+    assert "too predictable to judge" in result.headline
 
 
 def test_a_view_with_too_few_draws_is_not_passed_off_as_passing():

@@ -1,0 +1,84 @@
+"""What is plain in a record that passes. The tests look past it, so the answer must say it."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from mardia_core.arrays import Floats
+from mardia_core.causes.finding import Axis, Finding, so_many
+from mardia_core.causes.plain import plain_findings
+from mardia_core.causes.remedies import remedies_for
+from mardia_core.causes.results import SURPRISES, Cause, Diagnosis
+from mardia_core.errors import InputError
+from mardia_core.locating.events import events_in, whitened_of
+from mardia_core.locating.glance import clearest_stride
+from mardia_core.signal_tools.courses import returns_to_rest
+from mardia_core.signal_tools.drift import wanders
+from mardia_core.stats.samples import Samples
+from mardia_core.stats.verdict import NormalityResult
+from mardia_core.stats.views import Views
+from mardia_core.text import figure, uncapitalized
+
+_MOST_NAMED = 2  # in a headline
+_EVENT_LEVEL = 0.01  # it is a second test, so it should seldom speak of Gaussian noise
+
+
+def plain_to_see(samples: Samples, views: Views, axis: Axis, seed: int) -> list[Finding]:
+    """An event comes first, since the owner is the least likely to know of it."""
+    structure = plain_findings(samples.values, axis)
+    if not any(finding.kind == "drift" for finding in structure):
+        structure += _wandering(samples.values)
+    return [*_events(samples, views, axis, seed), *structure]
+
+
+def passed(verdict: NormalityResult, seen: list[Cause], x: Floats, axis: Axis) -> Diagnosis:
+    """The remedies aren't tried, since there is no departure for them to take away."""
+    plain = tuple(
+        replace(cause, remedy=next(iter(remedies_for(cause, x, axis)), None))
+        if cause.kind != "changing_level"
+        else cause
+        for cause in seen
+    )
+    titles = [cause.title for cause in plain[:_MOST_NAMED]]
+    said = "; ".join([*titles[:1], *map(uncapitalized, titles[1:])])
+    return Diagnosis(verdict, structure=said, _plain=plain)
+
+
+def _wandering(x: Floats) -> list[Finding]:
+    channels = tuple(c for c, values in enumerate(x) if wanders(values))
+    if not channels:
+        return []
+    if pulsed := tuple(c for c in channels if returns_to_rest(x[c])):
+        evidence = "The tests assume a steady mean, so look at it as an event, or test beside it."
+        return [Finding("drift", "One slow pulse rises out of a steady level", evidence, pulsed)]
+    return [Finding("drift", "The mean wanders", "The tests assume a steady one.", channels)]
+
+
+def _events(samples: Samples, views: Views, axis: Axis, seed: int) -> list[Finding]:
+    if not (stride := clearest_stride(list(views.series.values())[-1])):
+        return []
+    try:
+        events = events_in(samples.values, samples.history.floor, seed, _EVENT_LEVEL)
+    except InputError:  # too short to have a background
+        return []
+    if events.onset.size == 0:
+        return []
+    order = np.argsort(-events.strength)
+    first, channel = order[0], int(events.channel[order[0]])
+    when = axis.moments([events.onset[first]])
+    if order.size == 1:
+        title = f"One event stands out, at {when}"
+    else:
+        title = f"{so_many(order.size, 'event')} stand out, the strongest at {when}"
+    errors = whitened_of(events).errors[channel]
+    finding = Finding(
+        "changing_level",
+        title,
+        f"There, what the past can't predict is {figure(events.size[first], 2)} times as large as "
+        "usual. That is too little of the record to move the verdict.",
+        (channel,),
+        tuple(zip(events.onset[order].tolist(), events.stop[order].tolist(), strict=True)),
+        trace=np.convolve(errors, np.ones(stride) / np.sqrt(stride), "same"),
+        caption=SURPRISES,
+    )
+    return [finding]
