@@ -116,7 +116,7 @@ def test_volatility_that_clusters_is_a_change_of_size_and_never_light_tails():
 def test_nothing_is_left_only_after_a_retest_that_passes():
     returns = diagnose(garch(np.random.default_rng(0), df=5))
     assert returns.anything_left
-    assert "still not Gaussian" in returns.conclusion
+    assert "the noise itself is not Gaussian" in returns.conclusion
     assert "no evidence" not in returns.headline + returns.conclusion
     hummed = diagnose(
         mc.ar_process(0.5, TIME.size, innovations="laplace", rng=0) + 4 * np.sin(40 * TIME)

@@ -26,8 +26,6 @@ def find(record: Record) -> Found:
         "quantity has a hard limit.",
         channels,
         spans,
-        # Leaving out only the clipped samples would make light tails of its own.
-        axis.leaving_out("Leave out the clipped stretch", [(spans[0][0], spans[-1][1])]),
         plain=True,
     )
     # What was cut off can't be measured, so the wall is credited with what it takes from Gaussian

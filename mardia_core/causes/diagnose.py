@@ -10,11 +10,11 @@ from mardia_core.arguments import between, root_seed
 from mardia_core.arrays import Progress, Seed
 from mardia_core.causes import shapes
 from mardia_core.causes.finding import Axis, Finding
+from mardia_core.causes.passing import passed, plain_to_see
 from mardia_core.causes.record import Record
-from mardia_core.causes.results import WORTH_SAYING, Cause, Diagnosis
+from mardia_core.causes.results import Cause, Diagnosis
 from mardia_core.causes.search import search
-from mardia_core.causes.structure import plain_structure
-from mardia_core.causes.trial import Bench
+from mardia_core.causes.trial import Bench, with_remedies
 from mardia_core.preparation.clock import Clock
 from mardia_core.preparation.kinds import like_groups
 from mardia_core.preparation.prepared import Prepared, clock_of, rate_of, recording_of
@@ -25,11 +25,10 @@ from mardia_core.stats.samples import Samples, as_samples
 from mardia_core.stats.verdict import NormalityResult, judge
 from mardia_core.stats.views import Views, choose_views
 from mardia_core.stats.whitening import squared_distances
-from mardia_core.text import distinct_names, percent, quoted
+from mardia_core.text import distinct_names, quoted
 
 _WORTH_LISTING = 0.03  # of the excess
 _WHOLE_UP_TO, _PART = 2**23, 2**21  # values; the search holds some twenty copies of them
-_MOST_TRIED = 2  # causes; each trial prepares the recording again
 
 
 def diagnose(
@@ -101,7 +100,10 @@ def explain(
         samples = samples.pick(range(len(samples.names)), rows)
         axis = replace(axis, start=axis.position(rows.start), length=length)
     if not verdict.rejected:
-        return Diagnosis(verdict, structure=plain_structure(samples.values, axis))
+        seen = plain_to_see(samples, views, axis, seed) if recording else []
+        every = list(range(len(axis.names)))
+        plain = [_cause(finding, every, False, 0.0, axis) for finding in seen]
+        return passed(verdict, plain, samples.values, axis)
     units = {channel.name: channel.unit for channel in recording.channels} if recording else {}
     groups = like_groups(samples.values, axis.names, [units.get(name, "") for name in axis.names])
     record_of = partial(Record.of, samples, views.floored, seed, axis)
@@ -126,25 +128,8 @@ def explain(
     if limit:
         recipe = replace(recipe, start=axis.start, stop=axis.position(length))
         views = choose_views(replace(samples, values=samples.values.copy()), seed)
-    return _with_remedies(diagnosis, Bench(recording, recipe, views, seed, verdict.alpha))
-
-
-def _with_remedies(diagnosis: Diagnosis, bench: Bench) -> Diagnosis:
-    causes, last = list(diagnosis.causes), None
-    hopeful = (i for i, c in enumerate(causes) if c.share >= WORTH_SAYING and c._finding.remedies)
-    for index in list(hopeful)[:_MOST_TRIED]:
-        if worked := bench.first_that_works(causes[index]._finding.remedies, last):
-            what = "this and the remedy before it" if last else "the remedy"
-            remedy, last = worked
-            gone = percent(min(1 - last.left, 0.99))
-            achieved = f"In a trial, {what} took away {gone} of the departure from Gaussian."
-            causes[index] = replace(causes[index], remedy=remedy, achieved=achieved)
-    diagnosis = replace(diagnosis, causes=tuple(causes))
-    if not last or diagnosis.limit:
-        return diagnosis
-    pvalue = bench.retest(last)
-    left = pvalue is None or pvalue <= bench.alpha
-    return replace(diagnosis, anything_left=left, retest_pvalue=pvalue, _retested=True)
+    bench = Bench(recording, recipe, samples.values, axis, views, seed, verdict.alpha)
+    return with_remedies(diagnosis, bench)
 
 
 def _searched(views: Views) -> slice:

@@ -8,7 +8,7 @@ import numpy as np
 from mardia_core.arrays import Bools, Floats, Ints, runs
 from mardia_core.preparation.clock import Clock
 from mardia_core.preparation.frequencies import describe_frequency
-from mardia_core.preparation.recipe import Recipe, Remedy
+from mardia_core.preparation.recipe import Recipe
 from mardia_core.text import listing, quoted
 
 Spans = tuple[tuple[int, int], ...]
@@ -31,18 +31,16 @@ KINDS = {
     "light_tails": "Light tails",
 }
 OVER_TIME = ("stuck", "outliers", "changing_level", "drift")  # their pictures show the signal
-LEAST_KEPT = 0.5  # of the samples; a remedy mustn't remove the bulk of the record
 UNSEEN = 0.25  # the weight of what only the innovations show; the owner looks at the values
 _NUMBERS = ("One", "Two", "Three", "Four", "Five", "Six", "Seven", "Eight", "Nine")
-_MOST_SPANS = 200  # in a remedy; more would make a recipe that nobody can read
 
 
 @dataclass(frozen=True, eq=False)
 class Finding:
     """Spans are in rows, frequencies in cycles a sample, and `channels` come strongest first.
 
-    `remedies` are yet to be tried, the most fitting first. `trace` and `caption` are for its
-    picture. `effect` is the excess that goes with it, beyond what the search measures itself. If it
+    `trace` and `caption` are for its picture.
+    `effect` is the excess that goes with it, beyond what the search measures itself. If it
     is `plain` to the eye, it is named however small its share. Its `weight` is under 1 if the
     values barely show it. One without a `title` only adds to the earlier finding of its kind.
     """
@@ -52,7 +50,6 @@ class Finding:
     evidence: str = ""
     channels: tuple[int, ...] = ()
     spans: Spans = ()
-    remedies: Sequence[Remedy] = ()
     frequency: float = 0.0
     lines: tuple[float, ...] = ()
     trace: Floats = field(default_factory=lambda: np.zeros(0))
@@ -60,6 +57,9 @@ class Finding:
     effect: float = 0.0
     plain: bool = False
     weight: float = 1.0
+    scale: str = ""  # "log" or "sqrt", if that evens out its swings
+    hum: bool = False  # a narrow tone, which a notch suits
+    curve: Floats = field(default_factory=lambda: np.zeros(0))  # fitted, in the data's unit
 
 
 @dataclass(frozen=True)
@@ -93,18 +93,6 @@ class Axis:
     def lead(self, channels: Sequence[int]) -> str:
         """Which channel a figure belongs to, where there is a choice."""
         return f" in {quoted([self.names[channels[0]]])}" * (len(channels) > 1)
-
-    def leaving_out(self, label: str, spans: Sequence[tuple[int, int]]) -> list[Remedy]:
-        times = tuple(tuple(float(f"{self.position(row):.12g}") for row in span) for span in spans)
-        kept = 1 - sum(stop - start for start, stop in spans) / self.length
-        usable = 0 < len(spans) <= _MOST_SPANS and kept >= LEAST_KEPT
-        return [Remedy(label, "exclude", times)] * usable
-
-    def within_band(self, low: float | None, high: float | None) -> tuple[float | None, ...]:
-        """These edges, in cycles a sample, joined with those of the band that is kept already."""
-        new = (edge and float(f"{edge / self.step:.3g}") for edge in (low, high))
-        old = self.recipe.band or (None, None)
-        return tuple(edge or kept for edge, kept in zip(new, old, strict=True))
 
 
 def spans_of(mask: Bools) -> Spans:

@@ -49,7 +49,6 @@ def find(record: Record) -> Found:
         "times as much as in the quiet parts.",
         channels,
         spans,
-        axis.leaving_out("Leave out the larger swings", spans),
         trace=trace,
         caption=f"The size of {what}",
     )

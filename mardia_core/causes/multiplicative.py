@@ -8,9 +8,8 @@ import numpy as np
 from mardia_core.arrays import Floats
 from mardia_core.causes.finding import Finding, strongest
 from mardia_core.causes.record import FEWEST_ROWS, Found, Record
-from mardia_core.causes.shapes import described, transforms
+from mardia_core.causes.shapes import described
 from mardia_core.preparation.transforms import SCALES
-from mardia_core.signal_tools.drift import wanders
 from mardia_core.signal_tools.residuals import plain_errors
 from mardia_core.text import figure
 
@@ -51,7 +50,6 @@ def find(record: Record) -> Found:
             record.changed(x, floor=floor),
         )
         return
-    roaming = lead.scale == "log" and wanders(x[channels[0]])
     finding = Finding(
         "multiplicative",
         "The swings grow with the level",
@@ -60,7 +58,7 @@ def find(record: Record) -> Found:
         f"{figure(lead.levels[1], 2)}. Prices, sales and populations do that, since they change by "
         "a share of themselves.",
         channels,
-        remedies=transforms(axis, lead.scale, roaming),
+        scale=lead.scale,
         trace=np.array([lead.levels, lead.swings]),
         effect=_AS_EXCESS * lead.gain * np.sqrt(len(channels) / len(x)),
         plain=True,

@@ -8,8 +8,7 @@ from mardia_core.causes.beats import rhythms_of
 from mardia_core.causes.finding import Finding
 from mardia_core.causes.record import Found, Record
 from mardia_core.preparation.filters import stop_band_floor
-from mardia_core.preparation.frequencies import DECIMATED_BAND, frequencies
-from mardia_core.preparation.recipe import Remedy
+from mardia_core.preparation.frequencies import frequencies
 from mardia_core.signal_tools.spectra import frame_powers, lines, quick_length, welch
 from mardia_core.text import figure
 
@@ -52,14 +51,13 @@ def find(record: Record) -> Found:
         return
     axis, hertz = record.axis, record.axis.hertz(rate)
     origin = f", from about {frequencies([hertz], axis.clock.rate)}" if hertz else ""
-    band = axis.within_band(None, DECIMATED_BAND * rate)
     finding = Finding(
         "resampling",
         f"Upsampling by {figure(1 / rate)}{origin}",
         "The band above the original Nyquist frequency is nearly empty, and what is there mirrors "
         "the band below. It comes from the resampler, and not from the signal.",
         tuple(range(len(record.x))),
-        remedies=[Remedy("Keep the original band", "band", band)],
+        lines=(rate,),
         frequency=min(rate, 1 - rate),
         trace=power,
         effect=_LEAST_EFFECT,

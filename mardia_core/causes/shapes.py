@@ -7,10 +7,8 @@ from scipy.special import ndtri
 
 from mardia_core.arrays import Bools, Floats
 from mardia_core.causes.excess import Shape, shape_of
-from mardia_core.causes.finding import KINDS, UNSEEN, Axis, Finding, strongest
+from mardia_core.causes.finding import KINDS, UNSEEN, Finding, strongest
 from mardia_core.causes.record import Found, Record
-from mardia_core.preparation.recipe import Remedy
-from mardia_core.preparation.transforms import combined
 from mardia_core.text import figure
 
 SHAPES = ("asymmetry", "heavy_tails", "light_tails")
@@ -18,7 +16,6 @@ _RISK = 2e-3
 _ROUGH = 0.15  # what a rough account leaves behind, as a share of what it takes
 _FAINT = 0.1  # of excess; a cause with less leaves the values as they were
 _FEW_VALUES = 20
-_LABELS = {"log": "Take the logarithm", "sqrt": "Take the square root"}
 _ROUGHLY = ("changing_level", "repeating", "clipping", "resampling", "dependence")
 
 
@@ -59,13 +56,11 @@ def described(kind: str, view: str, record: Record, channels: tuple[int, ...]) -
     in_values = view == "values" or record.fit.order == 0
     what = "the values" if in_values else "the surprises (what the past can't predict)"
     what += axis.lead(channels) + ", apart from the other causes," * bool(record.found)
-    skewness, remedies = float(np.mean(z**3)), []
+    skewness = float(np.mean(z**3))
     if kind == "asymmetry":
         title = f"A longer tail {'up' if skewness > 0 else 'down'}ward"
         title += " in the surprises" * (not in_values)
         evidence = f"The skewness of {what} is {skewness:.2f}, where Gaussian noise has 0."
-        if skewness > 0 and np.nanmin(record.seen) >= 0 and not record.has("multiplicative"):
-            remedies = transforms(axis)
     else:
         large = "large values" if in_values else "large surprises"
         title = f"{KINDS[kind]}: {large} are too {'common' if kind == 'heavy_tails' else 'rare'}"
@@ -75,15 +70,7 @@ def described(kind: str, view: str, record: Record, channels: tuple[int, ...]) -
     if (levels := np.unique(z[:20_000].round(6)).size) <= min(_FEW_VALUES, z.size / 4):
         evidence += f" There are only {levels} different values."
     caption = what.rstrip(",")
-    return Finding(kind, title, evidence, channels, remedies=remedies, trace=z, caption=caption)
-
-
-def transforms(axis: Axis, first: str = "log", roaming: bool = False) -> list[Remedy]:
-    """Those that suit positive values, with any way with the trend that is in force."""
-    returns = [Remedy("Take log-returns", "transform", "log-returns")]
-    scales = sorted(_LABELS, key=lambda scale: scale != first)
-    plain = [Remedy(_LABELS[s], "transform", combined(axis.recipe.transform, s)) for s in scales]
-    return returns + plain if roaming else plain
+    return Finding(kind, title, evidence, channels, trace=z, caption=caption)
 
 
 def _effects(shape: Shape, judged: Bools) -> dict[str, Floats]:

@@ -8,7 +8,6 @@ from mardia_core.arrays import Floats
 from mardia_core.causes.beats import beyond_the_knocks, rhythms_of
 from mardia_core.causes.finding import UNSEEN, Finding, so_many, strongest
 from mardia_core.causes.record import Found, Record
-from mardia_core.preparation.recipe import Remedy
 from mardia_core.signal_tools import spikes
 from mardia_core.signal_tools.spikes import Spike
 from mardia_core.text import figure
@@ -67,7 +66,6 @@ def _finding(found: list[Spike], record: Record, against: str, trace: Floats) ->
         f"{against}.",
         strongest(hits),
         tuple((spike.start, spike.stop) for spike in found),
-        [Remedy(f"Leave out the spike{'s' * (len(found) > 1)}", "drop_outliers", True)],
         trace=trace,
         plain=largest > _PLAIN,
     )

@@ -27,7 +27,6 @@ def find(record: Record) -> Found:
         "exactly one value, as in a dropout or padding, or where a logger marks a missing reading.",
         channels,
         spans,
-        axis.leaving_out("Leave out the stuck samples", spans),
         plain=True,
     )
     most = rows.mean() > 0.5 or (record.kept & ~rows).sum() < FEWEST_ROWS

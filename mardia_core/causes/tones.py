@@ -5,7 +5,7 @@ import numpy as np
 from mardia_core.causes.beats import Rhythm, rhythms_of
 from mardia_core.causes.finding import UNSEEN, Axis, Finding
 from mardia_core.causes.record import Found, Record
-from mardia_core.preparation.cautions import notch_remedy, tone_share
+from mardia_core.preparation.cautions import tone_share
 from mardia_core.preparation.filters import remove_tones
 from mardia_core.signal_tools.tones import Tone, find_tones
 from mardia_core.text import count
@@ -28,9 +28,9 @@ def find(record: Record) -> Found:
             title_of(tone, axis),
             f"{subject} holds {share}{axis.lead(tone.channels)}".rstrip(",") + ".",
             tone.channels,
-            remedies=[notch_remedy(tone.lines, axis.step, axis.clock.rate)],
             frequency=tone.frequency,
             lines=tone.lines,
+            hum=title_of(tone, axis).startswith("Mains"),
             plain=tone.share > _PLAIN,
             weight=float(np.clip(tone.share / _PLAIN, UNSEEN**2, 1)),
         )
