@@ -58,11 +58,6 @@ def kinds_of(channels: Sequence[Channel]) -> list[Kind]:
     return [Kind(unit, word, tuple(alike)) for (unit, word, *_), alike in found.items()]
 
 
-def kind_of(channel: Channel) -> tuple[object, ...]:
-    """Equal for the sensors of one instrument, whatever their values are."""
-    return channel.sample_rate, channel.values.size, channel.unit, _first_word(channel.name)
-
-
 def groups_of(channels: Sequence[Channel]) -> dict[str, tuple[str, ...]]:
     """The kinds that share a word, and those that share a unit, largest first. None holds all."""
     found: dict[tuple[str, ...], str] = {}

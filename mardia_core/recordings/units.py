@@ -15,7 +15,7 @@ _TIME_UNITS = {
     1.0: "s sec second sek sekunde sekunden seconde segundo 秒 с",
     60.0: "min minute minuten",
     3600.0: "h hr hour stunden",
-    DAY: "d day",
+    DAY: "d day btjd bkjd",  # the last two are the days of the TESS and Kepler telescopes
     7 * DAY: "week",
     YEAR / 12: "month",
     YEAR: "yr year",

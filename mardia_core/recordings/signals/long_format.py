@@ -25,6 +25,8 @@ _SERIES_WORD = re.compile(
 )
 _REMEDY = "If they are several series, give each a column of its own."
 _MOST_KEYS_TRIED = 6
+_SHARED = 4 / 3  # rows or series to a time, on average; less comes from the odd repeat
+_IN_STEP = 0.8  # of the times, at which the series have equally many rows; by chance it is half
 _MOST_SLOTS_PER_ROW = 10
 _TAG_WORD = re.compile(rf"{_SERIES_WORD.pattern}|type|kind|tag|stream|source")
 # Parts of the week, the year and the day take turns too, within one series.
@@ -48,41 +50,101 @@ class _Key:
     names: Sequence[str]
 
 
+@dataclass(frozen=True, eq=False)
+class _Grid:
+    """The `times` that a key's series share, and the `slots` among them of the `rows` with a time.
+
+    If it `is_coarse`, some times hold several rows of one series, and have a slot for each.
+    """
+
+    key: _Key
+    times: Floats
+    rows: Ints
+    slots: Ints
+    is_coarse: bool = False
+
+
 def separate_series(
     axes: Axes, textual: Sequence[Column], keep_rows: bool, notes: list[str]
 ) -> tuple[Axes, bool]:
     """A channel for each series if a column tells them apart, and whether any remain mixed."""
     rows_per_time = _rows_per_time(axes.time) if axes.time else 1
-    if axes.time is None or rows_per_time < 4 / 3:
+    if axes.time is None or rows_per_time < _SHARED:
         tags = _checked_tags(textual, axes.signals, keep_rows)
         named = [*filter(None, map(_text_key, filter(_is_named_for_series, textual)))]
         for key in [*named, *tags][:1]:  # series that share no times can't be lined up
             by = f"By {quoted([key.columns[0].name])} the rows belong to {quoted(key.names, 3)}"
             warn(notes, f"{by}, but were read as one series. {_REMEDY}")
         return axes, bool(named)
-    timed = np.flatnonzero(np.isfinite(axes.time.seconds))
-    grid = None
-    for key in _keys(textual, axes.signals):
-        times, slots = grid = grid or _distinct(axes.time.seconds[timed])
+    if grid := _best_grid(axes.time, textual, axes.signals):
+        key = grid.key
         signals = [column for column in axes.signals if column not in key.columns]
         channels = len(signals) * len(key.names)
-        is_sparse = len(key.names) * times.size > _MOST_SLOTS_PER_ROW * timed.size
-        if is_sparse or not signals or np.bincount(key.codes[timed] * times.size + slots).max() > 1:
-            continue
         found = f"{quoted([c.name for c in key.columns])} tells {len(key.names):,} series apart"
-        if keep_rows or channels > MOST_COLUMNS or channels * times.size > MAX_VALUES:
+        if keep_rows or channels > MOST_COLUMNS or channels * grid.times.size > MAX_VALUES:
             notes.append(f"The times repeat, and {found}. They were kept mixed as one.")
             return axes, True
         notes.append(f"The times repeat, and {found}, so each got its own channels. {UNDO}")
-        if untimed := key.codes.size - timed.size:
+        if grid.is_coarse:
+            notes.append("Rows of one series that share a time were lined up by their order.")
+        if untimed := key.codes.size - grid.rows.size:
             notes.append(f"Left out {count(untimed, 'row')} without a time.")
-        separated = _separated(signals, key, timed, slots)
-        return Axes(separated, replace(axes.time, seconds=times), None), False
+        separated = _separated(signals, key, grid.rows, grid.slots)
+        return Axes(separated, replace(axes.time, seconds=grid.times), None), False
 
     _checked_tags(textual, axes.signals, keep_rows)
     notes.append(f"Many rows share a time, and were read as one series. {_REMEDY}")
     period = round(rows_per_time)
     return axes, any(_takes_turns(column.values, period) for column in axes.signals)
+
+
+def _best_grid(
+    timeline: Timeline, textual: Sequence[Column], signals: Sequence[Column]
+) -> _Grid | None:
+    """By a key that gives each series one row a time, or else by one that leaves few to a time."""
+    rows = np.flatnonzero(np.isfinite(timeline.seconds))
+    distinct, coarse = None, []
+    for key in _keys(textual, signals):
+        times, ticks = distinct = distinct or _distinct(timeline.seconds[rows])
+        is_sparse = len(key.names) * times.size > _MOST_SLOTS_PER_ROW * rows.size
+        if is_sparse or all(column in key.columns for column in signals):
+            continue
+        cells = key.codes[rows] * times.size + ticks
+        counts = np.bincount(cells, minlength=len(key.names) * times.size).reshape(-1, times.size)
+        if counts.max() == 1:
+            return _Grid(key, times, rows, ticks)
+        if _run_side_by_side(key, counts):
+            coarse.append((key, counts.max(axis=0)))
+    if not (distinct and coarse):
+        return None
+    # A second column belongs to the key only if it splits the series further.
+    fewest = min(room.sum() for _, room in coarse)
+    key, room = next((key, room) for key, room in coarse if room.sum() < _SHARED * fewest)
+    times, ticks = distinct
+    places = _places_within_ticks(key.codes[rows], ticks)
+    slots = (np.cumsum(room) - room)[ticks] + places
+    return _Grid(key, np.repeat(times, room), rows, slots, is_coarse=True)
+
+
+def _run_side_by_side(key: _Key, counts: Ints) -> bool:
+    """Whether the key's values are series, and not labels of stretches or of single rows.
+
+    `counts` has a row for each value and a column for each time.
+    """
+    fullest = counts.max(axis=0)
+    if np.count_nonzero(counts) < _SHARED * fullest.size:
+        return False
+    is_stacked = np.count_nonzero(np.diff(key.codes)) < len(key.names)
+    are_equal = np.all((counts == fullest) | (counts == 0), axis=0) & (counts.sum(axis=0) > fullest)
+    is_named = all(map(_is_named_for_series, key.columns))
+    return bool(is_stacked or is_named or are_equal.mean() >= _IN_STEP)
+
+
+def _places_within_ticks(codes: Ints, ticks: Ints) -> Ints:
+    """How many rows of its own series and time come before each row."""
+    rows = late_import("pandas").Series(ticks)
+    is_newest_first = np.sign(rows.groupby(codes).diff()).sum() < 0
+    return np.asarray(rows.groupby([codes, ticks]).cumcount(ascending=not is_newest_first))
 
 
 def _rows_per_time(timeline: Timeline) -> float:

@@ -49,13 +49,14 @@ def find_axes(columns: Sequence[Column], options: ReadOptions, unit: str, notes:
         times |= set(time.columns)
         times |= {c for c in free if mirrors(c, time)}
         times |= set(filter(fields.is_calendar_field, free if time.origin else ()))
-    signals = [column for column in numeric if column not in times and column not in counts]
+    numbering = [c for c in free if c in counts or _labels_rows(c, columns)]
+    signals = [column for column in numeric if column not in times and column not in numbering]
     if not signals and numeric and not options.time_column:
         # With nothing else to test, the last of them is what was measured.
         kept = (*options.signal_columns, numeric[-1].name)
         return find_axes(columns, replace(options, signal_columns=kept), unit, notes)
 
-    counters = [column for column in counts if column not in times]
+    counters = [column for column in numbering if column not in times]
     unused = [c for c in columns if c in times and not (time and c in time.columns)]
     for kind, left_out in (("times or dates", unused), ("row numbers", counters)):
         if left_out:
@@ -67,7 +68,7 @@ def find_axes(columns: Sequence[Column], options: ReadOptions, unit: str, notes:
             f"The times in {rivals[0]} run at another rate than those that were used. If a "
             "channel goes with them, set the time column."
         )
-    count = Timeline((counters[0],), counts[counters[0]]) if counters else None
+    count = next((Timeline((c,), counts[c]) for c in counters if c in counts), None)
     return Axes(signals, time, count if options.time_column is None else None)
 
 
@@ -178,6 +179,13 @@ def row_numbers(column: Column, is_first: bool) -> Floats | None:
     wraps = np.r_[0, np.cumsum(steps < -period / 2)]
     numbers[np.isfinite(numbers)] = present + period * wraps
     return numbers
+
+
+def _labels_rows(column: Column, columns: Sequence[Column]) -> bool:
+    """R and pandas keep the rows' old numbers, unnamed, when a table is thinned or sorted."""
+    if column.position or column.label or not all(other.label for other in columns[1:]):
+        return False
+    return column.is_whole and np.unique(column.present).size == column.values.size
 
 
 def is_ramp(column: Column) -> bool:

@@ -35,6 +35,10 @@ _ZONE_OR_FORMAT = re.compile(r"(?i)utc|gmt|[a-z]{1,2}[sde]t$|yy|unix|epoch|ts|ti
 _JULIAN_OFFSETS = {"mjd": 40587.0, "jd": 2440587.5, "bjd": 2440587.5, "hjd": 2440587.5}
 _SPREADSHEET_1970, _MATLAB_1970 = 25569, 719_529
 _SHORT_NAMES = {"t", "tt", "ts", "tm"}
+_ROWS_IN_A_YEAR = (4, 12, 52, 252, 256, 260, 365)  # markets open on 250 to 262 days
+_STRETCHES = 20
+_PACE = 0.25  # by how much a clock's advance over a stretch differs from the usual
+_AT_PACE = 0.8  # of the stretches; the others may hold pauses
 
 
 def names_time(column: Column) -> bool:
@@ -81,7 +85,7 @@ def as_timeline(column: Column, is_first: bool, stated_unit: str) -> Timeline | 
     rises = values[-1] > values[0]
     counts_rows = column.is_whole and np.median(np.diff(column.present[:1000])) == 1
     could_be = not column.label and (is_first or not column.is_whole) and rises and not counts_rows
-    return read_times(column, stated_unit) if could_be and _is_grid(column.present) else None
+    return read_times(column, stated_unit) if could_be and _keeps_pace(column.present) else None
 
 
 def read_times(column: Column, stated_unit: str) -> Timeline:
@@ -104,10 +108,24 @@ def mirrors(column: Column, timeline: Timeline) -> bool:
     return is_orderly(column.values) and bool(np.mean(distance <= slack) > 0.9)
 
 
-def _is_grid(values: Floats) -> bool:
-    """Equal steps, but for jitter or for rounding to the digits that were written."""
+def _keeps_pace(values: Floats) -> bool:
+    """Whether the values advance as a clock does, which may jitter, pause or be rounded."""
     rises_steadily = is_steady(values, 0.1) and bool(np.all(np.diff(values) > 0))
-    return rises_steadily or (values.size >= 10 and is_straight(values, 1))
+    if rises_steadily or (values.size >= 10 and is_straight(values, 1)):
+        return True
+    # Jitter and bursts even out over a stretch of rows, while a signal changes its pace.
+    if values.size < 3 * _STRETCHES:
+        return False
+    advances = np.diff(values[:: values.size // _STRETCHES])
+    usual = np.median(advances)
+    return bool(np.mean(abs(advances - usual) < _PACE * usual) >= _AT_PACE)
+
+
+def _steps_by_calendar(years: Floats) -> bool:
+    steps = abs(np.diff(years[:1000]))
+    # The mean evens out rounding: with three decimals, a day is 0.002 or 0.003 of a year.
+    usual = steps[abs(steps - np.median(steps)) < 0.75 * np.median(steps)]
+    return usual.size > 0 and any(abs(usual.mean() * n - 1) < 0.01 for n in _ROWS_IN_A_YEAR)
 
 
 def _unit(column: Column) -> float | None:
@@ -147,10 +165,8 @@ def _dated(column: Column) -> Timeline | None:
             return Timeline(columns, (column.values - low) / scale, origin, note=note)
     step = float(np.median(abs(np.diff(present[:1000]))))
     says_date = any(map(_DATE_WORD.fullmatch, words))
-    # With three decimals, a day is rounded to 0.003 of a year.
-    is_by_calendar = any(abs(step * count - 1) < 0.1 for count in (1, 4, 12, 24, 52, 256, 365))
     if low > 1000 and high < 2200 and unit in (None, YEAR):
-        is_year = low > 1700 and high < 2100 and is_by_calendar and step < 0.9
+        is_year = low > 1700 and high < 2100 and _steps_by_calendar(present)
         if says_date or is_year:
             origin = moment(datetime(int(low), 1, 1), 0)
             note = _reading(column, "years")

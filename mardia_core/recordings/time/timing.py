@@ -11,12 +11,11 @@ from mardia_core.limits import MAX_VALUES
 from mardia_core.recordings.column import Column
 from mardia_core.recordings.options import UNDO, ReadOptions
 from mardia_core.recordings.time.axes import Axes
+from mardia_core.recordings.time.ordering import MOST_SLOTS_PER_ROW, block_order
 from mardia_core.recordings.time.spacing import Spacing, measure_spacing
 from mardia_core.recordings.time.timeline import Timeline, is_orderly, is_steady, moment, steps_of
 from mardia_core.recordings.units import DAY
 from mardia_core.text import Doubt, count, duration, warn
-
-_MOST_SLOTS_PER_ROW = 4
 
 
 @dataclass(frozen=True)
@@ -66,6 +65,8 @@ def find_timing(axes: Axes, stated: Rate | None, options: ReadOptions, notes: li
         notes.append(timeline.note)
     names = timeline.names
     rows = None if options.keep_rows else _rows_in_order(timeline, axes.signals, notes)
+    if axes.time and not options.keep_rows:
+        rows = _with_blocks_sorted(timeline, rows, notes)
     seconds = timeline.seconds if rows is None else timeline.seconds[rows]
     times = _filled(seconds)
     start = moment(timeline.origin, times[0])
@@ -134,6 +135,18 @@ def _rows_in_order(timeline: Timeline, signals: list[Column], notes: list[str]) 
     return None if keep.all() else np.flatnonzero(keep)
 
 
+def _with_blocks_sorted(timeline: Timeline, rows: Ints | None, notes: list[str]) -> Ints | None:
+    seconds = timeline.seconds if rows is None else timeline.seconds[rows]
+    order = block_order(seconds, timeline.origin is not None)
+    if order is None:
+        return rows
+    places = count(int(np.sum(steps_of(seconds) < 0)), "place")
+    notes.append(
+        f"By {timeline.names} the time went back at {places}, so the rows were sorted. {UNDO}"
+    )
+    return order if rows is None else rows[order]
+
+
 def _events(seconds: Floats, is_empty: Bools) -> Ints:
     """The rows that a logger put between its steady samples, to mark a button press or the like."""
     if not is_empty.any() or not is_steady(seconds[~is_empty], 0.3):
@@ -180,7 +193,7 @@ def _with_gaps(
     length = int(slots[-1]) + 1
     gaps = count(int(np.sum(np.diff(slots) > 1)), "gap")
     lacking = count(length - slots.size, "row")
-    is_too_long = length > _MOST_SLOTS_PER_ROW * slots.size or length * channels > MAX_VALUES
+    is_too_long = length > MOST_SLOTS_PER_ROW * slots.size or length * channels > MAX_VALUES
     if options.keep_rows or is_too_long:
         return replace(spacing, slots=None, flaw=f"they lack {lacking} in {gaps}")
     notes.append(

@@ -2,9 +2,9 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from itertools import accumulate, zip_longest
+from itertools import accumulate, pairwise, zip_longest
 
 from mardia_core.errors import InputError
 from mardia_core.recordings.tables.blocks import Row
@@ -16,6 +16,8 @@ from mardia_core.recordings.tables.values.cells import Kind, is_comment, kind_of
 from mardia_core.recordings.units import is_unit
 
 _HEADER_ROWS = 6
+_ROWS_COMPARED = 20  # so many don't count or rise by chance
+_AXIS_NAME = re.compile(r"(?i)time|date|index|^(t|id|no?\.?|sample|record|frame|count(er)?)$")
 _UNITS_LABEL = re.compile(r"(?i)(\w+[ _])?units?([ _]label)?:?")
 _NAMES_LABEL = re.compile(r"(?i)(channel|column|signal)?[ _]?(title|name|label)s?[:=]")
 _COLUMN_LIST = re.compile(r'"columns?": ?\[([^\[\]]*)\]')
@@ -118,7 +120,8 @@ def _cells(row: Row, layout: Layout, separator: str) -> list[str] | None:
             cells = row.cells if row.cells[0] == "#" else cells  # "#" heads a column of numbers
     if separator == "\t" and len(cells) > sum(map(bool, cells)) == len(kinds) == len(columns):
         return [cell for cell in cells if cell]  # names lined up with extra tabs
-    if separator != SPACES and (len(cells) > 1 or len(kinds) == 1 or not text):
+    is_whole_row = len(cells) > 1 or len(kinds) == 1 or not text or _quotes_row_numbers(layout)
+    if separator != SPACES and is_whole_row:
         if is_commented and len(kinds) == 1 and not re.fullmatch(r"\S+( [(\[].*)?", cells[0]):
             return None
         return ["", *cells] if _lacks_index_name(cells, layout) else cells
@@ -136,9 +139,10 @@ def _cells(row: Row, layout: Layout, separator: str) -> list[str] | None:
         return None
     for split in splits[:2]:
         if len(split) == len(kinds) - 1 and kinds[:2] == (Kind.STAMP, Kind.STAMP):
-            return [split[0], "", *split[1:]]
-        if _lacks_index_name(split, layout):
-            return ["", *split]
+            return _over_date_and_clock(split, kinds)
+        for names in (split, _over_date_and_clock(split, kinds[1:])):
+            if _lacks_index_name(names, layout):
+                return ["", *names]
     return _by_position(text, layout)
 
 
@@ -153,11 +157,41 @@ def _lacks_index_name(cells: list[str], layout: Layout) -> bool:
     kinds = layout.shape.kinds
     if len(cells) != len(kinds) - 1 or not cells or kinds[-1] is Kind.BLANK:
         return False
-    labels = [row.cell(0) for row in layout.data[:5]]
+    if _quotes_row_numbers(layout):
+        return True
+    first, second = (_leading_numbers(layout, column) for column in (0, 1))
+    counts_rows = bool(first) and all(b - a == 1 for a, b in pairwise(first))
     is_quoted = layout.data[0].text.startswith('"')
-    counts_rows = labels == [str(number + 1) for number in range(len(labels))]
-    is_named = re.search(r"(?i)time|date|index|^id$|^no?\.?$", cells[0])
-    return (is_quoted or counts_rows or kinds[0] is not Kind.NUMBER) and not is_named
+    if not (is_quoted or counts_rows or kinds[0] is not Kind.NUMBER):
+        return False
+    if not _AXIS_NAME.search(cells[0]):
+        return True
+    # Such a name may head the first column, and the last be unnamed, unless it fits the second.
+    rises = bool(second) and all(a < b for a, b in pairwise(second))
+    return kinds[0] is not Kind.STAMP and (kinds[1] is Kind.STAMP or rises)
+
+
+def _quotes_row_numbers(layout: Layout) -> bool:
+    """R puts its row numbers in quotes, and no other numbers."""
+    row = layout.data[0]
+    quoted = [f'"{row.cell(column)}"' in row.text for column in layout.shape.value_columns]
+    return bool(re.match(r'"\d+"', row.text)) and not all(quoted)
+
+
+def _leading_numbers(layout: Layout, column: int) -> list[float]:
+    """From the first rows, or none unless all are plain numbers."""
+    try:
+        return [float(row.cell(column).replace(",", ".")) for row in layout.data[:_ROWS_COMPARED]]
+    except ValueError:
+        return []
+
+
+def _over_date_and_clock(names: list[str], kinds: Sequence[Kind]) -> list[str]:
+    """With a blank name for the clock, where a space has parted it from its date."""
+    for column, pair in enumerate(pairwise(kinds), 1):
+        if pair == (Kind.STAMP, Kind.STAMP):
+            return [*names[:column], "", *names[column:]]
+    return names
 
 
 def _by_position(text: str, layout: Layout) -> list[str] | None:

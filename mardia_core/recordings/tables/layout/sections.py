@@ -82,7 +82,10 @@ def _starts(rows: Rows, columns: Sequence[Column], keep_rows: bool) -> Ints:
         whole = np.all(values % 1 == 0, axis=0) & values.any(axis=0)
         is_new |= has_title & whole[:, :2].all(axis=1) & ~whole[:, 2:].any(axis=1)
 
-    across = (_steps_across(column.values[data], breaks) for column in columns[:3])
+    across = (
+        _steps_across(column.values[data], breaks, column.origin is not None)
+        for column in columns[:3]
+    )
     if (axes := np.array([steps for steps in across if steps is not None])).size:
         goes_on = np.all((axes > 0) & (axes < _LONGEST_PAUSE), axis=0)
         is_new &= ~goes_on | has_header & ~repeats
@@ -90,10 +93,22 @@ def _starts(rows: Rows, columns: Sequence[Column], keep_rows: bool) -> Ints:
     return data[breaks[is_new]] + 1
 
 
-def _steps_across(values: Floats, breaks: Ints) -> Floats | None:
+def _steps_across(values: Floats, breaks: Ints, is_dated: bool) -> Floats | None:
     """For values that run one way between the breaks, the steps across those, in usual steps."""
     steps = np.nan_to_num(np.diff(values, append=np.nan))
     within = np.delete(steps, breaks)
     moves = within[within != 0]
     runs_one_way = abs(np.sign(moves).sum()) == moves.size >= max(5, 0.5 * within.size)
-    return steps[breaks] / np.median(moves) if runs_one_way else None
+    if not runs_one_way:
+        return None
+    across = steps[breaks] / np.median(moves)
+    if is_dated and np.any(across < 0) and _are_apart(values, breaks):
+        return np.where(across < 0, 1.0, across)  # files that were joined in the wrong order
+    return np.asarray(across)
+
+
+def _are_apart(values: Floats, breaks: Ints) -> bool:
+    """Whether no two of the runs between the breaks overlap."""
+    starts = np.r_[0, breaks[breaks + 1 < values.size] + 1]
+    lows, highs = np.fmin.reduceat(values, starts), np.fmax.reduceat(values, starts)
+    return bool(np.all(np.sort(highs)[:-1] <= np.sort(lows)[1:]))
