@@ -74,7 +74,7 @@ def test_what_is_shaded_as_left_out_is_about_what_was(brief_gaps, least, most):
     x[4000:10_000] = x[np.linspace(100, 19_900, brief_gaps).astype(int)] = np.nan
     recording = mc.Recording((mc.Channel("x", x),))
     study = start_study(recording, Settings(preparation=mc.Recipe(skip_gaps=True)))
-    figure = viewer_figure(study, recorded_lanes(study), (0, x.size))
+    figure = viewer_figure(study.prepared, recorded_lanes(study.prepared), (0, x.size))
     path = next(s["path"] for s in figure["layout"]["shapes"] if s.get("name") == "Left out")
     edges = np.array(re.findall(r"M([\d.]+),[^H]*H([\d.]+)", path), float)
     assert least < np.diff(edges).sum() / x.size < most

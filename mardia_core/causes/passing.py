@@ -8,10 +8,11 @@ from mardia_core.arrays import Floats
 from mardia_core.causes.finding import Axis, Finding, so_many
 from mardia_core.causes.plain import plain_findings
 from mardia_core.causes.remedies import remedies_for
-from mardia_core.causes.results import SURPRISES, Cause, Diagnosis
+from mardia_core.causes.results import SURPRISES, Cause, Diagnosis, finding_of
 from mardia_core.errors import InputError
 from mardia_core.locating.events import events_in, whitened_of
 from mardia_core.locating.glance import clearest_stride
+from mardia_core.preparation.recipe import Remedy
 from mardia_core.signal_tools.courses import returns_to_rest
 from mardia_core.signal_tools.drift import wanders
 from mardia_core.stats.samples import Samples
@@ -33,15 +34,20 @@ def plain_to_see(samples: Samples, views: Views, axis: Axis, seed: int) -> list[
 
 def passed(verdict: NormalityResult, seen: list[Cause], x: Floats, axis: Axis) -> Diagnosis:
     """The remedies aren't tried, since there is no departure for them to take away."""
-    plain = tuple(
-        replace(cause, remedy=next(iter(remedies_for(cause, x, axis)), None))
-        if cause.kind != "changing_level"
-        else cause
-        for cause in seen
-    )
+    plain = tuple(replace(cause, remedy=_harmless_remedy(cause, x, axis)) for cause in seen)
     titles = [cause.title for cause in plain[:_MOST_NAMED]]
     said = "; ".join([*titles[:1], *map(uncapitalized, titles[1:])])
     return Diagnosis(verdict, structure=said, _plain=plain)
+
+
+def _harmless_remedy(cause: Cause, x: Floats, axis: Axis) -> Remedy | None:
+    """A record that passes needs no second transform, and nothing that costs a stretch of it."""
+    options = ["remove_structure"]
+    if finding_of(cause)[0].hum:
+        options.append("notch")
+    if axis.recipe.transform == "none":
+        options.append("transform")
+    return next((one for one in remedies_for(cause, x, axis) if one.option in options), None)
 
 
 def _wandering(x: Floats) -> list[Finding]:

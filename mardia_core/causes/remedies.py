@@ -19,6 +19,8 @@ from mardia_core.signal_tools.courses import like_returns, walks
 
 _SAME_LINE = 0.02  # of its frequency; what a notch leaves beside it needs no second one
 _MOST_SPANS = 200  # more would make a recipe that nobody can read
+_FEW_SPIKES = 5  # that the headline lists by their times
+_BRIEF = 0.2  # of the record; larger swings that last longer are a state of the signal
 _SLOWEST = 24  # cycles in the record that a high-pass keeps, so that its filter stays short
 _SCALES = {"log": "Take the logarithm", "sqrt": "Take the square root"}
 
@@ -40,14 +42,17 @@ def remedies_for(cause: Cause, x: Floats, axis: Axis) -> list[Remedy]:
     return [remedy for remedy in propose(case) if axis.recipe.after(remedy) != axis.recipe]
 
 
-def must_settle(cause: Cause, x: Floats, axis: Axis) -> bool:
-    """Whether its large values may be left out only if nothing non-Gaussian then remains.
+def is_the_noises_own(cause: Cause, x: Floats, axis: Axis) -> bool:
+    """Whether its large values are the tail of the rest, as in a market's returns."""
+    large = cause.kind in ("changing_level", "outliers")
+    return large and like_returns(x[axis.names.index(cause.channels[0])])
 
-    In a market's returns they are the tail of the rest, and the very thing that is studied.
-    """
-    if cause.kind not in ("changing_level", "outliers"):
-        return False
-    return like_returns(x[axis.names.index(cause.channels[0])])
+
+def must_settle(cause: Cause, x: Floats, axis: Axis) -> bool:
+    """Whether leaving it out takes what the owner studies, so that only a pass makes it worth it."""
+    rows = sum(stop - start for start, stop in finding_of(cause)[0].spans)
+    lasting = cause.kind == "changing_level" and rows > _BRIEF * axis.length
+    return lasting or is_the_noises_own(cause, x, axis)
 
 
 def _for_a_tone(case: _Case) -> Iterator[Remedy]:
@@ -111,6 +116,9 @@ def _for_larger_swings(case: _Case) -> Iterator[Remedy]:
 def _for_spikes(case: _Case) -> Iterator[Remedy]:
     label = "Leave out the spikes" if len(case.finding.spans) > 1 else "Leave out the spike"
     yield Remedy(label, "drop_outliers", True)
+    # That search has a bound of its own, and can miss what was named.
+    if not case.axis.recipe.exclude and len(case.finding.spans) <= _FEW_SPIKES:
+        yield from _leaving_out(label, case.finding.spans, case.axis)
 
 
 def _for_upsampling(case: _Case) -> Iterator[Remedy]:

@@ -104,6 +104,7 @@ class Cause:
     _start: float = field(default=0.0, repr=False)  # the position of the finding's first row
     _leads: bool = field(default=False, repr=False)  # among the causes of its kind of channel
     _left: str = field(default="", repr=False)  # the noise's shape without it, as "heavy tails"
+    _own: bool = field(default=False, repr=False)  # whether its large values are the noise's tail
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -249,6 +250,6 @@ def about(cause: Cause) -> str:
 
 
 def advice_for(cause: Cause) -> Advice:
-    if cause.kind == "changing_level" and 0 < len(cause.spans) <= _FEW_EVENTS:
+    if cause.kind == "changing_level" and 0 < len(cause.spans) <= _FEW_EVENTS and not cause._own:
         return _EVENTS
     return _ADVICE.get(cause.kind, _THE_NOISE_ITSELF)

@@ -8,7 +8,7 @@ import numpy as np
 from mardia_core.arrays import Floats, complete_rows
 from mardia_core.causes.excess import Shape, color_of, shape_of
 from mardia_core.causes.finding import Axis
-from mardia_core.causes.remedies import must_settle, remedies_for
+from mardia_core.causes.remedies import is_the_noises_own, must_settle, remedies_for
 from mardia_core.causes.results import STRUCTURE, WORTH_SAYING, Cause, Diagnosis
 from mardia_core.errors import InputError
 from mardia_core.preparation.cautions import WHAT_IS_LEFT
@@ -131,8 +131,10 @@ def with_remedies(diagnosis: Diagnosis, bench: Bench) -> Diagnosis:
         if trial := bench.first_that_works(causes[index], last):
             trials.append(trial)
             causes[index] = _remedied(causes[index], trial, second=last is not None)
+    if not causes[0].remedy:
+        causes[0] = replace(causes[0], _own=is_the_noises_own(causes[0], bench.x, bench.axis))
     if not trials:
-        return diagnosis
+        return replace(diagnosis, causes=tuple(causes))
     last = trials[-1]
     if last.remedy == WHAT_IS_LEFT:  # one step takes out all of the structure
         causes = [

@@ -4,7 +4,7 @@ import numpy as np
 
 from mardia_core.figures import theme
 from mardia_core.figures.signals import shaded, time_axis
-from mardia_core.figures.spectra import density_axis, frequency_axis
+from mardia_core.figures.spectra import density_axis, frequency_axis, frequency_axis_at
 from mardia_core.figures.theme import Figure, Trace
 from mardia_core.locating.bands import BandScan, band_name, innovations_of
 from mardia_core.locating.running import frame_spectra, spectral_kurtosis
@@ -23,10 +23,10 @@ _HEAT = [
 ]
 
 
-def kurtogram_figure(scan: BandScan, prepared: Prepared) -> Figure:
+def kurtogram_figure(scan: BandScan, offered: int | None = None) -> Figure:
     """A tile at the middle of each band, and a row a width. `customdata` is the band's index."""
-    x_axis, scale = frequency_axis(prepared)
-    low, high = (edge * prepared.step * scale for edge in (scan.low, scan.high))
+    x_axis, factor = frequency_axis_at(scan.sample_rate, innovations_of(scan).shape[1])
+    low, high = scan.low * factor, scan.high * factor
     rows = np.log2(np.max(high - low) / (high - low)).round().astype(int)
     middle, half = (low + high) / 2, (high - low) / 4
     left = np.where(low == low.min(), low, middle - half)
@@ -49,7 +49,8 @@ def kurtogram_figure(scan: BandScan, prepared: Prepared) -> Figure:
             "unselected": {"marker": {"opacity": 1}},
         }
 
-    best = np.arange(rows.size) == scan.best
+    chosen = offered if isinstance(offered, int) else scan.best
+    best = np.arange(rows.size) == chosen
     top = max(8.0, float(scan.score.max()))
     heat = {"color": scan.score[scan.flagged & ~best], "cmin": 0, "cmax": top}
     calm = {"color": scan.score[~scan.flagged], "cmin": -4, "cmax": 4}
@@ -58,17 +59,19 @@ def kurtogram_figure(scan: BandScan, prepared: Prepared) -> Figure:
         tiles(
             "Flagged; deeper is clearer", scan.flagged & ~best, heat | _ramp(theme.ALERT, 0.3, 1)
         ),
-        tiles("Clearest", best, {"color": "#E69F00"}),
+        tiles(
+            "Clearest" if chosen == scan.best else "The band to keep", best, {"color": "#E69F00"}
+        ),
     ]
-    levels = np.unique(rows)
+    levels, nyquist = np.unique(rows), float(high.max())
     ticks = {
         "tickvals": levels.tolist(),
-        "ticktext": [figure(scale / 2 ** (k + 1)) for k in levels],
+        "ticktext": [figure(nyquist / 2**k) for k in levels],
     }
     y_axis = theme.axis(
         "Width of the band", range=[levels[-1] + 0.5, -0.5], showgrid=False, **ticks
     )
-    x_axis["range"] = [0, scale / 2]
+    x_axis["range"] = [0, nyquist]
     return theme.figure(traces, _HEIGHT, xaxis=x_axis, yaxis=y_axis, barmode="overlay")
 
 

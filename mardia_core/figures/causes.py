@@ -7,11 +7,20 @@ import numpy as np
 
 from mardia_core.arrays import Floats
 from mardia_core.causes.finding import OVER_TIME, Finding
-from mardia_core.causes.results import Cause, finding_of
+from mardia_core.causes.results import SURPRISES, Cause, finding_of
 from mardia_core.figures import theme
 from mardia_core.figures.distributions import normal_density
+from mardia_core.figures.fitted import fitted_line
 from mardia_core.figures.scatter import scatter_figure
-from mardia_core.figures.signals import channel_titles, envelope, lanes, prepared_lanes, shaded
+from mardia_core.figures.signals import (
+    Span,
+    channel_titles,
+    envelope,
+    lanes,
+    prepared_lanes,
+    shaded,
+    y_axis_of,
+)
 from mardia_core.figures.spectra import (
     density_axis,
     frequency_axis,
@@ -25,9 +34,17 @@ from mardia_core.preparation.prepared import Prepared, clock_of
 
 HEIGHT = 330
 _MOST_MARKS = 200
+_MOST_RINGED = 3  # channels
+_NEIGHBORS = 4  # samples on each side of a spike, against which it stands out
+_CYCLES_IN_VIEW = 15
+_AROUND_AN_EVENT = 8  # times its length, on each side
 
 
 def cause_figure(cause: Cause, prepared: Prepared) -> Figure:
+    if cause.kind == "tone":
+        return _tone(cause, prepared)
+    if cause.kind == "drift":
+        return _drift(cause, prepared)
     finding, start = finding_of(cause)
     channels = tuple(map(prepared.names.index, cause.channels))
     finding = replace(finding, channels=channels)
@@ -44,11 +61,15 @@ def cause_figure(cause: Cause, prepared: Prepared) -> Figure:
     return _PICTURES[cause.kind](finding, prepared)
 
 
-def _over_time(finding: Finding, prepared: Prepared, beneath: str = "") -> Figure:
+def _over_time(
+    finding: Finding, prepared: Prepared, beneath: str = "", span: Span | None = None
+) -> Figure:
     """The channel that shows the cause best, with the finding's trace beneath it if named."""
     lead = prepared_lanes(prepared)[finding.channels[0]]
-    shown = [lead, lead._replace(title=beneath, values=finding.trace)][: 1 + bool(beneath)]
-    return lanes(shown, clock_of(prepared), HEIGHT)
+    shown = [lead]
+    if beneath:
+        shown.append(lead._replace(title=beneath, values=finding.trace))
+    return lanes(shown, clock_of(prepared), HEIGHT, span)
 
 
 def _times(prepared: Prepared, rows: np.ndarray) -> Floats:
@@ -67,20 +88,51 @@ def _stuck(finding: Finding, prepared: Prepared) -> Figure:
 
 
 def _outliers(finding: Finding, prepared: Prepared) -> Figure:
-    shown = {"y": prepared.values[:, finding.channels[0]]}
-    shown |= {"y2": finding.trace} if finding.trace.size else {}
-    title = "Surprise, given the past (standard deviations)" * ("y2" in shown)
-    figure = _over_time(finding, prepared, title)
-    for lane, series in shown.items():
-        sizes = np.nan_to_num(np.abs(series - np.nanmedian(series)))
-        rows = np.array([start + sizes[start:stop].argmax() for start, stop in finding.spans])
-        figure["data"].append(
-            theme.points(_times(prepared, rows), series[rows], theme.RING, yaxis=lane)
-        )
+    """Each spike is ringed in the channel that it is in, and at the same sample beneath."""
+    every = prepared_lanes(prepared)
+    units = {c: _usual_change(every[c].values) for c in finding.channels}
+    spikes: dict[int, list[int]] = {}
+    for span in finding.spans:
+        sizes = {c: _departures(every[c].values, span) / unit for c, unit in units.items()}
+        channel = max(sizes, key=lambda c: sizes[c].max())
+        spikes.setdefault(channel, []).append(span[0] + int(sizes[channel].argmax()))
+    channels = [c for c in finding.channels if c in spikes][:_MOST_RINGED]
+    shown, ringed = [every[c] for c in channels], [spikes[c] for c in channels]
+    if finding.trace.size:
+        shown.append(shown[0]._replace(title=SURPRISES, values=finding.trace))
+        ringed.append([row for rows in ringed for row in rows])
+    figure = lanes(shown, clock_of(prepared), max(HEIGHT, 120 * len(shown)))
+    for index, (lane, rows) in enumerate(zip(shown, map(np.array, ringed), strict=True)):
+        times, axis = _times(prepared, rows), y_axis_of(index)
+        rings = theme.points(times, lane.values[rows], theme.RING, yaxis=axis, cliponaxis=False)
+        figure["data"].append(rings)
     return figure
 
 
+def _usual_change(values: Floats) -> float:
+    changes = np.abs(np.diff(values))
+    return float(np.mean(changes, where=np.isfinite(changes))) or 1.0
+
+
+def _departures(values: Floats, span: tuple[int, int]) -> Floats:
+    """Of the samples in the span, from the level of those around it."""
+    start, stop = span
+    around = values[max(0, start - _NEIGHBORS) : stop + _NEIGHBORS]
+    return np.nan_to_num(np.abs(values[start:stop] - np.nanmedian(around)))
+
+
+def _lone_event(finding: Finding, prepared: Prepared) -> Figure:
+    """Close up, since it is too brief to see in the whole."""
+    start, stop = finding.spans[0]
+    margin = max(_AROUND_AN_EVENT * (stop - start), 100)
+    rows = max(0, start - margin), min(len(prepared.values), stop + margin)
+    span = prepared.start + rows[0] * prepared.step, prepared.start + rows[1] * prepared.step
+    return _with_spans(_over_time(finding, prepared, SURPRISES, span), finding, prepared)
+
+
 def _changing_level(finding: Finding, prepared: Prepared) -> Figure:
+    if finding.caption == SURPRISES:
+        return _lone_event(finding, prepared)
     figure = _over_time(finding, prepared, f"{finding.caption} (1 = the quiet parts)")
     figure["data"][1]["line"] = {"color": theme.ALERT, "width": 2}
     if (peak := np.nanmax(finding.trace)) > 8:
@@ -88,16 +140,16 @@ def _changing_level(finding: Finding, prepared: Prepared) -> Figure:
     return _with_spans(figure, finding, prepared)
 
 
-def _drift(finding: Finding, prepared: Prepared) -> Figure:
-    figure, values = _over_time(finding, prepared), prepared.values[:, finding.channels[0]]
-    # The trace is the mean of a record that was rescaled, and may have lost a tone.
-    known, peak = np.isfinite(finding.trace + values), np.nanmax(np.abs(values))
-    mean = peak * np.polyval(
-        np.polyfit(finding.trace[known], values[known] / peak, 1), finding.trace
-    )
-    rows = envelope(mean)
-    style = {"color": theme.ALERT, "width": 2.5}
-    figure["data"].append(theme.line(_times(prepared, rows), mean[rows], style, "The mean"))
+def _drift(cause: Cause, prepared: Prepared) -> Figure:
+    """The signal with the fit, over what is left without it."""
+    finding, start = finding_of(cause)
+    lead = prepared_lanes(prepared)[prepared.names.index(cause.channels[0])]
+    shown, first = [lead], round((start - prepared.start) / prepared.step)
+    if finding.curve.size:
+        left = lead.values[first : first + finding.curve.size] - finding.curve
+        shown.append(lead._replace(title="What is left", values=left, start=start))
+    figure = lanes(shown, clock_of(prepared), HEIGHT)
+    figure["data"] += fitted_line(cause, prepared, (prepared.start, prepared.stop))
     figure["layout"]["showlegend"] = True
     return figure
 
@@ -114,21 +166,37 @@ def _multiplicative(finding: Finding, prepared: Prepared) -> Figure:
     return theme.figure(traces, HEIGHT, xaxis=x_axis, yaxis=y_axis)
 
 
-def _tone(finding: Finding, prepared: Prepared) -> Figure:
-    lead = finding.channels[0]
+def _tone(cause: Cause, prepared: Prepared) -> Figure:
+    """Some cycles of the signal with the fit, over the lines in its spectrum."""
+    finding, lead = finding_of(cause)[0], prepared.names.index(cause.channels[0])
+    span = _some_cycles(prepared, lead, 1 / finding.frequency)
+    figure = lanes([prepared_lanes(prepared)[lead]], clock_of(prepared), HEIGHT + 110, span)
+    figure["data"] += fitted_line(cause, prepared, span)
     x_axis, scale = frequency_axis(prepared)
     frequencies, density = spectrum_of(prepared.values[:, lead], finding.frequency)
-    name = theme.as_typed(prepared.names[lead])
+    frequencies, density = frequencies * scale, density / scale
     traces = [
-        spectrum_line(
-            frequencies * scale, density / scale, {"color": theme.DATA, "width": 1.4}, name
-        ),
-        marked_lines(
-            frequencies * scale, density / scale, np.array(finding.lines) * scale, "The tone"
-        ),
+        spectrum_line(frequencies, density, {"color": theme.DATA, "width": 1.4}, ""),
+        marked_lines(frequencies, density, np.array(finding.lines) * scale, "Its lines"),
     ]
-    y_axis = theme.axis("Power density", **density_axis(traces))
-    return theme.figure(traces, HEIGHT, xaxis=x_axis | log_frequency(traces), yaxis=y_axis)
+    figure["data"] += [trace | {"xaxis": "x2", "yaxis": "y2"} for trace in traces]
+    layout = figure["layout"]
+    layout["showlegend"], layout["yaxis"]["domain"][0] = True, 0.6
+    layout["xaxis2"] = x_axis | log_frequency(traces) | {"anchor": "y2"}
+    layout["yaxis2"] = theme.axis("Power", domain=[0, 0.38], anchor="x2", **density_axis(traces))
+    layout["yaxis2"]["dtick"] *= 2
+    return figure
+
+
+def _some_cycles(prepared: Prepared, channel: int, period: float) -> Span:
+    """The whole record, or else the stretch of a few cycles that misses the fewest samples."""
+    known, length = np.isfinite(prepared.values[:, channel]), round(_CYCLES_IN_VIEW * period)
+    if 2 * length >= known.size:
+        return prepared.start, prepared.stop
+    counts = known[: known.size // length * length].reshape(-1, length).sum(axis=1)
+    fullest = np.flatnonzero(counts == counts.max())
+    start = prepared.start + fullest[fullest.size // 2] * length * prepared.step
+    return start, start + length * prepared.step
 
 
 def _envelope(finding: Finding, prepared: Prepared) -> Figure:
@@ -195,9 +263,7 @@ _PICTURES: dict[str, Callable[[Finding, Prepared], Figure]] = {
     "zeros": _values,
     "clipping": _values,
     "multiplicative": _multiplicative,
-    "tone": _tone,
     "two_states": _values,
-    "drift": _drift,
     "resampling": _envelope,
     "repeating": _envelope,
     "changing_level": _changing_level,

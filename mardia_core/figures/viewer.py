@@ -6,34 +6,65 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mardia_core.analysis.events import Located
-from mardia_core.analysis.study import Study
 from mardia_core.arrays import complete_rows, runs
+from mardia_core.causes.results import Cause, Diagnosis, shown
 from mardia_core.figures import theme
-from mardia_core.figures.signals import Lane, Span, channel_title, lane_trace, lanes, shaded
-from mardia_core.figures.theme import Figure
+from mardia_core.figures.fitted import fitted_line
+from mardia_core.figures.marks import marks_traces
+from mardia_core.figures.signals import (
+    MOST_LANES,
+    Lane,
+    Span,
+    channel_title,
+    lane_trace,
+    lanes,
+    prepared_lanes,
+    shaded,
+    y_axis_of,
+)
+from mardia_core.figures.theme import Figure, Trace
 from mardia_core.preparation.clock import Clock
-from mardia_core.preparation.prepared import Prepared, clock_of
+from mardia_core.preparation.prepared import Prepared, clock_of, recording_of
 
 _COLUMNS = 700  # a mark is never narrower than one of these
 _MOST_WIDENED = 0.5  # of the picture; marks that gain more by that would seem to cover it all
-_OVERVIEW = 26  # pixels
+_OVERVIEW, _FILE_MARKS = 26, 20  # pixels
 _SELECTED = "#2F8FD5"
+_NAMED = {"stuck": "Stuck", "clipping": "Clipped", "changing_level": "Larger swings"}
 
 
-class Mark(NamedTuple):
+class _Shading(NamedTuple):
     name: str
     spans: Sequence[Span]
     color: str
     opacity: float
 
 
-def recorded_lanes(study: Study) -> list[Lane]:
+def names_in_order(prepared: Prepared, diagnosis: Diagnosis | None) -> list[str]:
+    """The channel of the headline comes first if it wouldn't be in view otherwise."""
+    names = list(prepared.names)
+    named = [name for cause in _findings(diagnosis)[:1] for name in cause.channels[:2]]
+    if set(named) <= set(names[:MOST_LANES]):
+        return names
+    return named + [name for name in names if name not in named]
+
+
+def tested_lanes(prepared: Prepared, diagnosis: Diagnosis | None = None) -> list[Lane]:
+    by_name = dict(zip(prepared.names, prepared_lanes(prepared), strict=True))
+    return [by_name[name] for name in names_in_order(prepared, diagnosis)]
+
+
+def first_lanes(prepared: Prepared, diagnosis: Diagnosis | None = None) -> list[Lane]:
+    return tested_lanes(prepared, diagnosis)[:MOST_LANES]
+
+
+def recorded_lanes(prepared: Prepared, diagnosis: Diagnosis | None = None) -> list[Lane]:
     """Every channel of the file, those that are tested first."""
-    order = {name: index for index, name in enumerate(study.prepared.names)}
-    channels = sorted(study.recording.channels, key=lambda c: order.get(c.name, len(order)))
+    order = {name: index for index, name in enumerate(names_in_order(prepared, diagnosis))}
+    channels = sorted(recording_of(prepared).channels, key=lambda c: order.get(c.name, len(order)))
     return [
         Lane(
-            channel_title(c.name, c.unit) + ", not tested" * (c.name not in order),
+            channel_title(c.name, c.unit) + ("" if c.name in order else ", not tested"),
             c.values,
             step=1 / (c.sample_rate or 1),
         )
@@ -41,43 +72,76 @@ def recorded_lanes(study: Study) -> list[Lane]:
     ]
 
 
-def marks_of(study: Study, located: Located | None) -> Iterator[Mark]:
-    prepared = study.prepared
+def _findings(diagnosis: Diagnosis | None) -> list[Cause]:
+    return shown(diagnosis) if diagnosis else []
+
+
+def _shadings(
+    prepared: Prepared, located: Located | None, diagnosis: Diagnosis | None
+) -> Iterator[_Shading]:
     if located:
-        yield Mark("Events", [event[1:3] for event in located.events], theme.ALERT, 0.1)
+        yield _Shading("Events", [event[1:3] for event in located.events], theme.ALERT, 0.1)
         if located.background:
             background = _spans(located.prepared, np.array([located.background]))
-            yield Mark("Background", background, theme.CALM, 0.15)
-    causes = study.diagnosis.causes if study.diagnosis else ()
+            yield _Shading("Background", background, theme.CALM, 0.15)
+    for first in _findings(diagnosis)[:1]:
+        if first.kind in _NAMED and not (located and first.kind == "changing_level"):
+            yield _Shading(_NAMED[first.kind], first.spans, theme.ALERT, 0.1)
+    causes = diagnosis.causes if diagnosis else ()
     spikes = [span for cause in causes if cause.kind == "outliers" for span in cause.spans]
-    yield Mark("Spikes", spikes, "#E69F00", 0.4)
+    yield _Shading("Spikes", spikes, "#E69F00", 0.4)
     missing = np.column_stack(runs(~complete_rows(prepared.values.T)))
-    yield Mark("Left out", _spans(prepared, missing), theme.GUIDE, 0.45)
+    yield _Shading("Left out", _spans(prepared, missing), theme.GUIDE, 0.45)
     # Without the single sample that a difference costs.
-    outside = [(0, prepared.start - prepared.step), (prepared.stop, recorded_lanes(study)[0].stop)]
+    end = recorded_lanes(prepared)[0].stop
+    outside = [(0, prepared.start - prepared.step), (prepared.stop, end)]
     untested = [(start, stop) for start, stop in outside if stop - start > prepared.step / 2]
-    yield Mark("Not tested", untested, theme.GUIDE, 0.18)
+    yield _Shading("Not tested", untested, theme.GUIDE, 0.18)
+
+
+def _fitted_lines(
+    prepared: Prepared, drawn: Sequence[Lane], span: Span, diagnosis: Diagnosis | None
+) -> list[Trace]:
+    """Over each lane that holds the very values that were fitted."""
+    by_lane: dict[int, list[Trace]] = {}
+    for cause in _findings(diagnosis):
+        values = prepared.values[:, prepared.names.index(cause.channels[0])]
+        for index, lane in enumerate(drawn):
+            if not by_lane.get(index) and np.array_equal(lane.values, values, equal_nan=True):
+                by_lane[index] = fitted_line(cause, prepared, span, y_axis_of(index))
+    traces = [trace for found in by_lane.values() for trace in found]
+    return [trace | {"showlegend": index == 0} for index, trace in enumerate(traces)]
 
 
 def viewer_figure(
-    study: Study,
-    shown: Sequence[Lane],
+    prepared: Prepared,
+    drawn: Sequence[Lane],
     span: Span,
     located: Located | None = None,
     selected: Span | None = None,
+    *,
+    diagnosis: Diagnosis | None = None,
 ) -> Figure:
     """The lanes are on the axis "x", and the overview on "x2"."""
-    clock, overview = clock_of(study.prepared), recorded_lanes(study)[0]
-    height = max(360, 130 + 50 * len(shown), min(130 + 95 * len(shown), 520))
+    prepared = getattr(prepared, "prepared", prepared)  # until its callers pass no Study
+    clock, overview = clock_of(prepared), recorded_lanes(prepared, diagnosis)[0]
+    height = max(360, 130 + 50 * len(drawn), min(130 + 95 * len(drawn), 520))
     strip = 1 - _OVERVIEW / (height - 80)
-    top = strip - 6 / height
-    figure, whole = lanes(shown, clock, height, span, top), (0.0, overview.stop)
+    top = below_the_strip = strip - 6 / height
+    if marks := recording_of(prepared).marks:
+        top -= _FILE_MARKS / (height - 80)
+    figure, whole = lanes(drawn, clock, height, span, top), (0.0, overview.stop)
     trace = lane_trace(overview, Clock(clock.rate, clock.unit), whole, xaxis="x2", yaxis="y99")
     del trace["hovertemplate"]
     figure["data"].append(trace | {"mode": "lines", "hoverinfo": "skip", "opacity": 0.6})
+    figure["data"] += _fitted_lines(prepared, drawn, span, diagnosis)
+    hidden = {"visible": False, "fixedrange": True}
+    if marks:
+        figure["data"] += marks_traces(marks, clock, span, "y98")
+        figure["layout"]["yaxis98"] = hidden | {"domain": [top, below_the_strip], "range": [0, 1]}
 
     shapes = []
-    for mark in marks_of(study, located):
+    for mark in _shadings(prepared, located, diagnosis):
         for axis, extent, heights in (("x", span, (0, top)), ("x2", whole, (strip, 1))):
             if path := _path(mark.spans, extent, clock.scale, heights):
                 named = {"name": mark.name, "legendgroup": mark.name, "showlegend": axis == "x2"}
@@ -90,7 +154,6 @@ def viewer_figure(
         label = {"text": clock.between(*selected), "font": {"color": _SELECTED, "size": 14}}
         place = {"xref": "paper", "yref": "paper", "x": 0.96, "y": 1, "yanchor": "bottom"}
         figure["layout"]["annotations"].append({"showarrow": False, **label, **place})
-    hidden = {"visible": False, "fixedrange": True}
     figure["layout"] |= {
         "xaxis2": hidden | {"range": [0, overview.stop / clock.scale], "anchor": "y99"},
         "yaxis99": hidden | {"domain": [strip, 1], "anchor": "x2"},

@@ -32,6 +32,10 @@ class Whitened:
         """Per channel, so that it is 1 in the background."""
         return np.asarray(np.einsum("an,an->n", self.errors, self.errors) / len(self.errors))
 
+    def size_in(self, rows: slice, channel: int) -> float:
+        """The root of the mean square, which is 1 in the background."""
+        return float(np.sqrt(np.mean(self.errors[channel, rows][self.valid[rows]] ** 2)))
+
 
 def flat_rows(x: Floats) -> Bools:
     """Where a channel that otherwise moves stands still, as before a logger starts."""

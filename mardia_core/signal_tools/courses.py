@@ -25,10 +25,11 @@ def walks(values: Floats) -> bool:
     if stride < 4 or not wanders(values):
         return False
     some = values[-_LOOKED_AT:]
-    changes = [np.abs(some[lag:] - some[:-lag]) for lag in (1, stride)]
-    if any(np.isnan(sizes).all() for sizes in changes):
+    changes = [some[lag:] - some[:-lag] for lag in (1, stride)]
+    if any(np.isnan(one).all() for one in changes):
         return False
-    near, far = (np.nanquantile(sizes, _USUAL) for sizes in changes)
+    # About their median, since a steady trend is no walk.
+    near, far = (np.nanquantile(np.abs(one - np.nanmedian(one)), _USUAL) for one in changes)
     return bool(_AS_A_WALK[0] * near < far / np.sqrt(stride) < _AS_A_WALK[1] * near)
 
 

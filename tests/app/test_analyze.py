@@ -67,10 +67,17 @@ def test_markdown_is_escaped():
 
 def test_a_remedy_is_one_click_away():
     app = uploaded(csv_bytes(mc.ar_process(0.3, 500, rng=0) + np.linspace(0, 9, 500), ["x"]))
-    assert "There is a trend" in text_of(app)
+    assert "trend. Apart from that" in text_of(app)
+    assert field(app.button, "next_step").label == "Test what is left"
     app = run(field(app.button, "next_step").click())
-    assert "There is a trend" not in text_of(app)
-    assert "Subtracted a straight line" in text_of(app)
+    assert "Apart from that" not in text_of(app)
+    assert "cycles, steps and trend removed" in text_of(app)
+
+
+def test_where_no_remedy_fits_the_button_leads_on():
+    app = uploaded(csv_bytes(mc.ar_process(0, 2000, innovations="laplace", rng=0), ["x"]))
+    assert "the noise itself is not Gaussian" in text_of(app)
+    assert run(field(app.button, "onward").click()).session_state["analysis_tab"] == "Tails"
 
 
 def test_the_upload_and_its_settings_survive_an_error_and_another_page():

@@ -12,6 +12,14 @@ from mardia_core.recordings.model import Recording
 from pages.serving.workspace import workspace
 from pages.widgets import display
 
+# For each topic that a step can lead on to: its tab, and the button.
+_ONWARD = {
+    "tails": ("Tails", "See the tails"),
+    "events": ("Where", "See the events"),
+    "bands": ("Spectrum and bands", "See the bands"),
+    "pairs": ("Which channels", "See the pairs"),
+}
+
 
 def verdict(study: Study) -> None:
     if study.diagnosis is None:
@@ -29,17 +37,22 @@ def trouble(answered: bool) -> None:
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="trouble"):
         if choices.slip or problem:
             said = choices.slip.message if choices.slip else str(problem)
-            display.error(said + " The answer in view is from before this change." * answered)
+            if answered:
+                said += " The answer in view is from before this change."
+            display.error(said)
             if problem and problem.remedy and not choices.slip:
-                way_on = partial(
-                    workspace().change,
-                    "preparation",
-                    **{problem.remedy.option: problem.remedy.value},
-                )
+                way_on = partial(_take_the_way_on, problem.remedy)
                 st.button(display.as_typed(problem.remedy.label), "way_on", on_click=way_on)
             _undo_button()
         elif choices.last.notice:
             st.info(display.as_typed(choices.last.notice))
+
+
+def _take_the_way_on(remedy: Remedy) -> None:
+    """On top of the change that failed."""
+    space = workspace()
+    recipe = space.settings.preparation.after(remedy)
+    space.change("preparation", **{remedy.option: getattr(recipe, remedy.option)})
 
 
 def what_next(study: Study) -> None:
@@ -49,6 +62,9 @@ def what_next(study: Study) -> None:
             st.markdown(display.as_typed(step.message), width="stretch")
             if step.remedy:
                 remedy_button(step.remedy, "next_step", primary=True)
+            elif step.topic:
+                tab, label = _ONWARD[step.topic]
+                st.button(label, "onward", on_click=partial(_open_tab, tab), type="primary")
         if chosen.start is not None or chosen.stop is not None:
             whole = partial(space.look_at, None, None)
             st.button("Whole recording", on_click=whole, help="Drop the chosen stretch.")
@@ -58,13 +74,17 @@ def what_next(study: Study) -> None:
         if doubts := guidance.doubts(study):
             st.warning(display.as_typed(" ".join(doubts)))
     with st.expander(display.as_typed(guidance.in_one_line(study)), type="compact", key="tested"):
-        for number, caution in enumerate(study.cautions):
+        for number, caution in enumerate(guidance.cautions(study)):
             with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
                 st.markdown(f"**Caution.** {display.as_typed(caution.message)}", width="stretch")
                 for remedy in caution.remedies:
                     remedy_button(remedy, f"caution_{number}_{remedy.label}")
         display.notes(wording.preparation_notes(study))
         what_was_read(study.recording)
+
+
+def _open_tab(name: str) -> None:
+    st.session_state["analysis_tab"] = name
 
 
 def remedy_button(remedy: Remedy, name: str, *, primary: bool = False) -> None:

@@ -1,10 +1,9 @@
-"""Under the signal, why it was rejected: a picture for each cause, and its remedy."""
+"""Under the signal, a picture for each finding, and the remedies of the later ones."""
 
 import streamlit as st
 
-from mardia_core.analysis import wording
 from mardia_core.analysis.study import Study
-from mardia_core.causes.results import worth_saying
+from mardia_core.causes.results import about, cause_labels, shown
 from mardia_core.figures.causes import cause_figure
 from pages.sections.analyze import answer, bands, viewer
 from pages.widgets import display
@@ -17,11 +16,10 @@ def signal_and_cause(study: Study) -> None:
     with caveat:
         bands.despite_the_verdict(study)
     diagnosis = study.diagnosis
-    if diagnosis is None or not diagnosis.causes:
+    if diagnosis is None or not (named := shown(diagnosis)):
         return
-    st.subheader("Why", anchor=False)
-    named, labels = worth_saying(diagnosis), wording.cause_labels(diagnosis)
-    cause = named[0]
+    st.subheader("Why" if diagnosis.causes else "What stands out", anchor=False)
+    labels, cause = cause_labels(diagnosis), named[0]
     if len(labels) > 1:
         label = st.pills(
             "Causes", labels, default=labels[0], required=True, format_func=display.as_typed,
@@ -30,7 +28,8 @@ def signal_and_cause(study: Study) -> None:
         cause = named[labels.index(label or labels[0])]
     chart(cause_figure(cause, study.prepared), "cause", cause.title)
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.markdown(display.as_typed(wording.about(cause)), width="stretch")
-        if cause.remedy:
+        st.markdown(display.as_typed(about(cause)), width="stretch")
+        if cause.remedy and cause.remedy != named[0].remedy:  # that one is under the headline
             answer.remedy_button(cause.remedy, "cause_remedy")
-    st.caption(display.as_typed(diagnosis.conclusion))
+    if diagnosis.limit or not diagnosis.settled or any(c.remedy for c in diagnosis.causes):
+        st.caption(display.as_typed(diagnosis.conclusion))

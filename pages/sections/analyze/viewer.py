@@ -5,11 +5,18 @@ from functools import partial
 
 import streamlit as st
 
+from mardia_core.analysis import guidance
 from mardia_core.analysis.locating_words import events_sentence
 from mardia_core.analysis.study import Study
-from mardia_core.figures.signals import MOST_LANES, Lane, Span, prepared_lanes
+from mardia_core.figures.signals import MOST_LANES, Lane, Span
 from mardia_core.figures.theme import Figure, as_typed
-from mardia_core.figures.viewer import recorded_lanes, viewer_figure
+from mardia_core.figures.viewer import (
+    first_lanes,
+    names_in_order,
+    recorded_lanes,
+    tested_lanes,
+    viewer_figure,
+)
 from mardia_core.preparation.clock import Clock
 from mardia_core.preparation.prepared import clock_of
 from mardia_core.preparation.recipe import Remedy
@@ -24,6 +31,11 @@ FEWEST_TESTED = 64  # samples; a verdict on fewer can see next to nothing
 _TRACES = ("Recording", "Prepared", "Innovations")
 _FEWEST = 8  # samples in view
 _DESCRIPTION = "The signal against time"
+_INNOVATIONS = "Innovations are what the past can't predict, in standard deviations."
+_GESTURES = (
+    "Drag on the signal to select, or on the strip above it to zoom. Ctrl + wheel zooms, and "
+    "Shift + wheel pans."
+)
 _MOVES = (
     ("zoom_in", "Zoom in", 0.375, -0.375),
     ("zoom_out", "Zoom out", -1.5, 1.5),
@@ -33,8 +45,9 @@ _MOVES = (
 
 
 def while_waiting(study: Study) -> None:
-    shown, span = prepared_lanes(study.prepared), (study.prepared.start, study.prepared.stop)
-    chart(viewer_figure(study, shown[:MOST_LANES], span), "signal_so_far", _DESCRIPTION)
+    data = study.prepared
+    figure = viewer_figure(data, first_lanes(data), (data.start, data.stop))
+    chart(figure, "signal_so_far", _DESCRIPTION)
 
 
 def signal(study: Study) -> None:
@@ -49,8 +62,9 @@ def signal(study: Study) -> None:
     shown = _lanes(study, view.trace)
     pages = -(-len(shown) // MOST_LANES)
     first = min(view.page, pages - 1) * MOST_LANES
-    figure_of = partial(viewer_figure, study, shown[first : first + MOST_LANES])
-    located = computing.events_if_quick(study)
+    drawn = shown[first : first + MOST_LANES]
+    figure_of = partial(viewer_figure, study.prepared, drawn, diagnosis=study.diagnosis)
+    located = computing.events_if_quick(study) if guidance.events_belong(study) else None
     with bar:
         if pages > 1:
             _pager(len(shown), first)
@@ -61,12 +75,7 @@ def signal(study: Study) -> None:
     if study.diagnosis and any(cause.frequency for cause in study.diagnosis.causes):
         with bar:
             reading.ask_for_the_rate(study, "cause")
-    st.caption(
-        "Innovations are what the past can't predict, in standard deviations. "
-        * (view.trace == "Innovations")
-        + "Drag on the signal to select, or on the strip above it to zoom. Ctrl + wheel zooms, and "
-        "Shift + wheel pans."
-    )
+    st.caption(f"{_INNOVATIONS} {_GESTURES}" if view.trace == "Innovations" else _GESTURES)
 
 
 def show(
@@ -77,7 +86,7 @@ def show(
 ) -> None:
     """`extent` is in view until the visitor zooms."""
     view, clock = workspace().view, clock_of(study.prepared)
-    zoom = partial(_zoom, clock, recorded_lanes(study)[0].stop)
+    zoom = partial(_zoom, clock, recorded_lanes(study.prepared)[0].stop)
     start, stop = span = view.span or extent
     if view.selected and not (start < sum(view.selected) / 2 < stop):
         view.selected = None  # no button may act on what is out of view
@@ -107,13 +116,17 @@ def toolbar() -> Place:
 
 
 def _lanes(study: Study, trace: str) -> Sequence[Lane]:
+    data, diagnosis = study.prepared, study.diagnosis
     if trace == "Recording":
-        return recorded_lanes(study)
-    shown = prepared_lanes(study.prepared)
+        return recorded_lanes(data, diagnosis)
+    shown = tested_lanes(data, diagnosis)
     if trace == "Prepared":
         return shown
-    columns = zip(shown, study.prepared.names, computing.part("innovations", study).T, strict=True)
-    return [lane._replace(title=as_typed(name), values=values) for lane, name, values in columns]
+    innovations = dict(zip(data.names, computing.part("innovations", study).T, strict=True))
+    return [
+        lane._replace(title=as_typed(name), values=innovations[name])
+        for lane, name in zip(shown, names_in_order(data, diagnosis), strict=True)
+    ]
 
 
 def _pager(channels: int, first: int) -> None:

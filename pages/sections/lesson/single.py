@@ -5,15 +5,16 @@ from functools import lru_cache
 import streamlit as st
 
 from mardia_core.analysis.events import Located, locate_events
-from mardia_core.analysis.locating_words import window_sentence
 from mardia_core.analysis.settings import Settings, Testing
 from mardia_core.analysis.study import Study, start_study, with_verdict
-from mardia_core.analysis.wording import evidence_of
 from mardia_core.causes.finding import OVER_TIME
+from mardia_core.causes.results import evidence_of, shown
 from mardia_core.figures.causes import cause_figure
 from mardia_core.figures.events import onset_figure
 from mardia_core.figures.signals import signal_figure
 from mardia_core.figures.sources import projection_figure, turning_figure
+from mardia_core.locating.events import whitened_of
+from mardia_core.preparation.prepared import clock_of
 from mardia_core.preparation.recipe import Recipe
 from mardia_core.processes.spoiling import RATE, direction, hidden_source, spoiled_noise
 from mardia_core.recordings.examples import load_example
@@ -36,7 +37,6 @@ from pages.sections.lesson.inputs import (
 from pages.widgets.charts import chart
 from pages.widgets.samples import sample_buttons
 
-_FAULTS = ("tone", "clipping")  # cautions that a fault brings even where the verdict passes
 _DRAWS = 399  # surrogates, few enough for the picture to keep up with the slider
 
 
@@ -105,14 +105,14 @@ def transforms(places: Places, seed: int) -> None:
 def _show(study: Study, places: Places) -> None:
     if (diagnosis := study.diagnosis) is None:
         return
-    cause = next(iter(diagnosis.causes), None)
+    cause = next(iter(shown(diagnosis)), None)
     with places.picture:
-        if not (cause and cause.kind in OVER_TIME):  # their pictures show the signal too
+        if not (cause and cause.kind in (*OVER_TIME, "tone")):  # their pictures show the signal too
             chart(signal_figure(study.prepared, 170 if cause else 330), "noise", "The signal")
         if cause:
             chart(cause_figure(cause, study.prepared), "cause", cause.title)
-    cautions = [caution.message for caution in study.cautions if caution.kind in _FAULTS]
-    said = evidence_of(cause) if cause else " ".join([in_brief(diagnosis.verdict), *cautions])
+    clipped = [caution.message for caution in study.prepared.cautions if caution.kind == "clipping"]
+    said = evidence_of(cause) if cause else " ".join([in_brief(diagnosis.verdict), *clipped])
     places.sentence.markdown(f"**{diagnosis.headline}** {said}")
 
 
@@ -131,6 +131,24 @@ def seismogram(places: Places, seed: int) -> None:
         figure = onset_figure(_first_minutes(), window)
         chart(figure, "seismogram", "Ground motion over its innovations, the event shaded")
     with places.sentence:
-        st.markdown(window_sentence(_first_minutes(), window))
+        st.markdown(_window_sentence(_first_minutes(), window))
         st.caption("Station IU.COLA, 27 February 2010. Data: the IU network, through EarthScope.")
     places.offer("analyze", example="earthquake", start=window[0], stop=window[1])
+
+
+def _window_sentence(located: Located, window: tuple[float, float]) -> str:
+    """The size of the last channel's innovations in a window, and where it lies from the onset."""
+    prepared, event = located.prepared, located.strongest
+    rows = slice(*(round((end - prepared.start) / prepared.step) for end in window))
+    size, clock = whitened_of(located.result).size_in(rows, channel=-1), clock_of(prepared)
+    said = (
+        f"From {clock.between(*window)} the innovations are **{size:.1f} times** the background's."
+    )
+    if event is None:
+        return said
+    onset = f"**{clock.moments([event.start])}**"
+    if window[1] <= event.start:
+        return f"{said} The earthquake arrives later, at {onset}."
+    if window[0] <= event.start:
+        return f"{said} The earthquake arrives in this window, at {onset}."
+    return f"{said} The earthquake has been under way since {onset}."

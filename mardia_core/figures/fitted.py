@@ -1,0 +1,38 @@
+"""The fitted cycles, steps and trend, as a line over the signal."""
+
+import numpy as np
+from scipy.ndimage import uniform_filter1d
+
+from mardia_core.arrays import Floats
+from mardia_core.causes.results import STRUCTURE, Cause, finding_of
+from mardia_core.figures import theme
+from mardia_core.figures.signals import Span, envelope
+from mardia_core.figures.theme import Trace
+from mardia_core.preparation.prepared import Prepared, clock_of
+
+_MOST_TURNS = 300  # in view; a line with more would paint over the signal
+_SMOOTHED_OVER = 1 / 75  # of the view, which then holds two cycles or more
+
+
+def fitted_line(cause: Cause, prepared: Prepared, span: Span, axis: str = "y") -> list[Trace]:
+    """None if the cause has no fit. Of cycles too many to draw, only the mean is shown."""
+    finding, start = finding_of(cause)
+    if cause.kind not in STRUCTURE:
+        return []
+    first, last = (max(0, round((end - start) / prepared.step)) for end in span)
+    curve, name = finding.curve[first : last + 1], "Fitted"
+    if curve.size < 2:
+        return []
+    if _turns(curve) > _MOST_TURNS:
+        width = max(2, round(_SMOOTHED_OVER * curve.size))
+        curve = uniform_filter1d(uniform_filter1d(curve, width), width)
+        name = "Fitted mean; zoom in for the cycles"
+    rows = envelope(curve)
+    times = (start + (first + rows) * prepared.step) / clock_of(prepared).scale
+    style = {"color": theme.faded(theme.ALERT, 0.85), "width": 1.8}
+    return [theme.line(times, curve[rows], style, name, yaxis=axis, legendgroup="fitted")]
+
+
+def _turns(curve: Floats) -> int:
+    """How many times its length holds its own height, which ripples hardly add to."""
+    return int(np.abs(np.diff(curve)).sum() / (np.ptp(curve) or 1))
