@@ -49,7 +49,7 @@ def is_the_noises_own(cause: Cause, x: Floats, axis: Axis) -> bool:
 
 
 def must_settle(cause: Cause, x: Floats, axis: Axis) -> bool:
-    """Whether leaving it out takes what the owner studies, so that only a pass makes it worth it."""
+    """Whether leaving it out takes what the owner studies, which only a pass is worth."""
     rows = sum(stop - start for start, stop in finding_of(cause)[0].spans)
     lasting = cause.kind == "changing_level" and rows > _BRIEF * axis.length
     return lasting or is_the_noises_own(cause, x, axis)

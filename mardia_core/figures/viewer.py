@@ -49,13 +49,13 @@ def names_in_order(prepared: Prepared, diagnosis: Diagnosis | None) -> list[str]
     return named + [name for name in names if name not in named]
 
 
-def tested_lanes(prepared: Prepared, diagnosis: Diagnosis | None = None) -> list[Lane]:
+def ordered_lanes(prepared: Prepared, diagnosis: Diagnosis | None = None) -> list[Lane]:
     by_name = dict(zip(prepared.names, prepared_lanes(prepared), strict=True))
     return [by_name[name] for name in names_in_order(prepared, diagnosis)]
 
 
 def first_lanes(prepared: Prepared, diagnosis: Diagnosis | None = None) -> list[Lane]:
-    return tested_lanes(prepared, diagnosis)[:MOST_LANES]
+    return ordered_lanes(prepared, diagnosis)[:MOST_LANES]
 
 
 def recorded_lanes(prepared: Prepared, diagnosis: Diagnosis | None = None) -> list[Lane]:

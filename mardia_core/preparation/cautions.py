@@ -8,10 +8,11 @@ import numpy as np
 from mardia_core.arrays import Floats, runs
 from mardia_core.preparation.frequencies import describe_frequency, frequencies
 from mardia_core.preparation.gaps import longest_run, short_gaps
-from mardia_core.preparation.recipe import Remedy
+from mardia_core.preparation.recipe import Recipe, Remedy
 from mardia_core.preparation.transforms import combined, parts
-from mardia_core.signal_tools.courses import returns_to_rest
+from mardia_core.signal_tools.courses import returns_to_rest, walks
 from mardia_core.signal_tools.drift import find_drift, wanders
+from mardia_core.signal_tools.structure import Structure, fit_structure, share_in_words
 from mardia_core.signal_tools.tones import DRIFT_BELOW, Tone, find_tones
 from mardia_core.signal_tools.walls import at_a_wall
 from mardia_core.stats.rounding import rounding_floor, rounding_step
@@ -19,6 +20,19 @@ from mardia_core.text import count, percent, quoted
 
 _SHORT_GAP = 5
 _SMALL_EFFECTIVE_N = 30
+_STRONG = 0.2  # of the variance, from which a cycle or a trend can sway a test
+_SAME = 0.01  # of a frequency, within which the cycles of two channels are one
+_MOVING = {
+    "trend": "The mean of {} moves. The tests assume a steady one.",
+    "random_walk": (
+        "The mean of {} wanders like a random walk. The tests assume a steady one; the changes "
+        "from one sample to the next are usually a better subject."
+    ),
+    "pulse": (
+        "One slow pulse or burst rises out of a steady level in {}. The tests assume a steady "
+        "mean, so look at it as an event, or test a stretch beside it."
+    ),
+}
 _STRONG_TONE = 0.2  # of the power
 _LOOKED_AT = 200_000  # samples a channel, for features that thinning doesn't hide
 
@@ -42,6 +56,55 @@ LOSSY = Caution(
     "The file was compressed with loss. The coder's own errors can cause a rejection, or hide one. "
     "Use the original recording if there is one.",
 )
+
+
+def about_structure(
+    x: Floats, names: list[str], step: float, rate: float | None, recipe: Recipe
+) -> list[Caution]:
+    """From the fit that a diagnosis rests on, for a `Prepared` that hasn't had one."""
+    fits = [fit_structure(values[:_LOOKED_AT]) for values in x]
+    return [*_about_cycles(fits, names, step, rate), *_about_the_mean(x, names, recipe, fits)]
+
+
+def _about_cycles(
+    fits: list[Structure], names: list[str], step: float, rate: float | None
+) -> list[Caution]:
+    """Each cycle once, in the channel where it is strongest."""
+    found = [(cycle, name) for fit, name in zip(fits, names, strict=True) for cycle in fit.cycles]
+    cautions, named = [], list[float]()
+    for cycle, name in sorted(found, key=lambda pair: -pair[0].share):
+        if cycle.share < _STRONG or np.isclose(named, cycle.frequency, rtol=_SAME, atol=0).any():
+            continue
+        named += cycle.lines
+        message = (
+            f"A tone {describe_frequency(cycle.frequency / step, rate)} holds "
+            f"{share_in_words(cycle.share)} of the variance in {quoted([name])}. It can cause a "
+            "rejection, or hide one."
+        )
+        cautions.append(Caution("tone", message, (notch_remedy(cycle.lines, step, rate),)))
+    return cautions
+
+
+def _about_the_mean(
+    x: Floats, names: list[str], recipe: Recipe, fits: list[Structure]
+) -> list[Caution]:
+    moving: dict[str, list[str]] = {}
+    for name, values, fit in zip(names, x, fits, strict=True):
+        if wanders(values) and returns_to_rest(values):
+            moving.setdefault("pulse", []).append(name)
+        elif walks(values):
+            moving.setdefault("random_walk", []).append(name)
+        elif fit.trend_share + fit.step_share > _STRONG or wanders(values):
+            moving.setdefault("trend", []).append(name)
+    remedies = {"random_walk": [taking_changes(recipe.transform)], "trend": [WHAT_IS_LEFT]}
+    return [
+        Caution(
+            kind,
+            _MOVING[kind].format(quoted(channels)),
+            tuple(remedy for remedy in remedies.get(kind, ()) if recipe.after(remedy) != recipe),
+        )
+        for kind, channels in moving.items()
+    ]
 
 
 def about_drift(x: Floats, names: list[str], transform: str) -> list[Caution]:

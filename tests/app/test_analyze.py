@@ -71,7 +71,7 @@ def test_a_remedy_is_one_click_away():
     assert field(app.button, "next_step").label == "Test what is left"
     app = run(field(app.button, "next_step").click())
     assert "Apart from that" not in text_of(app)
-    assert "cycles, steps and trend removed" in text_of(app)
+    assert "No evidence against" in text_of(app)
 
 
 def test_where_no_remedy_fits_the_button_leads_on():

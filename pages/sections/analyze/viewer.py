@@ -13,8 +13,8 @@ from mardia_core.figures.theme import Figure, as_typed
 from mardia_core.figures.viewer import (
     first_lanes,
     names_in_order,
+    ordered_lanes,
     recorded_lanes,
-    tested_lanes,
     viewer_figure,
 )
 from mardia_core.preparation.clock import Clock
@@ -119,7 +119,7 @@ def _lanes(study: Study, trace: str) -> Sequence[Lane]:
     data, diagnosis = study.prepared, study.diagnosis
     if trace == "Recording":
         return recorded_lanes(data, diagnosis)
-    shown = tested_lanes(data, diagnosis)
+    shown = ordered_lanes(data, diagnosis)
     if trace == "Prepared":
         return shown
     innovations = dict(zip(data.names, computing.part("innovations", study).T, strict=True))
