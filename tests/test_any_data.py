@@ -73,7 +73,9 @@ def test_rows_in_a_result_are_the_tables_own_despite_a_gap():
 
 def test_a_dated_table_is_tested_in_every_column():
     frame = daily().assign(flag=np.arange(600) % 7 == 0, sample=np.arange(600))
-    assert mc.tail_levels(frame).names == tuple(frame.columns)
+    assert mc.kurtosis_test(frame).statistic == pytest.approx(
+        mc.kurtosis_test(frame.to_numpy(float)).statistic
+    )
 
 
 def test_what_is_left_out_of_a_file_is_said(tmp_path):
