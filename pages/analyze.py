@@ -1,40 +1,24 @@
 """Analyze a recording: the answer, the signal, and then why, when, in which band and channel."""
 
-from collections.abc import Callable
-
 import streamlit as st
 
 import mardia_core  # noqa: F401 (first, so that visitors who arrive together import in turn)
-from mardia_core.analysis.study import Study
+from mardia_core.topics.telling import answer_of
 from pages.sections.analyze import (
     address,
     answer,
-    bands,
-    causes,
-    channels,
     computing,
-    events,
-    paper_tests,
+    drawing,
     preparing,
     reading,
-    tails,
+    tabs,
     takeaway,
     viewer,
 )
 from pages.serving.workspace import workspace
-from pages.widgets import display
 from pages.widgets.frame import frame
 
 _LONG_WAIT = 500_000  # values
-VIEWS: dict[str, Callable[[Study], None]] = {
-    "Signal and cause": causes.signal_and_cause,
-    "Tails": tails.tails,
-    "Where": events.where,
-    "Spectrum and bands": bands.spectrum_and_bands,
-    "Which channels": channels.which_channels,
-    "The paper's tests": paper_tests.tests_and_evidence,
-    "Take it away": takeaway.downloads,
-}
 
 
 def show_page() -> None:
@@ -76,18 +60,12 @@ def show_page() -> None:
                 viewer.while_waiting(study)
         with headline:
             study = computing.with_verdict(study)
-            answer.verdict(study)
+            if said := answer_of(computing.unasked(study)):
+                drawing.draw([said])
         waiting.empty()
         with st.container(gap="xsmall"):
             answer.what_next(study)
-            # Streamlit forgets a widget on another page.
-            st.session_state.setdefault("analysis_tab", space.tab or next(iter(VIEWS)))
-            tabs = st.tabs(list(VIEWS), key="analysis_tab", on_change="rerun")
-            for tab, (name, show) in zip(tabs, VIEWS.items(), strict=True):
-                if tab.open:
-                    space.tab = name
-                    with tab, st.container(gap="xsmall"), display.refusals():
-                        show(study)
+            tabs.tabs(study)
 
 
 frame("analyze")

@@ -3,7 +3,7 @@
 import streamlit as st
 
 import mardia_core  # noqa: F401 (first, so that visitors who arrive together import in turn)
-from mardia_core.analysis.wording import CITATION
+from mardia_core.topics.verdict import CITATION
 from pages.sections.paper import reproduction
 from pages.widgets import address, controls
 from pages.widgets.frame import frame

@@ -25,6 +25,8 @@ LAYERS = [
     "analysis",
     "surveys",
     "figures",
+    "topics",
+    "render",
     "cli",
 ]
 

@@ -27,10 +27,10 @@ from mardia_core.analysis.study import (
     with_verdict,
 )
 from mardia_core.figures.locating import channel_map_figure, scan_figure
-from mardia_core.figures.report import html_report
 from mardia_core.figures.signals import envelope
 from mardia_core.preparation.recipe import Recipe
 from mardia_core.recordings.options import ReadOptions
+from mardia_core.render.report import html_report
 from tests.samples import AWKWARD_NAMES, awkward_csv, csv_bytes
 
 SETTINGS = Settings(

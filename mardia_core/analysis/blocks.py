@@ -17,7 +17,10 @@ class Answer(NamedTuple):
 
 
 class Heading(NamedTuple):
+    """A `major` one starts a file's part of a report."""
+
     text: str
+    major: bool = False
 
 
 class Sentence(NamedTuple):
@@ -57,7 +60,7 @@ class Table(NamedTuple):
 class Chart(NamedTuple):
     """`draw` gives a Plotly figure as a dictionary, and only an output with pictures calls it.
 
-    `description` is for screen readers, and `width` is its share of a `Row`.
+    `description` is for screen readers, and `width` is its share of a `Row` on the page.
     """
 
     name: str
@@ -78,10 +81,14 @@ class Code(NamedTuple):
 
 
 class Offer(NamedTuple):
-    """A sentence with its remedy: a button on the page, and options on the command line."""
+    """A sentence with its remedy: a button on the page, and options on the command line.
+
+    `options` are those options, if they don't follow from the remedy.
+    """
 
     text: str
     remedy: Remedy | None
+    options: str = ""
 
 
 class Folded(NamedTuple):

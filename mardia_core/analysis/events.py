@@ -1,7 +1,8 @@
 """Events at the recording's own times, and the files in which other tools take them."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -9,13 +10,16 @@ from mardia_core.analysis.settings import Settings, with_gaps
 from mardia_core.errors import InputError
 from mardia_core.locating.events import Events, find_events
 from mardia_core.preparation.clock import Clock
-from mardia_core.preparation.prepare import follow
+from mardia_core.preparation.prepare import apply_recipe
 from mardia_core.preparation.prepared import Prepared, clock_of, recording_of
 from mardia_core.preparation.recipe import Recipe
 from mardia_core.recordings.formats.edf import LEFT_OUT
 from mardia_core.recordings.model import Recording
 from mardia_core.writing.labels import Label, for_audacity, for_mne
 from mardia_core.writing.plan import empty_spans
+from mardia_core.writing.table import csv_text
+
+_TIMES = "start_time", "stop_time"
 
 
 class Event(NamedTuple):
@@ -40,21 +44,33 @@ class Located:
 
     @property
     def events(self) -> list[Event]:
-        found, data = self.result, self.prepared
-        columns = (
-            c.tolist() for c in (found.onset_time, found.stop_time, found.strength, found.size)
-        )
-        names = (data.names[channel] for channel in found.channel)
-        rows = zip(*columns, names, strict=True)
-        return [Event(number, *row) for number, row in enumerate(rows, start=1)]
+        return listed_events(self.result, self.prepared.names)
 
     @property
     def strongest(self) -> Event | None:
         return max(self.events, key=lambda event: event.strength, default=None)
 
 
+def listed_events(found: Events, names: Sequence[str] | None) -> list[Event]:
+    """Without `names`, the channels are numbered."""
+    columns = (c.tolist() for c in (found.onset_time, found.stop_time, found.strength, found.size))
+    channels = (names[index] if names else f"ch{index + 1}" for index in found.channel)
+    rows = zip(*columns, channels, strict=True)
+    return [Event(number, *row) for number, row in enumerate(rows, start=1)]
+
+
+def span_times(clock: Clock, start: float, stop: float) -> dict[str, str | None]:
+    """As dates, if the recording has them."""
+    ends = (clock.calendar.iso(position) if clock.calendar else None for position in (start, stop))
+    return dict(zip(_TIMES, ends, strict=True))
+
+
+def event_records(events: Sequence[Event], clock: Clock) -> list[dict[str, Any]]:
+    return [event._asdict() | span_times(clock, event.start, event.stop) for event in events]
+
+
 def locate_events(recording: Recording, settings: Settings) -> Located:
-    prepared = follow(with_gaps(settings.preparation), recording)
+    prepared = apply_recipe(with_gaps(settings.preparation), recording)
     testing, rows = settings.testing, None
     if testing.background:
         clock, length = clock_of(prepared), len(prepared.values)
@@ -70,6 +86,11 @@ def locate_events(recording: Recording, settings: Settings) -> Located:
             )
     found = find_events(prepared, alpha=testing.alpha, rng=testing.seed, background=rows)
     return Located(settings.preparation, prepared, rows, found)
+
+
+def as_csv(located: Located) -> str:
+    records = event_records(located.events, clock_of(located.prepared))
+    return csv_text((*Event._fields, *_TIMES), (list(one.values()) for one in records))
 
 
 def as_audacity_labels(located: Located) -> str:
@@ -99,3 +120,17 @@ def _labels(located: Located, prefix: str) -> list[Label]:
     if located.prepared.sample_rate is None:
         raise InputError("Labels are in seconds, and the file gives no sample rate. Set the rate.")
     return [Label(event.start, event.stop, f"{prefix}{event.number}") for event in located.events]
+
+
+class EventFormat(NamedTuple):
+    label: str
+    ending: str
+    write: Callable[[Located], str]
+
+
+EVENT_FORMATS = {
+    "csv": EventFormat("Events as CSV", "events.csv", as_csv),
+    "audacity": EventFormat("Audacity labels", "labels.txt", as_audacity_labels),
+    "mne": EventFormat("MNE annotations", "annot.txt", as_mne_annotations),
+    "mne-bad": EventFormat("BAD stretches for MNE", "bad.txt", as_bad_annotations),
+}

@@ -3,7 +3,8 @@
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from functools import reduce
+from functools import cached_property, reduce
+from typing import Any
 
 import numpy as np
 
@@ -18,14 +19,15 @@ from mardia_core.channels.sources import Sources, find_sources
 from mardia_core.errors import InputError
 from mardia_core.locating.bands import BandScan, bands_of
 from mardia_core.preparation.cautions import Caution, about_effective_size
-from mardia_core.preparation.prepare import follow
+from mardia_core.preparation.prepare import apply_recipe
 from mardia_core.preparation.prepared import Prepared, clock_of
 from mardia_core.preparation.recipe import Recipe, Remedy
 from mardia_core.recordings.model import Recording
-from mardia_core.signal_tools.residuals import fit_residuals, plain_errors
+from mardia_core.signal_tools.residuals import plain_errors
 from mardia_core.stats.evidence import Evidence, gather_evidence
 from mardia_core.stats.kurtosis import KurtosisResult, closed_form, kurtosis_test
 from mardia_core.stats.pairs import ChannelMap, channel_map
+from mardia_core.stats.prediction import innovations_in
 from mardia_core.stats.published import PublishedResult, published_tests
 from mardia_core.stats.samples import as_samples, checked, embed, samples_needed
 from mardia_core.stats.verdict import NormalityResult, judge
@@ -108,6 +110,18 @@ class Study:
     tails: tuple[Tails, ...] = ()
     published: Mapping[str, Mapping[str, PublishedResult]] = field(default_factory=dict)
     unanswered: tuple[str, ...] = ()  # why some channel has no tails, or no published tests
+    options: Mapping[str, Any] = field(default_factory=dict)
+
+    def fit(self) -> Views:
+        """Raises InputError if there is none, for the reason that there is no verdict."""
+        if self.views is None:
+            raise InputError(self.verdict_error)
+        return self.views
+
+    @cached_property
+    def innovations(self) -> Floats:
+        """Those of the verdict, shaped as the prepared values."""
+        return innovations_in(as_samples(self.prepared), self.fit(), self.settings.testing.seed)
 
     @property
     def whole(self) -> Comparison:
@@ -135,7 +149,7 @@ class Study:
 
 def start_study(recording: Recording, settings: Settings) -> Study:
     """Prepare the recording and run the closed-form tests."""
-    prepared = follow(settings.preparation, recording)
+    prepared = apply_recipe(settings.preparation, recording)
     x, names, testing = prepared.tested, prepared.names, settings.testing
     study = Study(recording, settings, prepared, bad_channels=find_bad_channels(recording))
     try:
@@ -200,7 +214,7 @@ def removal(data: Prepared, found: Sources, index: int) -> Remedy:
 
 def without_sources(recording: Recording, settings: Settings, numbers: Sequence[int]) -> Recipe:
     """The recipe that also removes these of the sources that a search finds, counted from 1."""
-    data, testing = follow(settings.preparation, recording, cautious=False), settings.testing
+    data, testing = apply_recipe(settings.preparation, recording, cautious=False), settings.testing
     found = find_sources(data, alpha=testing.alpha, rng=testing.seed)
     if max(numbers) > len(found.carriers):
         raise InputError(f"There is no source {max(numbers)} to remove. {found.headline}")
@@ -214,11 +228,7 @@ def run_evidence(study: Study, progress: Progress | None = None) -> dict[str, Ev
 
 def innovations_by_channel(study: Study) -> Floats:
     """Shaped as the prepared values, in standard deviations, and NaN where there is no past."""
-    if study.views is None:
-        raise InputError(study.verdict_error)
-    x, floor = study.prepared.tested.T, as_samples(study.prepared).history.floor
-    fit = fit_residuals(x, floor * study.views.floored, study.settings.testing.seed)
-    return np.where(fit.valid, fit.own, np.nan).T
+    return np.asarray(study.innovations / np.nanstd(study.innovations, axis=0))
 
 
 def series_for_tails(study: Study, name: str, view: str) -> Floats:
@@ -269,7 +279,7 @@ def run_ranking(study: Study, progress: Progress | None = None) -> tuple[RankedC
 
 
 def run_scan(recording: Recording, settings: Settings, progress: Progress | None = None) -> Scan:
-    prepared = follow(with_gaps(settings.preparation), recording)
+    prepared = apply_recipe(with_gaps(settings.preparation), recording)
     testing = settings.testing
     if testing.window is None:
         length = default_window(prepared)

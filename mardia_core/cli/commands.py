@@ -1,104 +1,88 @@
-"""`mardia test`, `mardia scan` and `mardia clean`."""
+"""`mardia test` and `mardia scan`."""
 
 from argparse import Namespace
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
-from mardia_core.analysis import exports
-from mardia_core.analysis.events import locate_events
-from mardia_core.analysis.study import (
-    Study,
-    run_bands,
-    run_pairs,
-    run_ranking,
-    run_sources,
-    scan_study,
-    start_study,
-    with_each_channel,
-    with_verdict,
-)
-from mardia_core.cli.batch import Batch, Failure, Job, check_report
+from mardia_core.analysis.events import EVENT_FORMATS, locate_events
+from mardia_core.analysis.settings import with_gaps
+from mardia_core.analysis.study import Study, start_study, with_verdict
+from mardia_core.cli.batch import Batch, Failure, Job
 from mardia_core.cli.console import complain, printable, progress_bar
-from mardia_core.figures.report import html_report
-from mardia_core.preparation.prepare import follow
-from mardia_core.preparation.prepared import describe_extent
+from mardia_core.cli.topic_options import asked_topics, topic_options
+from mardia_core.errors import InputError
+from mardia_core.preparation.prepare import apply_recipe
+from mardia_core.render import csv, json
+from mardia_core.render.report import html_report
+from mardia_core.render.text import as_text
+from mardia_core.topics import windows
+from mardia_core.topics.running import Analysis, run_topics
+from mardia_core.topics.topic import Record
 from mardia_core.writing.files import write_text
-from mardia_core.writing.write import usual_suffix, write_recording
 
 
 def analyze(arguments: Namespace) -> int:
     batch = Batch(arguments)
     if getattr(arguments, "events_as", None) or getattr(arguments, "out", None):
         return _label(batch)
-    check_report(arguments.report)
-    records: list[dict[str, Any]] = []
-    for_report: list[Study] = []
-    header = exports.as_csv([])
-
-    def keep(record: dict[str, Any]) -> None:
+    work = _scan if arguments.command == "scan" else _test
+    records: list[Record] = []
+    reported: list[Analysis] = []
+    failures: list[str] = []
+    printed = False
+    if arguments.csv:
+        _print_csv(csv.as_csv([]))
+    for result in batch.each(lambda job: work(job, arguments)):
         if arguments.csv:  # as it goes, so that an interrupted run leaves a valid file
-            rows = exports.as_csv([record]).removeprefix(header * bool(records))
-            print(rows.replace("\r\n", "\n"), end="", flush=True)
-        records.append(record)
-
-    for study in batch.each(lambda job: _study(job, arguments)):
-        if isinstance(study, Failure):
-            keep(exports.failure_record(*study))
-            continue
-        if not (arguments.json or arguments.csv):
-            print(
-                "\n" * bool(records)
-                + printable(exports.as_text(study, getattr(arguments, "all_tests", False))),
-                flush=True,
+            rows = (
+                [csv.failure_row(*result)] if isinstance(result, Failure) else csv.rows_of(result)
             )
-        if study.verdict_error:
+            _print_csv(csv.as_csv(rows).removeprefix(csv.as_csv([])))
+        if isinstance(result, Failure):
+            records.append(json.failure_record(*result))
+            failures.append(result.message)
+            continue
+        if arguments.json:
+            records.append(json.as_record(result))
+        elif not arguments.csv:
+            text = printable(as_text(result))
+            print(f"\n{text}" if printed else text, flush=True)
+            printed = True
+        if error := result.study.verdict_error:
             batch.failed = True
-            complain(f"{study.recording.name}: no verdict. {study.verdict_error}")
-        batch.remember(study.prepared)
-        keep(exports.as_record(study))
-        for_report += [study] * bool(arguments.report)
+            complain(f"{result.study.recording.name}: no verdict. {error}")
+        batch.remember(result.study.prepared)
+        if arguments.report:
+            reported.append(result)
     if arguments.json:
-        print(exports.as_json(records))
-    if for_report:
-        unread = [record["error"] for record in records if "channels" not in record]
-        write_text(Path(arguments.report), html_report(for_report, failures=unread), overwrite=True)
+        print(json.as_json(records))
+    if printed and work is _test and not arguments.all_tests:
+        print("\nFor the tables of the paper's tests and of the verdict, add --all-tests.")
+    if reported:
+        write_text(Path(arguments.report), html_report(reported, failures=failures), overwrite=True)
     return batch.finish()
 
 
-def clean(arguments: Namespace) -> int:
-    batch = Batch(arguments)
-
-    def write(job: Job) -> str:
-        suffix = arguments.format or usual_suffix(job.recording)
-        target = batch.target(f"{job.stem}-clean.{suffix}")
-        data = follow(job.settings.preparation, job.recording, every_channel=True)
-        notes = write_recording(data, target, overwrite=arguments.overwrite)
-        batch.remember(data)
-        said = [describe_extent(data), *job.recording.notes, *data.notes, *notes]
-        return "\n  ".join([f"{job.name}: wrote {target}", *said])
-
-    for said in batch.each(write):
-        if not isinstance(said, Failure):
-            print(printable(said), flush=True)
-    return batch.finish()
-
-
-def _study(job: Job, arguments: Namespace) -> Study:
+def _test(job: Job, arguments: Namespace) -> Analysis:
     with progress_bar(job.name) as progress:
-        if arguments.command == "scan":
-            return scan_study(job.recording, job.settings, progress)
         study = with_verdict(start_study(job.recording, job.settings), progress)
-        study = with_each_channel(study, tails=arguments.tails, published=arguments.published)
-        wants_events = arguments.events or arguments.background
-        return replace(
-            study,
-            events=locate_events(job.recording, job.settings) if wants_events else None,
-            bands=run_bands(study, progress) if arguments.bands else None,
-            ranking=run_ranking(study, progress) if arguments.by_channel else study.ranking,
-            sources=run_sources(study) if arguments.sources else study.sources,
-            pairs=run_pairs(study, progress) if arguments.pairs else None,
-        )
+        study = replace(study, options=topic_options(arguments))
+        return run_topics(study, asked_topics(arguments), progress)
+
+
+def _scan(job: Job, arguments: Namespace) -> Analysis:
+    """The windows are all that it gives, so the file fails without them."""
+    prepared = apply_recipe(with_gaps(job.settings.preparation), job.recording)
+    with progress_bar(job.name) as progress:
+        study = Study(job.recording, job.settings, prepared)
+        analysis = run_topics(study, [windows.TOPIC.key], progress)
+    if analysis.refused:
+        raise InputError(analysis.refused[0].refusal)
+    return analysis
+
+
+def _print_csv(text: str) -> None:
+    print(text.replace("\r\n", "\n"), end="", flush=True)
 
 
 def _label(batch: Batch) -> int:
@@ -109,7 +93,7 @@ def _label(batch: Batch) -> int:
     if len(batch.groups) > 1 and not arguments.out:
         complain("For several files, --events-as needs --out FOLDER, to write a file for each.")
         return 2
-    form = exports.EVENT_FORMATS[arguments.events_as]
+    form = EVENT_FORMATS[arguments.events_as]
 
     def write(job: Job) -> str:
         target = arguments.out and batch.target(f"{job.stem}-{form.ending}")

@@ -5,11 +5,12 @@ from dataclasses import fields
 from functools import reduce
 from typing import Any
 
-from mardia_core.analysis.exports import EVENT_FORMATS
+from mardia_core.analysis.events import EVENT_FORMATS
 from mardia_core.analysis.settings import Settings, Testing
-from mardia_core.cli.reading_options import add_reading_options, at_least, frequency
-from mardia_core.errors import InputError
-from mardia_core.preparation.transforms import TRANSFORMS, checked_transform, combined
+from mardia_core.cli.preparing_options import add_preparing_options
+from mardia_core.cli.reading_options import add_reading_options, at_least
+from mardia_core.cli.topic_options import add_topic_options
+from mardia_core.preparation.transforms import combined
 from mardia_core.recordings.detect import FORMAT_NAMES
 from mardia_core.recordings.options import ReadOptions
 from mardia_core.version import __version__
@@ -84,27 +85,7 @@ def build_parser() -> argparse.ArgumentParser:
     )
     add("--embed-dim", type=at_least(2), metavar="N", help="a lone channel's embedding (default 2)")
     add("--embed-stride", type=at_least(1), metavar="N", help="its step between rows (default 2)")
-    add("--all-tests", action="store_true", help="print the closed forms of over 8 channels too")
-    add(
-        "--tails",
-        action="store_const",
-        const="values",
-        help="also say what assuming Gaussian costs",
-    )
-    add(
-        "--innovation-tails",
-        dest="tails",
-        action="store_const",
-        const="innovations",
-        help="the same, for what the past can't predict",
-    )
-    add("--published", action="store_true", help="also run Lobato-Velasco, Epps and three more")
-    add("--sources", action="store_true", help="also search the channels for hidden sources")
-    add("--pairs", action="store_true", help="also test every channel and every pair")
-    add("--by-channel", action="store_true", help="also rank the channels, each with its cause")
-    add("--bands", action="store_true", help="also look for bursts in bands of every width")
-    add("--events", action="store_true", help="also find what stands out of the background")
-    add("--background", nargs=2, metavar=("FROM", "TO"), help="the TIMEs of the quiet stretch")
+    add_topic_options(add)
     add(
         "--events-as",
         choices=EVENT_FORMATS,
@@ -189,17 +170,9 @@ def _file_command(
     add = command.add_argument
     add("files", nargs="+", metavar="FILE", help="or a folder; each file is taken on its own")
     add("--overwrite", action="store_true", help="replace files that exist, but never an input")
-    prepare = _add_preparing_options(command)
     if each_alone:
         add("--combine", action="store_true", help="read the files as one recording")
-        prepare("--save-recipe", metavar="FILE.json", help="save these choices, to repeat them")
-        prepare(
-            "--remove-source",
-            type=at_least(1),
-            action="append",
-            metavar="N",
-            help="take out the source that --sources lists as N; repeatable",
-        )
+    add_preparing_options(command, each_alone=each_alone)
     add_reading_options(command)
     return command
 
@@ -215,64 +188,8 @@ def _analysis_command(commands: Any, name: str, purpose: str, examples: str) -> 
     return testing
 
 
-def _add_preparing_options(command: argparse.ArgumentParser) -> Any:
-    add = command.add_argument_group("preparing").add_argument
-    add("--recipe", metavar="FILE.json", help="repeat a saved recipe; other options overrule it")
-    add(
-        "--channel",
-        dest="channels",
-        action="append",
-        metavar="NAME",
-        help="repeat for several (default: all that can be tested together)",
-    )
-    add("--start", metavar="TIME", help="start of the stretch")
-    add("--stop", metavar="TIME", help="end of the stretch")
-    add(
-        "--skip-gaps",
-        action=argparse.BooleanOptionalAction,
-        help="go across gaps (the default), or take the longest stretch without any",
-    )
-    add("--interpolate", type=at_least(0), metavar="N", help="fill gaps of up to N samples")
-    add(
-        "--transform",
-        type=_transform,
-        action="append",
-        metavar="KIND",
-        help=", ".join(TRANSFORMS),
-    )
-    add("--decimate", type=at_least(1), metavar="N", help="low-pass, then keep 1 sample in N")
-    add(
-        "--band",
-        nargs=2,
-        type=_band_edge,
-        metavar=("LOW", "HIGH"),
-        help="keep this band, in Hz; none leaves a side open",
-    )
-    add("--notch", type=frequency, action="append", metavar="HZ", help="remove a tone; repeatable")
-    add(
-        "--exclude",
-        nargs=2,
-        action="append",
-        metavar=("FROM", "TO"),
-        help="leave out the stretch between two TIMEs; repeatable",
-    )
-    add("--drop-outliers", action="store_true", default=None, help="leave out the spikes")
-    return add
-
-
-def _transform(text: str) -> str:
-    try:
-        return checked_transform(text)
-    except InputError:
-        raise argparse.ArgumentTypeError(f"give one of {', '.join(TRANSFORMS)}") from None
-
-
 def _frozen(value: Any) -> Any:
     return tuple(map(_frozen, value)) if isinstance(value, list) else value
-
-
-def _band_edge(text: str) -> float | None:
-    return None if text.lower() == "none" else frequency(text)
 
 
 def _share(text: str) -> float:

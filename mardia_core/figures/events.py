@@ -8,11 +8,12 @@ from mardia_core.figures import theme
 from mardia_core.figures.signals import Lane, Span, lanes, prepared_lanes, shaded
 from mardia_core.figures.theme import Figure
 from mardia_core.figures.viewer import viewer_figure
-from mardia_core.locating.events import whitened_of
+from mardia_core.locating.events import Events, whitened_of
 from mardia_core.locating.running import level_and_kurtosis
-from mardia_core.preparation.prepared import clock_of
+from mardia_core.preparation.prepared import Prepared, clock_of
 
 _REACH = 25  # of the whitened trace
+_MOST_SHADED = 200
 
 
 def onset_figure(located: Located, window: Span) -> Figure:
@@ -39,6 +40,22 @@ def onset_figure(located: Located, window: Span) -> Figure:
         }
         place = {"x": onset, "y": 1, "yref": "paper", "yanchor": "bottom", "showarrow": False}
         figure["layout"]["annotations"].append(label | place)
+    return figure
+
+
+def bare_events_figure(events: Events, data: Prepared | None) -> Figure:
+    """The channel that shows the strongest event best, whitened, and under its signal if known."""
+    found, clock = whitened_of(events), events._clock
+    lead = int(events.channel[events.strength.argmax()]) if events.onset.size else 0
+    whitened = np.where(found.valid, found.errors[lead], np.nan)
+    shown = [Lane("Whitened by the background", whitened, events._start, events._step)]
+    if data:
+        shown.insert(0, prepared_lanes(data)[lead])
+    figure = lanes(shown, clock, 380)
+    strongest = np.argsort(-events.strength)[:_MOST_SHADED]
+    spans = np.column_stack([events.onset_time, events.stop_time])[strongest] / clock.scale
+    outline = {"line": {"color": theme.faded(theme.ALERT, 0.5), "width": 1}}  # shows a brief one
+    figure["layout"]["shapes"] = [shaded(a, b, theme.ALERT, 0.15) | outline for a, b in spans]
     return figure
 
 

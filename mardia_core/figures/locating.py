@@ -4,9 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from mardia_core.analysis.channels_words import channel_outcome
-from mardia_core.analysis.study import Scan
-from mardia_core.analysis.wording import scan_table
+from mardia_core.analysis.windows import Scan
 from mardia_core.arrays import runs
 from mardia_core.causes.finding import KINDS
 from mardia_core.channels.ranking import RankedChannel
@@ -31,13 +29,11 @@ _EFFECT_COLORS = {
 _PASSES = "#CFD8E6"
 
 
-def scan_figure(scan: Scan, height: int = 0) -> Figure:
+def scan_figure(scan: Scan, labels: Sequence[str]) -> Figure:
     """The signal over one bar a window. A bar's `customdata` is the window's index."""
-    figure = signal_figure(scan.prepared, height=height)
+    figure = signal_figure(scan.prepared)
     result, edges = scan.result, scan.edges / clock_of(scan.prepared).scale
-    hover = np.array(
-        [f"{row[0]}<br>{row[3]}<br>adjusted p: {row[2]}" for row in scan_table(scan).rows]
-    )
+    hover = np.array(list(labels))
     kinds = (
         ("Flagged", result.flagged, theme.faded(theme.ALERT, 0.25), ""),
         ("Untested", ~result.tested, theme.faded(theme.GUIDE, 0.25), "/"),
@@ -97,7 +93,7 @@ def ranking_figure(ranked: Sequence[RankedChannel]) -> Figure:
                 "text": [KINDS[cause.kind] if (cause := shown[row].cause) else "" for row in rows],
                 "textposition": "outside",
                 "cliponaxis": False,
-                "hovertext": [theme.as_typed(channel_outcome(shown[row])) for row in rows],
+                "hovertext": [theme.as_typed(shown[row].outcome) for row in rows],
                 "hoverinfo": "text",
             }
         )

@@ -18,7 +18,7 @@ from mardia_core.stats.lag_sums import autocorrelation
 Span = tuple[float, float]
 
 MOST_LANES = 8
-_SAMPLES = Clock(None, "samples")
+SAMPLES = Clock(None, "samples")
 _DOTTED = 120
 _COLUMNS = 900
 _DASHES = ("solid", "dash", "dot", "dashdot")
@@ -130,7 +130,7 @@ def sample_figure(sample: Floats, height: int = 260, title: str = "") -> Figure:
     shown = [
         Lane(title or f"Channel {i + 1}", values) for i, values in enumerate(sample.T[:MOST_LANES])
     ]
-    return _with_range(lanes(shown, _SAMPLES, height), 4)
+    return _with_range(lanes(shown, SAMPLES, height), 4)
 
 
 def hidden_signal_figure(process: DetectionProcess, seed: int, height: int) -> Figure:
@@ -139,7 +139,7 @@ def hidden_signal_figure(process: DetectionProcess, seed: int, height: int) -> F
         Lane("Observed: noise + signal", background + signal),
         Lane("The hidden signal, on its own scale", signal),
     )
-    figure = _with_range(lanes(both, _SAMPLES, height), detection_reach(process))
+    figure = _with_range(lanes(both, SAMPLES, height), detection_reach(process))
     figure["layout"]["yaxis2"]["range"] = [-1.1 * np.abs(signal).max(), 1.1 * np.abs(signal).max()]
     return figure
 

@@ -2,24 +2,21 @@
 
 import numpy as np
 
-from mardia_core.analysis.study import Hidden
 from mardia_core.arrays import Floats
 from mardia_core.figures import theme
 from mardia_core.figures.distributions import histogram, normal_density
 from mardia_core.figures.scatter import scatter_figure
-from mardia_core.figures.signals import Lane, lanes
+from mardia_core.figures.signals import SAMPLES, Lane, lanes
 from mardia_core.figures.theme import Figure
 from mardia_core.preparation.prepared import Prepared, clock_of
+from mardia_core.stats.kurtosis import KurtosisResult
 from mardia_core.text import number
 
 _REACH = 4
 
 
-def plane_figure(hidden: Hidden) -> Figure:
-    figure = scatter_figure(
-        hidden.result.plane, ("The least Gaussian direction", "The next"), height=380
-    )
-    found = hidden.of_the_plane
+def plane_figure(plane: Floats, found: KurtosisResult) -> Figure:
+    figure = scatter_figure(plane, ("The least Gaussian direction", "The next"), height=380)
     label = f"B̂₂ = {number(found.statistic, 3)}, where a Gaussian plane has {number(found.mean, 2)}"
     place = {"xref": "paper", "yref": "paper", "x": 0, "y": 1, "yanchor": "bottom"}
     figure["layout"]["annotations"] = [{"text": label, "showarrow": False, **place}]
@@ -27,10 +24,11 @@ def plane_figure(hidden: Hidden) -> Figure:
     return figure
 
 
-def traces_figure(hidden: Hidden, prepared: Prepared) -> Figure:
-    signals = enumerate(hidden.result.signals.T, start=1)
-    shown = [Lane(f"Source {k}", values, prepared.start, prepared.step) for k, values in signals]
-    return lanes(shown, clock_of(prepared), max(380, 100 + 70 * len(shown)))
+def traces_figure(signals: Floats, data: Prepared | None) -> Figure:
+    """On the clock of the `data` that they were found in, or by sample."""
+    clock, start, step = (clock_of(data), data.start, data.step) if data else (SAMPLES, 0, 1)
+    shown = [Lane(f"Source {k}", values, start, step) for k, values in enumerate(signals.T, 1)]
+    return lanes(shown, clock, max(380, 100 + 70 * len(shown)))
 
 
 def turning_figure(cloud: Floats, direction: Floats) -> Figure:

@@ -5,14 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from mardia_core.analysis.study import Study
 from mardia_core.arrays import Floats
 from mardia_core.figures import theme
 from mardia_core.figures.theme import Figure, Trace
 from mardia_core.preparation.clock import SECONDS, Clock
 from mardia_core.preparation.frequencies import unit_for
 from mardia_core.preparation.gaps import longest_run
-from mardia_core.preparation.prepared import Prepared, clock_of
+from mardia_core.preparation.prepared import Prepared, clock_of, recording_of
 from mardia_core.signal_tools.spectra import quick_length, welch
 from mardia_core.text import figure
 
@@ -20,12 +19,12 @@ _POINTS = 700
 _LOOKED_AT = 2**22
 
 
-def spectrum_figure(study: Study, channel: int = 0, height: int = 380) -> Figure:
+def spectrum_figure(prepared: Prepared, name: str) -> Figure:
     """One channel as it is tested and, if that differs, as it was recorded."""
-    prepared, clock = study.prepared, clock_of(study.prepared)
-    name, unit = prepared.names[channel], prepared.units[channel]
+    clock, channel = clock_of(prepared), prepared.names.index(name)
+    unit = prepared.units[channel]
     first, last = clock.rows(prepared.start, prepared.stop, 2**62)
-    whole = next(c.values for c in study.recording.channels if c.name == name)
+    whole = next(c.values for c in recording_of(prepared).channels if c.name == name)
     recorded, tested = whole[first:last], prepared.values[:, channel]
     x_axis, scale = frequency_axis(prepared)
 
@@ -44,7 +43,7 @@ def spectrum_figure(study: Study, channel: int = 0, height: int = 380) -> Figure
     y_axis = theme.axis(
         theme.as_typed(title if len(title) < 36 else "Power density"), **density_axis(traces)
     )
-    return theme.figure(traces, height, xaxis=x_axis | log_frequency(traces), yaxis=y_axis)
+    return theme.figure(traces, 330, xaxis=x_axis | log_frequency(traces), yaxis=y_axis)
 
 
 def log_frequency(traces: list[Trace]) -> dict[str, Any]:

@@ -7,8 +7,11 @@ from scipy.special import ndtri
 
 from mardia_core.arrays import Floats
 from mardia_core.figures import theme
+from mardia_core.figures.distributions import normal_density
 from mardia_core.figures.signals import channel_title
 from mardia_core.figures.theme import Figure, Trace
+from mardia_core.tails.laws import FittedLaw
+from mardia_core.tails.levels import TailLevels, level_rows
 from mardia_core.tails.profile import BAND_AT, Tails
 
 _HEIGHT = 380
@@ -49,6 +52,53 @@ def normal_qq_figure(tails: Tails) -> Figure:
     )
 
 
+def levels_figure(found: TailLevels) -> Figure:
+    """A row for each level. An interval that runs beyond the record is drawn on one side only."""
+    rows = [theme.as_typed(", ".join(row[:3])) for row in level_rows(found)]
+    below, above = (
+        np.nan_to_num(np.abs(end - found.level).ravel(), posinf=0)
+        for end in (found.low, found.high)
+    )
+    hover = "%{y}: %{x:.4~g}<extra></extra>"
+    interval = {"type": "data", "array": above, "arrayminus": below}
+    traces = [
+        theme.points(
+            found.level.ravel(),
+            rows,
+            _DOT | {"size": 9},
+            "Observed, with its 95% interval",
+            error_x=interval,
+            hovertemplate=hover,
+        ),
+        theme.points(
+            found.gaussian.ravel(),
+            rows,
+            {"color": theme.GUIDE, "size": 11, "symbol": "diamond-open"},
+            "A Gaussian law",
+            hovertemplate=hover,
+        ),
+    ]
+    y_axis = theme.axis("", autorange="reversed")
+    return theme.figure(traces, 140 + 32 * len(rows), xaxis=theme.axis("Level"), yaxis=y_axis)
+
+
+def law_figure(fitted: FittedLaw) -> Figure:
+    """Beside the Gaussian law that has the same quartiles, since a variance may not exist."""
+    law = fitted.law
+    least, lower, upper, most = law.ppf([0.001, 0.25, 0.75, 0.999])
+    grid = np.linspace(least, most, 400)
+    gaussian = normal_density(grid, (lower + upper) / 2, ((upper - lower) / 2 / ndtri(0.75)) ** 2)
+    traces = [theme.line(grid, law.pdf(grid), _LAW, _label(fitted))]
+    if fitted.name != "norm":
+        traces.append(theme.line(grid, gaussian, _GAUSSIAN, "A Gaussian law, same quartiles"))
+    return theme.figure(traces, _HEIGHT, xaxis=theme.axis("Value"), yaxis=theme.axis("Density"))
+
+
+def _label(law: FittedLaw) -> str:
+    label = law.label.removeprefix("a ")
+    return label[0].upper() + label[1:]
+
+
 def _traces(
     tails: Tails, rarest: float, place: Callable[[int, Floats, Floats], tuple[Floats, Floats]]
 ) -> list[Trace]:
@@ -63,17 +113,20 @@ def _traces(
         fill: Trace = {"fill": "toself", "fillcolor": theme.faded(theme.DATA, 0.35)}
         gaussian = tails.mean - side * tails.spread * ndtri(shares)
         traces += [
-            theme.line(x, y, {"width": 0}, "95% of Gaussian records" * named, **fill),
+            theme.line(x, y, {"width": 0}, "95% of Gaussian records" if named else "", **fill),
             theme.line(*place(side, shares, gaussian), _GAUSSIAN),
         ]
         if tails.law.name != "norm":
             fitted = tails.law.law.isf(shares) if side == 1 else tails.law.law.ppf(shares)
-            label = tails.law.label.removeprefix("a ").capitalize().replace(" su ", " SU ")
-            traces.append(theme.line(*place(side, shares, fitted), _LAW, label * named))
+            label = _label(tails.law) if named else ""
+            traces.append(theme.line(*place(side, shares, fitted), _LAW, label))
         hover = "%{x:.3~g}, %{y:.3~g}<extra></extra>"
         traces.append(
             theme.points(
-                *place(side, tails.shares, curve), _DOT, "Observed" * named, hovertemplate=hover
+                *place(side, tails.shares, curve),
+                _DOT,
+                "Observed" if named else "",
+                hovertemplate=hover,
             )
         )
     return traces

@@ -14,6 +14,7 @@ from mardia_core.stats.samples import Annotated, checked
 from mardia_core.text import Summarized, count, figure, plain_table
 
 SIDES = ("lower", "upper")
+LEVEL_COLUMNS = "Channel", "Tail", "Passed", "Level", "From", "To", "Gaussian"
 _FEWEST = 50  # samples; fewer hold no tail to speak of
 _FEWEST_VALUES = 12  # different ones; with fewer, a level is a step and no measurement
 _BLOCKS, _ENOUGH = 25, 30  # the clustering is measured over so many blocks, from so many passes
@@ -43,17 +44,20 @@ class TailLevels(Summarized):
     gaussian: Floats
 
     def summary(self) -> str:
-        columns = self.level, self.low, self.high, self.gaussian
-        rows = [
-            (
-                self.names[c],
-                SIDES[side],
-                f"1 in {figure(1 / self.probabilities[k])}",
-                *(f"{one[c, side, k]:.4g}" for one in columns),
-            )
-            for c, side, k in np.ndindex(self.level.shape)
-        ]
-        return plain_table(("Channel", "Tail", "Passed", "Level", "From", "To", "Gaussian"), rows)
+        return plain_table(LEVEL_COLUMNS, level_rows(self))
+
+
+def level_rows(found: TailLevels) -> list[tuple[str, ...]]:
+    columns = found.level, found.low, found.high, found.gaussian
+    return [
+        (
+            found.names[c],
+            SIDES[side],
+            f"1 in {figure(1 / found.probabilities[k])}",
+            *(f"{one[c, side, k]:.4g}" for one in columns),
+        )
+        for c, side, k in np.ndindex(found.level.shape)
+    ]
 
 
 def tail_levels(
@@ -111,7 +115,9 @@ def usable(values: Floats, name: str) -> Floats:
         )
     if known.min() == known.max():
         raise InputError(f'"{name}" is constant, so it has no tails. Choose another channel.')
-    if np.unique(known[:1000]).size < _FEWEST_VALUES > (levels := np.unique(known).size):
+    if np.unique(known[:1000]).size >= _FEWEST_VALUES:  # saves sorting them all
+        return known
+    if (levels := np.unique(known).size) < _FEWEST_VALUES:
         raise InputError(
             f'"{name}" is discrete: it takes only {levels} different values, which no continuous '
             "law describes. Count how often each occurs, or choose another channel."

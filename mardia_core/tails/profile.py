@@ -29,6 +29,7 @@ class Tails:
     name: str
     unit: str
     view: str
+    values: Floats
     n: int
     mean: float
     spread: float
@@ -53,12 +54,27 @@ def tails_of(values: Floats, name: str, unit: str, view: str, seed: int) -> Tail
     ranks = np.unique(np.geomspace(1, n // 2, _POINTS).astype(int))
     below = np.searchsorted(ordered, levels[3])
     crossings, rice = _crossings((values - mean) / spread)
+    skewness, excess_kurtosis, crest_factor = shape_figures(z)
     return Tails(
-        name, unit, view, n, mean, spread, *shape_figures(z), levels,
-        np.array([below[0], n - below[1]]), ranks / (n + 1),
-        np.array([ordered[ranks - 1], ordered[n - ranks]]), _band(z, seed), crossings, rice,
-        law_of(known, levels[..., 1:3], shares[1:3]),
-    )  # fmt: skip
+        name=name,
+        unit=unit,
+        view=view,
+        values=values,
+        n=n,
+        mean=mean,
+        spread=spread,
+        skewness=skewness,
+        excess_kurtosis=excess_kurtosis,
+        crest_factor=crest_factor,
+        levels=levels,
+        gaussian_passed=np.array([below[0], n - below[1]]),
+        shares=ranks / (n + 1),
+        curve=np.array([ordered[ranks - 1], ordered[n - ranks]]),
+        band=_band(z, seed),
+        crossings=crossings,
+        rice=rice,
+        law=law_of(known, levels[..., 1:3], shares[1:3]),
+    )
 
 
 def shape_figures(z: Floats) -> tuple[float, float, float]:
@@ -71,9 +87,9 @@ def shape_figures(z: Floats) -> tuple[float, float, float]:
     )
 
 
-def passes(values: Floats, tails: Tails, level: float) -> tuple[int, float]:
+def passes(tails: Tails, level: float) -> tuple[int, float]:
     """How many samples lie beyond a level, and how many would under the Gaussian law."""
-    beyond = values > level if level >= tails.mean else values < level
+    beyond = tails.values > level if level >= tails.mean else tails.values < level
     return int(beyond.sum()), float(tails.n * ndtr(-abs(level - tails.mean) / tails.spread))
 
 

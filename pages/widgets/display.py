@@ -7,20 +7,25 @@ from typing import Any
 
 import streamlit as st
 
-from mardia_core.analysis.wording import Table
+from mardia_core.analysis.blocks import Answer, Notes, Table
 from mardia_core.errors import OUT_OF_MEMORY, InputError
-from mardia_core.figures.markup import notes_html, table_html
+from mardia_core.render.html import block_html
 
 Place = Any  # a container: Streamlit gives its class no public name
 
 
+def block(one: Answer | Notes | Table) -> None:
+    """These look as they do in the report."""
+    st.html(block_html(one))
+
+
 def table(cells: Table) -> None:
-    st.html(table_html(cells))
+    block(cells)
 
 
 def notes(sentences: Iterable[str]) -> None:
     if listed := list(sentences):
-        st.html(notes_html(listed))
+        block(Notes(listed))
 
 
 def error(problem: Exception | str) -> None:

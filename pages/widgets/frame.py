@@ -7,7 +7,7 @@ from typing import Any
 
 import streamlit as st
 
-from mardia_core.figures.markup import STYLE
+from mardia_core.render.html import STYLE
 from pages.serving.runner import RUNNER
 from pages.serving.workspace import workspace
 from pages.widgets import address, display, navigation

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 
 import streamlit as st
 
-from mardia_core.analysis.exports import rates_csv
 from mardia_core.experiments.engine import Experiment
 from mardia_core.experiments.tally import Tally
+from mardia_core.render.simulations import rates_csv
 from pages.serving.runner import RUNNER
 from pages.widgets.display import Place
 from pages.widgets.navigation import current_page

@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import streamlit as st
 
-from mardia_core.analysis.exports import csv_text
 from mardia_core.arrays import Floats
+from mardia_core.writing.table import csv_text
 from pages.widgets.frame import link
 
 

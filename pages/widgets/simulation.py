@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 import streamlit as st
 
-from mardia_core.analysis.wording import record_table
 from mardia_core.experiments.scenarios import nearest_stable
 from mardia_core.experiments.tally import Tally
+from mardia_core.render.simulations import record_table
 from mardia_core.stats.published import PUBLISHED
 from pages.widgets import controls, display, sentences
 from pages.widgets.display import Place

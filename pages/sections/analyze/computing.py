@@ -2,49 +2,28 @@
 
 import threading
 from collections import OrderedDict
-from collections.abc import Callable, Hashable
+from collections.abc import Hashable
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from mardia_core.analysis import study as studies
-from mardia_core.analysis.events import Located, locate_events
+from mardia_core.analysis.events import Located
 from mardia_core.analysis.settings import Settings, Testing
 from mardia_core.analysis.study import Study
-from mardia_core.arrays import Progress
+from mardia_core.arrays import Floats
 from mardia_core.errors import InputError
-from mardia_core.preparation.prepare import with_every_channel
-from mardia_core.preparation.prepared import Prepared
+from mardia_core.parallel import lone_blas
+from mardia_core.topics import events, windows
+from mardia_core.topics.listed import TOPICS
+from mardia_core.topics.running import Analysis, Outcome, run_topic
+from mardia_core.topics.topic import Topic
 from pages.sections.analyze.fields import progress_bar
 from pages.serving.workspace import detached, workspace
 
 _CLOSED_FORMS = ("seed", "max_lag", "embed_dim", "embed_stride")
-_VERDICT = (*_CLOSED_FORMS, "alpha", "draws", "fdr")
-# For each part: the options of the tests that it depends on, what it is doing, and its work.
-_PARTS: dict[str, tuple[tuple[str, ...], str, Callable[[Study, Progress], Any]]] = {
-    "verdict": (_VERDICT, "Testing, and looking for causes", studies.with_verdict),
-    "evidence": (_VERDICT, "Gathering the evidence", studies.run_evidence),
-    "innovations": (("seed",), "Fitting", lambda study, _: studies.innovations_by_channel(study)),
-    "bands": (("alpha", "seed"), "Testing each band", studies.run_bands),
-    "sources": (("alpha", "seed"), "Searching for sources", studies.run_sources),
-    "ranking": (("fdr", "seed"), "Testing each channel", studies.run_ranking),
-    "pairs": (("fdr", "seed"), "Testing each channel and pair", studies.run_pairs),
-    # These two are filled one channel at a time, as the visitor looks at them.
-    "tails": (("seed",), "", lambda *_: {}),
-    "published": (("seed",), "", lambda *_: {}),
-    "scan": (
-        ("window", "fdr", "seed"),
-        "Testing each window",
-        lambda study, progress: studies.run_scan(study.recording, study.settings, progress),
-    ),
-    "events": (
-        ("background", "alpha", "seed"),
-        "Looking for events",
-        lambda study, _: locate_events(study.recording, study.settings),
-    ),
-}
-_OF_THE_WHOLE = ("scan", "events")  # which stay while one window or event is tested
-_EXPORTED = ("evidence", "bands", "sources", "ranking", "pairs", "scan", "events")
+_VERDICT = (*_CLOSED_FORMS, "alpha", "draws")
+_OF_THE_WHOLE = (windows.TOPIC, events.TOPIC)  # which stay while one window or event is tested
 
 # Verdicts on the built-in examples are the same for everyone. Uploads never go in here.
 _example_studies: OrderedDict[Hashable, Study] = OrderedDict()
@@ -74,23 +53,58 @@ def latest_study() -> Study | None:
     return None
 
 
-def part(name: str, study: Study) -> Any:
-    _, doing, work = _PARTS[name]
-    study = replace(study, settings=_settings_for(name, study))
+def outcome(topic: Topic[Any], study: Study, channel: str | None = None) -> Outcome:
+    """A topic that goes by channel is filled one at a time, as the visitor looks at them."""
+    if not topic.doing:  # it only hands on what the study holds
+        return run_topic(topic, study)
+    study = replace(study, settings=_settings_for(topic, study))
+    kept: dict[str | None, Outcome] = workspace().remember(
+        topic.key, _key(study.settings, topic.depends_on), dict
+    )
+    if channel not in kept:
+        with lone_blas, progress_bar(topic.doing) as progress:
+            kept[channel] = run_topic(topic, study, progress, channel)
+    return kept[channel]
 
-    def compute() -> Any:
-        with progress_bar(doing) as progress:
-            return work(study, progress)
 
-    return workspace().remember(name, _key(study.settings, _PARTS[name][0]), compute)
+def known(topic: Topic[Any], study: Study) -> list[Outcome]:
+    key = _key(_settings_for(topic, study), topic.depends_on)
+    return list((workspace().known(topic.key, key) or {}).values()) if topic.doing else []
 
 
-def known(name: str, study: Study) -> Any:
-    return workspace().known(name, _key(_settings_for(name, study), _PARTS[name][0]))
+def unasked(study: Study) -> Analysis:
+    """What the answer rests on, as on the command line."""
+    found = (outcome(topic, study) for topic in TOPICS if topic.unasked(study))
+    outcomes = tuple(one._replace(asked=False) for one in found if not one.refusal)
+    return Analysis(study, outcomes, workspace().source.example)
+
+
+def all_that_is_known(study: Study) -> Analysis:
+    """With the topics that the visitor has opened with these settings."""
+    analysis, outcomes = unasked(study), []
+    for topic in TOPICS:
+        given = [one for one in analysis.outcomes if one.topic is topic]
+        outcomes += given or [one for one in known(topic, study) if not one.refusal]
+    return replace(analysis, outcomes=tuple(outcomes))
+
+
+def innovations(study: Study) -> Floats:
+    """In standard deviations, for the viewer."""
+    work = partial(studies.innovations_by_channel, study)
+    return workspace().remember("innovations", _key(study.settings, ("seed",)), work)
+
+
+def part(name: str, study: Study) -> Floats:
+    return innovations(study)
 
 
 def with_verdict(study: Study) -> Study:
-    found = _example_studies.get(key := _shared_key(study)) or part("verdict", study)
+    def compute() -> Study:
+        with progress_bar("Testing, and looking for causes") as progress:
+            return studies.with_verdict(study, progress)
+
+    key = _shared_key(study)
+    found = _example_studies.get(key) or workspace().remember("verdict", key, compute)
     if workspace().source.example:
         with _example_lock:
             _example_studies[key] = found
@@ -100,33 +114,21 @@ def with_verdict(study: Study) -> Study:
 
 
 def has_verdict(study: Study) -> bool:
-    return _shared_key(study) in _example_studies or known("verdict", study) is not None
-
-
-def with_what_is_known(study: Study) -> Study:
-    """Add the parts that the visitor has run with these settings."""
-    tails, published = (dict(known(name, study) or {}) for name in ("tails", "published"))
-    parts = {name: known(name, study) or getattr(study, name) for name in _EXPORTED}
-    return replace(study, tails=tuple(tails.values()), published=published, **parts)
+    key = _shared_key(study)
+    return key in _example_studies or workspace().known("verdict", key) is not None
 
 
 def events_if_quick(study: Study) -> Located | None:
     """For the viewer's marks. Their own tab says why there are none."""
     slow = study.prepared.values.size > _QUICK_EVENTS and not study.settings.testing.background
-    try:
-        return known("events", study) if slow else part("events", study)
-    except InputError:
+    if slow and not known(events.TOPIC, study):
         return None
+    located: Located | None = outcome(events.TOPIC, study).result
+    return located
 
 
-def every_channel(study: Study) -> Prepared:
-    """For saving: also the channels that only a joint test can't take."""
-    work = partial(with_every_channel, study.prepared)
-    return workspace().remember("every channel", _key(study.settings, ()), work)
-
-
-def _settings_for(name: str, study: Study) -> Settings:
-    whole = workspace().choices.shown.whole if name in _OF_THE_WHOLE else None
+def _settings_for(topic: Topic[Any], study: Study) -> Settings:
+    whole = workspace().choices.shown.whole if topic in _OF_THE_WHOLE else None
     return replace(study.settings, preparation=whole or study.settings.preparation)
 
 

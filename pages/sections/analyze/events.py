@@ -5,14 +5,17 @@ from pathlib import Path
 
 import streamlit as st
 
-from mardia_core.analysis import exports, locating_words
-from mardia_core.analysis.events import Event, Located
+from mardia_core.analysis.blocks import Chart, Table
+from mardia_core.analysis.events import EVENT_FORMATS, Event, Located
 from mardia_core.analysis.study import Study
 from mardia_core.errors import InputError
 from mardia_core.figures.events import events_figure
 from mardia_core.preparation.prepared import clock_of
 from mardia_core.preparation.recipe import Remedy
+from mardia_core.topics import events
+from mardia_core.topics.telling import body_of
 from pages.sections.analyze import computing, reading, viewer, windows
+from pages.sections.analyze.drawing import draw
 from pages.serving.workspace import workspace
 from pages.widgets import display
 
@@ -26,14 +29,7 @@ def where(study: Study) -> None:
     if view == "Windows":
         windows.windows(study)
         return
-    picture, words = st.container(), st.container(gap="xsmall")
-    with picture, display.refusals():
-        located = computing.part("events", study)
-        with words:
-            chosen = _listed(located, Path(study.recording.sources[0].name).stem)
-            display.notes(n for n in located.prepared.notes if n not in study.prepared.notes)
-        extent = located.prepared.start, located.prepared.stop
-        viewer.show(study, extent, partial(events_figure, study, located, chosen), bar)
+    _events(study, bar)
     if study.settings.testing.background:
         unaided = partial(workspace().change, "testing", background=None)
         st.button("Find the background unaided", on_click=unaided)
@@ -46,12 +42,26 @@ def where(study: Study) -> None:
         reading.ask_for_the_rate(study, "events")
 
 
+def _events(study: Study, bar: display.Place) -> None:
+    """The picture is drawn last, since it follows the event that is chosen in the list."""
+    picture, outcome = st.container(), computing.outcome(events.TOPIC, study)
+    located, chosen = outcome.result, None
+
+    def listed(block: Chart | Table) -> None:
+        nonlocal chosen
+        if isinstance(block, Table):
+            chosen = _listed(located, Path(study.recording.sources[0].name).stem)
+
+    draw(body_of(outcome, study), {"events": listed})
+    if not outcome.refusal:
+        with picture:
+            extent = located.prepared.start, located.prepared.stop
+            viewer.show(study, extent, partial(events_figure, study, located, chosen), bar)
+
+
 def _listed(located: Located, stem: str) -> Event | None:
-    """The sentence, the list and the buttons. Returns the event that is chosen."""
-    st.markdown(display.as_typed(locating_words.events_sentence(located)))
+    """Every event, to sort and to pick from, and the buttons. Returns the one that is chosen."""
     found, clock, space = located.events, clock_of(located.prepared), workspace()
-    if not found:
-        return None
     number, unit = st.column_config.NumberColumn, clock.suffix.strip()
     onset = f"Onset ({unit})" if unit else "Onset"
     rows = [
@@ -100,7 +110,7 @@ def _listed(located: Located, stem: str) -> Event | None:
 
 
 def downloads(located: Located, stem: str) -> None:
-    for name, form in exports.EVENT_FORMATS.items():
+    for name, form in EVENT_FORMATS.items():
         try:
             content, problem = form.write(located), None
         except InputError as error:

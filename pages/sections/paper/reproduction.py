@@ -4,8 +4,7 @@ from collections.abc import Sequence
 
 import streamlit as st
 
-from mardia_core.analysis.exports import csv_text
-from mardia_core.analysis.wording import Table
+from mardia_core.analysis.blocks import Table
 from mardia_core.experiments import paper
 from mardia_core.experiments.rates import first_reaching
 from mardia_core.experiments.tally import Tally
@@ -14,6 +13,7 @@ from mardia_core.figures.scatter import scatter_figure
 from mardia_core.processes.copulas import CONSTRUCTIONS, CopulaProcess
 from mardia_core.processes.noise import draw
 from mardia_core.text import level
+from mardia_core.writing.table import csv_text
 from pages.widgets import display
 from pages.widgets.charts import chart
 from pages.widgets.controls import Slider

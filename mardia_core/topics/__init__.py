@@ -1,0 +1,1 @@
+"""One file for each analysis. `listed` has them all, and `running` runs them."""

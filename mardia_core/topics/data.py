@@ -1,0 +1,58 @@
+"""What was tested: the signal, what was done to it, and what may mislead."""
+
+from collections.abc import Iterator
+
+from mardia_core.analysis import guidance
+from mardia_core.analysis.blocks import Block, Chart, Folded, Notes, Sentence, Table
+from mardia_core.analysis.study import Study
+from mardia_core.figures.signals import MOST_LANES, prepared_lanes
+from mardia_core.figures.theme import Figure
+from mardia_core.figures.viewer import viewer_figure
+from mardia_core.preparation.frequencies import describe_rate
+from mardia_core.preparation.prepared import Prepared, describe_extent
+from mardia_core.recordings.model import Recording
+from mardia_core.topics.topic import Topic, always
+
+
+def channel_table(recording: Recording) -> Table:
+    rows = [
+        (
+            channel.name,
+            channel.unit,
+            describe_rate(channel.sample_rate),
+            f"{channel.values.size:,}",
+            f"{(channel.values != channel.values).sum():,}",
+            ", ".join(f"{value:.6g}" for value in channel.values[:4]).replace("nan", "missing"),
+        )
+        for channel in recording.channels
+    ]
+    return Table(("Channel", "Unit", "Rate", "Samples", "Missing", "First values"), rows)
+
+
+def preparation_notes(study: Study) -> list[str]:
+    return [f"Tested: {describe_extent(study.prepared)}", *study.prepared.notes]
+
+
+def _blocks(data: Prepared, study: Study) -> Iterator[Block]:
+    def draw() -> Figure:
+        shown = prepared_lanes(data)[:MOST_LANES]
+        return viewer_figure(study, shown, (data.start, data.stop))
+
+    doubts = guidance.doubts(study)
+    yield from map(Sentence, doubts)
+    if study.comparisons:  # a scan has its own picture of the signal
+        some = f"The first {MOST_LANES} channels are drawn." if data.names[MOST_LANES:] else ""
+        yield Chart("signal", "The signal against time", draw, some)
+    notes = [n for n in (*preparation_notes(study), *study.recording.notes) if n not in doubts]
+    notes += [f"Caution: {caution.message}" for caution in study.cautions]
+    yield Folded(guidance.in_one_line(study), [Notes(notes)])
+
+
+TOPIC = Topic(
+    key="data",
+    title="",
+    run=lambda study, _: study.prepared,
+    blocks=_blocks,
+    unasked=always,
+    printed_unasked=True,
+)

@@ -1,0 +1,51 @@
+"""Every topic, in the order in which the outputs tell them."""
+
+from typing import Any
+
+from mardia_core.errors import InputError
+from mardia_core.text import quoted
+from mardia_core.topics import (
+    bad_channels,
+    bands,
+    causes,
+    closed_form,
+    data,
+    events,
+    evidence,
+    pairs,
+    published,
+    ranking,
+    sources,
+    spectrum,
+    tails,
+    verdict,
+    windows,
+)
+from mardia_core.topics.topic import Topic
+
+TOPICS: tuple[Topic[Any], ...] = (
+    verdict.TOPIC,
+    data.TOPIC,
+    causes.TOPIC,
+    closed_form.TOPIC,
+    published.TOPIC,
+    evidence.TOPIC,
+    tails.OF_VALUES,
+    tails.OF_INNOVATIONS,
+    events.TOPIC,
+    windows.TOPIC,
+    spectrum.TOPIC,
+    bands.TOPIC,
+    bad_channels.TOPIC,
+    sources.TOPIC,
+    ranking.TOPIC,
+    pairs.TOPIC,
+)
+
+
+def topic_named(key: str) -> Topic[Any]:
+    for topic in TOPICS:
+        if topic.key == key:
+            return topic
+    keys = [topic.key for topic in TOPICS]
+    raise InputError(f"There is no topic {key!r}. Choose among {quoted(keys, len(keys))}.")

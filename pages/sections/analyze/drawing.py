@@ -1,0 +1,100 @@
+"""Draw a topic's blocks on the page."""
+
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+
+import streamlit as st
+
+from mardia_core.analysis.blocks import (
+    Answer,
+    Block,
+    Chart,
+    Code,
+    Folded,
+    Heading,
+    Notes,
+    Offer,
+    Refusal,
+    Row,
+    Sentence,
+    Table,
+)
+from mardia_core.analysis.study import Study
+from mardia_core.topics.telling import body_of
+from mardia_core.topics.topic import EachChannel, Topic
+from pages.sections.analyze import computing
+from pages.sections.analyze.answer import remedy_button
+from pages.widgets import display
+from pages.widgets.charts import chart
+
+Own = Mapping[str, Callable[[Any], None]]  # by name, the charts and tables that are controls too
+
+
+def plain(topic: Topic[Any], study: Study) -> None:
+    """For a topic that has no controls of its own."""
+    if isinstance(topic.run, EachChannel):
+        heading(topic)
+        channel = one_channel(study, f"{topic.key}_channel")
+        draw(body_of(computing.outcome(topic, study, channel), study))
+    elif body := body_of(computing.outcome(topic, study), study):
+        heading(topic)
+        draw(body)
+
+
+def heading(topic: Topic[Any]) -> None:
+    if topic.title != topic.tab:
+        draw([Heading(topic.title)])
+
+
+def one_channel(study: Study, key: str) -> str:
+    """At first, the one in which the first cause is strongest."""
+    names = study.prepared.names
+    if len(names) == 1:
+        return names[0]
+    causes = study.diagnosis.causes if study.diagnosis else ()
+    first = names.index(causes[0].channels[0]) if causes else 0
+    return st.selectbox("Channel", names, first, key=key, width=240)
+
+
+def draw(blocks: Iterable[Block], own: Own | None = None) -> None:
+    for block in blocks:
+        if own and isinstance(block, Chart | Table) and block.name in own:
+            own[block.name](block)
+        else:
+            _draw(block, own)
+        if isinstance(block, Chart) and block.caption:
+            st.caption(display.as_typed(block.caption))
+
+
+def _draw(block: Block, own: Own | None) -> None:
+    match block:
+        case Answer() | Table():
+            display.block(block)
+        case Notes(sentences):
+            display.notes(sentences)
+        case Heading(text):
+            st.subheader(display.as_typed(text), anchor=False)
+        case Sentence(text, "aside"):
+            st.caption(display.as_typed(text))
+        case Sentence(text, "lead"):
+            st.markdown(f"**{display.as_typed(text)}**")
+        case Sentence(text):
+            st.markdown(display.as_typed(text))
+        case Refusal(text):
+            st.info(display.as_typed(text))
+        case Code(text):
+            st.code(text, wrap_lines=True)
+        case Chart():
+            chart(block.draw(), block.name, block.description)
+        case Row(charts):
+            for column, one in zip(st.columns([c.width for c in charts]), charts, strict=True):
+                with column:
+                    draw([one], own)
+        case Offer(text, remedy):
+            with st.container(horizontal=True, vertical_alignment="center"):
+                st.markdown(display.as_typed(text), width="stretch")
+                if remedy:
+                    remedy_button(remedy, f"offer {text}")
+        case Folded(title, inner):
+            with st.expander(display.as_typed(title)):
+                draw(inner, own)
