@@ -3,7 +3,6 @@
 import numpy as np
 
 from mardia_core.analysis.events import Event, Located
-from mardia_core.analysis.study import Study
 from mardia_core.figures import theme
 from mardia_core.figures.signals import Lane, Span, lanes, prepared_lanes, shaded
 from mardia_core.figures.theme import Figure
@@ -60,9 +59,13 @@ def bare_events_figure(events: Events, data: Prepared | None) -> Figure:
 
 
 def events_figure(
-    study: Study, located: Located, chosen: Event | None, span: Span, selected: Span | None = None
+    tested: Prepared,
+    located: Located,
+    chosen: Event | None,
+    span: Span,
+    selected: Span | None = None,
 ) -> Figure:
-    """The channel drawn is the one that shows the chosen event best."""
+    """The channel drawn is the one that shows the chosen event best. `tested` may be a part."""
     prepared, found = located.prepared, whitened_of(located.result)
     lead = prepared.names.index(chosen.channel) if chosen else 0
     signal = prepared_lanes(prepared)[lead]
@@ -72,7 +75,7 @@ def events_figure(
     for title, curve in zip(("Level (1 = the background)", "Kurtosis"), curves, strict=True):
         middle = curve.at[0] * prepared.step
         shown.append(Lane(title, curve.values, prepared.start + middle, 2 * middle))
-    figure = viewer_figure(study, shown, span, located, selected)
+    figure = viewer_figure(tested, shown, span, located, selected)
     layout, traces = figure["layout"], figure["data"]
     if (peak := np.nanmax(np.abs(traces[1]["y"]), initial=0)) > _REACH:
         # Squeezed, so that an onset shows however large the event grows.

@@ -16,7 +16,9 @@ from mardia_core.analysis.blocks import (
     Sentence,
     Table,
 )
+from mardia_core.analysis.guidance import next_step
 from mardia_core.preparation.recipe import Remedy
+from mardia_core.topics.listed import topic_named
 from mardia_core.topics.running import Analysis
 from mardia_core.topics.telling import answer_of, next_offer, objection_of, section_of
 
@@ -29,7 +31,14 @@ def as_text(analysis: Analysis) -> str:
     for outcome in analysis.outcomes:
         if outcome.asked or outcome.topic.printed_unasked or objection_of(outcome, study):
             sections.append(blocks_text(section_of(outcome, study), whole=outcome.asked))
-    return "\n\n".join(filter(None, sections))
+    return "\n\n".join(filter(None, [*sections, _where_to_read_on(analysis)]))
+
+
+def _where_to_read_on(analysis: Analysis) -> str:
+    step = next_step(analysis.study)
+    if not step or not step.topic or any(one.topic.key == step.topic for one in analysis.outcomes):
+        return ""
+    return f"To read on, add {topic_named(step.topic).flags[0].name}."
 
 
 def blocks_text(blocks: Iterable[Block], *, whole: bool = True) -> str:

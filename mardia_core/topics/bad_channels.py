@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 
 from mardia_core.analysis.blocks import Block, Offer
+from mardia_core.analysis.guidance import cautions
 from mardia_core.analysis.study import Study
 from mardia_core.text import count, listing, quoted
 from mardia_core.topics.topic import Passage, Record, Topic, always, call, printed
@@ -17,7 +18,8 @@ def _blocks(bad: Mapping[str, str], study: Study) -> Iterator[Block]:
         f'"{name}" {"" if why.startswith("follows") else "is "}{why}' for name, why in bad.items()
     ]
     said = f"{count(len(bad), 'channel')} may be bad: {listing(reasons, 4)}."
-    yield Offer(said, study.without_bad_channels)
+    remedies = (c.remedies[0] for c in cautions(study) if c.kind == "bad_channels")
+    yield Offer(said, next(remedies, None))
 
 
 def _rows(bad: Record) -> Iterator[Record]:

@@ -6,10 +6,12 @@ from functools import partial
 import numpy as np
 
 from mardia_core.analysis.blocks import Block, Chart, Folded, Offer, Row, Table
+from mardia_core.analysis.guidance import rhythm_of
 from mardia_core.analysis.study import Study
 from mardia_core.arrays import Progress
 from mardia_core.figures import bands as figures
 from mardia_core.locating.bands import BandScan, band_name, bands_of
+from mardia_core.locating.best_band import band_to_keep
 from mardia_core.preparation.prepared import Prepared
 from mardia_core.preparation.recipe import Remedy
 from mardia_core.text import count, level, p_equals, p_value
@@ -60,8 +62,8 @@ def _table(scan: BandScan) -> Table:
     return Table(("Band", "Excess kurtosis", "p-value"), rows, name="bands", records=_bands(scan))
 
 
-def _kurtogram(scan: BandScan, data: Prepared | None) -> Chart:
-    draw = partial(figures.kurtogram_figure, scan, data)
+def _kurtogram(scan: BandScan, offered: int | None = None) -> Chart:
+    draw = partial(figures.kurtogram_figure, scan, offered)
     return Chart(
         "kurtogram",
         "Kurtosis by frequency and by the band's width",
@@ -70,16 +72,21 @@ def _kurtogram(scan: BandScan, data: Prepared | None) -> Chart:
     )
 
 
-def _offer(scan: BandScan, study: Study) -> Offer:
-    # Band 0 is the whole spectrum. And within a band, ever narrower ones would be offered.
-    if not scan.best or all(study.settings.preparation.band or [None]):
+def _offer(scan: BandScan, offered: int | None, study: Study) -> Offer:
+    # Within a band that was kept, ever narrower ones would be offered.
+    if offered is None or all(study.settings.preparation.band or [None]):
         return Offer(scan.headline, None)
-    return Offer(scan.headline, band_remedies(scan)[scan.best])
+    said = scan.headline
+    if offered != scan.best:
+        which = "bands wide enough for the rhythm" if rhythm_of(study) else "narrower bands"
+        said += f" Of the {which}, {band_name(scan, offered)} is the clearest."
+    return Offer(said, band_remedies(scan)[offered])
 
 
 def _blocks(scan: BandScan, study: Study) -> Iterator[Block]:
-    yield _kurtogram(scan, study.prepared)
-    yield _offer(scan, study)
+    offered = band_to_keep(scan, rhythm_of(study))
+    yield _kurtogram(scan, offered)
+    yield _offer(scan, offered, study)
     kurtosis = Chart(
         "spectral_kurtosis",
         "Spectral kurtosis and power against frequency",
@@ -99,7 +106,7 @@ def _blocks(scan: BandScan, study: Study) -> Iterator[Block]:
 
 
 def _bare(scan: BandScan, data: Prepared | None) -> list[Block]:
-    return [_kurtogram(scan, data), _table(scan)]
+    return [_kurtogram(scan), _table(scan)]
 
 
 def _found(scan: BandScan) -> str:

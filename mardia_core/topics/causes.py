@@ -6,9 +6,8 @@ from functools import partial
 
 from mardia_core.analysis.blocks import Block, Chart, Folded, Offer, Sentence, Table
 from mardia_core.analysis.study import Study
-from mardia_core.analysis.wording import about
 from mardia_core.arrays import Progress
-from mardia_core.causes.results import Cause, Diagnosis, worth_saying
+from mardia_core.causes.results import Cause, Diagnosis, about, shown
 from mardia_core.errors import InputError
 from mardia_core.figures.causes import cause_figure
 from mardia_core.preparation.prepared import Prepared, clock_of
@@ -29,7 +28,7 @@ def _run(study: Study, progress: Progress | None) -> Diagnosis:
 def _table(diagnosis: Diagnosis) -> Table:
     rows = [
         (cause.title, percent(cause.share), cause.remedy.label if cause.remedy else "")
-        for cause in worth_saying(diagnosis)
+        for cause in shown(diagnosis)
     ]
     records = [fields_of(cause, *_OF_A_CAUSE) for cause in diagnosis.causes]
     return Table(("Cause", "Share", "Remedy"), rows, name="causes", records=records)
@@ -40,18 +39,19 @@ def _chart(rank: int, cause: Cause, data: Prepared) -> Chart:
 
 
 def _blocks(diagnosis: Diagnosis, study: Study) -> Iterator[Block]:
-    if not diagnosis.causes:
-        return
-    for rank, cause in enumerate(worth_saying(diagnosis), start=1):
+    offered = []
+    for rank, cause in enumerate(shown(diagnosis), start=1):
         yield _chart(rank, cause, study.prepared)
-        yield Offer(f"{rank}. {about(cause)}", cause.remedy)
-    yield Sentence(diagnosis.conclusion, "aside")
-    yield Folded("The causes as a table", [_table(diagnosis)])
+        yield Offer(f"{rank}. {about(cause)}", None if cause.remedy in offered else cause.remedy)
+        offered.append(cause.remedy)
+    if diagnosis.causes:
+        yield Sentence(diagnosis.conclusion)
+        yield Folded("The causes as a table", [_table(diagnosis)])
 
 
 def _bare(diagnosis: Diagnosis, data: Prepared | None) -> Iterator[Block]:
-    if data and diagnosis.causes:
-        yield _chart(1, diagnosis.causes[0], data)
+    if data and (findings := shown(diagnosis)):
+        yield _chart(1, findings[0], data)
     else:
         yield evidence.leading_chart(diagnosis.verdict)
     yield _table(diagnosis)
@@ -83,9 +83,8 @@ def _rows(record: Record) -> Iterator[Record]:
 
 def _passage(diagnosis: Diagnosis, study: Study) -> Passage:
     if diagnosis.structure:
-        return Passage(
-            result=f"The record was not stationary: {uncapitalized(diagnosis.structure)}."
-        )
+        found = uncapitalized(diagnosis.structure)
+        return Passage(result=f"An exploratory search also found this: {found}.")
     if not diagnosis.causes:
         return Passage()
     if not diagnosis.settled:
@@ -96,7 +95,7 @@ def _passage(diagnosis: Diagnosis, study: Study) -> Passage:
 
 TOPIC = Topic(
     key="causes",
-    title="Why",
+    title="What stands out",
     run=_run,
     blocks=_blocks,
     unasked=has_verdict,

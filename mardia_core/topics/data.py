@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from mardia_core.analysis import guidance
 from mardia_core.analysis.blocks import Block, Chart, Folded, Notes, Sentence, Table
 from mardia_core.analysis.study import Study
-from mardia_core.figures.signals import MOST_LANES, prepared_lanes
+from mardia_core.figures.signals import MOST_LANES
 from mardia_core.figures.theme import Figure
-from mardia_core.figures.viewer import viewer_figure
+from mardia_core.figures.viewer import first_lanes, viewer_figure
 from mardia_core.preparation.frequencies import describe_rate
 from mardia_core.preparation.prepared import Prepared, describe_extent
 from mardia_core.recordings.model import Recording
@@ -35,16 +35,16 @@ def preparation_notes(study: Study) -> list[str]:
 
 def _blocks(data: Prepared, study: Study) -> Iterator[Block]:
     def draw() -> Figure:
-        shown = prepared_lanes(data)[:MOST_LANES]
-        return viewer_figure(study, shown, (data.start, data.stop))
+        lanes, span = first_lanes(data, study.diagnosis), (data.start, data.stop)
+        return viewer_figure(data, lanes, span, diagnosis=study.diagnosis)
 
     doubts = guidance.doubts(study)
     yield from map(Sentence, doubts)
     if study.comparisons:  # a scan has its own picture of the signal
-        some = f"The first {MOST_LANES} channels are drawn." if data.names[MOST_LANES:] else ""
+        some = f"Only {MOST_LANES} channels are drawn." if data.names[MOST_LANES:] else ""
         yield Chart("signal", "The signal against time", draw, some)
     notes = [n for n in (*preparation_notes(study), *study.recording.notes) if n not in doubts]
-    notes += [f"Caution: {caution.message}" for caution in study.cautions]
+    notes += [f"Caution: {caution.message}" for caution in guidance.cautions(study)]
     yield Folded(guidance.in_one_line(study), [Notes(notes)])
 
 

@@ -46,7 +46,9 @@ def _table(events: Sequence[Event], clock: Clock) -> Table:
 
 def _blocks(located: Located, study: Study) -> Iterator[Block]:
     data = located.prepared
-    draw = partial(events_figure, study, located, located.strongest, (data.start, data.stop))
+    draw = partial(
+        events_figure, study.prepared, located, located.strongest, (data.start, data.stop)
+    )
     yield Chart("events", _DESCRIPTION, draw)
     yield Sentence(events_sentence(located))
     if located.events:

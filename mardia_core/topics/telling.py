@@ -17,7 +17,7 @@ from mardia_core.analysis.blocks import (
 )
 from mardia_core.analysis.guidance import next_step
 from mardia_core.analysis.study import Study
-from mardia_core.causes.results import worth_saying
+from mardia_core.causes.results import shown
 from mardia_core.preparation.prepared import Prepared
 from mardia_core.stats.parts import effect_of, leading_part
 from mardia_core.stats.sentences import effect_class, in_brief
@@ -46,7 +46,7 @@ def answer_of(analysis: Analysis) -> Answer | Refusal | None:
 def next_offer(study: Study) -> Offer | None:
     """The one step to take next, unless it is that of a cause, which stands with the cause."""
     step = next_step(study)
-    causes = worth_saying(study.diagnosis) if study.diagnosis else []
+    causes = shown(study.diagnosis) if study.diagnosis else []
     if step is None or any(step.remedy == cause.remedy for cause in causes):
         return None
     return Offer(step.message, step.remedy)

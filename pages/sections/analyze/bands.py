@@ -36,7 +36,7 @@ def bursts(study: Study) -> None:
 
     heading(bands.TOPIC)
     outcome = computing.outcome(bands.TOPIC, study)
-    draw(body_of(outcome, study), {"kurtogram": kurtogram})
+    draw(body_of(outcome, study), charts={"kurtogram": kurtogram})
 
 
 def despite_the_verdict(study: Study) -> None:

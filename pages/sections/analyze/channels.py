@@ -23,20 +23,17 @@ _NARROW_MAP = 16  # channels, up to which there is room beside it
 def each_alone(study: Study) -> None:
     if len(study.prepared.names) > 1:
         heading(ranking.TOPIC)
-        draw(body_of(computing.outcome(ranking.TOPIC, study), study), {"ranking": _ranked})
+        draw(body_of(computing.outcome(ranking.TOPIC, study), study), tables={"ranking": _ranked})
 
 
-def _ranked(block: Chart | Table) -> None:
-    if isinstance(block, Chart):
-        chart(block.draw(), block.name, block.description)
-        return
+def _ranked(table: Table) -> None:
     key = f"ranked {workspace().choices.depth}"
     st.dataframe(
-        [dict(zip(block.header, row, strict=True)) for row in block.rows],
-        height="content" if len(block.rows) <= 8 else 320,
+        [dict(zip(table.header, row, strict=True)) for row in table.rows],
+        height="content" if len(table.rows) <= 8 else 320,
         hide_index=True,
         key=key,
-        on_select=partial(_test_alone, key, [row[0] for row in block.rows]),
+        on_select=partial(_test_alone, key, [row[0] for row in table.rows]),
         selection_mode="single-cell",
     )
     st.caption("Click a row to test that channel.")
@@ -61,7 +58,7 @@ def in_pairs(study: Study) -> None:
         offer.empty()
     heading(pairs.TOPIC)
     outcome = computing.outcome(pairs.TOPIC, study)
-    draw(body_of(outcome, study), {"pairs": partial(_map, outcome.result, study)})
+    draw(body_of(outcome, study), charts={"pairs": partial(_map, outcome.result, study)})
 
 
 def _map(found: ChannelMap, study: Study, heat_map: Chart) -> None:

@@ -1,6 +1,7 @@
 """Draw a topic's blocks on the page."""
 
 from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 from typing import Any
 
 import streamlit as st
@@ -26,8 +27,6 @@ from pages.sections.analyze import computing
 from pages.sections.analyze.answer import remedy_button
 from pages.widgets import display
 from pages.widgets.charts import chart
-
-Own = Mapping[str, Callable[[Any], None]]  # by name, the charts and tables that are controls too
 
 
 def plain(topic: Topic[Any], study: Study) -> None:
@@ -56,17 +55,25 @@ def one_channel(study: Study, key: str) -> str:
     return st.selectbox("Channel", names, first, key=key, width=240)
 
 
-def draw(blocks: Iterable[Block], own: Own | None = None) -> None:
+def draw(
+    blocks: Iterable[Block],
+    *,
+    charts: Mapping[str, Callable[[Chart], None]] | None = None,
+    tables: Mapping[str, Callable[[Table], None]] | None = None,
+) -> None:
+    """`charts` and `tables` draw, by name, those that are controls too."""
     for block in blocks:
-        if own and isinstance(block, Chart | Table) and block.name in own:
-            own[block.name](block)
+        if isinstance(block, Chart) and charts and block.name in charts:
+            charts[block.name](block)
+        elif isinstance(block, Table) and tables and block.name in tables:
+            tables[block.name](block)
         else:
-            _draw(block, own)
+            _draw(block, partial(draw, charts=charts, tables=tables))
         if isinstance(block, Chart) and block.caption:
             st.caption(display.as_typed(block.caption))
 
 
-def _draw(block: Block, own: Own | None) -> None:
+def _draw(block: Block, draw_inner: Callable[[Iterable[Block]], None]) -> None:
     match block:
         case Answer() | Table():
             display.block(block)
@@ -89,7 +96,7 @@ def _draw(block: Block, own: Own | None) -> None:
         case Row(charts):
             for column, one in zip(st.columns([c.width for c in charts]), charts, strict=True):
                 with column:
-                    draw([one], own)
+                    draw_inner([one])
         case Offer(text, remedy):
             with st.container(horizontal=True, vertical_alignment="center"):
                 st.markdown(display.as_typed(text), width="stretch")
@@ -97,4 +104,4 @@ def _draw(block: Block, own: Own | None) -> None:
                     remedy_button(remedy, f"offer {text}")
         case Folded(title, inner):
             with st.expander(display.as_typed(title)):
-                draw(inner, own)
+                draw_inner(inner)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import streamlit as st
 
-from mardia_core.analysis.blocks import Chart, Table
+from mardia_core.analysis.blocks import Table
 from mardia_core.analysis.events import EVENT_FORMATS, Event, Located
 from mardia_core.analysis.study import Study
 from mardia_core.errors import InputError
@@ -47,16 +47,15 @@ def _events(study: Study, bar: display.Place) -> None:
     picture, outcome = st.container(), computing.outcome(events.TOPIC, study)
     located, chosen = outcome.result, None
 
-    def listed(block: Chart | Table) -> None:
+    def listed(table: Table) -> None:
         nonlocal chosen
-        if isinstance(block, Table):
-            chosen = _listed(located, Path(study.recording.sources[0].name).stem)
+        chosen = _listed(located, Path(study.recording.sources[0].name).stem)
 
-    draw(body_of(outcome, study), {"events": listed})
+    draw(body_of(outcome, study), charts={"events": lambda chart: None}, tables={"events": listed})
     if not outcome.refusal:
         with picture:
             extent = located.prepared.start, located.prepared.stop
-            viewer.show(study, extent, partial(events_figure, study, located, chosen), bar)
+            viewer.show(study, extent, partial(events_figure, study.prepared, located, chosen), bar)
 
 
 def _listed(located: Located, stem: str) -> Event | None:

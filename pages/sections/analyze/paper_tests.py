@@ -26,7 +26,10 @@ def closed_forms(study: Study) -> None:
         key = study.settings.reading, study.settings.preparation
         chart(workspace().remember(slow.name, key, slow.draw), slow.name, slow.description)
 
-    draw(body_of(computing.outcome(closed_form.TOPIC, study), study), {"autocorrelation": kept})
+    draw(
+        body_of(computing.outcome(closed_form.TOPIC, study), study),
+        charts={"autocorrelation": kept},
+    )
 
 
 def evidence_for_the_verdict(study: Study) -> None:

@@ -44,7 +44,7 @@ def windows(study: Study) -> None:
         st.caption("Click a window to analyze it; its verdict appears at the top.")
 
     outcome = computing.outcome(TOPIC, study)
-    draw(body_of(outcome, study), {"windows": clickable})
+    draw(body_of(outcome, study), charts={"windows": clickable})
 
 
 def _analyze_window(edges: Floats, scanned: Recipe) -> None:
