@@ -27,6 +27,7 @@ LAYERS = [
     "figures",
     "topics",
     "render",
+    "notebook",
     "cli",
 ]
 
