@@ -34,7 +34,7 @@ _MOVING = {
     ),
 }
 _STRONG_TONE = 0.2  # of the power
-_LOOKED_AT = 200_000  # samples a channel, for features that thinning doesn't hide
+_LOOKED_AT = 2**16  # samples a channel; a mean that moves more slowly still `wanders`
 
 
 @dataclass(frozen=True)
