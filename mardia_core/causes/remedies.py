@@ -22,6 +22,7 @@ _MOST_SPANS = 200  # more would make a recipe that nobody can read
 _FEW_SPIKES = 5  # that the headline lists by their times
 _BRIEF = 0.2  # of the record; larger swings that last longer are a state of the signal
 _SLOWEST = 24  # cycles in the record that a high-pass keeps, so that its filter stays short
+_LOG_RETURNS = Remedy("Take log-returns", "transform", "log-returns")
 _SCALES = {"log": "Take the logarithm", "sqrt": "Take the square root"}
 
 
@@ -81,8 +82,9 @@ def _for_growing_swings(case: _Case) -> Iterator[Remedy]:
     if not _may_be_rescaled(case):
         return
     first = case.finding.scale or "log"
-    if first == "log" and np.nanmin(case.x) > 0 and walks(np.log(case.values)):
-        yield Remedy("Take log-returns", "transform", "log-returns")
+    roams = first == "log" and np.nanmin(case.x) > 0 and walks(np.log(case.values))
+    if roams or _is_a_price(case):
+        yield _LOG_RETURNS
     for scale in sorted(_SCALES, key=lambda scale: scale != first):
         yield Remedy(_SCALES[scale], "transform", combined(case.axis.recipe.transform, scale))
 
@@ -91,6 +93,12 @@ def _for_a_long_tail(case: _Case) -> Iterator[Remedy]:
     if _may_be_rescaled(case) and np.mean(case.finding.trace**3) > 0:
         for scale, label in _SCALES.items():
             yield Remedy(label, "transform", combined(case.axis.recipe.transform, scale))
+
+
+def _is_a_price(case: _Case) -> bool:
+    if case.axis.recipe.transform != "none" or np.nanmin(case.x) <= 0:
+        return False
+    return like_returns(np.diff(np.log(case.values)))
 
 
 def _may_be_rescaled(case: _Case) -> bool:
@@ -109,7 +117,9 @@ def _for_clipping(case: _Case) -> Iterator[Remedy]:
 
 def _for_larger_swings(case: _Case) -> Iterator[Remedy]:
     """Once: whatever is left has its own largest swings."""
-    if not case.axis.recipe.exclude:
+    if _is_a_price(case):
+        yield _LOG_RETURNS
+    elif not case.axis.recipe.exclude:
         yield from _leaving_out("Leave out the larger swings", case.finding.spans, case.axis)
 
 

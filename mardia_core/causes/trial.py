@@ -80,8 +80,11 @@ class Bench:
     def _works(self, cause: Cause, trial: Trial, after: Trial | None) -> bool:
         if trial.remedy == WHAT_IS_LEFT and after is None:
             return True  # it shows the noise, whether or not that is closer to Gaussian
+        before = after.left if after else 1
+        if trial.remedy.option not in ("exclude", "drop_outliers"):
+            return trial.left < _CLOSER * before
         bound = _MUCH_CLOSER if cause.kind == "changing_level" else _CLOSER
-        if trial.left >= bound * (after.left if after else 1):
+        if trial.left >= bound * before:
             return False
         return not must_settle(cause, self.x, self.axis) or trial.passes
 
