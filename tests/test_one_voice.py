@@ -114,11 +114,10 @@ def test_gaussian_noise_is_seldom_searched_for_events():
     assert np.mean([clearest_stride(z) > 0 for z in records]) < 0.03 + margin(0.03, 400)
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_the_large_swings_of_a_price_are_never_left_out(seed):
-    studies, labels = chain(100 * np.exp(np.cumsum(3 * returns(seed))))
-    assert labels == ["Take log-returns"]
-    assert guidance.next_step(studies[-1]).topic == "tails"
+def test_the_large_swings_of_a_price_are_never_left_out():
+    chains = [chain(100 * np.exp(np.cumsum(3 * returns(seed)))) for seed in range(3)]
+    assert {label for _, labels in chains for label in labels} == {"Take log-returns"}
+    assert {guidance.next_step(studies[-1]).topic for studies, _ in chains} == {"tails"}
 
 
 def test_only_a_walk_is_a_walk_and_only_returns_are_returns():
