@@ -1,5 +1,4 @@
 import re
-from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -7,10 +6,11 @@ import pytest
 import mardia_core as mc
 from mardia_core.analysis import guidance
 from mardia_core.analysis.settings import Settings
-from mardia_core.analysis.study import run_evidence, start_study
-from mardia_core.figures.studies import qq_figure
+from mardia_core.analysis.study import start_study
+from mardia_core.figures.evidence import qq_figure
 from mardia_core.figures.viewer import recorded_lanes, viewer_figure
 from mardia_core.preparation.kinds import groups_of
+from mardia_core.stats.evidence import gather_evidence
 from tests.samples import csv_bytes
 
 X = mc.ar_process(0.5, 1000, channels=4, rng=0)
@@ -61,10 +61,10 @@ def test_the_qq_line_follows_its_band_on_a_log_axis():
     x = X[:, 0].copy()
     x[500] = 60
     study = start_study(mc.Recording((mc.Channel("a", x),)), Settings())
-    study = replace(study, evidence=run_evidence(study))
-    figure = qq_figure(study.evidence["recording"])
+    evidence = gather_evidence(study.views, 0)
+    figure = qq_figure(evidence["recording"])
     assert figure["layout"]["yaxis"]["type"] == "log"
-    assert np.array_equal(figure["data"][1]["y"], study.evidence["recording"].expected)
+    assert np.array_equal(figure["data"][1]["y"], evidence["recording"].expected)
 
 
 @pytest.mark.parametrize(("brief_gaps", "least", "most"), [(3, 0.3, 0.32), (600, 0.28, 0.31)])

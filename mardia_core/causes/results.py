@@ -188,8 +188,13 @@ class Diagnosis(Summarized):
                 "The signs don't settle it: none stands out from chance. The departure is faint, "
                 "or the rejection is a false alarm."
             )
+        advice = "" if self.causes[0].remedy else advice_for(self.causes[0]).text
+        return f"{advice} {self._after_the_remedies}".strip()
+
+    @property
+    def _after_the_remedies(self) -> str:
         if not self._remedies:
-            return advice_for(self.causes[0]).text
+            return ""
         if not self._retested:
             return "Apply a remedy to see whether anything is left."
         done = listing([f"“{label}”" for label in self._remedies])

@@ -49,7 +49,7 @@ def kurtogram_figure(scan: BandScan, offered: int | None = None) -> Figure:
             "unselected": {"marker": {"opacity": 1}},
         }
 
-    chosen = offered if isinstance(offered, int) else scan.best
+    chosen = scan.best if offered is None else offered
     best = np.arange(rows.size) == chosen
     top = max(8.0, float(scan.score.max()))
     heat = {"color": scan.score[scan.flagged & ~best], "cmin": 0, "cmax": top}

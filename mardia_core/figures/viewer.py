@@ -123,7 +123,6 @@ def viewer_figure(
     diagnosis: Diagnosis | None = None,
 ) -> Figure:
     """The lanes are on the axis "x", and the overview on "x2"."""
-    prepared = getattr(prepared, "prepared", prepared)  # until its callers pass no Study
     clock, overview = clock_of(prepared), recorded_lanes(prepared, diagnosis)[0]
     height = max(360, 130 + 50 * len(drawn), min(130 + 95 * len(drawn), 520))
     strip = 1 - _OVERVIEW / (height - 80)

@@ -14,8 +14,8 @@ from tests.app.driver import field, press, run, sweep_controls, text_of, visit
 from tests.samples import AWKWARD_NAMES, awkward_csv, csv_bytes
 
 TABS = [
-    "Signal and cause", "Tails", "Where", "Spectrum and bands", "Which channels",
-    "The paper's tests", "Take it away",
+    "Signal and cause", "The paper's tests", "Tails", "Where", "Spectrum and bands",
+    "Which channels", "Take it away",
 ]  # fmt: skip
 
 

@@ -8,10 +8,10 @@ import mardia_core as mc
 from benchmarks.cleaning import recording
 from benchmarks.locating import BACKGROUNDS, ringing
 from benchmarks.tables import generators
-from mardia_core.analysis.locating_words import band_remedies, bands_sentence
 from mardia_core.channels.ranking import rank_channels
 from mardia_core.locating.running import spectral_kurtosis
 from mardia_core.signal_tools.spectra import hann
+from mardia_core.topics.bands import band_remedies
 from tests.monte_carlo import margin
 
 
@@ -38,13 +38,12 @@ def test_the_best_band_is_narrow_and_holds_the_ringing(hertz):
     assert found.low[found.best] <= hertz <= found.high[found.best] < found.low[found.best] + 130
 
 
-def test_a_band_that_the_verdict_misses_is_said_with_its_allowance():
+def test_a_band_that_the_verdict_misses_shows_once_it_is_kept():
     for g in generators("faint", 20):
         x, frequency = ringing(g, 1.2)
         verdict, found = mc.normality_test(x, rng=g), mc.scan_bands(x, rng=g)
         if not verdict.rejected and found.best is not None:
             break
-    assert "second test: allowing for both" in bands_sentence(found, verdict)
     band = band_remedies(found)[found.best].value
     assert band[0] < frequency < band[1]
     assert mc.normality_test(mc.prepare(recording(x, None), band=band), rng=0).rejected

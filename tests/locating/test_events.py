@@ -7,8 +7,7 @@ import mardia_core as mc
 from benchmarks.cleaning import recording
 from benchmarks.locating import BACKGROUNDS
 from benchmarks.tables import generators
-from mardia_core.analysis import exports
-from mardia_core.analysis.events import locate_events
+from mardia_core.analysis.events import EVENT_FORMATS, locate_events
 from mardia_core.analysis.settings import Settings
 from mardia_core.analysis.settings import Testing as Choices
 from mardia_core.locating.events import whitened_of
@@ -131,7 +130,7 @@ def test_events_are_exported_at_the_recordings_own_times():
     (event,) = located.events
     assert (event.start, event.stop) == pytest.approx((20, 22.5), abs=0.05)
     assert located.background == (100, 1000)
-    written = {name: form.write(located) for name, form in exports.EVENT_FORMATS.items()}
+    written = {name: form.write(located) for name, form in EVENT_FORMATS.items()}
     assert written["audacity"] == f"20.000000\t{event.stop:.6f}\tevent 1\n"
     # MNE's `read_annotations` wants these two comments, then commas between the three fields.
     title, columns, row = written["mne"].splitlines()
@@ -143,4 +142,4 @@ def test_events_are_exported_at_the_recordings_own_times():
 def test_labels_need_a_rate():
     located = locate_events(mc.Recording((mc.Channel("a", noise(1)[:, 0]),)), Settings())
     with pytest.raises(mc.InputError, match="Set the rate"):
-        exports.EVENT_FORMATS["mne"].write(located)
+        EVENT_FORMATS["mne"].write(located)

@@ -1,33 +1,17 @@
-"""The top of the page: the answer, one next step, and a line that folds everything else."""
+"""Under the answer: one next step, and a line that folds everything else."""
 
 from functools import partial
 
 import streamlit as st
 
-from mardia_core.analysis import channels_words, guidance, wording
+from mardia_core.analysis import guidance
 from mardia_core.analysis.study import Study
-from mardia_core.figures.markup import verdict_html
 from mardia_core.preparation.recipe import Remedy
 from mardia_core.recordings.model import Recording
+from mardia_core.topics.data import channel_table, preparation_notes
+from mardia_core.topics.listed import topic_named
 from pages.serving.workspace import workspace
 from pages.widgets import display
-
-# For each topic that a step can lead on to: its tab, and the button.
-_ONWARD = {
-    "tails": ("Tails", "See the tails"),
-    "events": ("Where", "See the events"),
-    "bands": ("Spectrum and bands", "See the bands"),
-    "pairs": ("Which channels", "See the pairs"),
-}
-
-
-def verdict(study: Study) -> None:
-    if study.diagnosis is None:
-        display.error(f"No verdict. {study.verdict_error}")
-    else:
-        caveats = channels_words.despite_the_verdict(study)
-        caveats += ["See Which channels."] * bool(caveats)
-        st.html(verdict_html(study.diagnosis, caveats, example=bool(workspace().source.example)))
 
 
 def trouble(answered: bool) -> None:
@@ -63,8 +47,8 @@ def what_next(study: Study) -> None:
             if step.remedy:
                 remedy_button(step.remedy, "next_step", primary=True)
             elif step.topic:
-                tab, label = _ONWARD[step.topic]
-                st.button(label, "onward", on_click=partial(_open_tab, tab), type="primary")
+                onward = partial(_open_tab, topic_named(step.topic).tab)
+                st.button(f"See the {step.topic}", "onward", on_click=onward, type="primary")
         if chosen.start is not None or chosen.stop is not None:
             whole = partial(space.look_at, None, None)
             st.button("Whole recording", on_click=whole, help="Drop the chosen stretch.")
@@ -79,7 +63,7 @@ def what_next(study: Study) -> None:
                 st.markdown(f"**Caution.** {display.as_typed(caution.message)}", width="stretch")
                 for remedy in caution.remedies:
                     remedy_button(remedy, f"caution_{number}_{remedy.label}")
-        display.notes(wording.preparation_notes(study))
+        display.notes(preparation_notes(study))
         what_was_read(study.recording)
 
 
@@ -104,5 +88,5 @@ def what_was_read(recording: Recording) -> None:
     start = recording.start_time
     began = f" It starts at {start:%Y-%m-%d %H:%M:%S %Z}".rstrip() + "." if start else ""
     display.notes([f"{recording.name} was read as: {recording.format}.{began}", *recording.notes])
-    display.table(wording.channel_table(recording))
+    display.table(channel_table(recording))
     st.caption("If something was misread, correct it under Reading, beside the upload.")

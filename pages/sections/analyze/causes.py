@@ -3,18 +3,15 @@
 import streamlit as st
 
 from mardia_core.analysis.study import Study
-from mardia_core.causes.results import about, cause_labels, shown
+from mardia_core.causes.results import about, advice_for, cause_labels, shown
 from mardia_core.figures.causes import cause_figure
-from pages.sections.analyze import answer, bands, viewer
+from pages.sections.analyze import answer, viewer
 from pages.widgets import display
 from pages.widgets.charts import chart
 
 
 def signal_and_cause(study: Study) -> None:
-    caveat = st.container()
     viewer.signal(study)
-    with caveat:
-        bands.despite_the_verdict(study)
     diagnosis = study.diagnosis
     if diagnosis is None or not (named := shown(diagnosis)):
         return
@@ -31,5 +28,6 @@ def signal_and_cause(study: Study) -> None:
         st.markdown(display.as_typed(about(cause)), width="stretch")
         if cause.remedy and cause.remedy != named[0].remedy:  # that one is under the headline
             answer.remedy_button(cause.remedy, "cause_remedy")
-    if diagnosis.limit or not diagnosis.settled or any(c.remedy for c in diagnosis.causes):
-        st.caption(display.as_typed(diagnosis.conclusion))
+    # Where no remedy fits, the line under the answer has said so.
+    if conclusion := diagnosis.conclusion.replace(advice_for(named[0]).text, "").strip():
+        st.caption(display.as_typed(conclusion))

@@ -6,7 +6,6 @@ from functools import partial
 import streamlit as st
 
 from mardia_core.analysis import guidance
-from mardia_core.analysis.locating_words import events_sentence
 from mardia_core.analysis.study import Study
 from mardia_core.figures.signals import MOST_LANES, Lane, Span
 from mardia_core.figures.theme import Figure, as_typed
@@ -20,6 +19,7 @@ from mardia_core.figures.viewer import (
 from mardia_core.preparation.clock import Clock
 from mardia_core.preparation.prepared import clock_of
 from mardia_core.preparation.recipe import Remedy
+from mardia_core.topics.events import events_sentence
 from pages.sections.analyze import computing, reading
 from pages.sections.analyze.fields import marked, mirrored, one_of
 from pages.serving.workspace import workspace
@@ -122,7 +122,7 @@ def _lanes(study: Study, trace: str) -> Sequence[Lane]:
     shown = ordered_lanes(data, diagnosis)
     if trace == "Prepared":
         return shown
-    innovations = dict(zip(data.names, computing.part("innovations", study).T, strict=True))
+    innovations = dict(zip(data.names, computing.innovations(study).T, strict=True))
     return [
         lane._replace(title=as_typed(name), values=innovations[name])
         for lane, name in zip(shown, names_in_order(data, diagnosis), strict=True)
