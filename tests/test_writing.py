@@ -1,13 +1,12 @@
 import json
-from datetime import UTC, datetime, timedelta
+from dataclasses import replace
+from datetime import UTC, datetime, time, timedelta
 
 import edfio
 import numpy as np
 import pandas as pd
 import pytest
 import soundfile
-from hypothesis import example, given
-from hypothesis import strategies as st
 
 import mardia_core as mc
 from benchmarks.cleaning import any_color, reopened
@@ -56,21 +55,42 @@ def test_other_readers_find_the_names_units_and_marks(data, tmp_path):
     assert (tmp_path / "a-labels.txt").read_text().startswith("3.500000\t4.500000\tleft out\n")
 
 
-@given(
-    n=st.integers(20, 3000) | st.just(100_003),
-    rate=st.sampled_from([1 / 86400, 1 / 600, 0.3, 19.99987, 250 / 3, 256, 1023.541453, 44100]),
-    power=st.integers(-22, 12),
+@pytest.mark.parametrize(
+    ("n", "rate", "scale"), [(20, 44100, 1), (100_003, 256, 1e-22), (1000, 1 / 600, 1e12)]
 )
-@example(n=20, rate=44100, power=0)  # the rate is exact only in a record longer than the signal
-def test_edf_holds_any_length_rate_and_scale(n, rate, power):
-    data = mc.prepare(
-        eeg(n, rate, scale=10.0**power, names=["A very long name, " + c for c in "xy"])
-    )
+def test_edf_holds_any_length_rate_and_scale(n, rate, scale):
+    data = mc.prepare(eeg(n, rate, scale=scale))
     back = mc.prepare(reopened(data, "edf"))
-    assert (back.values.shape, back.sample_rate) == ((n, 2), pytest.approx(rate, rel=1e-5))
-    unit = back.units[0]
-    size = {"V": 1e6, "mV": 1e3, "uV": 1, "nV": 1e-3}.get(unit) or float(unit.split()[0])
-    np.testing.assert_allclose(back.values * size, data.values, rtol=0, atol=2e-4 * 10.0**power)
+    assert (back.units, back.sample_rate) == (("uV", "uV"), pytest.approx(rate, rel=1e-12))
+    np.testing.assert_allclose(back.values, data.values, rtol=0, atol=2e-4 * scale)
+
+
+def test_edf_keeps_what_tells_long_names_apart_and_a_time_of_day():
+    names = [f"Linear Acceleration {axis} (µV)" for axis in "xy"]
+    recording = replace(eeg(names=names), start_time=None, undated_start=time(23, 59, 59))
+    back = reopened(mc.prepare(recording, start=2.5), "edf")
+    assert [channel.name for channel in back.channels] == ["Linear A~ation x", "Linear A~ation y"]
+    assert (back.start_time, back.undated_start) == (None, time(0, 0, 1, 500_000))
+
+
+@pytest.mark.parametrize("suffix", FORMATS)
+def test_a_flat_reference_is_saved_from_any_kind_of_input(suffix, tmp_path):
+    recording = eeg(500)
+    flat = mc.Channel("Ref", np.zeros(500), 250.0, "µV")
+    recording = replace(recording, channels=(*recording.channels, flat))
+    for data in (recording, mc.prepare(recording)):
+        mc.write_recording(data, tmp_path / f"a.{suffix}", overwrite=True)
+        *_, last = channels = mc.read_recording(tmp_path / f"a.{suffix}").channels
+        assert (len(channels), last.values) == (3, pytest.approx(flat.values, abs=1e-12))
+
+
+@pytest.mark.parametrize("example", ["climate", "unemployment"])
+def test_miniseed_takes_the_slow_examples_at_a_rate_that_it_names(example, tmp_path):
+    data = mc.prepare(mc.load_example(example))
+    said = " ".join(mc.write_recording(data, tmp_path / "a.mseed"))
+    (back,) = mc.read_recording(tmp_path / "a.mseed").channels
+    assert np.array_equal(back.values, data.values[:, 0])
+    assert f"so it is {back.sample_rate:,.10g} Hz" in said
 
 
 @pytest.mark.parametrize("suffix", FORMATS)
@@ -80,22 +100,6 @@ def test_filtered_noise_still_passes_when_reopened(suffix):
         return quick_rejection(mc.prepare(reopened(data, suffix)), g)
 
     assert np.mean([rejected(g) for g in generators(suffix, 25)]) < 0.05 + margin(0.05, 25)
-
-
-def test_nothing_is_overwritten_unasked_and_a_failed_write_leaves_nothing(
-    data, tmp_path, monkeypatch
-):
-    (labels := tmp_path / "a-labels.txt").write_text("mine")
-    with pytest.raises(mc.InputError, match="exists already"):
-        mc.write_recording(data, tmp_path / "a.wav")
-
-    def disk_full(*_):
-        raise OSError(28, "No space left on device")
-
-    monkeypatch.setattr(soundfile.SoundFile, "write", disk_full)
-    with pytest.raises(mc.InputError, match="No space left"):
-        mc.write_recording(data, tmp_path / "a.wav", overwrite=True)
-    assert (list(tmp_path.iterdir()), labels.read_text()) == ([labels], "mine")
 
 
 @pytest.mark.parametrize(

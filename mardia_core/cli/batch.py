@@ -7,19 +7,23 @@ from pathlib import Path
 from typing import NamedTuple, TypeVar
 
 from mardia_core.analysis.folders import files_among
+from mardia_core.analysis.removing import without_sources
 from mardia_core.analysis.settings import WHOLE_RECORD, Settings
-from mardia_core.analysis.study import without_sources
 from mardia_core.cli.console import complain
 from mardia_core.cli.outputs import Outputs, make_folder
-from mardia_core.cli.parser import given, settings_from
+from mardia_core.cli.parser import settings_from
+from mardia_core.cli.preparing_options import given_steps
 from mardia_core.errors import OUT_OF_MEMORY, InputError
 from mardia_core.preparation.prepared import Prepared
 from mardia_core.preparation.recipe import Recipe, StepError, choices, fitted_to, for_all
+from mardia_core.recordings.files import readable_name
 from mardia_core.recordings.model import Recording
 from mardia_core.recordings.read import read_recording
 from mardia_core.writing.files import check_writable, write_text
 
 Result = TypeVar("Result")
+
+_LONGEST_STEM = 225  # bytes; a name may have 255, with a number and the longest ending
 
 
 class Job(NamedTuple):
@@ -52,7 +56,8 @@ class Batch:
     def each(self, work: Callable[[Job], Result]) -> Iterator[Result | Failure]:
         stems: set[str] = set()
         for paths in self.groups:
-            name, stem = ", ".join(path.name for path in paths), paths[0].stem
+            name = ", ".join(readable_name(path.name) for path in paths)
+            stem = readable_name(paths[0].stem).encode()[:_LONGEST_STEM].decode(errors="ignore")
             # Some file systems ignore case.
             candidates = (stem, *(f"{stem}-{k}" for k in range(2, len(stems) + 2)))
             stem = next(free for free in candidates if free.lower() not in stems)
@@ -60,9 +65,7 @@ class Batch:
             try:
                 yield work(self._job(name, stem, paths))
             except (InputError, MemoryError) as error:
-                stored = isinstance(error, StepError) and self._is_stored(error.option)
-                said = OUT_OF_MEMORY if isinstance(error, MemoryError) else str(error)
-                said = str(error.in_a_recipe()) if stored else said  # type: ignore[union-attr]
+                said = self._in_words(error)
                 self.failed, said = True, said if said.startswith(name) else f"{name}: {said}"
                 complain(said)
                 yield Failure(name, said)
@@ -74,9 +77,7 @@ class Batch:
     def finish(self) -> int:
         """Save the recipe if asked to, and give the exit status."""
         if self._used:
-            write_text(
-                Path(self.arguments.save_recipe), for_all(self._used).to_json(), overwrite=True
-            )
+            write_text(self.arguments.save_recipe, for_all(self._used).to_json())
         return int(self.failed)
 
     def target(self, name: str) -> Path:
@@ -86,15 +87,22 @@ class Batch:
     def _job(self, name: str, stem: str, paths: list[Path]) -> Job:
         recording = read_recording(paths, **asdict(self.settings.reading))
         recipe, notes = fitted_to(self.stored, recording)
-        recipe = replace(recipe, **given(self.arguments, Recipe))
+        recipe = replace(recipe, **given_steps(self.arguments))
         recording = replace(recording, notes=(*recording.notes, *notes))
         settings = replace(self.settings, preparation=recipe)
         if numbers := self.arguments.remove_source:
             settings = replace(settings, preparation=without_sources(recording, settings, numbers))
         return Job(name, stem, recording, settings)
 
+    def _in_words(self, error: InputError | MemoryError) -> str:
+        if isinstance(error, MemoryError):
+            return OUT_OF_MEMORY
+        if isinstance(error, StepError) and self._is_stored(error.option):
+            return str(error.in_a_recipe())
+        return str(error)
+
     def _is_stored(self, option: str) -> bool:
-        own = choices(self.stored).keys() - given(self.arguments, Recipe).keys()
+        own = choices(self.stored).keys() - given_steps(self.arguments).keys()
         return bool(self.arguments.recipe) and option in own
 
 

@@ -4,9 +4,9 @@ from argparse import Namespace
 
 from mardia_core.cli.batch import Batch, Failure, Job
 from mardia_core.cli.console import printable
-from mardia_core.preparation.prepare import follow
+from mardia_core.preparation.prepare import for_saving
 from mardia_core.preparation.prepared import describe_extent
-from mardia_core.writing.write import usual_suffix, write_recording
+from mardia_core.writing.write import side_file, usual_suffix, write_recording
 
 
 def clean(arguments: Namespace) -> int:
@@ -15,7 +15,9 @@ def clean(arguments: Namespace) -> int:
     def write(job: Job) -> str:
         suffix = arguments.format or usual_suffix(job.recording)
         target = batch.target(f"{job.stem}-clean.{suffix}")
-        data = follow(job.settings.preparation, job.recording, every_channel=True)
+        if side := side_file(target):
+            batch.target(side.name)
+        data = for_saving(job.settings.preparation, job.recording)
         notes = write_recording(data, target, overwrite=arguments.overwrite)
         batch.remember(data)
         said = [describe_extent(data), *job.recording.notes, *data.notes, *notes]

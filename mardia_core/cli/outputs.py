@@ -36,8 +36,11 @@ class Outputs:
         for option in ("save_recipe", "save_baseline"):
             if name := getattr(arguments, option, None):
                 self.claim(Path(name), f"--{option.replace('_', '-')}")
-        if arguments.command == "survey" and arguments.out:  # for the others it is a folder
-            self.claim(Path(arguments.out), "--out")
+        if out := getattr(arguments, "out", None):
+            if arguments.command == "survey":
+                self.claim(Path(out), "--out")
+            elif os.path.lexists(out) and not os.path.isdir(out):
+                raise InputError(f"{out} is a file, and --out names a folder. Choose another.")
 
     def claim(self, path: Path, purpose: str, *, replaces: bool = False) -> Path:
         check_writable(path)

@@ -33,7 +33,10 @@ def stretched(marks: Iterable[Mark], factor: float) -> list[Mark]:
 
 
 def trigger_marks(triggers: Sequence[Channel]) -> list[Mark]:
-    """A mark wherever a channel steps to a code, for as long as it holds that code."""
+    """A mark wherever a channel steps to a code.
+
+    It has no duration: a cut through a pulse would otherwise leave a false event at the start.
+    """
     found = {channel.name: _steps(channel.values, channel.sample_rate or 1) for channel in triggers}
     active = {name: marks for name, marks in found.items() if marks}
     if len(active) == 1:
@@ -56,11 +59,9 @@ def _steps(values: Floats, rate: float) -> list[Mark]:
     changes = np.flatnonzero(np.diff(codes)) + 1
     if not 0 < changes.size <= min(_MOST_CHANGES * codes.size, _MOST_MARKS):
         return []
-    lasts = np.r_[changes[1:], codes.size] - 1
-    lengths = rows[lasts] + 1 - rows[changes]
     rest = _resting_code(codes)
-    steps = zip(rows[changes].tolist(), lengths.tolist(), codes[changes].tolist(), strict=True)
-    return [Mark(row / rate, n / rate, f"{code:.10g}") for row, n, code in steps if code != rest]
+    steps = zip(rows[changes].tolist(), codes[changes].tolist(), strict=True)
+    return [Mark(row / rate, 0.0, f"{code:.10g}") for row, code in steps if code != rest]
 
 
 def _resting_code(codes: Floats) -> float:

@@ -14,8 +14,8 @@ class Label(NamedTuple):
     text: str
 
 
-def for_audacity(labels: Iterable[Label]) -> str:
-    return "".join(f"{start:.6f}\t{stop:.6f}\t{text}\n" for start, stop, text in labels)
+def for_audacity(labels: Iterable[Label], decimals: int = 6) -> str:
+    return "".join(f"{a:.{decimals}f}\t{b:.{decimals}f}\t{text}\n" for a, b, text in labels)
 
 
 def for_mne(labels: Iterable[Label], pauses: Sequence[tuple[float, float]]) -> str:

@@ -31,7 +31,7 @@ from mardia_core.text import count, listing
 Records = NDArray[np.uint8]
 
 # Label, transducer, unit, physical range, digital range, filters, samples in a record.
-_SIGNAL_FIELD_WIDTHS = (16, 80, 8, 8, 8, 8, 8, 80, 8)
+SIGNAL_FIELD_WIDTHS = (16, 80, 8, 8, 8, 8, 8, 80, 8)
 # Annotations over samples that only hold a place: ours, and MNE's for the end of the last record.
 LEFT_OUT, PADDING = "BAD_left_out", "BAD_ACQ_SKIP"
 _ONSET = re.compile(rb"[+-]\d+(\.\d*)?(?=[\x14\x15])")
@@ -222,7 +222,7 @@ def _codes(channel: Channel, signal: _Signal, header: _Header) -> Channel:
 
 def _signals(fields: io.BytesIO, count: int, sample_bytes: int) -> Iterator[_Signal]:
     # Each field is given for all signals before the next field begins.
-    columns = [[fields.read(width) for _ in range(count)] for width in _SIGNAL_FIELD_WIDTHS]
+    columns = [[fields.read(width) for _ in range(count)] for width in SIGNAL_FIELD_WIDTHS]
     place = slice(0)
     for label, _, unit, *ranges, _, samples_field in zip(*columns, strict=True):
         samples = _integer(samples_field, "number of samples in a record")

@@ -6,7 +6,7 @@ from functools import partial
 import streamlit as st
 
 from mardia_core.errors import InputError
-from mardia_core.preparation.prepare import with_every_channel
+from mardia_core.preparation.prepare import as_saved
 from mardia_core.preparation.prepared import Prepared, describe_extent, recording_of
 from mardia_core.writing.write import FORMATS, as_download, planned, usual_suffix
 from pages.serving.workspace import workspace
@@ -16,7 +16,7 @@ from pages.widgets import display
 def cleaned_signal(prepared: Prepared, stem: str) -> None:
     st.subheader("The cleaned signal", anchor=False)
     key = recording_of(prepared), prepared.recipe
-    data = workspace().remember("every channel", key, partial(with_every_channel, prepared))
+    data = workspace().remember("as saved", key, partial(as_saved, prepared))
     row = st.container(horizontal=True)
     suffix = row.segmented_control(
         "Format",
@@ -26,13 +26,14 @@ def cleaned_signal(prepared: Prepared, stem: str) -> None:
         format_func=lambda suffix: FORMATS[suffix].label,
         label_visibility="collapsed",
     )
+    name = f"{stem}-clean.{suffix}"
     try:
-        plan = planned(data, suffix)
+        plan = workspace().remember("saving", (*key, name), partial(planned, data, name))
     except InputError as problem:
         display.error(problem)
         return
     with row:
-        _download("Cleaned signal", *as_download(plan, f"{stem}-clean.{suffix}"))
+        _download("Cleaned signal", *as_download(plan, name))
         _download("Recipe", f"{stem}-recipe.json", prepared.recipe.to_json)
     st.caption(display.as_typed(" ".join([describe_extent(data), *plan.notes])))
     st.caption(
