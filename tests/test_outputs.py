@@ -13,6 +13,7 @@ from pathlib import Path
 import pytest
 
 import mardia_core as mc
+from mardia_core.analysis.folders import recordings_among
 from mardia_core.cli import main
 from mardia_core.writing.files import growing_file, write_files
 from mardia_core.writing.write import FORMATS, as_download, planned
@@ -119,6 +120,7 @@ def test_the_file_beside_it_is_downloaded_too_and_never_stays_behind(name, side)
     _, content = as_download(planned(mc.prepare(recording()), name), name)
     with zipfile.ZipFile(io.BytesIO(content())) as archive:
         assert all(archive.read(one) == Path(one).read_bytes() for one in (name, side))
+    assert recordings_among([name, side, "exam-marks.csv"]) == [name, "exam-marks.csv"]
     Path(name).unlink()
     unmarked = replace(recording(), marks=())
     with pytest.raises(mc.InputError, match=f"{side} exists already"):

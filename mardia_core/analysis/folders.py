@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path, PurePath
 
 from mardia_core.errors import InputError
+from mardia_core.writing.write import FORMATS, side_file
 
 # A header opens the files that go with it, so those are no recordings of their own.
 _COMPANIONS = {
@@ -17,7 +18,7 @@ _COMPANIONS = {
 }
 _NO_RECORDING = re.compile(
     r"^(\.|~\$|readme|licen[sc]e|thumbs\.db|desktop\.ini)|(\.(json|md|html?|pdf|png|jpe?g|py)"
-    r"|-(labels|annot|bad)\.txt|-marks\.csv)$",
+    r"|-(labels|annot|bad)\.txt)$",
     re.IGNORECASE,
 )
 
@@ -40,9 +41,11 @@ def files_among(paths: Iterable[str | os.PathLike[str]]) -> list[Path]:
 
 
 def recordings_among(names: Sequence[str]) -> list[str]:
-    """In natural order, without hidden files, documents and the companions of a header."""
+    """In natural order, without hidden files, documents, companions and saved marks."""
     paths = [PurePath(name.lower()) for name in names]
     taken = {p.with_suffix(suffix) for p in paths for suffix in _COMPANIONS.get(p.suffix, ())}
+    saved = (Path(p) for p in paths if p.suffix.removeprefix(".") in FORMATS)
+    taken |= {side for side in map(side_file, saved) if side}
     pairs = zip(names, paths, strict=True)
     kept = (name for name, p in pairs if p not in taken and not _NO_RECORDING.search(p.name))
     return sorted(kept, key=natural_order)

@@ -50,6 +50,8 @@ def trigger_marks(triggers: Sequence[Channel]) -> list[Mark]:
 
 def _steps(values: Floats, rate: float) -> list[Mark]:
     known = np.isfinite(values)
+    if not known.any():
+        return []
     if known.mean() < 0.5:  # a table's column of events, left blank between them
         values, known = np.where(known, values, 0), np.ones_like(known)
     rows = np.flatnonzero(known)

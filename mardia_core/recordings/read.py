@@ -151,10 +151,10 @@ def _read_file(
             recording = reader.read(data, options, *extra)
         if not any(channel.values.size for channel in recording.channels):
             raise InputError("The file holds no samples. Check that it was saved in full.")
-        if kind not in ("archive", "edf"):  # EDF's reader knows which bits of a code count
-            recording = _with_trigger_marks(recording, options)
         if kind != "archive":  # its members have been through this
             recording = _retimed(overruled(recording, options), recording)
+        if kind not in ("archive", "edf"):  # EDF's reader knows which bits of a code count
+            recording = _with_trigger_marks(recording, options)
     sources = (source, *companions.taken.values())
     return replace(recording, notes=(*companions.notes, *recording.notes), sources=sources)
 
