@@ -19,7 +19,7 @@ from mardia_core.preparation.recipe import Recipe, StepError, choices, fitted_to
 from mardia_core.recordings.files import readable_name
 from mardia_core.recordings.model import Recording
 from mardia_core.recordings.read import read_recording
-from mardia_core.writing.files import check_writable, write_text
+from mardia_core.writing.files import write_text
 
 Result = TypeVar("Result")
 
@@ -104,28 +104,6 @@ class Batch:
     def _is_stored(self, option: str) -> bool:
         own = choices(self.stored).keys() - given_steps(self.arguments).keys()
         return bool(self.arguments.recipe) and option in own
-
-
-def check_target(path: Path, inputs: list[Path], overwrite: bool) -> Path:
-    if path.exists() and any(one.exists() and path.samefile(one) for one in inputs):
-        raise InputError(f"{path} is one of the files to read. Choose another name or folder.")
-    if path.exists() and not overwrite:
-        raise InputError(f"{path} exists already. Choose another place, or add --overwrite.")
-    check_writable(path)
-    return path
-
-
-def check_report(name: str | None) -> None:
-    if not name:
-        return
-    report = Path(name)
-    # `--report *.csv` would otherwise take the first recording for the report's name.
-    if report.is_file() and report.suffix.lower() not in (".html", ".htm"):
-        raise InputError(f"The report would overwrite {report}. Give it a name that ends in .html.")
-    if not report.resolve().parent.is_dir():
-        raise InputError(
-            f"There is no folder {report.parent} for the report. Create it or choose another."
-        )
 
 
 def loaded(path: str, parse: Callable[[bytes], Result]) -> Result:
