@@ -7,12 +7,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import mardia_core as mc
-from mardia_core.analysis import exports
 from mardia_core.analysis.settings import Settings
 from mardia_core.analysis.study import start_study, with_verdict
 from mardia_core.preparation.clock import Clock
 from mardia_core.preparation.frequencies import describe_frequency, describe_rate
 from mardia_core.preparation.prepared import clock_of
+from mardia_core.render.json import as_record
+from mardia_core.topics.running import run_topics
 
 NOISE = mc.ar_process(0.3, 3000, rng=0)
 
@@ -72,7 +73,7 @@ def test_sentences_and_exports_are_in_utc_past_midnight():
     recording = dated(10, datetime(2020, 1, 1, 1, 58, tzinfo=timezone(timedelta(hours=2))), x)
     study = with_verdict(start_study(recording, Settings()))
     assert study.diagnosis.headline.startswith("Not Gaussian: one spike, at 00:01:20.0 UTC")
-    record = exports.as_record(study)
+    record = as_record(run_topics(study))
     assert datetime.fromisoformat(record["start_time"]) == datetime(
         2019, 12, 31, 23, 58, tzinfo=UTC
     )

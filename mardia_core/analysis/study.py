@@ -20,7 +20,7 @@ from mardia_core.errors import InputError
 from mardia_core.locating.bands import BandScan, bands_of
 from mardia_core.preparation.cautions import Caution, about_effective_size
 from mardia_core.preparation.prepare import apply_recipe
-from mardia_core.preparation.prepared import Prepared, clock_of
+from mardia_core.preparation.prepared import Prepared, clock_of, recording_of
 from mardia_core.preparation.recipe import Recipe, Remedy
 from mardia_core.recordings.model import Recording
 from mardia_core.signal_tools.residuals import plain_errors
@@ -112,6 +112,10 @@ class Study:
     unanswered: tuple[str, ...] = ()  # why some channel has no tails, or no published tests
     options: Mapping[str, Any] = field(default_factory=dict)
 
+    @property
+    def title(self) -> str:
+        return self.recording.name or "The data"
+
     def fit(self) -> Views:
         """Raises InputError if there is none, for the reason that there is no verdict."""
         if self.views is None:
@@ -149,7 +153,12 @@ class Study:
 
 def start_study(recording: Recording, settings: Settings) -> Study:
     """Prepare the recording and run the closed-form tests."""
-    prepared = apply_recipe(settings.preparation, recording)
+    return study_of(apply_recipe(settings.preparation, recording), settings)
+
+
+def study_of(prepared: Prepared, settings: Settings) -> Study:
+    """The same, for data that the recipe of the `settings` has prepared already."""
+    recording = recording_of(prepared)
     x, names, testing = prepared.tested, prepared.names, settings.testing
     study = Study(recording, settings, prepared, bad_channels=find_bad_channels(recording))
     try:

@@ -19,11 +19,11 @@ def html_report(analyses: Sequence[Analysis], *, failures: Sequence[str] = ()) -
     blocks = [block for analysis in analyses for block in _blocks(analysis)]
     if failures:
         blocks += [Heading("Files that couldn't be analyzed", major=True), Notes(failures)]
-    return document("; ".join(one.study.recording.name for one in analyses), blocks)
+    return document("; ".join(one.study.title for one in analyses), blocks)
 
 
 def _blocks(analysis: Analysis) -> Iterator[Block]:
-    yield Heading(analysis.study.recording.name, major=True)
+    yield Heading(analysis.study.title, major=True)
     yield from blocks_of(analysis)
     if analysis.study.verdict:
         yield Heading("For a paper")

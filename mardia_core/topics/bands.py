@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from mardia_core.analysis.blocks import Block, Chart, Folded, Offer, Row, Table
+from mardia_core.analysis.blocks import Block, Chart, Folded, Offer, Row, Sentence, Table
 from mardia_core.analysis.guidance import rhythm_of
 from mardia_core.analysis.study import Study
 from mardia_core.arrays import Progress
@@ -106,7 +106,7 @@ def _blocks(scan: BandScan, study: Study) -> Iterator[Block]:
 
 
 def _bare(scan: BandScan, data: Prepared | None) -> list[Block]:
-    return [_kurtogram(scan), _table(scan)]
+    return [_kurtogram(scan), Sentence(scan.headline), _table(scan)]
 
 
 def _found(scan: BandScan) -> str:

@@ -4,13 +4,14 @@ from collections.abc import Iterator
 from dataclasses import asdict
 from functools import partial
 
-from mardia_core.analysis.blocks import Block, Chart, Folded, Offer, Sentence, Table
+from mardia_core.analysis.blocks import Block, Chart, Folded, Notes, Offer, Sentence, Table
 from mardia_core.analysis.study import Study
 from mardia_core.arrays import Progress
 from mardia_core.causes.results import Cause, Diagnosis, about, shown
 from mardia_core.errors import InputError
 from mardia_core.figures.causes import cause_figure
 from mardia_core.preparation.prepared import Prepared, clock_of
+from mardia_core.stats.sentences import in_brief
 from mardia_core.text import percent, uncapitalized
 from mardia_core.topics import evidence
 from mardia_core.topics.topic import Bare, Passage, Record, Topic, fields_of
@@ -54,6 +55,11 @@ def _bare(diagnosis: Diagnosis, data: Prepared | None) -> Iterator[Block]:
         yield _chart(1, findings[0], data)
     else:
         yield evidence.leading_chart(diagnosis.verdict)
+    yield Sentence(diagnosis.headline, "lead")
+    yield Sentence(in_brief(diagnosis.verdict))
+    yield Notes([about(cause) for cause in shown(diagnosis)])
+    if diagnosis.conclusion:
+        yield Sentence(diagnosis.conclusion)
     yield _table(diagnosis)
 
 

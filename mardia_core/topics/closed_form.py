@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from functools import partial
 
-from mardia_core.analysis.blocks import Block, Chart, Notes, Row, Table
+from mardia_core.analysis.blocks import Block, Chart, Notes, Row, Sentence, Table
 from mardia_core.analysis.study import Comparison, Study
 from mardia_core.figures.evidence import closed_form_figure, cloud_figure
 from mardia_core.figures.scatter import MOST_POINTS
@@ -104,6 +104,7 @@ def _table(comparisons: Sequence[Comparison], study: Study) -> Table:
 
 def _bare(result: KurtosisResult, data: Prepared | None) -> Iterator[Block]:
     yield _null_chart(result)
+    yield Sentence(result.summary().partition("\n")[0])
     row = statistic_label(result.n_channels, result.method), *_cells(result)
     record = fields_of(result, "method", *_FIGURES)
     yield Table(("Test", *_COLUMNS), [row], name="closed_form", records=[record])

@@ -59,6 +59,7 @@ def _blocks(located: Located, study: Study) -> Iterator[Block]:
 def _bare(found: Events, data: Prepared | None) -> Iterator[Block]:
     events = listed_events(found, data.names if data else None)
     yield Chart("events", _DESCRIPTION, partial(bare_events_figure, found, data))
+    yield Sentence(found.headline)
     yield _table(events, found._clock)
 
 

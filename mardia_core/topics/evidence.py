@@ -82,7 +82,12 @@ def _charts(gathering: Gathering, verdict: NormalityResult, view: str) -> Iterat
 
 
 def _bare(verdict: NormalityResult, data: Prepared | None) -> list[Block]:
-    return [leading_chart(verdict), parts_table(verdict)]
+    return [
+        leading_chart(verdict),
+        Sentence(verdict.headline, "lead"),
+        Sentence(verdict.detail),
+        parts_table(verdict),
+    ]
 
 
 def explain_parts(verdict: NormalityResult) -> str:

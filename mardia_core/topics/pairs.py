@@ -50,7 +50,11 @@ def _bare(pairs: ChannelMap, data: Prepared | None) -> list[Block]:
     cells = _cells(pairs)
     rows = [(" with ".join(cell["channels"]), *screened.pvalue_cells(cell)) for cell in cells]
     header = "Channels", "p-value", "Adjusted"
-    return [_chart(pairs), Table(header, rows, name="pairs", records=cells)]
+    return [
+        _chart(pairs),
+        Sentence(pairs.summary()),
+        Table(header, rows, name="pairs", records=cells),
+    ]
 
 
 def _found(pairs: ChannelMap) -> str:

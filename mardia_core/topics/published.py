@@ -9,7 +9,12 @@ from mardia_core.analysis.blocks import Block, Chart, Sentence, Table
 from mardia_core.analysis.study import Study
 from mardia_core.figures.pvalues import pvalues_figure
 from mardia_core.preparation.prepared import Prepared
-from mardia_core.stats.published import PublishedResult, PublishedResults, published_tests
+from mardia_core.stats.published import (
+    PUBLISHED,
+    PublishedResult,
+    PublishedResults,
+    published_tests,
+)
 from mardia_core.text import level, listing, number, p_equals, p_value
 from mardia_core.topics.closed_form import TAB
 from mardia_core.topics.topic import (
@@ -64,7 +69,11 @@ def _table(results: PublishedResults, alpha: float) -> Table:
 
 def _blocks(tested: Tested, study: Study) -> Iterator[Block]:
     yield _table(tested.results, study.settings.testing.alpha)
-    if notes := [f"{one.label}: {one.note}" for one in tested.results.values() if one.note]:
+    yield from _notes(tested.results)
+
+
+def _notes(results: PublishedResults) -> Iterator[Block]:
+    if notes := [f"{one.label}: {one.note}" for one in results.values() if one.note]:
         yield Sentence(" ".join(notes), "aside")
 
 
@@ -78,6 +87,12 @@ def _bare(results: PublishedResults, data: Prepared | None) -> Iterator[Block]:
     )
     yield Chart("published", "Each test's p-value", draw)
     yield _table(results, 0.05)
+    yield from _notes(results)
+
+
+def _bare_one(result: PublishedResult, data: Prepared | None) -> Iterator[Block]:
+    key = next(key for key, known in PUBLISHED.items() if known.label == result.label)
+    return _bare(PublishedResults({key: result}), data)
 
 
 def _objection(tested: Tested, study: Study) -> str:
@@ -140,7 +155,7 @@ TOPIC = Topic(
     rows=_rows,
     code=_code,
     passage=_passage,
-    bare=(Bare(PublishedResults, _bare),),
+    bare=(Bare(PublishedResults, _bare), Bare(PublishedResult, _bare_one)),
     tab=TAB,
     doing="Running the published tests",
     depends_on=("seed",),

@@ -8,7 +8,6 @@ from mardia_core.analysis.study import Study
 from mardia_core.arrays import Progress
 from mardia_core.channels.ranking import RankedChannel, rank_channels
 from mardia_core.figures.locating import ranking_figure
-from mardia_core.preparation.prepared import Prepared
 from mardia_core.stats.sentences import effect_class
 from mardia_core.text import count, quoted
 from mardia_core.topics import screened
@@ -64,7 +63,7 @@ def _chart(ranked: Ranked) -> Chart:
     return Chart("ranking", "The channels with the largest effects", draw)
 
 
-def _blocks(ranked: Ranked, study: Study) -> Iterator[Block]:
+def _blocks(ranked: Ranked, _: object) -> Iterator[Block]:
     flagged = [channel.name for channel in ranked if channel.flagged]
     share = f"{len(flagged)} of {count(len(ranked), 'channel')}"
     said = f"Evidence against a Gaussian process in {share}, allowing for their number."
@@ -72,10 +71,6 @@ def _blocks(ranked: Ranked, study: Study) -> Iterator[Block]:
     yield Sentence(f'{said} The largest effect is in "{flagged[0]}".' if flagged else said)
     yield _table(ranked)
     yield Sentence(_EFFECT, "aside")
-
-
-def _bare(ranked: Ranked, data: Prepared | None) -> list[Block]:
-    return [_chart(ranked), _table(ranked)]
 
 
 def _found(ranked: Ranked) -> str:
@@ -132,7 +127,7 @@ TOPIC = Topic(
     rows=_rows,
     code=_code,
     passage=_passage,
-    bare=(Bare(RankedChannel, _bare),),
+    bare=(Bare(RankedChannel, _blocks),),
     tab=TAB,
     doing="Testing each channel",
     depends_on=("fdr", "seed"),

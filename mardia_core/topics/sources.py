@@ -77,6 +77,7 @@ def _blocks(hidden: Hidden, study: Study) -> Iterator[Block]:
 
 def _bare(found: Sources, data: Prepared | None) -> Iterator[Block]:
     yield from reversed(_charts(found, kurtosis_test(found.plane), data))
+    yield Sentence(found.headline)
     names = data.names if data else [f"ch{k + 1}" for k in range(len(found.weights))]
     records = [{"source": k, **one} for k, one in enumerate(_sources(found, names), start=1)]
     rows = [(str(one["source"]), ", ".join(one["channels"])) for one in records]

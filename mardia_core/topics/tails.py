@@ -185,6 +185,7 @@ def _bare_levels(found: TailLevels, data: Prepared | None) -> Iterator[Block]:
 
 def _bare_law(law: FittedLaw, data: Prepared | None) -> Iterator[Block]:
     yield Chart("law", "The fitted law's density", partial(law_figure, law))
+    yield Sentence(law.summary())
     rows = [(name, f"{value:.4g}") for name, value in law.parameters.items()]
     record = {"law": law.name, **law.parameters, "fits": law.fits}
     yield Table(("Parameter", "Value"), rows, name="law", records=[record])

@@ -81,6 +81,7 @@ def _bare(result: ScanResult, data: Prepared | None) -> Iterator[Block]:
         names = [row[0] for row in table.rows]
         draw = partial(pvalues_figure, names, result.adjusted, result.at_floor, result.fdr)
         yield Chart("windows", "Each window's adjusted p-value", draw)
+    yield Sentence(result.headline)
     yield table
 
 
