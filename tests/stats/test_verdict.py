@@ -8,13 +8,13 @@ from scipy import stats
 
 import mardia_core as mc
 from benchmarks.null_models import MODELS, like_example
-from mardia_core.analysis.wording import explain_parts
 from mardia_core.stats.evidence import gather_evidence
 from mardia_core.stats.ranking import Ranking
 from mardia_core.stats.samples import as_samples
 from mardia_core.stats.shape import shape_statistics
 from mardia_core.stats.surrogates import Surrogates
 from mardia_core.stats.views import choose_views
+from mardia_core.topics.evidence import explain_parts
 from tests.monte_carlo import margin
 
 RECORDS = 300
