@@ -54,6 +54,8 @@ def lines(header, row, labels=ROWS + 1):
         ('"time","x","y"', '"row{n}",{t},{x},{y}', 4),
         ('"","date","x","y"', '"{n}",{date},{x},{y}', 1 / 3600),
         ("date,x,y", "{n},{date},{x},{y}", 1 / 3600),
+        ("date,x,y\n# a remark\n# another", "{n},{date},{x},{y}", 1 / 3600),
+        ("date,x,y,empty", "{n},{date},{x},{y},", 1 / 3600),
         ("date x y", "{n} {date} {x} {y}", 1 / 3600),
         ("time x y", "{n} {t} {x} {y}", 4),
         ("x\ty", "{n}\t{x}\t{y}", None),
@@ -76,9 +78,11 @@ def test_row_names_of_a_sorted_table_are_no_signal(header):
     holds(read(lines(header, '"{n}",{date},{x}', np.argsort(JITTER) + 1)), x=X[0])
 
 
-@pytest.mark.parametrize(("name", "cell"), [("time", "{n}"), ("sample", "{n}"), ("date", "{date}")])
+@pytest.mark.parametrize(
+    ("name", "cell"), [("time", "{n}"), ("sample", "{n}"), ("year", "{n}"), ("date", "{date}")]
+)
 def test_an_unnamed_last_column_shifts_no_name(name, cell):
-    holds(read(lines(f"{name},x", cell + ",{x},{y}")), x=X[0], ch3=X[1])
+    holds(read(lines(f"{name},x", cell + ",{x},{y}", ROWS + 1780)), x=X[0], ch3=X[1])
 
 
 def matlab(*columns):

@@ -183,7 +183,8 @@ def row_numbers(column: Column, is_first: bool) -> Floats | None:
 
 def _labels_rows(column: Column, columns: Sequence[Column]) -> bool:
     """R and pandas keep the rows' old numbers, unnamed, when a table is thinned or sorted."""
-    if column.position or column.label or not all(other.label for other in columns[1:]):
+    others_are_named = len(columns) > 1 and all(other.label for other in columns[1:])
+    if column.position or column.label or not others_are_named:
         return False
     return column.is_whole and np.unique(column.present).size == column.values.size
 

@@ -17,7 +17,10 @@ from mardia_core.recordings.units import is_unit
 
 _HEADER_ROWS = 6
 _ROWS_COMPARED = 20  # so many don't count or rise by chance
-_AXIS_NAME = re.compile(r"(?i)time|date|index|^(t|id|no?\.?|sample|record|frame|count(er)?)$")
+_EARLIEST_YEAR = 1000
+_AXIS_NAME = re.compile(
+    r"(?i)time|date|index|^(t|id|no?\.?|sample|record|frame|step|epoch|count(er)?)$"
+)
 _UNITS_LABEL = re.compile(r"(?i)(\w+[ _])?units?([ _]label)?:?")
 _NAMES_LABEL = re.compile(r"(?i)(channel|column|signal)?[ _]?(title|name|label)s?[:=]")
 _COLUMN_LIST = re.compile(r'"columns?": ?\[([^\[\]]*)\]')
@@ -54,7 +57,7 @@ def find_header(layout: Layout, separator: str, header_line: int | None) -> Head
         if cells and len(cells) > 1 and _NAMES_LABEL.fullmatch(cells[0]):
             return Header(["", *cells[1:]], [], (row.line,))
         # Any sentence splits at spaces, so such a line has to stand right above the data.
-        is_plain = separator != SPACES and width > 1 and cells == row.cells
+        is_plain = separator != SPACES and width > 1 and cells in (row.cells, ["", *row.cells])
         if not (is_plain or candidates or distance <= (width > 1)):
             continue
         is_above_units = bool(candidates) and _is_units(candidates[0][1])
@@ -155,16 +158,22 @@ def _unwrapped(cell: str) -> str:
 def _lacks_index_name(cells: list[str], layout: Layout) -> bool:
     """R writes row names without a name of their own."""
     kinds = layout.shape.kinds
-    if len(cells) != len(kinds) - 1 or not cells or kinds[-1] is Kind.BLANK:
+    if len(cells) != len(kinds) - 1 or not cells:
         return False
-    if _quotes_row_numbers(layout):
+    names_axis = [bool(_AXIS_NAME.search(cell)) for cell in cells[:2]]
+    names_second = names_axis[0] and kinds[0] is not Kind.STAMP and kinds[1] is Kind.STAMP
+    if _quotes_row_numbers(layout) or (names_second and not any(names_axis[1:])):
         return True
+    if kinds[-1] is Kind.BLANK:  # a separator ends each row of data
+        return False
     first, second = (_leading_numbers(layout, column) for column in (0, 1))
     counts_rows = bool(first) and all(b - a == 1 for a, b in pairwise(first))
+    if counts_rows and cells[0].lower() == "year" and first[0] > _EARLIEST_YEAR:
+        return False
     is_quoted = layout.data[0].text.startswith('"')
     if not (is_quoted or counts_rows or kinds[0] is not Kind.NUMBER):
         return False
-    if not _AXIS_NAME.search(cells[0]):
+    if not names_axis[0]:
         return True
     # Such a name may head the first column, and the last be unnamed, unless it fits the second.
     rises = bool(second) and all(a < b for a, b in pairwise(second))
