@@ -5,6 +5,7 @@ from datetime import UTC, datetime, time, timedelta
 import edfio
 import numpy as np
 import pandas as pd
+import pyedflib
 import pytest
 import soundfile
 
@@ -158,6 +159,23 @@ def test_cleaning_keeps_the_channels_that_only_a_joint_test_cannot_take(tmp_path
     )
     assert main(["clean", str(tmp_path / "a.csv"), "--out", str(tmp_path)]) == 0
     assert list(pd.read_csv(tmp_path / "a-clean.csv")) == ["sample", "a", "b", "c"]
+
+
+def test_the_library_and_the_command_save_the_same_good_channels(tmp_path):
+    rng = np.random.default_rng(0)
+    x = rng.standard_normal((3000, 3)) @ rng.uniform(0.5, 1, (3, 70))
+    x += 0.1 * rng.standard_normal(x.shape)
+    x[:, 66] = 50 * rng.standard_normal(3000)
+    channels = tuple(mc.Channel(f"E{k}", v, 100.0, "uV") for k, v in enumerate(x.T))
+    mc.write_recording(mc.Recording(channels, marks=((9, 0, "go"),)), given := tmp_path / "a.edf")
+    options = f"--band 1 30 --drop-bad-channels --without E3 --out {tmp_path}"
+    assert main(["clean", str(given), *options.split()]) == 0
+    data = mc.prepare(given, band=(1, 30), drop_bad_channels=True, without=["E3"])
+    mc.write_recording(data, tmp_path / "b.edf")
+    assert (tmp_path / "b.edf").read_bytes() == (tmp_path / "a-clean.edf").read_bytes()
+    with pyedflib.EdfReader(str(tmp_path / "b.edf")) as edf:
+        assert edf.getSignalLabels() == [f"E{k}" for k in range(70) if k not in (3, 66)]
+        assert edf.readAnnotations()[0] == pytest.approx([9 - data.start])
 
 
 def test_bad_annotations_for_several_files(subjects):

@@ -70,7 +70,7 @@ def plan(data: Prepared, marks: Sequence[Mark]) -> Plan:
     notes = ["EDF rounds the values to 16 bits.", *rate_notes("EDF", rate, records.rate)]
     signals, start = _signals(data, notes), _start(data, notes)
     if marks:
-        notes.append(f"Saved {count(len(marks), 'mark')} among the annotations.")
+        notes.append(f"The annotations hold {count(len(marks), 'mark')}.")
     gaps = [Mark(begin, end - begin, LEFT_OUT) for begin, end in empty_spans(data)]
     if gaps:
         notes.append(f"Rows that were left out are bridged by a line, and annotated {LEFT_OUT}.")
@@ -126,8 +126,8 @@ def _signals(data: Prepared, notes: list[str]) -> list[_Signal]:
     if coarse:
         warn(
             notes,
-            "The steps must span a channel's extremes, which makes them coarse for its quieter "
-            f"half: {listing(coarse)}. Leave out the outliers first, or write CSV.",
+            f"The 16 bits must span a channel's extremes, so {listing(coarse)}. That is coarse "
+            "for the smaller swings. Leave out the outliers first, or write CSV.",
         )
     return signals
 

@@ -100,7 +100,7 @@ def planned(data: Prepared, name: str) -> Plan:
     notes = [*plan.notes, *_time_notes(data, form)]
     if marks and (side := side_file(Path(name))):
         saved = count(len(marks), "mark")
-        notes.append(f"Saved {saved} beside it in {side.name}, timed from its first sample.")
+        notes.append(f"Beside it, {side.name} holds {saved}, timed from the first sample.")
     return plan._replace(notes=[*notes, *remarks])
 
 

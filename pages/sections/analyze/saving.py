@@ -5,7 +5,6 @@ from functools import partial
 
 import streamlit as st
 
-from mardia_core.errors import InputError
 from mardia_core.preparation.prepare import as_saved
 from mardia_core.preparation.prepared import Prepared, describe_extent, recording_of
 from mardia_core.writing.write import FORMATS, as_download, planned, usual_suffix
@@ -16,8 +15,7 @@ from pages.widgets import display
 def cleaned_signal(prepared: Prepared, stem: str) -> None:
     st.subheader("The cleaned signal", anchor=False)
     key = recording_of(prepared), prepared.recipe
-    data = workspace().remember("as saved", key, partial(as_saved, prepared))
-    row = st.container(horizontal=True)
+    row = st.container(horizontal=True, vertical_alignment="center")
     suffix = row.segmented_control(
         "Format",
         list(FORMATS),
@@ -27,15 +25,14 @@ def cleaned_signal(prepared: Prepared, stem: str) -> None:
         label_visibility="collapsed",
     )
     name = f"{stem}-clean.{suffix}"
-    try:
+    with display.refusals():
+        data = workspace().remember("as saved", key, partial(as_saved, prepared))
         plan = workspace().remember("saving", (*key, name), partial(planned, data, name))
-    except InputError as problem:
-        display.error(problem)
-        return
+        with row:
+            _download("Cleaned signal", *as_download(plan, name))
+        display.notes([describe_extent(data), *plan.notes])
     with row:
-        _download("Cleaned signal", *as_download(plan, name))
         _download("Recipe", f"{stem}-recipe.json", prepared.recipe.to_json)
-    st.caption(display.as_typed(" ".join([describe_extent(data), *plan.notes])))
     st.caption(
         "The recipe repeats this cleaning on other files. Load it beside the upload, or run "
         "`mardia clean FOLDER --recipe recipe.json --out cleaned`."
