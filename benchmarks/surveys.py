@@ -13,7 +13,7 @@ from scipy.stats import kurtosis
 import mardia_core as mc
 from benchmarks.tables import generators, print_table
 from mardia_core.arrays import Floats
-from mardia_core.surveys.comparing import differences
+from mardia_core.surveys.comparing import compare
 from mardia_core.surveys.measuring import Measured, Row
 from mardia_core.surveys.survey import assess
 
@@ -33,7 +33,7 @@ def steady(kind: str, rng: np.random.Generator) -> list[Measured]:
     )
     if kind.startswith("Level"):
         gain = mc.ar_process(0.5 if "AR" in kind else 0, 100, rng=rng)
-        x *= np.exp(0.1 * gain).reshape(-1, 1, 1)
+        x *= np.exp((0.5 if "50%" in kind else 0.1) * gain).reshape(-1, 1, 1)
     figures = np.stack([x.std(axis=2), kurtosis(x, axis=2, fisher=False)], axis=2)
     return [
         Measured(
@@ -52,19 +52,25 @@ def false_onsets(folders: int = 300) -> None:
         return [kind, *(f"{100 * share:.1f}" for share in (*onsets, *flags))]
 
     header = ["Files", "Onset, first 10", "Onset, first 30", "Unusual, first 30", "Unusual, bulk"]
-    kinds = ("Gaussian", "Student, 5", "Level scatters by 10%", "Level wanders, AR 0.5")
+    kinds = (
+        "Gaussian",
+        "Student, 5",
+        "Level scatters by 10%",
+        "Level scatters by 50%",
+        "Level wanders, AR 0.5",
+    )
     print_table(f"Steady folders, % of {folders}", header, map(row, kinds))
 
 
-def intervals(pairs: int = 400) -> None:
+def like_pairs(pairs: int = 400) -> None:
     def row(name: str, ar: float, n: int) -> list[str]:
         def make(rng: np.random.Generator) -> mc.Prepared:
             x: Floats = mc.ar_process(ar, n, rng=rng)
             return mc.prepare(x * np.abs(x) ** 0.5 if "heavy" in name else x)
 
-        found = [differences(make(g), make(g)) for g in generators(name, pairs)]
-        missed = np.mean([[one.clear for one in pair] for pair in found], axis=0)
-        return [f"{name}, N = {n}", *(f"{100 * (1 - share):.0f}" for share in missed)]
+        found = np.array([_clear(make(g), make(g)) for g in generators(name, pairs)])
+        shares = *found.mean(axis=0), found.any(axis=1).mean()
+        return [f"{name}, N = {n}", *(f"{100 * share:.1f}" for share in shares)]
 
     cases = (
         ("White", 0, 1000),
@@ -72,8 +78,29 @@ def intervals(pairs: int = 400) -> None:
         ("AR 0.99", 0.99, 1000),
         ("AR 0.9, heavy", 0.9, 5000),
     )
-    header = ["Process", "Level", "Skewness", "Kurtosis"]
-    print_table(f"Coverage, % of {pairs} like pairs", header, (row(*case) for case in cases))
+    header = ["Process", "Level", "Skewness", "Kurtosis", "Spectrum", "Any"]
+    print_table(f"Called different, % of {pairs} like pairs", header, (row(*c) for c in cases))
+
+
+def unlike_spectra(pairs: int = 200) -> None:
+    def share(ar: float, n: int) -> str:
+        def told_apart(rng: np.random.Generator) -> bool:
+            return _clear(*(mc.prepare(mc.ar_process(a, n, rng=rng)) for a in (0, ar)))[-1]
+
+        return f"{100 * np.mean([told_apart(g) for g in generators(f'{ar} {n}', pairs)]):.0f}"
+
+    lengths = (400, 2000)
+    rows = ([f"AR {ar}", *(share(ar, n) for n in lengths)] for ar in (0.3, 0.5, 0.9))
+    header = ["Against white noise", *(f"N = {n}" for n in lengths)]
+    print_table(f"Spectra told apart, % of {pairs} pairs", header, rows)
+
+
+def _clear(first: mc.Prepared, second: mc.Prepared) -> list[bool]:
+    found = compare(first, second, first.names[0])
+    return [
+        *(one.clear for one in found.differences),
+        bool(found.spectrum and found.spectrum.clear),
+    ]
 
 
 def cost() -> None:
@@ -95,5 +122,6 @@ def cost() -> None:
 
 if __name__ == "__main__":
     false_onsets()
-    intervals()
+    like_pairs()
+    unlike_spectra()
     cost()

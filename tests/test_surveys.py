@@ -12,9 +12,8 @@ from scipy import stats
 
 import mardia_core as mc
 from mardia_core.cli import main
-from mardia_core.figures.report import survey_report
+from mardia_core.render.survey import survey_report
 from mardia_core.surveys import entries, measuring
-from mardia_core.surveys.comparing import differences
 from mardia_core.surveys.example import simulated_run
 from mardia_core.surveys.measuring import Measured, Row
 from mardia_core.surveys.survey import assess
@@ -205,20 +204,3 @@ def test_an_interrupted_command_leaves_a_valid_csv(tmp_path, monkeypatch, capsys
     assert capsys.readouterr().out == out.read_text()
     rows = csv.DictReader(io.StringIO(out.read_text()))
     assert [row["file"] for row in rows] == ["run1.csv", "run2.csv", "run3.csv"]
-
-
-def test_the_intervals_of_a_difference_allow_for_correlation():
-    rng, pairs = np.random.default_rng(0), 200
-    made = ([mc.prepare(mc.ar_process(0.9, 3000, rng=rng)) for _ in "AB"] for _ in range(pairs))
-    misses = np.mean([[one.clear for one in differences(*pair)] for pair in made], axis=0)
-    assert (misses <= 0.05 + 3 * np.sqrt(0.05 * 0.95 / pairs)).all()
-
-
-def test_differences_are_those_of_scipy():
-    a, b = noise(1)[0], 3 * np.random.default_rng(1).exponential(size=4000)
-    level, skewness, kurtosis = differences(mc.prepare(a), mc.prepare(b))
-    assert level.change == pytest.approx(b.std() / a.std())
-    assert level.clear
-    assert skewness.change == pytest.approx(stats.skew(b) - stats.skew(a))
-    assert skewness.clear
-    assert kurtosis.change == pytest.approx(stats.kurtosis(b) - stats.kurtosis(a))

@@ -14,56 +14,95 @@ from mardia_core.figures.spectra import (
     spectrum_line,
     spectrum_of,
 )
-from mardia_core.figures.theme import Figure
+from mardia_core.figures.theme import Figure, Trace
 from mardia_core.preparation.prepared import Prepared
 from mardia_core.surveys.baseline import MEASURES
-from mardia_core.surveys.exports import measured_of
+from mardia_core.surveys.judging import Judged
 from mardia_core.surveys.survey import Survey
 from mardia_core.tails.levels import mean_and_spread
 
 _SIDES = (("A", theme.DATA), ("B", theme.ALERT))
 _BINS = 61
+_FEW_FILES = 10  # among which Plotly would put ticks between two files
+_MARKERS: dict[str, dict[str, Any]] = {
+    "": {},
+    "Idle": {"symbol": "circle-open", "color": theme.GUIDE},
+    "No signal": {"symbol": "x", "color": theme.ALERT},
+    "Couldn't be used": {"symbol": "square-open", "color": theme.ALERT},
+}
 
 
-def trend_figure(survey: Survey, channel: str) -> Figure:
-    """Each point's `customdata` is its file's index."""
-    found = [
-        (index, row)
-        for index, file in enumerate(measured_of(survey))
-        for row in file.rows
-        if row.channel == channel
-    ]
-    indices, unit = [index for index, _ in found], found[0][1].unit
-    names = [theme.as_typed(survey.files[index]) for index in indices]
-    x, ends = np.array(indices) + 1, np.array([0.5, len(survey.files) + 0.5])
+def trend_figure(survey: Survey, channel: str | None = None) -> Figure:
+    """By default of the channel that shows the finding best.
+
+    A point's `customdata` is its file's index.
+    """
+    channel = channel or next(iter(survey._channels), "")
+    files = dict(enumerate(survey._judged))
+    rows = {k: row for k, one in files.items() if (row := one.file.live(channel))}
+    unit = next((row.unit for row in rows.values()), "")
+    ranges = survey.baseline.ranges.get(channel, {}) if survey.baseline else {}
+    ends, size = np.array([0.5, len(files) + 0.5]), 8 if len(files) < 200 else 4
     titles = ("Level, RMS" + (f" ({theme.as_typed(unit)})" if unit else ""), "Kurtosis")
     traces, axes = [], {}
     for measure, title, lane, domain in zip(
         MEASURES, titles, ("", "2"), ([0.53, 1], [0, 0.47]), strict=True
     ):
-        y, colors = np.array([getattr(row, measure) for _, row in found]), [theme.DATA] * len(x)
-        shown = y[y > 0].tolist() or [1.0]
-        if survey.baseline:
-            low, _, high = survey.baseline.ranges[channel][measure]
+        values = {index: getattr(row, measure) for index, row in rows.items()}
+        shown = list(values.values()) or [1.0]
+        if measure in ranges:
+            low, _, high = ranges[measure]
             name = "" if lane else "The baseline's range"
-            traces.append(
-                theme.band(
-                    ends, np.full(2, low), np.full(2, high), theme.CALM, name, yaxis=f"y{lane}"
-                )
-            )
-            colors = [theme.ALERT if value > high or value < low else theme.DATA for value in y]
+            band = np.full(2, low), np.full(2, high)
+            traces.append(theme.band(ends, *band, theme.CALM, name, yaxis=f"y{lane}"))
             shown.append(min(high, 3 * max(shown)))
-        options: dict[str, Any] = {
-            "text": names,
-            "hovertemplate": "%{text}<br>%{y:.4~g}<extra></extra>",
-            "customdata": indices,
-        }
-        dots = {"color": colors, "size": 8 if len(x) < 200 else 4}
-        traces.append(theme.points(x, y, dots, yaxis=f"y{lane}", **options))
+        # Files without a value get a mark in a strip under the others, so that no gap is silent.
+        lacking = [] if lane else [k for k in files if _lacks_a_signal(files[k], channel)]
+        if lacking:
+            shown.append(min(shown) / max(max(shown) / min(shown), 1.2) ** 0.15)
+        groups: dict[str, dict[int, float]] = {}
+        for index in lacking:
+            kind = "Couldn't be used" if files[index].file.error else "No signal"
+            groups.setdefault(kind, {})[index] = min(shown)
+        for index, value in values.items():
+            groups.setdefault("Idle" if files[index].idle else "", {})[index] = value
+        for kind, points in groups.items():
+            marker = {"size": size, **_MARKERS[kind]}
+            if not kind:
+                marker["color"] = [_color(files[index], channel, measure) for index in points]
+            traces.append(_files_trace(survey, points, marker, kind, lane))
         axes[f"yaxis{lane}"] = theme.axis(title, domain=domain, **_log_axis(min(shown), max(shown)))
     onset = [] if survey.onset is None else [theme.vertical_rule(survey.onset + 0.5, theme.ALERT)]
     x_axis = theme.axis("File", anchor="y2", range=ends.tolist(), showgrid=False)
+    if len(files) <= _FEW_FILES:
+        x_axis["dtick"] = 1
     return theme.figure(traces, 440, xaxis=x_axis, shapes=onset, hovermode="closest", **axes)
+
+
+def _lacks_a_signal(one: Judged, channel: str) -> bool:
+    return bool(one.file.error) or (channel, "dead") in (found[:2] for found in one.departures)
+
+
+def _color(one: Judged, channel: str, measure: str) -> str:
+    kinds = {found.kind for found in one.departures if found.channel == channel}
+    shown_here = {"rms", "climb", "lost"} if measure == "rms" else {measure}
+    return theme.ALERT if kinds & shown_here else theme.DATA
+
+
+def _files_trace(
+    survey: Survey, points: dict[int, float], marker: dict[str, Any], kind: str, lane: str
+) -> Trace:
+    value = "%{y:.4~g}" if kind in ("", "Idle") else kind
+    return theme.points(
+        np.array(list(points)) + 1,
+        np.array(list(points.values())),
+        marker,
+        "" if lane else kind,
+        yaxis=f"y{lane}",
+        text=[theme.as_typed(survey.files[index]) for index in points],
+        hovertemplate=f"%{{text}}<br>{value}<extra></extra>",
+        customdata=list(points),
+    )
 
 
 def _log_axis(least: float, most: float) -> dict[str, Any]:

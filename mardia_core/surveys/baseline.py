@@ -1,51 +1,44 @@
-"""The range of level and kurtosis that normal files keep to, and when files leave it for good."""
+"""What normal files look like: learned from some of them, stored, and loaded again."""
 
 import math
-from collections import Counter
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, field, replace
+from itertools import groupby
+from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.special import stdtrit
 
-from mardia_core.arrays import Floats
 from mardia_core.documents import read_document, write_document
 from mardia_core.errors import InputError
 from mardia_core.preparation.recipe import Recipe, as_document, from_document
-from mardia_core.surveys.measuring import Measured
-from mardia_core.text import figure, quoted
+from mardia_core.surveys.measuring import Measured, Row
+from mardia_core.surveys.ranges import FEWEST_FILES, RUN_IN, Range, range_of, usual_state
 
 MEASURES = ("rms", "kurtosis")
-FEWEST_FILES = 5  # with fewer, their scatter says next to nothing
-RUNNING = 3  # files in a row, so that a knock or two is no onset
-# For each measure: the share of the files from an onset on that must stay above the range, and the
-# least multiple of the median that counts. A healthy machine's kurtosis leaps and creeps.
-_LASTING = {"rms": (0.5, 1.0), "kurtosis": (0.8, 1.25)}
+MOSTLY_LOST = 0.5  # of a channel's samples; the limit where no baseline gives one
 _CHANCE = 2e-4  # of passing one limit: 4 standard deviations, if there are 30 files
-_LEAST_SCATTER = 0.005  # in logarithms; copies of one file would have none
-_RUN_IN = 4  # a machine that gets up to so many times quieter has no fault
-_SUSPECT = 3.5 * 1.4826  # median deviations: 3.5 standard deviations of a Gaussian
-_SAME_RATE = 0.01  # a rate that comes from time stamps wavers
+_QUIET = 0.5  # of the usual level; above it, a machine isn't idle
+# A channel may lose this share of its samples, and so many times what most normal files lose.
+_LOST_ANYWAY, _LOST_TIMES = 0.2, 3
 _FORMAT, _VERSION = "baseline", 1
 
 
-class Range(NamedTuple):
-    low: float
-    median: float
-    high: float
+class Stops(NamedTuple):
+    """How the machine stood idle between normal files.
 
+    Each of the `states` gives the lowest level of each channel that went quiet in it. `longest`
+    counts files in a row.
+    """
 
-class Onset(NamedTuple):
-    file: int
-    channel: str
-    measure: str  # that stays high
-    herald: str  # that rose first
+    states: tuple[dict[str, float], ...] = ()
+    longest: int = 0
 
 
 @dataclass(frozen=True)
 class Baseline:
     """What normal files look like: the `baseline` of a survey, to store and to give to the next.
+
+    It also knows how the machine stood idle, and how many samples its sensors usually lose.
 
     Attributes
     ----------
@@ -72,137 +65,151 @@ class Baseline:
     sample_rate: float | None
     files: int
     recipe: Recipe
+    _stops: Stops = field(default=Stops(), repr=False)
+    _most_lost: dict[str, float] = field(default_factory=dict, repr=False)
+
+    def __post_init__(self) -> None:
+        # A NaN passes every limit, so a damaged baseline would call all files normal.
+        if part := _damaged_part(self):
+            raise _damage(part)
 
     def to_json(self) -> str:
         """Readable JSON, which every later release can load."""
-        return write_document(
-            _FORMAT, _VERSION, asdict(self) | {"recipe": as_document(self.recipe)}
-        )
+        content = {
+            "ranges": self.ranges,
+            "units": self.units,
+            "sample_rate": self.sample_rate,
+            "files": self.files,
+            "recipe": as_document(self.recipe),
+            "most_lost": self._most_lost,
+            "stops": self._stops._asdict(),
+        }
+        return write_document(_FORMAT, _VERSION, content)
 
     @classmethod
     def from_json(cls, text: str | bytes) -> "Baseline":
         """The reverse of `to_json`. Raises InputError if the text is damaged or too new."""
-        stored = read_document(text, _FORMAT, _VERSION)
-        recipe = from_document(stored.get("recipe"))
-        try:
-            ranges = {
-                channel: {measure: Range(*map(float, own[measure])) for measure in MEASURES}
-                for channel, own in stored["ranges"].items()
-            }
-            units = {channel: str(stored["units"][channel]) for channel in ranges}
-            rate = stored["sample_rate"] and float(stored["sample_rate"])
-            every = [one for own in ranges.values() for one in own.values()]
-            if every and all(
-                0 <= r.low <= r.median <= r.high < math.inf and r.median for r in every
-            ):
-                return cls(ranges, units, rate, int(stored["files"]), recipe)
-        except (AttributeError, KeyError, TypeError, ValueError, OverflowError):
-            pass
-        raise InputError("The baseline is damaged: its ranges can't be read. Save it again.")
+        stored = {"most_lost": {}, "stops": Stops()._asdict()}  # which older files lack
+        stored |= read_document(text, _FORMAT, _VERSION)
+        parts = {}
+        for key, read in _READERS.items():
+            try:
+                parts[key] = read(stored[key])
+            except (AttributeError, KeyError, TypeError, ValueError, OverflowError):
+                raise _damage(key) from None
+        return cls(
+            ranges=parts["ranges"],
+            units=parts["units"],
+            sample_rate=parts["sample_rate"],
+            files=parts["files"],
+            recipe=from_document(stored.get("recipe")),
+            _stops=parts["stops"],
+            _most_lost=parts["most_lost"],
+        )
 
 
-def usual_kind(files: Sequence[Measured]) -> tuple[dict[str, str], float | None]:
-    """The commonest channels, with their units, and the commonest rate."""
-    kinds = Counter(tuple((row.channel, row.unit) for row in one.rows) for one in files if one.rows)
-    rates = [one.sample_rate for one in files if one.rows]
-    rounded = [rate and f"{rate:.3g}" for rate in rates]
-    if not kinds:
-        return {}, None
-    return dict(kinds.most_common(1)[0][0]), rates[
-        rounded.index(Counter(rounded).most_common(1)[0][0])
-    ]
+def _numbers(stored: Any) -> dict[str, float]:
+    return {channel: float(value) for channel, value in stored.items()}
 
 
-def matched(file: Measured, units: dict[str, str], rate: float | None) -> Measured:
-    """With just those channels, in their order, or else with an error that says how it differs."""
-    if file.error:
-        return file
-    rows, notes = {row.channel: row for row in file.rows}, file.notes
-    if len(rows) == len(units) and not rows.keys() & units.keys():
-        # Some programs put the file's number into each channel's name.
-        notes = f"{notes} Took {quoted(list(rows))} for {quoted(list(units))}.".strip()
-        rows = {
-            name: row._replace(channel=name) for name, row in zip(units, file.rows, strict=True)
-        }
-    if lacking := [name for name in units if name not in rows]:
-        fault = f"it has no signal for {quoted(lacking)}. Check the sensor, or choose channels"
-    elif other := [name for name in units if rows[name].unit != units[name]]:
-        fault = f"{quoted(other)} has another unit. Survey it apart"
-    elif not math.isclose(file.sample_rate or 0, rate or 0, rel_tol=_SAME_RATE):
-        own, usual = (f"{figure(r, 5)} Hz" if r else "unknown" for r in (file.sample_rate, rate))
-        fault = f"its sample rate is {own}, and theirs is {usual}. Survey it apart"
-    else:
-        if extra := [name for name in rows if name not in units]:
-            notes = f"{notes} Left out {quoted(extra)}, which the other files lack.".strip()
-        return file._replace(rows=tuple(rows[name] for name in units), notes=notes)
-    return file._replace(rows=(), error=f"It is unlike the other files: {fault}.")
+_READERS: dict[str, Any] = {
+    "ranges": lambda stored: {
+        channel: {measure: Range(*map(float, own[measure])) for measure in MEASURES}
+        for channel, own in stored.items()
+    },
+    "units": lambda stored: {channel: str(unit) for channel, unit in stored.items()},
+    "sample_rate": lambda stored: None if stored is None else float(stored),
+    "files": int,
+    "most_lost": _numbers,
+    "stops": lambda stored: Stops(tuple(map(_numbers, stored["states"])), int(stored["longest"])),
+}
 
 
-def baseline_of(files: Sequence[Measured], recipe: Recipe, *, bulk: bool) -> Baseline:
-    """Of `matched` files. The `bulk` may hold odd ones, which mustn't widen the range."""
-    rows = files[0].rows
-    chance = _CHANCE * min(1, 2 / len(rows))
-    ranges = {
-        row.channel: {
-            measure: _range(series(files, index, measure), chance, bulk, measure)
-            for measure in MEASURES
-        }
-        for index, row in enumerate(rows)
+def _damaged_part(baseline: Baseline) -> str:
+    ranges = [one for own in baseline.ranges.values() for one in own.values()]
+    levels = [level for state in baseline._stops.states for level in state.values()]
+    sound = {
+        "ranges": bool(ranges)
+        and all(0 <= low <= mid <= high < math.inf and mid > 0 for low, mid, high in ranges),
+        "units": baseline.units.keys() == baseline.ranges.keys(),
+        "sample_rate": baseline.sample_rate is None or 0 < baseline.sample_rate < math.inf,
+        "files": baseline.files > 0,
+        "most_lost": all(0 <= share <= 1 for share in baseline._most_lost.values()),
+        "stops": all(0 < level < math.inf for level in levels),
     }
-    units = {row.channel: row.unit for row in rows}
-    return Baseline(ranges, units, files[0].sample_rate, len(files), recipe)
+    return next((part for part, is_sound in sound.items() if not is_sound), "")
 
 
-def series(files: Sequence[Measured], channel: int, measure: str) -> Floats:
-    return np.array([getattr(one.rows[channel], measure) if one.rows else np.nan for one in files])
+def _damage(part: str) -> InputError:
+    return InputError(f'The baseline is damaged: "{part}" can\'t be used. Save the baseline again.')
 
 
-def _range(values: Floats, chance: float, bulk: bool, measure: str) -> Range:
-    """Student's limits for one more file, in logarithms."""
-    logs = np.log(values[values > 0])
-    if logs.size < FEWEST_FILES:
-        raise InputError("A channel is constant in the baseline. Choose the other channels.")
-    distance = np.abs(logs - np.median(logs))
-    if bulk:
-        logs = logs[distance <= _SUSPECT * max(np.median(distance), _LEAST_SCATTER)]
-    median, scatter = np.median(logs), max(logs.std(ddof=1), _LEAST_SCATTER)
-    reach = min(-stdtrit(logs.size - 1, chance) * math.sqrt(1 + 1 / logs.size) * scatter, 50)
-    below = max(reach, math.log(_RUN_IN)) if measure == "rms" and not bulk else reach
-    return Range(*np.exp([median - below, median, median + reach]).tolist())
+def baseline_of(files: Sequence[Measured], recipe: Recipe, *, bulk: bool) -> Baseline | None:
+    """Of matched files. It is None if no channel has a signal in enough of them."""
+    baseline = _ranges_of(files, recipe, bulk)
+    # Among files that nobody has vouched for, a quiet one may as well be a dead one.
+    if baseline is None or bulk or not _stops_among(files, baseline).states:
+        return baseline
+    running = _ranges_of([one for one in files if not quiet_rows(one, baseline)], recipe, bulk)
+    if running and running.ranges.keys() == baseline.ranges.keys():
+        baseline = running
+    return replace(baseline, _stops=_stops_among(files, baseline))
 
 
-def departures(file: Measured, baseline: Baseline) -> list[tuple[str, str, float]]:
-    """Each (channel, measure, multiple of the median) that lies outside its range."""
-    return [
-        (row.channel, measure, value / usual.median)
-        for row in file.rows
-        for measure, usual in baseline.ranges[row.channel].items()
-        if (value := getattr(row, measure)) > usual.high or value < usual.low
-    ]
+def _ranges_of(files: Sequence[Measured], recipe: Recipe, bulk: bool) -> Baseline | None:
+    live: dict[str, list[Row]] = {}
+    for file in files:
+        for row in file.rows:
+            live.setdefault(row.channel, [])
+            if not row.fault:
+                live[row.channel].append(row)
+    live = {channel: rows for channel, rows in live.items() if len(rows) >= FEWEST_FILES}
+    if not live:
+        return None
+    chance, ranges, most_lost = _CHANCE * min(1, 2 / len(live)), {}, {}
+    for channel, rows in live.items():
+        figures = np.array([(row.rms, row.kurtosis) for row in rows])
+        levels, kurtoses = figures[usual_state(figures[:, 0], chance, bulk=bulk)].T
+        level = range_of(levels, chance, bulk=bulk)
+        if not bulk:
+            level = level._replace(low=min(level.low, level.median / RUN_IN))
+        ranges[channel] = {"rms": level, "kurtosis": range_of(kurtoses, chance, bulk=bulk)}
+        most_lost[channel] = _most_lost([row.lost for row in rows])
+    with_signal = [file for file in files if any(row.is_signal for row in file.rows)] or files
+    return Baseline(
+        ranges=ranges,
+        units={channel: rows[0].unit for channel, rows in live.items()},
+        sample_rate=with_signal[0].sample_rate,
+        files=len(files),
+        recipe=recipe,
+        _most_lost=most_lost,
+    )
 
 
-def first_onset(files: Sequence[Measured], baseline: Baseline) -> Onset | None:
-    """Where several files running lie above a range, and most later ones do too.
+def _most_lost(shares: list[float]) -> float:
+    """The first files count on their own, since a sensor may be failing in most of the others."""
+    usual = min(np.quantile(some, 0.75) for some in (shares, shares[:FEWEST_FILES]))
+    return min(1.0, _LOST_ANYWAY + _LOST_TIMES * float(usual))
 
-    It is dated from the start of the unbroken run of high files that leads up to them.
-    """
-    read = [index for index, one in enumerate(files) if one.rows]
-    found = []
-    for index, (channel, ranges) in enumerate(baseline.ranges.items()):
-        values = {measure: series(files, index, measure)[read] for measure in MEASURES}
-        high = {measure: values[measure] > ranges[measure].high for measure in MEASURES}
-        for measure, (lasting, least) in _LASTING.items():
-            limit = max(ranges[measure].high, least * ranges[measure].median)
-            above = values[measure] > limit
-            share = np.cumsum(above[::-1])[::-1] / np.arange(above.size, 0, -1)
-            starts = (
-                k
-                for k in np.flatnonzero(share >= lasting)
-                if above[k : k + RUNNING].sum() == RUNNING
-            )
-            if (first := next(starts, None)) is not None:
-                while first and any(high[other][first - 1] for other in MEASURES):
-                    first -= 1
-                herald = next(other for other in (measure, *MEASURES) if high[other][first])
-                found.append(Onset(read[first], channel, measure, herald))
-    return min(found, key=lambda one: (one.file, MEASURES.index(one.measure)), default=None)
+
+def quiet_rows(file: Measured, baseline: Baseline) -> list[Row]:
+    """Those far below the usual level: by half, and by as much as the range reaches above it."""
+    quiet = []
+    for row in file.rows:
+        if not row.fault and row.channel in baseline.ranges:
+            _, median, high = baseline.ranges[row.channel]["rms"]
+            if row.rms < median * min(_QUIET, median / high):
+                quiet.append(row)
+    return quiet
+
+
+def _stops_among(files: Sequence[Measured], baseline: Baseline) -> Stops:
+    """Only a stop after which the machine ran again: a dead sensor stays quiet."""
+    runs = [list(run) for _, run in groupby((quiet_rows(f, baseline) for f in files), key=bool)]
+    stops = [run for run in runs[1:-1] if run[0]]
+    states: dict[frozenset[str], dict[str, float]] = {}
+    for rows in (rows for stop in stops for rows in stop):
+        lowest = states.setdefault(frozenset(row.channel for row in rows), {})
+        for row in rows:
+            lowest[row.channel] = min(row.rms, lowest.get(row.channel, math.inf))
+    return Stops(tuple(states.values()), max(map(len, stops), default=0))

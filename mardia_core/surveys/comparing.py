@@ -1,22 +1,30 @@
-"""How two channels differ in level and shape, with intervals that allow for correlation."""
+"""How two channels differ in level, shape and spectrum, allowing for correlation."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import stdtrit
 
-from mardia_core.analysis.wording import Table
+from mardia_core.analysis.blocks import Table
+from mardia_core.analysis.settings import Settings
 from mardia_core.arrays import Floats
+from mardia_core.errors import InputError
+from mardia_core.preparation.frequencies import frequencies
 from mardia_core.preparation.prepared import Prepared
+from mardia_core.preparation.recipe import fitted_to
+from mardia_core.surveys.entries import Entry
+from mardia_core.surveys.measuring import prepared_alike
+from mardia_core.surveys.spectral_change import BLOCKS, SpectralChange, spectral_change
 from mardia_core.tails.levels import mean_and_spread, usable
 from mardia_core.text import figure, listing
 
-_BLOCKS = 12  # few, so that each is long beside the signal's memory
 _NAMES = ("level", "skewness", "kurtosis")
+_CHANCE = 0.05 / 4  # of a false alarm in each of those and in the spectrum, so 5% in any
 
 
 class Difference(NamedTuple):
-    """The second less the first, with its 95% interval. For the level it is their ratio."""
+    """The second less the first, with its interval. For the level it is their ratio."""
 
     measure: str
     first: float
@@ -30,10 +38,46 @@ class Difference(NamedTuple):
         return not self.low <= (self.measure == "level") <= self.high
 
 
+class Comparison(NamedTuple):
+    """`spectrum` is None if a recording is too short or too gappy for one."""
+
+    first: Prepared
+    second: Prepared
+    differences: list[Difference]
+    spectrum: SpectralChange | None
+
+
+def stretch_of(entry: Entry, settings: Settings, start: str, stop: str) -> Prepared:
+    """Prepared as in the survey. An empty `start` or `stop` leaves the recipe's own."""
+    recording = entry.read(settings.reading)
+    recipe = fitted_to(settings.preparation, recording)[0]
+    recipe = replace(recipe, start=start or recipe.start, stop=stop or recipe.stop)
+    return prepared_alike(recording, recipe)
+
+
+def compare(first: Prepared, second: Prepared, channel: str) -> Comparison:
+    """If the two share no name, their channels are matched by position."""
+    unlike_names = not set(first.names) & set(second.names)
+    other = channel
+    if unlike_names and len(first.names) == len(second.names):
+        other = second.names[first.names.index(channel)]
+    for side, data, name in (("A", first, channel), ("B", second, other)):
+        if name not in data.names:
+            raise InputError(
+                f'{side} has no signal for "{name}": it is missing, flat or left out there. '
+                "Choose another channel, or another file."
+            )
+    first, second = first.channel(channel), second.channel(other)
+    if first.units != second.units or bool(first.sample_rate) != bool(second.sample_rate):
+        raise InputError("A and B differ in their unit, or only one has a rate. Choose like files.")
+    found = differences(first, second)
+    return Comparison(first, second, found, spectral_change(first, second, _CHANCE))
+
+
 def differences(first: Prepared, second: Prepared) -> list[Difference]:
     """Of the first channel of each."""
     (a, a_variance), (b, b_variance) = _jackknife(first), _jackknife(second)
-    reach = stdtrit(_BLOCKS - 1, 0.975) * np.sqrt(a_variance + b_variance)
+    reach = stdtrit(BLOCKS - 1, 1 - _CHANCE / 2) * np.sqrt(a_variance + b_variance)
     found = np.column_stack([a, b, b - a, b - a - reach, b - a + reach])
     found[0] = np.exp(found[0])
     return [Difference(name, *row) for name, row in zip(_NAMES, found.tolist(), strict=True)]
@@ -43,7 +87,7 @@ def _jackknife(data: Prepared) -> tuple[Floats, Floats]:
     """Log RMS, skewness and kurtosis, and their variances from leaving out each block in turn."""
     known = usable(data.tested[:, 0], data.names[0])
     mean, spread = mean_and_spread(known)
-    blocks = np.array_split((known - mean) / spread, _BLOCKS)
+    blocks = np.array_split((known - mean) / spread, BLOCKS)
     sums = np.array([[np.sum(block**power) for power in range(5)] for block in blocks])
     sums = np.vstack([sums.sum(axis=0), sums.sum(axis=0) - sums])
     m1, m2, m3, m4 = (sums[:, 1:] / sums[:, :1]).T
@@ -55,35 +99,47 @@ def _jackknife(data: Prepared) -> tuple[Floats, Floats]:
             (m4 - 4 * m1 * m3 + 6 * m1**2 * m2 - 3 * m1**4) / variance**2,
         ]
     )
-    return figures[0], (_BLOCKS - 1) * figures[1:].var(axis=0)
+    return figures[0], (BLOCKS - 1) * figures[1:].var(axis=0)
 
 
-def comparison_sentence(found: list[Difference]) -> str:
+def comparison_sentence(found: Comparison) -> str:
+    if np.array_equal(found.first.values, found.second.values, equal_nan=True):
+        return "A and B hold the same samples. Choose another file or another stretch for one."
+
     def said(one: Difference) -> str:
         if one.measure == "level":
             return f"its level is {figure(one.change)} times that of A"
         return f"its {one.measure} is {one.second:.2f} against {one.first:.2f}"
 
-    if clear := [said(one) for one in found if one.clear]:
-        return f"B differs from A: {listing(clear)}."
-    return "No difference in level, skewness or kurtosis is larger than its own uncertainty."
-
-
-def comparison_table(found: list[Difference]) -> Table:
-    def change(one: Difference, value: float) -> str:
-        return f"× {figure(value)}" if one.measure == "level" else f"{value:+.2f}"
-
-    rows = [
-        (
-            one.measure.capitalize() + " (RMS)" * (one.measure == "level"),
-            *(
-                f"{v:.4g}" if one.measure == "level" else f"{v:.2f}"
-                for v in (one.first, one.second)
-            ),
-            change(one, one.change),
-            f"{change(one, one.low)} to {change(one, one.high)}",
+    clear, spectrum = [said(one) for one in found.differences if one.clear], found.spectrum
+    if spectrum and spectrum.clear:
+        clear.append("its spectrum has another shape")
+        digits = 2 + int(np.log10(spectrum.high / (spectrum.high - spectrum.low)))  # to part them
+        band = frequencies([spectrum.low, spectrum.high], found.first.sample_rate, digits, " to ")
+        return (
+            f"B differs from A: {listing(clear)}. From {band} it has {figure(spectrum.ratio, 2)} "
+            f"times the power of A, against {figure(spectrum.usual_ratio, 2)} times at a typical "
+            "frequency."
         )
-        for one in found
-    ]
-    marked = tuple(index for index, one in enumerate(found) if one.clear)
-    return Table(("", "A", "B", "From A to B", "95% interval"), rows, marked)
+    unseen = "" if spectrum else " There are too few unbroken samples to compare the spectra."
+    if clear:
+        return f"B differs from A: {listing(clear)}.{unseen}"
+    compared = (
+        "level, skewness, kurtosis or spectrum" if spectrum else "level, skewness or kurtosis"
+    )
+    return f"No difference in {compared} stands out from chance.{unseen}"
+
+
+def comparison_table(found: Comparison) -> Table:
+    def cells(one: Difference) -> tuple[str, ...]:
+        if one.measure == "level":
+            name, values = "Level (RMS)", [f"{value:.4g}" for value in (one.first, one.second)]
+            change, low, high = (f"× {figure(v)}" for v in (one.change, one.low, one.high))
+        else:
+            name, values = one.measure.capitalize(), [f"{v:.2f}" for v in (one.first, one.second)]
+            change, low, high = (f"{v:+.2f}" for v in (one.change, one.low, one.high))
+        return name, *values, change, f"{low} to {high}"
+
+    marked = tuple(index for index, one in enumerate(found.differences) if one.clear)
+    header = ("", "A", "B", "From A to B", "Interval")
+    return Table(header, [cells(one) for one in found.differences], marked, name="Differences")

@@ -6,10 +6,12 @@ import posixpath
 import zipfile
 import zlib
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from mardia_core.analysis.folders import (
     belong_together,
@@ -19,6 +21,8 @@ from mardia_core.analysis.folders import (
 )
 from mardia_core.errors import InputError
 from mardia_core.limits import MAX_SURVEY_FILES, MAX_SURVEY_ZIP_BYTES
+from mardia_core.preparation.inputs import as_recording
+from mardia_core.preparation.prepared import Prepared, recording_of
 from mardia_core.recordings.files import given_files, readable_name
 from mardia_core.recordings.guards import check_file_size, check_unpackable
 from mardia_core.recordings.model import Recording
@@ -42,29 +46,72 @@ class Entry(NamedTuple):
 
 def entries_of(sources: Any) -> list[Entry]:
     """In the natural order of their names. A zip that comes alone stands for a folder."""
-    lone = isinstance(sources, str | os.PathLike | Recording | bytes) or hasattr(sources, "read")
-    try:
-        given = [sources] if lone else list(sources)
-    except TypeError:
-        raise InputError("Give a folder, a zip, or a list of files or Recordings.") from None
+    given = _listed(sources)
     _check_count(len(given))
     paths = files_among(one for one in given if isinstance(one, str | os.PathLike))
-    recordings = [one for one in given if isinstance(one, Recording)]
-    others = [one for one in given if not isinstance(one, str | os.PathLike | Recording)]
+    in_memory = [one for one in given if _is_data(one)]
+    others = [one for one in given if not (isinstance(one, str | os.PathLike) or _is_data(one))]
     uploads = given_files(others, None) if others else []
     names = [path.name for path in paths] + [file.name for file in uploads]
-    if len(given) == len(names) == 1 and names[0].lower().endswith(".zip"):
+    if len(given) == len(names) == 1 and _is_zip(names[0]):
         entries = _members(paths[0] if paths else io.BytesIO(uploads[0].load()))
     else:
         twins = len({path.name for path in paths}) < len(paths)
         entries = [Entry(str(p) if twins else p.name, partial(Path, p)) for p in paths]
         entries += _with_companions([(file.name, file.load) for file in uploads])
     entries.sort(key=lambda entry: natural_order(entry.name))
-    # Recordings keep the order in which they were given.
-    entries += [
-        Entry(one.name or f"recording {k}", partial(recordings.__getitem__, k - 1))
-        for k, one in enumerate(recordings, start=1)
-    ]
+    # Data in memory keeps the order in which it was given.
+    for number, one in enumerate(in_memory, start=1):
+        one = recording_of(one) if isinstance(one, Prepared) else one
+        name = one.name if isinstance(one, Recording) else ""
+        entries.append(Entry(name or f"recording {number}", partial(_recording, one)))
+    return _named_apart(entries)
+
+
+def entries_among(files: Sequence[tuple[str, bytes]]) -> list[Entry]:
+    """Of uploads, which may come in several turns. Every zip among them stands for a folder."""
+    zips = [(name, content) for name, content in files if _is_zip(name)]
+    loose = [(name, partial(bytes, content)) for name, content in files if not _is_zip(name)]
+    entries = _with_companions(loose)
+    for name, content in zips:
+        try:
+            members = _members(io.BytesIO(content))
+        except InputError as error:
+            raise InputError(f"{name}: {error}") from None
+        folder = f"{name}/" if len(files) > 1 else ""
+        entries += [one._replace(name=folder + one.name) for one in members]
+    return _named_apart(sorted(entries, key=lambda entry: natural_order(entry.name)))
+
+
+def _listed(sources: Any) -> list[Any]:
+    if isinstance(sources, np.ndarray) and sources.dtype.kind in "biufc":
+        raise InputError(
+            "One array could be one recording or many. Give a list with an array for each, such "
+            "as list(x) if each row is one."
+        )
+    is_file = isinstance(sources, str | os.PathLike | bytes) or hasattr(sources, "read")
+    if is_file or isinstance(sources, Recording | Prepared) or hasattr(sources, "columns"):
+        return [sources]
+    try:
+        return list(sources)
+    except TypeError:
+        raise InputError("Give a folder, a zip, or a list of files or recordings.") from None
+
+
+def _is_data(source: Any) -> bool:
+    return isinstance(source, Recording | Prepared | np.ndarray) or hasattr(source, "iloc")
+
+
+def _recording(data: Any) -> Recording:
+    recording, notes = as_recording(data, None)
+    return replace(recording, notes=tuple(notes)) if notes else recording
+
+
+def _is_zip(name: str) -> bool:
+    return name.lower().endswith(".zip")
+
+
+def _named_apart(entries: Sequence[Entry]) -> list[Entry]:
     _check_count(len(entries))
     names = distinct_names([readable_name(entry.name) for entry in entries])
     return [entry._replace(name=name) for entry, name in zip(entries, names, strict=True)]

@@ -10,7 +10,6 @@ DESCRIPTION = (
     "This example is simulated: 60 snapshots of a machine. It is knocked once, in the 26th, and "
     "a bearing begins to wear in the 41st."
 )
-BASELINE = 20
 _RATE, _SAMPLES = 25_600, 2560
 
 

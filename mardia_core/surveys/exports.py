@@ -2,43 +2,31 @@
 
 import json
 import math
-from collections.abc import Iterable
 from typing import Any
 
-from mardia_core.analysis.exports import SCHEMA_VERSION
-from mardia_core.analysis.wording import Table
+from mardia_core.analysis.blocks import Table
 from mardia_core.surveys.baseline import Baseline
-from mardia_core.surveys.measuring import Measured
-from mardia_core.surveys.survey import COLUMNS, Survey, cells
+from mardia_core.surveys.judging import Judged
+from mardia_core.surveys.survey import COLUMNS, Survey, records
+from mardia_core.surveys.wording import reasons
 from mardia_core.text import number, p_equals
-from mardia_core.version import __version__
+from mardia_core.version import SCHEMA_VERSION, __version__
 from mardia_core.writing.table import csv_text
 
 HEADER = csv_text(COLUMNS, [])
 
 
-def measured_of(survey: Survey) -> tuple[Measured, ...]:
-    return survey._measured
-
-
-def notes_of(survey: Survey) -> tuple[str, ...]:
-    return survey._notes
-
-
-def leading_channel(survey: Survey) -> str:
-    return survey._channel
-
-
-def csv_rows(file: Measured, baseline: Baseline | None) -> str:
-    return csv_text(COLUMNS, _plain(cells(file, baseline))).removeprefix(HEADER)
+def csv_rows(one: Judged, baseline: Baseline | None) -> str:
+    rows = [list(_plain(record).values()) for record in records(one, baseline)]
+    return csv_text(COLUMNS, rows).removeprefix(HEADER)
 
 
 def survey_csv(survey: Survey) -> str:
-    return HEADER + "".join(csv_rows(one, survey.baseline) for one in survey._measured)
+    return HEADER + "".join(csv_rows(one, survey.baseline) for one in survey._judged)
 
 
 def survey_json(survey: Survey) -> str:
-    rows = (row for one in survey._measured for row in _plain(cells(one, survey.baseline)))
+    rows = [_plain(row) for one in survey._judged for row in records(one, survey.baseline)]
     document = {
         "schema_version": SCHEMA_VERSION,
         "version": __version__,
@@ -47,25 +35,29 @@ def survey_json(survey: Survey) -> str:
         "unusual": survey.unusual.tolist(),
         "onset": survey.onset,
         "baseline": survey.baseline and json.loads(survey.baseline.to_json()),
-        "rows": [dict(zip(COLUMNS, row, strict=True)) for row in rows],
+        "rows": rows,
     }
     return json.dumps(document, indent=2, allow_nan=False)
 
 
 def survey_table(survey: Survey, *, only_odd: bool = False) -> Table:
+    """`only_odd` keeps the rows that are unusual or couldn't be used."""
     rows: list[tuple[str, ...]] = []
     marked = []
-    for one in survey._measured:
-        for values in cells(one, survey.baseline):
-            row = dict(zip(COLUMNS, values, strict=True))
-            if only_odd and not row["unusual"]:
+    for one in survey._judged:
+        for row in records(one, survey.baseline):
+            if row["unusual"] or one.file.error:
+                marked.append(len(rows))
+            elif only_odd:
                 continue
-            marked += [len(rows)] * bool(row["unusual"])
             figures = (row[key] for key in ("rms", "crest_factor", "skewness", "kurtosis"))
             shown = ("" if math.isnan(value) else number(value, 3) for value in figures)
-            rows.append((one.name, row["channel"], *shown, row["error"] or _verdict(row)))
-    header = ("File", "Channel", "RMS", "Crest factor", "Skewness", "Kurtosis", "Verdict")
-    return Table(header, rows, tuple(marked))
+            why = "Not used" if one.file.error else reasons(one, row["channel"])
+            rows.append((row["file"], row["channel"], why, *shown, row["error"] or _verdict(row)))
+    header = (
+        "File", "Channel", "Finding", "RMS", "Crest factor", "Skewness", "Kurtosis", "Verdict",
+    )  # fmt: skip
+    return Table(header, rows, tuple(marked), name="Files")
 
 
 def _verdict(row: dict[str, Any]) -> str:
@@ -76,5 +68,5 @@ def _verdict(row: dict[str, Any]) -> str:
     return f"{said}. {row['cause']}" if row["cause"] else said
 
 
-def _plain(rows: Iterable[tuple[Any, ...]]) -> list[list[Any]]:
-    return [[None if isinstance(c, float) and math.isnan(c) else c for c in row] for row in rows]
+def _plain(record: dict[str, Any]) -> dict[str, Any]:
+    return {k: None if isinstance(v, float) and math.isnan(v) else v for k, v in record.items()}

@@ -1,5 +1,6 @@
 """Put the files in order, and hold each against the baseline."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC
@@ -14,23 +15,18 @@ from mardia_core.arrays import Bools, Progress, Seed
 from mardia_core.errors import InputError
 from mardia_core.imports import late_import
 from mardia_core.preparation.recipe import Recipe, check_recipe
-from mardia_core.surveys.baseline import (
-    FEWEST_FILES,
-    RUNNING,
-    Baseline,
-    Onset,
-    baseline_of,
-    departures,
-    first_onset,
-    matched,
-    usual_kind,
-)
+from mardia_core.surveys import wording
+from mardia_core.surveys.baseline import Baseline, baseline_of
 from mardia_core.surveys.entries import entries_of
+from mardia_core.surveys.judging import Judged, first_onset, judged, judged_in_turn
+from mardia_core.surveys.matching import matched, matched_among, renamed
 from mardia_core.surveys.measuring import Measured, Row, measure_each
-from mardia_core.text import Summarized, count, figure, quoted
+from mardia_core.surveys.ranges import FEWEST_FILES
+from mardia_core.text import Summarized, count, quoted
 
-COLUMNS = ("file", "start_time", *Row._fields[:-1], "unusual", "error", "notes")
-WORDS = {"rms": "level", "kurtosis": "kurtosis"}
+_FIGURES = Row._fields[: Row._fields.index("error")]
+COLUMNS = ("file", "start_time", *_FIGURES, "unusual", "error", "notes")
+_IDLE = "The machine was idle, so the file was set apart."
 Choice = int | Sequence[str] | Baseline | None
 
 
@@ -43,13 +39,14 @@ class Survey(Summarized):
     files
         Their names: by start time if they give one, and else in natural order.
     unusual
-        For each file, whether its level or its kurtosis lies outside the range.
+        For each file, whether its level or its kurtosis lies outside the range, or a channel is
+        dead or missing.
     onset
         The index of the file at which a lasting rise began, or None.
     baseline
         The ranges, to store. It is None if there were too few files for any.
     headline
-        What was found, in one sentence.
+        What was found, and what an all-clear doesn't cover.
     """
 
     files: tuple[str, ...]
@@ -57,14 +54,14 @@ class Survey(Summarized):
     onset: int | None
     baseline: Baseline | None
     headline: str
-    _measured: tuple[Measured, ...] = field(repr=False)
+    _judged: tuple[Judged, ...] = field(repr=False)
     _notes: tuple[str, ...] = field(repr=False)
-    _channel: str = field(repr=False)  # that shows the finding best
+    _channels: tuple[str, ...] = field(repr=False)  # first the one that shows the finding best
 
     @cached_property
     def table(self) -> Any:
         """A DataFrame with a row for each file and channel, or one with the file's error."""
-        rows = [row for one in self._measured for row in cells(one, self.baseline)]
+        rows = [row for one in self._judged for row in records(one, self.baseline)]
         return late_import("pandas").DataFrame(rows, columns=list(COLUMNS))
 
     def summary(self) -> str:
@@ -85,7 +82,8 @@ def survey(
     Parameters
     ----------
     sources
-        A folder, a zip, or a list of paths, open files, (name, bytes) pairs or Recordings.
+        A folder, a zip, or a list of paths, open files, (name, bytes) pairs, Recordings,
+        DataFrames or arrays. Of a `Prepared` in the list, its recording is taken.
     recipe
         How each file is prepared. By default it is the baseline's, or the whole record.
     baseline
@@ -102,7 +100,7 @@ def survey(
     -------
     Survey
         With `table`, `unusual`, `onset`, `baseline` and `headline`. A file that is damaged, or
-        unlike the others, gets a row with its `error`.
+        unlike the others, gets a row with its `error`. So does a dead or missing channel.
 
     Examples
     --------
@@ -129,7 +127,7 @@ def recipe_for(baseline: Choice, recipe: Recipe | None) -> Recipe:
             "The baseline was measured with another recipe, so its ranges wouldn't apply. Leave "
             "the recipe out, to use the baseline's own."
         )
-    return baseline.recipe
+    return recipe or baseline.recipe
 
 
 def check_choice(baseline: Choice, names: Sequence[str]) -> None:
@@ -153,41 +151,51 @@ def assess(files: Sequence[Measured], choice: Choice, recipe: Recipe) -> Survey:
     files, order = in_order(files)
     if isinstance(choice, Baseline):
         baseline: Baseline | None = choice
-        files = [matched(one, choice.units, choice.sample_rate) for one in files]
+        files = [_matched_to(one, choice) for one in files]
         basis = f"the saved baseline of {count(choice.files, 'file')}"
     else:
-        if choice is None:
-            names, basis = {one.name for one in files}, "the bulk of the files"
-        elif np.iterable(choice):
-            names, basis = set(choice), "the chosen files"
-        else:
-            names, basis = {one.name for one in files[:choice]}, f"the first {choice} files"
-        kind = usual_kind([one for one in files if one.name in names])
-        files = [matched(one, *kind) for one in files] if kind[0] else files
+        names, basis = _normal_files(files, choice)
+        files = matched_among(files, names)
         normal = [one for one in files if one.rows and one.name in names]
-        enough = len(normal) >= FEWEST_FILES
-        baseline = baseline_of(normal, recipe, bulk=choice is None) if enough else None
-    outside = [departures(one, baseline) if baseline else [] for one in files]
-    onset = first_onset(files, baseline) if baseline and choice is not None else None
-    channels = [onset.channel] if onset else [one[0][0] for one in outside if one]
-    channels += [one.rows[0].channel for one in files if one.rows]
-    notes = [f"The {count(len(files), 'file')} are in the order of their {order}."] * (
-        len(files) > 1
-    )
-    if failed := [one.name for one in files if one.error]:
-        notes.append(f"{count(len(failed), 'file')} couldn't be used: {quoted(failed, 3)}.")
-    if choice is None and baseline:
-        notes.append("To learn when a lasting change began, take the first files as a baseline.")
+        baseline = baseline_of(normal, recipe, bulk=choice is None)
+    found = judged_in_turn(files, baseline)
+    onset = first_onset(found, baseline) if baseline and choice is not None else None
+    channels = [onset.channel] if onset else []
+    odd = Counter(departure.channel for one in found for departure in one.departures)
+    channels += [channel for channel, _ in odd.most_common(1)]
+    channels += [row.channel for one in files for row in one.rows]
     return Survey(
-        tuple(one.name for one in files),
-        np.array([bool(one) for one in outside]),
-        onset.file if onset else None,
-        baseline,
-        _headline(files, outside, onset, baseline, basis),
-        tuple(files),
-        tuple(notes),
-        next(iter(channels), ""),
+        files=tuple(one.name for one in files),
+        unusual=np.array([bool(one.departures) for one in found]),
+        onset=onset.file if onset else None,
+        baseline=baseline,
+        headline=wording.headline(found, baseline, onset, basis),
+        _judged=tuple(found),
+        _notes=tuple(wording.notes(found, baseline, order, bulk=choice is None)),
+        _channels=tuple(dict.fromkeys(channels)),
     )
+
+
+def assess_alone(file: Measured, stored: Baseline | None) -> Judged:
+    """What can be said of a file before the others are known."""
+    if stored:
+        return judged(_matched_to(file, stored), stored)
+    return Judged(file._replace(rows=tuple(row for row in file.rows if not row.spare)))
+
+
+def _matched_to(file: Measured, stored: Baseline) -> Measured:
+    return matched(renamed(file, list(stored.units)), stored.units, stored.sample_rate)
+
+
+def _normal_files(
+    files: Sequence[Measured], choice: int | Sequence[str] | None
+) -> tuple[set[str], str]:
+    """Their names, and what a sentence calls them."""
+    if choice is None:
+        return {one.name for one in files}, "the bulk of the files"
+    if np.iterable(choice):
+        return set(map(str, choice)), "the chosen files"
+    return {one.name for one in files[:choice]}, f"the first {choice} files"
 
 
 def in_order(files: Sequence[Measured]) -> tuple[list[Measured], str]:
@@ -203,52 +211,20 @@ def in_order(files: Sequence[Measured]) -> tuple[list[Measured], str]:
     return sorted(files, key=lambda one: times[one.name]), "start times"
 
 
-def cells(file: Measured, baseline: Baseline | None) -> list[tuple[Any, ...]]:
-    """The file's rows, in the order of the `COLUMNS`."""
-    outside = {channel for channel, *_ in departures(file, baseline)} if baseline else set()
-    start = file.start_time.isoformat() if file.start_time else None
-    return [
-        (
-            file.name, start, *row[:-1], row.channel in outside if baseline and file.rows else None,
-            row.error, file.notes,
+def records(one: Judged, baseline: Baseline | None) -> list[dict[str, Any]]:
+    """The file's rows, each with the `COLUMNS`."""
+    file, odd = one.file, {departure.channel for departure in one.departures}
+    found = []
+    for row in file.rows or [Row(error=file.error)]:
+        known = row.channel in odd or bool(baseline and row.channel in baseline.ranges)
+        found.append(
+            {
+                "file": file.name,
+                "start_time": file.start_time.isoformat() if file.start_time else None,
+                **{name: getattr(row, name) for name in _FIGURES},
+                "unusual": row.channel in odd if known else None,
+                "error": row.error,
+                "notes": f"{_IDLE} {file.notes}".strip() if one.idle else file.notes,
+            }
         )
-        for row in file.rows or [Row(error=file.error)]
-    ]  # fmt: skip
-
-
-def _headline(
-    files: Sequence[Measured],
-    outside: Sequence[list[tuple[str, str, float]]],
-    onset: Onset | None,
-    baseline: Baseline | None,
-    basis: str,
-) -> str:
-    if not any(one.rows for one in files):
-        return f"No file could be used. {files[0].name}: {files[0].error}"
-    if baseline is None:
-        return (
-            f"No file can be called unusual: a range needs {FEWEST_FILES} files that can be used."
-        )
-    if onset:
-        first, index = files[onset.file], list(baseline.ranges).index(onset.channel)
-        last = [getattr(one.rows[index], onset.measure) for one in files if one.rows][-RUNNING:]
-        ratio = np.nanmedian(last) / baseline.ranges[onset.channel][onset.measure].median
-        when = f", at {first.start_time:%Y-%m-%d %H:%M:%S}" if first.start_time else ""
-        return (
-            f'A lasting change began with "{first.name}", file {onset.file + 1} of {len(files)}'
-            f'{when}: the {WORDS[onset.herald]} of "{onset.channel}" rose above the range of '
-            f"{basis}. In the last files its {WORDS[onset.measure]} is "
-            f"{figure(float(ratio), 2)} times the usual."
-        )
-    odd = {one.name: found for one, found in zip(files, outside, strict=True) if found}
-    if not odd:
-        usable = " that could be used" * any(one.error for one in files)
-        return f"No file{usable} stands out from {basis}, in level or in kurtosis."
-    each = ((name, *one) for name, found in odd.items() for one in found)
-    name, channel, measure, ratio = max(each, key=lambda one: abs(np.log(one[-1] or 1e-300)))
-    lead = f"{len(odd):,} files stand" if len(odd) > 1 else "One file stands"
-    where = f'In "{name}", the' if len(odd) > 1 else "The"
-    return (
-        f"{lead} out from {basis}: {quoted(list(odd), 4)}. {where} {WORDS[measure]} of "
-        f'"{channel}" is {figure(ratio, 2)} times the usual.'
-    )
+    return found

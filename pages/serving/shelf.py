@@ -1,4 +1,4 @@
-"""The recordings that a visitor can open: their own files, a simulated sample, and the examples."""
+"""The recordings that a visitor can open: their own files, a guest, and the examples."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -11,6 +11,7 @@ from mardia_core.recordings.examples import EXAMPLES
 
 File = tuple[str, bytes]
 
+_MOST_NAMED = 6  # files, in the label of the recording that they make
 _MOST_BYTES = 3 * MAX_FILE_BYTES  # that one visitor may keep in the server's memory
 
 
@@ -33,7 +34,7 @@ _EXAMPLES = [Source(key, f"Example: {example.title}") for key, example in EXAMPL
 @dataclass
 class Shelf:
     files: dict[str, File] = field(default_factory=dict)
-    generated: list[Source] = field(default_factory=list)
+    guest: Source | None = None  # a simulated sample, or a file out of a zip
     _groups: list[tuple[str, ...]] = field(default_factory=list)
     _numbers: count = field(default_factory=count)
 
@@ -42,7 +43,8 @@ class Shelf:
         """The files that came together, each file alone, and all as one; the newest first."""
         alone = [(key,) for key in reversed(self.files)]
         groups = dict.fromkeys([*self._groups, *alone, tuple(self.files)])
-        return [*(self._source(group) for group in groups if group), *self.generated]
+        found = [self._source(group) for group in groups if group]
+        return [*found, self.guest] if self.guest else found
 
     @property
     def sources(self) -> dict[str, Source]:
@@ -54,35 +56,53 @@ class Shelf:
 
     def add(self, files: Sequence[File]) -> Source:
         """Files that arrive at once are one recording. So are a header and its samples."""
-        check_room(sum(len(content) for _, content in (*self.files.values(), *files)))
         names = [name for name, content in files if content]
         partners = [
             key
             for key, (kept, content) in self.files.items()
             if content and kept not in names and any(belong_together(kept, new) for new in names)
         ]
-        added = {f"file{next(self._numbers)}": file for file in files}
-        self.files |= added
-        self._groups.insert(0, (*partners, *added))
+        self._groups.insert(0, (*partners, *self._store(files)))
         return self._source(self._groups[0])
 
-    def add_generated(self, name: str, content: bytes) -> Source:
-        key = f"generated {hash(content)}"
-        self.generated = [Source(key, f"Generated: {name}", ((name, content),))]
-        return self.generated[0]
+    def add_each(self, files: Sequence[File]) -> None:
+        """Each is a recording of its own. One that is here already isn't doubled."""
+        kept = set(self.files.values())
+        self._store([file for file in files if file not in kept])
 
-    def remove(self, key: str) -> None:
-        self.files.pop(key, None)
-        self._groups = [tuple(other for other in group if other != key) for group in self._groups]
+    def holding(self, files: Sequence[File]) -> Source | None:
+        """The recording that these files make, if they are all here."""
+        keys = {file: key for key, file in self.files.items()}
+        if not all(file in keys for file in files):
+            return None
+        group = tuple(keys[file] for file in files)
+        if len(group) > 1 and group not in self._groups:
+            self._groups.insert(0, group)
+        return self._source(group)
+
+    def receive(self, label: str, files: Sequence[File]) -> Source:
+        """It takes the place of the last guest, and is none of the shelf's `files`."""
+        self.guest = Source(f"guest {hash(tuple(files))}", label, tuple(files))
+        return self.guest
+
+    def remove(self, *keys: str) -> None:
+        for key in keys:
+            self.files.pop(key, None)
+        self._groups = [tuple(key for key in group if key in self.files) for group in self._groups]
+
+    def _store(self, files: Sequence[File]) -> list[str]:
+        if sum(len(content) for _, content in (*self.files.values(), *files)) > _MOST_BYTES:
+            raise InputError(
+                f"Your files would take more than {_MOST_BYTES >> 20} MB together. Remove one, and "
+                "upload this again."
+            )
+        added = {f"file{next(self._numbers)}": file for file in files}
+        self.files |= added
+        return list(added)
 
     def _source(self, group: tuple[str, ...]) -> Source:
         files = tuple(self.files[key] for key in group)
-        return Source("+".join(group), " + ".join(name for name, _ in files), files)
-
-
-def check_room(size: int) -> None:
-    if size > _MOST_BYTES:
-        raise InputError(
-            f"Your files would take more than {_MOST_BYTES >> 20} MB together. Remove one, and "
-            "upload this again."
-        )
+        names = [name for name, _ in files]
+        if len(names) > _MOST_NAMED:
+            names[_MOST_NAMED - 1 :] = [f"{len(names) - _MOST_NAMED + 1:,} more"]
+        return Source("+".join(group), " + ".join(names), files)

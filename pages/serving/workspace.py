@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import asdict, dataclass, field, replace
-from functools import partial
 from typing import Any, TypeVar
 
 import streamlit as st
@@ -16,6 +15,7 @@ from mardia_core.recordings.model import Recording
 from mardia_core.recordings.options import ReadOptions
 from mardia_core.recordings.read import read_recording
 from pages.serving.choices import Choices, Step
+from pages.serving.folder import Folder
 from pages.serving.memory import release_soon
 from pages.serving.shelf import File, Shelf, Source
 
@@ -37,6 +37,7 @@ class Workspace:
     shelf: Shelf = field(default_factory=Shelf)
     source: Source = field(default_factory=lambda: Shelf().first)
     view: View = field(default_factory=View)
+    folder: Folder = field(default_factory=Folder)
     tab: str | None = None
     upload_lost: bool = False
     _choices: dict[str, Choices] = field(default_factory=dict)
@@ -130,24 +131,20 @@ class Workspace:
         self.open(self.shelf.add([(file.name, file.getvalue()) for file in files]).key)
 
     def open_generated(self, name: str, content: bytes) -> None:
-        self.open(self.shelf.add_generated(name, content).key)
+        self.open(self.shelf.receive(f"Generated: {name}", [(name, content)]).key)
 
     def open_with(self, files: Sequence[File], settings: Settings, *, generated: bool) -> None:
         """A file that comes from another page, as it was read and prepared there."""
-        kept = (one for one in self.shelf.own if one.files == tuple(files))
-        new = (
-            partial(self.shelf.add_generated, *files[0])
-            if generated
-            else partial(self.shelf.add, files)
-        )
-        self.open((next(kept, None) or new()).key)
+        label = f"Generated: {files[0][0]}" if generated else f"From the zip: {files[0][0]}"
+        self.open((self.shelf.holding(files) or self.shelf.receive(label, files)).key)
         recipe, notes = fitted_to(settings.preparation, self.recording(settings.reading))
         self._choices[self.source.key] = Choices()
         if (settings := replace(settings, preparation=recipe)) != self.settings:
             self._push(Step(settings, notice=" ".join(notes), loaded=True))
 
-    def remove(self, key: str) -> None:
-        self.shelf.remove(key)
+    def remove(self, *keys: str) -> None:
+        self.shelf.remove(*keys)
+        self.folder.release()
         self.open(self.source.key)
 
     def drop_results(self) -> None:

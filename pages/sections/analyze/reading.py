@@ -19,6 +19,7 @@ from pages.sections.analyze.fields import (
     one_of,
     setting,
 )
+from pages.sections.uploads import kept_files, upload_box
 from pages.serving.workspace import workspace
 
 _PART = "Sheet, table or array"
@@ -28,26 +29,21 @@ _SEPARATORS = {"Comma": ",", "Semicolon": ";", "Tab": "\t", "Spaces": " ", "Bar"
 
 def source_controls() -> None:
     space = workspace()
-    uploads = st.session_state.get("uploads", 0)
-    st.file_uploader(
+    upload_box(
         "Upload a recording",
+        lambda files: attempt(partial(workspace().open_uploads, files)),
         accept_multiple_files=True,
-        key=f"upload {uploads}",
-        on_change=partial(_take_uploads, uploads),
         help=f"It reads {FORMAT_NAMES}. Files dropped together become one recording. "
         "They stay in memory, and only you see them.",
     )
-    for key, (name, _) in space.shelf.files.items():
-        with st.container(
-            horizontal=True, vertical_alignment="center", gap=None, key=f"kept_{key}"
-        ):
-            st.text(name, width="stretch")
-            remove = partial(space.remove, key)
-            st.button(":material/close:", key, "Remove this file.", remove, type="tertiary")
+    kept_files()
     labels: dict[str, str] = {}
+    taken = set()
     for key, source in space.shelf.sources.items():
-        taken = source.label in labels.values()
-        labels[key] = f"{source.label} ({len(labels) + 1})" if taken else source.label
+        labels[key] = (
+            f"{source.label} ({len(labels) + 1})" if source.label in taken else source.label
+        )
+        taken.add(source.label)
     field = mirrored("source", None if space.upload_lost else space.source.key, space.open)
     st.selectbox(
         "Recording",
@@ -56,13 +52,6 @@ def source_controls() -> None:
         placeholder="None",
         **one_of(list(labels), field),
     )
-
-
-def _take_uploads(uploads: int) -> None:
-    """The box would forget its files on another page, so the shelf keeps them instead."""
-    if files := st.session_state[f"upload {uploads}"]:
-        attempt(partial(workspace().open_uploads, files))
-        st.session_state.uploads = uploads + 1
 
 
 def reading_controls(recording: Recording | None) -> None:

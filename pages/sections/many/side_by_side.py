@@ -1,60 +1,48 @@
 """Two recordings, or two stretches of one, laid over each other."""
 
-from dataclasses import replace
+from functools import partial
 
 import streamlit as st
 
 from mardia_core.errors import InputError
-from mardia_core.figures.surveys import spectra_figure, tails_figure
-from mardia_core.preparation.prepared import Prepared, describe_extent
-from mardia_core.preparation.recipe import fitted_to
-from mardia_core.surveys.comparing import comparison_sentence, comparison_table, differences
-from mardia_core.surveys.measuring import prepared_from
-from pages.sections.many.choosing import Folder
-from pages.widgets import display
-from pages.widgets.charts import chart
+from mardia_core.preparation.prepared import Prepared
+from mardia_core.render.survey import comparison_blocks
+from mardia_core.surveys.comparing import compare, stretch_of
+from pages.sections.analyze.drawing import draw
+from pages.sections.analyze.fields import one_of
+from pages.sections.many.choosing import kept
+from pages.serving.folder import Folder, Side
 
 
-def compare(folder: Folder) -> None:
-    asked = []
-    for side, index, column in zip("AB", (0, len(folder.entries) - 1), st.columns(2), strict=True):
+def side_by_side(folder: Folder) -> None:
+    usual = folder.names[0], folder.names[-1]
+    controls = zip("AB", folder.sides, usual, st.columns(2), strict=True)
+    names = []
+    for label, side, name, column in controls:
         with column.container(horizontal=True):
-            name = st.selectbox(side, folder.names, index)
-            start = st.text_input("From", key=f"from {side}", placeholder="start", width=100)
-            stop = st.text_input("To", key=f"to {side}", placeholder="end", width=100)
-        asked.append((name, start.strip(), stop.strip()))
-    first, second = (_stretch(folder, *one) for one in asked)
-    name = (
-        st.selectbox("Channel", first.names, width=300) if len(first.names) > 1 else first.names[0]
-    )
-    index = first.names.index(name)
-    if name not in second.names and len(first.names) != len(second.names):
-        raise InputError(f'B has no channel "{name}". Choose another channel, or another file.')
-    pair = (
-        first.channel(name),
-        second.channel(name if name in second.names else second.names[index]),
-    )
-    if pair[0].units != pair[1].units or bool(first.sample_rate) != bool(second.sample_rate):
-        raise InputError("A and B differ in their unit, or only one has a rate. Choose like files.")
-    found, (left, right) = differences(*pair), st.columns(2)
-    with left:
-        chart(spectra_figure(pair), "spectra", "The spectra of A and B")
-    with right:
-        chart(tails_figure(pair), "both_tails", "The distributions of A and B, on a log scale")
-    st.markdown(f"**{comparison_sentence(found)}**")
-    display.table(comparison_table(found))
-    st.caption(
-        "The intervals allow for correlation within each recording, but not for how recordings "
-        "of the same kind differ from one another. Across the files shows that."
-    )
-    with st.expander("What was compared"):
-        sides = zip("AB", pair, strict=True)
-        display.notes(f"{s}: {' '.join([describe_extent(one), *one.notes])}" for s, one in sides)
+            names.append(_side_controls(folder, label, side, name))
+    first, second = map(partial(_stretch, folder), "AB", folder.sides, names)
+    channel = folder.channel if folder.channel in first.names else first.names[0]
+    if len(first.names) > 1:
+        field = kept(folder, "channel", channel, "compared_channel")
+        st.selectbox("Channel", width=300, **one_of(first.names, field))
+    draw(comparison_blocks(compare(first, second, channel)))
 
 
-def _stretch(folder: Folder, name: str, start: str, stop: str) -> Prepared:
-    settings = folder.settings
-    recording = folder.entries[folder.names.index(name)].read(settings.reading)
-    recipe = fitted_to(settings.preparation, recording)[0]
-    recipe = replace(recipe, start=start or recipe.start, stop=stop or recipe.stop)
-    return prepared_from(recording, replace(settings, preparation=recipe))
+def _side_controls(folder: Folder, label: str, side: Side, usual: str) -> str:
+    name = side.name if side.name in folder.names else usual
+    st.selectbox(label, **one_of(folder.names, kept(side, "name", name, f"file_{label}")))
+    field = kept(side, "start", side.start, f"from_{label}")
+    st.text_input("From", placeholder="start", width=100, **field)
+    st.text_input(
+        "To", placeholder="end", width=100, **kept(side, "stop", side.stop, f"to_{label}")
+    )
+    return name
+
+
+def _stretch(folder: Folder, label: str, side: Side, name: str) -> Prepared:
+    entry, settings = folder.entries[folder.names.index(name)], folder.settings
+    try:
+        return stretch_of(entry, settings, side.start.strip(), side.stop.strip())
+    except InputError as problem:
+        raise InputError(f"{label}: {problem}") from None
