@@ -70,3 +70,56 @@ def sources(records: int) -> None:
         ["Source", "Found", "Recovered at 0.9", "The verdict", f"{_PLANES} random planes"],
         (power(law, p, n) for law in ("laplace", "uniform") for p, n in ((16, 2000), (32, 5000))),
     )
+
+
+def eeg(
+    rng: Rng, n: int = 6000, p: int = 12, *, drift: float = 0, blink_at: int = 0
+) -> tuple[Floats, Floats]:
+    """One subject's channels without their blinks, and the blinks that those near one pick up.
+
+    `drift` is the step of a random walk in each channel, whose own spread is about 5.
+    """
+    nearness = np.exp(-np.abs(np.subtract.outer(np.arange(p), np.arange(p))) / 4)
+    brain = mc.ar_process(0.9, n, channels=p, rng=rng) @ nearness
+    brain *= 5 / brain.std()
+    brain += rng.normal(0, 0.5, (n, p)) + np.cumsum(rng.normal(0, drift, (n, p)), axis=0)
+    blinks = np.exp(-(((np.arange(n)[:, None] - rng.uniform(0, n, n // 500)) / 12) ** 2))
+    pattern = 60 * 0.6 ** np.abs(np.arange(p) - blink_at) * rng.normal(1, 0.1, p)
+    return brain, np.outer(blinks.sum(axis=1), pattern)
+
+
+def carrying(records: int) -> None:
+    """Blinks are found under drift, and another subject's are removed by their pattern."""
+    template = {f"ch{k + 1}": 0.6**k for k in range(12)}
+
+    def matched(x: Floats) -> bool:
+        return bool(mc.prepare(x, remove_like=[template])._found.likenesses)
+
+    def row(drift: float) -> list[str]:
+        outcomes = []
+        for g in generators(f"carrying {drift}", records // 10):
+            brain, blinks = eeg(g, drift=drift)
+            found = mc.find_sources(brain + blinks, rng=g)
+            outcomes.append(
+                [
+                    mc.find_sources(brain, rng=g).pvalue <= 0.05,
+                    bool(found.carriers) and "ch1" in found.carriers[0],
+                    matched(brain + blinks),
+                    matched(brain),
+                    matched(np.add(*eeg(g, drift=drift, blink_at=4))),
+                ]
+            )
+        return [f"{drift:g}", *(f"{100 * rate:.1f}" for rate in np.mean(outcomes, axis=0))]
+
+    print_table(
+        f"Blinks in 12 channels of 6,000 samples, % of {records // 10}",
+        [
+            "Drift a sample",
+            "False alarms",
+            "Blinks come first",
+            "Matched",
+            "Matched with no blinks",
+            "Matched at another place",
+        ],
+        map(row, (0, 0.5, 2)),
+    )

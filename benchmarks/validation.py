@@ -11,7 +11,7 @@ from benchmarks.cleaning import gaps, remedies, rounding, saving
 from benchmarks.locating import BACKGROUNDS, bands, events
 from benchmarks.null_models import EXAMPLE_STRETCHES, MODELS, autoregression, like_example
 from benchmarks.published import published
-from benchmarks.sources import sources
+from benchmarks.sources import carrying, sources
 from benchmarks.tables import generators, print_table, quick_rejection
 from benchmarks.tails import tails
 from mardia_core.arrays import Floats
@@ -125,7 +125,19 @@ def maps(records: int) -> None:
 
 def main() -> None:
     verdict = false_alarms, example_spectra, many_channels, power, scans, maps, published
-    others = rounding, remedies, gaps, saving, confusion, two_causes, tails, sources, events, bands
+    others = (
+        rounding,
+        remedies,
+        gaps,
+        saving,
+        confusion,
+        two_causes,
+        tails,
+        sources,
+        carrying,
+        events,
+        bands,
+    )
     sections = {section.__name__: section for section in (*verdict, *others)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--records", type=int, default=2000, help="records a cell")

@@ -8,11 +8,12 @@ from hypothesis import strategies as st
 import mardia_core as mc
 from benchmarks.sources import mixed, recovered
 from benchmarks.tables import generators
-from mardia_core.analysis import channels_words
 from mardia_core.analysis.settings import Settings
-from mardia_core.analysis.snippet import python_snippet
 from mardia_core.analysis.study import start_study, with_verdict
 from mardia_core.cli import main
+from mardia_core.render.snippet import python_snippet
+from mardia_core.topics.running import run_topics
+from mardia_core.topics.telling import answer_of
 from tests.app.driver import field, press, text_of
 from tests.app.test_analyze import on_tab, uploaded
 from tests.monte_carlo import margin
@@ -68,10 +69,14 @@ def test_without_a_source_the_arrays_are_empty_and_bad_input_is_named():
     assert (found.signals.shape, found.patterns.shape) == ((500, 0), (4, 0))
     for x, why in (
         (np.arange(99.0), "at least two"),
+        (np.ones((99, 3)), "channels that vary"),
+        (np.column_stack([np.zeros(99), np.arange(99)]), "channels that vary"),
         (RNG(0).normal(size=(50, 20)), "longer stretch"),
     ):
         with pytest.raises(mc.InputError, match=why):
             mc.find_sources(x)
+    beside_a_constant = np.column_stack([np.ones(500), RNG(0).exponential(size=(500, 2))])
+    assert mc.find_sources(beside_a_constant, rng=0).carriers
 
 
 def test_removing_the_blinks_keeps_every_sample_and_every_channel_is_saved(tmp_path):
@@ -93,7 +98,7 @@ def test_removing_the_blinks_keeps_every_sample_and_every_channel_is_saved(tmp_p
     assert mc.prepare(electrodes(brain), recipe=cleaned.recipe).values.shape == (4000, 12)
 
 
-def test_bad_channels_are_told_by_their_like():
+def test_bad_channels_are_found_by_comparison():
     x = sum(eeg())
     assert mc.find_bad_channels(electrodes(x)) == {}
     x[:, 5], x[:, 6], x[:, 7], x[:, 8] = 3, x[:, 6] / 40, x[:, 7] * 30, RNG(1).normal(0, 2, 4000)
@@ -121,8 +126,10 @@ def test_the_seventieth_channel_is_ranked_and_the_answer_says_so():
     x[[200, 500], 69] += 14
     study = with_verdict(start_study(electrodes(x), Settings()))
     assert "saw only 64 of the 72 channels" in study.diagnosis.summary()
-    assert [(c.name, c.cause.kind) for c in study.ranking if c.flagged] == [("E69", "outliers")]
-    assert '"E69"' in channels_words.despite_the_verdict(study)[-1]
+    analysis = run_topics(study)
+    ranking = next(one.result for one in analysis.answered if one.topic.key == "ranking")
+    assert [(c.name, c.cause.kind) for c in ranking if c.flagged] == [("E69", "outliers")]
+    assert '"E69"' in answer_of(analysis).lines[-1]
 
 
 def test_a_pass_is_never_left_alone_while_a_source_is_flagged(tmp_path, monkeypatch, capsys):
@@ -136,7 +143,9 @@ def test_a_pass_is_never_left_alone_while_a_source_is_flagged(tmp_path, monkeypa
     (result,) = json.loads(capsys.readouterr().out)["results"]
     assert result["hidden_sources"]["sources"][0]["cause"] == "light_tails"
     exec(
-        python_snippet(with_verdict(start_study(mc.read_recording("a.csv"), Settings()))),
+        python_snippet(
+            run_topics(with_verdict(start_study(mc.read_recording("a.csv"), Settings())))
+        ),
         scope := {},
     )
     assert scope["sources"].pvalue == result["hidden_sources"]["pvalue"]
@@ -151,6 +160,7 @@ def test_the_page_leaves_out_bad_channels_and_removes_a_source():
     app = on_tab(uploaded(csv_bytes(x, [f"E{k}" for k in range(12)])), "Which channels")
     assert '"E6" is' in text_of(app)
     press(app, "Leave out the bad channels")
+    assert field(app.checkbox, "preparation_drop_bad_channels").value
     assert len(field(app.multiselect, "preparation_channels").value) == 11
     assert "Took 1 source out" in text_of(
         press(on_tab(app, "Which channels"), "Remove this source")

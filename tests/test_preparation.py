@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 from scipy import signal
 
 import mardia_core as mc
+from mardia_core.analysis import guidance
 from mardia_core.analysis.settings import Settings
 from mardia_core.analysis.study import start_study, with_verdict
 from mardia_core.preparation.frequencies import describe_rate
@@ -158,7 +159,9 @@ def test_ordinary_colored_noise_draws_no_caution():
 
 def test_uneven_sampling_and_a_small_effective_size_are_cautioned():
     slow = mc.Recording(recording(a=noise(200, ar=0.995)).channels, uneven=True)
-    assert {"uneven", "effective_size"} <= {c.kind for c in start_study(slow, Settings()).cautions}
+    assert {"uneven", "effective_size"} <= {
+        c.kind for c in guidance.cautions(start_study(slow, Settings()))
+    }
 
 
 @pytest.mark.parametrize(

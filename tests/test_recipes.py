@@ -1,4 +1,5 @@
 import json
+from contextlib import suppress
 from dataclasses import FrozenInstanceError
 
 import numpy as np
@@ -10,8 +11,9 @@ from hypothesis import strategies as st
 import mardia_core as mc
 from benchmarks.cleaning import GAPS, any_color, recording, smooth
 from benchmarks.tables import generators, quick_rejection
-from mardia_core.analysis.locating_words import band_remedies
+from mardia_core.preparation.recipe import options
 from mardia_core.preparation.transforms import TRANSFORMS
+from mardia_core.topics.bands import band_remedies
 from tests.monte_carlo import margin
 
 # As version 1 was first written. It must load in every later release.
@@ -50,6 +52,9 @@ hertz = st.floats(1e-9, 1e9)
         notch=st.lists(hertz),
         exclude=st.lists(st.tuples(times, times)),
         drop_outliers=st.booleans(),
+        without=st.lists(st.text()),
+        drop_bad_channels=st.booleans(),
+        remove_like=st.lists(st.dictionaries(st.text(), hertz, min_size=1)),
     )
 )
 def test_any_recipe_survives_json(recipe):
@@ -79,11 +84,16 @@ def test_a_recipe_repeats_itself_and_keeps_its_stretches_to_its_own_recording():
 @pytest.mark.parametrize(
     ("edit", "message"),
     [
-        (lambda d: d.update(version=2), "version 2.*Upgrade"),
+        (lambda d: d.update(version=3), "version 3.*Upgrade"),
         (lambda d: d.pop("version"), "damaged"),
         (lambda d: d.pop("format"), "no recipe"),
         (lambda d: d.update(steps=[1]), 'no table of "steps"'),
         (lambda d: d["steps"].update(wiener=3), 'step "wiener" is unknown'),
+        (lambda d: d.update(notch=[50]), 'has "notch" at the top. Move'),
+        (lambda d: d["one_file"].update(stop=5), 'has "stop" in "one_file". Move'),
+        (lambda d: d.update(step={"notch": [50]}), 'unknown key "step"'),
+        (lambda d: d["one_file"].update(patterns=[[["a", 1]]]), 'one entry in "patterns"'),
+        (lambda d: d["steps"].update(remove_like=[[["a", 0]]]), "all zeros"),
         (lambda d: d["steps"].update(decimate="two"), 'step "decimate" is damaged'),
         (lambda d: d["steps"].update(band=[1, [2]]), 'step "band" is damaged'),
         (lambda d: d["steps"].update(drop_outliers="no"), 'step "drop_outliers" is damaged'),
@@ -97,6 +107,18 @@ def test_a_bad_recipe_names_its_step(edit, message):
     edit(document := json.loads(VERSION_1))
     with pytest.raises(mc.InputError, match=message):
         mc.prepare(recording(noise(), 100), recipe=mc.Recipe.from_json(json.dumps(document)))
+
+
+@pytest.mark.parametrize("option", options(mc.Recipe()))
+@pytest.mark.parametrize("shape", ["X", "[X]", "[1, X]", "[[1, X]]", '[[["ch0", X]]]'])
+@pytest.mark.parametrize("digits", [25, 400, 5000])
+def test_a_huge_number_is_refused_or_runs(option, shape, digits):
+    steps = f'{{"{option}": {shape.replace("X", "9" * digits)}}}'
+    with suppress(mc.InputError):
+        recipe = mc.Recipe.from_json(
+            f'{{"format": "mardia-recipe", "version": 2, "steps": {steps}}}'
+        )
+        assert mc.prepare(recording(np.arange(99.0) % 7, 100), recipe=recipe).values.size
 
 
 @given(st.integers(0, len(VERSION_1) - 1), st.sampled_from(["", "[", "null", '"x"', "-1", "{}"]))

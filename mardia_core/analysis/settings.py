@@ -63,13 +63,17 @@ def carried_over(settings: Settings, old: Recording, new: Recording) -> tuple[Se
 
     inside = fits(recipe.start, recipe.stop)
     exclude = tuple(span for span in recipe.exclude if fits(*span))
-    carried = replace(Recipe(**options(recipe)), channels=kept or None, exclude=exclude)
+    without = tuple(name for name in recipe.without if name in names)
+    carried = replace(
+        recipe, channels=kept or None, exclude=exclude, without=without, _owners=(), _unit=""
+    )
     carried = carried if inside else replace(carried, start=None, stop=None)
     testing = replace(
         settings.testing, background=background if background and fits(*background) else None
     )
     gone = {
         f"the choice of {quoted([name for name in chosen if name not in kept])}": kept != chosen,
+        "a channel to leave out": without != recipe.without,
         "the chosen stretch": not inside,
         "a stretch to leave out": carried.exclude != recipe.exclude,
         "the background": testing.background != background,

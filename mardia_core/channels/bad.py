@@ -12,8 +12,9 @@ def find_bad_channels(recording: Recording | Prepared | ArrayLike) -> dict[str, 
     """Find the channels that are unlike the others of their kind.
 
     Channels are of one kind if they share a rate, a unit and the first word of their name. Among
-    five or more, a channel is bad if it is flat, far quieter or louder than the others, or follows
-    none of them although they follow each other. Slow drifts are taken out first.
+    five or more, a channel is bad if it is flat, dead for a quarter of the time, far quieter or
+    louder than the others, or follows none of them although they follow each other. Slow drifts
+    and a hum that they share are taken out first.
 
     Parameters
     ----------

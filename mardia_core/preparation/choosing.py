@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from mardia_core.preparation import selection
-from mardia_core.preparation.bad_channels import bad_channels_of
+from mardia_core.preparation.bad_channels import bad_channels_of, comparable
 from mardia_core.preparation.recipe import Recipe, Remedy, StepError, blaming
 from mardia_core.recordings.model import Channel, Recording
 from mardia_core.text import Doubt, count, listing, quoted
@@ -88,6 +88,8 @@ def _bad_among(wanted: list[Channel], recording: Recording, notes: list[str]) ->
         )
     if bad:
         notes.append(f"Left out {count(len(bad), 'bad channel')}: {reasons}.")
-    else:
+    elif comparable(recording):
         notes.append("Looked for bad channels to leave out, and found none.")
+    else:
+        notes.append(Doubt("Left out no bad channel: there are too few of one kind to compare."))
     return bad

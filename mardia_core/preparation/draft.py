@@ -8,6 +8,7 @@ import numpy as np
 from mardia_core.arrays import Bools, Floats
 from mardia_core.preparation.cautions import Caution
 from mardia_core.preparation.clock import Clock
+from mardia_core.preparation.recipe import Weights
 from mardia_core.recordings.model import Channel
 
 
@@ -19,6 +20,8 @@ class Found:
     flat: tuple[str, ...] = ()
     structure: tuple[tuple[str, str], ...] = ()  # each channel that had some, with its words
     at_steps: int = 0  # samples that were left out there
+    patterns: tuple[Weights, ...] = ()  # of the sources that were given by their weights
+    likenesses: tuple[float, ...] = ()  # of the sources that matched a pattern
 
 
 @dataclass(frozen=True, eq=False)

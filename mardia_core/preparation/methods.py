@@ -1,7 +1,10 @@
 """A recipe in the words of a paper's methods section, and as the arguments of `prepare`."""
 
+import json
+
 from mardia_core.preparation import filters, transforms
 from mardia_core.preparation.frequencies import band_in_cycles, notch_in_cycles
+from mardia_core.preparation.matching import CLOSE
 from mardia_core.preparation.prepared import Prepared, clock_of, recording_of
 from mardia_core.preparation.recipe import choices
 from mardia_core.text import count, listing, quoted
@@ -21,6 +24,8 @@ def methods_sentences(data: Prepared) -> list[str]:
 def arguments_in_code(data: Prepared) -> list[str]:
     """What follows the recording in a call of `mc.prepare` that repeats this recipe."""
     recipe = data.recipe
+    if recipe._fitted_with_drift and recipe.remove_sources:  # no keyword says that
+        return [f"recipe=mc.Recipe.from_json({json.dumps(json.loads(recipe.to_json()))!r})"]
     usable = {channel.name for channel in recording_of(data).channels} - set(data._found.flat)
     if recipe._carried <= usable:
         return [f"{name}={value!r}" for name, value in choices(recipe).items()]
@@ -121,6 +126,18 @@ def _filters(data: Prepared) -> list[str]:
 
 
 def _sources(data: Prepared) -> list[str]:
-    if not (removed := len(data.recipe.remove_sources)):
-        return []
-    return [f"We regressed {count(removed, 'independent component')} out of every channel."]
+    said = []
+    if sought := len(data.recipe.remove_like):
+        likenesses = [f"{likeness:.2f}" for likeness in data._found.likenesses]
+        outcome = "found none"
+        if likenesses:
+            outcome = (
+                f"regressed {len(likenesses)} out of every channel (r = {listing(likenesses)})"
+            )
+        said.append(
+            f"We looked for {count(sought, 'independent component')} by the correlation of the "
+            f"pattern with a template (r ≥ {CLOSE}), and {outcome}."
+        )
+    if removed := len(data.recipe.remove_sources):
+        said.append(f"We regressed {count(removed, 'independent component')} out of every channel.")
+    return said

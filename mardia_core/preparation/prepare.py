@@ -24,6 +24,7 @@ from mardia_core.preparation.recipe import (
     choices,
     fitted_to,
     stamped,
+    with_patterns,
 )
 from mardia_core.preparation.transforms import unit_after
 from mardia_core.recordings.model import Recording
@@ -49,6 +50,7 @@ def prepare(
     without: Sequence[str] = (),
     drop_bad_channels: bool = False,
     remove_structure: bool = False,
+    remove_like: Sequence[Mapping[str, float]] = (),
     recipe: Recipe | None = None,
     sample_rate: float | None = None,
 ) -> Prepared:
@@ -94,6 +96,10 @@ def prepare(
         Leave out the channels that `find_bad_channels` finds in this recording.
     remove_structure
         Subtract the cycles, the steps and the slow trend that each channel is found to have.
+    remove_like
+        For each source, its pattern by channel, as `find_sources` gave it for any recording. The
+        source of this one whose pattern correlates at least 0.9 with it is taken out, if there is
+        one. A `recipe` treats the sources of another recording in this way.
     recipe
         The `recipe` of an earlier result. Keywords that aren't at their defaults overrule it.
     sample_rate
@@ -127,6 +133,7 @@ def prepare(
         "without": without,
         "drop_bad_channels": drop_bad_channels,
         "remove_structure": remove_structure,
+        "remove_like": remove_like,
     }
     asked = Recipe(**keywords)
     recording, notes = as_recording(recording, sample_rate)
@@ -179,15 +186,12 @@ def apply_recipe(
         step=draft.step,
         notes=draft.notes,
         cautions=tuple(found),
-        recipe=recipe,
+        recipe=with_patterns(recipe, draft.found.patterns),
         _clock=draft.clock,
         _history=_history(draft, recipe),
         _recording=recording,
         _found=replace(draft.found, flat=tuple(channel.name for channel in draft.flat)),
     )
-
-
-follow = apply_recipe
 
 
 def with_every_channel(data: Prepared) -> Prepared:
@@ -215,8 +219,7 @@ def _cautions(draft: Draft, recipe: Recipe) -> list[cautions.Caution]:
     x, names = draft.x, draft.names
     smoothed = recipe.decimate > 1 or recipe.band is not None
     return [
-        *cautions.about_tones(x, names, draft.step, draft.clock.rate),
-        *cautions.about_drift(x, names, recipe.transform),
+        *cautions.about_structure(x, names, draft.step, draft.clock.rate, recipe),
         *cautions.about_resolution(draft.as_recorded(), names, smoothed),
     ]
 

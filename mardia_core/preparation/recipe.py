@@ -18,12 +18,16 @@ from mardia_core.preparation.clock import Time
 from mardia_core.preparation.frequencies import checked_band, checked_notch
 from mardia_core.preparation.transforms import checked_transform
 from mardia_core.recordings.model import Recording
-from mardia_core.text import quoted
+from mardia_core.text import Doubt, quoted
 
-Weights = tuple[tuple[str, float], ...]  # of the channels, by name, whose sum is a source
+Weights = tuple[tuple[str, float], ...]  # by channel: of the sum that is a source, or its pattern
 
 OF_ONE_FILE = ("start", "stop", "exclude", "remove_sources")  # they mean nothing in another
-_FORMAT, _VERSION = "recipe", 1
+_FORMAT, _VERSION = "recipe", 2
+_LARGEST = 10**300
+_SINCE_VERSION_2 = {"without", "drop_bad_channels", "remove_structure", "remove_like"}
+_KEYS = ("format", "version", "steps", "frequencies_in", "one_file")
+_KEYS_OF_ONE_FILE = ("steps", "fingerprints", "patterns", "fitted_with_drift")
 
 
 @dataclass(frozen=True)
@@ -63,8 +67,8 @@ class Recipe:
     """The keywords of `prepare`, as one immutable value.
 
     `prepare(...).recipe` gives one, and `prepare(other, recipe=...)` repeats it. The stretches
-    and the sources of a recipe that `prepare` gave belong to that recording. On any other
-    they are passed over, and a note says so.
+    of a recipe that `prepare` gave belong to that recording. On any other they are passed over,
+    and its sources are looked for by their patterns. The notes say what came of each.
 
     Examples
     --------
@@ -89,15 +93,21 @@ class Recipe:
     without: tuple[str, ...] = ()
     drop_bad_channels: bool = False
     remove_structure: bool = False
+    remove_like: tuple[Weights, ...] = ()
     # Fingerprints of the recordings that the stretches belong to, and the unit of the frequencies.
     _owners: tuple[str, ...] = field(default=(), compare=False)
     _unit: str = field(default="", compare=False)
     # Names that came with a stored recipe. Here, such a channel may be flat or absent.
     _carried: frozenset[str] = field(default=frozenset(), compare=False)
+    # Each removed source with the pattern that it had, by which it is found in other recordings.
+    _patterns: tuple[tuple[Weights, Weights], ...] = field(default=(), compare=False)
+    # The sources of a stored version 1, which fitted a pattern to the channels with their drift.
+    _fitted_with_drift: tuple[Weights, ...] = field(default=(), compare=False)
 
     def __post_init__(self) -> None:
         for option, checked in _CHECKS.items():
             with blaming(option):
+                _check_size(getattr(self, option))
                 object.__setattr__(self, option, checked(getattr(self, option)))
 
     def __repr__(self) -> str:
@@ -106,7 +116,7 @@ class Recipe:
     def after(self, remedy: Remedy) -> "Recipe":
         """This recipe with a remedy applied. Notches, sources and what is left out add up."""
         value = remedy.value
-        if remedy.option in ("notch", "exclude", "remove_sources", "without"):
+        if remedy.option in ("notch", "exclude", "remove_sources", "without", "remove_like"):
             value = tuple(
                 dict.fromkeys((*getattr(self, remedy.option), *_CHECKS[remedy.option](value)))
             )
@@ -114,7 +124,9 @@ class Recipe:
 
     def to_json(self) -> str:
         """Readable JSON, which every later release can load."""
-        return write_document(_FORMAT, _VERSION, as_document(self))
+        # What version 1 can hold is written so, for those who still have a release that reads it.
+        is_new = self.remove_sources or choices(self).keys() & _SINCE_VERSION_2
+        return write_document(_FORMAT, _VERSION if is_new else 1, as_document(self))
 
     @classmethod
     def from_json(cls, text: str | bytes) -> "Recipe":
@@ -139,12 +151,17 @@ def choices(recipe: Recipe) -> dict[str, Any]:
 
 def as_document(recipe: Recipe) -> dict[str, Any]:
     steps = choices(recipe)
-    stretches = {name: steps.pop(name) for name in OF_ONE_FILE if name in steps}
+    own = {name: steps.pop(name) for name in OF_ONE_FILE if name in steps}
     document: dict[str, Any] = {"steps": steps}
     if recipe._unit and (recipe.band or recipe.notch):
         document["frequencies_in"] = recipe._unit
-    if stretches:
-        document["one_file"] = {"steps": stretches, "fingerprints": recipe._owners}
+    if own:
+        document["one_file"] = {"steps": own, "fingerprints": recipe._owners}
+    if sources := recipe.remove_sources:
+        patterns = dict(recipe._patterns)
+        document["one_file"]["patterns"] = [patterns.get(weights, ()) for weights in sources]
+        if old := [k for k, one in enumerate(sources, 1) if one in recipe._fitted_with_drift]:
+            document["one_file"]["fitted_with_drift"] = old
     return document
 
 
@@ -157,26 +174,81 @@ def from_document(document: Any) -> Recipe:
         raise InputError(
             'The recipe is damaged: it has no table of "steps". Save it again.'
         ) from None
+    _check_keys(document, _KEYS, "at the top")
+    _check_keys(own, _KEYS_OF_ONE_FILE, 'in "one_file"')
     if unknown := [name for name in steps if name not in _CHECKS]:
         raise InputError(
             f"The recipe's step {quoted(unknown)} is unknown. If a newer Mardia Lab wrote it, "
             f"upgrade. Otherwise use {quoted(list(_CHECKS), 20).replace(' and ', ' or ')}."
         )
     try:
-        return Recipe(**steps, _owners=owners, _unit=str(document.get("frequencies_in", "")))
+        recipe = Recipe(**steps, _owners=owners, _unit=str(document.get("frequencies_in", "")))
+        with blaming("remove_sources"):
+            return _with_stored_patterns(recipe, own)
     except StepError as error:
         raise error.in_a_recipe("is damaged") from None
 
 
+def _check_keys(table: dict[str, Any], known: Sequence[str], where: str) -> None:
+    """A step in the wrong place would otherwise be passed over without a word."""
+    if misplaced := [key for key in table if key in _CHECKS]:
+        raise InputError(f'The recipe has {quoted(misplaced)} {where}. Move that into "steps".')
+    if unknown := [key for key in table if key not in known]:
+        raise InputError(
+            f"The recipe has the unknown key {quoted(unknown)} {where}, where only "
+            f"{quoted(known)} belong. Correct it, or take it out."
+        )
+
+
+def _with_stored_patterns(recipe: Recipe, own: dict[str, Any]) -> Recipe:
+    sources = recipe.remove_sources
+    if "patterns" not in own:  # version 1
+        return replace(recipe, _fitted_with_drift=sources)
+    _check_size(own["patterns"])
+    patterns, old = _sources(own["patterns"]), own.get("fitted_with_drift", [])
+    if len(patterns) != len(sources) or not isinstance(old, list):
+        raise InputError('Give one entry in "patterns" for each source, or save the recipe again.')
+    with_drift = tuple(one for k, one in enumerate(sources, 1) if k in old)
+    return replace(with_patterns(recipe, patterns), _fitted_with_drift=with_drift)
+
+
+def with_patterns(recipe: Recipe, patterns: Sequence[Weights]) -> Recipe:
+    """One for each of its `remove_sources`."""
+    pairs = zip(recipe.remove_sources, patterns, strict=True)
+    return replace(recipe, _patterns=tuple(p for p in pairs if any(share for _, share in p[1])))
+
+
 def fitted_to(recipe: Recipe, recording: Recording) -> tuple[Recipe, list[str]]:
-    """Without the stretches of another recording, and a note if there were any."""
+    """A stored recipe, as it applies to this recording, and notes on what was passed over.
+
+    Another recording's stretches mean nothing here, and its sources only by their patterns.
+    """
     recipe = replace(recipe, _carried=frozenset((*(recipe.channels or ()), *recipe.without)))
-    foreign = recipe._owners and fingerprint(recording) not in recipe._owners
-    if not (foreign and choices(recipe).keys() & OF_ONE_FILE):
+    if not recipe._owners or fingerprint(recording) in recipe._owners:
         return recipe, []
-    what = "stretches and sources" if recipe.remove_sources else "stretches"
-    note = f"The recipe's {what} belong to another recording, so they were passed over."
-    return replace(recipe, start=None, stop=None, exclude=(), remove_sources=(), _owners=()), [note]
+    patterns, notes = dict(recipe._patterns), list[str]()
+    if recipe.start is not None or recipe.stop is not None or recipe.exclude:
+        notes.append(
+            "The recipe's stretches belong to another recording, so they were passed over."
+        )
+    if any(weights not in patterns for weights in recipe.remove_sources):
+        notes.append(
+            Doubt(
+                "The recipe's sources belong to another recording, so they were passed over. To "
+                "have them looked for here, load the recipe on that one and save it again."
+            )
+        )
+    carried = [patterns[weights] for weights in recipe.remove_sources if weights in patterns]
+    fitted = replace(
+        recipe,
+        start=None,
+        stop=None,
+        exclude=(),
+        remove_sources=(),
+        remove_like=(*recipe.remove_like, *carried),
+        _owners=(),
+    )
+    return fitted, notes
 
 
 def stamped(recipe: Recipe, recording: Recording, unit: str) -> Recipe:
@@ -207,6 +279,15 @@ def fingerprint(recording: Recording) -> str:
     return digest.hexdigest()[:16]
 
 
+def _check_size(value: Any) -> None:
+    """Python's whole numbers have no bound, and overflow wherever they meet a float."""
+    if isinstance(value, int) and abs(value) > _LARGEST:
+        raise InputError("It holds a number that is far too large. Give a smaller one.")
+    if isinstance(value, dict | list | tuple):
+        for inner in value.values() if isinstance(value, dict) else value:
+            _check_size(inner)
+
+
 def _names(channels: Any) -> tuple[str, ...] | None:
     if channels is None:
         return None
@@ -217,8 +298,10 @@ def _names(channels: Any) -> tuple[str, ...] | None:
 
 
 def _time(time: Any) -> Time | None:
+    if isinstance(time, Integral):
+        return int(time)
     if isinstance(time, Real) and math.isfinite(time):
-        return int(time) if isinstance(time, Integral) else float(time)
+        return float(time)
     return None if time is None else str(time)  # the recording's clock reads it, or refuses
 
 
@@ -247,6 +330,15 @@ def _sources(sources: Any) -> tuple[Weights, ...]:
         raise InputError("Give each source as a mapping from channels' names to weights.") from None
 
 
+def _templates(patterns: Any) -> tuple[Weights, ...]:
+    checked = _sources(patterns)
+    if not all(any(share for _, share in pattern) for pattern in checked):
+        raise InputError(
+            "A source's pattern is empty or all zeros. Give its share in each channel."
+        )
+    return checked
+
+
 def _switch(value: Any) -> bool:
     if value is not None and not isinstance(value, Real | np.bool_):
         raise InputError(f"It must be true or false, not {json.dumps(value, default=repr)}.")
@@ -270,4 +362,5 @@ _CHECKS: dict[str, Callable[[Any], Any]] = {
     "without": lambda names: _names(names) or (),
     "drop_bad_channels": _switch,
     "remove_structure": _switch,
+    "remove_like": _templates,
 }

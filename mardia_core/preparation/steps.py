@@ -15,6 +15,7 @@ from mardia_core.preparation.flat import set_aside_flat
 from mardia_core.preparation.frequencies import band_in_cycles, notch_in_cycles
 from mardia_core.preparation.gaps import bridge, longest_run, with_short_gaps_filled
 from mardia_core.preparation.recipe import Recipe, Remedy, StepError, blaming
+from mardia_core.preparation.sources import remove_sources
 from mardia_core.preparation.structure import remove_structure
 from mardia_core.recordings.model import Recording
 from mardia_core.stats.rounding import rounding_floor, rounding_step
@@ -185,7 +186,7 @@ def _set_aside_dependent(draft: Draft, recipe: Recipe) -> Draft:
     kept, beyond = selection.independent(x if real.all() else x[:, real], steps, draft.names, notes)
     untested = tuple(name for row, name in enumerate(draft.names) if row not in kept)
     draft = replace(draft, unseen=len(untested), beyond=beyond, untested=untested).noting(*notes)
-    return draft if recipe.remove_sources else draft.without(untested)
+    return draft if recipe.remove_sources or recipe.remove_like else draft.without(untested)
 
 
 def _drop_outliers(draft: Draft, recipe: Recipe) -> Draft:
@@ -208,6 +209,8 @@ def _filtered(
     missing = np.isnan(draft.x)
     unmeasured = draft.unmeasured()
     x, cut = smooth(with_short_gaps_filled(draft.x, missing | unmeasured))
+    for out, values in zip(x, draft.x, strict=True):
+        transforms.flatten_rounding_error(out, values)
     x[missing[:, cut::stride][:, : x.shape[1]]] = np.nan
     return replace(draft, x=x, first=draft.first + cut, stride=stride)
 
@@ -278,36 +281,25 @@ def _decimate(draft: Draft, recipe: Recipe) -> Draft:
     )
 
 
-def _remove_sources(draft: Draft, recipe: Recipe) -> Draft:
-    for weights in map(dict, recipe.remove_sources):
-        if missing := [name for name in weights if name not in draft.names]:
-            raise InputError(
-                f"A source to remove is made of {quoted(missing)}, which isn't among the channels "
-                "now. Take the removal back, or choose the channels by name."
-            )
-        rows = leaving_out.remaining(draft.x)
-        centered = draft.x - draft.x[:, rows].mean(axis=1, keepdims=True)
-        source = np.array([weights.get(name, 0) for name in draft.names]) @ centered
-        pattern = centered[:, rows] @ source[rows] / (source[rows] @ source[rows] or 1)
-        draft = replace(draft, x=draft.x - pattern[:, None] * source)
-    if not (removed := len(recipe.remove_sources)):
-        return draft
-    draft = draft.noting(
-        f"Took {count(removed, 'source')} out of every channel; no sample is lost."
-    )
-    return draft.without(draft.borrowed)
-
-
 def _set_aside_spent(draft: Draft, recipe: Recipe) -> Draft:
     """Without a source, one channel is a sum of the others."""
     draft = draft.without(draft.untested)
-    if not recipe.remove_sources or len(draft.x) == 1:
+    if not (recipe.remove_sources or draft.found.likenesses) or len(draft.x) == 1:
         return draft
     x = draft.x[:, complete_rows(draft.x)]
     kept, _ = selection.independent(x, np.zeros(len(x)), draft.names, [])
     spent = [name for row, name in enumerate(draft.names) if row not in kept]
     note = f"The others now determine {quoted(spent)}, so the joint test leaves that out."
     return replace(draft.only(kept), unseen=draft.unseen + len(spent)).noting(*[note] * bool(spent))
+
+
+def _set_aside_emptied(draft: Draft, recipe: Recipe) -> Draft:
+    """A filter leaves nothing of a counter, or of a pure tone."""
+    emptied = [n for n, x in zip(draft.names, draft.x, strict=True) if not selection.varies(x)]
+    if recipe.channels is not None or not 0 < len(emptied) < len(draft.x):
+        return draft
+    note = f"Left out {quoted(emptied)}: constant after the filters."
+    return replace(draft.without(emptied), unseen=draft.unseen + len(emptied)).noting(note)
 
 
 def _measure_stop_band(draft: Draft, recipe: Recipe) -> Draft:
@@ -340,9 +332,10 @@ STEPS: tuple[tuple[str, Callable[[Draft, Recipe], Draft]], ...] = (
     ("band", _keep_band),
     ("band", _cut_to_the_stretch),
     ("decimate", _decimate),
+    ("band", _set_aside_emptied),
     ("band", _measure_stop_band),
     ("drop_outliers", _drop_uncovered_outliers),
-    ("remove_sources", _remove_sources),
+    ("remove_sources", remove_sources),
     ("remove_sources", _set_aside_spent),
 )
-FOR_THE_JOINT_TEST = _set_aside_dependent, _set_aside_spent
+FOR_THE_JOINT_TEST = _set_aside_dependent, _set_aside_emptied, _set_aside_spent

@@ -9,6 +9,7 @@ from mardia_core.arrays import complete_rows
 from mardia_core.preparation.draft import Draft
 from mardia_core.preparation.frequencies import describe_frequency
 from mardia_core.preparation.recipe import Recipe
+from mardia_core.preparation.transforms import flatten_rounding_error
 from mardia_core.signal_tools.structure import describe_structure, fit_structure
 from mardia_core.text import count, quoted
 
@@ -30,7 +31,8 @@ def remove_structure(draft: Draft, recipe: Recipe) -> Draft:
     for name, values in zip(draft.names, draft.x, strict=True):
         if structure := fit_structure(values):
             described.append((structure.share, name, describe_structure(structure, often, moments)))
-        values[:] = structure.rest
+        flatten_rounding_error(rest := structure.rest, values)
+        values[:] = rest
     if not described:
         return draft.noting("Looked for cycles, steps and a trend to remove, and found none.")
     described.sort(key=lambda one: -one[0])

@@ -98,18 +98,18 @@ def detrend(x: Floats, fitted: slice = slice(None)) -> Floats:
         time = np.arange(values.size) - known.mean()
         out -= values[known].mean()
         out -= time * (time[known] @ out[known]) / (time[known] @ time[known])
-        _flatten_rounding_error(out, values)
+        flatten_rounding_error(out, values)
     return residuals
 
 
 def difference(x: Floats) -> Floats:
     changes = np.diff(x)
     for out, values in zip(changes, x, strict=True):
-        _flatten_rounding_error(out, values)
+        flatten_rounding_error(out, values)
     return changes
 
 
-def _flatten_rounding_error(result: Floats, original: Floats) -> None:
+def flatten_rounding_error(result: Floats, original: Floats) -> None:
     """What is left of an exact line is rounding error, which must not be tested as a signal."""
     spread = np.fmax.reduce(result, initial=-np.inf) - np.fmin.reduce(result, initial=np.inf)
     if spread <= 64 * np.finfo(float).eps * np.fmax.reduce(np.abs(original), initial=0):
