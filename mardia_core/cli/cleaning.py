@@ -21,6 +21,8 @@ def clean(arguments: Namespace) -> int:
         notes = write_recording(data, target, overwrite=arguments.overwrite)
         batch.remember(data)
         said = [describe_extent(data), *job.recording.notes, *data.notes, *notes]
+        if job.recording.marks and suffix == "csv" and data.sample_rate and not arguments.format:
+            said.append("With --format edf, one file holds the signal and its marks.")
         return "\n  ".join([f"{job.name}: wrote {target}", *said])
 
     for said in batch.each(write):

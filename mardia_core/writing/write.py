@@ -37,7 +37,7 @@ class Format(NamedTuple):
 FORMATS = {
     "csv": Format("CSV", table.plan, "-marks.csv"),
     "wav": Format("WAV", wav.plan, "-labels.txt", ("WAV", "RF64", "FLAC", "OGG", "MP3", "AIFF")),
-    "edf": Format("EDF+", edf.plan, "", ("EDF", "BDF", "BRAINVISION", "EEGLAB")),
+    "edf": Format("EDF+", edf.plan, "", ("EDF", "BDF", "BRAINVISION")),
     "mseed": Format("miniSEED", miniseed.plan, "-mseed-marks.csv", ("SEED", "SAC")),
 }
 
@@ -111,11 +111,7 @@ def side_file(path: Path) -> Path | None:
 
 
 def usual_suffix(recording: Recording) -> str:
-    # An EEGLAB set is a MATLAB file, and says so in its `format`.
-    is_set = recording.format.startswith("MATLAB") and any(
-        source.name.lower().endswith(".set") for source in recording.sources
-    )
-    own = "EEGLAB" if is_set else recording.format.upper()
+    own = recording.format.upper()
     return next((s for s, form in FORMATS.items() if any(w in own for w in form.usual_for)), "csv")
 
 

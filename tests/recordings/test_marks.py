@@ -9,7 +9,6 @@ import pytest
 from eeglabio import raw
 
 import mardia_core as mc
-from mardia_core.writing.write import usual_suffix
 from tests.recordings.binary_files import matlab5, noise, notes_of, zipped
 from tests.recordings.written_files import written
 
@@ -83,7 +82,6 @@ def test_eeglab_events():
     )
     assert_on_the_spikes(recording := mc.read_recording(data))
     assert recording.marks[1] == (pytest.approx(5), pytest.approx(0.2), "stop")
-    assert usual_suffix(mc.read_recording(data, "a.set")) == "edf"
 
 
 def test_thousands_of_eeglab_events_each_in_its_own_epoch():
