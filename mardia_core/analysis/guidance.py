@@ -128,7 +128,6 @@ def in_one_line(study: Study) -> str:
 
 def _what_was_done(chosen: Recipe, rate: float | None) -> str:
     stretches = "1 stretch" if len(chosen.exclude) == 1 else f"{len(chosen.exclude)} stretches"
-    sources = len(chosen.remove_sources)
     done = {
         f"{count(len(chosen.without), 'channel')} left out": chosen.without,
         "bad channels left out": chosen.drop_bad_channels,
@@ -139,7 +138,8 @@ def _what_was_done(chosen: Recipe, rate: float | None) -> str:
         "filtered": chosen.band,
         "decimated": chosen.decimate > 1,
         f"{stretches} left out": chosen.exclude,
-        f"{count(sources, 'source')} removed": sources,
+        f"{count(len(chosen.remove_sources), 'source')} removed": chosen.remove_sources,
+        "sources like the recipe's looked for": chosen.remove_like,
         "outliers left out": chosen.drop_outliers,
     }
     return ", ".join(words for words, applies in done.items() if applies)

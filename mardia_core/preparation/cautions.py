@@ -9,11 +9,11 @@ from mardia_core.arrays import Floats, runs
 from mardia_core.preparation.frequencies import describe_frequency, frequencies
 from mardia_core.preparation.gaps import longest_run, short_gaps
 from mardia_core.preparation.recipe import Recipe, Remedy
-from mardia_core.preparation.transforms import combined, parts
+from mardia_core.preparation.transforms import combined
 from mardia_core.signal_tools.courses import returns_to_rest, walks
-from mardia_core.signal_tools.drift import find_drift, wanders
+from mardia_core.signal_tools.drift import wanders
 from mardia_core.signal_tools.structure import Structure, fit_structure, share_in_words
-from mardia_core.signal_tools.tones import DRIFT_BELOW, Tone, find_tones
+from mardia_core.signal_tools.tones import DRIFT_BELOW
 from mardia_core.signal_tools.walls import at_a_wall
 from mardia_core.stats.rounding import rounding_floor, rounding_step
 from mardia_core.text import count, percent, quoted
@@ -33,7 +33,6 @@ _MOVING = {
         "mean, so look at it as an event, or test a stretch beside it."
     ),
 }
-_STRONG_TONE = 0.2  # of the power
 _LOOKED_AT = 2**16  # samples a channel; a mean that moves more slowly still `wanders`
 
 
@@ -107,39 +106,6 @@ def _about_the_mean(
     ]
 
 
-def about_drift(x: Floats, names: list[str], transform: str) -> list[Caution]:
-    """Trends and random walks in the prepared data."""
-    trending, wandering, pulsed = list[str](), list[str](), list[str]()
-    for name, values in zip(names, x, strict=True):
-        some = values[:: 1 + values.size // _LOOKED_AT]
-        if (drift := find_drift(some)) and drift.straight and not wanders(some - drift.mean):
-            trending.append(name)
-        elif wanders(some):
-            (pulsed if returns_to_rest(some) else wandering).append(name)
-    cautions = []
-    scale, treated = parts(transform)
-    if trending:
-        message = f"There is a trend in {quoted(trending)}. The tests assume a steady mean."
-        cautions.append(
-            Caution("trend", message, () if treated else (_further(transform, "detrend"),))
-        )
-    if wandering:
-        message = (
-            f"The mean of {quoted(wandering)} wanders like a random walk. The tests assume a "
-            "steady one; the changes from one sample to the next are usually a better subject."
-        )
-        ways = ["difference"] + ["log-returns"] * (not scale and not (x <= 0).any())
-        remedies = tuple(_further(transform, way) for way in ways if treated != "difference")
-        cautions.append(Caution("random_walk", message, remedies))
-    if pulsed:
-        message = (
-            f"One slow pulse or burst rises out of a steady level in {quoted(pulsed)}. The tests "
-            "assume a steady mean, so look at it as an event, or test a stretch beside it."
-        )
-        cautions.append(Caution("pulse", message))
-    return cautions
-
-
 def about_resolution(x: Sequence[Floats], names: list[str], smoothed: bool) -> list[Caution]:
     """Clipping and coarse rounding in the values as recorded."""
     clipped, coarse = [], []
@@ -171,18 +137,6 @@ def about_resolution(x: Sequence[Floats], names: list[str], smoothed: bool) -> l
     return cautions
 
 
-def about_tones(x: Floats, names: list[str], step: float, rate: float | None) -> list[Caution]:
-    def caution(tone: Tone) -> Caution:
-        message = (
-            f"A tone {describe_frequency(tone.frequency / step, rate)} holds "
-            f"{tone_share(tone.share, tone.frequency, x.shape[1])} in "
-            f"{quoted([names[tone.channels[0]]])}. It can cause a rejection, or hide one."
-        )
-        return Caution("tone", message, (notch_remedy(tone.lines, step, rate),))
-
-    return [caution(tone) for tone in find_tones(x) if tone.share >= _STRONG_TONE]
-
-
 def tone_share(share: float, frequency: float, n: int) -> str:
     amount = "over 99%" if share > 0.99 else "under 1%" if share < 0.01 else percent(share)
     return f"{amount} of the power" + ", drift aside," * (frequency * n >= 2 * DRIFT_BELOW)
@@ -193,7 +147,9 @@ def notch_remedy(lines: tuple[float, ...], step: float, rate: float | None) -> R
     notches = tuple(float(f"{line / step:.8g}") for line in sorted(lines))
     quick = rate is not None and lines[0] / step >= 0.5
     label = f"Notch {frequencies([lines[0] / step], rate)}" if quick else "Remove the cycle"
-    return Remedy(label + " and its harmonics" * (len(lines) > 1), "notch", notches)
+    if len(lines) > 1:
+        label += " and its harmonics"
+    return Remedy(label, "notch", notches)
 
 
 def about_gaps(x: Floats, used: int) -> list[Caution]:
@@ -224,10 +180,6 @@ def about_effective_size(effective_n: float, n: int = 0, transform: str = "") ->
 
 
 def taking_changes(transform: str) -> Remedy:
-    return _further(transform, "difference")
-
-
-def _further(transform: str, way: str) -> Remedy:
-    both = combined(transform, way)
-    label = {"detrend": "Remove the trend"}.get(way, "Take differences")
-    return Remedy("Take log-returns" if both == "log-returns" else label, "transform", both)
+    both = combined(transform, "difference")
+    label = "Take log-returns" if both == "log-returns" else "Take differences"
+    return Remedy(label, "transform", both)
