@@ -80,3 +80,20 @@ def test_every_exported_name_is_on_record():
     """A name is promised once it is exported, so none may slip out."""
     recorded = json.loads((ROOT / "tests" / "released.json").read_text("utf-8"))["library"]
     assert sorted(mardia_core.__all__) == sorted(recorded)
+
+
+def test_renderers_name_no_topic():
+    """Only the limits and the citation, which close every report, come from a topic's own file."""
+    shared = {"topic", "listed", "running", "telling"}
+    named = [
+        name
+        for path in (ROOT / "mardia_core" / "render").glob("*.py")
+        for name in imports(path)
+        if name.startswith("mardia_core.topics.") and name.split(".")[2] not in shared
+    ]
+    assert sorted(name.rpartition(".")[2] for name in named) == ["CITATION", "LIMITS"]
+
+
+def test_figures_take_no_study():
+    paths = (ROOT / "mardia_core" / "figures").glob("*.py")
+    assert [name for path in paths for name in imports(path) if name.endswith(".Study")] == []

@@ -1,23 +1,23 @@
 import json
 import re
-from dataclasses import replace
 
 import numpy as np
 import plotly.graph_objects as go
 import pytest
+import scipy.signal
 import scipy.stats
 from hypothesis import given
 from hypothesis import strategies as st
 
 import mardia_core as mc
 from benchmarks.tails import PROCESSES, coverage, law_errors
-from mardia_core.analysis import tails_words
 from mardia_core.analysis.settings import Settings
-from mardia_core.analysis.study import start_study, with_each_channel, with_verdict
-from mardia_core.analysis.write_up import as_latex, as_markdown
+from mardia_core.analysis.study import standardized_innovations, study_of, with_verdict
 from mardia_core.cli import main
 from mardia_core.figures.tails import exceedance_figure, normal_qq_figure
 from mardia_core.tails.profile import BAND_AT, tails_of
+from mardia_core.topics.running import run_topic
+from mardia_core.topics.tails import OF_INNOVATIONS, cost_sentence
 from tests.monte_carlo import margin
 from tests.samples import csv_bytes
 
@@ -110,7 +110,7 @@ def test_the_band_holds_correlated_gaussian_records():
 )
 def test_the_sentence_and_the_pictures(x, words):
     found = profile(x)
-    assert re.search(words, tails_words.cost_sentence(found, 1000))
+    assert re.search(words, cost_sentence(found, 1000))
     for figure in (exceedance_figure(found, 1000, 2.0), normal_qq_figure(found)):
         assert go.Figure(figure).data
 
@@ -142,14 +142,39 @@ def test_the_command_carries_tails_and_published_tests_everywhere(tmp_path, caps
         assert all(part in text for part in ("one law misleads", "Epps", "is discrete"))
 
 
-def test_the_write_up_keeps_names_as_text():
-    recording = mc.read_recording(
-        csv_bytes(mc.ar_process(0.5, 500, rng=0), [r"a_b|\input{x}$%"]), "R&D.csv"
+def test_the_rarity_can_be_chosen(tmp_path, capsys):
+    (path := tmp_path / "a.csv").write_bytes(csv_bytes(RNG(0).laplace(size=5000), ["x"]))
+    assert main(["test", str(path), "--once-in", "100"]) == 0
+    said = capsys.readouterr().out
+    assert "Tails of the values" in said
+    assert "once in 100 samples" in said
+    assert main(["test", str(path), "--innovation-tails", "--once-in", "20"]) == 0
+    assert "Tails of the values" not in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    "cleaning", [{}, {"band": (0.05, 0.2)}, {"exclude": [(500, 520)]}, {"rounded": True}]
+)
+def test_there_is_one_series_of_innovations(cleaning):
+    x = (
+        mc.ar_process(0.9, 3000, channels=3, innovations="laplace", rng=0)
+        @ np.tri(3).T
+        * [1, 50, 3]
     )
-    study = with_verdict(start_study(recording, Settings()))
-    study = with_each_channel(replace(study), tails="values", published=True)
-    latex, markdown = as_latex(study), as_markdown(study)
-    assert r"a\_b\textbar{}\textbackslash{}input\{x\}\$\%" in latex
-    assert {len(re.findall(r"(?<!\\)&", line)) for line in latex.splitlines()} == {0, 3}
-    assert {len(re.findall(r"(?<!\\)\|", line)) for line in markdown.splitlines()} == {0, 5}
-    assert all(part in markdown for part in ("was not rejected", "El Bouch", "Lobato"))
+    recipe = {key: value for key, value in cleaning.items() if key != "rounded"}
+    data = mc.prepare(x.round() if "rounded" in cleaning else x, **recipe)
+    study = with_verdict(study_of(data, Settings(preparation=data.recipe)))
+    errors = mc.innovations(data, rng=0)
+    judged = next(p for p in study.verdict.parts if (p.view, p.name) == ("innovations", "kurtosis"))
+    known = errors[np.isfinite(errors[:, 0])]
+    assert mc.kurtosis_test(known, method="iid").statistic == pytest.approx(judged.statistic)
+    assert np.allclose(standardized_innovations(study) * known.std(axis=0), errors, equal_nan=True)
+    tails = run_topic(OF_INNOVATIONS, study, channel="ch2").result
+    assert np.array_equal(tails.values, errors[:, 1], equal_nan=True)
+
+
+def test_innovations_are_what_drove_each_channel_in_its_unit():
+    drive = RNG(0).laplace(size=(20_000, 2)) * [1e-6, 40]
+    x = scipy.signal.lfilter([1], [1, -0.9], drive, axis=0) + np.array([0, 1000])
+    missed = np.nanstd(mc.innovations(x, rng=0) - drive, axis=0) / drive.std(axis=0)
+    assert (missed < 0.03).all()  # a few coefficients, each off by 1 / sqrt(20,000)

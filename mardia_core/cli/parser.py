@@ -2,7 +2,6 @@
 
 import argparse
 from dataclasses import fields
-from functools import reduce
 from typing import Any
 
 from mardia_core.analysis.events import EVENT_FORMATS
@@ -10,7 +9,6 @@ from mardia_core.analysis.settings import Settings, Testing
 from mardia_core.cli.preparing_options import add_preparing_options
 from mardia_core.cli.reading_options import add_reading_options, at_least
 from mardia_core.cli.topic_options import add_topic_options
-from mardia_core.preparation.transforms import combined
 from mardia_core.recordings.detect import FORMAT_NAMES
 from mardia_core.recordings.options import ReadOptions
 from mardia_core.version import __version__
@@ -144,15 +142,7 @@ def settings_from(arguments: argparse.Namespace) -> Settings:
 def given(arguments: argparse.Namespace, kind: Any) -> dict[str, Any]:
     """The options on the command line that are fields of this dataclass."""
     values = {field.name: getattr(arguments, field.name, None) for field in fields(kind)}
-    if values.get("transform"):
-        values["transform"] = reduce(_then, values["transform"])  # type: ignore[arg-type]
     return {name: _frozen(value) for name, value in values.items() if value is not None}
-
-
-def _then(transform: str, further: str) -> str:
-    """A change of scale joins a way with the trend. Otherwise the last one given holds."""
-    joins = {transform, further} & {"log", "sqrt"} and further != "none"
-    return combined(transform, further) if joins else further
 
 
 def _file_command(

@@ -27,7 +27,8 @@ def as_text(analysis: Analysis) -> str:
     """The answer, and then what was asked for. Folded tables are printed only with that."""
     study, answer = analysis.study, answer_of(analysis)
     opening = [block for block in (answer, next_offer(study)) if block]
-    sections = [f"{study.title} ({study.recording.format})", blocks_text(opening)]
+    title = f"{study.title} ({form})" if (form := study.recording.format) else study.title
+    sections = [title, blocks_text(opening)]
     for outcome in analysis.outcomes:
         if outcome.asked or outcome.topic.printed_unasked or objection_of(outcome, study):
             sections.append(blocks_text(section_of(outcome, study), whole=outcome.asked))

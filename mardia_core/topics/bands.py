@@ -79,7 +79,7 @@ def _offer(scan: BandScan, offered: int | None, study: Study) -> Offer:
     said = scan.headline
     if offered != scan.best:
         which = "bands wide enough for the rhythm" if rhythm_of(study) else "narrower bands"
-        said += f" Of the {which}, {band_name(scan, offered)} is the clearest."
+        said += f" Of the {which}, {band_name(scan, offered)} is a good one to keep."
     return Offer(said, band_remedies(scan)[offered])
 
 

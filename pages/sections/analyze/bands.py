@@ -39,10 +39,6 @@ def bursts(study: Study) -> None:
     draw(body_of(outcome, study), charts={"kurtogram": kurtogram})
 
 
-def despite_the_verdict(study: Study) -> None:
-    """The answer says it now."""
-
-
 def _filter(remedies: list[Remedy]) -> None:
     if index := clicked("kurtogram"):
         workspace().apply(remedies[index])

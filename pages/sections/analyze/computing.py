@@ -90,12 +90,8 @@ def all_that_is_known(study: Study) -> Analysis:
 
 def innovations(study: Study) -> Floats:
     """In standard deviations, for the viewer."""
-    work = partial(studies.innovations_by_channel, study)
+    work = partial(studies.standardized_innovations, study)
     return workspace().remember("innovations", _key(study.settings, ("seed",)), work)
-
-
-def part(name: str, study: Study) -> Floats:
-    return innovations(study)
 
 
 def with_verdict(study: Study) -> Study:
