@@ -93,7 +93,7 @@ class Topic(Generic[Result]):
         of the text for a paper.
     tab, doing, depends_on
         For the page: where it stands, the label of its progress bar, and the fields of `Testing`
-        that the result changes with. One without a label is so quick that it isn't kept.
+        and the options that `run` reads. One without a label is so quick that it isn't kept.
     """
 
     key: str

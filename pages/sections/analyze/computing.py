@@ -3,7 +3,7 @@
 import threading
 from collections import OrderedDict
 from collections.abc import Hashable
-from dataclasses import replace
+from dataclasses import asdict, replace
 from functools import partial
 from typing import Any
 
@@ -58,9 +58,7 @@ def outcome(topic: Topic[Any], study: Study, channel: str | None = None) -> Outc
     if not topic.doing:  # it only hands on what the study holds
         return run_topic(topic, study)
     study = replace(study, settings=_settings_for(topic, study))
-    kept: dict[str | None, Outcome] = workspace().remember(
-        topic.key, _key(study.settings, topic.depends_on), dict
-    )
+    kept: dict[str | None, Outcome] = workspace().remember(topic.key, _key_of(topic, study), dict)
     if channel not in kept:
         with lone_blas, progress_bar(topic.doing) as progress:
             kept[channel] = run_topic(topic, study, progress, channel)
@@ -68,8 +66,7 @@ def outcome(topic: Topic[Any], study: Study, channel: str | None = None) -> Outc
 
 
 def known(topic: Topic[Any], study: Study) -> list[Outcome]:
-    key = _key(_settings_for(topic, study), topic.depends_on)
-    return list((workspace().known(topic.key, key) or {}).values()) if topic.doing else []
+    return list((workspace().known(topic.key, _key_of(topic, study)) or {}).values())
 
 
 def unasked(study: Study) -> Analysis:
@@ -126,6 +123,12 @@ def events_if_quick(study: Study) -> Located | None:
 def _settings_for(topic: Topic[Any], study: Study) -> Settings:
     whole = workspace().choices.shown.whole if topic in _OF_THE_WHOLE else None
     return replace(study.settings, preparation=whole or study.settings.preparation)
+
+
+def _key_of(topic: Topic[Any], study: Study) -> Hashable:
+    settings = _settings_for(topic, study)
+    chosen = asdict(settings.testing) | dict(study.options)
+    return settings.reading, settings.preparation, *map(chosen.get, topic.depends_on)
 
 
 def _key(settings: Settings, options: tuple[str, ...]) -> Hashable:
