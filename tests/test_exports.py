@@ -27,6 +27,7 @@ from mardia_core.preparation.recipe import Recipe
 from mardia_core.recordings.options import ReadOptions
 from mardia_core.render.csv import as_csv, rows_of
 from mardia_core.render.json import as_json, as_record
+from mardia_core.render.latex import in_latex
 from mardia_core.render.paper import as_latex, as_markdown
 from mardia_core.render.report import html_report
 from mardia_core.render.snippet import python_snippet
@@ -246,6 +247,10 @@ def test_the_paper_says_what_was_tested(a, tested):
     assert "were sampled every day." in said
 
 
+def test_tiny_pvalues_are_typeset():
+    assert in_latex("p = 3.5e-07 in run 1e-3") == r"p = $3.5\times 10^{-7}$ in run 1e-3"
+
+
 def test_the_paper_gives_no_orders(outputs):
     orders = r"\. (Use|Assume|Leave|Choose|Apply|See|Look|Compare|Give|Click)\b"
     assert re.findall(orders, outputs["paper"]) == []
@@ -265,7 +270,9 @@ def test_the_paper_keeps_names_as_text(with_signs):
     assert latex.isascii()
     assert {len(re.findall(r"(?<!\\)&", line)) for line in latex.splitlines()} == {0, 3}
     assert {len(re.findall(r"(?<!\\)\|", line)) for line in markdown.splitlines()} == {0, 5}
-    assert all(part in markdown for part in ("the hypothesis at the 5% level", "El Bouch", "Lobato"))
+    assert all(
+        part in markdown for part in ("the hypothesis at the 5% level", "El Bouch", "Lobato")
+    )
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs LaTeX")

@@ -19,6 +19,7 @@ _ACCENTS = {
     "\u0300": "`", "\u0301": "'", "\u0302": "^", "\u0303": "~", "\u0304": "=", "\u0306": "u",
     "\u0307": ".", "\u0308": '"', "\u030a": "r", "\u030b": "H", "\u030c": "v", "\u0327": "c",
 }  # fmt: skip
+_TINY_PVALUE = re.compile(r"(^|p = |(?:\\textless\{\}|\$\\le\$) )(\d(?:\.\d)?)e-0?(\d+)\b")
 
 
 def _alphabet(first: str, names: str) -> dict[str, str]:
@@ -47,7 +48,8 @@ _SIGNS = {
 
 def in_latex(text: str) -> str:
     quoted = re.sub(r'"([^"]*)"', r"“\1”", text).replace('"', "”")
-    return "".join(map(_letter, unicodedata.normalize("NFC", quoted)))
+    escaped = "".join(map(_letter, unicodedata.normalize("NFC", quoted)))
+    return _TINY_PVALUE.sub(r"\1$\2\\times 10^{-\3}$", escaped)
 
 
 def _letter(letter: str) -> str:

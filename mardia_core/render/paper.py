@@ -1,5 +1,6 @@
 """Methods, results, a table and references that can go into a paper as they are."""
 
+import math
 import re
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
@@ -13,6 +14,8 @@ from mardia_core.topics.running import Analysis
 from mardia_core.topics.telling import objection_of, objections_in
 
 _HEADER = "Test", "Of", "Statistic", "p-value"
+_CALENDAR_STEPS = {"weekly": 7, "monthly": 365.25 / 12, "quarterly": 365.25 / 4, "yearly": 365.25}
+_DAY = 86400
 
 
 class _WriteUp(NamedTuple):
@@ -65,9 +68,16 @@ def _data(study: Study) -> list[str]:
     said = [f"We analyzed {describe_extent(data)}"]
     origin = f"The data came from {study.recording.name}" if study.recording.sources else ""
     if rate:
-        spacing = describe_rate(rate).replace("every 1 ", "every ")
-        sampling = f"sampled at {spacing}" if rate >= 1 else f"sampled {spacing}"
+        sampling = f"sampled {_how_often(rate)}"
         origin = f"{origin}, and were {sampling}" if origin else f"The data were {sampling}"
     if origin:
         said.append(f"{origin}.")
     return [*said, *methods_sentences(data)]
+
+
+def _how_often(rate: float) -> str:
+    for word, days in _CALENDAR_STEPS.items():
+        if math.isclose(1 / rate / _DAY, days, rel_tol=0.002):
+            return word
+    said = describe_rate(rate)
+    return said.replace("every 1 ", "every ") if said.startswith("every") else f"at {said}"

@@ -16,7 +16,16 @@ from mardia_core.preparation.prepared import Prepared
 from mardia_core.preparation.recipe import Remedy
 from mardia_core.text import count, level, p_equals, p_value
 from mardia_core.topics.spectrum import TAB
-from mardia_core.topics.topic import Bare, Flag, Passage, Record, Topic, call, printed
+from mardia_core.topics.topic import (
+    Bare,
+    Flag,
+    Passage,
+    Record,
+    Topic,
+    as_sentence,
+    call,
+    printed,
+)
 from mardia_core.topics.verdict import passes
 
 _UNASKED = 400_000  # values up to which the bands are scanned whenever the verdict passes
@@ -152,7 +161,7 @@ def _passage(scan: BandScan, study: Study) -> Passage:
     return Passage(
         "Bursts were looked for with a kurtogram (Antoni, 2007), whose p-values came from "
         "surrogates and allowed for the number of bands.",
-        f"In the kurtogram, {_found(scan)}.",
+        as_sentence(_found(scan)),
         references=[_ANTONI],
     )
 

@@ -241,8 +241,8 @@ def _passage(comparisons: Sequence[Comparison], study: Study) -> Passage:
     cut = colored.max_lag < colored.n_samples - 1
     lags = f"lags up to {colored.max_lag:,}" if cut else "all lags"
     return Passage(
-        f"For comparison, we applied those authors' closed-form kurtosis test to the values, over "
-        f"{lags}, and Mardia's test for independent samples.",
+        "For comparison, we applied to the values the closed-form kurtosis test of El Bouch et al. "
+        f"(2022), over {lags}, and Mardia's test for independent samples.",
         f"The closed-form test gave {p_equals(colored.pvalue)} allowing for the correlation in "
         f"time, and {p_equals(iid.pvalue)} assuming independence; the "
         f"{count(colored.n_samples, 'sample')} had an effective size of about "

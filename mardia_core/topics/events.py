@@ -9,10 +9,20 @@ from mardia_core.analysis.study import Study
 from mardia_core.figures.events import bare_events_figure, events_figure
 from mardia_core.locating.events import Events
 from mardia_core.preparation.clock import Clock
-from mardia_core.preparation.methods import arguments_in_code
 from mardia_core.preparation.prepared import Prepared, clock_of, describe_extent
 from mardia_core.text import count, level
-from mardia_core.topics.topic import Bare, Flag, Passage, Record, Topic, call, fields_of, printed
+from mardia_core.topics.topic import (
+    Bare,
+    Flag,
+    Passage,
+    Record,
+    Topic,
+    as_sentence,
+    call,
+    fields_of,
+    prepared_in_code,
+    printed,
+)
 
 _MOST_ROWS = 50
 _DESCRIPTION = "The signal against time, with the events shaded"
@@ -66,10 +76,11 @@ def _bare(found: Events, data: Prepared | None) -> Iterator[Block]:
 def _found(located: Located) -> str:
     strongest = located.strongest
     if strongest is None:
-        return "no event stood out of the background"
+        return "a search found no event above the background"
     when = clock_of(located.prepared).moments([strongest.start])
     which = "the strongest starting" if len(located.events) > 1 else "starting"
-    return f"{count(len(located.events), 'event')} stood out of the background, {which} at {when}"
+    found = count(len(located.events), "event")
+    return f"a search found {found} above the background, {which} at {when}"
 
 
 def _objection(located: Located, study: Study) -> str:
@@ -96,11 +107,9 @@ def _rows(record: Record) -> Iterator[Record]:
 
 def _code(located: Located, study: Study) -> list[str]:
     testing = study.settings.testing
-    whole = call("prepare", "recording", *arguments_in_code(located.prepared))
-    events = call(
-        "find_events", "whole", rng=testing.seed, alpha=testing.alpha, background=located.background
-    )
-    return [f"whole = {whole}", *printed("events", events)]
+    data, rows = prepared_in_code(located.prepared, study), located.background
+    events = call("find_events", data, rng=testing.seed, alpha=testing.alpha, background=rows)
+    return printed("events", events)
 
 
 def _passage(located: Located, study: Study) -> Passage:
@@ -111,7 +120,7 @@ def _passage(located: Located, study: Study) -> Passage:
     return Passage(
         f"Events were detected against {background}, at a false-alarm probability of "
         f"{level(located.result.alpha)} for the whole record.",
-        f"In the search for events, {found}.",
+        as_sentence(found),
     )
 
 

@@ -14,7 +14,16 @@ from mardia_core.stats.pairs import ChannelMap, channel_map
 from mardia_core.text import count
 from mardia_core.topics import screened
 from mardia_core.topics.bad_channels import TAB
-from mardia_core.topics.topic import Bare, Flag, Passage, Record, Topic, call, printed
+from mardia_core.topics.topic import (
+    Bare,
+    Flag,
+    Passage,
+    Record,
+    Topic,
+    as_sentence,
+    call,
+    printed,
+)
 
 
 def _run(study: Study, progress: Progress | None) -> ChannelMap:
@@ -83,7 +92,7 @@ def _code(pairs: ChannelMap, study: Study) -> list[str]:
 def _passage(pairs: ChannelMap, study: Study) -> Passage:
     return Passage(
         f"Every channel and every pair was tested, {screened.at_rate(pairs.fdr)}.",
-        f"In all, {_found(pairs)}.",
+        as_sentence(_found(pairs)),
         references=[screened.REFERENCE],
     )
 

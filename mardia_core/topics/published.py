@@ -96,23 +96,24 @@ def _bare_one(result: PublishedResult, data: Prepared | None) -> Iterator[Block]
 
 
 def _objection(tested: Tested, study: Study) -> str:
-    """Only those that allow for color count."""
+    """Bonferroni's bound keeps the answer on many channels clear of chance rejections."""
+    fair = [result for result in tested.results.values() if not result.assumes_independence]
+    bound = study.settings.testing.alpha / len(fair) / len(study.prepared.names)
     rejecting = [
         f"{result.label} ({p_equals(result.pvalue, bound=result.at_floor)})"
-        for result in tested.results.values()
-        if result.pvalue <= study.settings.testing.alpha and not result.assumes_independence
+        for result in fair
+        if result.pvalue <= bound
     ]
     if not rejecting:
         return ""
-    return (
-        f'a Gaussian law for the values of "{tested.channel}" was rejected by {listing(rejecting)}'
-    )
+    law = f'a Gaussian law for the values of "{tested.channel}"'
+    return f"{law} was rejected by {listing(rejecting)}, even allowing for the number of tests"
 
 
 def _caveat(tested: Tested, study: Study) -> str:
     return (
-        "The published tests each take one channel, without allowing for their number, and the "
-        "two that assume independence reject colored noise too often."
+        "Each published test's p-value is for one channel and is not adjusted, and the two that "
+        "assume independence reject colored noise too often."
     )
 
 

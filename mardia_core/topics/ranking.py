@@ -12,7 +12,16 @@ from mardia_core.stats.sentences import effect_class
 from mardia_core.text import count, quoted
 from mardia_core.topics import screened
 from mardia_core.topics.bad_channels import TAB
-from mardia_core.topics.topic import Bare, Flag, Passage, Record, Topic, call, fields_of
+from mardia_core.topics.topic import (
+    Bare,
+    Flag,
+    Passage,
+    Record,
+    Topic,
+    as_sentence,
+    call,
+    fields_of,
+)
 from mardia_core.topics.verdict import passes, verdict_of
 
 Ranked = Sequence[RankedChannel]
@@ -75,7 +84,7 @@ def _blocks(ranked: Ranked, _: object) -> Iterator[Block]:
 
 def _found(ranked: Ranked) -> str:
     flagged = [channel.name for channel in ranked if channel.flagged]
-    said = f"{len(flagged):,} of {count(len(ranked), 'channel')} rejected when tested alone"
+    said = f"tests of each channel alone flagged {len(flagged):,} of {len(ranked):,}"
     return f"{said} ({quoted(flagged)})" if flagged else said
 
 
@@ -109,7 +118,7 @@ def _code(ranked: Ranked, study: Study) -> list[str]:
 def _passage(ranked: Ranked, study: Study) -> Passage:
     return Passage(
         f"Each channel was also tested alone, {screened.at_rate(study.settings.testing.fdr)}.",
-        f"In all, {_found(ranked)}.",
+        as_sentence(_found(ranked)),
         references=[screened.REFERENCE],
     )
 

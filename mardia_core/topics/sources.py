@@ -18,7 +18,17 @@ from mardia_core.stats.kurtosis import KurtosisResult, kurtosis_test
 from mardia_core.stats.samples import as_samples
 from mardia_core.text import count, p_equals, p_value, quoted
 from mardia_core.topics.bad_channels import TAB
-from mardia_core.topics.topic import Bare, Flag, Passage, Record, Topic, call, fields_of, printed
+from mardia_core.topics.topic import (
+    Bare,
+    Flag,
+    Passage,
+    Record,
+    Topic,
+    as_sentence,
+    call,
+    fields_of,
+    printed,
+)
 from mardia_core.topics.verdict import passes
 
 _DROWNING = 3  # channels, from which one source can be lost in the joint test
@@ -136,7 +146,7 @@ def _passage(hidden: Hidden, study: Study) -> Passage:
     return Passage(
         "The least Gaussian sums of the channels were sought in one half of the record and tested "
         "in the other, both ways round.",
-        f"With those sums, {_found(found)}.",
+        as_sentence(_found(found)),
         [
             (
                 "Search for a source",

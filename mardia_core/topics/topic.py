@@ -7,6 +7,7 @@ from typing import Any, Generic, NamedTuple, TypeVar
 from mardia_core.analysis.blocks import Block
 from mardia_core.analysis.study import Study
 from mardia_core.arrays import Progress
+from mardia_core.preparation.methods import arguments_in_code
 from mardia_core.preparation.prepared import Prepared
 
 Result = TypeVar("Result")
@@ -124,6 +125,17 @@ def call(function: str, *arguments: str, **options: Any) -> str:
 
 def printed(name: str, expression: str) -> list[str]:
     return [f"{name} = {expression}", f"print({name})"]
+
+
+def prepared_in_code(data: Prepared, study: Study) -> str:
+    """The snippet's own `data`, unless this was prepared in another way."""
+    arguments = arguments_in_code(data)
+    same = arguments == arguments_in_code(study.prepared)
+    return "data" if same else call("prepare", "recording", *arguments)
+
+
+def as_sentence(clause: str) -> str:
+    return f"{clause[0].upper()}{clause[1:]}."
 
 
 def fields_of(result: object, *names: str) -> Record:

@@ -13,12 +13,21 @@ from mardia_core.arrays import Floats
 from mardia_core.figures.locating import scan_figure
 from mardia_core.figures.pvalues import pvalues_figure
 from mardia_core.preparation.clock import Clock
-from mardia_core.preparation.methods import arguments_in_code
 from mardia_core.preparation.prepared import Prepared, clock_of, describe_extent
 from mardia_core.stats.windows import ScanResult
 from mardia_core.text import count
 from mardia_core.topics import screened
-from mardia_core.topics.topic import Bare, Passage, Record, Topic, call, fields_of, printed
+from mardia_core.topics.topic import (
+    Bare,
+    Passage,
+    Record,
+    Topic,
+    as_sentence,
+    call,
+    fields_of,
+    prepared_in_code,
+    printed,
+)
 
 
 def _windows(result: ScanResult, edges: Floats, clock: Clock) -> list[Record]:
@@ -114,15 +123,14 @@ def _rows(record: Record) -> Iterator[Record]:
 
 def _code(scan: Scan, study: Study) -> list[str]:
     testing = study.settings.testing
-    gappy = call("prepare", "recording", *arguments_in_code(scan.prepared))
-    windows = call("scan", "with_gaps", str(scan.result.window), fdr=testing.fdr, rng=testing.seed)
-    return [f"with_gaps = {gappy}", *printed("windows", windows)]
+    data, window = prepared_in_code(scan.prepared, study), str(scan.result.window)
+    return printed("windows", call("scan", data, window, fdr=testing.fdr, rng=testing.seed))
 
 
 def _passage(scan: Scan, study: Study) -> Passage:
     return Passage(
         f"Successive windows were each tested alone, {screened.at_rate(scan.result.fdr)}.",
-        f"Over time, {_found(scan)}.",
+        as_sentence(_found(scan)),
         references=[screened.REFERENCE],
     )
 
