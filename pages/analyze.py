@@ -60,12 +60,15 @@ def show_page() -> None:
                 viewer.while_waiting(study)
         with headline:
             study = computing.with_verdict(study)
-            if said := answer_of(computing.unasked(study)):
-                drawing.draw([said])
+            if first := computing.first_answer(study):
+                drawing.draw([first])
         waiting.empty()
         with st.container(gap="xsmall"):
             answer.what_next(study)
             tabs.tabs(study)
+        if (final := answer_of(computing.unasked(study))) and final != first:
+            with headline:
+                drawing.draw([final])
 
 
 frame("analyze")

@@ -8,6 +8,7 @@ from functools import partial
 from typing import Any
 
 from mardia_core.analysis import study as studies
+from mardia_core.analysis.blocks import Answer, Refusal
 from mardia_core.analysis.events import Located
 from mardia_core.analysis.settings import Settings, Testing
 from mardia_core.analysis.study import Study
@@ -17,7 +18,9 @@ from mardia_core.parallel import lone_blas
 from mardia_core.topics import events, windows
 from mardia_core.topics.listed import TOPICS
 from mardia_core.topics.running import Analysis, Outcome, run_topic
+from mardia_core.topics.telling import answer_of
 from mardia_core.topics.topic import Topic
+from mardia_core.topics.verdict import passes
 from pages.sections.analyze.fields import progress_bar
 from pages.serving.workspace import detached, workspace
 
@@ -74,6 +77,17 @@ def unasked(study: Study) -> Analysis:
     found = (outcome(topic, study) for topic in TOPICS if topic.unasked(study))
     outcomes = tuple(one._replace(asked=False) for one in found if not one.refusal)
     return Analysis(study, outcomes, workspace().source.example)
+
+
+def first_answer(study: Study) -> Answer | Refusal | None:
+    """The checks of a verdict that passes take longer than the verdict, which shouldn't wait."""
+    slow = (topic for topic in TOPICS if topic.doing and topic.unasked(study))
+    if not passes(study) or all(known(topic, study) for topic in slow):
+        return answer_of(unasked(study))
+    answer = answer_of(Analysis(study, (), workspace().source.example))
+    if isinstance(answer, Answer):
+        answer = answer._replace(lines=(f"{' '.join(answer.lines)} Checking further…",))
+    return answer
 
 
 def all_that_is_known(study: Study) -> Analysis:
