@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from mardia_core.analysis.wording import explain_parts
 from scipy import stats
 
 import mardia_core as mc
