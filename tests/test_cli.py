@@ -129,7 +129,11 @@ def test_usage(words, status):
 def test_every_setting_has_an_option():
     offered = {name for c in ("test", "scan") for name in vars(build_parser().parse_args([c, "f"]))}
     settings = {name for section in Settings().as_record().values() for name in section}
-    assert settings - offered == {"keep_gaps", "remove_sources"}  # the commands work these out
+    assert settings - offered == {
+        "keep_gaps",
+        "remove_sources",
+        "remove_like",
+    }  # the commands work these out
 
 
 def test_the_remedy_that_is_printed_can_be_typed_back(tmp_path, capsys):

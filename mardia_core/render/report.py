@@ -39,6 +39,8 @@ def _provenance(study: Study) -> Table:
         name: "none" if value == () or (name == "band" and not value) else value
         for name, value in options(settings.preparation).items()
     }
+    for name in ("remove_sources", "remove_like"):  # their weights are in the code below
+        steps[name] = len(getattr(settings.preparation, name)) or "none"
     chosen = changed(settings.reading) | steps | dict(study.options) | asdict(settings.testing)
     rows: list[tuple[str, ...]] = [("Mardia Lab version", __version__)]
     rows += [(f"SHA-256 of {source.name}", source.sha256) for source in study.recording.sources]

@@ -152,7 +152,7 @@ def _caveat(tails: Tails, study: Study) -> str:
 def _figures_table(tails: Tails) -> Table:
     rows: list[tuple[str, ...]] = [
         ("Mean", _with_unit(tails.mean if abs(tails.mean) > tails.spread / 1e4 else 0, tails), ""),
-        ("Standard deviation σ", f"{tails.spread:.3g} {tails.unit}".strip(), ""),
+        ("Standard deviation σ", _with_unit(tails.spread, tails), ""),
         ("Skewness", f"{tails.skewness:.2f}", "0"),
         ("Excess kurtosis", f"{tails.excess_kurtosis:.2f}", "0"),
         ("Crest factor", f"{tails.crest_factor:.1f}", ""),
