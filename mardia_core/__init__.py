@@ -3,6 +3,9 @@
 The names exported here are the public interface. The modules beneath are private.
 """
 
+from typing import TYPE_CHECKING
+
+from mardia_core import imports
 from mardia_core.causes.results import Cause, Diagnosis
 from mardia_core.channels.bad import find_bad_channels
 from mardia_core.errors import InputError
@@ -16,6 +19,7 @@ from mardia_core.notebook.functions import (
     find_events,
     find_sources,
     fit_law,
+    innovations,
     kurtosis_test,
     normality_test,
     published_tests,
@@ -43,6 +47,23 @@ from mardia_core.surveys.survey import survey
 from mardia_core.version import __version__
 from mardia_core.writing.write import write_recording
 
+# These bring every topic and figure with them, so they are imported at their first use.
+_LATE = {"analyze": "report", "plot": "results", "table": "results"}
+
+if TYPE_CHECKING:
+    from mardia_core.notebook.report import analyze
+    from mardia_core.notebook.results import plot, table
+else:
+
+    def __getattr__(name: str) -> object:
+        if name not in _LATE:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(imports.late_import(f"mardia_core.notebook.{_LATE[name]}"), name)
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *_LATE})
+
+
 __all__ = [
     "ARProcess",
     "BandScan",
@@ -63,6 +84,7 @@ __all__ = [
     "RejectionRates",
     "ScanResult",
     "__version__",
+    "analyze",
     "ar_process",
     "channel_map",
     "copula_process",
@@ -73,9 +95,11 @@ __all__ = [
     "find_events",
     "find_sources",
     "fit_law",
+    "innovations",
     "kurtosis_test",
     "load_example",
     "normality_test",
+    "plot",
     "prepare",
     "published_tests",
     "rank_channels",
@@ -84,6 +108,7 @@ __all__ = [
     "scan_bands",
     "simulate",
     "survey",
+    "table",
     "tail_levels",
     "write_recording",
 ]

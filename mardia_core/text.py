@@ -1,8 +1,9 @@
 """How numbers, names and notes are put into words, everywhere."""
 
-import html
 import math
 from collections.abc import Iterable, Sequence
+
+from mardia_core.imports import late_import
 
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 
@@ -19,7 +20,8 @@ class Summarized:
         return "\n".join([self.summary(), *self._data_notes])
 
     def _repr_html_(self) -> str:
-        return f'<pre style="white-space: pre-wrap">{html.escape(repr(self))}</pre>'
+        # Only a notebook asks, and by then the layers above this one can be imported.
+        return str(late_import("mardia_core.notebook.results").result_html(self))
 
 
 def number(value: float, digits: int = 4) -> str:

@@ -15,6 +15,7 @@ OF_MANY = {
     "find_bad_channels": lambda x: len(mc.find_bad_channels(x)),
     "find_events": lambda x: mc.find_events(x, rng=0).onset,
     "find_sources": lambda x: mc.find_sources(x, rng=0).pvalue,
+    "innovations": lambda x: mc.innovations(x, rng=0),
     "kurtosis_test": lambda x: mc.kurtosis_test(x).pvalue,
     "normality_test": lambda x: mc.normality_test(x, rng=0).pvalue,
     "rank_channels": lambda x: [channel.effect for channel in mc.rank_channels(x, rng=0)],

@@ -1,6 +1,7 @@
 """Rejection counts so far, and what they say about the rates."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy.special import ndtri
@@ -65,14 +66,33 @@ class RejectionRates(Summarized):
         return wilson_interval(self.rejections, self.done)[1]
 
     def summary(self) -> str:
-        rate, low, high = self.rate, self.low, self.high
-        cells = np.vectorize("{:.3f} [{:.3f}, {:.3f}]".format)(rate, low, high).T.tolist()
-        settings = [f"{value:g}" for value in self.values] or [""]
-        rows = [(setting, *row) for setting, row in zip(settings, cells, strict=True)]
-        return (
-            f"Rejection rates at {level(self.alpha)}, {self.done:,} of {self.total:,} records\n"
-            + plain_table((self.parameter or "", *self.labels), rows)
-        )
+        return f"{rates_heading(self)}\n{plain_table(*rates_rows(self))}"
+
+
+def rates_heading(rates: RejectionRates) -> str:
+    return f"Rejection rates at {level(rates.alpha)}, {rates.done:,} of {rates.total:,} records"
+
+
+def rates_rows(rates: RejectionRates) -> tuple[tuple[str, ...], list[tuple[str, ...]]]:
+    """The header, and a row for each swept value."""
+    with_interval = np.vectorize("{:.3f} [{:.3f}, {:.3f}]".format)
+    cells = with_interval(rates.rate, rates.low, rates.high).T.tolist()
+    settings = [f"{value:g}" for value in rates.values] or [""]
+    rows = [(setting, *row) for setting, row in zip(settings, cells, strict=True)]
+    return (rates.parameter or "", *rates.labels), rows
+
+
+def rates_records(rates: RejectionRates) -> list[dict[str, Any]]:
+    """One for each swept value and test."""
+    settings = [{rates.parameter: value} for value in rates.values] if rates.parameter else [{}]
+    columns = {"rejections": rates.rejections, "rate": rates.rate}
+    columns |= {"low": rates.low, "high": rates.high}
+    return [
+        {**setting, "test": test, "alpha": rates.alpha, "records": rates.done}
+        | {name: column[row, place].item() for name, column in columns.items()}
+        for place, setting in enumerate(settings)
+        for row, test in enumerate(rates.tests)
+    ]
 
 
 def first_reaching(rates: RejectionRates, share: float) -> list[float]:

@@ -6,9 +6,9 @@ from dataclasses import replace
 from functools import wraps
 from typing import Any, Concatenate, ParamSpec, TypeVar
 
-from mardia_core.preparation.inputs import as_frame, has_dates, is_file, read_dated
+from mardia_core.preparation.inputs import as_frame, as_recording, has_dates, is_file, read_dated
 from mardia_core.preparation.prepare import prepare
-from mardia_core.preparation.prepared import Prepared, describe_extent
+from mardia_core.preparation.prepared import Prepared, describe_extent, rate_of
 from mardia_core.recordings.model import Recording
 from mardia_core.stats.samples import as_table
 from mardia_core.text import Summarized
@@ -23,6 +23,7 @@ The data may also be a file's path, a `Recording`, or a DataFrame, whose dates a
 
 def as_the_page_would(x: Any, sample_rate: float | None = None) -> Prepared:
     if isinstance(x, Prepared):
+        rate_of(x, sample_rate)  # for its refusal
         return x
     return prepare(x, skip_gaps=True, sample_rate=sample_rate)
 
@@ -30,13 +31,15 @@ def as_the_page_would(x: Any, sample_rate: float | None = None) -> Prepared:
 def taking_any_data(
     function: Callable[Concatenate[Any, Options], Result],
     *,
+    drawn_on_data: bool = False,
     counts_rows: bool = False,
     needs_prepared: bool = False,
 ) -> Callable[Concatenate[Any, Options], Result]:
     """`function` takes an array or a `Prepared` first, or only the latter if it `needs_prepared`.
 
     A file or a Recording gets the page's choices. A table is tested in all its columns, at its
-    own dates. If the result `counts_rows`, those stay the table's own: no gap is opened.
+    own dates. If the result `counts_rows`, those stay the table's own: no gap is opened. A
+    result that is `drawn_on_data` holds on to it, for `plot`.
     """
     signature = inspect.signature(function)
     first = next(iter(signature.parameters))
@@ -55,11 +58,22 @@ def taking_any_data(
         if data is not given and isinstance(result, Summarized):
             notes = (f"Tested: {describe_extent(data)}", *data.notes)
             object.__setattr__(result, "_data_notes", notes)
+        if drawn_on_data:
+            object.__setattr__(result, "_found_in", (data, rate))
         return result
 
     public.__doc__ = f"{inspect.getdoc(function)}\n\n{_NOTES}"
     public.__module__ = "mardia_core"  # where pickle finds it, for a pool of processes
     return public
+
+
+def data_behind(result: object) -> Prepared | None:
+    """What a result was found in, if it holds on to that."""
+    data, rate = getattr(result, "_found_in", (None, None))
+    if data is None or isinstance(data, Prepared):
+        return data
+    recording, _ = as_recording(data, rate)
+    return prepare(recording, channels=[c.name for c in recording.channels], keep_gaps=True)
 
 
 def _at_its_dates(x: Any, rate: float | None, keep_rows: bool) -> Prepared:

@@ -73,7 +73,8 @@ def read_dated(table: Any, **options: Any) -> Recording:
     """The readers know about gaps, trading days and time zones, so it goes through them."""
     stored, texts = io.BytesIO(), table.select_dtypes("object").columns
     table.astype(dict.fromkeys(texts, "string")).to_parquet(stored)
-    return read_recording(stored.getvalue(), "table", missing=(), **options)
+    recording = read_recording(stored.getvalue(), "The table", missing=(), **options)
+    return replace(recording, format="DataFrame", sources=())
 
 
 def _in_floats(recording: Recording) -> Recording:
