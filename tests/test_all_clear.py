@@ -5,12 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+import plotly.graph_objects as go
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import mardia_core as mc
 from mardia_core.cli import main
+from mardia_core.figures.surveys import trend_figure
 from mardia_core.surveys.measuring import Measured, Row
 from mardia_core.surveys.survey import assess
 
@@ -81,7 +83,7 @@ def test_a_failing_sensor_is_unusual_and_named_against_any_baseline(fault, store
 def test_a_dead_sensor_needs_no_range(names):
     found = mc.survey(frames(3, FAULTS["flat"], 1, names), rng=0)
     assert flagged(found) == [1, 2]
-    assert found.headline.startswith('The channel "y" is flat from "recording 2" on, file 2 of 3.')
+    assert found.headline.startswith('The channel "y" is flat from "recording 2" on (file 2 of 3).')
 
 
 @pytest.mark.parametrize(
@@ -123,7 +125,7 @@ def test_a_constant_column_and_a_sensor_that_was_added_are_named_without_an_alar
 def test_idle_days_are_set_apart_and_hide_no_rise():
     found = with_levels(WEEK * 6 + [3, 3, 3, 3, 3, 0.01, 0.01, 3], 30)
     assert (found.onset, flagged(found)) == (42, [42, 43, 44, 45, 46, 49])
-    assert "14 of the 50 files were set apart as idle" in found.headline
+    assert "Of the 50 files, 14 were set apart as idle" in found.headline
     assert found.table.notes.str.contains("idle").sum() == 14
 
 
@@ -173,7 +175,24 @@ def test_the_command_never_ends_well_on_a_dead_sensor_or_a_damaged_file(tmp_path
     capsys.readouterr()
     (tmp_path / "dying" / "run9.csv").write_bytes(b"")
     assert main(["survey", dying, "--without", "y", "--alarm"]) == 1
-    assert capsys.readouterr().out.startswith("1 of the 9 files couldn't be used")
+    assert capsys.readouterr().out.startswith("Of the 9 files, 1 couldn't be used")
+
+
+def test_repeated_files_other_names_and_unopened_folders_are_said(tmp_path):
+    tables = frames(2)
+    folder = folder_of(tmp_path / "run", [*tables, tables[1].set_axis(["u", "v"], axis=1)])
+    (tmp_path / "run" / "june").mkdir()
+    found = mc.survey(folder, rng=0)
+    assert 'repeated in "run3.csv"' in found.headline
+    assert "In 1 file: the channels have other names" in found.summary()
+    assert 'weren\'t opened: "june"' in found.summary()
+
+
+def test_the_picture_marks_files_without_a_signal():
+    files = [*frames(7, FAULTS["flat"], 5), ("broken.csv", b"")]
+    figure = go.Figure(trend_figure(mc.survey(files, rng=0)))
+    marked = {trace.name: list(trace.x) for trace in figure.data if trace.yaxis == "y3"}
+    assert marked == {"Couldn't be used": [1], "No signal": [7, 8]}
 
 
 def test_a_stretch_on_the_command_line_holds_for_every_file(tmp_path, capsys):

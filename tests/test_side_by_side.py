@@ -77,3 +77,5 @@ def test_a_dead_channel_is_not_compared_with_its_neighbor():
     x = np.random.default_rng(0).normal(size=(500, 2))
     with pytest.raises(mc.InputError, match='B has no signal for "ch2"'):
         compare(mc.prepare(x), mc.prepare(x * [1, 0]), "ch2")
+    alive = compare(mc.prepare(x), mc.prepare(x * [1, 0]), "ch1")
+    assert alive.unpaired == ['B has no signal for "ch2", though.']

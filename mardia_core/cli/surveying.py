@@ -19,7 +19,7 @@ from mardia_core.recordings.model import Recording
 from mardia_core.render.survey import survey_report, survey_text
 from mardia_core.surveys import exports
 from mardia_core.surveys.baseline import Baseline
-from mardia_core.surveys.entries import Entry, entries_of
+from mardia_core.surveys.entries import Entry, entries_of, unopened
 from mardia_core.surveys.measuring import Measured, measure_each
 from mardia_core.surveys.survey import (
     Choice,
@@ -42,7 +42,8 @@ def survey(arguments: Namespace) -> int:
     Outputs(arguments)
     settings = replace(settings_from(arguments), preparation=recipe)
     stored = choice if isinstance(choice, Baseline) else None
-    result = assess(_measured(arguments, entries, settings, stored), choice, recipe)
+    files = _measured(arguments, entries, settings, stored)
+    result = assess(files, choice, recipe, unopened(arguments.files))
     # The finding comes first, so that an output that can't be written doesn't hide it.
     _print(arguments, result)
     status = _status(arguments, result)

@@ -17,7 +17,7 @@ from mardia_core.figures.spectra import (
 from mardia_core.figures.theme import Figure, Trace
 from mardia_core.preparation.prepared import Prepared
 from mardia_core.surveys.baseline import MEASURES
-from mardia_core.surveys.judging import Judged
+from mardia_core.surveys.judging import Departure, Judged
 from mardia_core.surveys.survey import Survey
 from mardia_core.tails.levels import mean_and_spread
 
@@ -44,9 +44,12 @@ def trend_figure(survey: Survey, channel: str | None = None) -> Figure:
     ranges = survey.baseline.ranges.get(channel, {}) if survey.baseline else {}
     ends, size = np.array([0.5, len(files) + 0.5]), 8 if len(files) < 200 else 4
     titles = ("Level, RMS" + (f" ({theme.as_typed(unit)})" if unit else ""), "Kurtosis")
-    traces, axes = [], {}
+    traces, axes = _without_a_value(survey, channel, size), {}
+    top = 1.0
+    if traces:  # in a strip of their own, where they can't be read as levels
+        axes["yaxis3"], top = {"domain": [0.94, 1], "range": [-1, 1], "visible": False}, 0.93
     for measure, title, lane, domain in zip(
-        MEASURES, titles, ("", "2"), ([0.53, 1], [0, 0.47]), strict=True
+        MEASURES, titles, ("", "2"), ([0.53 * top, top], [0, 0.47 * top]), strict=True
     ):
         values = {index: getattr(row, measure) for index, row in rows.items()}
         shown = list(values.values()) or [1.0]
@@ -56,14 +59,7 @@ def trend_figure(survey: Survey, channel: str | None = None) -> Figure:
             band = np.full(2, low), np.full(2, high)
             traces.append(theme.band(ends, *band, theme.CALM, name, yaxis=f"y{lane}"))
             shown.append(min(high, 3 * max(shown)))
-        # Files without a value get a mark in a strip under the others, so that no gap is silent.
-        lacking = [] if lane else [k for k in files if _lacks_a_signal(files[k], channel)]
-        if lacking:
-            shown.append(min(shown) / max(max(shown) / min(shown), 1.2) ** 0.15)
         groups: dict[str, dict[int, float]] = {}
-        for index in lacking:
-            kind = "Couldn't be used" if files[index].file.error else "No signal"
-            groups.setdefault(kind, {})[index] = min(shown)
         for index, value in values.items():
             groups.setdefault("Idle" if files[index].idle else "", {})[index] = value
         for kind, points in groups.items():
@@ -79,8 +75,17 @@ def trend_figure(survey: Survey, channel: str | None = None) -> Figure:
     return theme.figure(traces, 440, xaxis=x_axis, shapes=onset, hovermode="closest", **axes)
 
 
-def _lacks_a_signal(one: Judged, channel: str) -> bool:
-    return bool(one.file.error) or (channel, "dead") in (found[:2] for found in one.departures)
+def _without_a_value(survey: Survey, channel: str, size: int) -> list[Trace]:
+    groups: dict[str, dict[int, float]] = {}
+    for index, one in enumerate(survey._judged):
+        if one.file.error:
+            groups.setdefault("Couldn't be used", {})[index] = 0
+        elif Departure(channel, "dead") in one.departures:
+            groups.setdefault("No signal", {})[index] = 0
+    return [
+        _files_trace(survey, points, {"size": size, **_MARKERS[kind]}, kind, "3")
+        for kind, points in groups.items()
+    ]
 
 
 def _color(one: Judged, channel: str, measure: str) -> str:
@@ -97,7 +102,7 @@ def _files_trace(
         np.array(list(points)) + 1,
         np.array(list(points.values())),
         marker,
-        "" if lane else kind,
+        "" if lane == "2" else kind,
         yaxis=f"y{lane}",
         text=[theme.as_typed(survey.files[index]) for index in points],
         hovertemplate=f"%{{text}}<br>{value}<extra></extra>",
@@ -123,7 +128,8 @@ def _log_axis(least: float, most: float) -> dict[str, Any]:
     }
 
 
-def spectra_figure(pair: Sequence[Prepared]) -> Figure:
+def spectra_figure(pair: Sequence[Prepared], band: tuple[float, float] | None) -> Figure:
+    """The `band` to shade is in Hz, or in cycles a recorded sample."""
     x_axis, scale = frequency_axis(pair[0])
     traces = []
     for data, (name, color) in zip(pair, _SIDES, strict=True):
@@ -132,6 +138,10 @@ def spectra_figure(pair: Sequence[Prepared]) -> Figure:
         style = {"color": theme.faded(color, 0.85), "width": 1.5}
         traces.append(spectrum_line(frequencies * own, density / own, style, name))
     y_axis = theme.axis("Power density", **density_axis(traces))
+    if band:
+        ends = np.array(band) * scale * pair[0].step
+        low, high = (np.full(2, 10.0**power) for power in y_axis["range"])
+        traces.append(theme.band(ends, low, high, theme.GUIDE, "Where they differ most"))
     return theme.figure(traces, 360, xaxis=x_axis | log_frequency(traces), yaxis=y_axis)
 
 

@@ -81,7 +81,12 @@ def survey_report(survey: Survey) -> str:
 
 def comparison_blocks(found: Comparison) -> list[Block]:
     pair = found.first, found.second
-    spectra = Chart("spectra", "The spectra of A and B", partial(spectra_figure, pair))
+    band = (
+        (found.spectrum.low, found.spectrum.high)
+        if found.spectrum and found.spectrum.clear
+        else None
+    )
+    spectra = Chart("spectra", "The spectra of A and B", partial(spectra_figure, pair, band))
     description = "The distributions of A and B, on a log scale"
     compared = [
         f"{side}: {' '.join([describe_extent(one), *one.notes])}"
@@ -89,7 +94,7 @@ def comparison_blocks(found: Comparison) -> list[Block]:
     ]
     return [
         Row([spectra, Chart("both_tails", description, partial(tails_figure, pair))]),
-        Sentence(comparison_sentence(found), "lead"),
+        Sentence(" ".join([comparison_sentence(found), *found.unpaired]), "lead"),
         comparison_table(found),
         Sentence(
             "The intervals hold together in 95% of pairs. They allow for correlation within each "

@@ -17,7 +17,7 @@ from mardia_core.surveys.entries import Entry
 from mardia_core.surveys.measuring import prepared_alike
 from mardia_core.surveys.spectral_change import BLOCKS, SpectralChange, spectral_change
 from mardia_core.tails.levels import mean_and_spread, usable
-from mardia_core.text import figure, listing
+from mardia_core.text import figure, listing, quoted
 
 _NAMES = ("level", "skewness", "kurtosis")
 _CHANCE = 0.05 / 4  # of a false alarm in each of those and in the spectrum, so 5% in any
@@ -39,12 +39,16 @@ class Difference(NamedTuple):
 
 
 class Comparison(NamedTuple):
-    """`spectrum` is None if a recording is too short or too gappy for one."""
+    """`spectrum` is None if a recording is too short or too gappy for one.
+
+    `unpaired` says which other channels have a signal on one side only.
+    """
 
     first: Prepared
     second: Prepared
     differences: list[Difference]
     spectrum: SpectralChange | None
+    unpaired: list[str]
 
 
 def stretch_of(entry: Entry, settings: Settings, start: str, stop: str) -> Prepared:
@@ -67,11 +71,15 @@ def compare(first: Prepared, second: Prepared, channel: str) -> Comparison:
                 f'{side} has no signal for "{name}": it is missing, flat or left out there. '
                 "Choose another channel, or another file."
             )
+    unpaired = []
+    for side, data, across in (("A", first, second), ("B", second, first)):
+        if not unlike_names and (lacking := [n for n in across.names if n not in data.names]):
+            unpaired.append(f"{side} has no signal for {quoted(lacking)}, though.")
     first, second = first.channel(channel), second.channel(other)
     if first.units != second.units or bool(first.sample_rate) != bool(second.sample_rate):
         raise InputError("A and B differ in their unit, or only one has a rate. Choose like files.")
     found = differences(first, second)
-    return Comparison(first, second, found, spectral_change(first, second, _CHANCE))
+    return Comparison(first, second, found, spectral_change(first, second, _CHANCE), unpaired)
 
 
 def differences(first: Prepared, second: Prepared) -> list[Difference]:

@@ -28,7 +28,7 @@ from mardia_core.recordings.guards import check_file_size, check_unpackable
 from mardia_core.recordings.model import Recording
 from mardia_core.recordings.options import ReadOptions
 from mardia_core.recordings.read import read_recording
-from mardia_core.text import distinct_names
+from mardia_core.text import distinct_names, quoted
 
 Load = Callable[[], bytes]
 
@@ -46,7 +46,7 @@ class Entry(NamedTuple):
 
 def entries_of(sources: Any) -> list[Entry]:
     """In the natural order of their names. A zip that comes alone stands for a folder."""
-    given = _listed(sources)
+    given = listed(sources)
     _check_count(len(given))
     paths = files_among(one for one in given if isinstance(one, str | os.PathLike))
     in_memory = [one for one in given if _is_data(one)]
@@ -83,7 +83,17 @@ def entries_among(files: Sequence[tuple[str, bytes]]) -> list[Entry]:
     return _named_apart(sorted(entries, key=lambda entry: natural_order(entry.name)))
 
 
-def _listed(sources: Any) -> list[Any]:
+def unopened(sources: Sequence[Any]) -> list[str]:
+    """A sentence on the folders inside those that were given, if there are any."""
+    folders = (Path(s) for s in sources if isinstance(s, str | os.PathLike) and os.path.isdir(s))
+    inner = [p for folder in folders for p in sorted(folder.glob("[!.]*")) if os.path.isdir(p)]
+    if not inner:
+        return []
+    names = quoted([readable_name(path.name) for path in inner], 3)
+    return [f"Folders inside the folder weren't opened: {names}. Give them too, to include them."]
+
+
+def listed(sources: Any) -> list[Any]:
     if isinstance(sources, np.ndarray) and sources.dtype.kind in "biufc":
         raise InputError(
             "One array could be one recording or many. Give a list with an array for each, such "

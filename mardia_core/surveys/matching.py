@@ -10,6 +10,7 @@ from mardia_core.surveys.ranges import FEWEST_FILES
 from mardia_core.text import figure, quoted
 
 _SAME_RATE = 0.01  # a rate that comes from time stamps wavers
+_BY_POSITION = "The channels have other names, so they were matched by position."
 
 
 def matched_among(files: Sequence[Measured], normal: Collection[str]) -> list[Measured]:
@@ -41,7 +42,8 @@ def renamed(file: Measured, names: Sequence[str]) -> Measured:
         if len(rows) == len(names):
             note = f"Took {quoted([row.channel for row in rows])} for {quoted(names)}."
             rows = tuple(row._replace(channel=n) for n, row in zip(names, rows, strict=True))
-            return file._replace(rows=rows, notes=f"{file.notes} {note}".strip())
+            notes = f"{file.notes} {note}".strip()
+            return file._replace(rows=rows, notes=notes, cautions=(*file.cautions, _BY_POSITION))
     return file
 
 

@@ -69,7 +69,7 @@ class Measured(NamedTuple):
     start_time: datetime | None = None
     notes: str = ""
     error: str = ""
-    recipe_notes: tuple[str, ...] = ()  # on the steps that don't apply to this file
+    cautions: tuple[str, ...] = ()  # for the summary, such as a step that doesn't apply here
     unwatched: tuple[Row, ...] = ()  # set apart once the survey knows its channels
 
     def live(self, channel: str) -> Row | None:
@@ -110,7 +110,7 @@ def _measure(entry: Entry, settings: Settings, causes: bool) -> Measured:
         sample_rate=data.sample_rate if data else None,
         start_time=recording.start_time,
         notes=" ".join((*recording.notes, *passed_over, *(data.notes if data else ()))),
-        recipe_notes=tuple(passed_over),
+        cautions=tuple(passed_over),
     )
 
 

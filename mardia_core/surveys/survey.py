@@ -17,7 +17,7 @@ from mardia_core.imports import late_import
 from mardia_core.preparation.recipe import Recipe, check_recipe
 from mardia_core.surveys import wording
 from mardia_core.surveys.baseline import Baseline, baseline_of
-from mardia_core.surveys.entries import entries_of
+from mardia_core.surveys.entries import entries_of, listed, unopened
 from mardia_core.surveys.judging import Judged, first_onset, judged, judged_in_turn
 from mardia_core.surveys.matching import matched, matched_among, renamed
 from mardia_core.surveys.measuring import Measured, Row, measure_each
@@ -113,10 +113,12 @@ def survey(
     check_recipe(recipe)
     if isinstance(baseline, Iterator):
         baseline = list(baseline)
+    sources = listed(sources)
     entries, recipe = entries_of(sources), recipe_for(baseline, recipe)
     check_choice(baseline, [entry.name for entry in entries])
     settings = Settings(preparation=recipe, testing=Testing(seed=root_seed(rng)))
-    return assess(list(measure_each(entries, settings, causes, progress)), baseline, recipe)
+    files = list(measure_each(entries, settings, causes, progress))
+    return assess(files, baseline, recipe, unopened(sources))
 
 
 def recipe_for(baseline: Choice, recipe: Recipe | None) -> Recipe:
@@ -147,7 +149,9 @@ def check_choice(baseline: Choice, names: Sequence[str]) -> None:
         )
 
 
-def assess(files: Sequence[Measured], choice: Choice, recipe: Recipe) -> Survey:
+def assess(
+    files: Sequence[Measured], choice: Choice, recipe: Recipe, notes: Sequence[str] = ()
+) -> Survey:
     files, order = in_order(files)
     if isinstance(choice, Baseline):
         baseline: Baseline | None = choice
@@ -171,7 +175,7 @@ def assess(files: Sequence[Measured], choice: Choice, recipe: Recipe) -> Survey:
         baseline=baseline,
         headline=wording.headline(found, baseline, onset, basis),
         _judged=tuple(found),
-        _notes=tuple(wording.notes(found, baseline, order, bulk=choice is None)),
+        _notes=(*notes, *wording.notes(found, baseline, order, bulk=choice is None)),
         _channels=tuple(dict.fromkeys(channels)),
     )
 

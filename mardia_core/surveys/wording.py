@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 
@@ -38,15 +39,15 @@ def headline(
         which = "None of the other files" if failed else "No file"
         said.append(f"{which} stands out from {basis}, in level or in kurtosis.")
         said += _wide_range(baseline) + _quieter(files, baseline)
-    return " ".join([*said, *_idle(files), *_never_alive(files)])
+    return " ".join([*said, *_idle(files), *_repeats(files), *_never_alive(files)])
 
 
 def notes(files: Sequence[Judged], baseline: Baseline | None, order: str, bulk: bool) -> list[str]:
     said = []
     if len(files) > 1:
         said.append(f"The {count(len(files), 'file')} are in the order of their {order}.")
-    passed_over = Counter(note for one in files for note in one.file.recipe_notes)
-    for note, times in passed_over.most_common(_MOST_SENTENCES):
+    cautions = Counter(note for one in files for note in one.file.cautions)
+    for note, times in cautions.most_common(_MOST_SENTENCES):
         said.append(f"In {count(times, 'file')}: {uncapitalized(note)}")
     if baseline:
         said += _not_judged(files, baseline)
@@ -119,7 +120,7 @@ def _where(indices: Sequence[int], files: Sequence[Judged]) -> str:
     if len(indices) == len(files):
         return "in every file"
     if len(indices) == sum(bool(one.file.rows) for one in files[indices[0] :]):
-        return f'from "{names[0]}" on, file {indices[0] + 1:,} of {len(files):,}'
+        return f'from "{names[0]}" on (file {indices[0] + 1:,} of {len(files):,})'
     return f"in {count(len(names), 'file')}: {quoted(names, 3)}"
 
 
@@ -218,6 +219,21 @@ def _idle(files: Sequence[Judged]) -> list[str]:
     return said
 
 
+def _repeats(files: Sequence[Judged]) -> list[str]:
+    """A copy of a file is harmless, so they raise no alarm."""
+
+    def figures(one: Judged) -> list[tuple[float, float]]:
+        return [(row.rms, row.kurtosis) for row in one.file.rows if row.samples]
+
+    names = [b.file.name for a, b in pairwise(files) if figures(b) and figures(a) == figures(b)]
+    if not names:
+        return []
+    return [
+        f"The samples of the file before are repeated in {quoted(names, 3)}, as when a logger is "
+        "stuck."
+    ]
+
+
 def _never_alive(files: Sequence[Judged]) -> list[str]:
     """A constant column can't be told from a sensor that was dead from the start."""
     rows = [row for one in files for row in one.file.unwatched]
@@ -237,4 +253,4 @@ def _not_judged(files: Sequence[Judged], baseline: Baseline) -> list[str]:
 
 
 def _some_of(names: Sequence[str], files: Sequence[Judged]) -> str:
-    return f"{len(names):,} of the {len(files):,} files" if len(files) > 1 else "The file"
+    return f"Of the {len(files):,} files, {len(names):,}" if len(files) > 1 else "The file"

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import count
 
-from mardia_core.analysis.folders import belong_together
+from mardia_core.analysis.folders import belong_together, natural_order
 from mardia_core.errors import InputError
 from mardia_core.limits import MAX_FILE_BYTES
 from mardia_core.recordings.examples import EXAMPLES
@@ -68,7 +68,8 @@ class Shelf:
     def add_each(self, files: Sequence[File]) -> None:
         """Each is a recording of its own. One that is here already isn't doubled."""
         kept = set(self.files.values())
-        self._store([file for file in files if file not in kept])
+        new = [file for file in files if file not in kept]
+        self._store(sorted(new, key=lambda file: natural_order(file[0])))
 
     def holding(self, files: Sequence[File]) -> Source | None:
         """The recording that these files make, if they are all here."""
