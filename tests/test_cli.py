@@ -29,9 +29,7 @@ def results(capsys, *words, status=0):
 def test_a_rejection_is_a_success(capsys):
     assert main(["test", "burst.csv", "--pairs"]) == 0
     out, err = capsys.readouterr()
-    assert all(
-        part in out for part in ("Not Gaussian", "B̂₄ has a colored p", "Flagged", *AWKWARD_NAMES)
-    )
+    assert all(part in out for part in ("Not Gaussian", "B̂₄ gives p", "Flagged", *AWKWARD_NAMES))
     assert err == ""
 
 

@@ -39,7 +39,8 @@ STYLE = """
 """
 # For what the pages leave to Streamlit.
 BLOCK_STYLE = """
-.ml-row { display: grid; grid-template-columns: repeat(auto-fit, minmax(min(20rem, 100%), 1fr)); }
+.ml-row { display: grid; column-gap: 1.2rem;
+  grid-template-columns: repeat(auto-fit, minmax(min(20rem, 100%), 1fr)); }
 .ml-chart { margin: .5rem 0; min-width: 0; break-inside: avoid; }
 .ml-aside, .ml-chart figcaption { font-size: .9rem; opacity: .75; }
 .ml-lead { font-weight: 600; }

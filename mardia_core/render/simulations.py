@@ -1,7 +1,7 @@
 """The tables of a simulation."""
 
 from mardia_core.analysis.blocks import Table
-from mardia_core.experiments.rates import RejectionRates
+from mardia_core.experiments.rates import RejectionRates, rates_records
 from mardia_core.experiments.tally import Tally
 from mardia_core.text import level, number, p_value
 from mardia_core.topics.topic import outcome_word
@@ -23,17 +23,14 @@ def record_table(tally: Tally, variant: int) -> Table:
 
 
 def rates_csv(rates: RejectionRates) -> str:
-    rate, low, high = rates.rate, rates.low, rates.high
-    rows = [
-        [
-            value,
-            test,
-            rates.alpha,
-            rates.done,
-            *(a[i, j] for a in (rates.rejections, rate, low, high)),
-        ]
-        for j, value in enumerate(rates.values)
-        for i, test in enumerate(rates.tests)
+    header = [
+        rates.parameter or "",
+        "test",
+        "alpha",
+        "records",
+        "rejections",
+        "rate",
+        "low",
+        "high",
     ]
-    header = ["test", "alpha", "records", "rejections", "rate", "low", "high"]
-    return csv_text([rates.parameter or "", *header], rows)
+    return csv_text(header, ([one.get(key) for key in header] for one in rates_records(rates)))

@@ -37,8 +37,9 @@ def in_brief(study: Study) -> str:
     if whole.iid is None or whole.colored is None:
         return ""
     return (
-        f"The paper's kurtosis test {statistic_label(whole.dimension)} has a colored "
-        f"{p_equals(whole.colored.pvalue)} and an iid {p_equals(whole.iid.pvalue)}."
+        f"The paper's kurtosis test {statistic_label(whole.dimension)} gives "
+        f"{p_equals(whole.colored.pvalue)} for colored samples, and {p_equals(whole.iid.pvalue)} "
+        "as if they were iid."
     )
 
 
