@@ -13,7 +13,6 @@ from mardia_core.text import Doubt, count, quoted
 
 _OF_WHAT_IS_TESTED = ("gaps", "bad_channels", "mixed")  # cautions that can hide a finding
 _PILES = ("zeros", "stuck", "two_states")  # causes whose pile of equal values is no clipping
-_WITHOUT_BAD_CHANNELS = Remedy("Leave out the bad channels", "drop_bad_channels", True)
 
 
 class Step(NamedTuple):
@@ -31,9 +30,9 @@ def next_step(study: Study) -> Step | None:
         return _from_the_cautions(study)
     first = findings[0]
     said = evidence_of(first)
-    if _may_drop_bad_channels(study) and set(first.channels) <= set(study.bad_channels):
+    if (drop := without_bad_channels(study)) and set(first.channels) <= set(study.bad_channels):
         bad = f"{quoted(first.channels)} may be dead or noisy, unlike the others of that kind."
-        return Step(f"{said} {bad}", _WITHOUT_BAD_CHANNELS)
+        return Step(f"{said} {bad}", drop)
     if first.remedy:
         return Step(said, first.remedy)
     if not diagnosis.verdict.rejected:
@@ -76,10 +75,10 @@ def cautions(study: Study) -> tuple[Caution, ...]:
             overruled.add("clipping")
         found = [caution for caution in found if caution.kind not in overruled]
         found += filter(None, map(_as_a_caution, shown(diagnosis)))
-    if _may_drop_bad_channels(study):
-        bad = quoted([name for name in study.bad_channels if name in study.prepared.names])
-        message = f"Unlike the others of their kind, and perhaps dead or noisy: {bad}."
-        found.insert(0, Caution("bad_channels", message, (_WITHOUT_BAD_CHANNELS,)))
+    bad = [name for name in study.bad_channels if name in study.prepared.names]
+    if bad and (drop := without_bad_channels(study)):
+        message = f"Unlike the others of their kind, and perhaps dead or noisy: {quoted(bad)}."
+        found.insert(0, Caution("bad_channels", message, (drop,)))
     if study.comparisons and (result := study.whole.colored):
         found += about_effective_size(result.effective_n)
     return tuple(found)
@@ -95,10 +94,14 @@ def _as_a_caution(cause: Cause) -> Caution | None:
     return None
 
 
-def _may_drop_bad_channels(study: Study) -> bool:
-    names = study.prepared.names
-    bad = [name for name in names if name in study.bad_channels]
-    return 0 < len(bad) < len(names) and not study.settings.preparation.drop_bad_channels
+def without_bad_channels(study: Study) -> Remedy | None:
+    """Also for one that the joint test didn't see, since it would be ranked and saved."""
+    recipe, bad = study.settings.preparation, study.bad_channels
+    chosen = set(recipe.channels or bad) - set(recipe.without)
+    some_stay = any(name not in bad for name in study.prepared.names)
+    if recipe.drop_bad_channels or chosen.isdisjoint(bad) or not some_stay:
+        return None
+    return Remedy("Leave out the bad channels", "drop_bad_channels", True)
 
 
 def doubts(study: Study) -> list[str]:

@@ -12,8 +12,10 @@ from mardia_core.preparation.recipe import Recipe, Remedy
 from mardia_core.preparation.transforms import combined
 from mardia_core.signal_tools.courses import returns_to_rest, walks
 from mardia_core.signal_tools.drift import wanders
-from mardia_core.signal_tools.structure import Structure, fit_structure, share_in_words
-from mardia_core.signal_tools.tones import DRIFT_BELOW
+from mardia_core.signal_tools.residuals import standardized
+from mardia_core.signal_tools.spectra import bridged
+from mardia_core.signal_tools.structure import fit_structure
+from mardia_core.signal_tools.tones import DRIFT_BELOW, Tone, find_tones
 from mardia_core.signal_tools.walls import at_a_wall
 from mardia_core.stats.rounding import rounding_floor, rounding_step
 from mardia_core.text import count, percent, quoted
@@ -21,7 +23,6 @@ from mardia_core.text import count, percent, quoted
 _SHORT_GAP = 5
 _SMALL_EFFECTIVE_N = 30
 _STRONG = 0.2  # of the variance, from which a cycle or a trend can sway a test
-_SAME = 0.01  # of a frequency, within which the cycles of two channels are one
 _MOVING = {
     "trend": "The mean of {} moves. The tests assume a steady one.",
     "random_walk": (
@@ -33,7 +34,7 @@ _MOVING = {
         "mean, so look at it as an event, or test a stretch beside it."
     ),
 }
-_LOOKED_AT = 2**16  # samples a channel; a mean that moves more slowly still `wanders`
+_BLOCKS = 1024
 
 
 @dataclass(frozen=True)
@@ -60,40 +61,28 @@ LOSSY = Caution(
 def about_structure(
     x: Floats, names: list[str], step: float, rate: float | None, recipe: Recipe
 ) -> list[Caution]:
-    """From the fit that a diagnosis rests on, for a `Prepared` that hasn't had one."""
-    fits = [fit_structure(values[:_LOOKED_AT]) for values in x]
-    return [*_about_cycles(fits, names, step, rate), *_about_the_mean(x, names, recipe, fits)]
+    """By the same means as a diagnosis, for a `Prepared` that hasn't had one."""
+    strong = [tone for tone in find_tones(x) if tone.share >= _STRONG]
+    tones = [_about_a_tone(tone, names, step, rate) for tone in strong]
+    return [*tones, *_about_the_mean(x, names, recipe)]
 
 
-def _about_cycles(
-    fits: list[Structure], names: list[str], step: float, rate: float | None
-) -> list[Caution]:
-    """Each cycle once, in the channel where it is strongest."""
-    found = [(cycle, name) for fit, name in zip(fits, names, strict=True) for cycle in fit.cycles]
-    cautions, named = [], list[float]()
-    for cycle, name in sorted(found, key=lambda pair: -pair[0].share):
-        if cycle.share < _STRONG or np.isclose(named, cycle.frequency, rtol=_SAME, atol=0).any():
-            continue
-        named += cycle.lines
-        message = (
-            f"A tone {describe_frequency(cycle.frequency / step, rate)} holds "
-            f"{share_in_words(cycle.share)} of the variance in {quoted([name])}. It can cause a "
-            "rejection, or hide one."
-        )
-        cautions.append(Caution("tone", message, (notch_remedy(cycle.lines, step, rate),)))
-    return cautions
+def _about_a_tone(tone: Tone, names: list[str], step: float, rate: float | None) -> Caution:
+    message = (
+        f"There is a strong tone {describe_frequency(tone.frequency / step, rate)} in "
+        f"{quoted([names[tone.channels[0]]])}. It can cause a rejection, or hide one."
+    )
+    return Caution("tone", message, (notch_remedy(tone.lines, step, rate),))
 
 
-def _about_the_mean(
-    x: Floats, names: list[str], recipe: Recipe, fits: list[Structure]
-) -> list[Caution]:
+def _about_the_mean(x: Floats, names: list[str], recipe: Recipe) -> list[Caution]:
     moving: dict[str, list[str]] = {}
-    for name, values, fit in zip(names, x, fits, strict=True):
+    for name, values in zip(names, x, strict=True):
         if wanders(values) and returns_to_rest(values):
             moving.setdefault("pulse", []).append(name)
         elif walks(values):
             moving.setdefault("random_walk", []).append(name)
-        elif fit.trend_share + fit.step_share > _STRONG or wanders(values):
+        elif wanders(values) or _has_a_moving_mean(values):
             moving.setdefault("trend", []).append(name)
     remedies = {"random_walk": [taking_changes(recipe.transform)], "trend": [WHAT_IS_LEFT]}
     return [
@@ -104,6 +93,19 @@ def _about_the_mean(
         )
         for kind, channels in moving.items()
     ]
+
+
+def _has_a_moving_mean(values: Floats) -> bool:
+    """Fitted to the means of blocks, which hold all that is slow."""
+    length = 1 + values.size // _BLOCKS
+    if not np.fmax.reduce(values, initial=-np.inf) > np.fmin.reduce(values, initial=np.inf):
+        return False
+    series = standardized(bridged(values[None]), np.isfinite(values))[0]
+    means = series[: series.size // length * length].reshape(-1, length).mean(axis=1)
+    if not means.var() > _STRONG:
+        return False
+    fit = fit_structure(means)
+    return bool((fit.trend_share + fit.step_share) * means.var() > _STRONG)
 
 
 def about_resolution(x: Sequence[Floats], names: list[str], smoothed: bool) -> list[Caution]:
@@ -169,7 +171,7 @@ def about_gaps(x: Floats, used: int) -> list[Caution]:
     return [Caution("gaps", message, tuple(remedies))]
 
 
-def about_effective_size(effective_n: float, n: int = 0, transform: str = "") -> list[Caution]:
+def about_effective_size(effective_n: float) -> list[Caution]:
     if effective_n >= _SMALL_EFFECTIVE_N:
         return []
     message = (
