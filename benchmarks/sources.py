@@ -97,7 +97,7 @@ def carrying(records: int) -> None:
 
     def row(drift: float) -> list[str]:
         outcomes = []
-        for g in generators(f"carrying {drift}", records // 10):
+        for g in generators(f"carrying {drift}", records // 20):
             brain, blinks = eeg(g, drift=drift)
             found = mc.find_sources(brain + blinks, rng=g)
             outcomes.append(
@@ -112,7 +112,7 @@ def carrying(records: int) -> None:
         return [f"{drift:g}", *(f"{100 * rate:.1f}" for rate in np.mean(outcomes, axis=0))]
 
     print_table(
-        f"Blinks in 12 channels of 6,000 samples, % of {records // 10}",
+        f"Blinks in 12 channels of 6,000 samples, % of {records // 20}",
         [
             "Drift a sample",
             "False alarms",

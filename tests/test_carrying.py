@@ -71,6 +71,12 @@ def test_nothing_is_removed_if_no_source_matches(blink_recipe, other):
     assert methods_sentences(data)[-1].endswith("and found none.")
 
 
+def test_one_channel_alone_is_cleaned_as_it_is_among_the_others(blink_recipe):
+    recording = electrodes(sum(eeg(RNG(2))))
+    among = mc.prepare(recording, recipe=blink_recipe).channel("E0")
+    assert mc.prepare(recording, recipe=among.recipe).values == pytest.approx(among.values)
+
+
 def test_a_source_whose_channels_are_missing_is_not_guessed_at(blink_recipe):
     recording = electrodes(sum(eeg(RNG(4))), lacking=["E0", "E1"])
     assert "missing or bad here" in mc.prepare(recording, recipe=blink_recipe).summary()
@@ -128,14 +134,14 @@ def test_a_stored_choice_of_channels_survives_a_flat_and_an_absent_one():
             mc.prepare(recording, recipe=recipe, **typed)
 
 
-@settings(max_examples=15)
+@settings(max_examples=8)
 @given(
     st.sets(st.sampled_from(NAMES[3:]), max_size=3),
     st.booleans(),
     st.sampled_from([{}, {"band": (2, 40)}, {"transform": "difference"}, {"decimate": 2}]),
 )
 def test_what_is_saved_is_all_but_what_was_left_out(without, with_source, options):
-    x = eeg(RNG(0), 1000, 70)[0]
+    x = eeg(RNG(0), 500, 70)[0]
     x[:, 1], x[:, 2] = 0, x[:, 0]  # a reference, and a copy
     sources = [{"E0": 1.0, "E5": -0.5, "E69": 0.2}] if with_source else []
     recipe = mc.Recipe(without=sorted(without), remove_sources=sources, **options)

@@ -34,11 +34,26 @@ def choose(recording: Recording, recipe: Recipe) -> Chosen:
     bad = _bad_among(wanted, recording, notes) if recipe.drop_bad_channels else ()
     names = [channel.name for channel in wanted if channel.name not in bad]
     summed = dict.fromkeys(name for weights in recipe.remove_sources for name, _ in weights)
+    summed |= dict.fromkeys(_searched(recording, recipe, wanted[0]))
     borrowed = tuple(name for name in summed if name not in names)
     with blaming("remove_sources"):
         return Chosen(
             selection.named_channels(recording, [*names, *borrowed]), borrowed, bad, notes
         )
+
+
+def _searched(recording: Recording, recipe: Recipe, like: Channel) -> list[str]:
+    """A pattern is looked for across its channels, even if only one of them is wanted."""
+    if recipe.channels is None:
+        return []
+    patterned = {name for pattern in recipe.remove_like for name, _ in pattern}
+    return [
+        channel.name
+        for channel in recording.channels
+        if channel.name in patterned
+        and channel.name not in recipe.without
+        and selection.grid(channel) == selection.grid(like)
+    ]
 
 
 def _asked_for(

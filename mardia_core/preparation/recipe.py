@@ -1,30 +1,22 @@
 """Every choice that turns a recording into what is tested, as one value that can be stored."""
 
 import hashlib
-import json
-import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, fields, replace
-from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
 
-from mardia_core.arguments import between, whole_number
 from mardia_core.documents import read_document, write_document
 from mardia_core.errors import InputError
 from mardia_core.preparation.clock import Time
-from mardia_core.preparation.frequencies import checked_band, checked_notch
-from mardia_core.preparation.transforms import checked_transform
+from mardia_core.preparation.recipe_checks import CHECKS, Weights, check_size, checked_sources
 from mardia_core.recordings.model import Recording
 from mardia_core.text import Doubt, quoted
 
-Weights = tuple[tuple[str, float], ...]  # by channel: of the sum that is a source, or its pattern
-
 OF_ONE_FILE = ("start", "stop", "exclude", "remove_sources")  # they mean nothing in another
 _FORMAT, _VERSION = "recipe", 2
-_LARGEST = 10**300
 _SINCE_VERSION_2 = {"without", "drop_bad_channels", "remove_structure", "remove_like"}
 _KEYS = ("format", "version", "steps", "frequencies_in", "one_file")
 _KEYS_OF_ONE_FILE = ("steps", "fingerprints", "patterns", "fitted_with_drift")
@@ -105,9 +97,9 @@ class Recipe:
     _fitted_with_drift: tuple[Weights, ...] = field(default=(), compare=False)
 
     def __post_init__(self) -> None:
-        for option, checked in _CHECKS.items():
+        for option, checked in CHECKS.items():
             with blaming(option):
-                _check_size(getattr(self, option))
+                check_size(getattr(self, option))
                 object.__setattr__(self, option, checked(getattr(self, option)))
 
     def __repr__(self) -> str:
@@ -118,7 +110,7 @@ class Recipe:
         value = remedy.value
         if remedy.option in ("notch", "exclude", "remove_sources", "without", "remove_like"):
             value = tuple(
-                dict.fromkeys((*getattr(self, remedy.option), *_CHECKS[remedy.option](value)))
+                dict.fromkeys((*getattr(self, remedy.option), *CHECKS[remedy.option](value)))
             )
         return replace(self, **{remedy.option: value})
 
@@ -140,7 +132,7 @@ def check_recipe(recipe: object) -> None:
 
 
 def options(recipe: Recipe) -> dict[str, Any]:
-    return {option: getattr(recipe, option) for option in _CHECKS}
+    return {option: getattr(recipe, option) for option in CHECKS}
 
 
 def choices(recipe: Recipe) -> dict[str, Any]:
@@ -176,10 +168,10 @@ def from_document(document: Any) -> Recipe:
         ) from None
     _check_keys(document, _KEYS, "at the top")
     _check_keys(own, _KEYS_OF_ONE_FILE, 'in "one_file"')
-    if unknown := [name for name in steps if name not in _CHECKS]:
+    if unknown := [name for name in steps if name not in CHECKS]:
         raise InputError(
             f"The recipe's step {quoted(unknown)} is unknown. If a newer Mardia Lab wrote it, "
-            f"upgrade. Otherwise use {quoted(list(_CHECKS), 20).replace(' and ', ' or ')}."
+            f"upgrade. Otherwise use {quoted(list(CHECKS), 20).replace(' and ', ' or ')}."
         )
     try:
         recipe = Recipe(**steps, _owners=owners, _unit=str(document.get("frequencies_in", "")))
@@ -191,7 +183,7 @@ def from_document(document: Any) -> Recipe:
 
 def _check_keys(table: dict[str, Any], known: Sequence[str], where: str) -> None:
     """A step in the wrong place would otherwise be passed over without a word."""
-    if misplaced := [key for key in table if key in _CHECKS]:
+    if misplaced := [key for key in table if key in CHECKS]:
         raise InputError(f'The recipe has {quoted(misplaced)} {where}. Move that into "steps".')
     if unknown := [key for key in table if key not in known]:
         raise InputError(
@@ -204,8 +196,8 @@ def _with_stored_patterns(recipe: Recipe, own: dict[str, Any]) -> Recipe:
     sources = recipe.remove_sources
     if "patterns" not in own:  # version 1
         return replace(recipe, _fitted_with_drift=sources)
-    _check_size(own["patterns"])
-    patterns, old = _sources(own["patterns"]), own.get("fitted_with_drift", [])
+    check_size(own["patterns"])
+    patterns, old = checked_sources(own["patterns"]), own.get("fitted_with_drift", [])
     if len(patterns) != len(sources) or not isinstance(old, list):
         raise InputError('Give one entry in "patterns" for each source, or save the recipe again.')
     with_drift = tuple(one for k, one in enumerate(sources, 1) if k in old)
@@ -277,90 +269,3 @@ def fingerprint(recording: Recording) -> str:
         with np.errstate(over="ignore"):
             digest.update(f"{channel.values.size}".encode() + some.astype("<f4").tobytes())
     return digest.hexdigest()[:16]
-
-
-def _check_size(value: Any) -> None:
-    """Python's whole numbers have no bound, and overflow wherever they meet a float."""
-    if isinstance(value, int) and abs(value) > _LARGEST:
-        raise InputError("It holds a number that is far too large. Give a smaller one.")
-    if isinstance(value, dict | list | tuple):
-        for inner in value.values() if isinstance(value, dict) else value:
-            _check_size(inner)
-
-
-def _names(channels: Any) -> tuple[str, ...] | None:
-    if channels is None:
-        return None
-    try:
-        return tuple(dict.fromkeys(map(str, [channels] if isinstance(channels, str) else channels)))
-    except TypeError:
-        raise InputError(f"Give the channels as a list of names, not {channels!r}.") from None
-
-
-def _time(time: Any) -> Time | None:
-    if isinstance(time, Integral):
-        return int(time)
-    if isinstance(time, Real) and math.isfinite(time):
-        return float(time)
-    return None if time is None else str(time)  # the recording's clock reads it, or refuses
-
-
-def _stretches(exclude: Any) -> tuple[tuple[Time | None, Time | None], ...]:
-    pairs = () if exclude is None else exclude if np.iterable(exclude) else [exclude]
-    pairs = [exclude] if isinstance(exclude, str) else list(pairs)
-    for pair in pairs:
-        if not isinstance(pair, tuple | list | np.ndarray) or len(pair) != 2:
-            raise InputError(
-                f"Can't read {pair!r} as a stretch to leave out. Give each one a start and a stop, "
-                "such as 12 to 14.5."
-            )
-    return tuple((_time(start), _time(stop)) for start, stop in pairs)
-
-
-def _sources(sources: Any) -> tuple[Weights, ...]:
-    try:
-        return tuple(
-            tuple(
-                (str(name), between("A weight", w, -math.inf, math.inf))
-                for name, w in dict(one).items()
-            )
-            for one in sources or ()
-        )
-    except (TypeError, ValueError):
-        raise InputError("Give each source as a mapping from channels' names to weights.") from None
-
-
-def _templates(patterns: Any) -> tuple[Weights, ...]:
-    checked = _sources(patterns)
-    if not all(any(share for _, share in pattern) for pattern in checked):
-        raise InputError(
-            "A source's pattern is empty or all zeros. Give its share in each channel."
-        )
-    return checked
-
-
-def _switch(value: Any) -> bool:
-    if value is not None and not isinstance(value, Real | np.bool_):
-        raise InputError(f"It must be true or false, not {json.dumps(value, default=repr)}.")
-    return bool(value)
-
-
-_CHECKS: dict[str, Callable[[Any], Any]] = {
-    "channels": _names,
-    "start": _time,
-    "stop": _time,
-    "interpolate": lambda longest: whole_number("interpolate", longest, 0),
-    "transform": checked_transform,
-    "decimate": lambda factor: whole_number("decimate", factor, 1),
-    "keep_gaps": _switch,
-    "band": checked_band,
-    "notch": checked_notch,
-    "exclude": _stretches,
-    "drop_outliers": _switch,
-    "skip_gaps": _switch,
-    "remove_sources": _sources,
-    "without": lambda names: _names(names) or (),
-    "drop_bad_channels": _switch,
-    "remove_structure": _switch,
-    "remove_like": _templates,
-}

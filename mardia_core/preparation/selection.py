@@ -36,7 +36,7 @@ def named_channels(recording: Recording, names: Sequence[str]) -> list[Channel]:
     known = {channel.name: channel for channel in recording.channels}
     chosen = [known[name] for name in dict.fromkeys(names)]
     for channel in chosen[1:]:
-        if _grid(channel) != _grid(chosen[0]):
+        if grid(channel) != grid(chosen[0]):
             raise InputError(
                 f"{_with_grid(chosen[0])} and {_with_grid(channel)} weren't sampled together, so "
                 "they can't be tested together. Choose channels with one rate and length."
@@ -52,7 +52,7 @@ def main_channels(recording: Recording, notes: list[str]) -> list[Channel]:
         _note_left_out(notes, aside, "not a measured signal")
     groups: dict[tuple[float | None, int], list[Channel]] = {}
     for channel in signals:
-        groups.setdefault(_grid(channel), []).append(channel)
+        groups.setdefault(grid(channel), []).append(channel)
     chosen = max(
         groups.values(), key=lambda group: sum(c.values.size for c in group if varies(c.values))
     )
@@ -139,7 +139,7 @@ def varies(values: Floats) -> bool:
     return bool(values.size and np.fmin.reduce(values) < np.fmax.reduce(values))
 
 
-def _grid(channel: Channel) -> tuple[float | None, int]:
+def grid(channel: Channel) -> tuple[float | None, int]:
     return channel.sample_rate, channel.values.size
 
 

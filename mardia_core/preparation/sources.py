@@ -10,7 +10,8 @@ from mardia_core.preparation import leaving_out
 from mardia_core.preparation.bad_channels import bad_channels_of
 from mardia_core.preparation.draft import Draft
 from mardia_core.preparation.matching import CLOSE, closest_source
-from mardia_core.preparation.recipe import Recipe, Weights
+from mardia_core.preparation.recipe import Recipe
+from mardia_core.preparation.recipe_checks import Weights
 from mardia_core.recordings.model import Recording
 from mardia_core.signal_tools.steadying import without_drift
 from mardia_core.signal_tools.unmixing import carrying_rows, source_of
@@ -21,15 +22,16 @@ _NAMED = 4  # channels that carry a source
 
 
 def remove_sources(draft: Draft, recipe: Recipe) -> Draft:
+    unwanted = {*recipe.without, *draft.found.bad_channels}
     if recipe.remove_like:
         # A broken sensor's share in a pattern is noise, and would spoil the likeness.
         bad = bad_channels_of(Recording(draft.channels))
         for template in recipe.remove_like:
-            draft = _remove_like(draft, dict(template), {*bad, *draft.borrowed})
+            draft = _remove_like(draft, dict(template), {*bad, *unwanted})
     for weights in recipe.remove_sources:
         draft, pattern = _without_sum(draft, dict(weights), weights in recipe._fitted_with_drift)
-        found = replace(draft.found, patterns=(*draft.found.patterns, _by_name(pattern, draft)))
-        draft = replace(draft, found=found)
+        patterns = (*draft.found.patterns, _by_name(pattern, draft.names, unwanted))
+        draft = replace(draft, found=replace(draft.found, patterns=patterns))
     if removed := len(recipe.remove_sources):
         draft = draft.noting(
             f"Took {count(removed, 'source')} out of every channel; no sample is lost."
@@ -91,8 +93,8 @@ def _centered(x: Floats) -> Floats:
     return np.asarray(x - x[:, leaving_out.remaining(x)].mean(axis=1, keepdims=True))
 
 
-def _by_name(pattern: Floats, draft: Draft) -> Weights:
+def _by_name(pattern: Floats, names: list[str], unwanted: set[str]) -> Weights:
     """Scaled to a largest share of 1, since only the shape carries over."""
-    shares = [(n, s) for n, s in zip(draft.names, pattern, strict=True) if n not in draft.borrowed]
+    shares = [(n, s) for n, s in zip(names, pattern, strict=True) if n not in unwanted]
     largest = max((share for _, share in shares), key=abs) or 1
     return tuple((name, round(float(share / largest), 4)) for name, share in shares)
