@@ -9,15 +9,18 @@ from scipy.special import gammainccinv
 
 from mardia_core.arrays import Bools, Floats, Ints, running_sum
 from mardia_core.causes.record import Record
+from mardia_core.signal_tools.excerpts import best_stretch
 from mardia_core.signal_tools.spectra import frame_powers, lines, quick_length, surroundings
 from mardia_core.signal_tools.spikes import Spike, spike_mask
 
-_LOOKED_AT = 2**17
+_LOOKED_AT = 2**17  # samples, where large surprises are the most common
+_LARGE = 3  # standard deviations
 _RISK = 1e-3  # that Gaussian noise has a rhythm
 _FEWEST_KNOCKS, _FEWEST_SWELLS = 7, 30  # with fewer cycles it is a change of level
 _PHASES = 48  # points in a cycle, at most, at which the size is measured
 _TEETH = 12  # harmonics that are summed to find brief, faint knocks
 _MOST_HARMONICS = 150  # no knock is brief enough to have more, and beyond them any line would fit
+_GATHERED = 3  # times the strength that longer frames gave
 _HIDING = 7  # standard deviations, from which a few spikes can hide a rhythm
 
 
@@ -50,7 +53,8 @@ def rhythms_of(record: Record) -> list[Rhythm]:
 
 def _find_rhythms(errors: Floats, valid: Bools) -> list[Rhythm]:
     """Up to two, the stronger first."""
-    envelopes = _envelopes(errors[:, :_LOOKED_AT], valid[:_LOOKED_AT])
+    rows = best_stretch(valid * (1 + np.sum(np.abs(errors) > _LARGE, axis=0)), _LOOKED_AT)
+    envelopes = _envelopes(errors[:, rows], valid[rows])
     p, n = envelopes.shape
     if n < 128:
         return []
@@ -63,7 +67,7 @@ def _find_rhythms(errors: Floats, valid: Bools) -> list[Rhythm]:
             _rhythms_in(*pair, _RISK / len(series)) for pair in zip(series, powers, strict=True)
         ]
         best = max(found, key=lambda rhythms: rhythms[0].strength if rhythms else 0)
-        if best and (not chosen or best[0].strength > 3 * chosen[0].strength):
+        if best and (not chosen or _is_better(best[0], chosen[0], length)):
             power = powers[found.index(best)].mean(axis=0)
             chosen = [
                 Rhythm(
@@ -76,6 +80,13 @@ def _find_rhythms(errors: Floats, valid: Bools) -> list[Rhythm]:
                 for beat in best
             ]
     return chosen
+
+
+def _is_better(beat: "_Beat", earlier: Rhythm, length: int) -> bool:
+    """Short frames blur the frequency, so they must gather much more, or show other knocks."""
+    multiple = beat.at / length / earlier.frequency
+    is_other = beat.sharp and not earlier.sharp and abs(multiple - 1) > 0.1
+    return beat.strength > (1 if is_other else _GATHERED) * earlier.strength
 
 
 def cycle_scale(errors: Floats, valid: Bools, rhythm: Rhythm) -> tuple[Floats, Bools]:

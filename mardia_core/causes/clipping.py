@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import ndtri
 
-from mardia_core.causes.finding import Finding, spans_of, strongest
+from mardia_core.causes.finding import Finding, over_channels, spans_of, strongest
 from mardia_core.causes.record import Found, Record
 from mardia_core.signal_tools.walls import at_a_wall
 from mardia_core.text import figure, listing, percent
@@ -27,6 +27,7 @@ def find(record: Record) -> Found:
         channels,
         spans,
         plain=True,
+        prominence=over_channels(np.sqrt(shares)),  # a wall that the eye sees all along
     )
     # What was cut off can't be measured, so the wall is credited with what it takes from Gaussian
     # noise: roughly the share at the wall, times its distance in standard deviations squared.

@@ -11,6 +11,7 @@ from mardia_core.arrays import Progress, Seed
 from mardia_core.causes import shapes
 from mardia_core.causes.finding import Axis, Finding
 from mardia_core.causes.passing import passed, plain_to_see
+from mardia_core.causes.ranking import Ranked, ranked
 from mardia_core.causes.record import Record
 from mardia_core.causes.results import Cause, Diagnosis
 from mardia_core.causes.search import search
@@ -27,7 +28,6 @@ from mardia_core.stats.views import Views, choose_views
 from mardia_core.stats.whitening import squared_distances
 from mardia_core.text import distinct_names, quoted
 
-_WORTH_LISTING = 0.03  # of the excess
 _WHOLE_UP_TO, _PART = 2**23, 2**21  # values; the search holds some twenty copies of them
 
 
@@ -42,8 +42,9 @@ def diagnose(
 ) -> Diagnosis:
     """Give the verdict, and if it rejects, say why.
 
-    Each cause leaves a sign of its own. Those found are taken out in turn, and a cause's share is
-    the part of the excess kurtosis and skewness that goes with it. Shares are a guide to the order
+    Each cause leaves a sign of its own, and those found are taken out in turn. What dominates the
+    plot leads: a cycle, steps, a trend or an event that holds a third of the variance. The others
+    follow by the excess kurtosis and skewness that goes with each. Shares are a guide to the order
     and no more, since causes interact. A remedy is offered only after it was tried.
 
     Parameters
@@ -107,20 +108,12 @@ def explain(
     units = {channel.name: channel.unit for channel in recording.channels} if recording else {}
     groups = like_groups(samples.values, axis.names, [units.get(name, "") for name in axis.names])
     record_of = partial(Record.of, samples, views.floored, seed, axis)
-    found = [
-        (finding, group, rank == 0 and len(groups) > 1)
-        for group in groups
-        for rank, finding in enumerate(search(record_of(group)))
-    ]
-    least = _WORTH_LISTING * sum(finding.effect for finding, _, _ in found)
-    named = [one for one in found if one[0].plain or one[2] or one[0].effect >= least]
+    named = ranked([(group, search(record_of(group))) for group in groups])
     settled = bool(named) or verdict.at_floor
     if not named:
         whole = record_of(group := list(range(len(axis.names))))
-        named = [(_as_the_verdict_reads_it(whole, verdict), group, False)]
-    named.sort(key=lambda one: -one[0].effect)
-    total = sum(finding.effect for finding, _, _ in named) or 1.0
-    causes = [_cause(*one, one[0].effect / total, axis) for one in named]
+        named = [Ranked(_as_the_verdict_reads_it(whole, verdict), group, leads=False, share=1.0)]
+    causes = [_cause(*one, axis) for one in named]
     diagnosis = Diagnosis(verdict, tuple(causes), settled, True, None, limit)
     if recording is None or not settled:
         return diagnosis
@@ -149,7 +142,7 @@ def _as_the_verdict_reads_it(record: Record, verdict: NormalityResult) -> Findin
     scores = {"asymmetry": np.abs(shape.skewness), "heavy_tails": shape.kurtosis}
     channels = tuple(np.argsort(-scores.get(kind, -shape.kurtosis)).tolist())
     view = "values" if shape is record.shapes[0] else "innovations"
-    return replace(shapes.described(kind, view, record, channels), effect=1.0)
+    return shapes.described(kind, view, record, channels)
 
 
 def _cause(finding: Finding, group: list[int], leads: bool, share: float, axis: Axis) -> Cause:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from mardia_core.arrays import Bools, Floats, Ints, runs
+from mardia_core.causes import kinds
 from mardia_core.preparation.clock import Clock
 from mardia_core.preparation.frequencies import describe_frequency
 from mardia_core.preparation.recipe import Recipe
@@ -13,24 +14,12 @@ from mardia_core.text import listing, quoted
 
 Spans = tuple[tuple[int, int], ...]
 
-KINDS = {
-    "stuck": "Stuck values",
-    "zeros": "Zeros",
-    "clipping": "Clipping",
-    "multiplicative": "Growing swings",
-    "tone": "Tone",
-    "two_states": "Two states",
-    "drift": "Drift",
-    "resampling": "Resampling",
-    "repeating": "Rhythm",
-    "changing_level": "Changing size",
-    "outliers": "Spikes",
-    "dependence": "Dependence",
-    "asymmetry": "Asymmetry",
-    "heavy_tails": "Heavy tails",
-    "light_tails": "Light tails",
-}
-OVER_TIME = ("stuck", "outliers", "changing_level", "drift")  # their pictures show the signal
+KINDS = {name: kind.label for name, kind in kinds.KINDS.items()}
+OVER_TIME = tuple(name for name, kind in kinds.KINDS.items() if kind.over_time)
+DOMINANT = 1 / 3  # of the picture; a finding with this much leads, whatever it does to the shape
+# The prominence of what marks the whole picture, but holds no share of its variance. It leads
+# unless some one part holds about half.
+AS_A_WHOLE = 0.45
 UNSEEN = 0.25  # the weight of what only the innovations show; the owner looks at the values
 _NUMBERS = ("One", "Two", "Three", "Four", "Five", "Six", "Seven", "Eight", "Nine")
 
@@ -39,10 +28,11 @@ _NUMBERS = ("One", "Two", "Three", "Four", "Five", "Six", "Seven", "Eight", "Nin
 class Finding:
     """Spans are in rows, frequencies in cycles a sample, and `channels` come strongest first.
 
-    `trace` and `caption` are for its picture.
-    `effect` is the excess that goes with it, beyond what the search measures itself. If it
-    is `plain` to the eye, it is named however small its share. Its `weight` is under 1 if the
-    values barely show it. One without a `title` only adds to the earlier finding of its kind.
+    `trace` and `caption` are for its picture. `effect` is the excess that goes with it, beyond
+    what the search measures itself, and its `weight` is under 1 if the values barely show it.
+    `prominence` is how much of the plot it makes: as a rule, its share of the variance, over all
+    the channels. If it is `plain` to the eye, it is named however small its share. One without a
+    `title` only adds to the earlier finding of its kind.
     """
 
     kind: str
@@ -57,6 +47,9 @@ class Finding:
     effect: float = 0.0
     plain: bool = False
     weight: float = 1.0
+    prominence: float = 0.0
+    variance: float = 0.0  # the share that a fitted part holds in its first channel
+    of_what: str = "of the variance"  # the words for that share, as its evidence has them
     scale: str = ""  # "log" or "sqrt", if that evens out its swings
     hum: bool = False  # a narrow tone, which a notch suits
     curve: Floats = field(default_factory=lambda: np.zeros(0))  # fitted, in the data's unit
@@ -92,7 +85,7 @@ class Axis:
 
     def lead(self, channels: Sequence[int]) -> str:
         """Which channel a figure belongs to, where there is a choice."""
-        return f" in {quoted([self.names[channels[0]]])}" * (len(channels) > 1)
+        return f" in {quoted([self.names[channels[0]]])}" if len(channels) > 1 else ""
 
 
 def spans_of(mask: Bools) -> Spans:
@@ -104,10 +97,15 @@ def strongest(sizes: Floats | Ints) -> tuple[int, ...]:
     return tuple(int(c) for c in np.argsort(-sizes, kind="stable") if sizes[c] > 0)
 
 
+def over_channels(shares: Floats) -> float:
+    """The root of the mean square, so that what fills one channel of a few isn't lost."""
+    return float(np.sqrt(np.mean(np.square(shares))))
+
+
 def so_many(amount: int, noun: str, ending: str = "s") -> str:
     """Such as "Three spikes"."""
     word = _NUMBERS[amount - 1] if amount <= len(_NUMBERS) else f"{amount:,}"
-    return f"{word} {noun}{ending * (amount > 1)}"
+    return f"{word} {noun}{ending if amount > 1 else ''}"
 
 
 def stretches(axis: Axis, spans: Spans) -> str:

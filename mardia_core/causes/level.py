@@ -4,7 +4,7 @@ import numpy as np
 
 from mardia_core.arrays import Bools, Floats
 from mardia_core.causes.beats import rhythms_of
-from mardia_core.causes.finding import Finding, Spans, strongest
+from mardia_core.causes.finding import Axis, Finding, Spans, over_channels, spans_of, strongest
 from mardia_core.causes.record import Found, Record
 from mardia_core.errors import InputError
 from mardia_core.locating.events import events_in
@@ -14,7 +14,11 @@ from mardia_core.text import figure
 
 _QUIET, _PEAK = 0.05, 0.999  # quantiles of the running size
 _EVENT = 2  # times the quiet size; a smaller change has no edges that could be dated
-_OPENING = 0.02  # of the record; an onset so early has no before to be larger than
+_LARGER = 1.5  # times the spread of the rest, for a stretch to be named
+_ONLY_QUICK = 0.5  # the weight, beside another cause, of a change that the plot hardly shows
+_FEWEST = 8  # samples that have a spread
+_LULL = 0.2  # of the stretch that it would become part of
+_OPENING = 0.02  # of the record; a stretch that comes so near an end has none of its own there
 # A spike is a sudden change of size if one flank is so many times larger: in the innovations, or in
 # the values, whose flanks differ more by chance.
 _EDGE, _FLANK = (1.5, 10), 120
@@ -40,17 +44,22 @@ def find(record: Record) -> Found:
     lead, axis = channels[0], record.axis
     trace = np.where(record.kept, shown[lead] / quiet[lead], np.nan)
     top = int(np.nanargmax(trace))
-    spans, when = _events(record, top) if peak[lead] > _EVENT * quiet[lead] else ((), "")
+    spans = _events(record) if peak[lead] > _EVENT * quiet[lead] else ()
+    swings = record.values[lead] if shown is not scale else record.errors[lead] * record.valid
+    when = _when(trace, np.where(record.kept, swings, np.nan), spans, record.axis)
+    subject = "The swings" if shown is not scale else "The quick swings"
     times = figure(trace[top], 2) if trace[top] < 1e6 else "over a million"
     finding = Finding(
         "changing_level",
-        f"The swings are larger {when}" if when else "The swings change in size over time",
+        f"{subject} {when or 'change in size over time'}",
         f"At its peak, near {axis.moments([top])}, {what}{axis.lead(channels)} swings {times} "
         "times as much as in the quiet parts.",
         channels,
         spans,
         trace=trace,
         caption=f"The size of {what}",
+        weight=_ONLY_QUICK if shown is scale and record.found else 1,
+        prominence=_prominence(shown[:, calm], record) if shown is not scale else 0.0,
     )
     views = list(zip((record.errors, record.values), _EDGE, strict=True))
     edges = [s for s in fit.spikes if any(_at_an_edge(s, x, calm, times) for x, times in views)]
@@ -72,21 +81,68 @@ def _changing(record: Record, calm: Bools, period: int) -> list[int]:
     return sorted(set(found))
 
 
-def _events(record: Record, top: int) -> tuple[Spans, str]:
-    """The search for events gives the times, so that the headline and the events agree."""
+def _events(record: Record) -> Spans:
+    """The search for events gives the spans, so that the cause and the events agree."""
     try:
         events = events_in(record.seen, record.noise, record.seed)
     except InputError:  # too short to have a background
-        return (), ""
-    if not (spans := tuple(zip(events.onset.tolist(), events.stop.tolist(), strict=True))):
-        return (), ""
-    start, stop = spans[events.strength.argmax()]
-    if start <= top < stop:
-        most = "at times, most " * (len(spans) > 1)
-        return spans, f"{most}from {record.axis.stretch((start, stop))}"
-    # The strongest event is the most sudden one, and the values may peak later or elsewhere.
-    leads_up = _OPENING * record.axis.length < start < top
-    return spans, f"from {record.axis.moments([start])}" * leads_up
+        return ()
+    return tuple(zip(events.onset.tolist(), events.stop.tolist(), strict=True))
+
+
+def _when(trace: Floats, swings: Floats, events: Spans, axis: Axis) -> str:
+    """The stretch around the peak of the running size, if the swings there bear it out."""
+    top, n = int(np.nanargmax(trace)), trace.size
+    usual = float(np.nanmedian(trace))
+    # A third of the way up, on the scale of ratios, from the usual size or else from the quiet one.
+    base = usual if trace[top] > _EVENT * usual else 1.0
+    loud = _loud_stretches(np.nan_to_num(trace), base * (trace[top] / base) ** (1 / 3))
+    start, stop = next((span for span in loud if span[0] <= top < span[1]), (0, n))
+    # An event's onset is exact, and a faint first arrival may come well before the peak.
+    for onset, end in events:
+        near = abs(onset - start) < (stop - start) / 4
+        leads_up = onset < start < end and _is_larger(swings[onset:start], swings[:onset], _EVENT)
+        if onset <= top and (near or leads_up):
+            start = onset
+            break
+    if not _is_larger(swings[start:stop], np.append(swings[:start], swings[stop:]), _LARGER):
+        return ""
+    if any(
+        trace[a:b][np.isfinite(trace[a:b])].max() > np.sqrt(base * trace[top])
+        for a, b in loud
+        if b <= start or a >= stop
+    ):
+        return f"are larger at times, most from {axis.stretch((start, stop))}"
+    if stop > (1 - _OPENING) * n:
+        return f"are larger from {axis.moments([start])} on"
+    if start < _OPENING * n:
+        return f"are larger until {axis.moments([stop])}"
+    return f"are larger from {axis.stretch((start, stop))}"
+
+
+def _loud_stretches(trace: Floats, bound: float) -> Spans:
+    """A lull that is short beside the stretches on its sides doesn't part them."""
+    joined: list[tuple[int, int]] = []
+    for start, stop in spans_of(trace > bound):
+        if joined and start - joined[-1][1] < _LULL * (stop - joined[-1][0]):
+            start = joined.pop()[0]
+        joined.append((start, stop))
+    return tuple(joined)
+
+
+def _is_larger(inside: Floats, outside: Floats, times: float) -> bool:
+    sides = [side[np.isfinite(side)] for side in (inside, outside)]
+    if min(side.size for side in sides) < _FEWEST:
+        return False
+    return bool(sides[0].std() > times * sides[1].std())
+
+
+def _prominence(sizes: Floats, record: Record) -> float:
+    """The share of the variance that lies beyond the usual size."""
+    energy = _some(sizes) ** 2
+    beyond = (1 - np.median(energy, axis=1) / energy.mean(axis=1)).clip(0)
+    beyond[record.having("multiplicative", "asymmetry")] = 0  # it was measured on another scale
+    return over_channels(beyond * [1 - structure.share for structure in record.structures])
 
 
 def _some(values: Floats) -> Floats:

@@ -1,41 +1,55 @@
 """Positive values whose swings grow with their level: prices, sales, populations."""
 
-from dataclasses import replace
 from typing import NamedTuple, cast
 
 import numpy as np
 
 from mardia_core.arrays import Floats
-from mardia_core.causes.finding import Finding, strongest
+from mardia_core.causes.finding import AS_A_WHOLE, DOMINANT, Finding, over_channels, strongest
+from mardia_core.causes.long_tail import reaches
+from mardia_core.causes.plain import trend_in_words
 from mardia_core.causes.record import FEWEST_ROWS, Found, Record
-from mardia_core.causes.shapes import described
 from mardia_core.preparation.transforms import SCALES
+from mardia_core.signal_tools.courses import walks
+from mardia_core.signal_tools.excerpts import from_all_over
 from mardia_core.signal_tools.residuals import plain_errors
-from mardia_core.text import figure
+from mardia_core.signal_tools.structure import Structure
+from mardia_core.text import figure, uncapitalized
 
-_LOOKED_AT = 2**14
+_LOOKED_AT = 2**14  # samples, from all over the record
 _LEAST_RANGE = 1.2  # of the largest value to the least; over less, a logarithm is a straight line
 _GAIN, _GAIN_A_SAMPLE = 5, 0.01  # in log-likelihood: beyond chance, and enough to matter
 _DEGREES = 5  # of Student's law, so that one spike can't ask for a logarithm
 _PREDICTED = 0.1  # of the variance; with less there is no level to grow with, only a long tail
 _POWERS = 0.25, 2.5  # of the level, for the swings; pulses on an offset grow far faster
-_GROUPS = 10
+_GROUPS, _ENDS = 10, 3  # of the samples by their level, and how many at each end are compared
+_LARGER, _PLAINLY_LARGER = 1.3, 1.8  # times, from the low end to the high one
+_PEAKY = 8  # times as far above the median as below it; then peaks on a baseline are the picture
+_STEADILY = 0.5  # the correlation of the groups' swings with their order
+_STEPPED = 0.5  # of the variance; then each level has its own swings, and the steps say more
 _AS_EXCESS = 4  # for unequal swings, the tails that they cause are about four times the gain
 
 
 class _Growth(NamedTuple):
     gain: float
     scale: str
-    grows: bool
     levels: Floats
     swings: Floats
 
+    @property
+    def times(self) -> float:
+        return float(self.swings[-_ENDS:].mean() / (self.swings[:_ENDS].mean() + 1e-300))
+
 
 def find(record: Record) -> Found:
-    if record.axis.recipe.transform != "none" or record.has("clipping", "zeros"):
+    if record.axis.recipe.transform != "none":
         return
-    seen = np.where(record.kept, record.seen, np.nan)[:, :_LOOKED_AT]
-    found = [_growth(values) for values in seen]
+    found = [
+        _growth(structure) if is_open else None
+        for structure, is_open in zip(
+            record.structures, record.open_to("multiplicative"), strict=True
+        )
+    ]
     if not (channels := strongest(np.array([growth.gain if growth else 0 for growth in found]))):
         return
     x, floor = record.x.copy(), record.floor.copy()
@@ -44,57 +58,78 @@ def find(record: Record) -> Found:
             floor[c] *= SCALES[growth.scale].slope(x[c])
             x[c] = SCALES[growth.scale].apply(x[c])
     lead, axis = cast(_Growth, found[channels[0]]), record.axis
-    if not lead.grows:  # the scale fits better only because of a long tail
-        yield (
-            replace(described("asymmetry", "values", record, channels), plain=True),
-            record.changed(x, floor=floor),
-        )
-        return
+    structure, title = record.structures[channels[0]], "The swings grow with the level"
+    seen = AS_A_WHOLE if lead.times > _PLAINLY_LARGER else 0.0
+    slow = structure.trend_share + structure.step_share
+    if is_a_price(structure):
+        seen, title = AS_A_WHOLE, f"The mean wanders, and {uncapitalized(title)}"
+    elif seen and structure.trend_share > DOMINANT:  # the growth and the trend are one picture
+        seen = max(seen, slow * (1 + structure.cycle_share))
+        title = f"{trend_in_words(structure)}, and {uncapitalized(title)}"
     finding = Finding(
         "multiplicative",
-        "The swings grow with the level",
+        title,
         f"Where the values{axis.lead(channels)} are near {figure(lead.levels[-2], 2)}, they swing "
-        f"{figure(lead.swings[-3:].mean() / lead.swings[:3].mean(), 2)} times as much as near "
-        f"{figure(lead.levels[1], 2)}. Prices, sales and populations do that, since they change by "
-        "a share of themselves.",
+        f"{figure(lead.times, 2)} times as much as near {figure(lead.levels[1], 2)}, as a "
+        "quantity does that changes by a share of itself.",
         channels,
-        scale=lead.scale,
         trace=np.array([lead.levels, lead.swings]),
         effect=_AS_EXCESS * lead.gain * np.sqrt(len(channels) / len(x)),
         plain=True,
+        prominence=over_channels(seen * record.among(channels)),
+        scale=lead.scale,
     )
-    yield finding, record.changed(x, floor=floor)
+    yield record.of_the_whole(finding), record.rescaled(x, floor, channels)
 
 
-def _growth(values: Floats) -> _Growth | None:
+def is_a_price(structure: Structure) -> bool:
+    """Whether its logarithm walks at random. Then it has no mean, and no season."""
+    if structure.cycle_share > 1 - structure.share or np.nanmin(structure.values) <= 0:
+        return False
+    return walks(np.log(structure.values))
+
+
+def _growth(structure: Structure) -> _Growth | None:
     """Box and Cox's choice among autoregressions of the values, their roots and logarithms."""
-    known = values[np.isfinite(values)]
-    if known.size < FEWEST_ROWS or known.min() < 0 or known.max() < _LEAST_RANGE * known.min():
+    least, largest = np.nanmin(structure.values), np.nanmax(structure.values)
+    if least < 0 or largest < _LEAST_RANGE * least:
         return None
-    scales = ["", "sqrt", "log"][: 2 + (known.min() > 0)]
-    errors = np.array([plain_errors(SCALES[scale].apply(values)) for scale in scales])
+    values = from_all_over(structure.values, _LOOKED_AT)
+    below, above = reaches(values[np.isfinite(values)])
+    is_peaky = above > _PEAKY * below and structure.trend_share < DOMINANT
+    if (is_peaky or structure.step_share > _STEPPED) and not is_a_price(structure):
+        return None
+    scales = ["", "sqrt", "log"] if least > 0 else ["", "sqrt"]
+    errors = np.array([plain_errors(SCALES[scale].apply(values / largest)) for scale in scales])
     rows = np.isfinite(errors).all(axis=0) & (values > 0)
     if rows.sum() < FEWEST_ROWS:
         return None
-    logs = np.log(values[rows])
+    values, errors = values[rows] / largest, errors[:, rows]
     fits = [
-        _likelihood(error[rows]) + np.log(power or 1) + (power - 1) * logs.mean()
+        _likelihood(error) + np.log(power or 1) + (power - 1) * np.log(values).mean()
         for error, power in zip(errors, (SCALES[scale].power for scale in scales), strict=True)
     ]
     best = int(np.argmax(fits))
-    if (gain := fits[best] - fits[0]) < max(_GAIN / rows.sum(), _GAIN_A_SAMPLE):
+    if (gain := fits[best] - fits[0]) < max(_GAIN / values.size, _GAIN_A_SAMPLE):
         return None
-    expected = SCALES[scales[best]].apply(values[rows]) - errors[best, rows]
+    expected = SCALES[scales[best]].apply(values) - errors[best]
+    if expected.var() < _PREDICTED * errors[best].var():
+        return None
     groups = np.array_split(np.argsort(expected), _GROUPS)
-    levels = np.array([values[rows][group].mean() for group in groups])
-    swings = np.array(
-        [np.abs(e - np.median(e)).mean() for e in (errors[0, rows][g] for g in groups)]
-    )
-    power = np.polyfit(np.log(levels), np.log(swings + 1e-300), 1)[0]
-    predicted = expected.var() > _PREDICTED * errors[best, rows].var()
-    if predicted and power > _POWERS[1]:
-        return None
-    return _Growth(gain, scales[best], bool(predicted and power > _POWERS[0]), levels, swings)
+    levels = np.array([values[group].mean() for group in groups])
+    swings = np.array([np.abs(e - np.median(e)).mean() for e in (errors[0, g] for g in groups)])
+    growth = _Growth(gain, scales[best], largest * levels, largest * swings)
+    return growth if _shows(growth) else None
+
+
+def _shows(growth: _Growth) -> bool:
+    """Whether the swings themselves bear the words out."""
+    logs = np.log(growth.swings / growth.levels[-1] + 1e-300)
+    if growth.times < _LARGER or np.ptp(growth.levels) == 0:
+        return False
+    power = np.polyfit(np.log(growth.levels / growth.levels[-1]), logs, 1)[0]
+    steady = np.corrcoef(np.arange(_GROUPS), logs)[0, 1] > _STEADILY
+    return bool(steady and _POWERS[0] < power < _POWERS[1])
 
 
 def _likelihood(errors: Floats) -> float:

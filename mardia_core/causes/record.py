@@ -11,7 +11,10 @@ import numpy as np
 from mardia_core.arrays import Bools, Floats, complete_rows
 from mardia_core.causes.excess import Shape, color_of, shape_of
 from mardia_core.causes.finding import Axis, Finding
+from mardia_core.causes.kinds import KINDS
 from mardia_core.signal_tools.residuals import Residuals, fit_residuals, standardized
+from mardia_core.signal_tools.spikes import Spike
+from mardia_core.signal_tools.structure import Structure, fit_structure
 from mardia_core.stats.innovations import with_past
 from mardia_core.stats.samples import Samples
 
@@ -19,6 +22,7 @@ FEWEST_ROWS = 32  # below this, no sign in the innovations can be told from chan
 _JUDGEABLE = 25  # effective samples, for the shape of a channel's own values to mean something
 _UNJUDGED = 0.1  # the weight of an excess in values that have fewer
 _LONGEST_PAST = 24
+_NEARLY_ALL = 0.9  # of the variance; a share of less must say what it is a share of
 
 Value = TypeVar("Value")
 Found = Iterator[tuple[Finding, "Record"]]  # each with the record that is left without it
@@ -31,7 +35,8 @@ class Record:
     A cause in the values is taken out of `x`, which is then fitted anew. A cause in the sizes of
     the innovations is accounted for by their `scale`, or by `uncounted` rows, and the fit stays.
     `clipped` marks the samples at a wall, and `found` holds the causes so far. `noise` hides the
-    rounding of `seen`, and `floor` is what `x` needs of it.
+    rounding of `seen`, and `floor` is what `x` needs of it. `x` began as `seen` over `gain`.
+    `structures` are the cycles, steps and trend of each channel as it is seen, without its faults.
     """
 
     x: Floats
@@ -40,7 +45,11 @@ class Record:
     floor: Floats
     seed: int
     axis: Axis
+    gain: Floats
+    structures: tuple[Structure, ...] = ()
+    refitted: dict[int, Structure] = field(default_factory=dict)  # where `x` has another scale
     clipped: Bools | None = None
+    gross: tuple[Spike, ...] = ()  # the spikes that were left out before any fit
     scale: Floats | float = 1.0
     value_scale: Floats | float = 1.0
     uncounted: Bools | bool = False
@@ -57,7 +66,7 @@ class Record:
         # A power of two scales exactly, and keeps the fourth powers of any unit within range.
         gain = np.ldexp(1.0, np.frexp(np.nanmax(np.abs(seen), axis=1))[1] - 1)
         axis = replace(axis, names=[axis.names[c] for c in channels])
-        return cls(seen / gain[:, None], seen, noise, noise / gain * floored, seed, axis)
+        return cls(seen / gain[:, None], seen, noise, noise / gain * floored, seed, axis, gain)
 
     def noting(self, found: tuple[Finding, ...]) -> "Record":
         noted = copy(self)  # with what was worked out so far
@@ -75,7 +84,45 @@ class Record:
         """With noise in place of channels whose cause leaves nothing more to look for."""
         x, rng = self.x.copy(), np.random.default_rng([self.seed, 0xC105])
         x[list(channels)] = 0 * x[list(channels)] + rng.normal(size=(len(channels), x.shape[1]))
-        return self.changed(x, floor=self.floor * ~self.among(channels))
+        empty = {c: Structure(x[c], np.zeros(x.shape[1])) for c in channels}
+        floor = self.floor * ~self.among(channels)
+        return self.changed(x, floor=floor, refitted=self.refitted | empty)
+
+    def rescaled(self, x: Floats, floor: Floats, channels: Sequence[int]) -> "Record":
+        fits = {c: fit_structure(x[c]) for c in channels}
+        return self.changed(x, floor=floor, refitted=self.refitted | fits)
+
+    def with_structures(self) -> "Record":
+        seen = self.seen if self.kept.all() else np.where(self.kept, self.seen, np.nan)
+        return replace(self, structures=tuple(map(fit_structure, seen)))
+
+    def fitted_to(self, channel: int) -> tuple[Structure, float]:
+        """The structure that `x` holds, and what to divide it by."""
+        if channel in self.refitted:
+            return self.refitted[channel], 1.0
+        return self.structures[channel], float(self.gain[channel])
+
+    def variance_in(self, rows: Bools) -> Floats:
+        """The share of each channel's variance that goes with these rows, beyond their due."""
+        known = complete_rows(self.seen)
+        seen, others = self.seen / self.gain[:, None], known & ~rows
+        if not others.any():
+            return np.ones(len(seen))
+        rest, whole = (seen.compress(some, axis=1).var(axis=1) for some in (others, known))
+        return np.asarray(1 - rest / np.maximum(whole, 1e-300)).clip(0)
+
+    def of_the_whole(self, finding: Finding) -> Finding:
+        """For one that was measured without the faults, which may hold most of the variance."""
+        fitted = np.isfinite(self.structures[0].values)
+        if np.array_equal(fitted, complete_rows(self.seen)):
+            return finding
+        left = 1 - float(self.variance_in(~fitted)[finding.channels[0]])
+        finding = replace(finding, prominence=left * finding.prominence)
+        if left > _NEARLY_ALL:
+            return finding
+        of_what = finding.of_what.replace("of the variance", "of the remaining variance")
+        evidence = finding.evidence.replace(finding.of_what, of_what)
+        return replace(finding, evidence=evidence, of_what=of_what)
 
     def resized(
         self,
@@ -91,8 +138,14 @@ class Record:
     def among(self, channels: Sequence[int]) -> Bools:
         return np.isin(np.arange(len(self.x)), channels)
 
-    def has(self, *kinds: str) -> bool:
-        return any(finding.kind in kinds for finding in self.found)
+    def having(self, *kinds: str, least: float = 0.0) -> Bools:
+        """The channels with such a cause, of which the first holds `least` of its variance."""
+        found = (one for one in self.found if one.kind in kinds and one.variance >= least)
+        return self.among([channel for one in found for channel in one.channels])
+
+    def open_to(self, kind: str) -> Bools:
+        """The channels in which no cause so far rules this kind out."""
+        return ~self.having(*(name for name in KINDS if kind in KINDS[name].rules_out))
 
     def once(self, name: str, work: Callable[[], Value]) -> Value:
         """For what depends on `x` alone."""

@@ -9,6 +9,7 @@ from mardia_core.causes.finding import Finding
 from mardia_core.causes.record import Found, Record
 from mardia_core.preparation.filters import stop_band_floor
 from mardia_core.preparation.frequencies import frequencies
+from mardia_core.signal_tools.excerpts import best_stretch
 from mardia_core.signal_tools.spectra import frame_powers, lines, quick_length, welch
 from mardia_core.text import figure
 
@@ -19,14 +20,16 @@ _IN_BAND = 0.8  # of the power, below the original Nyquist frequency; even held 
 # The density's fall across the original Nyquist frequency, with the agreement that the band and its
 # image then need. Holding or joining samples leaves strong images, and a good resampler a cliff.
 _PROOFS = (0.2, 0.65), (0.005, 0.25)
-_LEAST_EFFECT = (
-    0.1  # its errors may be too few to move the excess, and still make a long record fail
-)
+_LEAST_EFFECT = 0.1  # its errors may barely move the excess, and still make a long record fail
 _FEWEST_BINS = 40  # over which chance agreement stays far under that
 
 
 def find(record: Record) -> Found:
-    errors = record.errors[:_MOST_CHANNELS, :_LOOKED_AT]
+    rows = best_stretch(record.valid.astype(float), _LOOKED_AT)
+    # Upsampled channels are the smoothest, and a few of them give the rate.
+    roughness = np.diff(record.values[:, rows]).std(axis=1)
+    chosen = np.argsort(roughness)[:_MOST_CHANNELS]
+    errors = record.errors[chosen, rows]
     if (n := quick_length(errors.shape[1] - 2)) < _SHORTEST:
         return
     if any(beat.sharp and beat.frequency < _SLOWEST for beat in rhythms_of(record)[:1]):
@@ -39,7 +42,7 @@ def find(record: Record) -> Found:
     tallest = bins[np.argsort(-heights)[:4]] / n
     if tallest.size == 0:
         return
-    grid, density = welch(record.x[:_MOST_CHANNELS, :_LOOKED_AT], min(n // 2, 1024))
+    grid, density = welch(record.x[chosen, rows], min(n // 2, 1024))
     below = np.min(np.cumsum(density, axis=1) / (density.sum(axis=1)[:, None] + 1e-300), axis=0)
     folded = {
         round(r, 9) for line in tallest for k in (1, 2, 3) for r in (k * line % 1, -k * line % 1)

@@ -2,13 +2,17 @@
 
 import numpy as np
 
+from mardia_core.arrays import Bools
 from mardia_core.causes.beats import Rhythm, cycle_scale, rhythms_of
-from mardia_core.causes.finding import Finding
+from mardia_core.causes.finding import UNSEEN, Finding, over_channels
+from mardia_core.causes.plain import VISIBLE, belongs, by_the_calendar
 from mardia_core.causes.record import Found, Record
+from mardia_core.signal_tools.likeness import likeness
 
 _PULSE = 0.5, 4  # Hz, the range of a heart
 _PLAIN = 0.02  # of the envelope's variance
 _SECOND = 0.1  # the faster rhythm is credited with both, and the slower gets this for its rank
+_SLOWER = 0.7  # of the knocks' rate, at most, for a second rhythm to be their swelling
 _SHARP_EDGES = 8  # harmonics, from which a wave's own edges are knocks
 
 
@@ -16,18 +20,26 @@ def find(record: Record) -> Found:
     """Of two, the faster is the knocks' own rate, and the slower one modulates them."""
     beats = sorted(rhythms_of(record), key=lambda beat: -beat.frequency)
     own = [beat for beat in beats if not _earlier_kind(beat, record)]
-    steady = record
+    steady, knocks = record, {}
     for beat in beats:
-        steady = steady.resized(*cycle_scale(record.fit.errors, record.fit.valid, beat))
+        scale, knocks[beat] = cycle_scale(record.fit.errors, record.fit.valid, beat)
+        steady = steady.resized(scale, knocks[beat])
     if beats and not own:
         yield Finding(_earlier_kind(beats[0], record), ""), steady
     for beat in own:
-        hertz = record.axis.hertz(beat.frequency)
+        frequency = by_the_calendar(beat.frequency, record.axis)
+        hertz, seen = record.axis.hertz(frequency), _prominence(beat, knocks[beat], record)
         pulse = _PULSE[0] <= hertz <= _PULSE[1]
-        what = "Pulses" if pulse else "Knocks" if beat.sharp else "Bursts"
-        title = f"{what} repeating {record.axis.often(beat.frequency)}"
-        title += f" ({60 * hertz:.0f} a minute)" * pulse
-        if beat is not own[-1]:
+        if pulse:
+            what = "Pulses"
+        elif beat.sharp:
+            what = "Peaks" if 0 < hertz < _PULSE[0] else "Knocks"
+        else:
+            what = "Bursts"
+        title = f"{what} repeating {record.axis.often(frequency)}"
+        if pulse:
+            title += f" ({60 * hertz:.0f} a minute)"
+        if own[-1].frequency < _SLOWER * beat.frequency:
             title += f", swelling {record.axis.often(own[-1].frequency)}"
         finding = Finding(
             "repeating",
@@ -35,12 +47,26 @@ def find(record: Record) -> Found:
             "The swings grow and fade at that rate, which makes a line in the spectrum of their "
             "envelope.",
             beat.channels,
-            frequency=beat.frequency,
+            frequency=frequency,
             trace=beat.power,
             effect=0 if beat is own[0] else _SECOND * min(beat.strength, 1),
             plain=beat.strength > _PLAIN or beat is not own[0],
+            weight=1 if beat.sharp or seen > VISIBLE else UNSEEN,
+            prominence=seen if beat is own[0] else 0,
         )
         yield finding, steady
+
+
+def _prominence(beat: Rhythm, knocks: Bools, record: Record) -> float:
+    """The variance that the knocks hold, or that comes back one period later."""
+    shares = record.variance_in(knocks)
+    for channel in beat.channels:
+        fit = record.structures[channel]
+        swinging = 1 - fit.step_share - fit.trend_share
+        returning = swinging * likeness(fit.values - fit.mean, beat.frequency)
+        own = sum(cycle.share for cycle in fit.cycles if belongs(cycle.frequency, beat.frequency))
+        shares[channel] = max(shares[channel], returning, own)
+    return over_channels(shares * record.among(beat.channels))
 
 
 def _earlier_kind(beat: Rhythm, record: Record) -> str:

@@ -7,7 +7,8 @@ from scipy.special import ndtri
 
 from mardia_core.arrays import Bools, Floats
 from mardia_core.causes.excess import Shape, shape_of
-from mardia_core.causes.finding import KINDS, UNSEEN, Finding, strongest
+from mardia_core.causes.finding import UNSEEN, Finding, strongest
+from mardia_core.causes.kinds import KINDS
 from mardia_core.causes.record import Found, Record
 from mardia_core.text import figure
 
@@ -15,6 +16,7 @@ SHAPES = ("asymmetry", "heavy_tails", "light_tails")
 _RISK = 2e-3
 _ROUGH = 0.15  # what a rough account leaves behind, as a share of what it takes
 _FAINT = 0.1  # of excess; a cause with less leaves the values as they were
+_SLIGHT = 0.3  # skewness; with less, only a histogram shows it
 _FEW_VALUES = 20
 _ROUGHLY = ("changing_level", "repeating", "clipping", "resampling", "dependence")
 
@@ -22,8 +24,10 @@ _ROUGHLY = ("changing_level", "repeating", "clipping", "resampling", "dependence
 def find(record: Record) -> Found:
     # Some causes are accounted for only roughly, and leave a shape of their own behind.
     taken = sum(finding.effect for finding in record.found if finding.kind in _ROUGHLY)
-    rough = taken > _FAINT or record.has("clipping")
-    values = _effects(record.shapes[0], record.judged & (not rough))
+    rough = record.having("clipping")
+    if taken > _FAINT:
+        rough |= record.having(*_ROUGHLY)
+    values = _effects(record.shapes[0], record.judged & ~rough)
     errors = _effects(record.shapes[1], np.ones_like(record.judged))
     # Taking out one side's large samples must not pass for a tail on the other side.
     before = shape_of(record.fit.errors, record.fit.valid).skewness
@@ -55,15 +59,21 @@ def described(kind: str, view: str, record: Record, channels: tuple[int, ...]) -
     z = (z - z.mean()) / max(float(z.std()), 1e-300)
     in_values = view == "values" or record.fit.order == 0
     what = "the values" if in_values else "the surprises (what the past can't predict)"
-    what += axis.lead(channels) + ", apart from the other causes," * bool(record.found)
+    what += axis.lead(channels)
+    if record.found:
+        what += ", apart from the other causes,"
     skewness = float(np.mean(z**3))
     if kind == "asymmetry":
-        title = f"A longer tail {'up' if skewness > 0 else 'down'}ward"
-        title += " in the surprises" * (not in_values)
+        longer = "longer" if abs(skewness) > _SLIGHT else "slightly longer"
+        title = f"A {longer} tail {'up' if skewness > 0 else 'down'}ward"
+        if not in_values:
+            title += " in the surprises"
         evidence = f"The skewness of {what} is {skewness:.2f}, where Gaussian noise has 0."
     else:
         large = "large values" if in_values else "large surprises"
-        title = f"{KINDS[kind]}: {large} are too {'common' if kind == 'heavy_tails' else 'rare'}"
+        title = (
+            f"{KINDS[kind].label}: {large} are too {'common' if kind == 'heavy_tails' else 'rare'}"
+        )
         kurtosis = np.mean(z**4)
         shown = figure(kurtosis, 3 if abs(kurtosis - 3) > 0.02 else 5)
         evidence = f"The kurtosis of {what} is {shown}, where Gaussian noise has 3."

@@ -6,22 +6,32 @@ import numpy as np
 
 from mardia_core.arrays import Floats
 from mardia_core.causes.beats import beyond_the_knocks, rhythms_of
-from mardia_core.causes.finding import UNSEEN, Finding, so_many, strongest
+from mardia_core.causes.finding import (
+    AS_A_WHOLE,
+    UNSEEN,
+    Finding,
+    over_channels,
+    so_many,
+    strongest,
+)
 from mardia_core.causes.record import Found, Record
 from mardia_core.signal_tools import spikes
+from mardia_core.signal_tools.courses import walks
 from mardia_core.signal_tools.spikes import Spike
 from mardia_core.text import figure
 
 _PLAIN = 7  # standard deviations, from which a spike is named whatever its share
 _NEAR, _VISIBLE = 25, 4  # samples on each side, and their standard deviations
-_LISTED = 5
+_MISPRINT = 20  # standard deviations; in a walk, such a spike is the one thing that is wrong
+_ABOVE_THE_WALK = AS_A_WHOLE + 0.05
+_LISTED, _COUNTED = 5, 9  # spikes; the count of more depends on where the line is drawn
 
 
 def find_gross(record: Record) -> Found:
     """Those that tower over all other values. They would spoil the search for any other sign."""
-    if gross := spikes.towering(record.x):
+    if gross := spikes.towering(record.x) or spikes.dwarfing(record.x):
         after = record.without(spikes.spike_mask(gross, record.kept.size))
-        yield _finding(gross, record, "the other values", np.zeros(0)), after
+        yield _finding(gross, record, "the other values"), replace(after, gross=tuple(gross))
 
 
 def find(record: Record) -> Found:
@@ -32,14 +42,36 @@ def find(record: Record) -> Found:
         among = beyond_the_knocks(fit.spikes, fit.errors, fit.valid & ~record.valid, period)
         taken = spikes.spike_mask(among, fit.valid.size)
         wild = sorted(among + [spike for spike in wild if not taken[spike.start]])
-    if wild:
-        surprise = np.where(fit.valid, np.abs(record.errors).max(axis=0), np.nan)
-        finding = _finding(wild, record, "what its past predicts", surprise)
-        seen = any(_stands_out(spike, record.values) for spike in wild[:100])
-        yield (
-            replace(finding, weight=1 if seen else UNSEEN),
-            record.resized(rows=spikes.outlier_mask(wild, record.values)),
-        )
+    if not wild:
+        return
+    after = record.resized(rows=spikes.outlier_mask(wild, record.values))
+    surprise = np.where(fit.valid, np.abs(record.errors).max(axis=0), np.nan)
+    seen = [spike for spike in wild if _stands_out(spike, record.values)]
+    if record.gross:
+        named = sorted([*record.gross, *_with_their_equals(seen, record)])
+        yield _finding(named, record, "the other values", max(s.size for s in record.gross)), after
+    elif seen:
+        finding = _finding(_with_their_equals(seen, record), record, "what its past predicts")
+        yield replace(finding, trace=surprise), after
+    else:
+        finding = _finding(wild, record, "what its past predicts", noun="sudden jump")
+        yield replace(finding, trace=surprise, weight=UNSEEN, prominence=0.0), after
+
+
+def _with_their_equals(named: list[Spike], record: Record) -> list[Spike]:
+    """With any other excursion of the values that goes as far, such as a cluster of spikes."""
+    found, n = list(named), record.kept.size
+    for channel in {spike.channels[0] for spike in named}:
+        sizes = np.abs(record.values[channel] - np.median(record.values[channel, record.kept]))
+        sizes *= record.kept
+        own = [spike for spike in named if spike.channels[0] == channel]
+        least = min(sizes[spike.start : spike.stop].max() for spike in own)
+        if least < spikes.gaussian_bound(n) * spikes.typical_size(sizes[None])[0]:
+            continue  # they stand out only from their neighbors
+        far = np.flatnonzero((sizes >= least) & ~spikes.outlier_mask(found, record.values))
+        for run in np.split(far, np.flatnonzero(np.diff(far) > _NEAR) + 1) if far.size else ():
+            found.append(Spike(int(run[0]), int(run[-1]) + 1, 0.0, (channel,)))
+    return sorted(found)
 
 
 def _stands_out(spike: Spike, values: Floats) -> bool:
@@ -53,19 +85,46 @@ def _stands_out(spike: Spike, values: Floats) -> bool:
     return bool(np.abs(series[spike.start : spike.stop] - middle).max() > _VISIBLE * usual)
 
 
-def _finding(found: list[Spike], record: Record, against: str, trace: Floats) -> Finding:
-    axis, starts = record.axis, [spike.start for spike in found]
+def _finding(
+    found: list[Spike], record: Record, against: str, largest: float = 0.0, noun: str = "spike"
+) -> Finding:
+    axis, largest = record.axis, largest or max(spike.size for spike in found)
     hits = np.bincount([c for spike in found for c in spike.channels], minlength=len(record.x))
-    largest = max(spike.size for spike in found)
-    when = axis.moments(starts if len(found) <= _LISTED else starts[:1])
+    peaks = [_peak(spike, record) for spike in found]
+    what = so_many(len(found), noun) if len(found) <= _COUNTED else f"Many {noun}s"
+    if len(found) <= _LISTED:
+        when = f"at {axis.moments([row for row, _ in peaks])}"
+    else:
+        when = f"the largest at {axis.moments([max(peaks, key=lambda peak: peak[1])[0]])}"
     return Finding(
         "outliers",
-        f"{so_many(len(found), 'spike')}, {'the first ' * (len(found) > _LISTED)}at {when}",
-        f"{'The largest' if len(found) > 1 else 'It'} lies "
+        f"{what}, {when}",
+        f"{'The farthest' if len(found) > 1 else 'It'} lies "
         f"{figure(largest, 2) if largest < 1e6 else 'over a million'} standard deviations from "
         f"{against}.",
         strongest(hits),
         tuple((spike.start, spike.stop) for spike in found),
-        trace=trace,
         plain=largest > _PLAIN,
+        prominence=_prominence(found, record),
     )
+
+
+def _peak(spike: Spike, record: Record) -> tuple[int, float]:
+    """The row that lies farthest from the values around it, and how far."""
+    series = record.seen[spike.channels[0]]
+    middle = np.nanmedian(series[max(0, spike.start - _NEAR) : spike.stop + _NEAR])
+    sizes = np.nan_to_num(np.abs(series[spike.start : spike.stop] - middle))
+    return spike.start + int(sizes.argmax()), float(sizes.max() / record.gain[spike.channels[0]])
+
+
+def _prominence(found: list[Spike], record: Record) -> float:
+    """The share of the variance that they hold; in a walk, that of its changes."""
+    rows = spikes.spike_mask(found, record.kept.size)
+    shares = record.variance_in(rows)
+    for channel in {spike.channels[0] for spike in found}:
+        if walks(record.seen[channel]):
+            changes = np.diff(record.seen[channel] / record.gain[channel]) ** 2
+            shares[channel] = np.nansum(changes[rows[1:]]) / np.nansum(changes)
+            if any(spike.size > _MISPRINT and channel in spike.channels for spike in found):
+                shares[channel] = max(shares[channel], _ABOVE_THE_WALK)
+    return over_channels(shares)

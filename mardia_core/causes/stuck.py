@@ -3,7 +3,7 @@
 import numpy as np
 
 from mardia_core.arrays import Bools, Floats
-from mardia_core.causes.finding import Finding, spans_of, stretches, strongest
+from mardia_core.causes.finding import Finding, over_channels, spans_of, stretches, strongest
 from mardia_core.causes.record import FEWEST_ROWS, Found, Record
 from mardia_core.text import count, figure, percent
 
@@ -28,6 +28,7 @@ def find(record: Record) -> Found:
         channels,
         spans,
         plain=True,
+        prominence=over_channels(np.maximum(marks.mean(axis=1), record.variance_in(rows))),
     )
     most = rows.mean() > 0.5 or (record.kept & ~rows).sum() < FEWEST_ROWS
     yield finding, record.closed(channels) if most else record.without(rows)

@@ -3,8 +3,9 @@
 import numpy as np
 
 from mardia_core.arrays import Bools, Floats
-from mardia_core.causes.finding import Finding, strongest
+from mardia_core.causes.finding import DOMINANT, Finding, over_channels, strongest
 from mardia_core.causes.record import Found, Record
+from mardia_core.signal_tools.structure import Structure
 from mardia_core.text import figure, percent
 
 _LOOKED_AT = 2**14
@@ -18,8 +19,14 @@ _FEWEST_SWITCHES = 6  # fewer are steps in the mean, or a slow wander
 def find(record: Record) -> Found:
     every = 1 + int(record.kept.sum()) // _LOOKED_AT
     rows = np.flatnonzero(record.kept)[::every]
-    states = [_upper_state(values[rows]) for values in record.x]
-    if not (channels := strongest(np.array([depth for depth, _ in states]))):
+    # A strong cycle has two humps of its own, and so has a mean that changes only a few times.
+    is_free = record.open_to("two_states") & ~record.having("tone", least=DOMINANT)
+    is_free &= [not _moves_seldom(structure) for structure in record.structures]
+    states = {
+        int(c): _upper_state(record.seen[c, rows] / record.gain[c]) for c in np.flatnonzero(is_free)
+    }
+    depths = np.array([states[c][0] if c in states else 0 for c in range(len(record.x))])
+    if not (channels := strongest(depths)):
         return
     upper, seen = states[channels[0]][1], record.seen[channels[0], rows]
     low, high = np.median(seen[~upper]), np.median(seen[upper])
@@ -33,8 +40,14 @@ def find(record: Record) -> Found:
         "has two humps, so describe each state on its own.",
         channels,
         plain=True,
+        prominence=over_channels(_SPLIT * record.among(channels)),
     )
-    yield finding, record.closed(channels)
+    yield record.of_the_whole(finding), record.closed(channels)
+
+
+def _moves_seldom(structure: Structure) -> bool:
+    held = structure.step_share + structure.trend_share
+    return held > _SPLIT and len(structure.steps) < _FEWEST_SWITCHES
 
 
 def _upper_state(values: Floats) -> tuple[float, Bools]:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from mardia_core.arrays import Floats
-from mardia_core.causes.finding import Finding, strongest
+from mardia_core.causes.finding import Finding, over_channels, strongest
 from mardia_core.causes.record import Found, Record
 from mardia_core.text import percent
 
@@ -21,6 +21,7 @@ def find(record: Record) -> Found:
             "rare events. No transform can make such data Gaussian, since equal values stay equal.",
             channels,
             plain=True,
+            prominence=over_channels(np.sqrt(shares)),  # a floor that the eye sees all along
         )
         yield finding, record.closed(channels)
 

@@ -7,6 +7,7 @@ import numpy as np
 from scipy import fft
 
 from mardia_core.arrays import Bools, Floats, Ints
+from mardia_core.signal_tools.likeness import likeness
 from mardia_core.signal_tools.spectra import surroundings
 
 FEWEST_CYCLES = 3.5  # in the record; with fewer, a cycle can't be told from a slow wander
@@ -25,6 +26,8 @@ _WEEK = 7  # the longest multiple of one cycle that is tried as the period of th
 _MANY_CYCLES = 300  # with more, the flanks of a line lie on the peak of any noise that rings
 _POINTS, _RINGING = 8, 3  # in a period, and lags of them, with which such noise is predicted
 _STEADIER = 16  # twice the log-likelihood that a wave must add to that; chance gives 1 in 3000
+_ALIKE = 0.6  # the correlation of one cycle with the next, from which no line is needed
+_NO_STEP = 5e-4  # cycles over the record; a smaller change of frequency changes no wave
 _TABLE = 2**12  # points in a period; lines between them miss a sine by 3 in 10 million
 
 
@@ -48,7 +51,9 @@ def find_cycles(series: Floats, known: Bools) -> list[Cycle]:
     cycles: list[Cycle] = []
     while len(cycles) < _MOST_CYCLES:
         spectrum = _Spectrum(series, known)
-        steady = (line for line in spectrum.lines(cycles) if _beats_resonance(line, series, known))
+        steady = (
+            peak for peak in spectrum.peaks(cycles) if _is_a_cycle(peak, spectrum, series, known)
+        )
         if not (line := next(steady, 0.0)):
             break
         frequency = spectrum.sharpened(_fundamental(line, spectrum, cycles))
@@ -64,8 +69,11 @@ def refitted(cycle: Cycle, series: Floats, known: Bools) -> Cycle:
     fold = _Fold(cycle.frequency * time, known)
     amplitudes = fold.fit(series, cycle.harmonics)
     slope = time * fold.wave(2j * np.pi * np.arange(amplitudes.size) * amplitudes) * known
-    step = slope @ (series - fold.wave(amplitudes)) / (slope @ slope + 1e-300)
+    wave = fold.wave(amplitudes)
+    step = slope @ (series - wave) / (slope @ slope + 1e-300)
     reach = 0.25 / series.size
+    if abs(step) * series.size < _NO_STEP:
+        return replace(cycle, wave=wave)
     frequency = min(cycle.frequency + float(np.clip(step, -reach, reach)), 0.5)
     fold = _Fold(frequency * time, known)
     return replace(cycle, frequency=frequency, wave=fold.wave(fold.fit(series, cycle.harmonics)))
@@ -124,8 +132,8 @@ class _Spectrum:
         cosines = np.cos(2 * np.pi * points / self.size)
         return np.asarray(self.white[points] / (1 + self.memory * (self.memory - 2 * cosines)))
 
-    def lines(self, earlier: Sequence[Cycle]) -> Iterator[float]:
-        """The frequencies of those beyond chance, the strongest first."""
+    def peaks(self, earlier: Sequence[Cycle]) -> Iterator[float]:
+        """The frequencies of the tall ones, the strongest first."""
         white, first = self.white, int(np.ceil(FEWEST_CYCLES * self.size / self.n))
         tall = np.flatnonzero(white[first:] > _CANDIDATE * self.background[first:]) + first
         after = white[np.minimum(tall + 1, white.size - 1)]
@@ -139,12 +147,12 @@ class _Spectrum:
         taken = np.array([line for cycle in earlier for line in cycle.lines])
         peaks, power = peaks[shares > _LEAST_SHARE], power[shares > _LEAST_SHARE]
         for peak in peaks[np.argsort(-power)][:_MOST_CANDIDATES].tolist():
-            is_new = np.all(np.abs(taken - peak / self.size) > 1 / self.n)
-            if is_new and self._stands_out(peak):
+            if np.all(np.abs(taken - peak / self.size) > 1 / self.n):
                 yield self._summit(peak) / self.size
 
-    def _stands_out(self, peak: int) -> bool:
+    def stands_out(self, frequency: float) -> bool:
         """Fisher's F against both flanks, with the risk shared evenly among octaves."""
+        peak = round(frequency * self.size)
         away = np.arange(4, 4 + 2 * int(np.clip(peak // 2, *_FLANK)), 2)
         below, above = peak - away, peak + away
         sides = [self.white[below[below > 0]], self.white[above[above < self.white.size]]]
@@ -192,6 +200,15 @@ class _Spectrum:
             if not chosen or min(apart.min(), places[multiple - 1] / FEWEST_CYCLES) > 1 / self.n:
                 chosen.append(multiple)
         return tuple(chosen)
+
+
+def _is_a_cycle(frequency: float, spectrum: _Spectrum, series: Floats, known: Bools) -> bool:
+    if spectrum.stands_out(frequency) and _beats_resonance(frequency, series, known):
+        return True
+    # Cycles that are few, or that grow, make no sharp line. But noise that rings has no harmonics.
+    has_harmonic = frequency < 0.26 and spectrum.are_lines(frequency * np.array([2, 3])).any()
+    is_few = frequency * series.size <= _MANY_CYCLES
+    return bool(is_few and has_harmonic and likeness(series, frequency) > _ALIKE)
 
 
 def _beats_resonance(frequency: float, series: Floats, known: Bools) -> bool:

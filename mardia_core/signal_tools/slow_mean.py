@@ -11,6 +11,7 @@ from mardia_core.arrays import Bools, Floats, Ints
 
 MOST_BENDS = 10  # the trend's highest degree
 _BLOCKS = 512
+_KNOTS = 2**14  # at which the trend is worked out; lines between them miss it by a millionth
 _LEAST_SHARE = 0.02  # of the variance, in the means of sixteenths; with less, nothing is slow
 # For each degree, how many times more it must explain than slow noise would.
 _DEGREES = {1: 25, 2: 18, 4: 14, 6: 12, MOST_BENDS: 10}
@@ -18,7 +19,9 @@ _QUICKER = 20  # shapes, which show what slow noise does
 _PRICE = 6  # of one more degree, in the same measure
 _WANDERING = 0.7  # of the variance; a mean that holds so much is plain, even if chance made it
 _SUDDEN = 5.5  # times the usual change between neighboring stretches, for a step
-_NEARBY = 6  # stretches on each side, where the noise may be louder, and must be passed too
+_SUDDEN_NEARBY, _NEARBY = 4.5, 6  # the same within so many stretches, where it may be louder
+_ROUNDS = 3
+_STAYING = 1 / 3  # of a jump, which the values must still show over a tenth of the record
 _ABOVE_WANDER = 3.5  # times the slow wander on its two sides, so that they look level
 _VISIBLE = 0.3  # of the standard deviation; a smaller step is lost in the picture
 _AGREEING = 2.0  # the most that the sudden change and the lasting one may differ, as a ratio
@@ -73,16 +76,23 @@ class _Blocks:
         return np.clip(after / np.diff(self.edges)[:, None], 0, 1)
 
 
-def fit_slow_mean(series: Floats, known: Bools, most_bends: int = MOST_BENDS) -> SlowMean:
+def fit_slow_mean(
+    series: Floats, known: Bools, most_bends: int, rows: list[int] | None = None
+) -> SlowMean:
+    """With steps at these `rows`, or else where they are found."""
     blocks, n = _Blocks(series, known), series.size
     spread = float(blocks.values.std())
-    coarse = np.array([part.mean() for part in np.array_split(blocks.means, 16)])
+    coarse = blocks.means[: blocks.size // 16 * 16].reshape(16, -1).mean(axis=1)
     if coarse.var() <= _LEAST_SHARE * spread**2:
         return SlowMean(np.full(n, blocks.values.mean()), np.zeros(n), (), 0)
     shapes = legendre.legvander(blocks.time(blocks.of(blocks.rows)), most_bends)
-    places = _lasting(_edges(blocks, spread), blocks, shapes, spread)
+    if rows is None:
+        places = _lasting(_edges(blocks, spread), blocks, shapes, spread)
+    else:
+        places = np.searchsorted(blocks.rows, rows).tolist()
     bends, jumps, _ = _fit(blocks.means, shapes, blocks.stairs(places), spread)
-    trend = legendre.legval(blocks.time(np.arange(n)), bends)
+    knots = np.linspace(0, n - 1, min(n, _KNOTS))
+    trend = np.interp(np.arange(n), knots, legendre.legval(blocks.time(knots), bends))
     stairs = np.zeros(n)
     stairs[blocks.rows[places]] = jumps
     stairs = np.cumsum(stairs)
@@ -134,33 +144,50 @@ def _usual(changes: Floats) -> float:
 def _sudden(means: Floats, width: int, spread: float) -> Iterator[tuple[int, float]]:
     """Where neighboring stretches differ far more than they usually do, and by how much."""
     changes = _changes(means, width)
-    changes -= np.median(changes[:: 1 + changes.size // _BLOCKS])
+    some = np.sort(changes[:: 1 + changes.size // _BLOCKS])
+    changes -= some[some.size // 2]
     sizes, reach = np.abs(changes), max(_NEARBY * width, 4 * _NEARBY)
     least = max(_SUDDEN * _usual(changes[:: 1 + changes.size // 4096]), _VISIBLE * spread)
     for _ in range(2 * _MOST_STEPS):
         if sizes[at := int(sizes.argmax())] < least:
             return
-        if sizes[at] > _SUDDEN * _usual(changes[max(0, at - reach) : at + reach]):
+        if sizes[at] > _SUDDEN_NEARBY * _usual(changes[max(0, at - reach) : at + reach]):
             yield at + width, float(changes[at])
         sizes[max(0, at - width) : at + width + 1] = 0
 
 
 def _edges(blocks: _Blocks, spread: float) -> list[_Edge]:
+    """Steps that lie close together hide each other, so the search is repeated without them."""
+    chosen: list[_Edge] = []
+    for _ in range(_ROUNDS):
+        jumps, known = np.zeros(blocks.values.size), len(chosen)
+        jumps[[edge.place for edge in chosen]] = [edge.change for edge in chosen]
+        found = _sudden_at_any_width(blocks.values - np.cumsum(jumps), blocks, spread)
+        # The longest stretches that see an edge measure it best, and are fooled least by a spike.
+        for edge in sorted(found, key=lambda edge: -abs(edge.change) * edge.width**0.25):
+            if not any(_same(edge, other, blocks) for other in chosen):
+                placed = _placed(edge, blocks)
+                if placed and not any(_same(placed, other, blocks) for other in chosen):
+                    chosen.append(placed)
+        if len(chosen) > 2 * _MOST_STEPS:
+            return []
+        if len(chosen) == known:
+            break
+    return sorted(chosen)
+
+
+def _sudden_at_any_width(values: Floats, blocks: _Blocks, spread: float) -> list[_Edge]:
     """Between single samples, and between stretches of blocks of each length."""
-    found = [_Edge(at, 1, change) for at, change in _sudden(blocks.values, 1, spread)]
+    found, means = (
+        [_Edge(at, 1, change) for at, change in _sudden(values, 1, spread)],
+        blocks.of(values),
+    )
     for width in (2**k for k in range(int(np.log2(blocks.size / 6)) + 1)):
         found += [
             _Edge(int(blocks.edges[at]), int(blocks.edges[width]), change)
-            for at, change in _sudden(blocks.means, width, spread)
+            for at, change in _sudden(means, width, spread)
         ]
-    chosen: list[_Edge] = []
-    # The longest stretches that see an edge measure it best, and are fooled least by a spike.
-    for edge in sorted(found, key=lambda edge: -abs(edge.change) * edge.width**0.25):
-        if not any(_same(edge, other, blocks) for other in chosen):
-            placed = _placed(edge, blocks)
-            if placed and not any(_same(placed, other, blocks) for other in chosen):
-                chosen.append(placed)
-    return sorted(chosen) if len(chosen) <= 2 * _MOST_STEPS else []
+    return found
 
 
 def _same(one: _Edge, other: _Edge, blocks: _Blocks) -> bool:
@@ -200,12 +227,16 @@ def _lasting(edges: list[_Edge], blocks: _Blocks, shapes: Floats, spread: float)
         places = [edge.place for edge in edges]
         _, jumps, rest = _fit(blocks.means, shapes, blocks.stairs(places), spread, least_degree=1)
         sides = np.split(rest, np.searchsorted(blocks.edges, places))
-        merits = np.array(
-            [_merit(edges[i], jumps[i], sides[i : i + 2], spread) for i in range(len(edges))]
-        )
+        levels = np.split(blocks.means, np.searchsorted(blocks.edges, places))
+        merits = np.zeros(len(edges))
+        for i, (edge, jump) in enumerate(zip(edges, jumps, strict=True)):
+            before, after = levels[i][-blocks.size // 10 :], levels[i + 1][: blocks.size // 10]
+            staying = (np.median(after) - np.median(before)) / (jump or np.inf) / _STAYING
+            merits[i] = min(staying, _merit(edge, jump, sides[i : i + 2], spread))
         if merits.min() >= 1:
             return places if len(places) <= _MOST_STEPS else []
-        worst = merits <= max(merits.min(), min(np.quantile(merits, 0.2), 0.5))
+        worst = merits <= np.sort(merits)[merits.size // 16]
+        worst &= merits < 1
         edges = [edge for edge, dropped in zip(edges, worst, strict=True) if not dropped]
     return []
 

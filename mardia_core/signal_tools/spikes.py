@@ -13,6 +13,9 @@ _BRIEF = 12  # samples, beyond the innovations that two bad samples spoil
 _FLANK = 40  # samples on each side, which give the size of a spike's surroundings
 _TOWERING, _GAP = 10, 2.5  # standard deviations, and times the next largest value
 _MOST_TOWERING = 6  # seven may be a rhythm
+# Standard deviations, the share of the variance that such peaks must hold, and how many may.
+_DWARFING, _MOST, _MOST_DWARFING = 15, 0.7, 30
+_RARE = 0.025  # of the samples, at most, may come a third as far
 _DEGREES = np.array([1.5, 2, 2.5, 3, 4, 5, 6.5, 8, 11, 15, 22, 40, 1e4])
 
 
@@ -68,12 +71,7 @@ def towering(x: Floats) -> list[Spike]:
     """The few brief runs of values that lie far beyond all the others in their channel."""
     found = []
     for channel, values in enumerate(x):
-        some = values[:: 1 + values.size // 5000]
-        some = np.sort(some[np.isfinite(some)])
-        if some.size < 16:
-            continue
-        low, middle, high = some[[some.size // 10, some.size // 2, -1 - some.size // 10]]
-        sizes = np.nan_to_num(np.abs(values - middle)) / ((high - low) / 2.56 or np.inf)
+        sizes = np.abs(_from_the_bulk(values))
         if sizes.max() < _TOWERING:
             continue
         # Down the largest values, to the last wide gap that has only a few runs above it.
@@ -90,6 +88,40 @@ def towering(x: Floats) -> list[Spike]:
         first = merged.get(spike.start, spike._replace(channels=()))
         merged[spike.start] = first._replace(channels=first.channels + spike.channels)
     return sorted(merged.values())
+
+
+def dwarfing(x: Floats) -> list[Spike]:
+    """Brief peaks to one side, at uneven times, that hold most of a channel's variance."""
+    found = []
+    for channel, values in enumerate(x):
+        sizes = _from_the_bulk(values)
+        sizes *= np.sign(sizes.max() + sizes.min())
+        far = np.flatnonzero(sizes > _DWARFING)
+        if far.size == 0 or sizes.min() < -_DWARFING:
+            continue
+        if np.mean(sizes > _DWARFING / 3) > _RARE:
+            continue  # they are the far end of a long tail
+        peaks = np.split(far, np.flatnonzero(np.diff(far) > _BRIEF) + 1)
+        gaps = np.diff([peak[0] for peak in peaks])
+        is_even = gaps.size > 3 and np.mean(np.abs(gaps / np.median(gaps) - 1) < 0.15) > 0.5
+        is_brief = max(np.ptp(peak) for peak in peaks) < max(_BRIEF, sizes.size // 250)
+        holds_most = np.sum(sizes[far] ** 2) > _MOST * np.sum(sizes**2)
+        if len(peaks) <= _MOST_DWARFING and is_brief and holds_most and not is_even:
+            found += [
+                Spike(int(rows[0]), int(rows[-1]) + 1, float(sizes[rows].max()), (channel,))
+                for rows in peaks
+            ]
+    return sorted(found)
+
+
+def _from_the_bulk(values: Floats) -> Floats:
+    """In standard deviations of the middle 80%, and zero where that is unknown."""
+    some = values[:: 1 + values.size // 5000]
+    some = np.sort(some[np.isfinite(some)])
+    if some.size < 16:
+        return np.zeros(values.size)
+    low, middle, high = some[[some.size // 10, some.size // 2, -1 - some.size // 10]]
+    return np.asarray(np.nan_to_num(values - middle) / ((high - low) / 2.56 or np.inf))
 
 
 def outliers(errors: Floats, valid: Bools, order: int) -> list[Spike]:

@@ -13,7 +13,8 @@ from mardia_core.text import count, listing, percent
 
 _SHORTEST = 32  # known samples
 _WILD = 0.005  # of the samples at each end, which may be spikes, and mustn't bend the fit
-_ONE_WAY = 0.7  # of its range, from its first value to its last, for a trend to rise or fall
+_SETTLED = 0.99  # of the variance that was left; a round that leaves more is the last
+_ONE_WAY = 0.8  # the correlation of its ranks with time, for a trend to rise or fall
 _LISTED_STEPS, _LISTED_CYCLES = 3, 2
 _ALL = 0.995  # of the variance; a share that would be rounded to 100%
 
@@ -71,7 +72,8 @@ def fit_structure(values: Floats) -> Structure:
         return Structure(values, np.full(values.size, center))
     parts = [slow.stairs, slow.trend, *(cycle.wave for cycle in cycles)]
     explained = max(0.0, 1 - float(np.var(series - sum(parts), where=known)))
-    sizes = np.array([np.var(part, where=known) for part in parts])
+    waves = [np.var(cycle.wave, where=known) for cycle in cycles]
+    sizes = np.array([*_slow_variances(slow, known), *waves])
     step_share, trend_share, *shares = (explained * sizes / (sizes.sum() + 1e-300)).tolist()
     cycles = [
         replace(cycle, wave=spread * cycle.wave, share=share)
@@ -82,7 +84,7 @@ def fit_structure(values: Floats) -> Structure:
         mean=center + spread * (slow.trend + slow.stairs),
         cycles=tuple(sorted(cycles, key=lambda cycle: -cycle.share)),
         steps=tuple(step._replace(jump=float(spread * step.jump)) for step in slow.steps),
-        trend=_direction(slow.trend[known]) if slow.degree else "",
+        trend=_direction(slow, known) if slow.degree else "",
         step_share=step_share,
         trend_share=trend_share if slow.degree else 0.0,
     )
@@ -102,27 +104,50 @@ def _fit_together(series: Floats, known: Bools) -> tuple[list[Cycle], SlowMean]:
     cycles = find_cycles((series - series.mean(where=known)) * known, known)
     slow = _slow_beside(cycles, series, known)
     if slow.steps or slow.degree:  # they may have hidden a cycle
-        cycles = find_cycles((series - slow.trend - slow.stairs) * known, known)
+        earlier, cycles = cycles, find_cycles((series - slow.trend - slow.stairs) * known, known)
+        if len(cycles) != len(earlier):
+            slow = _slow_beside(cycles, series, known)
     for _ in range(2 if cycles else 0):
         rest = series - slow.trend - slow.stairs - sum(cycle.wave for cycle in cycles)
+        before = rest.var(where=known)
         for index, cycle in enumerate(cycles):
             cycles[index] = refitted(cycle, rest + cycle.wave, known)
             rest += cycle.wave - cycles[index].wave
-        slow = _slow_beside(cycles, series, known)
+        if slow.steps or slow.degree:
+            slow = _slow_beside(cycles, series, known, slow)
+        if rest.var(where=known) > _SETTLED * before:
+            break
     return cycles, slow
 
 
-def _slow_beside(cycles: Sequence[Cycle], series: Floats, known: Bools) -> SlowMean:
+def _slow_beside(
+    cycles: Sequence[Cycle], series: Floats, known: Bools, earlier: SlowMean | None = None
+) -> SlowMean:
     """A trend may bend only as often as the slowest cycle comes, or it would rival that."""
     most_bends = int(min([MOST_BENDS, *(cycle.frequency * series.size + 1 for cycle in cycles)]))
-    return fit_slow_mean(series - sum(cycle.wave for cycle in cycles), known, most_bends)
+    rows = [step.row for step in earlier.steps] if earlier else None
+    return fit_slow_mean(series - sum(cycle.wave for cycle in cycles), known, most_bends, rows)
 
 
-def _direction(trend: Floats) -> str:
-    change = trend[-1] - trend[0]
-    if abs(change) < _ONE_WAY * np.ptp(trend):
+def _slow_variances(slow: SlowMean, known: Bools) -> tuple[float, float]:
+    """Of the steps and of the trend. Where the trend undoes a step, it counts only for the net."""
+    (stairs, shared), (_, trend) = np.cov(slow.stairs[known], slow.trend[known], bias=True)
+    whole = stairs + 2 * shared + trend
+    if shared >= 0:
+        own = whole * stairs / (stairs + trend + 1e-300)
+    else:
+        own = max(whole - trend, stairs - shared**2 / (trend + 1e-300))
+    return float(own), float(max(whole - own, 0))
+
+
+def _direction(slow: SlowMean, known: Bools) -> str:
+    """It rises or falls only if the mean does so too, with the steps."""
+    rows = np.flatnonzero(known)[:: 1 + known.size // 200]
+    ranks = [np.argsort(np.argsort(part[rows])) for part in (slow.trend, slow.trend + slow.stairs)]
+    own, with_steps = np.corrcoef([np.arange(rows.size), *ranks])[0, 1:]
+    if abs(own) < _ONE_WAY or own * with_steps < 0.5 * abs(own):
         return "wandering"
-    return "rising" if change > 0 else "falling"
+    return "rising" if own > 0 else "falling"
 
 
 def describe_structure(

@@ -17,6 +17,7 @@ _LINE, _HARMONIC = 35.0, 12.0  # over the median beside it; noise passes 35 in 1
 _STEADY = 0.6  # the power of narrow-band noise varies by as much as its mean
 _PEAKY = 4.0  # a waveform with more kurtosis is a train of knocks
 _WORTH_NAMING = 0.1
+_RIVAL = 0.05  # of the strongest line's power, for a slower line to give the tone its name
 
 
 @dataclass(frozen=True)
@@ -129,7 +130,8 @@ def _tones_in(series: Floats, length: int, channel: int) -> list[Tone]:
         if not (free & sure).any():
             break
         top = int(np.argmax(held * (free & sure)))
-        lower = (np.flatnonzero(sure & (np.abs(bins * k - bins[top]) < 1)) for k in (3, 2, 1))
+        rivals = sure & (held > _RIVAL * held[top])
+        lower = (np.flatnonzero(rivals & (np.abs(bins * k - bins[top]) < 1)) for k in (3, 2, 1))
         root = next(found[0] for found in lower if found.size)
         spacing, family = _harmonics(bins, root, length)
         family = family[free[family] | (family == root)]

@@ -6,17 +6,26 @@ from mardia_core.arrays import Bools, Floats
 
 _FEWEST = 5  # samples at a wall, and at least one in 2000
 _TALLER = 4  # times the count of the values just inside it
+_LOPSIDED = 1.5  # times as far above the median as the floor lies below it
+_FEW = 0.01  # of the samples; a floor other than zero with more on it was cut off
 _FEWEST_LEVELS = 8  # with fewer, the values are discrete, and the last may well be common
 
 
 def at_a_wall(values: Floats) -> Bools:
-    """For one channel. Zero, under values that are all positive, is a natural floor and no wall."""
+    """For one channel. A natural floor is no wall: the values crowd toward it, and don't jump."""
     known, marks = values[np.isfinite(values)], np.zeros(values.size, dtype=bool)
     for sign in (1, -1) if known.size >= 32 else ():
         wall = (sign * known).max()
-        if (wall != 0 or sign == 1) and _piles_up(sign * known, wall):
+        if _piles_up(sign * known, wall) and not (sign == -1 and _is_a_floor(known)):
             marks |= sign * values == wall
     return marks
+
+
+def _is_a_floor(values: Floats) -> bool:
+    """Whether they lie near their least value, and reach far above it, as counts and sizes do."""
+    least, middle, high = np.quantile(values[:: 1 + values.size // 20_000], [0, 0.5, 0.999])
+    is_lopsided = high - middle > _LOPSIDED * (middle - least)
+    return bool(is_lopsided and (least == 0 or np.mean(values == least) < _FEW))
 
 
 def _piles_up(values: Floats, wall: float) -> bool:

@@ -1,0 +1,95 @@
+"""Which finding leads: what dominates the picture, and after that what bends the shape most."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from mardia_core.causes.finding import DOMINANT, Finding
+from mardia_core.signal_tools.structure import share_in_words
+from mardia_core.text import uncapitalized
+
+_WORTH_LISTING = 0.03  # of the excess
+_MOST_PROMINENT = 0.75  # of the shares, so that what the picture hides keeps some
+_DRAWN = 0.1
+_LEAD = 1.05  # times the share of the next
+
+
+class Ranked(NamedTuple):
+    """`group` holds the channels that were searched together. `leads` is said of its first."""
+
+    finding: Finding
+    group: list[int]
+    leads: bool
+    share: float = 0.0
+
+
+def ranked(searches: Sequence[tuple[list[int], Sequence[Finding]]]) -> list[Ranked]:
+    """From each group of like channels with its findings. The shares fall, and add up to 1."""
+    found = [
+        Ranked(finding, group, leads=rank == 0 and len(searches) > 1)
+        for group, findings in searches
+        for rank, finding in enumerate(_in_order(findings))
+    ]
+    least = _WORTH_LISTING * sum(one.finding.effect for one in found)
+    named = [one for one in found if one.finding.plain or one.leads or one.finding.effect >= least]
+    if not named:
+        return []
+    channels = sum(len(group) for group, _ in searches)
+    main = [one for one in named if 2 * len(one.group) > channels]
+    first = max(main or named, key=lambda one: _standing(one.finding))
+    others = [one for one in named if one is not first]
+    share, *shares = _shares([one.finding for one in (first, *others)])
+    share = max([share, *(_LEAD * other for other in shares)]) or 1.0
+    total = share + sum(shares)
+    beside = [one.finding for one in others if one.group is first.group]
+    first = first._replace(finding=_with_companion(first.finding, beside), share=share / total)
+    rest = (one._replace(share=part / total) for one, part in zip(others, shares, strict=True))
+    return [first, *sorted(rest, key=lambda one: -one.share)]
+
+
+def _standing(finding: Finding) -> tuple[float, float]:
+    return finding.prominence if finding.prominence >= DOMINANT else 0.0, finding.effect
+
+
+def _in_order(findings: Sequence[Finding]) -> list[Finding]:
+    return sorted(findings, key=_standing, reverse=True)
+
+
+def _shares(findings: Sequence[Finding]) -> list[float]:
+    """As far as some dominate the picture, they share by prominence. The rest goes by excess."""
+    seen = [_standing(finding)[0] for finding in findings]
+    by_picture = min(max(seen), _MOST_PROMINENT)
+    for index, finding in enumerate(findings):
+        if finding.plain and finding.curve.size:  # it is drawn, so it is worth a sentence
+            seen[index] = max(finding.prominence, _DRAWN)
+    prominence, excess = sum(seen) or 1.0, sum(finding.effect for finding in findings) or 1.0
+    return [
+        by_picture * own / prominence + (1 - by_picture) * finding.effect / excess
+        for own, finding in zip(seen, findings, strict=True)
+    ]
+
+
+def _with_companion(first: Finding, others: Sequence[Finding]) -> Finding:
+    """A title that tells of one fitted part tells of the next plain one in that channel too."""
+    if not first.curve.size or first.spans:
+        return first
+    parts = [
+        other
+        for other in others
+        if other.curve.size
+        and other.plain
+        and not other.spans
+        and set(first.channels) <= set(other.channels)
+    ]
+    if not parts:
+        return first
+    second = max(parts, key=lambda part: part.variance)
+    words = uncapitalized(second.title)
+    if first.kind == second.kind == "tone":
+        words = words.replace("a cycle", "another")
+    shares = " and ".join(share_in_words(part.variance) for part in (first, second))
+    return replace(
+        first,
+        title=f"{first.title} and {words}",
+        evidence=f"They hold {shares} {first.of_what}.",
+    )
