@@ -13,7 +13,7 @@ from mardia_core.signal_tools.courses import walks
 
 def find(record: Record) -> Found:
     moving = record.open_to("drift")
-    for channel in np.flatnonzero(record.having("multiplicative")):
+    for channel in np.flatnonzero(record.having("multiplicative")).tolist():
         moving[channel] &= not is_a_price(record.structures[channel])
     for finding in mean_findings(record.structures, record.axis, moving.tolist()):
         x, changing = record.x.copy(), np.zeros(record.axis.length, dtype=bool)

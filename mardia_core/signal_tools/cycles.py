@@ -118,8 +118,8 @@ class _Spectrum:
 
     def __init__(self, series: Floats, known: Bools) -> None:
         self.n, pairs = series.size, known[1:] & known[:-1]
-        memory = series[1:] @ series[:-1] / (np.sum(series[:-1] ** 2, where=pairs) + 1e-300)
-        memory = float(np.clip(memory, 0, 1))
+        alike = series[1:] @ series[:-1] / (np.sum(series[:-1] ** 2, where=pairs) + 1e-300)
+        memory = float(np.clip(alike, 0, 1))
         news = (series[1:] - memory * series[:-1]) * pairs if memory else series
         self.size = 2 * fft.next_fast_len(self.n, real=True)
         spectrum = fft.rfft(news.astype(np.float32), self.size)
@@ -224,7 +224,7 @@ def _beats_resonance(frequency: float, series: Floats, known: Bools) -> bool:
     past = np.lib.stride_tricks.sliding_window_view(means, _RINGING + 1)
     angles = 2 * np.pi * frequency * width * np.arange(len(past))
     columns = np.column_stack([np.ones(len(past)), past[:, :-1], np.cos(angles), np.sin(angles)])
-    rows = known[: blocks * width].reshape(blocks, width).any(axis=1)[_RINGING:]
+    rows = known[: blocks * width].reshape(blocks, width).sum(axis=1)[_RINGING:] > 0
     target = past[rows, -1]
     parts = (np.linalg.qr(columns[rows])[0].T @ target) ** 2
     left = max(target @ target - parts.sum(), 1e-12 * (target @ target))
