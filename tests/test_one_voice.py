@@ -73,6 +73,14 @@ def test_one_button_takes_out_two_cycles_a_step_and_a_trend():
     assert guidance.next_step(last).topic == "tails"
 
 
+def test_the_fit_is_drawn_over_the_signal_in_its_unit():
+    study = studied(1000 + 50 * (STRUCTURE + noise(innovations="laplace")))
+    for figure in viewer_of(study), cause_figure(shown(study.diagnosis)[0], study.prepared):
+        (line,) = (trace for trace in figure["data"] if trace["name"] == "Fitted")
+        true = 1000 + 50 * STRUCTURE[np.round(line["x"] * RATE).astype(int)]
+        assert np.median(np.abs(line["y"] - true)) < 50 * 0.2
+
+
 def test_hum_in_a_record_that_passes_is_named_and_notched():
     study = studied(noise() + 1.2 * np.sin(2 * np.pi * 50 / 500 * np.arange(N)), rate=500)
     assert "hum at 50 Hz" in study.diagnosis.headline

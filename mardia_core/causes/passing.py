@@ -42,8 +42,10 @@ def passed(verdict: NormalityResult, seen: list[Cause], x: Floats, axis: Axis) -
 
 def _harmless_remedy(cause: Cause, x: Floats, axis: Axis) -> Remedy | None:
     """A record that passes needs no second transform, and nothing that costs a stretch of it."""
-    options = ["remove_structure"]
-    if finding_of(cause)[0].hum:
+    finding, options = finding_of(cause)[0], []
+    if finding.curve.size:
+        options.append("remove_structure")
+    if finding.hum:
         options.append("notch")
     if axis.recipe.transform == "none":
         options.append("transform")

@@ -2,9 +2,9 @@
 
 import re
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
-from mardia_core.causes.finding import KINDS, Finding
+from mardia_core.causes.finding import Finding
+from mardia_core.causes.kinds import KINDS, Advice
 from mardia_core.preparation.recipe import Remedy
 from mardia_core.stats.sentences import in_brief, plain_answer
 from mardia_core.stats.verdict import NormalityResult
@@ -14,49 +14,10 @@ WORTH_SAYING = 0.05  # of the excess; smaller causes are listed, but get no sent
 _MAIN = 0.4  # of the excess; a first cause with less is one reason among several
 STRUCTURE = ("tone", "drift")  # the kinds that `remove_structure` takes out
 SURPRISES = "Surprise, given the past (standard deviations)"  # the caption of a lone event's trace
-
-
-class Advice(NamedTuple):
-    """What to do where no remedy fits, and the topic that goes on from there."""
-
-    text: str
-    topic: str = ""
-
-
-_THE_NOISE_ITSELF = Advice(
-    "No remedy fits: the noise itself is not Gaussian. Its tails show what it costs to assume "
-    "otherwise.",
-    "tails",
-)
-_ITS_OWN_NATURE = Advice(
-    "No remedy fits: the signal is not Gaussian by its nature. Its tails show what it costs to "
-    "assume otherwise.",
-    "tails",
-)
 _EVENTS = Advice(
     "No remedy fits: the larger swings are part of the signal. The events say when they come.",
     "events",
 )
-_ADVICE = {
-    "stuck": Advice("Too little would remain without them. Test a stretch that is whole."),
-    "clipping": Advice(
-        "What was cut off can't be restored. If you can, record again with less gain."
-    ),
-    "repeating": Advice(
-        "No remedy fits: the rhythm is part of the signal. Compare its rate with those that you "
-        "know, such as a shaft's or a pulse.",
-        "bands",
-    ),
-    "dependence": Advice(
-        "No remedy fits: the way in which the channels move together is itself not Gaussian.",
-        "pairs",
-    ),
-    "zeros": _ITS_OWN_NATURE,
-    "two_states": _ITS_OWN_NATURE,
-    "multiplicative": _ITS_OWN_NATURE,
-    "tone": _ITS_OWN_NATURE,
-    "drift": _ITS_OWN_NATURE,
-}
 _FEW_EVENTS = 3  # with more, the size changes all along, and the tails tell more than the times
 
 
@@ -73,7 +34,8 @@ class Cause:
     title, message
         The title names it, and the message adds the evidence.
     share
-        Its part of the excess kurtosis and skewness, which only ranks it.
+        Its part of the plot where it dominates that, and else of the excess kurtosis and
+        skewness. It only ranks it.
     frequency
         Of a "tone" or a "repeating" cause: in Hz, or in cycles a sample if there is no rate.
     channels, spans
@@ -155,7 +117,7 @@ class Diagnosis(Summarized):
             return answer
         first = self.causes[0]
         if not self.settled:
-            return f"Not Gaussian: no clear cause, but perhaps {KINDS[first.kind].lower()}."
+            return f"Not Gaussian: no clear cause, but perhaps {KINDS[first.kind].label.lower()}."
         return f"Not Gaussian: {uncapitalized(first.title)}{self._beyond_the_first}."
 
     @property
@@ -236,7 +198,7 @@ def cause_labels(diagnosis: Diagnosis) -> list[str]:
     causes, labels = shown(diagnosis), []
     several = len({cause.channels for cause in causes}) > 1
     for rank, cause in enumerate(causes, start=1):
-        label = f"{rank}. {KINDS[cause.kind]}"
+        label = f"{rank}. {KINDS[cause.kind].label}"
         if cause.frequency and (often := re.search(r" (at|every) [\d.,]+ \w+", cause.title)):
             label += often[0]
         if several and len(cause.channels) == 1:
@@ -257,4 +219,4 @@ def about(cause: Cause) -> str:
 def advice_for(cause: Cause) -> Advice:
     if cause.kind == "changing_level" and 0 < len(cause.spans) <= _FEW_EVENTS and not cause._own:
         return _EVENTS
-    return _ADVICE.get(cause.kind, _THE_NOISE_ITSELF)
+    return KINDS[cause.kind].advice

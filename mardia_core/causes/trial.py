@@ -9,7 +9,7 @@ from mardia_core.arrays import Floats, complete_rows
 from mardia_core.causes.excess import Shape, color_of, shape_of
 from mardia_core.causes.finding import Axis
 from mardia_core.causes.remedies import is_the_noises_own, must_settle, remedies_for
-from mardia_core.causes.results import STRUCTURE, WORTH_SAYING, Cause, Diagnosis
+from mardia_core.causes.results import STRUCTURE, WORTH_SAYING, Cause, Diagnosis, finding_of
 from mardia_core.errors import InputError
 from mardia_core.preparation.cautions import WHAT_IS_LEFT
 from mardia_core.preparation.prepare import apply_recipe
@@ -26,6 +26,7 @@ _MOST_TRIED = 2  # causes; each trial prepares the recording again
 _LEAST_KEPT = 0.5  # of the samples; no chain of remedies may remove the bulk of the record
 _CLOSER = 0.9  # of the departure, at most, may be left
 _MUCH_CLOSER = 0.5  # the same without the larger swings, which must be foreign to the rest
+_TAKEN_OUT = 0.5  # of the variance of a cycle or a trend, at least, must go with the fit
 _BEYOND_DOUBT = 6  # standard errors in white innovations, which chance gives once in a million
 _CLEAR = 3  # standard errors, from which the shape of what is left is named
 _LOPSIDED = 0.5  # skewness, from which the eye sees one tail longer than the other
@@ -79,7 +80,8 @@ class Bench:
 
     def _works(self, cause: Cause, trial: Trial, after: Trial | None) -> bool:
         if trial.remedy == WHAT_IS_LEFT and after is None:
-            return True  # it shows the noise, whether or not that is closer to Gaussian
+            # It shows the noise, whether or not that is closer to Gaussian.
+            return self._takes_out(cause, trial.data)
         before = after.left if after else 1
         if trial.remedy.option not in ("exclude", "drop_outliers"):
             return trial.left < _CLOSER * before
@@ -87,6 +89,15 @@ class Bench:
         if trial.left >= bound * before:
             return False
         return not must_settle(cause, self.x, self.axis) or trial.passes
+
+    def _takes_out(self, cause: Cause, data: Prepared) -> bool:
+        """No fit does that for a cycle that is too uneven."""
+        if (name := cause.channels[0]) not in data.names:
+            return False
+        before, after = self.x[self.axis.names.index(name)], data.channel(name).values
+        peak = np.nanmax(np.abs(before))
+        gone = 1 - np.nanvar(after / peak) / np.nanvar(before / peak)
+        return bool(gone > _TAKEN_OUT * finding_of(cause)[0].variance)
 
     def _run(self, remedy: Remedy, base: Recipe) -> Trial | None:
         """None if it can't be done, or leaves too little."""

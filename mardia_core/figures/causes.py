@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from mardia_core.arrays import Floats
-from mardia_core.causes.finding import OVER_TIME, Finding
+from mardia_core.causes.finding import Finding
+from mardia_core.causes.kinds import KINDS
 from mardia_core.causes.results import SURPRISES, Cause, finding_of
 from mardia_core.figures import theme
 from mardia_core.figures.distributions import normal_density
@@ -48,7 +49,7 @@ def cause_figure(cause: Cause, prepared: Prepared) -> Figure:
     finding, start = finding_of(cause)
     channels = tuple(map(prepared.names.index, cause.channels))
     finding = replace(finding, channels=channels)
-    if cause.kind in OVER_TIME:  # a very long record is searched in part
+    if KINDS[cause.kind].over_time:  # a very long record is searched in part
         first = round((start - prepared.start) / prepared.step)
         spans = tuple((first + a, first + b) for a, b in finding.spans[:_MOST_MARKS])
         beyond = first, len(prepared.values) - first - finding.trace.size

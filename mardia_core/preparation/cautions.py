@@ -15,10 +15,10 @@ from mardia_core.signal_tools.drift import wanders
 from mardia_core.signal_tools.residuals import standardized
 from mardia_core.signal_tools.spectra import bridged
 from mardia_core.signal_tools.structure import fit_structure
-from mardia_core.signal_tools.tones import DRIFT_BELOW, Tone, find_tones
+from mardia_core.signal_tools.tones import Tone, find_tones
 from mardia_core.signal_tools.walls import at_a_wall
 from mardia_core.stats.rounding import rounding_floor, rounding_step
-from mardia_core.text import count, percent, quoted
+from mardia_core.text import count, quoted
 
 _SHORT_GAP = 5
 _SMALL_EFFECTIVE_N = 30
@@ -137,11 +137,6 @@ def about_resolution(x: Sequence[Floats], names: list[str], smoothed: bool) -> l
         remedies = (Remedy("Decimate by 4", "decimate", 4),) if x[0].size >= 400 else ()
         cautions.append(Caution("quantization", message, remedies))
     return cautions
-
-
-def tone_share(share: float, frequency: float, n: int) -> str:
-    amount = "over 99%" if share > 0.99 else "under 1%" if share < 0.01 else percent(share)
-    return f"{amount} of the power" + ", drift aside," * (frequency * n >= 2 * DRIFT_BELOW)
 
 
 def notch_remedy(lines: tuple[float, ...], step: float, rate: float | None) -> Remedy:

@@ -74,9 +74,9 @@ def test_notch_the_hum_in_an_eeg_and_retest(analyzing):
     assert page.locator(".st-key-signal").bounding_box()["y"] < 420
     press(page, "Notch 50 Hz")
     expect(page.locator(".st-key-tested")).to_contain_text("notched")
-    expect(page.locator(".st-key-next")).not_to_contain_text("A tone at 50 Hz")
+    expect(page.locator(".ml-verdict")).not_to_contain_text("hum at 50 Hz")
     press(page, "Undo")
-    expect(page.locator(".st-key-next")).to_contain_text("A tone at 50 Hz")
+    expect(page.locator(".ml-verdict")).to_contain_text("hum at 50 Hz")
 
 
 def test_find_an_earthquake_and_export_its_onset(analyzing):

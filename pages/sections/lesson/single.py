@@ -7,7 +7,7 @@ import streamlit as st
 from mardia_core.analysis.events import Located, locate_events
 from mardia_core.analysis.settings import Settings, Testing
 from mardia_core.analysis.study import Study, start_study, with_verdict
-from mardia_core.causes.finding import OVER_TIME
+from mardia_core.causes.kinds import KINDS
 from mardia_core.causes.results import evidence_of, shown
 from mardia_core.figures.causes import cause_figure
 from mardia_core.figures.events import onset_figure
@@ -107,7 +107,8 @@ def _show(study: Study, places: Places) -> None:
         return
     cause = next(iter(shown(diagnosis)), None)
     with places.picture:
-        if not (cause and cause.kind in (*OVER_TIME, "tone")):  # their pictures show the signal too
+        shows_the_signal = cause and (KINDS[cause.kind].over_time or cause.kind == "tone")
+        if not shows_the_signal:
             chart(signal_figure(study.prepared, 170 if cause else 330), "noise", "The signal")
         if cause:
             chart(cause_figure(cause, study.prepared), "cause", cause.title)
