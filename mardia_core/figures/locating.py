@@ -6,7 +6,7 @@ import numpy as np
 
 from mardia_core.analysis.windows import Scan
 from mardia_core.arrays import runs
-from mardia_core.causes.finding import KINDS
+from mardia_core.causes.kinds import KINDS
 from mardia_core.channels.ranking import RankedChannel
 from mardia_core.figures import theme
 from mardia_core.figures.signals import shaded, signal_figure
@@ -90,7 +90,9 @@ def ranking_figure(ranked: Sequence[RankedChannel]) -> Figure:
                 "name": size or "No evidence",
                 "showlegend": bool(rows),
                 "marker": {"color": color},
-                "text": [KINDS[cause.kind] if (cause := shown[row].cause) else "" for row in rows],
+                "text": [
+                    KINDS[cause.kind].label if (cause := shown[row].cause) else "" for row in rows
+                ],
                 "textposition": "outside",
                 "cliponaxis": False,
                 "hovertext": [theme.as_typed(shown[row].outcome) for row in rows],

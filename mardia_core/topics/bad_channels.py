@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Mapping
 
 from mardia_core.analysis.blocks import Block, Offer
+from mardia_core.analysis.guidance import without_bad_channels
 from mardia_core.analysis.study import Study
-from mardia_core.preparation.recipe import Remedy
 from mardia_core.text import count, listing, quoted
 from mardia_core.topics.topic import Passage, Record, Topic, always, call, printed
 
@@ -18,16 +18,7 @@ def _blocks(bad: Mapping[str, str], study: Study) -> Iterator[Block]:
         f'"{name}" {"" if why.startswith("follows") else "is "}{why}' for name, why in bad.items()
     ]
     said = f"{count(len(bad), 'channel')} may be bad: {listing(reasons, 4)}."
-    remedy = Remedy("Leave out the bad channels", "drop_bad_channels", True)
-    yield Offer(said, remedy if _worth_leaving_out(bad, study) else None)
-
-
-def _worth_leaving_out(bad: Mapping[str, str], study: Study) -> bool:
-    """Also one that the joint test didn't see, since it would be ranked and saved."""
-    recipe = study.settings.preparation
-    chosen = set(recipe.channels or bad) - set(recipe.without)
-    some_stay = any(name not in bad for name in study.prepared.names)
-    return some_stay and not recipe.drop_bad_channels and not chosen.isdisjoint(bad)
+    yield Offer(said, without_bad_channels(study))
 
 
 def _rows(bad: Record) -> Iterator[Record]:
