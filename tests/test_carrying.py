@@ -138,7 +138,7 @@ def test_a_stored_choice_of_channels_survives_a_flat_and_an_absent_one():
 @given(
     st.sets(st.sampled_from(NAMES[3:]), max_size=3),
     st.booleans(),
-    st.sampled_from([{}, {"band": (2, 40)}, {"transform": "difference"}, {"decimate": 2}]),
+    st.sampled_from([{}, {"band": (10, 40)}, {"transform": "difference"}, {"decimate": 2}]),
 )
 def test_what_is_saved_is_all_but_what_was_left_out(without, with_source, options):
     x = eeg(RNG(0), 500, 70)[0]

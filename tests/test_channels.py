@@ -154,6 +154,15 @@ def test_a_pass_is_never_left_alone_while_a_source_is_flagged(tmp_path, monkeypa
     assert main(["test", "a.csv", "--remove-source", "5"]) == 1
 
 
+def test_taking_one_of_many_channels_away_says_what_to_leave_out():
+    names = [f"E{k}" for k in range(5)]
+    app = uploaded(csv_bytes(RNG(0).normal(size=(200, 5)), names))
+    field(app.multiselect, "preparation_channels").set_value(names[1:]).run()
+    assert field(app.multiselect, "preparation_without").value == ["E0"]
+    field(app.multiselect, "preparation_channels").set_value(names).run()
+    assert field(app.multiselect, "preparation_without").value == []
+
+
 def test_the_page_leaves_out_bad_channels_and_removes_a_source():
     x = sum(eeg())
     x[:, 6] /= 40

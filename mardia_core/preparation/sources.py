@@ -32,9 +32,11 @@ def remove_sources(draft: Draft, recipe: Recipe) -> Draft:
         draft, pattern = _without_sum(draft, dict(weights), weights in recipe._fitted_with_drift)
         patterns = (*draft.found.patterns, _by_name(pattern, draft.names, unwanted))
         draft = replace(draft, found=replace(draft.found, patterns=patterns))
-    if removed := len(recipe.remove_sources):
+    if patterns := draft.found.patterns:
+        places = "; and in ".join(_strongest(dict(pattern)) for pattern in patterns)
         draft = draft.noting(
-            f"Took {count(removed, 'source')} out of every channel; no sample is lost."
+            f"Took {count(len(patterns), 'source')} out of every channel, mostly in {places}. "
+            "No sample is lost."
         )
     return draft.without(draft.borrowed)
 
@@ -42,7 +44,7 @@ def remove_sources(draft: Draft, recipe: Recipe) -> Draft:
 def _remove_like(draft: Draft, template: dict[str, float], ignored: set[str]) -> Draft:
     whole = np.array(list(template.values()))
     whole /= np.abs(whole).max()
-    strongest = quoted([list(template)[row] for row in carrying_rows(whole)], _NAMED)
+    strongest = _strongest(template)
     rows = [row for row, name in enumerate(draft.names) if name in template.keys() - ignored]
     names = [draft.names[row] for row in rows]
     shared = whole[[list(template).index(name) for name in names]]
@@ -62,7 +64,7 @@ def _remove_like(draft: Draft, template: dict[str, float], ignored: set[str]) ->
         )
         return draft.noting(Doubt(f"{nothing}: none here matches it. {why}"))
     draft, pattern = _without_sum(draft, dict(zip(names, match.weights / peak, strict=True)))
-    here = quoted([names[row] for row in carrying_rows(pattern[rows])], _NAMED)
+    here = _strongest(dict(zip(names, pattern[rows], strict=True)))
     found = replace(draft.found, likenesses=(*draft.found.likenesses, match.likeness))
     return replace(draft, found=found).noting(
         f"Took out a source that is mostly in {here}. Its pattern correlates "
@@ -87,6 +89,12 @@ def _without_sum(
     steady = None if with_drift else without_drift(x / peak, deciding=np.flatnonzero(summing))
     _, pattern = source_of(summing, x / peak, steady)
     return replace(draft, x=draft.x - pattern[:, None] * (summing @ x)), pattern
+
+
+def _strongest(pattern: dict[str, float]) -> str:
+    names, shares = list(pattern), np.array(list(pattern.values()))
+    rows = carrying_rows(shares / (np.abs(shares).max() or 1))
+    return quoted([names[row] for row in rows], _NAMED)
 
 
 def _centered(x: Floats) -> Floats:

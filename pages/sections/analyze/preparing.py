@@ -26,6 +26,7 @@ from pages.serving.workspace import workspace
 from pages.widgets.display import as_typed
 
 _PILL_ROOM = 150  # characters, which make about five rows
+_MANY = 5  # channels; among fewer, taking one away is choosing the others
 _PAST_ANY_RECORD = 10**9  # samples; a browser can't hold every whole number
 
 
@@ -100,15 +101,29 @@ def _channels(recording: Recording, tested: list[str]) -> None:
             **one_of(alive, mirrored("channel_alone", one, lambda name: _choose(name and (name,)))),
         )
     with st.expander("Pick or leave out channels"):
-        field = setting(
-            "preparation",
-            "channels",
-            lambda some: tested if some is None else [n for n in some if n in names],
-            tuple,
-        )
+        shown = tested if chosen is None else [name for name in chosen if name in names]
+        field = mirrored("preparation_channels", shown, partial(_pick, shown))
         help = "They must share a rate and a length."
         st.multiselect("Channels", placeholder="Choose channels", help=help, **marked(names, field))
         _leaving_out(names)
+
+
+def _pick(shown: list[str], picked: list[str]) -> None:
+    """One channel that is taken from many goes into `without`, and stays the only one lost.
+
+    A list of the others would also lose those that are saved but not tested, such as the 65th.
+    """
+    recipe = workspace().settings.preparation
+    removed = [name for name in shown if name not in picked]
+    added = [name for name in picked if name not in shown]
+    channels: tuple[str, ...] | None = tuple(picked)
+    without = tuple(name for name in recipe.without if name not in added)
+    if recipe.channels is None and len(shown) >= _MANY:
+        if len(removed) == 1 and not added:
+            channels, without = None, (*without, *removed)
+        elif not removed and set(added) <= set(recipe.without):
+            channels = None
+    workspace().change("preparation", channels=channels, without=without)
 
 
 def _leaving_out(names: list[str]) -> None:
