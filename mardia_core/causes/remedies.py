@@ -22,7 +22,7 @@ _MOST_SPANS = 200  # more would make a recipe that nobody can read
 _FEW_SPIKES = 5  # that the headline lists by their times
 _BRIEF = 0.2  # of the record; larger swings that last longer are a state of the signal
 _SLOWEST = 24  # cycles in the record that a high-pass keeps, so that its filter stays short
-_LOG_RETURNS = Remedy("Take log-returns", "transform", "log-returns")
+LOG_RETURNS = Remedy("Take log-returns", "transform", "log-returns")
 _SCALES = {"log": "Take the logarithm", "sqrt": "Take the square root"}
 
 
@@ -64,7 +64,7 @@ def _for_a_tone(case: _Case) -> Iterator[Remedy]:
     if finding.hum and not any(abs(line / frequency - 1) < _SAME_LINE for line in notched):
         yield notch
     yield WHAT_IS_LEFT
-    if not notched and axis.recipe.remove_structure:
+    if not (notched or axis.recipe.remove_structure):  # for a wave that the fit misses
         yield notch
 
 
@@ -73,7 +73,7 @@ def _for_a_moving_mean(case: _Case) -> Iterator[Remedy]:
     if not case.finding.spans and walks(case.values):
         yield taking_changes(recipe.transform)
     yield WHAT_IS_LEFT
-    if not (recipe.band and recipe.band[0]):
+    if not (case.finding.spans or recipe.remove_structure or (recipe.band and recipe.band[0])):
         lowest = min(_SLOWEST / case.axis.length, 0.2)
         yield Remedy("Filter out the drift", "band", _within_band(case.axis, lowest, None))
 
@@ -84,7 +84,7 @@ def _for_growing_swings(case: _Case) -> Iterator[Remedy]:
     first = case.finding.scale or "log"
     roams = first == "log" and np.nanmin(case.x) > 0 and walks(np.log(case.values))
     if roams or _is_a_price(case):
-        yield _LOG_RETURNS
+        yield LOG_RETURNS
     for scale in sorted(_SCALES, key=lambda scale: scale != first):
         yield Remedy(_SCALES[scale], "transform", combined(case.axis.recipe.transform, scale))
 
@@ -118,13 +118,14 @@ def _for_clipping(case: _Case) -> Iterator[Remedy]:
 def _for_larger_swings(case: _Case) -> Iterator[Remedy]:
     """Once: whatever is left has its own largest swings."""
     if _is_a_price(case):
-        yield _LOG_RETURNS
+        yield LOG_RETURNS
     elif not case.axis.recipe.exclude:
         yield from _leaving_out("Leave out the larger swings", case.finding.spans, case.axis)
 
 
 def _for_spikes(case: _Case) -> Iterator[Remedy]:
-    label = "Leave out the spikes" if len(case.finding.spans) > 1 else "Leave out the spike"
+    noun = "jump" if "jump" in case.finding.title else "spike"
+    label = f"Leave out the {noun}s" if len(case.finding.spans) > 1 else f"Leave out the {noun}"
     yield Remedy(label, "drop_outliers", True)
     # That search has a bound of its own, and can miss what was named.
     if not case.axis.recipe.exclude and len(case.finding.spans) <= _FEW_SPIKES:

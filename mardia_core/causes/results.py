@@ -18,7 +18,6 @@ _EVENTS = Advice(
     "No remedy fits: the larger swings are part of the signal. The events say when they come.",
     "events",
 )
-_FEW_EVENTS = 3  # with more, the size changes all along, and the tails tell more than the times
 
 
 @dataclass(frozen=True, eq=False)
@@ -217,6 +216,6 @@ def about(cause: Cause) -> str:
 
 
 def advice_for(cause: Cause) -> Advice:
-    if cause.kind == "changing_level" and 0 < len(cause.spans) <= _FEW_EVENTS and not cause._own:
+    if cause.kind == "changing_level" and cause.spans and not cause._own:
         return _EVENTS
     return KINDS[cause.kind].advice

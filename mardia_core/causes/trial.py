@@ -8,7 +8,7 @@ import numpy as np
 from mardia_core.arrays import Floats, complete_rows
 from mardia_core.causes.excess import Shape, color_of, shape_of
 from mardia_core.causes.finding import Axis
-from mardia_core.causes.remedies import is_the_noises_own, must_settle, remedies_for
+from mardia_core.causes.remedies import LOG_RETURNS, is_the_noises_own, must_settle, remedies_for
 from mardia_core.causes.results import STRUCTURE, WORTH_SAYING, Cause, Diagnosis, finding_of
 from mardia_core.errors import InputError
 from mardia_core.preparation.cautions import WHAT_IS_LEFT
@@ -83,6 +83,8 @@ class Bench:
             # It shows the noise, whether or not that is closer to Gaussian.
             return self._takes_out(cause, trial.data)
         before = after.left if after else 1
+        if trial.remedy == LOG_RETURNS:  # they are what is studied of a price, so any gain will do
+            return trial.left < before
         if trial.remedy.option not in ("exclude", "drop_outliers"):
             return trial.left < _CLOSER * before
         bound = _MUCH_CLOSER if cause.kind == "changing_level" else _CLOSER
@@ -187,10 +189,13 @@ def _with_what_is_left(cause: Cause, trial: Trial) -> Cause:
     shape = shape_of(standardized(x, rows), rows, color_of(x, rows)[0])
     skewness, kurtosis = shape.skewness[0], shape.kurtosis[0]
     measured = f"a kurtosis of {figure(kurtosis, 2)}, where Gaussian noise has 3"
-    if abs(skewness) > _LOPSIDED and shape.lean_score[0] * np.sign(skewness) > _CLEAR:
+    lean, tails = shape.lean_score[0] * np.sign(skewness), abs(shape.tails_score[0])
+    if max(lean, tails) < _CLEAR:
+        return unnamed
+    if abs(skewness) > _LOPSIDED and lean > _CLEAR / 2:  # that brings heavy tails with it
         left = "a longer tail upward" if skewness > 0 else "a longer tail downward"
         measured = f"a skewness of {figure(skewness, 2)}, where Gaussian noise has 0"
-    elif abs(shape.tails_score[0]) > _CLEAR:
+    elif tails > _CLEAR:
         left = "heavy tails" if kurtosis > 3 else "light tails"
     else:
         return unnamed

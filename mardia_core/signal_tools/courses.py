@@ -13,7 +13,7 @@ _USUAL = 0.75  # the quantile of the changes, which a few steps or spikes don't 
 # A walk goes the root of the stride times as far in a stride. As a share of that, noise on a mean
 # goes a quarter as far, and a smooth signal four times.
 _AS_A_WALK = 0.6, 2.5
-_WHITE = 0.25  # the correlation of neighbors, at most; an index of thinly traded shares has 0.2
+_WHITE = 0.25  # correlation, at most, beyond chance; an index of thinly traded shares has 0.2
 _CENTERED = 0.3  # standard deviations between the mean and zero, at most
 _CLUSTER, _CLUSTERED = 20, 3  # lags, and the standard errors by which the sizes over them agree
 _AT_REST = 0.15  # of the spread
@@ -53,7 +53,7 @@ def like_returns(values: Floats) -> bool:
     capped = scaled.clip(*np.quantile(scaled, [0.01, 0.99]))
     if not abs(capped.mean()) < _CENTERED * capped.std():
         return False
-    if abs(autocorrelation(capped, 1)[1]) > _WHITE:
+    if np.abs(autocorrelation(capped, _CLUSTER)[1:]).max() > _WHITE + 1 / np.sqrt(known.size):
         return False
     sizes = np.abs(capped - capped.mean())
     if sizes.std() == 0:
