@@ -7,7 +7,7 @@ import numpy as np
 from mardia_core.arguments import between, root_seed
 from mardia_core.arrays import Progress, Seed
 from mardia_core.causes.results import Cause
-from mardia_core.channels.alone import NO_CLEAR_CAUSE, examine
+from mardia_core.channels.alone import NO_CLEAR_CAUSE, cause_of_flagged
 from mardia_core.errors import InputError
 from mardia_core.limits import MAX_RANKED_CHANNELS
 from mardia_core.parallel import stream
@@ -83,8 +83,6 @@ def rank_channels(
     >>> first.name, first.cause.kind
     ('ch4', 'outliers')
     """
-    if not isinstance(data, Prepared):
-        raise InputError("`rank_channels` takes what `prepare` gives. Prepare the data first.")
     fdr, seed, data = between("fdr", fdr, 1e-4, 1), root_seed(rng), with_every_channel(data)
     if len(data.names) > MAX_RANKED_CHANNELS:
         raise InputError(
@@ -112,7 +110,7 @@ def rank_channels(
     )
 
     def with_cause(channel: RankedChannel) -> RankedChannel:
-        cause = examine(data.channel(channel.name), seed, fdr).cause
+        cause = cause_of_flagged(data.channel(channel.name), seed, fdr)
         return replace(channel, cause=cause, _searched=True)
 
     flagged = [channel for channel in ranked[:_MOST_CAUSES] if channel.flagged]
