@@ -5,7 +5,7 @@ import os
 import posixpath
 import zipfile
 import zlib
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import asdict, replace
 from functools import partial
 from pathlib import Path, PurePosixPath
@@ -34,10 +34,14 @@ Load = Callable[[], bytes]
 
 
 class Entry(NamedTuple):
-    """`open` gives a path, a `Recording`, or (name, bytes) pairs of a file and its companions."""
+    """`open` gives a path, a `Recording`, or (name, bytes) pairs of a file and its companions.
+
+    An upload's `identity` stays the same when further uploads change its name or its place.
+    """
 
     name: str
     open: Callable[[], Any]
+    identity: Hashable = None
 
     def read(self, options: ReadOptions) -> Recording:
         found = self.open()
@@ -72,15 +76,23 @@ def entries_among(files: Sequence[tuple[str, bytes]]) -> list[Entry]:
     """Of uploads, which may come in several turns. Every zip among them stands for a folder."""
     zips = [(name, content) for name, content in files if _is_zip(name)]
     loose = [(name, partial(bytes, content)) for name, content in files if not _is_zip(name)]
-    entries = _with_companions(loose)
+    # A header's samples may come in a later upload, so its companions count too.
+    entries = [one._replace(identity=_digest(one.open())) for one in _with_companions(loose)]
     for name, content in zips:
         try:
             members = _members(io.BytesIO(content))
         except InputError as error:
             raise InputError(f"{name}: {error}") from None
         folder = f"{name}/" if len(files) > 1 else ""
-        entries += [one._replace(name=folder + one.name) for one in members]
+        digest = _digest([(name, content)])
+        entries += [
+            Entry(folder + one.name, one.open, (digest, place)) for place, one in enumerate(members)
+        ]
     return _named_apart(sorted(entries, key=lambda entry: natural_order(entry.name)))
+
+
+def _digest(files: Sequence[tuple[str, bytes]]) -> Hashable:
+    return tuple((name, len(content), hash(content)) for name, content in files)
 
 
 def unopened(sources: Sequence[Any]) -> list[str]:

@@ -48,7 +48,8 @@ class Folder:
     entries: list[Entry] = field(default_factory=list)
     is_example: bool = True
     _shelved: tuple[str, ...] | None = None
-    _measured: tuple[Hashable, list[Measured]] = (None, [])
+    _measured: dict[Hashable, Measured] = field(default_factory=dict)  # by the entry's identity
+    _measured_with: Hashable = None
 
     def follow(self, shelf: Shelf) -> None:
         """Take the shelf's files, or the example if it has none."""
@@ -59,8 +60,8 @@ class Folder:
             self._shelved = keys
 
     def release(self) -> None:
-        """Let go of the files' contents."""
-        self.entries, self._shelved, self._measured = [], None, (None, [])
+        """Let go of the files' contents. What was measured is small, and stays."""
+        self.entries, self._shelved = [], None
 
     @property
     def names(self) -> list[str]:
@@ -85,9 +86,17 @@ class Folder:
         check_choice(choice, self.names)
         # Recipes with other owners of their stretches are equal, but prepare files differently.
         key = settings, settings.preparation.to_json(), self.causes
-        if self._measured[0] != key:
-            self._measured = key, list(measure_each(self.entries, settings, self.causes, progress))
-        return assess(self._measured[1], choice, settings.preparation)
+        known = self._measured if key == self._measured_with else {}
+        kept = {e.identity: known[e.identity] for e in self.entries if e.identity in known}
+        self._measured, self._measured_with = kept, key
+        new = [entry for entry in self.entries if entry.identity not in kept]
+        # One by one, so that a run that a click cuts short isn't lost.
+        for entry, file in zip(
+            new, measure_each(new, settings, self.causes, progress), strict=True
+        ):
+            kept[entry.identity] = file
+        files = [kept[entry.identity]._replace(name=entry.name) for entry in self.entries]
+        return assess(files, choice, settings.preparation)
 
     def _baseline(self) -> Choice:
         if self.shown_kind == FIRST:

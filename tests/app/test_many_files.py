@@ -2,7 +2,10 @@ import io
 import json
 import zipfile
 
+from mardia_core.surveys.entries import Entry
 from mardia_core.surveys.example import simulated_run
+from pages.serving.folder import Folder
+from pages.serving.shelf import Shelf
 from tests.app.driver import field, run, text_of, visit
 
 
@@ -78,3 +81,16 @@ def test_a_saved_baseline_must_be_loaded():
     app = run(field(visit("many_files").selectbox, "many_kind").set_value("A saved one"))
     assert "No saved baseline is loaded" in app.error[0].value
     assert "stand" not in text_of(app)
+
+
+def test_a_further_upload_measures_only_its_own_files(monkeypatch):
+    opened, read = [], Entry.read
+    monkeypatch.setattr(Entry, "read", lambda one, how: opened.append(one.name) or read(one, how))
+    shelf, folder, made = Shelf(), Folder(), simulated_run()
+    for files in ([("a.zip", zipped(made[:2]))], [made[2]], [(made[2][0], made[59][1])]):
+        shelf.add_each(files)
+        folder.follow(shelf)
+        table = folder.survey(lambda share: None).table
+    assert len(opened) == 4
+    assert table.file.tolist() == folder.names
+    assert table.rms.nunique() == 4
