@@ -16,6 +16,7 @@ from mardia_core.locating.events import Events
 from mardia_core.notebook.functions import (
     channel_map,
     diagnose,
+    embed,
     find_events,
     find_sources,
     fit_law,
@@ -39,7 +40,6 @@ from mardia_core.recordings.model import Channel, Recording
 from mardia_core.recordings.read import read_recording
 from mardia_core.stats.kurtosis import KurtosisResult
 from mardia_core.stats.pairs import ChannelMap
-from mardia_core.stats.samples import embed
 from mardia_core.stats.verdict import NormalityResult
 from mardia_core.stats.windows import ScanResult
 from mardia_core.surveys.baseline import Baseline

@@ -8,8 +8,16 @@ from mardia_core.imports import late_import
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 
 
-class Summarized:
-    """A result that prints its `summary()` in a terminal and in a notebook."""
+class Shown:
+    """What a notebook shows as its sentences and its table."""
+
+    def _repr_html_(self) -> str:
+        # Only a notebook asks, and by then the layers above this one can be imported.
+        return str(late_import("mardia_core.notebook.results").result_html(self))
+
+
+class Summarized(Shown):
+    """A result that prints its `summary()`."""
 
     _data_notes: Sequence[str] = ()  # what was done to the data, if the caller didn't prepare it
 
@@ -18,10 +26,6 @@ class Summarized:
 
     def __repr__(self) -> str:
         return "\n".join([self.summary(), *self._data_notes])
-
-    def _repr_html_(self) -> str:
-        # Only a notebook asks, and by then the layers above this one can be imported.
-        return str(late_import("mardia_core.notebook.results").result_html(self))
 
 
 def number(value: float, digits: int = 4) -> str:

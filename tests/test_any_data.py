@@ -91,3 +91,18 @@ def test_the_data_can_be_given_by_keyword_and_a_rate_with_it(tmp_path):
 
 def test_an_analysis_can_be_sent_to_another_process():
     assert pickle.loads(pickle.dumps(partial(mc.normality_test, rng=0))).func is mc.normality_test
+
+
+def test_times_that_pandas_holds_as_text_or_numbers_are_pointed_out():
+    frame = daily().reset_index().astype({"day": str})
+    assert '"day" wasn\'t read as its times' in str(mc.prepare(frame))
+    assert "the index wasn't read" in str(mc.kurtosis_test(frame.set_index("day")))
+    assert '"year" wasn\'t read' in str(
+        mc.kurtosis_test(frame.assign(day=0, year=range(600)).drop(columns="day"))
+    )
+    assert "wasn't read" not in str(mc.kurtosis_test(frame.drop(columns="day")))
+
+
+def test_days_in_a_time_zone_keep_their_dates():
+    frame = daily().tz_localize("Asia/Tokyo")
+    assert str(frame.index[400].date()) in mc.diagnose(frame, rng=0).headline

@@ -38,7 +38,7 @@ def test_a_table_a_file_and_the_command_give_one_answer(frame, report, tmp_path,
     frame.to_csv(path := tmp_path / "log.csv")
     main(["test", str(path), "--json", "--tails", "--once-in", "20"])
     printed = json.loads(capsys.readouterr().out)
-    of_the_file = mc.analyze(path, topics=["tails"], once_in=20)
+    of_the_file = mc.analyze(path, once_in=20)
     assert json.loads(of_the_file.to_json()) == printed
     assert report.headline == of_the_file.headline == printed["results"][0]["diagnosis"]["headline"]
     assert "2020-01-" in report.headline
@@ -63,6 +63,13 @@ def test_a_cell_needs_no_network_and_keeps_names_as_text(report):
 
 def test_a_note_of_the_reader_is_said_once(frame):
     assert str(mc.analyze(frame[::-1])).count("the order was reversed") == 1
+
+
+def test_a_remedy_is_given_as_code_that_does_what_it_says():
+    x = mc.ar_process(0.5, 1200, rng=0)
+    x[[300, 800]] = 15, np.nan
+    (code,) = re.findall(r"^mc\.prepare.*", str(mc.analyze(x)), re.M)
+    assert np.isnan(eval(code, {"mc": mc, "x": x}).values[[300, 800]]).all()
 
 
 RESULTS = {

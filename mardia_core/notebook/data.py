@@ -6,7 +6,14 @@ from dataclasses import replace
 from functools import wraps
 from typing import Any, Concatenate, ParamSpec, TypeVar
 
-from mardia_core.preparation.inputs import as_frame, as_recording, has_dates, is_file, read_dated
+from mardia_core.preparation.inputs import (
+    as_frame,
+    as_recording,
+    has_dates,
+    is_file,
+    read_dated,
+    undated_notes,
+)
 from mardia_core.preparation.prepare import prepare
 from mardia_core.preparation.prepared import Prepared, describe_extent, rate_of
 from mardia_core.recordings.model import Recording
@@ -19,6 +26,10 @@ Result = TypeVar("Result")
 _NOTES = """Notes
 -----
 The data may also be a file's path, a `Recording`, or a DataFrame, whose dates are kept."""
+_ROWS_AS_THEY_STAND = (
+    "This result counts the table's own rows, so a jump across missing dates can pass for a "
+    "departure. To allow for them, pass `prepare(table, skip_gaps=True)`."
+)
 
 
 def as_the_page_would(x: Any, sample_rate: float | None = None) -> Prepared:
@@ -48,15 +59,18 @@ def taking_any_data(
     def public(*arguments: Any, **keywords: Any) -> Result:
         call = signature.bind(*arguments, **keywords)
         given = data = call.arguments[first]
-        rate = keywords.get("sample_rate")
+        rate, notes = keywords.get("sample_rate"), []
         if needs_prepared or is_file(given) or isinstance(given, Recording):
             data = as_the_page_would(given, rate)
         elif has_dates(given):
             data = _at_its_dates(given, rate, keep_rows=counts_rows)
+        elif hasattr(given, "iloc") and rate is None:
+            notes = undated_notes(as_frame(given))
+        if data is not given:
+            notes = [f"Tested: {describe_extent(data)}", *data.notes]
         call.arguments[first] = data
         result = function(*call.args, **call.kwargs)
-        if data is not given and isinstance(result, Summarized):
-            notes = (f"Tested: {describe_extent(data)}", *data.notes)
+        if notes and isinstance(result, Summarized):
             object.__setattr__(result, "_data_notes", notes)
         if drawn_on_data:
             object.__setattr__(result, "_found_in", (data, rate))
@@ -84,4 +98,7 @@ def _at_its_dates(x: Any, rate: float | None, keep_rows: bool) -> Prepared:
     recording = read_dated(table, sample_rate=rate, signal_columns=signals, keep_rows=keep_rows)
     names = [channel.name for channel in recording.channels]
     data = prepare(recording, channels=names, skip_gaps=True)
-    return replace(data, notes=(*recording.notes, *data.notes))
+    notes = [*recording.notes, *data.notes]
+    if keep_rows and recording.uneven:
+        notes.append(_ROWS_AS_THEY_STAND)
+    return replace(data, notes=tuple(notes))

@@ -30,9 +30,12 @@ def as_plotly(chart: Chart) -> Any:
 
 def as_dataframe(table: Table) -> Any:
     pandas = late_import("pandas")
-    if table.records:
-        return pandas.DataFrame(list(table.records))
-    return pandas.DataFrame(list(table.rows), columns=list(table.header))
+    if not table.records:
+        return pandas.DataFrame(list(table.rows), columns=list(table.header))
+    frame = pandas.DataFrame(list(table.records))
+    for name in frame.columns.intersection(["start_time", "stop_time"]):
+        frame[name] = pandas.to_datetime(frame[name], format="ISO8601", errors="coerce")
+    return frame
 
 
 def cell_html(blocks: Sequence[Block]) -> str:

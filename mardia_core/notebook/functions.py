@@ -4,11 +4,12 @@ from mardia_core.causes.diagnose import diagnose as _diagnose
 from mardia_core.channels import ranking, sources
 from mardia_core.locating import bands, events
 from mardia_core.notebook.data import taking_any_data
-from mardia_core.stats import kurtosis, pairs, prediction, published, verdict, windows
+from mardia_core.stats import kurtosis, pairs, prediction, published, samples, verdict, windows
 from mardia_core.tails import laws, levels
 
 channel_map = taking_any_data(pairs.channel_map)
 diagnose = taking_any_data(_diagnose, drawn_on_data=True)
+embed = taking_any_data(samples.embed, counts_rows=True)
 find_events = taking_any_data(events.find_events, counts_rows=True, drawn_on_data=True)
 find_sources = taking_any_data(sources.find_sources, counts_rows=True, drawn_on_data=True)
 fit_law = taking_any_data(laws.fit_law)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
-from mardia_core.analysis.blocks import Answer, Block, Chart, Folded, Table
+from mardia_core.analysis.blocks import Answer, Block, Chart, Code, Folded, Offer, Sentence, Table
 from mardia_core.analysis.settings import Settings, Testing
 from mardia_core.analysis.study import study_of, with_verdict
 from mardia_core.arguments import between, root_seed
@@ -15,19 +15,27 @@ from mardia_core.imports import late_import
 from mardia_core.notebook.data import as_the_page_would
 from mardia_core.notebook.display import as_dataframe, as_plotly, cell_html
 from mardia_core.preparation.prepared import recording_of
+from mardia_core.preparation.recipe import Recipe, Remedy, choices
 from mardia_core.render.csv import CSV_COLUMNS, rows_of
 from mardia_core.render.json import as_json, as_record
 from mardia_core.render.report import html_report
-from mardia_core.render.text import as_text
+from mardia_core.render.text import blocks_text
 from mardia_core.text import quoted
 from mardia_core.topics.listed import TOPICS, topic_named
 from mardia_core.topics.running import Analysis, run_topics
-from mardia_core.topics.telling import answer_of, body_of, by_name, next_offer, section_of
+from mardia_core.topics.telling import (
+    answer_of,
+    body_of,
+    by_name,
+    next_offer,
+    objection_of,
+    section_of,
+)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Report:
-    """What `analyze` found. It shows itself in a notebook, and prints what the command does."""
+    """What `analyze` found. It shows itself in a notebook, and prints as plain text."""
 
     _analysis: Analysis = field(repr=False)
 
@@ -60,21 +68,32 @@ class Report:
         return late_import("pandas").DataFrame(rows_of(self._analysis), columns=CSV_COLUMNS[1:])
 
     def __repr__(self) -> str:
-        return as_text(self._analysis)
+        return blocks_text(_blocks(self._analysis, with_the_rest=False), whole=False)
 
     def _repr_html_(self) -> str:
-        return cell_html(list(_blocks(self._analysis)))
+        return cell_html(list(_blocks(self._analysis, with_the_rest=True)))
 
 
-def _blocks(analysis: Analysis) -> Iterator[Block]:
-    """What the command leaves out unless it is asked for is folded away."""
+def _blocks(analysis: Analysis, *, with_the_rest: bool) -> Iterator[Block]:
+    """The rest, which the command prints only on request, is folded away. Remedies are code."""
     study = analysis.study
-    yield from filter(None, [answer_of(analysis), next_offer(study)])
+    blocks: list[Block] = [block for block in (answer_of(analysis), next_offer(study)) if block]
     for outcome in analysis.outcomes:
-        if outcome.asked or outcome.topic.printed_unasked:
-            yield from section_of(outcome, study)
-        elif body := body_of(outcome, study):
-            yield Folded(outcome.title, body)
+        if outcome.asked or outcome.topic.printed_unasked or objection_of(outcome, study):
+            blocks += section_of(outcome, study)
+        elif with_the_rest and (body := body_of(outcome, study)):
+            blocks.append(Folded(outcome.title, body))
+    for block in blocks:
+        if isinstance(block, Offer) and block.remedy:
+            yield Sentence(block.text)
+            yield Code(_in_code(block.remedy, study.prepared.recipe))
+        else:
+            yield block
+
+
+def _in_code(remedy: Remedy, recipe: Recipe) -> str:
+    keywords = [f"{name}={value!r}" for name, value in choices(recipe.after(remedy)).items()]
+    return f"mc.prepare({', '.join(['x', *keywords])})  # {remedy.label}"
 
 
 def analyze(
@@ -121,7 +140,7 @@ def analyze(
     (True, True)
     """
     keys = [topic_named(key).key for key in ([topics] if isinstance(topics, str) else topics)]
-    _check_options(options)
+    keys += _asked_by(options, keys)
     testing = Testing(
         alpha=between("alpha", alpha, 1e-6, 1),
         seed=root_seed(rng),
@@ -135,7 +154,8 @@ def analyze(
     return Report(run_topics(study, keys, progress))
 
 
-def _check_options(options: dict[str, Any]) -> None:
+def _asked_by(options: dict[str, Any], keys: list[str]) -> Iterator[str]:
+    """Check the options. As in the command, one that comes alone asks for its topic."""
     known = {flag.option: flag.takes for topic in TOPICS for flag in topic.flags if flag.takes}
     for name, value in options.items():
         if name not in known:
@@ -143,8 +163,9 @@ def _check_options(options: dict[str, Any]) -> None:
                 f'`analyze` has no option "{name}", but it has {quoted(list(known))}. To choose '
                 "channels or a stretch, or to clean the data, pass what `prepare` gives."
             )
-        choices = known[name].get("choices")
-        if choices and value not in choices:
-            raise InputError(
-                f"{name} must be one of {', '.join(map(str, choices))}, not {value!r}."
-            )
+        allowed = known[name].get("choices")
+        if allowed and value not in allowed:
+            raise InputError(f"{name} must be one of {list(allowed)}, not {value!r}.")
+        having = [one.key for one in TOPICS if any(flag.option == name for flag in one.flags)]
+        if not set(having) & set(keys):
+            yield having[0]

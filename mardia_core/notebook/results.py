@@ -10,10 +10,17 @@ from mardia_core.experiments.rates import RejectionRates
 from mardia_core.notebook.data import data_behind
 from mardia_core.notebook.display import as_dataframe, as_plotly, cell_html
 from mardia_core.notebook.report import Report
-from mardia_core.notebook.unlisted import rates_blocks, signal_blocks, survey_blocks, values_frame
+from mardia_core.notebook.unlisted import (
+    rates_blocks,
+    recording_blocks,
+    signal_blocks,
+    survey_blocks,
+    values_frame,
+)
 from mardia_core.preparation.prepared import Prepared
+from mardia_core.recordings.model import Recording
 from mardia_core.surveys.survey import Survey
-from mardia_core.text import Summarized
+from mardia_core.text import Shown, Summarized
 from mardia_core.topics.telling import blocks_of_bare
 
 Kind = TypeVar("Kind", Chart, Table)
@@ -65,17 +72,22 @@ def table(result: Any) -> Any:
         return result._rows()
     if isinstance(result, Prepared):
         return values_frame(result)
+    if isinstance(result, dict):  # of `find_bad_channels`
+        return as_dataframe(Table(("channel", "reason"), list(result.items())))
     if isinstance(result, Survey):
         return result.table.copy()
     return as_dataframe(_first(Table, result, "table"))
 
 
-def result_html(result: Summarized) -> str:
+def result_html(result: Shown) -> str:
     """Its words and its table. A picture would add Plotly's script to every cell."""
     blocks = [block for block in _blocks(result) if not isinstance(block, Chart)]
     blocks = [block for block in blocks if not isinstance(block, Table) or block.rows]
-    said = blocks or [Sentence(line) for line in result.summary().splitlines()]
-    return cell_html([*said, *(Sentence(note, "aside") for note in result._data_notes)])
+    if not blocks:
+        return cell_html([Sentence(line) for line in repr(result).splitlines()])
+    if isinstance(result, Summarized):
+        blocks += [Sentence(note, "aside") for note in result._data_notes]
+    return cell_html(blocks)
 
 
 def _first(kind: type[Kind], result: Any, noun: str) -> Kind:
@@ -83,8 +95,9 @@ def _first(kind: type[Kind], result: Any, noun: str) -> Kind:
         if isinstance(block, kind):
             return block
     raise InputError(
-        f"There is no {noun} of this {type(result).__name__}. Pass the result of an analysis, such "
-        "as `diagnose` or `find_events`, or what `prepare`, `simulate` or `survey` gives."
+        f"There is no {noun} of this {type(result).__name__}. For plain values, pass what "
+        "`prepare` makes of them. Otherwise pass a result, such as that of `diagnose`, "
+        "`find_events`, `simulate` or `survey`."
     )
 
 
@@ -96,6 +109,8 @@ def _blocks(result: Any) -> list[Block]:
             return rates_blocks(result)
         case Survey():
             return survey_blocks(result)
+        case Recording():
+            return recording_blocks(result)
         case Prepared():
             return signal_blocks(result)
     return blocks_of_bare(result, data_behind(result))

@@ -1,5 +1,6 @@
 """The blocks of the results that are no topic of an analysis."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -12,9 +13,12 @@ from mardia_core.figures.rates import rates_by_test_figure
 from mardia_core.figures.surveys import trend_figure
 from mardia_core.figures.viewer import first_lanes, viewer_figure
 from mardia_core.imports import late_import
+from mardia_core.notebook.data import as_the_page_would
 from mardia_core.preparation.prepared import Prepared, clock_of
+from mardia_core.recordings.model import Recording
 from mardia_core.render.survey import detail_blocks, finding_blocks
 from mardia_core.surveys.survey import Survey
+from mardia_core.topics.data import channel_table
 
 _MOST_ROWS = 200  # of a survey's table in a cell
 
@@ -37,12 +41,22 @@ def survey_blocks(survey: Survey) -> list[Block]:
     return [chart, *finding_blocks(survey), *detail_blocks(survey, _MOST_ROWS)]
 
 
+def recording_blocks(recording: Recording) -> list[Block]:
+    chart = _signal_chart(lambda: as_the_page_would(recording))
+    return [chart, channel_table(recording), Notes(recording.notes)]
+
+
 def signal_blocks(data: Prepared) -> list[Block]:
+    extent, *notes = data.summary().splitlines()
+    return [_signal_chart(lambda: data), Sentence(extent), Notes(notes)]
+
+
+def _signal_chart(prepared: Callable[[], Prepared]) -> Chart:
     def draw() -> dict[str, Any]:
+        data = prepared()
         return viewer_figure(data, first_lanes(data), (data.start, data.stop))
 
-    extent, *notes = data.summary().splitlines()
-    return [Chart("signal", "The signal against time", draw), Sentence(extent), Notes(notes)]
+    return Chart("signal", "The signal against time", draw)
 
 
 def values_frame(data: Prepared) -> Any:

@@ -14,16 +14,18 @@ from mardia_core.imports import late_import
 from mardia_core.recordings.model import Channel, Recording
 from mardia_core.recordings.read import read_recording
 from mardia_core.stats.samples import Annotated, as_table
-from mardia_core.text import distinct_names, quoted
+from mardia_core.text import Doubt, distinct_names, quoted
 
 
 def is_file(x: object) -> bool:
-    return isinstance(x, str | bytes | os.PathLike | io.IOBase)
+    """Or a list of files that make one recording."""
+    files = x if isinstance(x, list | tuple) and x else [x]
+    return all(isinstance(one, str | bytes | os.PathLike | io.IOBase) for one in files)
 
 
 def has_dates(x: Any) -> bool:
     """Whether it is a DataFrame or a Series with times in its index or in a column."""
-    if not hasattr(x, "iloc"):
+    if not hasattr(x, "iloc") or x.empty:
         return False
     kinds = (x.index.dtype, *(x.infer_objects().dtypes if x.ndim == 2 else ()))
     return hasattr(x.index, "to_timestamp") or any(kind.kind in "mM" for kind in kinds)
@@ -52,10 +54,12 @@ def as_recording(x: Any, rate: float | None) -> tuple[Recording, list[str]]:
     notes = []
     if hasattr(x, "iloc"):
         x = as_frame(x)
+        notes = undated_notes(x) if rate is None else []
         is_number = late_import("pandas").api.types.is_numeric_dtype
         words = [name for name in x.columns if not is_number(x[name])]
         if 0 < len(words) < len(x.columns):
-            x, notes = x.drop(columns=words), [f"Left out {quoted(words)}: not numbers."]
+            x = x.drop(columns=words)
+            notes.insert(0, f"Left out {quoted(words)}: not numbers.")
     table, names = as_table(x)
     channels = (Channel(name, values, rate) for name, values in zip(names, table.T, strict=True))
     return _in_floats(Recording(tuple(channels))), notes
@@ -66,7 +70,34 @@ def as_frame(x: Any) -> Any:
     if x.ndim == 1:
         x = x.to_frame("ch1" if x.name is None else x.name)
     x = x.infer_objects().set_axis(distinct_names(list(map(str, x.columns))), axis=1)
-    return x.to_timestamp() if hasattr(x.index, "to_timestamp") else x
+    if hasattr(x.index, "to_timestamp"):
+        return x.to_timestamp()
+    if getattr(x.index, "tz", None) and x.index.is_normalized:
+        return x.tz_localize(None)  # in UTC, some midnights fall on the day before
+    return x
+
+
+def undated_notes(table: Any) -> list[str]:
+    """For a table whose times pandas doesn't hold as such, as after a plain `read_csv`."""
+    is_number = late_import("pandas").api.types.is_numeric_dtype
+    index, clocks = table.index, []
+    if index.name is not None or not is_number(index):
+        clocks.append("the index")
+    for name, column in table.items():
+        if len(column) > 1 and column.dtype.kind in "iufO" and _only_rises(column):
+            clocks.append(f'"{name}"')
+    if not clocks:
+        return []
+    return [
+        Doubt(
+            f"The table has no column of pandas dates, so {clocks[0]} wasn't read as its times. "
+            "To have them, pass the file's path, or make them an index with `pd.to_datetime`."
+        )
+    ]
+
+
+def _only_rises(column: Any) -> bool:
+    return bool(column.is_monotonic_increasing and column.is_unique)
 
 
 def read_dated(table: Any, **options: Any) -> Recording:

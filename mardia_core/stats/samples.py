@@ -166,7 +166,7 @@ def check_enough(n: int, channels: int) -> None:
         )
 
 
-def embed(y: ArrayLike, dim: int = 2, stride: int = 2) -> Floats:
+def embed(y: ArrayLike | Annotated, dim: int = 2, stride: int = 2) -> Floats:
     """Turn one series into groups of successive samples, which a joint test can take.
 
     Parameters
@@ -190,7 +190,7 @@ def embed(y: ArrayLike, dim: int = 2, stride: int = 2) -> Floats:
     [[0.0, 1.0], [2.0, 3.0]]
     """
     dim, stride = whole_number("dim", dim, 1), whole_number("stride", stride, 1)
-    series = _numeric(y)
+    series = _numeric(y.tested if isinstance(y, Annotated) else y)
     if series.ndim == 2 and series.shape[1] == 1:
         series = series[:, 0]
     if series.ndim != 1:

@@ -97,8 +97,8 @@ def _check_channels(samples: Samples) -> Floats:
             kind = "missing" if np.isnan(low) else "infinite"
             raise InputError(
                 f'Channel "{name}" has {kind} values ({bad.size:,}, the first at sample '
-                f"{bad[0]:,}). Choose a stretch without them, or interpolate; dropping rows "
-                "would shift every lag."
+                f"{bad[0]:,}). Test across them with `prepare(x, skip_gaps=True)`, choose a "
+                "stretch without them, or interpolate; dropping rows would shift every lag."
             )
         if low == high:
             raise InputError(
