@@ -5,6 +5,7 @@ from datetime import datetime, time
 from typing import NamedTuple
 
 from mardia_core.arrays import Floats
+from mardia_core.text import Shown
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +50,7 @@ class Source:
 
 
 @dataclass(frozen=True, eq=False)
-class Recording:
+class Recording(Shown):
     """The channels of a file, which all begin at the same instant.
 
     Attributes
