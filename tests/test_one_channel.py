@@ -1,6 +1,7 @@
 """A survey, the ranking and `diagnose` say the same of one channel."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import signal, stats
 
@@ -69,3 +70,12 @@ def test_no_cause_is_named_where_diagnose_finds_none():
     assert outcomes - {"No evidence against"} == {"No clear cause"}
     files = [mc.Recording((mc.Channel("x", data.values[:, 0]),)) for data in unclear]
     assert set(mc.survey(files, causes=True, rng=0).table.cause) == {"No clear cause"}
+
+
+def test_the_ranking_is_a_tuple_that_shows_itself():
+    ranked = mc.rank_channels(pd.DataFrame(channels())[["gaussian", "spiky"]], rng=0)
+    assert ranked == tuple(ranked)
+    assert 'The largest effect is in "spiky".' in repr(ranked)
+    assert ranked[0].outcome in repr(ranked)
+    assert "<table" in ranked._repr_html_()
+    assert mc.table(ranked).shape[0] == 2

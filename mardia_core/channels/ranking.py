@@ -16,6 +16,7 @@ from mardia_core.preparation.prepared import Prepared
 from mardia_core.stats.samples import as_samples
 from mardia_core.stats.screening import screen
 from mardia_core.stats.views import choose_views
+from mardia_core.text import Summarized, count, p_value, plain_table
 
 _MOST_CAUSES = 64  # of the flagged channels, the largest first
 _SCREENING = 0.6  # of the time
@@ -50,9 +51,29 @@ class RankedChannel:
         return NO_CLEAR_CAUSE if self._searched else "Not Gaussian"
 
 
+class RankedChannels(Summarized, tuple[RankedChannel, ...]):
+    """A tuple that prints as a table."""
+
+    @property
+    def headline(self) -> str:
+        flagged = [channel.name for channel in self if channel.flagged]
+        share = f"{len(flagged)} of {count(len(self), 'channel')}"
+        said = f"Evidence against a Gaussian process in {share}, allowing for their number."
+        return f'{said} The largest effect is in "{flagged[0]}".' if flagged else said
+
+    def summary(self) -> str:
+        def figures(one: RankedChannel) -> tuple[str, str]:
+            if one.error:
+                return "–", "–"
+            return f"{one.effect:,.2f}", p_value(one.adjusted, bound=one.at_floor)
+
+        rows = [(one.name, *figures(one), one.outcome) for one in self]
+        return f"{self.headline}\n\n{plain_table(('Channel', 'Effect', 'Adjusted', 'Cause'), rows)}"
+
+
 def rank_channels(
     data: Prepared, *, fdr: float = 0.05, rng: Seed = None, progress: Progress | None = None
-) -> tuple[RankedChannel, ...]:
+) -> RankedChannels:
     """Test each channel on its own, also those that the joint test had no room for.
 
     Parameters
@@ -118,4 +139,4 @@ def rank_channels(
     for index, channel in enumerate(stream(with_cause, flagged, threaded=len(data.values) > 2**13)):
         ranked[index] = channel
         report(_SCREENING + (1 - _SCREENING) * (index + 1) / len(flagged))
-    return tuple(ranked)
+    return RankedChannels(ranked)
