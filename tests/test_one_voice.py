@@ -122,7 +122,13 @@ def test_the_large_swings_of_a_price_are_never_left_out():
 
 def test_only_a_walk_is_a_walk_and_only_returns_are_returns():
     assert walks(np.cumsum(noise(0)))
-    others = noise() + 9 * (TIME > 12), noise() + TIME, np.cumsum(noise(0.99)), noise(0.9)
+    others = (
+        noise() + 9 * (TIME > 12),
+        noise() + TIME,
+        noise(0) / 9 + TIME + wave(RATE / 12),
+        np.cumsum(noise(0.99)),
+        noise(0.9),
+    )
     assert not any(map(walks, others))
     assert like_returns(returns(0))
     assert not any(map(like_returns, (noise(0), noise(0.9), 1 + returns(0))))

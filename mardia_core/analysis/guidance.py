@@ -74,7 +74,8 @@ def cautions(study: Study) -> tuple[Caution, ...]:
         if any(cause.kind in _PILES for cause in diagnosis.causes):
             overruled.add("clipping")
         found = [caution for caution in found if caution.kind not in overruled]
-        found += filter(None, map(_as_a_caution, shown(diagnosis)))
+        firsts = {cause.kind: cause for cause in reversed(shown(diagnosis))}
+        found += filter(None, map(_as_a_caution, reversed(firsts.values())))
     bad = [name for name in study.bad_channels if name in study.prepared.names]
     if bad and (drop := without_bad_channels(study)):
         message = f"Unlike the others of their kind, and perhaps dead or noisy: {quoted(bad)}."

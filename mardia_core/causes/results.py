@@ -197,13 +197,21 @@ def cause_labels(diagnosis: Diagnosis) -> list[str]:
     causes, labels = shown(diagnosis), []
     several = len({cause.channels for cause in causes}) > 1
     for rank, cause in enumerate(causes, start=1):
-        label = f"{rank}. {KINDS[cause.kind].label}"
+        label = f"{rank}. {_label_of(cause)}"
         if cause.frequency and (often := re.search(r" (at|every) [\d.,]+ \w+", cause.title)):
             label += often[0]
         if several and len(cause.channels) == 1:
             label += f" in {cause.channels[0]}"
         labels.append(label)
     return labels
+
+
+def _label_of(cause: Cause) -> str:
+    if cause.kind == "tone" and not cause._finding.hum:
+        return "Cycle"
+    if cause.kind == "drift" and cause.spans:
+        return "Steps"
+    return KINDS[cause.kind].label
 
 
 def evidence_of(cause: Cause) -> str:

@@ -182,9 +182,9 @@ def _tone(cause: Cause, prepared: Prepared) -> Figure:
     ]
     figure["data"] += [trace | {"xaxis": "x2", "yaxis": "y2"} for trace in traces]
     layout = figure["layout"]
-    layout["showlegend"], layout["yaxis"]["domain"][0] = True, 0.6
+    layout["showlegend"], layout["yaxis"]["domain"][0] = True, 0.63
     layout["xaxis2"] = x_axis | log_frequency(traces) | {"anchor": "y2"}
-    layout["yaxis2"] = theme.axis("Power", domain=[0, 0.38], anchor="x2", **density_axis(traces))
+    layout["yaxis2"] = theme.axis("Power", domain=[0, 0.36], anchor="x2", **density_axis(traces))
     layout["yaxis2"]["dtick"] *= 2
     return figure
 

@@ -12,6 +12,7 @@ from mardia_core.preparation.prepared import Prepared, clock_of
 
 _MOST_TURNS = 300  # in view; a line with more would paint over the signal
 _SMOOTHED_OVER = 1 / 75  # of the view, which then holds two cycles or more
+_LEVEL = 0.05  # of the fit's height; a mean that moves less is not worth a line
 
 
 def fitted_line(cause: Cause, prepared: Prepared, span: Span, axis: str = "y") -> list[Trace]:
@@ -25,8 +26,10 @@ def fitted_line(cause: Cause, prepared: Prepared, span: Span, axis: str = "y") -
         return []
     if _turns(curve) > _MOST_TURNS:
         width = max(2, round(_SMOOTHED_OVER * curve.size))
-        curve = uniform_filter1d(uniform_filter1d(curve, width), width)
-        name = "Fitted mean; zoom in for the cycles"
+        height, curve = np.ptp(curve), uniform_filter1d(uniform_filter1d(curve, width), width)
+        if np.ptp(curve) < _LEVEL * height:
+            return []
+        name = "Fitted, and smoothed; zoom in for all of it"
     rows = envelope(curve)
     times = (start + (first + rows) * prepared.step) / clock_of(prepared).scale
     style = {"color": theme.faded(theme.ALERT, 0.85), "width": 1.8}

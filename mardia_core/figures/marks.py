@@ -12,7 +12,7 @@ from mardia_core.recordings.model import Mark
 _COLOR = "#9B6FE0"
 _COLUMNS = 150  # marks that fall in one of these share a tick
 _LETTERS = 70  # that fit across the strip
-_LONGEST_LABEL, _LONGEST_HOVER = 18, 80  # letters
+_SHORTEST_LABEL, _LONGEST_LABEL, _LONGEST_HOVER = 8, 24, 80  # letters
 _MOST_LISTED = 6  # for one tick
 
 
@@ -32,8 +32,8 @@ def marks_traces(marks: Sequence[Mark], clock: Clock, span: Span, axis: str) -> 
     x = [max(tick[0].onset, start) / clock.scale for tick in ticks]
     bars: list[float | None] = []
     for left, tick in zip(x, ticks, strict=True):
-        end = min(max(mark.onset + mark.duration for mark in tick), stop)
-        bars += [left, end / clock.scale, None]
+        if ends := [mark.onset + mark.duration for mark in tick if mark.duration]:
+            bars += [left, min(max(ends), stop) / clock.scale, None]
     shared = {"yaxis": axis, "legendgroup": "marks"}
     faint = {"color": theme.faded(_COLOR, 0.35), "width": 3}
     return [
@@ -55,10 +55,12 @@ def marks_traces(marks: Sequence[Mark], clock: Clock, span: Span, axis: str) -> 
 
 
 def _label(tick: list[Mark], room: float) -> str:
-    """Nothing, unless it fits in the `room` before the next tick, a share of the strip."""
-    texts = {mark.text for mark in tick}
-    label = _cut(texts.pop(), _LONGEST_LABEL) if len(texts) == 1 else f"{len(tick)} marks"
-    return theme.as_typed(label) if len(label) + 2 <= room * _LETTERS else ""
+    """As much as fits in the `room` before the next tick, a share of the strip."""
+    texts, letters = {mark.text for mark in tick}, int(room * _LETTERS) - 1
+    label = texts.pop() if len(texts) == 1 else f"{len(tick)} marks"
+    if letters < min(len(label), _SHORTEST_LABEL):
+        return ""
+    return theme.as_typed(_cut(label, min(letters, _LONGEST_LABEL)))
 
 
 def _listed(tick: list[Mark], clock: Clock) -> str:

@@ -87,7 +87,7 @@ def _shadings(
     for first in _findings(diagnosis)[:1]:
         if first.kind in _NAMED and not (located and first.kind == "changing_level"):
             yield _Shading(_NAMED[first.kind], first.spans, theme.ALERT, 0.1)
-    causes = diagnosis.causes if diagnosis else ()
+    causes = _findings(diagnosis)
     spikes = [span for cause in causes if cause.kind == "outliers" for span in cause.spans]
     yield _Shading("Spikes", spikes, "#E69F00", 0.4)
     missing = np.column_stack(runs(~complete_rows(prepared.values.T)))

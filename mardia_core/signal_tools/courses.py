@@ -7,7 +7,7 @@ from mardia_core.signal_tools.drift import wanders
 from mardia_core.signal_tools.residuals import standardized
 from mardia_core.stats.lag_sums import autocorrelation
 
-_LOOKED_AT = 2**16  # samples, which settle each of these questions
+_LOOKED_AT = 2**14  # samples, which settle each of these questions
 _STRIDE = 16  # samples, over which noise on a moving mean changes no more than over one
 _USUAL = 0.75  # the quantile of the changes, which a few steps or spikes don't move
 # A walk goes the root of the stride times as far in a stride. As a share of that, noise on a mean
@@ -25,12 +25,14 @@ def walks(values: Floats) -> bool:
     if stride < 4 or not wanders(values):
         return False
     some = values[-_LOOKED_AT:]
-    changes = [some[lag:] - some[:-lag] for lag in (1, stride)]
-    if any(np.isnan(one).all() for one in changes):
-        return False
-    # About their median, since a steady trend is no walk.
-    near, far = (np.nanquantile(np.abs(one - np.nanmedian(one)), _USUAL) for one in changes)
-    return bool(_AS_A_WALK[0] * near < far / np.sqrt(stride) < _AS_A_WALK[1] * near)
+    sizes = []
+    for lag in range(1, stride + 1):  # each of them, since a season comes back after its own
+        changes = some[lag:] - some[:-lag]
+        if (changes := changes[np.isfinite(changes)]).size == 0:
+            return False
+        # About their median, since a steady trend is no walk.
+        sizes.append(np.quantile(np.abs(changes - np.median(changes)), _USUAL) / np.sqrt(lag))
+    return bool(_AS_A_WALK[0] * sizes[0] < min(sizes) and max(sizes) < _AS_A_WALK[1] * sizes[0])
 
 
 def returns_to_rest(values: Floats) -> bool:
