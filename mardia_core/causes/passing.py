@@ -21,23 +21,34 @@ from mardia_core.stats.views import Views
 from mardia_core.text import figure, uncapitalized
 
 _MOST_NAMED = 2  # in a headline
-_EVENT_LEVEL = 0.01  # it is a second test, so it should seldom speak of Gaussian noise
 
 
-def plain_to_see(samples: Samples, views: Views, axis: Axis, seed: int) -> list[Finding]:
+def plain_to_see(
+    samples: Samples, views: Views, axis: Axis, seed: int, alpha: float = 0.05
+) -> list[Finding]:
     """An event comes first, since the owner is the least likely to know of it."""
     structure = plain_findings(samples.values, axis)
     if not any(finding.kind == "drift" for finding in structure):
         structure += _wandering(samples.values)
-    return [*_events(samples, views, axis, seed), *structure]
+    return [*_events(samples, views, axis, seed, alpha), *structure]
 
 
 def passed(verdict: NormalityResult, seen: list[Cause], x: Floats, axis: Axis) -> Diagnosis:
     """The remedies aren't tried, since there is no departure for them to take away."""
     plain = tuple(replace(cause, remedy=_harmless_remedy(cause, x, axis)) for cause in seen)
-    titles = [cause.title for cause in plain[:_MOST_NAMED]]
-    said = "; ".join([*titles[:1], *map(uncapitalized, titles[1:])])
-    return Diagnosis(verdict, structure=said, _plain=plain)
+    return Diagnosis(verdict, structure=_in_words(plain[:_MOST_NAMED]), _plain=plain)
+
+
+def _in_words(plain: tuple[Cause, ...]) -> str:
+    if len(plain) < 2:
+        return plain[0].title if plain else ""
+    first, second = plain[0], uncapitalized(plain[1].title)
+    # After a time or a channel, "and" would seem to go on with those.
+    return (
+        f"{first.title}. There is also {second}"
+        if "," in first.title
+        else f"{first.title} and {second}"
+    )
 
 
 def _harmless_remedy(cause: Cause, x: Floats, axis: Axis) -> Remedy | None:
@@ -58,15 +69,16 @@ def _wandering(x: Floats) -> list[Finding]:
         return []
     if pulsed := tuple(c for c in channels if returns_to_rest(x[c])):
         evidence = "The tests assume a steady mean, so look at it as an event, or test beside it."
-        return [Finding("drift", "One slow pulse rises out of a steady level", evidence, pulsed)]
-    return [Finding("drift", "The mean wanders", "The tests assume a steady one.", channels)]
+        return [Finding("drift", "One slow pulse on a steady level", evidence, pulsed)]
+    return [Finding("drift", "A wandering mean", "The tests assume a steady one.", channels)]
 
 
-def _events(samples: Samples, views: Views, axis: Axis, seed: int) -> list[Finding]:
+def _events(samples: Samples, views: Views, axis: Axis, seed: int, alpha: float) -> list[Finding]:
+    """By the search that lists them elsewhere, so that the times agree."""
     if not (stride := clearest_stride(list(views.series.values())[-1])):
         return []
     try:
-        events = events_in(samples.values, samples.history.floor, seed, _EVENT_LEVEL)
+        events = events_in(samples.values, samples.history.floor, seed, alpha)
     except InputError:  # too short to have a background
         return []
     if events.onset.size == 0:
@@ -83,7 +95,7 @@ def _events(samples: Samples, views: Views, axis: Axis, seed: int) -> list[Findi
         "changing_level",
         title,
         f"There, what the past can't predict is {figure(events.size[first], 2)} times as large as "
-        "usual. That is too little of the record to move the verdict.",
+        "usual. It is too small a part of the record to move the verdict.",
         (channel,),
         tuple(zip(events.onset[order].tolist(), events.stop[order].tolist(), strict=True)),
         trace=np.convolve(errors, np.ones(stride) / np.sqrt(stride), "same"),

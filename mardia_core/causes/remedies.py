@@ -45,8 +45,10 @@ def remedies_for(cause: Cause, x: Floats, axis: Axis) -> list[Remedy]:
 
 def is_the_noises_own(cause: Cause, x: Floats, axis: Axis) -> bool:
     """Whether its large values are the tail of the rest, as in a market's returns."""
-    large = cause.kind in ("changing_level", "outliers")
-    return large and like_returns(x[axis.names.index(cause.channels[0])])
+    values = x[axis.names.index(cause.channels[0])]
+    if cause.kind == "changing_level" and _moves_as_a_price(values):
+        return True
+    return cause.kind in ("changing_level", "outliers") and like_returns(values)
 
 
 def must_settle(cause: Cause, x: Floats, axis: Axis) -> bool:
@@ -96,9 +98,12 @@ def _for_a_long_tail(case: _Case) -> Iterator[Remedy]:
 
 
 def _is_a_price(case: _Case) -> bool:
-    if case.axis.recipe.transform != "none" or np.nanmin(case.x) <= 0:
-        return False
-    return like_returns(np.diff(np.log(case.values)))
+    untouched = case.axis.recipe.transform == "none"
+    return untouched and bool(np.nanmin(case.x) > 0) and _moves_as_a_price(case.values)
+
+
+def _moves_as_a_price(values: Floats) -> bool:
+    return bool(np.nanmin(values) > 0) and like_returns(np.diff(np.log(values)))
 
 
 def _may_be_rescaled(case: _Case) -> bool:

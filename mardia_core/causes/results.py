@@ -209,6 +209,8 @@ def cause_labels(diagnosis: Diagnosis) -> list[str]:
 def _label_of(cause: Cause) -> str:
     if cause.kind == "tone" and not cause._finding.hum:
         return "Cycle"
+    if cause._finding.caption == SURPRISES:
+        return "Event"
     if cause.kind == "drift" and cause.spans:
         return "Steps"
     return KINDS[cause.kind].label

@@ -10,7 +10,7 @@ from mardia_core.figures.signals import Span, envelope
 from mardia_core.figures.theme import Trace
 from mardia_core.preparation.prepared import Prepared, clock_of
 
-_MOST_TURNS = 300  # in view; a line with more would paint over the signal
+_MOST_TURNS = 400  # in view; a line with more would paint over the signal
 _SMOOTHED_OVER = 1 / 75  # of the view, which then holds two cycles or more
 _LEVEL = 0.05  # of the fit's height; a mean that moves less is not worth a line
 
@@ -37,5 +37,4 @@ def fitted_line(cause: Cause, prepared: Prepared, span: Span, axis: str = "y") -
 
 
 def _turns(curve: Floats) -> int:
-    """How many times its length holds its own height, which ripples hardly add to."""
-    return int(np.abs(np.diff(curve)).sum() / (np.ptp(curve) or 1))
+    return int(np.count_nonzero(np.diff(np.diff(curve) > 0)))

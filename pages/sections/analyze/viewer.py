@@ -70,7 +70,7 @@ def signal(study: Study) -> None:
             _pager(len(shown), first)
     extent = shown[0].start, shown[0].stop
     show(study, extent, lambda span, selected: figure_of(span, located, selected), bar)
-    if located and located.events:
+    if located and located.events and not (study.diagnosis and study.diagnosis.structure):
         st.markdown(display.as_typed(events_sentence(located)))
     if study.diagnosis and any(cause.frequency for cause in study.diagnosis.causes):
         with bar:
