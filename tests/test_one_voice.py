@@ -111,7 +111,7 @@ def test_a_pass_names_an_event_that_stands_out():
 
 def test_gaussian_noise_is_seldom_searched_for_events():
     records = np.random.default_rng(0).normal(size=(400, 2, 1000))
-    assert np.mean([clearest_stride(z) > 0 for z in records]) < 0.03 + margin(0.03, 400)
+    assert np.mean([clearest_stride(z) > 0 for z in records]) < 0.003 + margin(0.003, 400)
 
 
 def test_the_large_swings_of_a_price_are_never_left_out():

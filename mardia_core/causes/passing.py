@@ -13,7 +13,7 @@ from mardia_core.errors import InputError
 from mardia_core.locating.events import events_in, whitened_of
 from mardia_core.locating.glance import clearest_stride
 from mardia_core.preparation.recipe import Remedy
-from mardia_core.signal_tools.courses import returns_to_rest
+from mardia_core.signal_tools.courses import lasts, returns_to_rest
 from mardia_core.signal_tools.drift import wanders
 from mardia_core.stats.samples import Samples
 from mardia_core.stats.verdict import NormalityResult
@@ -27,7 +27,7 @@ def plain_to_see(
     samples: Samples, views: Views, axis: Axis, seed: int, alpha: float = 0.05
 ) -> list[Finding]:
     """An event comes first, since the owner is the least likely to know of it."""
-    structure = plain_findings(samples.values, axis)
+    structure = plain_findings(samples.values, axis) if any(map(lasts, samples.values)) else []
     if not any(finding.kind == "drift" for finding in structure):
         structure += _wandering(samples.values)
     return [*_events(samples, views, axis, seed, alpha), *structure]

@@ -5,10 +5,11 @@ from dataclasses import dataclass, field
 
 from mardia_core.causes.finding import Finding
 from mardia_core.causes.kinds import KINDS, Advice
+from mardia_core.preparation.cautions import about_effective_size
 from mardia_core.preparation.recipe import Remedy
 from mardia_core.stats.sentences import in_brief, plain_answer
 from mardia_core.stats.verdict import NormalityResult
-from mardia_core.text import Summarized, listing, p_equals, uncapitalized
+from mardia_core.text import Summarized, listing, uncapitalized
 
 WORTH_SAYING = 0.05  # of the excess; smaller causes are listed, but get no sentence
 _MAIN = 0.4  # of the excess; a first cause with less is one reason among several
@@ -82,7 +83,8 @@ class Diagnosis(Summarized):
         False if no sign was clear, so that the cause given is only the verdict's own reading.
     anything_left, retest_pvalue
         Nothing is left only if the verdict passed once the remedies were applied. The p-value is
-        that of this retest, or None if none was run or the record was still far from passing.
+        that of this retest, which draws fewer surrogates, or None if none was run or the
+        record was still far from passing.
     limit
         Says so if the record is too long for more than a part to be searched.
     structure
@@ -162,8 +164,8 @@ class Diagnosis(Summarized):
         if self.anything_left:
             return f"After {done}, the record is still not Gaussian."
         return (
-            f"After {done}, there is no evidence against a Gaussian process "
-            f"({p_equals(self.retest_pvalue or 1)}, in a retest that the data chose)."
+            f"After {done}, there is no evidence against a Gaussian process, in a retest that the "
+            "data chose."
         )
 
     def summary(self) -> str:
@@ -173,6 +175,7 @@ class Diagnosis(Summarized):
 def answer(diagnosis: Diagnosis) -> str:
     ranked = [f"{rank}. {c.message}" for rank, c in enumerate(shown(diagnosis), start=1)]
     lines = [diagnosis.headline, in_brief(diagnosis.verdict), *ranked, diagnosis.conclusion]
+    lines += [f"Caution: {c.message}" for c in about_effective_size(diagnosis.verdict.effective_n)]
     return "\n".join(filter(None, lines))
 
 

@@ -28,6 +28,7 @@ _CLOSER = 0.9  # of the departure, at most, may be left
 _MUCH_CLOSER = 0.5  # the same without the larger swings, which must be foreign to the rest
 _TAKEN_OUT = 0.5  # of the variance of a cycle or a trend, at least, must go with the fit
 _BEYOND_DOUBT = 6  # standard errors in white innovations, which chance gives once in a million
+_NEAR = 4  # times the level, within which the few draws of a quick retest may decide otherwise
 _CLEAR = 3  # standard errors, from which the shape of what is left is named
 _LOPSIDED = 0.5  # skewness, from which the eye sees one tail longer than the other
 
@@ -50,7 +51,10 @@ class Trial:
         if np.abs(scores).max() > _BEYOND_DOUBT:
             return None
         views = choose_views(as_samples(self.data), self.seed)
-        return judge(views, self.seed, self.alpha, brief=True).pvalue
+        pvalue = judge(views, self.seed, self.alpha, brief=True).pvalue
+        if self.alpha < pvalue < _NEAR * self.alpha:  # a promised pass must be one
+            return judge(views, self.seed, self.alpha).pvalue
+        return pvalue
 
     @property
     def passes(self) -> bool:

@@ -6,7 +6,7 @@ from scipy.special import chdtri
 from mardia_core.arrays import Floats
 
 _SHORTEST = 120  # samples, at the lowest rate
-_RISK = 0.03  # at most, that Gaussian noise is searched for nothing
+_RISK = 0.003  # at most, that Gaussian noise is searched for nothing
 
 
 def clearest_stride(z: Floats) -> int:

@@ -16,6 +16,8 @@ _AS_A_WALK = 0.6, 2.5
 _WHITE = 0.25  # correlation, at most, beyond chance; an index of thinly traded shares has 0.2
 _CENTERED = 0.3  # standard deviations between the mean and zero, at most
 _CLUSTER, _CLUSTERED = 20, 3  # lags, and the standard errors by which the sizes over them agree
+_FAR_APART = 40  # such lags in the record; a few steps still hold most of their share over one
+_LASTING = 0.2  # correlation; a part with a third of the variance has more
 _AT_REST = 0.15  # of the spread
 
 
@@ -33,6 +35,15 @@ def walks(values: Floats) -> bool:
         # About their median, since a steady trend is no walk.
         sizes.append(np.quantile(np.abs(changes - np.median(changes)), _USUAL) / np.sqrt(lag))
     return bool(_AS_A_WALK[0] * sizes[0] < min(sizes) and max(sizes) < _AS_A_WALK[1] * sizes[0])
+
+
+def lasts(values: Floats) -> bool:
+    """Whether samples far apart still agree, as under a plain cycle or trend. It is quick."""
+    if not np.fmax.reduce(values, initial=-np.inf) > np.fmin.reduce(values, initial=np.inf):
+        return False
+    nearest = 1 + values.size // _FAR_APART
+    far = autocorrelation(values, values.size // 2)[nearest:]
+    return bool(np.abs(far).max(initial=0) > _LASTING)
 
 
 def returns_to_rest(values: Floats) -> bool:
