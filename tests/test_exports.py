@@ -59,6 +59,11 @@ def run_snippet(code):
     return printed.getvalue(), scope
 
 
+def as_printed(ranked):
+    sign = "≤" if ranked.at_floor else "="
+    return f"{ranked.name}: effect {ranked.effect:.2f}, adjusted p {sign} {ranked.adjusted:.3g}"
+
+
 def prose_of(report):
     """Without the text for a paper and the snippet, which would vouch for the rest."""
     body = report.split("</head><body>")[-1].split("<h3>For a paper")[0]
@@ -144,8 +149,7 @@ def test_every_output_has_a_topics_numbers(key, analysis, outputs, reproduced):
             numbers = [row.get(name) for name in ("statistic", "pvalue", "adjusted", "mean")]
             assert all(json.dumps(one) in stored for one in numbers if one is not None)
         for *_, pvalue in topic.passage(result, study).rows:
-            digits = pvalue.removesuffix(", adjusted")
-            assert all(digits in one for one in (outputs["text"], outputs["paper"], reproduced[0]))
+            assert all(pvalue in one for one in (outputs["text"], outputs["paper"], reproduced[0]))
     blocks = [block for one in outcomes for block in unfolded(body_of(one, study))]
     for table in (block for block in blocks if isinstance(block, Table)):
         cells = {cell for row in table.rows for cell in row}
@@ -163,7 +167,7 @@ def test_the_snippet_reproduces_every_number(analysis, reproduced):
     assert np.array_equal(scope["pairs"].pvalue, found["pairs"].pvalue)
     assert np.array_equal(scope["events"].strength, found["events"].result.strength)
     assert np.array_equal(scope["bands"].pvalue, found["bands"].pvalue)
-    assert all(f"{one.name}: {one.adjusted}" in printed for one in found["ranking"])
+    assert all(as_printed(one) in printed for one in found["ranking"])
     for key in ("tails", "innovation_tails"):
         assert all(one.result.law.code in printed for one in outcomes_of(analysis, key))
     for comparison in study.comparisons:
@@ -189,7 +193,7 @@ def test_the_snippet_and_the_paper_follow_several_remedies(tmp_path, monkeypatch
     assert found.study.diagnosis.summary() in printed
     assert all(str(comparison.colored) in printed for comparison in found.study.comparisons)
     (ranking,) = outcomes_of(found, "ranking")
-    assert all(f"{one.name}: {one.adjusted}" in printed for one in ranking.result)
+    assert all(as_printed(one) in printed for one in ranking.result)
     told = ('"d"', "2.069 Hz", "0.5 Hz", "outlier", "30 to 31 s", "missing")
     assert [part for part in told if part not in as_markdown(found)] == []
 
@@ -244,7 +248,32 @@ def test_the_paper_says_what_was_tested(a, tested):
     daily = mc.Channel("a", mc.ar_process(a, 600, rng=0), 1 / 86400)
     said = as_markdown(analyzed(mc.Recording((daily,))))
     assert re.search(tested, said)
-    assert "were sampled every day." in said
+    assert "taken every day from" in said
+
+
+@pytest.mark.parametrize(
+    "topic", [t for t in TOPICS if t.flags and t.json_key], ids=lambda t: t.key
+)
+def test_a_result_that_is_stored_is_also_in_the_csv_the_snippet_and_the_paper(topic, analysis):
+    study, result = analysis.study, outcomes_of(analysis, topic.key)[0].result
+    passage = topic.passage(result, study)
+    assert list(topic.rows(topic.record(result, study)))
+    assert list(topic.code(result, study))
+    assert passage.result or passage.rows
+
+
+def test_a_caution_reaches_every_output_and_the_paper_without_its_advice():
+    found = analyzed(np.random.default_rng(0).normal(size=12))
+    shown = outputs_of(found) | {"json": json.dumps(as_record(found)["cautions"])}
+    assert [name for name in shown if "can see very little" not in shown[name]] == []
+    assert "Use a longer" not in shown["paper"]
+
+
+def test_the_paper_reports_the_embedding_too():
+    found = analyzed(mc.ar_process(0.5, 500, rng=0))
+    embedded = found.study.comparisons[-1]
+    wanted = " and ".join(text.p_equals(one.pvalue) for one in (embedded.colored, embedded.iid))
+    assert f"On the embedding, the two tests gave {wanted}." in as_markdown(found)
 
 
 def test_tiny_pvalues_are_typeset():
@@ -282,6 +311,8 @@ def test_the_latex_compiles(with_signs, tmp_path):
     command = ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "a.tex"]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout
+    assert "in alignment" not in done.stdout
+    assert not re.search(r"Overfull .hbox \((\d\d+)", done.stdout)  # by under 10 points
 
 
 def test_json_keys_are_the_promised_ones(analysis):
@@ -305,7 +336,7 @@ def test_csv_holds_the_numbers_and_no_formula(analysis):
         "verdict part channel joint pair window cause setting event band by_channel search source "
         "moment tail crossings law published caveat"
     )
-    assert {row["kind"] for row in rows} == set(kinds.split())
+    assert {row["kind"] for row in rows} - {"caution"} == set(kinds.split())
     assert float(rows[0]["pvalue"]) == analysis.study.verdict.pvalue
     assert "'=1+1" in {row["data"] for row in rows}
     assert not any(cell.startswith("=") for row in rows for cell in row.values())

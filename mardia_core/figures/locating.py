@@ -1,12 +1,12 @@
 """Where the departures are: in time, and among the channels. Windows and cells can be clicked."""
 
+import textwrap
 from collections.abc import Sequence
 
 import numpy as np
 
 from mardia_core.analysis.windows import Scan
 from mardia_core.arrays import runs
-from mardia_core.causes.kinds import KINDS
 from mardia_core.channels.ranking import RankedChannel
 from mardia_core.figures import theme
 from mardia_core.figures.signals import shaded, signal_figure
@@ -90,9 +90,7 @@ def ranking_figure(ranked: Sequence[RankedChannel]) -> Figure:
                 "name": size or "No evidence",
                 "showlegend": bool(rows),
                 "marker": {"color": color},
-                "text": [
-                    KINDS[cause.kind].label if (cause := shown[row].cause) else "" for row in rows
-                ],
+                "text": [_bar_label(shown[row]) for row in rows],
                 "textposition": "outside",
                 "cliponaxis": False,
                 "hovertext": [theme.as_typed(shown[row].outcome) for row in rows],
@@ -108,8 +106,13 @@ def ranking_figure(ranked: Sequence[RankedChannel]) -> Figure:
         xaxis=theme.axis("Size of the effect", range=[0, reach]),
         yaxis=theme.axis("", range=[len(shown) - 0.5, -0.5], **ticks),
         barmode="overlay",
-        margin={"l": 56, "r": 110, "t": 34, "b": 48},
+        margin={"l": 56, "r": 180, "t": 34, "b": 48},
     )
+
+
+def _bar_label(channel: RankedChannel) -> str:
+    opening = channel.outcome.split(":")[0] if channel.flagged else ""
+    return theme.as_typed(textwrap.shorten(opening, 28, placeholder="…"))
 
 
 def channel_map_figure(pairs: ChannelMap) -> Figure:

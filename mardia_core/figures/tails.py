@@ -7,7 +7,7 @@ from scipy.special import ndtri
 
 from mardia_core.arrays import Floats
 from mardia_core.figures import theme
-from mardia_core.figures.distributions import normal_density
+from mardia_core.figures.distributions import histogram, normal_density
 from mardia_core.figures.signals import channel_title
 from mardia_core.figures.theme import Figure, Trace
 from mardia_core.tails.laws import FittedLaw
@@ -82,13 +82,17 @@ def levels_figure(found: TailLevels) -> Figure:
     return theme.figure(traces, 140 + 32 * len(rows), xaxis=theme.axis("Level"), yaxis=y_axis)
 
 
-def law_figure(fitted: FittedLaw) -> Figure:
+def law_figure(fitted: FittedLaw, values: Floats | None) -> Figure:
     """Beside the Gaussian law that has the same quartiles, since a variance may not exist."""
     law = fitted.law
     least, lower, upper, most = law.ppf([0.001, 0.25, 0.75, 0.999])
     grid = np.linspace(least, most, 400)
     gaussian = normal_density(grid, (lower + upper) / 2, ((upper - lower) / 2 / ndtri(0.75)) ** 2)
     traces = [theme.line(grid, law.pdf(grid), _LAW, _label(fitted))]
+    if values is not None:
+        known = values[np.isfinite(values)]
+        edges, heights = histogram(known, (least, most), known.size)
+        traces.insert(0, theme.bars(edges, heights, theme.faded(theme.DATA, 0.6), "Observed"))
     if fitted.name != "norm":
         traces.append(theme.line(grid, gaussian, _GAUSSIAN, "A Gaussian law, same quartiles"))
     return theme.figure(traces, _HEIGHT, xaxis=theme.axis("Value"), yaxis=theme.axis("Density"))

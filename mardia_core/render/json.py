@@ -5,7 +5,6 @@ from collections.abc import Iterable
 from dataclasses import asdict
 
 from mardia_core.analysis.events import span_times
-from mardia_core.analysis.guidance import cautions
 from mardia_core.preparation.prepared import clock_of, samples_tested
 from mardia_core.topics.listed import TOPICS
 from mardia_core.topics.running import Analysis
@@ -39,7 +38,6 @@ def as_record(analysis: Analysis) -> Record:
         "start": data.start,
         "stop": data.stop,
         "notes": [*study.recording.notes, *data.notes, *(one["message"] for one in refusals)],
-        "cautions": [{"kind": c.kind, "message": c.message} for c in cautions(study)],
         **_topics(analysis),
         **span_times(clock_of(data), data.start, data.stop),
         "caveats": caveats,

@@ -6,16 +6,23 @@ from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from mardia_core.analysis.study import Study
+from mardia_core.preparation.clock import Clock
 from mardia_core.preparation.frequencies import describe_rate
 from mardia_core.preparation.methods import methods_sentences
-from mardia_core.preparation.prepared import describe_extent
+from mardia_core.preparation.prepared import clock_of, samples_tested
 from mardia_core.render.latex import in_latex
+from mardia_core.text import count, quoted
 from mardia_core.topics.running import Analysis
 from mardia_core.topics.telling import objection_of, objections_in
 
-_HEADER = "Test", "Of", "Statistic", "p-value"
+_HEADER = "Test", "Data", "Statistic", "p-value"
 _CALENDAR_STEPS = {"weekly": 7, "monthly": 365.25 / 12, "quarterly": 365.25 / 4, "yearly": 365.25}
 _DAY = 86400
+_UNITS = {"s": "second", "min": "minute", "h": "hour"}
+_HYPHEN_FOR_MINUS = re.compile(r'(?<![^\s(])-(?=\d)(?=(?:[^"]*"[^"]*")*[^"]*$)')  # not in a name
+_MOST_NAMED = 16  # channels
+# The first two columns wrap, so that the table stays within the text.
+_TABULAR = r"\noindent\begin{tabular}{p{0.33\linewidth}p{0.25\linewidth}rl}"
 
 
 class _WriteUp(NamedTuple):
@@ -35,49 +42,63 @@ def as_markdown(analysis: Analysis) -> str:
 def as_latex(analysis: Analysis) -> str:
     parts = _write_up(analysis, in_latex)
     header, *rows = (" & ".join(row) + r" \\" for row in (_HEADER, *parts.rows))
-    lines = [r"\noindent\begin{tabular}{llrl}", r"\hline", header, r"\hline", *rows, r"\hline"]
+    lines = [_TABULAR, r"\hline", header, r"\hline", *rows, r"\hline"]
     table = "\n".join([*lines, r"\end{tabular}"]) if rows else ""
     return "\n\n".join(filter(None, [*parts.paragraphs, table, *parts.references])) + "\n"
 
 
 def _write_up(analysis: Analysis, escape: Callable[[str], str]) -> _WriteUp:
     def safe(text: str) -> str:
-        return escape(" ".join(text.split()))
+        return escape(_HYPHEN_FOR_MINUS.sub("−", " ".join(text.split())))
 
     def paragraph(sentences: Iterable[str]) -> str:
         return safe(" ".join(dict.fromkeys(sentences)))
 
     study = analysis.study
     methods, results, rows = _data(study), [], []
+    limits: list[str] = []
     references: list[str] = []
     for outcome in analysis.answered:
         passage = outcome.topic.passage(outcome.result, study)
         methods.append(passage.method)
         if not objection_of(outcome, study):
             results.append(passage.result)
-        results.append(outcome.topic.caveat(outcome.result, study))
+        limits += [*passage.limits, outcome.topic.caveat(outcome.result, study)]
         rows += [list(map(safe, row)) for row in passage.rows]
         references += map(safe, passage.references)
     # The verdict is the first result, and what speaks against it must follow at once.
     results.insert(1, objections_in(analysis, "However,"))
-    return _WriteUp([paragraph(methods), paragraph(results)], rows, list(dict.fromkeys(references)))
+    if any(limits):
+        limits.insert(0, "These results have the following limits.")
+    return _WriteUp(list(map(paragraph, (methods, results, limits))), rows, sorted(set(references)))
 
 
 def _data(study: Study) -> list[str]:
-    data, rate = study.prepared, study.prepared.sample_rate
-    said = [f"We analyzed {describe_extent(data)}"]
-    origin = f"The data came from {study.recording.name}" if study.recording.sources else ""
-    if rate:
-        sampling = f"sampled {_how_often(rate)}"
-        origin = f"{origin}, and were {sampling}" if origin else f"The data were {sampling}"
-    if origin:
-        said.append(f"{origin}.")
-    return [*said, *methods_sentences(data)]
+    data, clock = study.prepared, clock_of(study.prepared)
+    names = quoted(data.names, _MOST_NAMED)
+    if len(data.names) > 1:
+        names = f"{len(data.names)} channels ({names})"
+    said = f"We analyzed {count(samples_tested(data), 'sample')} of {names}"
+    if data.sample_rate:
+        said += f", taken {_how_often(data.sample_rate, clock)} from "
+        said += clock.between(data.start, data.stop)
+        if (dates := clock.shown_dates) and dates.times_alone and not dates.undated:
+            said += f" (the recording began on {dates.origin:%Y-%m-%d})"
+    sentences = [f"{said}."]
+    if study.recording.sources:
+        sentences.append(f"The data came from {study.recording.name}.")
+    if clock.dates and clock.dates.trading_days:
+        sentences.append("Weekends and holidays had no samples, and were closed up.")
+    return [*sentences, *methods_sentences(data)]
 
 
-def _how_often(rate: float) -> str:
+def _how_often(rate: float, clock: Clock) -> str:
+    if rate >= 1:
+        return f"at {describe_rate(rate)}"
+    if rate == clock.rate and clock.dates and clock.dates.trading_days:
+        return "on each working day"
     for word, days in _CALENDAR_STEPS.items():
         if math.isclose(1 / rate / _DAY, days, rel_tol=0.002):
             return word
-    said = describe_rate(rate)
-    return said.replace("every 1 ", "every ") if said.startswith("every") else f"at {said}"
+    _, amount, unit = describe_rate(rate).split()
+    return f"every {_UNITS.get(unit, unit)}" if amount == "1" else f"every {amount} {unit}"

@@ -1,12 +1,10 @@
 """Python code that reproduces the numbers of an analysis."""
 
-import textwrap
-
 from mardia_core.analysis.settings import changed
 from mardia_core.preparation.methods import arguments_in_code
 from mardia_core.topics.running import Analysis
 from mardia_core.topics.telling import caveats_of
-from mardia_core.topics.topic import call
+from mardia_core.topics.topic import call, comment
 
 
 def python_snippet(analysis: Analysis) -> str:
@@ -14,9 +12,9 @@ def python_snippet(analysis: Analysis) -> str:
     study, parts = analysis.study, [["import mardia_core as mc"], _loading(analysis)]
     for outcome in analysis.outcomes:
         if outcome.refusal:
-            parts.append(_comment(f"{outcome.title}: {outcome.refusal}"))
+            parts.append(comment(f"{outcome.title}: {outcome.refusal}"))
         else:
-            comments = [line for said in caveats_of(outcome, study) for line in _comment(said)]
+            comments = [line for said in caveats_of(outcome, study) for line in comment(said)]
             parts.append([*outcome.topic.code(outcome.result, study), *comments])
     return "\n\n".join("\n".join(lines) for lines in parts if lines) + "\n"
 
@@ -33,9 +31,3 @@ def _loading(analysis: Analysis) -> list[str]:
         load = "...  # the DataFrame, array or Recording that was analyzed"
     prepare = call("prepare", "recording", *arguments_in_code(study.prepared))
     return [f"recording = {load}", f"data = {prepare}"]
-
-
-def _comment(text: str) -> list[str]:
-    """A line break in a channel's name must not end it."""
-    plain = "".join(letter if letter.isprintable() else " " for letter in text)
-    return [f"# {line}" for line in textwrap.wrap(plain, 86, break_on_hyphens=False)]

@@ -31,8 +31,8 @@ from mardia_core.topics.verdict import passes
 _UNASKED = 400_000  # values up to which the bands are scanned whenever the verdict passes
 _MOST_ROWS = 8
 _ANTONI = (
-    "J. Antoni, “Fast Computation of the Kurtogram for the Detection of Transient Faults”, "
-    "Mechanical Systems and Signal Processing, volume 21, 2007."
+    "Antoni, J. (2007). Fast computation of the kurtogram for the detection of transient faults. "
+    "Mechanical Systems and Signal Processing 21(1)."
 )
 
 
@@ -132,8 +132,11 @@ def _objection(scan: BandScan, study: Study) -> str:
         return ""
     smallest = float(scan.pvalue.min())
     both = p_equals(min(1, 2 * smallest), bound=smallest <= scan.floor)
-    counts = "still counts" if 2 * smallest <= scan.alpha else "may be chance"
-    return f"{_found(scan)}; as a second test it has {both}, which {counts} at {level(scan.alpha)}"
+    counts = "significant" if 2 * smallest <= scan.alpha else "not significant"
+    return (
+        f"{_found(scan)}; counted as a second test, that gave {both}, which is {counts} at "
+        f"{level(scan.alpha)}"
+    )
 
 
 def _record(scan: BandScan, study: Study) -> Record:

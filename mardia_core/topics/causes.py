@@ -96,7 +96,7 @@ def _passage(diagnosis: Diagnosis, study: Study) -> Passage:
     if not diagnosis.settled:
         return Passage(result="An exploratory search found no clear cause.")
     first = uncapitalized(diagnosis.causes[0].title)
-    return Passage(result=f"An exploratory search for causes ranked this first: {first}.")
+    return Passage(result=f"The first cause in an exploratory search was “{first}”.")
 
 
 TOPIC = Topic(

@@ -28,6 +28,7 @@ from mardia_core.topics.topic import (
 ALL_TESTS = Flag("--all-tests", "also print the tables of the paper's tests and of the verdict")
 TAB = "The paper's tests"
 _FIGURES = "statistic", "mean", "variance", "z", "pvalue", "effective_n", "n_samples", "max_lag"
+_MOST_TABLED = 8  # channels whose own tests a paper lists
 _COLUMNS = "B", "Null mean", "Null variance", "z", "p-value", "Effective N"
 
 
@@ -173,14 +174,14 @@ def _colored_against_verdict(study: Study) -> list[str]:
     if not verdict.rejected and closed_rejects:
         if only_innovations(verdict):
             why = (
-                "The verdict didn't judge the signal's own shape, which these rows test. With "
-                f"about {count(max(1, round(verdict.effective_n)), 'effective sample')} their "
-                "p-values can't be trusted either, so look at the signal: one slow pulse or swing "
-                "is enough to cause this."
+                "The verdict didn't judge the signal's own shape, which the closed forms test. "
+                f"With about {count(max(1, round(verdict.effective_n)), 'effective sample')} "
+                "their p-values can't be trusted either: one slow pulse or swing is enough to "
+                "cause this."
             )
         else:
             why = (
-                "The rows of this table aren't corrected for their number, and their small "
+                "The closed forms aren't corrected for their number, and their small "
                 "p-values come too often, because B is skewed. The verdict allows for both."
             )
         subjects = quoted([c.subject for c in closed_rejects])
@@ -241,23 +242,44 @@ def _passage(comparisons: Sequence[Comparison], study: Study) -> Passage:
         return Passage()
     cut = colored.max_lag < colored.n_samples - 1
     lags = f"lags up to {colored.max_lag:,}" if cut else "all lags"
-    return Passage(
+    testing = study.settings.testing
+    method = (
         "For comparison, we applied to the values the closed-form kurtosis test of El Bouch et al. "
-        f"(2022), over {lags}, and Mardia's test for independent samples.",
+        f"(2022), over {lags}, and Mardia's test for independent samples."
+    )
+    results = [
         f"The closed-form test gave {p_equals(colored.pvalue)} allowing for the correlation in "
         f"time, and {p_equals(iid.pvalue)} assuming independence; the "
         f"{count(colored.n_samples, 'sample')} had an effective size of about "
-        f"{max(1, round(colored.effective_n)):,}.",
-        [
-            (
-                f"Mardia's kurtosis, {one.method} closed form",
-                "values",
-                number(one.statistic),
-                p_value(one.pvalue),
+        f"{max(1, round(colored.effective_n)):,}."
+    ]
+    others = [one for one in comparisons if one is not study.whole]
+    each = [one for one in others if one.scope == "channel" and one.colored]
+    if each:
+        rejected = [c.subject for c in each if c.colored and c.colored.pvalue <= testing.alpha]
+        which = f" ({quoted(rejected)})" if rejected else ""
+        results.append(
+            f"On single channels, the colored test rejected for {len(rejected)} of {len(each)}"
+            f"{which}, without adjustment for their number."
+        )
+    for one in others:
+        if one.scope == "embedding" and one.colored and one.iid:
+            method += (
+                f" Both were also applied to an embedding of {one.dimension} successive samples, "
+                f"with a stride of {testing.embed_stride}."
             )
-            for one in (colored, iid)
-        ],
-    )
+            results.append(
+                f"On the embedding, the two tests gave {p_equals(one.colored.pvalue)} and "
+                f"{p_equals(one.iid.pvalue)}."
+            )
+    tabled = comparisons if len(others) <= _MOST_TABLED else [study.whole]
+    rows = [
+        (f"Kurtosis, {kind} closed form", one.subject, number(r.statistic), p_value(r.pvalue))
+        for one in tabled
+        for _, kind, r in one.results()
+        if r
+    ]
+    return Passage(method, " ".join(results), rows, limits=_colored_against_verdict(study))
 
 
 TOPIC: Topic[Sequence[Comparison]] = Topic(

@@ -1,5 +1,6 @@
 """What was tested: the signal, what was done to it, and what may mislead."""
 
+import re
 from collections.abc import Iterator
 
 from mardia_core.analysis import guidance
@@ -11,7 +12,9 @@ from mardia_core.figures.viewer import first_lanes, viewer_figure
 from mardia_core.preparation.frequencies import describe_rate
 from mardia_core.preparation.prepared import Prepared, describe_extent
 from mardia_core.recordings.model import Recording
-from mardia_core.topics.topic import Topic, always
+from mardia_core.topics.topic import Passage, Record, Topic, always, comment, fields_of
+
+_ADVICE = re.compile(r"\. (If|Use|Choose|Take|Leave|Decimating)\b.*")  # which a paper doesn't give
 
 
 def channel_table(recording: Recording) -> Table:
@@ -48,6 +51,26 @@ def _blocks(data: Prepared, study: Study) -> Iterator[Block]:
     yield Folded(guidance.in_one_line(study), [Notes(notes)])
 
 
+def _record(data: Prepared, study: Study) -> list[Record]:
+    return [fields_of(caution, "kind", "message") for caution in guidance.cautions(study)]
+
+
+def _rows(cautions: list[Record]) -> Iterator[Record]:
+    for caution in cautions:
+        yield caution | {"kind": "caution", "test": caution["kind"]}
+
+
+def _code(data: Prepared, study: Study) -> Iterator[str]:
+    for caution in guidance.cautions(study):
+        yield from comment(f"Caution: {caution.message}")
+
+
+def _passage(data: Prepared, study: Study) -> Passage:
+    limits = [_ADVICE.sub(".", caution.message) for caution in guidance.cautions(study)]
+    # A finding's title, such as "A rising trend", is no sentence.
+    return Passage(limits=[re.sub(r"^A(n? )", r"The record has a\1", one) for one in limits])
+
+
 TOPIC = Topic(
     key="data",
     title="",
@@ -55,4 +78,9 @@ TOPIC = Topic(
     blocks=_blocks,
     unasked=always,
     printed_unasked=True,
+    json_key="cautions",
+    record=_record,
+    rows=_rows,
+    code=_code,
+    passage=_passage,
 )

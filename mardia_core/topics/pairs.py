@@ -68,6 +68,10 @@ def _bare(pairs: ChannelMap, data: Prepared | None) -> list[Block]:
 
 def _found(pairs: ChannelMap) -> str:
     p = len(pairs.names)
+    if p == 1:
+        return (
+            f"the one channel was {'flagged' if pairs.flagged.any() else 'not flagged'} in the map"
+        )
     return (
         f"a map of the channels flagged {np.diag(pairs.flagged).sum():,} of "
         f"{count(p, 'channel')} and {np.triu(pairs.flagged, 1).sum():,} of "

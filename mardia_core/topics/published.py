@@ -28,6 +28,11 @@ from mardia_core.topics.topic import (
     outcome_word,
 )
 
+_CAVEAT = (
+    "Each published test's p-value is for one channel and is not adjusted, and the two that "
+    "assume independence reject colored noise too often."
+)
+
 
 class Tested(NamedTuple):
     channel: str
@@ -88,6 +93,7 @@ def _bare(results: PublishedResults, data: Prepared | None) -> Iterator[Block]:
     yield Chart("published", "Each test's p-value", draw)
     yield _table(results, 0.05)
     yield from _notes(results)
+    yield Sentence(_CAVEAT)
 
 
 def _bare_one(result: PublishedResult, data: Prepared | None) -> Iterator[Block]:
@@ -108,13 +114,6 @@ def _objection(tested: Tested, study: Study) -> str:
         return ""
     law = f'a Gaussian law for the values of "{tested.channel}"'
     return f"{law} was rejected by {listing(rejecting)}, even allowing for the number of tests"
-
-
-def _caveat(tested: Tested, study: Study) -> str:
-    return (
-        "Each published test's p-value is for one channel and is not adjusted, and the two that "
-        "assume independence reject colored noise too often."
-    )
 
 
 def _record(tested: Tested, study: Study) -> list[Record]:
@@ -150,7 +149,7 @@ TOPIC = Topic(
     blocks=_blocks,
     flags=(Flag("--published", "also run Lobato-Velasco, Epps and three more"),),
     objection=_objection,
-    caveat=_caveat,
+    caveat=lambda *_: _CAVEAT,
     json_key="published",
     record=_record,
     rows=_rows,

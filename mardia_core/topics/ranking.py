@@ -51,6 +51,7 @@ def _channel(channel: RankedChannel) -> Record:
         "channel": channel.name,
         **(dict.fromkeys(figures) if channel.error else figures),
         "rejected": None if channel.error else channel.flagged,
+        "flagged": channel.flagged,
         "cause": channel.cause and channel.cause.kind,
         "message": channel.cause and channel.cause.message,
         "error": channel.error or None,
@@ -111,7 +112,9 @@ def _code(ranked: Ranked, study: Study) -> list[str]:
     testing = study.settings.testing
     return [
         f"for one in {call('rank_channels', 'data', fdr=testing.fdr, rng=testing.seed)}:",
-        "    print(one.name, one.adjusted, one.cause and one.cause.title, sep=': ')",
+        '    sign = "≤" if one.at_floor else "="',
+        '    print(f"{one.name}: effect {one.effect:.2f}, adjusted p {sign} {one.adjusted:.3g}")',
+        "    print(one.outcome)",
     ]
 
 

@@ -7,8 +7,8 @@ from mardia_core.text import level, p_value
 from mardia_core.topics.topic import Record
 
 REFERENCE = (
-    "Y. Benjamini and Y. Hochberg, “Controlling the False Discovery Rate”, Journal of the Royal "
-    "Statistical Society B, volume 57, 1995."
+    "Benjamini, Y. and Hochberg, Y. (1995). Controlling the false discovery rate. Journal of the "
+    "Royal Statistical Society B 57(1)."
 )
 
 

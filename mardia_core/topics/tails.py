@@ -12,6 +12,7 @@ import numpy as np
 
 from mardia_core.analysis.blocks import Block, Chart, Code, Row, Sentence, Table
 from mardia_core.analysis.study import Study
+from mardia_core.arrays import Bools
 from mardia_core.causes.results import worth_saying
 from mardia_core.figures.tails import exceedance_figure, law_figure, levels_figure, normal_qq_figure
 from mardia_core.preparation.prepared import Prepared
@@ -88,17 +89,28 @@ def _blocks(tails: Tails, study: Study) -> Iterator[Block]:
     yield Code(f"law = {tails.law.code}")
 
 
+def _farthest(tails: Tails, k: int) -> float:
+    """How far the intervals' ends lie from the Gaussian levels, as a share of their reach."""
+    _, low, high, gaussian = tails.levels[..., k]
+    return float(np.max(np.abs([low, high] - gaussian) / np.abs(gaussian - tails.mean)))
+
+
+def _is_wrong(tails: Tails, k: int) -> Bools:
+    """For each tail, whether the Gaussian level lies outside the interval."""
+    _, low, high, gaussian = tails.levels[..., k]
+    return np.asarray((gaussian < low) | (gaussian > high))
+
+
 def cost_sentence(tails: Tails, rarity: int) -> str:
     k, once = RARITIES.index(rarity), f"once in {rarity:,} samples"
-    level, low, high, gaussian = tails.levels[..., k]
-    reach = np.abs(gaussian - tails.mean)
-    bound = np.max(np.abs([low, high] - gaussian) / reach)
+    level, _, _, gaussian = tails.levels[..., k]
+    reach, bound = np.abs(gaussian - tails.mean), _farthest(tails, k)
     if bound <= _GOOD_ENOUGH:
         return (
             f"The Gaussian law is good enough here: the levels passed {once} are within "
             f"{math.ceil(100 * bound)}% of its own, in both tails."
         )
-    wrong = (gaussian < low) | (gaussian > high)
+    wrong = _is_wrong(tails, k)
     if tails.n < rarity or not wrong.any():
         return f"The record is too short to tell what is passed {once}: " + (
             f"it has only {tails.n:,}."
@@ -184,7 +196,8 @@ def _bare_levels(found: TailLevels, data: Prepared | None) -> Iterator[Block]:
 
 
 def _bare_law(law: FittedLaw, data: Prepared | None) -> Iterator[Block]:
-    yield Chart("law", "The fitted law's density", partial(law_figure, law))
+    values = data.tested[:, 0] if data else None
+    yield Chart("law", "The fitted law's density", partial(law_figure, law, values))
     yield Sentence(law.summary())
     rows = [(name, f"{value:.4g}") for name, value in law.parameters.items()]
     record = {"law": law.name, **law.parameters, "fits": law.fits}
@@ -258,25 +271,32 @@ def _code(tails: Tails, study: Study) -> list[str]:
 
 def _passage(tails: Tails, study: Study) -> Passage:
     rarity, subject = _rarity(tails, study), f'the {tails.view} of "{tails.name}"'
-    k, once = RARITIES.index(rarity), f"once in {rarity:,} samples"
+    k, quantiles = (
+        RARITIES.index(rarity),
+        f"{100 / rarity:g}% and {100 - 100 / rarity:.7g}% quantiles",
+    )
     if tails.n < rarity:
-        levels = f"There were too few of {subject} to measure the levels passed {once}."
+        said = [f"There were too few of {subject} to estimate their {quantiles}."]
     else:
         lower, upper = (_with_interval(tails, side, k) for side in range(2))
         gaussian = " and ".join(_with_unit(level, tails) for level in tails.levels[3, :, k])
-        levels = (
-            f"In {subject}, the levels passed {once} were {lower} and {upper}, against {gaussian} "
-            "under a Gaussian law."
-        )
+        said = [
+            f"The {quantiles} of {subject} were {lower} and {upper}, against {gaussian} under a "
+            "Gaussian law."
+        ]
+        if _farthest(tails, k) > _GOOD_ENOUGH and not _is_wrong(tails, k).any():
+            said.append("The record was too short to tell whether these differ.")
     if tails.law.fits:
-        law = f"The best fit was {tails.law.label}."
+        parameters = tails.law.code.partition("(")[2].replace("=", " = ")
+        said.append(f"The best fit was {tails.law.label} ({parameters}.")
     else:
-        law = "None of the candidate laws fitted."
+        said.append("None of the candidate laws fitted.")
     method = (
-        "Tail levels are sample quantiles, given with 95% intervals that allow for the clustering "
-        "of large values."
+        "Tail quantiles were estimated with 95% intervals that allow for the clustering of large "
+        "values. Schwarz's criterion chose among the Gaussian, Student, generalized Gaussian, "
+        "lognormal and Johnson SU laws, whose parameters are named as in SciPy."
     )
-    return Passage(method, f"{levels} {law}")
+    return Passage(method, " ".join(said))
 
 
 def _amount(value: float, tails: Tails) -> str:
@@ -290,13 +310,15 @@ def _with_unit(value: float, tails: Tails) -> str:
 
 
 def _with_interval(tails: Tails, side: int, k: int) -> str:
-    """The inner end comes first."""
+    """An end of the interval may lie beyond the record."""
     level, low, high, _ = tails.levels[:, side, k]
-    ends = [
-        _amount(end, tails) if np.isfinite(end) else "beyond the record"
-        for end in ((low, high) if side else (high, low))
-    ]
-    return f"{_with_unit(level, tails)} ({' to '.join(ends)})"
+    if not np.isfinite(low):
+        interval = f"at most {_amount(high, tails)}"
+    elif not np.isfinite(high):
+        interval = f"at least {_amount(low, tails)}"
+    else:
+        interval = f"{_amount(low, tails)} to {_amount(high, tails)}"
+    return f"{_with_unit(level, tails)} ({interval})"
 
 
 OF_VALUES = Topic(

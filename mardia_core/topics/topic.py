@@ -1,5 +1,6 @@
 """What a topic is: one analysis, with all that any output says of it."""
 
+import textwrap
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Generic, NamedTuple, TypeVar
@@ -28,12 +29,16 @@ class Flag(NamedTuple):
 
 
 class Passage(NamedTuple):
-    """For a paper, in the past tense. A row holds a test, its data, statistic and p-value."""
+    """For a paper, in the past tense. A row holds a test, its data, statistic and p-value.
+
+    `limits` join the topics' caveats, in the last paragraph.
+    """
 
     method: str = ""
     result: str = ""
     rows: Sequence[tuple[str, str, str, str]] = ()
     references: Sequence[str] = ()
+    limits: Sequence[str] = ()
 
 
 @dataclass(frozen=True)
@@ -121,6 +126,12 @@ def call(function: str, *arguments: str, **options: Any) -> str:
     """A call of the library, for the snippet. Options that are None are left out."""
     keywords = [f"{key}={value!r}" for key, value in options.items() if value is not None]
     return f"mc.{function}({', '.join([*arguments, *keywords])})"
+
+
+def comment(text: str) -> list[str]:
+    """A line break in a channel's name must not end it."""
+    plain = "".join(letter if letter.isprintable() else " " for letter in text)
+    return [f"# {line}" for line in textwrap.wrap(plain, 86, break_on_hyphens=False)]
 
 
 def printed(name: str, expression: str) -> list[str]:

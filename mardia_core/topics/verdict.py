@@ -22,9 +22,11 @@ LIMITS = (
     "A very long record rejects for tiny departures, so look at the size of the effect.",
     "Not rejecting proves nothing: the tests see only skewness and kurtosis.",
 )
-_MARDIA = (
-    "K. V. Mardia, “Measures of Multivariate Skewness and Kurtosis with Applications”, Biometrika, "
-    "volume 57, 1970."
+_REFERENCES = (
+    "El Bouch, S., Michel, O. and Comon, P. (2022). A normality test for multivariate dependent "
+    "samples. Signal Processing 201.",
+    "Mardia, K. V. (1970). Measures of multivariate skewness and kurtosis with applications. "
+    "Biometrika 57.",
 )
 VIEW_NAMES = {"recording": "values", "innovations": "innovations"}
 
@@ -73,17 +75,19 @@ def _code(verdict: NormalityResult, study: Study) -> list[str]:
 def _passage(verdict: NormalityResult, study: Study) -> Passage:
     rows = [
         (
-            f"{statistic_of(part)}, among surrogates",
+            statistic_of(part),
             VIEW_NAMES[part.view],
             number(part.statistic),
-            p_value(part.adjusted, bound=part.at_floor) + ", adjusted",
+            p_value(part.adjusted, bound=part.at_floor),
         )
         for part in verdict.parts
     ]
-    return Passage(_method(verdict), _result(verdict), rows, [_MARDIA, CITATION])
+    return Passage(
+        _method(verdict, study.settings.testing.seed), _result(verdict), rows, _REFERENCES
+    )
 
 
-def _method(verdict: NormalityResult) -> str:
+def _method(verdict: NormalityResult, seed: int) -> str:
     vector = "a vector" if verdict.n_channels > 1 else "an"
     innovations = f"the innovations of {vector} autoregression of order {verdict.ar_order}"
     why = ""
@@ -98,7 +102,8 @@ def _method(verdict: NormalityResult) -> str:
         f"We tested the hypothesis of a stationary Gaussian process with Mardia Lab {__version__}, "
         "which builds on El Bouch, Michel and Comon (2022).",
         f"Mardia's (1970) skewness and kurtosis of {tested} were ranked among those of up to "
-        f"{verdict.max_draws:,} phase-randomized surrogates, and combined into one p-value.",
+        f"{verdict.max_draws:,} phase-randomized surrogates (seed {seed}).",
+        "Their p-values were adjusted for the number of statistics, and the smallest decided.",
         why,
     ]
     if verdict.noise_added:

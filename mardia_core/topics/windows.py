@@ -29,6 +29,8 @@ from mardia_core.topics.topic import (
     printed,
 )
 
+_CAVEAT = "Each window is judged on its own, so one that is large all through can pass."
+
 
 def _windows(result: ScanResult, edges: Floats, clock: Clock) -> list[Record]:
     ends = edges.tolist()
@@ -92,6 +94,7 @@ def _bare(result: ScanResult, data: Prepared | None) -> Iterator[Block]:
         yield Chart("windows", "Each window's adjusted p-value", draw)
     yield Sentence(result.headline)
     yield table
+    yield Sentence(_CAVEAT)
 
 
 def _found(scan: Scan) -> str:
@@ -105,7 +108,7 @@ def _objection(scan: Scan, study: Study) -> str:
 
 
 def _caveat(scan: Scan, study: Study) -> str:
-    said = "Each window is judged on its own, so steady strong shaking can pass as Gaussian."
+    said = _CAVEAT
     if scan.preparation != study.settings.preparation:
         said += f" The windows cover more than the stretch tested: {describe_extent(scan.prepared)}"
     return said

@@ -95,7 +95,7 @@ def all_that_is_known(study: Study) -> Analysis:
     analysis, outcomes = unasked(study), []
     for topic in TOPICS:
         given = [one for one in analysis.outcomes if one.topic is topic]
-        outcomes += given or [one for one in known(topic, study) if not one.refusal]
+        outcomes += given or known(topic, study)
     return replace(analysis, outcomes=tuple(outcomes))
 
 
