@@ -267,6 +267,7 @@ def test_a_caution_reaches_every_output_and_the_paper_without_its_advice():
     shown = outputs_of(found) | {"json": json.dumps(as_record(found)["cautions"])}
     assert [name for name in shown if "can see very little" not in shown[name]] == []
     assert "Use a longer" not in shown["paper"]
+    assert "can see very little" in str(blocks_of_bare(found.study.diagnosis, found.study.prepared))
 
 
 def test_the_paper_reports_the_embedding_too():

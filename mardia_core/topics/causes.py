@@ -5,12 +5,15 @@ from dataclasses import asdict
 from functools import partial
 
 from mardia_core.analysis.blocks import Block, Chart, Folded, Notes, Offer, Sentence, Table
+from mardia_core.analysis.guidance import cautions
+from mardia_core.analysis.settings import Settings
 from mardia_core.analysis.study import Study
 from mardia_core.arrays import Progress
 from mardia_core.causes.results import Cause, Diagnosis, about, shown
 from mardia_core.errors import InputError
 from mardia_core.figures.causes import cause_figure
-from mardia_core.preparation.prepared import Prepared, clock_of
+from mardia_core.preparation.cautions import Caution, about_effective_size
+from mardia_core.preparation.prepared import Prepared, clock_of, recording_of
 from mardia_core.stats.sentences import in_brief
 from mardia_core.text import percent, uncapitalized
 from mardia_core.topics import evidence
@@ -60,7 +63,16 @@ def _bare(diagnosis: Diagnosis, data: Prepared | None) -> Iterator[Block]:
     yield Notes([about(cause) for cause in shown(diagnosis)])
     if diagnosis.conclusion:
         yield Sentence(diagnosis.conclusion)
+    yield Notes([f"Caution: {caution.message}" for caution in _cautions(diagnosis, data)])
     yield _table(diagnosis)
+
+
+def _cautions(diagnosis: Diagnosis, data: Prepared | None) -> list[Caution]:
+    too_few = about_effective_size(diagnosis.verdict.effective_n)
+    if data is None:
+        return too_few
+    study = Study(recording_of(data), Settings(preparation=data.recipe), data, diagnosis=diagnosis)
+    return [*cautions(study), *too_few]
 
 
 def _record(diagnosis: Diagnosis, study: Study) -> Record:
