@@ -27,7 +27,7 @@ RATES = [1 / 7_889_400, 1 / 86400, 0.3, 1, 19.99987, 49, 250 / 3, 100, 256, 1023
 RATES += [44100.5, 48000, 1e7, 2.5e9]
 STARTS = [None, datetime(2021, 3, 4, 5, 6, 7, 100_001), datetime(1999, 12, 31, 23, 59, tzinfo=UTC)]
 STARTS += [datetime(1950, 1, 1), datetime(1850, 1, 1)]
-TEXTS = ["T1", "Stimulus/S  1", 'a, "b"', "blink 眨眼", "two\nlines", "-1"]
+TEXTS = ["T1", "Stimulus/S  1", 'a, "b"', "blink 眨眼", "two\nlines", "-1", "BAD_move"]
 
 
 @dataclass
@@ -129,7 +129,7 @@ def from_edf(path):
         )
     if back.rate > 1e6:  # EDFlib cuts onsets to 100 ns
         ours = mc.read_recording(path)
-        assert len(ours.marks) == sum(not text.startswith("BAD") for *_, text in back.marks)
+        assert len(ours.marks) == sum(text in TEXTS or " " in text for *_, text in back.marks)
         back.values[np.isnan(ours.channels[0].values)] = np.nan
         back.marks = list(ours.marks)
     return blanked(back, ("BAD_left_out", "BAD_ACQ_SKIP"))
@@ -203,11 +203,13 @@ def check_marks(recording, data, back, said):
     inside = [(o, d, t) for o, d, t in rows if o < n - 0.01 and (o > -0.01 or o + d > 0.01)]
     if outside := len(rows) - len(inside):
         assert re.search(f"Left out {outside} marks? outside", said)
+    for begun in [mark for mark in inside if mark[0] < -0.01 and mark[2] != "BAD_move"]:
+        assert begun[2].replace("\n", " ") in said.partition("began earlier")[2]
+        inside.remove(begun)
     assert len(back.marks) == len(inside)
     found = [(onset * back.rate, duration * back.rate, t) for onset, duration, t in back.marks]
     for onset, duration, text in inside:
-        assert onset > -0.01 or "Moved the onset" in said
-        assert onset + duration < n + 0.01 or "Ended" in said
+        assert (onset > -0.01 and onset + duration < n + 0.01) or "Shortened" in said
         span = pytest.approx([max(onset, 0), min(onset + duration, n)], abs=0.1)
         texts = [text]
         if "Reworded" in said:
@@ -244,6 +246,7 @@ def check_description(recording, data, back, said, suffix):
 @given(case=cases)
 @example(case=Case(unit="m/s^2", scale=1e-3))
 @example(case=Case(rate=44100.5, names=("I_.CO_A..B_Z", "EDF Annotations"), unit="kΩ"))
+@example(case=Case(cut=True, marks=((0, 60, "T1"), (0, 60, "BAD_move"), (0.9, 60, "T1"))))
 @example(case=Case(n=1500, rate=1e7))
 @example(case=Case(scale=0.01, offset=1e9))
 @example(case=Case(n=209, spike=1e5, start_time=STARTS[1]))
