@@ -75,6 +75,16 @@ def test_combined_files_keep_their_marks_and_a_shared_one_counts_once(keep_rows)
     assert_on_the_spikes(mc.read_recording(together, keep_rows=keep_rows))
 
 
+def test_a_damaged_edf_is_refused_or_doubted():
+    data = annotated()
+    assert not mc.read_recording(data).notes
+    with pytest.raises(mc.InputError, match="took it for text"):
+        mc.read_recording(data[:900] + b"\r" * 3 + data[900:])
+    assert "marks may be missing" in notes_of(mc.read_recording(data.replace(b"+3\x14", b"x3\x14")))
+    narrowed = data.replace(b"-32768  ", b"-100    ")
+    assert "of Cz lie outside the range" in notes_of(mc.read_recording(narrowed))
+
+
 def test_eeglab_events():
     events = [np.array(["go", "stop", "go"]), np.array(ROWS) / 100, np.array([0, 0.2, 0])]
     data = written(

@@ -26,7 +26,7 @@ from mardia_core.recordings.model import Channel, Mark, Recording
 from mardia_core.recordings.options import ReadOptions
 from mardia_core.recordings.pieces import with_pauses
 from mardia_core.recordings.time.timeline import moment
-from mardia_core.text import count, listing
+from mardia_core.text import count, listing, percent, warn
 
 Records = NDArray[np.uint8]
 
@@ -37,6 +37,8 @@ LEFT_OUT, PADDING = "BAD_left_out", "BAD_ACQ_SKIP"
 _ONSET = re.compile(rb"[+-]\d+(\.\d*)?(?=[\x14\x15])")
 # An onset, perhaps a duration, and texts that each end in byte 20.
 _ANNOTATIONS = re.compile(rb"([+-]\d{1,12}(?:\.\d*)?)(?:\x15(\d{0,12}(?:\.\d*)?))?\x14([^\0]*)")
+# Recorders overshoot their stated range now and then, but not with this share of their samples.
+_MOST_OUT_OF_RANGE = 0.01
 _TRIGGER_BITS = 0xFFFF  # of BioSemi's status word; the others report on the amplifier
 
 
@@ -49,6 +51,7 @@ class _Signal:
     samples: int
     place: slice
     calibration: tuple[float, float] | None  # gain and offset
+    digital_range: list[float]
 
     @property
     def is_annotation(self) -> bool:
@@ -88,6 +91,7 @@ def read(data: bytes, options: ReadOptions) -> Recording:
         )
     records, notes = _records(data, header)
     check_value_count(len(records) * sum(signal.samples for signal in signals))
+    _check_alignment(records, header, len(data) - header.size - records.size, notes)
     onsets = _onsets(records, header)
     fastest = max(signal.samples for signal in signals)
     seconds, uneven = header.record_seconds, False
@@ -104,6 +108,7 @@ def read(data: bytes, options: ReadOptions) -> Recording:
         raise damaged("its data records have no duration")
 
     stored = [_channel(records, signal, header.sample_bytes, seconds) for signal in signals]
+    _check_range(stored, signals, notes)
     stretches = {at: onsets[at] for at in firsts}
     annotations = _annotations(records, header)
     if uneven:  # the samples are spread evenly, and each mark stays between the same two
@@ -150,6 +155,40 @@ def _records(data: bytes, header: _Header) -> tuple[Records, list[str]]:
     elif surplus := len(data) - header.size - wanted * size:
         notes.append(surplus_note(surplus, "data records"))
     return np.frombuffer(data, np.uint8, wanted * size, header.size).reshape(wanted, size), notes
+
+
+def _check_alignment(records: Records, header: _Header, surplus: int, notes: list[str]) -> None:
+    """Each record's annotations begin with its onset, unless bytes have been added or changed."""
+    first = next((s for s in header.signals if s.is_annotation and s.samples), None)
+    if first is None:
+        return
+    leads = records[:, first.place.start]
+    if not (astray := int(np.isin(leads, list(b"+-\0"), invert=True).sum())):
+        return
+    unreadable = f"the annotations of {astray:,} of its {count(len(records), 'data record')}"
+    if surplus and 2 * astray > len(records):
+        raise damaged(
+            f"it has {count(surplus, 'byte')} too many, and {unreadable} are out of place, as "
+            "after a transfer that took it for text"
+        )
+    warn(notes, f"The file may be damaged, and marks may be missing: {unreadable} can't be read.")
+
+
+def _check_range(channels: list[Channel], signals: list[_Signal], notes: list[str]) -> None:
+    shares = {}
+    for channel, signal in zip(channels, signals, strict=True):
+        if signal.calibration:
+            gain, offset = signal.calibration
+            edges = signal.digital_range + np.array([-0.5, 0.5])
+            low, high = np.sort(edges * gain + offset)
+            shares[channel.name] = float(np.mean((channel.values < low) | (channel.values > high)))
+    if beyond := [name for name, share in shares.items() if share > _MOST_OUT_OF_RANGE]:
+        warn(
+            notes,
+            f"Up to {percent(max(shares.values()))} of the samples of {listing(beyond)} lie "
+            "outside the range that the header states. The header is wrong, or the file is "
+            "damaged. Look at the signal before you trust a result.",
+        )
 
 
 def _channel(records: Records, signal: _Signal, sample_bytes: int, seconds: Fraction) -> Channel:
@@ -229,8 +268,9 @@ def _signals(fields: io.BytesIO, count: int, sample_bytes: int) -> Iterator[_Sig
         if samples < 0:
             raise damaged("a signal has a negative number of samples")
         place = slice(place.stop, place.stop + samples * sample_bytes)
+        bounds = list(map(_number, ranges))
         yield _Signal(
-            _text(label), _text(unit), samples, place, _calibration(*map(_number, ranges))
+            _text(label), _text(unit), samples, place, _calibration(*bounds), sorted(bounds[2:])
         )
 
 
