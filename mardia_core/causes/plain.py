@@ -168,8 +168,8 @@ def _in_company(shares: Floats, structures: Sequence[Structure]) -> Floats:
 
 
 def _is_visible(share: float, structure: Structure) -> bool:
-    """A small part shows too if the noise is smaller still, as the seasons do on CO₂'s rise."""
-    return share > min(VISIBLE, max(1 - structure.share, 1e-3))
+    """A small part shows too if the noise is small too, as the seasons do on CO₂'s rise."""
+    return share > min(VISIBLE, max((1 - structure.share) / 2, 1e-3))
 
 
 def _named_steps(structure: Structure) -> tuple[Step, ...]:

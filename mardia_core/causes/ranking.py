@@ -10,7 +10,8 @@ from mardia_core.text import uncapitalized
 
 _WORTH_LISTING = 0.03  # of the excess
 _MOST_PROMINENT = 0.75  # of the shares, so that what the picture hides keeps some
-_DRAWN = 0.1
+_DRAWN = 0.1  # the least prominence of a part that is drawn over the signal
+_ALL_THROUGH = "multiplicative", "asymmetry", "zeros"  # their titles say nothing of time
 _LEAD = 1.05  # times the share of the next
 
 
@@ -70,26 +71,22 @@ def _shares(findings: Sequence[Finding]) -> list[float]:
 
 
 def _with_companion(first: Finding, others: Sequence[Finding]) -> Finding:
-    """A title that tells of one fitted part tells of the next plain one in that channel too."""
-    if not first.curve.size or first.spans:
-        return first
+    """A title that has room tells of the next fitted part that is plain in its channels too."""
     parts = [
         other
         for other in others
-        if other.curve.size
-        and other.plain
-        and not other.spans
-        and set(first.channels) <= set(other.channels)
+        if other.curve.size and other.plain and not other.spans
+        if set(first.channels) <= set(other.channels)
     ]
-    if not parts:
+    if not parts or first.spans or ", " in first.title:
         return first
     second = max(parts, key=lambda part: part.variance)
     words = uncapitalized(second.title)
+    if not first.curve.size:
+        has_room = first.kind in _ALL_THROUGH and second.kind == "tone"
+        return replace(first, title=f"{first.title}, with {words}") if has_room else first
     if first.kind == second.kind == "tone":
         words = words.replace("a cycle", "another")
     shares = " and ".join(share_in_words(part.variance) for part in (first, second))
-    return replace(
-        first,
-        title=f"{first.title} and {words}",
-        evidence=f"They hold {shares} {first.of_what}.",
-    )
+    evidence = f"They hold {shares} {first.of_what}."
+    return replace(first, title=f"{first.title} and {words}", evidence=evidence)

@@ -76,9 +76,10 @@ def _earlier_kind(beat: Rhythm, record: Record) -> str:
             return earlier.kind
         if earlier.kind == "tone":
             multiple = max(beat.frequency / earlier.frequency, earlier.frequency / beat.frequency)
-            whole = (
-                abs(multiple - round(multiple)) < 0.03 and earlier.frequency < 7.5 * beat.frequency
-            )
+            # A faint line that the knocks may have made is no wave whose edges they could be.
+            is_a_wave = earlier.plain or earlier.hum or not beat.sharp or multiple < 2.5
+            whole = is_a_wave and abs(multiple - round(multiple)) < 0.03
+            whole = whole and earlier.frequency < 7.5 * beat.frequency
             # Sharp edges have many harmonics, which fold at Nyquist.
             folded = np.abs(
                 (earlier.frequency * np.arange(1, 8 * len(earlier.lines)) + 0.5) % 1 - 0.5

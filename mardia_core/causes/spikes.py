@@ -22,6 +22,7 @@ from mardia_core.text import figure
 
 _PLAIN = 7  # standard deviations, from which a spike is named whatever its share
 _NEAR, _VISIBLE = 25, 4  # samples on each side, and their standard deviations
+_COMPARABLE = 0.2  # of a towering spike's height; beside it, a lower one is part of the noise
 _MISPRINT = 20  # standard deviations; in a walk, such a spike is the one thing that is wrong
 _ABOVE_THE_WALK = AS_A_WHOLE + 0.05
 _LISTED, _COUNTED = 5, 9  # spikes; the count of more depends on where the line is drawn
@@ -48,6 +49,8 @@ def find(record: Record) -> Found:
     surprise = np.where(fit.valid, np.abs(record.errors).max(axis=0), np.nan)
     seen = [spike for spike in wild if _stands_out(spike, record.values)]
     if record.gross:
+        least = _COMPARABLE * min(_peak(spike, record)[1] for spike in record.gross)
+        seen = [spike for spike in seen if _peak(spike, record)[1] > least]
         named = sorted([*record.gross, *_with_their_equals(seen, record)])
         yield _finding(named, record, "the other values", max(s.size for s in record.gross)), after
     elif seen:

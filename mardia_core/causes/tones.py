@@ -117,11 +117,11 @@ def _made_by_knocks(frequency: float, share: float, channel: int, record: Record
 
 
 def _made_by(beat: Rhythm, frequency: float, share: float, values: Floats, record: Record) -> bool:
-    multiple = frequency / beat.frequency
-    whole = multiple > 0.9 and abs(multiple - round(multiple)) < max(0.04, 0.004 * multiple)
+    multiple = max(frequency / beat.frequency, beat.frequency / frequency)
+    whole = abs(multiple - round(multiple)) < max(0.04, 0.004 * multiple)
     if not (whole and beat.sharp):
         return False
-    if multiple > 1.5:
+    if frequency > 1.5 * beat.frequency:
         if share < _OWN_WAVE:
             return True
         if multiple > _RINGING:

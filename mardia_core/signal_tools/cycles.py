@@ -10,7 +10,9 @@ from mardia_core.arrays import Bools, Floats, Ints
 from mardia_core.signal_tools.likeness import likeness
 from mardia_core.signal_tools.spectra import surroundings
 
-FEWEST_CYCLES = 3.5  # in the record; with fewer, a cycle can't be told from a slow wander
+_FEWEST_CYCLES = 3.5  # in the record; with fewer, a slow wander often makes a line
+# Down to this many, a sine counts if it holds so much of all that is slow, as the seasons do.
+_VERY_FEW, _NEARLY_A_SINE = 1.9, 0.9
 _RISK = 3e-4  # that noise with a smooth spectrum has a cycle
 _MOST_CYCLES = 6  # a tide needs five
 _LEAST_SHARE = 0.01  # of what is left, in the values or once they are whitened
@@ -134,7 +136,7 @@ class _Spectrum:
 
     def peaks(self, earlier: Sequence[Cycle]) -> Iterator[float]:
         """The frequencies of the tall ones, the strongest first."""
-        white, first = self.white, int(np.ceil(FEWEST_CYCLES * self.size / self.n))
+        white, first = self.white, int(np.ceil(_VERY_FEW * self.size / self.n))
         tall = np.flatnonzero(white[first:] > _CANDIDATE * self.background[first:]) + first
         after = white[np.minimum(tall + 1, white.size - 1)]
         peaks = tall[(white[tall] > white[tall - 1]) & (white[tall] >= after)]
@@ -197,18 +199,30 @@ class _Spectrum:
             if multiple > max(9 + 3 * len(chosen), line / frequency + 1):
                 break  # so few so far that further ones would be chance
             apart = np.abs(places[[h - 1 for h in chosen]] - places[multiple - 1])
-            if not chosen or min(apart.min(), places[multiple - 1] / FEWEST_CYCLES) > 1 / self.n:
+            if not chosen or min(apart.min(), places[multiple - 1] / _FEWEST_CYCLES) > 1 / self.n:
                 chosen.append(multiple)
         return tuple(chosen)
 
 
 def _is_a_cycle(frequency: float, spectrum: _Spectrum, series: Floats, known: Bools) -> bool:
+    if frequency * series.size < _FEWEST_CYCLES:
+        return spectrum.stands_out(frequency) and _is_nearly_a_sine(frequency, series)
     if spectrum.stands_out(frequency) and _beats_resonance(frequency, series, known):
         return True
     # Cycles that are few, or that grow, make no sharp line. But noise that rings has no harmonics.
     has_harmonic = frequency < 0.26 and spectrum.are_lines(frequency * np.array([2, 3])).any()
     is_few = frequency * series.size <= _MANY_CYCLES
     return bool(is_few and has_harmonic and likeness(series, frequency) > _ALIKE)
+
+
+def _is_nearly_a_sine(frequency: float, series: Floats) -> bool:
+    """In the means of a few blocks a period, apart from a straight trend."""
+    width = max(1, int(1 / (frequency * _POINTS)))
+    means = series[: series.size // width * width].reshape(-1, width).mean(axis=1)
+    angles = 2 * np.pi * frequency * width * np.arange(means.size)
+    columns = np.column_stack([np.ones(means.size), angles, np.cos(angles), np.sin(angles)])
+    parts = (np.linalg.qr(columns)[0].T @ means) ** 2
+    return bool(parts[2:].sum() > _NEARLY_A_SINE * (means @ means - parts[:2].sum()))
 
 
 def _beats_resonance(frequency: float, series: Floats, known: Bools) -> bool:
@@ -234,7 +248,7 @@ def _beats_resonance(frequency: float, series: Floats, known: Bools) -> bool:
 
 def _fundamental(line: float, spectrum: _Spectrum, earlier: Sequence[Cycle]) -> float:
     """The line itself, unless it is a harmonic of a slower cycle that is there too."""
-    slowest = FEWEST_CYCLES / spectrum.n
+    slowest = _FEWEST_CYCLES / spectrum.n
     if earlier:  # a week shows as lines at sevenths of a day's frequency
         for times in range(2, _WEEK + 1):
             slower = earlier[0].frequency / times

@@ -20,6 +20,7 @@ _PRICE = 6  # of one more degree, in the same measure
 _WANDERING = 0.7  # of the variance; a mean that holds so much is plain, even if chance made it
 _SUDDEN = 5.5  # times the usual change between neighboring stretches, for a step
 _SUDDEN_NEARBY, _NEARBY = 4.5, 6  # the same within so many stretches, where it may be louder
+_FEW = 4  # stretches; the usual change among so few may be only half of the true one
 _ROUNDS = 3
 _STAYING = 1 / 3  # of a jump, which the values must still show over a tenth of the record
 _ABOVE_WANDER = 3.5  # times the slow wander on its two sides, so that they look level
@@ -147,7 +148,8 @@ def _sudden(means: Floats, width: int, spread: float) -> Iterator[tuple[int, flo
     some = np.sort(changes[:: 1 + changes.size // _BLOCKS])
     changes -= some[some.size // 2]
     sizes, reach = np.abs(changes), max(_NEARBY * width, 4 * _NEARBY)
-    least = max(_SUDDEN * _usual(changes[:: 1 + changes.size // 4096]), _VISIBLE * spread)
+    usual = _usual(changes[:: 1 + changes.size // 4096]) * (1 + _FEW * width / means.size)
+    least = max(_SUDDEN * usual, _VISIBLE * spread)
     for _ in range(2 * _MOST_STEPS):
         if sizes[at := int(sizes.argmax())] < least:
             return

@@ -123,8 +123,9 @@ def _fit_together(series: Floats, known: Bools) -> tuple[list[Cycle], SlowMean]:
 def _slow_beside(
     cycles: Sequence[Cycle], series: Floats, known: Bools, earlier: SlowMean | None = None
 ) -> SlowMean:
-    """A trend may bend only as often as the slowest cycle comes, or it would rival that."""
-    most_bends = int(min([MOST_BENDS, *(cycle.frequency * series.size + 1 for cycle in cycles)]))
+    """A trend must bend less often than the slowest cycle does, or it would rival that."""
+    fewest = min((cycle.frequency * series.size for cycle in cycles), default=np.inf)
+    most_bends = int(np.clip(2 * fewest - 3, 1, MOST_BENDS))
     rows = [step.row for step in earlier.steps] if earlier else None
     return fit_slow_mean(series - sum(cycle.wave for cycle in cycles), known, most_bends, rows)
 
