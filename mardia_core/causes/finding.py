@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from mardia_core.arrays import Bools, Floats, Ints, runs
-from mardia_core.causes import kinds
 from mardia_core.preparation.clock import Clock
 from mardia_core.preparation.frequencies import describe_frequency
 from mardia_core.preparation.recipe import Recipe
@@ -14,8 +13,6 @@ from mardia_core.text import listing, quoted
 
 Spans = tuple[tuple[int, int], ...]
 
-KINDS = {name: kind.label for name, kind in kinds.KINDS.items()}
-OVER_TIME = tuple(name for name, kind in kinds.KINDS.items() if kind.over_time)
 DOMINANT = 1 / 3  # of the picture; a finding with this much leads, whatever it does to the shape
 # The prominence of what marks the whole picture, but holds no share of its variance. It leads
 # unless some one part holds about half.

@@ -4,7 +4,15 @@ import numpy as np
 
 from mardia_core.arrays import Bools, Floats
 from mardia_core.causes.beats import rhythms_of
-from mardia_core.causes.finding import Axis, Finding, Spans, over_channels, spans_of, strongest
+from mardia_core.causes.finding import (
+    DOMINANT,
+    Axis,
+    Finding,
+    Spans,
+    over_channels,
+    spans_of,
+    strongest,
+)
 from mardia_core.causes.record import Found, Record
 from mardia_core.errors import InputError
 from mardia_core.locating.events import events_in
@@ -14,6 +22,7 @@ from mardia_core.text import figure
 
 _QUIET, _PEAK = 0.05, 0.999  # quantiles of the running size
 _EVENT = 2  # times the quiet size; a smaller change has no edges that could be dated
+_SEEN = 3  # times the quiet size, for values about a steady mean to show a change themselves
 _LARGER = 1.5  # times the spread of the rest, for a stretch to be named
 _ONLY_QUICK = 0.5  # the weight, beside another cause, of a change that the plot hardly shows
 _FEWEST = 8  # samples that have a spread
@@ -34,7 +43,7 @@ def find(record: Record) -> Found:
     scale[changing], window = local_scale(record.errors[changing], calm, 2 * period)
     # The owner sees the values, so their own size is told if they move fast enough to have one.
     shown, what = scale, "what the past can't predict"
-    if 16 * forgotten < calm.size or plainly_changing(record.values, record.kept):
+    if 16 * forgotten < calm.size or _shows_in_the_values(record, changing):
         values, what = record.values[changing], "the signal"
         values -= np.median(_some(values[:, record.kept]), axis=1, keepdims=True)
         shown, length = np.ones_like(scale), max(window, min(2 * forgotten, calm.size // 32))
@@ -44,7 +53,9 @@ def find(record: Record) -> Found:
     lead, axis = channels[0], record.axis
     trace = np.where(record.kept, shown[lead] / quiet[lead], np.nan)
     top = int(np.nanargmax(trace))
-    spans = _events(record) if peak[lead] > _EVENT * quiet[lead] else ()
+    # The search for events is slow, and beside a dominant cause they aren't in the picture.
+    is_aside = shown is scale and any(one.prominence > DOMINANT for one in record.found)
+    spans = _events(record) if peak[lead] > _EVENT * quiet[lead] and not is_aside else ()
     swings = record.values[lead] if shown is not scale else record.errors[lead] * record.valid
     when = _when(trace, np.where(record.kept, swings, np.nan), spans, record.axis)
     subject = "The swings" if shown is not scale else "The quick swings"
@@ -81,6 +92,13 @@ def _changing(record: Record, calm: Bools, period: int) -> list[int]:
     return sorted(set(found))
 
 
+def _shows_in_the_values(record: Record, changing: list[int]) -> bool:
+    if plainly_changing(record.values, record.kept):
+        return True
+    seen = plainly_changing(record.values, record.kept, _SEEN)
+    return any(c in changing and not record.structures[c].trend for c in seen)
+
+
 def _events(record: Record) -> Spans:
     """The search for events gives the spans, so that the cause and the events agree."""
     try:
@@ -100,7 +118,7 @@ def _when(trace: Floats, swings: Floats, events: Spans, axis: Axis) -> str:
     start, stop = next((span for span in loud if span[0] <= top < span[1]), (0, n))
     # An event's onset is exact, and a faint first arrival may come well before the peak.
     for onset, end in events:
-        near = abs(onset - start) < (stop - start) / 4
+        near = abs(onset - start) < (stop - start) / 4 and end > start
         leads_up = onset < start < end and _is_larger(swings[onset:start], swings[:onset], _EVENT)
         if onset <= top and (near or leads_up):
             start = onset

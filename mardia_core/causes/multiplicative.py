@@ -62,7 +62,9 @@ def find(record: Record) -> Found:
     seen = AS_A_WHOLE if lead.times > _PLAINLY_LARGER else 0.0
     slow = structure.trend_share + structure.step_share
     if is_a_price(structure):
-        seen, title = AS_A_WHOLE, f"The mean wanders, and {uncapitalized(title)}"
+        is_one_way = structure.trend in ("rising", "falling") and slow > DOMINANT
+        course = trend_in_words(structure) if is_one_way else "The mean wanders"
+        seen, title = AS_A_WHOLE, f"{course}, and {uncapitalized(title)}"
     elif seen and structure.trend_share > DOMINANT:  # the growth and the trend are one picture
         seen = max(seen, slow * (1 + structure.cycle_share))
         title = f"{trend_in_words(structure)}, and {uncapitalized(title)}"

@@ -76,7 +76,7 @@ def _with_companion(first: Finding, others: Sequence[Finding]) -> Finding:
         other
         for other in others
         if other.curve.size and other.plain and not other.spans
-        if set(first.channels) <= set(other.channels)
+        if first.channels[0] == other.channels[0] and set(first.channels) <= set(other.channels)
     ]
     if not parts or first.spans or ", " in first.title:
         return first

@@ -59,7 +59,7 @@ def find(record: Record) -> Found:
         f"Upsampling by {figure(1 / rate)}{origin}",
         "The band above the original Nyquist frequency is nearly empty, and what is there mirrors "
         "the band below. It comes from the resampler, and not from the signal.",
-        tuple(range(len(record.x))),
+        _with_that_cliff(record.x[:, rows], rate, 2 * grid.size - 2) or tuple(chosen.tolist()),
         lines=(rate,),
         frequency=min(rate, 1 - rate),
         trace=power,
@@ -69,6 +69,12 @@ def find(record: Record) -> Found:
     # Once the empty band is filled, whitening no longer lifts the images.
     floor = np.hypot(record.floor, stop_band_floor(record.x, (0, rate / 2), 1))
     yield finding, record.changed(record.x, floor=floor)
+
+
+def _with_that_cliff(x: Floats, rate: float, length: int) -> tuple[int, ...]:
+    grid, density = welch(x, length)
+    least_fall = max(fall for fall, _ in _PROOFS)
+    return tuple(c for c in range(len(x)) if _fall(grid, density[[c]], rate) < least_fall)
 
 
 def _proven(rate: float, grid: Floats, density: Floats, errors: Floats) -> bool:

@@ -4,7 +4,7 @@ import numpy as np
 
 from mardia_core.arrays import Bools
 from mardia_core.causes.beats import Rhythm, cycle_scale, rhythms_of
-from mardia_core.causes.finding import UNSEEN, Finding, over_channels
+from mardia_core.causes.finding import DOMINANT, UNSEEN, Finding, over_channels
 from mardia_core.causes.plain import VISIBLE, belongs, by_the_calendar
 from mardia_core.causes.record import Found, Record
 from mardia_core.signal_tools.likeness import likeness
@@ -13,6 +13,8 @@ _PULSE = 0.5, 4  # Hz, the range of a heart
 _PLAIN = 0.02  # of the envelope's variance
 _SECOND = 0.1  # the faster rhythm is credited with both, and the slower gets this for its rank
 _SLOWER = 0.7  # of the knocks' rate, at most, for a second rhythm to be their swelling
+_BLURRED = 1.1  # times the true rate, which short frames may give
+_ONE_SIDED = 0.7  # skewness, from which the values show peaks or dips, and no ringing
 _SHARP_EDGES = 8  # harmonics, from which a wave's own edges are knocks
 
 
@@ -30,13 +32,12 @@ def find(record: Record) -> Found:
         frequency = by_the_calendar(beat.frequency, record.axis)
         hertz, seen = record.axis.hertz(frequency), _prominence(beat, knocks[beat], record)
         pulse = _PULSE[0] <= hertz <= _PULSE[1]
-        if pulse:
-            what = "Pulses"
-        elif beat.sharp:
-            what = "Peaks" if 0 < hertz < _PULSE[0] else "Knocks"
-        else:
-            what = "Bursts"
-        title = f"{what} repeating {record.axis.often(frequency)}"
+        what = (
+            "Pulses repeating"
+            if pulse and (beat.sharp or seen > VISIBLE)
+            else _look(beat, seen, record)
+        )
+        title = f"{what} {record.axis.often(frequency)}"
         if pulse:
             title += f" ({60 * hertz:.0f} a minute)"
         if own[-1].frequency < _SLOWER * beat.frequency:
@@ -55,6 +56,15 @@ def find(record: Record) -> Found:
             prominence=seen if beat is own[0] else 0,
         )
         yield finding, steady
+
+
+def _look(beat: Rhythm, seen: float, record: Record) -> str:
+    if not beat.sharp:
+        return "Bursts repeating" if seen > VISIBLE else "Swings that swell and fade"
+    skewness = record.shapes[0].skewness[beat.channels[0]]
+    if abs(skewness) < _ONE_SIDED:
+        return "Knocks repeating"
+    return "Peaks repeating" if skewness > 0 else "Dips repeating"
 
 
 def _prominence(beat: Rhythm, knocks: Bools, record: Record) -> float:
@@ -80,6 +90,8 @@ def _earlier_kind(beat: Rhythm, record: Record) -> str:
             is_a_wave = earlier.plain or earlier.hum or not beat.sharp or multiple < 2.5
             whole = is_a_wave and abs(multiple - round(multiple)) < 0.03
             whole = whole and earlier.frequency < 7.5 * beat.frequency
+            if earlier.variance > DOMINANT and multiple < _BLURRED:
+                return earlier.kind  # the values give its rate better than their envelope does
             # Sharp edges have many harmonics, which fold at Nyquist.
             folded = np.abs(
                 (earlier.frequency * np.arange(1, 8 * len(earlier.lines)) + 0.5) % 1 - 0.5

@@ -48,6 +48,8 @@ def find(record: Record) -> Found:
     after = record.resized(rows=spikes.outlier_mask(wild, record.values))
     surprise = np.where(fit.valid, np.abs(record.errors).max(axis=0), np.nan)
     seen = [spike for spike in wild if _stands_out(spike, record.values)]
+    if 2 * len(seen) >= len(wild):
+        seen = wild  # the others are of their kind, and the picture of the surprises shows them
     if record.gross:
         least = _COMPARABLE * min(_peak(spike, record)[1] for spike in record.gross)
         seen = [spike for spike in seen if _peak(spike, record)[1] > least]

@@ -42,15 +42,15 @@ def changing_channels(
     return alone
 
 
-def plainly_changing(x: Floats, kept: Bools) -> list[int]:
-    """Channels that are many times larger in a tenth of the record than in a quarter of it."""
+def plainly_changing(x: Floats, kept: Bools, times: float = _PLAIN) -> list[int]:
+    """Channels that are many `times` larger in a tenth of the record than in a quarter of it."""
     values = x.compress(kept, axis=1)
     width = values.shape[1] // _BLOCKS
     if width < 16:
         return []
     spreads = values[:, : width * _BLOCKS].reshape(len(x), _BLOCKS, width).std(axis=2)
     low, high = np.quantile(spreads, [0.25, 0.9], axis=1)
-    return np.flatnonzero(high > _PLAIN * low).tolist()
+    return np.flatnonzero(high > times * low).tolist()
 
 
 def local_scale(

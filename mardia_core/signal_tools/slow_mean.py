@@ -27,6 +27,7 @@ _ABOVE_WANDER = 3.5  # times the slow wander on its two sides, so that they look
 _VISIBLE = 0.3  # of the standard deviation; a smaller step is lost in the picture
 _AGREEING = 2.0  # the most that the sudden change and the lasting one may differ, as a ratio
 _SHORTEST = 6  # blocks between steps; anything briefer is a spike
+_BRIEF = 0.03  # of the record
 _MOST_STEPS = 24  # more are two states, or pulses
 _UNSURE = 3  # samples on each side of a step, whose place is no surer than that
 
@@ -162,18 +163,21 @@ def _edges(blocks: _Blocks, spread: float) -> list[_Edge]:
     """Steps that lie close together hide each other, so the search is repeated without them."""
     chosen: list[_Edge] = []
     for _ in range(_ROUNDS):
-        jumps, known = np.zeros(blocks.values.size), len(chosen)
+        jumps, earlier = np.zeros(blocks.values.size), list(chosen)
         jumps[[edge.place for edge in chosen]] = [edge.change for edge in chosen]
         found = _sudden_at_any_width(blocks.values - np.cumsum(jumps), blocks, spread)
         # The longest stretches that see an edge measure it best, and are fooled least by a spike.
         for edge in sorted(found, key=lambda edge: -abs(edge.change) * edge.width**0.25):
-            if not any(_same(edge, other, blocks) for other in chosen):
-                placed = _placed(edge, blocks)
-                if placed and not any(_same(placed, other, blocks) for other in chosen):
-                    chosen.append(placed)
+            same = [other for other in chosen if _same(edge, other, blocks)]
+            if len(same) == 1 and same[0] in earlier and edge.change / same[0].change > 1:
+                chosen.remove(same[0])  # that was only the steepest part of this change
+                edge = edge._replace(change=edge.change + same.pop().change)
+            placed = None if same else _placed(edge, blocks)
+            if placed and not any(_same(placed, other, blocks) for other in chosen):
+                chosen.append(placed)
         if len(chosen) > 2 * _MOST_STEPS:
             return []
-        if len(chosen) == known:
+        if chosen == earlier:
             break
     return sorted(chosen)
 
@@ -234,7 +238,7 @@ def _lasting(edges: list[_Edge], blocks: _Blocks, shapes: Floats, spread: float)
         for i, (edge, jump) in enumerate(zip(edges, jumps, strict=True)):
             before, after = levels[i][-blocks.size // 10 :], levels[i + 1][: blocks.size // 10]
             staying = (np.median(after) - np.median(before)) / (jump or np.inf) / _STAYING
-            merits[i] = min(staying, _merit(edge, jump, sides[i : i + 2], spread))
+            merits[i] = min(staying, _merit(edge, jump, sides[i : i + 2], spread, blocks.size))
         if merits.min() >= 1:
             return places if len(places) <= _MOST_STEPS else []
         worst = merits <= np.sort(merits)[merits.size // 16]
@@ -243,12 +247,15 @@ def _lasting(edges: list[_Edge], blocks: _Blocks, shapes: Floats, spread: float)
     return []
 
 
-def _merit(edge: _Edge, jump: float, sides: list[Floats], spread: float) -> float:
+def _merit(edge: _Edge, jump: float, sides: list[Floats], spread: float, size: int) -> float:
     """1 or more if it passes every check. `sides` hold what the fit leaves before and after."""
     ratio = jump / edge.change
     if ratio <= 0:
         return 0.0
-    wander = np.std([part.mean() for side in sides for part in np.array_split(side, 3)])
+    thirds = np.array([[part.mean() for part in np.array_split(side, 3)] for side in sides])
+    # A brief stretch must be level itself, which a jolt that dies away is not.
+    brief = [side.size < _BRIEF * size for side in sides]
+    wander = thirds[brief].std(axis=1).max(initial=thirds.std())
     return min(
         _AGREEING * min(ratio, 1 / ratio),
         abs(jump) / (_VISIBLE * spread),

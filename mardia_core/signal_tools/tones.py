@@ -10,7 +10,7 @@ from mardia_core.arrays import Floats, Ints
 from mardia_core.parallel import blocks
 from mardia_core.signal_tools.spectra import bridged, frame_powers, hann, lines, quick_length
 
-DRIFT_BELOW = 50  # a tone's share is of the power above this fraction of its frequency
+_DRIFT_BELOW = 50  # a tone's share is of the power above this fraction of its frequency
 _LOOKED_AT = 2**18
 _IN_CACHE = 2**15
 _LINE, _HARMONIC = 35.0, 12.0  # over the median beside it; noise passes 35 in 1 bin of a billion
@@ -137,7 +137,7 @@ def _tones_in(series: Floats, length: int, channel: int) -> list[Tone]:
         family = family[free[family] | (family == root)]
         rivals = free & (np.abs(bins / bins[top] - 1) < 0.3) & (held > held[top] / 4)
         free[family] = free[top] = False
-        share = held[family].sum() / power[max(1, at[root] // DRIFT_BELOW) :].sum()
+        share = held[family].sum() / power[max(1, at[root] // _DRIFT_BELOW) :].sum()
         # Whitening lifts a line in a faint band, so it can matter with little of the power.
         if max(share, ratio[family].sum() / power.size) < _WORTH_NAMING:
             continue

@@ -6,7 +6,9 @@ from mardia_core.arrays import Bools, Floats
 
 _FEWEST = 5  # samples at a wall, and at least one in 2000
 _TALLER = 4  # times the count of the values just inside it
-_LOPSIDED = 1.5  # times as far above the median as the floor lies below it
+# As many values as sit on a floor lie so many times farther from the median on the other side.
+# Noise that was cut off has them equally far.
+_LOPSIDED = 1.15
 _FEW = 0.01  # of the samples; a floor other than zero with more on it was cut off
 _FEWEST_LEVELS = 8  # with fewer, the values are discrete, and the last may well be common
 
@@ -23,9 +25,10 @@ def at_a_wall(values: Floats) -> Bools:
 
 def _is_a_floor(values: Floats) -> bool:
     """Whether they lie near their least value, and reach far above it, as counts and sizes do."""
-    least, middle, high = np.quantile(values[:: 1 + values.size // 20_000], [0, 0.5, 0.999])
-    is_lopsided = high - middle > _LOPSIDED * (middle - least)
-    return bool(is_lopsided and (least == 0 or np.mean(values == least) < _FEW))
+    least, share = values.min(), float(np.mean(values == values.min()))
+    middle, high = np.quantile(values[:: 1 + values.size // 20_000], [0.5, 1 - share])
+    is_lopsided = high - middle >= _LOPSIDED * (middle - least)
+    return bool(is_lopsided and (least == 0 or share < _FEW))
 
 
 def _piles_up(values: Floats, wall: float) -> bool:
