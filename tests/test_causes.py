@@ -208,7 +208,7 @@ def test_the_headline_and_the_events_agree_on_when():
 def test_a_trend_and_a_season_lead_where_the_verdict_passes():
     months = np.arange(240)
     found = diagnose(months / 20 + 3 * np.sin(np.pi * months / 6) + noise(0.3)[:240], None)
-    assert found.headline.startswith("A rising trend; a cycle every 12 samples. Apart from")
+    assert found.headline.startswith("A rising trend and a cycle every 12 samples. Apart from")
 
 
 def test_unlike_columns_get_a_line_each():

@@ -101,7 +101,7 @@ def explain(
         samples = samples.pick(range(len(samples.names)), rows)
         axis = replace(axis, start=axis.position(rows.start), length=length)
     if not verdict.rejected:
-        seen = plain_to_see(samples, views, axis, seed) if recording else []
+        seen = plain_to_see(samples, views, axis, seed, verdict.alpha) if recording else []
         every = list(range(len(axis.names)))
         plain = [_cause(finding, every, False, 0.0, axis) for finding in seen]
         return passed(verdict, plain, samples.values, axis)

@@ -5,7 +5,6 @@ import numpy as np
 from mardia_core.arrays import Bools, Floats
 from mardia_core.causes.beats import rhythms_of
 from mardia_core.causes.finding import (
-    DOMINANT,
     Axis,
     Finding,
     Spans,
@@ -13,6 +12,7 @@ from mardia_core.causes.finding import (
     spans_of,
     strongest,
 )
+from mardia_core.causes.plain import VISIBLE
 from mardia_core.causes.record import Found, Record
 from mardia_core.errors import InputError
 from mardia_core.locating.events import events_in
@@ -53,8 +53,8 @@ def find(record: Record) -> Found:
     lead, axis = channels[0], record.axis
     trace = np.where(record.kept, shown[lead] / quiet[lead], np.nan)
     top = int(np.nanargmax(trace))
-    # The search for events is slow, and beside a dominant cause they aren't in the picture.
-    is_aside = shown is scale and any(one.prominence > DOMINANT for one in record.found)
+    # The search for events is slow, and of no use where the plot shows only another cause.
+    is_aside = shown is scale and any(one.prominence > VISIBLE for one in record.found)
     spans = _events(record) if peak[lead] > _EVENT * quiet[lead] and not is_aside else ()
     swings = record.values[lead] if shown is not scale else record.errors[lead] * record.valid
     when = _when(trace, np.where(record.kept, swings, np.nan), spans, record.axis)

@@ -62,7 +62,7 @@ def _look(beat: Rhythm, seen: float, record: Record) -> str:
     if not beat.sharp:
         return "Bursts repeating" if seen > VISIBLE else "Swings that swell and fade"
     skewness = record.shapes[0].skewness[beat.channels[0]]
-    if abs(skewness) < _ONE_SIDED:
+    if abs(skewness) < _ONE_SIDED or record.axis.hertz(beat.frequency) > _PULSE[1]:
         return "Knocks repeating"
     return "Peaks repeating" if skewness > 0 else "Dips repeating"
 

@@ -7,7 +7,7 @@ import numpy as np
 from mardia_core.arrays import Floats
 from mardia_core.causes.beats import Rhythm, rhythms_of
 from mardia_core.causes.finding import AS_A_WHOLE, DOMINANT, UNSEEN, Finding, over_channels
-from mardia_core.causes.plain import VISIBLE, belongs, cycle_findings, tone_finding, waves_of
+from mardia_core.causes.plain import VISIBLE, Wave, belongs, cycle_findings, tone_finding, waves_of
 from mardia_core.causes.record import Found, Record
 from mardia_core.preparation.filters import remove_tones
 from mardia_core.signal_tools.likeness import likeness, wavering_frequency
@@ -35,8 +35,7 @@ def find(record: Record) -> Found:
 def _steady(record: Record) -> Found:
     """The cycles of the joint fit."""
     waves = [wave for c, fit in enumerate(record.structures) for wave in waves_of(fit, c)]
-    waves = [w for w in waves if w.share > _FAINT * (1 - record.structures[w.channel].share)]
-    waves = [w for w in waves if not _made_by_knocks(w.frequency, w.share, w.channel, record)]
+    waves = [wave for wave in waves if _is_a_wave(wave, record)]
     if not waves:
         return
     x = record.x.copy()
@@ -51,6 +50,15 @@ def _steady(record: Record) -> Found:
     yield record.of_the_whole(first), after
     for finding in later:
         yield record.of_the_whole(replace(finding, effect=_LATER * finding.prominence)), after
+
+
+def _is_a_wave(wave: Wave, record: Record) -> bool:
+    noise = 1 - record.structures[wave.channel].share
+    if wave.share < _FAINT * noise:
+        return False
+    if wave.share > noise and len(wave.cycles[0].harmonics) == 1:
+        return True  # knocks make no strong, pure sine
+    return not _made_by_knocks(wave.frequency, wave.share, wave.channel, record)
 
 
 def _wandering(record: Record) -> Found:
