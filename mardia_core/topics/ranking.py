@@ -1,15 +1,15 @@
 """Each channel alone, ranked by the size of its effect."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from functools import partial
 
 from mardia_core.analysis.blocks import Block, Chart, Sentence, Table
 from mardia_core.analysis.study import Study
 from mardia_core.arrays import Progress
-from mardia_core.channels.ranking import RankedChannel, rank_channels
+from mardia_core.channels.ranking import RankedChannel, RankedChannels, rank_channels
 from mardia_core.figures.locating import ranking_figure
 from mardia_core.stats.sentences import effect_class
-from mardia_core.text import count, quoted
+from mardia_core.text import quoted
 from mardia_core.topics import screened
 from mardia_core.topics.bad_channels import TAB
 from mardia_core.topics.topic import (
@@ -24,8 +24,6 @@ from mardia_core.topics.topic import (
 )
 from mardia_core.topics.verdict import passes, verdict_of
 
-Ranked = Sequence[RankedChannel]
-
 _EFFECT = (
     "The effect is the kurtosis's relative departure, or a third of the skewness if that is more, "
     "in the signal or in its innovations. Each channel is tested alone, and the adjusted p-value "
@@ -33,7 +31,7 @@ _EFFECT = (
 )
 
 
-def _run(study: Study, progress: Progress | None) -> Ranked:
+def _run(study: Study, progress: Progress | None) -> RankedChannels:
     testing = study.settings.testing
     return rank_channels(study.prepared, fdr=testing.fdr, rng=testing.seed, progress=progress)
 
@@ -58,7 +56,7 @@ def _channel(channel: RankedChannel) -> Record:
     }
 
 
-def _table(ranked: Ranked) -> Table:
+def _table(ranked: RankedChannels) -> Table:
     return Table(
         ("Channel", "Effect", "p-value", "Adjusted", "Cause"),
         [(c.name, _effect(c), *screened.pvalue_cells(_channel(c)), c.outcome) for c in ranked],
@@ -68,28 +66,25 @@ def _table(ranked: Ranked) -> Table:
     )
 
 
-def _chart(ranked: Ranked) -> Chart:
+def _chart(ranked: RankedChannels) -> Chart:
     draw = partial(ranking_figure, ranked)
     return Chart("ranking", "The channels with the largest effects", draw)
 
 
-def _blocks(ranked: Ranked, _: object) -> Iterator[Block]:
-    flagged = [channel.name for channel in ranked if channel.flagged]
-    share = f"{len(flagged)} of {count(len(ranked), 'channel')}"
-    said = f"Evidence against a Gaussian process in {share}, allowing for their number."
+def _blocks(ranked: RankedChannels, _: object) -> Iterator[Block]:
     yield _chart(ranked)
-    yield Sentence(f'{said} The largest effect is in "{flagged[0]}".' if flagged else said)
+    yield Sentence(ranked.headline)
     yield _table(ranked)
     yield Sentence(_EFFECT, "aside")
 
 
-def _found(ranked: Ranked) -> str:
+def _found(ranked: RankedChannels) -> str:
     flagged = [channel.name for channel in ranked if channel.flagged]
     said = f"tests of each channel alone flagged {len(flagged):,} of {len(ranked):,}"
     return f"{said} ({quoted(flagged)})" if flagged else said
 
 
-def _objection(ranked: Ranked, study: Study) -> str:
+def _objection(ranked: RankedChannels, study: Study) -> str:
     flagged = [channel.name for channel in ranked if channel.flagged]
     if not flagged:
         return ""
@@ -108,7 +103,7 @@ def _rows(records: list[Record]) -> Iterator[Record]:
         }
 
 
-def _code(ranked: Ranked, study: Study) -> list[str]:
+def _code(ranked: RankedChannels, study: Study) -> list[str]:
     testing = study.settings.testing
     return [
         f"for one in {call('rank_channels', 'data', fdr=testing.fdr, rng=testing.seed)}:",
@@ -118,7 +113,7 @@ def _code(ranked: Ranked, study: Study) -> list[str]:
     ]
 
 
-def _passage(ranked: Ranked, study: Study) -> Passage:
+def _passage(ranked: RankedChannels, study: Study) -> Passage:
     return Passage(
         f"Each channel was also tested alone, {screened.at_rate(study.settings.testing.fdr)}.",
         as_sentence(_found(ranked)),
@@ -139,7 +134,7 @@ TOPIC = Topic(
     rows=_rows,
     code=_code,
     passage=_passage,
-    bare=(Bare(RankedChannel, _blocks),),
+    bare=(Bare(RankedChannels, _blocks),),
     tab=TAB,
     doing="Testing each channel",
     depends_on=("fdr", "seed"),

@@ -111,9 +111,7 @@ def by_name(analysis: Analysis, kind: type[Named]) -> dict[str, Named]:
 
 def blocks_of_bare(result: object, data: Prepared | None = None) -> list[Block]:
     """The chart and the table of what a public function returned. Empty for anything else."""
-    # `rank_channels` gives a plain tuple, which is known by what it holds.
-    sample = result[0] if isinstance(result, tuple) and result else result
     for bare in (bare for topic in TOPICS for bare in topic.bare):
-        if isinstance(sample, bare.kind):
+        if isinstance(result, bare.kind):
             return list(bare.blocks(result, data))
     return []
