@@ -12,6 +12,7 @@ from benchmarks.locating import BACKGROUNDS, bands, events
 from benchmarks.null_models import EXAMPLE_STRETCHES, MODELS, autoregression, like_example
 from benchmarks.published import published
 from benchmarks.sources import carrying, sources
+from benchmarks.structure import structure
 from benchmarks.tables import generators, print_table, quick_rejection
 from benchmarks.tails import tails
 from mardia_core.arrays import Floats
@@ -132,6 +133,7 @@ def main() -> None:
         saving,
         confusion,
         two_causes,
+        structure,
         tails,
         sources,
         carrying,

@@ -9,12 +9,15 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import mardia_core as mc
-from benchmarks.sources import eeg
+from benchmarks.sources import eeg, mixed
 from benchmarks.tables import generators
 from mardia_core.analysis.removing import removal
 from mardia_core.cli import main
 from mardia_core.preparation.methods import arguments_in_code, methods_sentences
 from mardia_core.preparation.prepare import apply_recipe, as_saved
+from mardia_core.signal_tools.projections import least_gaussian
+from mardia_core.signal_tools.steadying import without_drift
+from mardia_core.signal_tools.unmixing import steady_view
 from tests.monte_carlo import margin
 from tests.samples import csv_bytes
 
@@ -93,6 +96,17 @@ def test_drift_is_no_source():
     records = [eeg(g, 1000, 4, drift=2)[0] for g in generators("test drift", 40)]
     alarms = [mc.find_sources(x, rng=0).pvalue <= 0.05 for x in records]
     assert np.mean(alarms) < 0.05 + margin(0.05, len(alarms))
+
+
+def test_the_high_pass_lets_no_search_see_the_half_that_it_is_tested_on():
+    beside_the_cut = []
+    for g in generators("test leak", 20):
+        view = steady_view(without_drift(mixed(g, 640, 64, ar=0.99)[0].T), np.zeros(64), 0)
+        for (searched, tested), nearest in zip(view.halves(), (0, -1), strict=True):
+            signal = least_gaussian(searched) @ tested
+            beside_the_cut.append((signal[nearest] - signal.mean()) / signal.std())
+    # The mean of 40 squares of standard normal numbers has a spread of 0.22.
+    assert np.mean(np.square(beside_the_cut)) < 1 + 3 * 0.22
 
 
 def test_version_1_keeps_its_meaning_and_gains_a_pattern_on_its_own_recording():
@@ -219,6 +233,16 @@ def test_what_is_left_of_cycles_steps_and_trend_is_the_noise(law):
     assert all(words in data.notes[0] for words in ("every 24 samples", "a step", "rising trend"))
     assert mc.normality_test(data, alpha=0.01, rng=0).rejected == (law == "laplace")
     assert "found none" in mc.prepare(noise, remove_structure=True).notes[0]
+
+
+def test_the_methods_account_for_every_channel_and_sample():
+    x = RNG(0).normal(size=(500, 3))
+    x[:, 2], x[100, :], x[300, 0] = x[:, 0] + x[:, 1], np.nan, 40
+    x[300, 2] = x[300, 0] + x[300, 1]
+    data = mc.prepare(x, skip_gaps=True, drop_outliers=True)
+    said = " ".join(methods_sentences(data))
+    assert re.search(r'did not test "ch3" \(.*combination', said)
+    assert f"{np.isnan(data.values[:, 0]).sum()} were missing or left out" in said
 
 
 def test_a_filter_that_leaves_nothing_of_a_channel_sets_it_aside():

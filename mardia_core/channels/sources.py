@@ -115,14 +115,13 @@ def find_sources(x: ArrayLike | Annotated, *, alpha: float = 0.05, rng: Seed = N
     views = [view for view in (plain, steadied, unmixing.innovations_view(centered, plain)) if view]
     tries = 2 * len(views)
     tests = [
-        min(_verdict(y, seed, alpha / max(4, tries)) for y in _held_out(view.series))
-        for view in views
+        min(_verdict(y, seed, alpha / max(4, tries)) for y in _held_out(view)) for view in views
     ]
     pvalue, at_floor = min(tests)
     flagged = [view for view, test in zip(views, tests, strict=True) if tries * test[0] <= alpha]
     if steadied and flagged[1:] and flagged[0] is plain:
         # The drift itself is the least Gaussian sum there, by chance, and mustn't lead.
-        slow = _extracted(plain) if any(map(_clear, _held_out(plain.series))) else []
+        slow = _extracted(plain) if any(map(_clear, _held_out(plain))) else []
         candidates = _strongest_first(flagged[1:]) + [weights for _, weights in slow]
     else:
         candidates = _strongest_first(flagged)
@@ -161,10 +160,9 @@ def _check(names: tuple[str, ...], values: Floats) -> None:
         )
 
 
-def _held_out(series: Floats) -> list[Floats]:
+def _held_out(view: View) -> list[Floats]:
     """For each half, the sum that was the least Gaussian in the other."""
-    first, second = np.array_split(series, 2, axis=1)
-    return [least_gaussian(first) @ second, least_gaussian(second) @ first]
+    return [least_gaussian(searched) @ tested for searched, tested in view.halves()]
 
 
 def _verdict(y: Floats, seed: int, alpha: float) -> tuple[float, bool]:
@@ -182,11 +180,7 @@ def _extracted(view: View) -> list[tuple[float, Floats]]:
         w = least_gaussian(view.series)
         found.append((float(contrast(w @ view.series)), w @ view.mixing))
         view = view.without(w)
-        if (
-            len(found) == _MOST
-            or not len(view.series)
-            or not any(map(_clear, _held_out(view.series)))
-        ):
+        if len(found) == _MOST or not len(view.series) or not any(map(_clear, _held_out(view))):
             return found
 
 

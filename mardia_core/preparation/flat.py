@@ -32,8 +32,7 @@ def set_aside_flat(draft: Draft, recipe: Recipe) -> Draft:
 def flat_left_out(draft: Draft) -> Draft:
     if not draft.flat:
         return draft
-    names = quoted([channel.name for channel in draft.flat])
-    return draft.noting(f"Left out {names}: constant.")
+    return draft.noting(selection.left_out([channel.name for channel in draft.flat], "constant"))
 
 
 def flat_put_back(draft: Draft, recipe: Recipe, recording: Recording) -> Draft:

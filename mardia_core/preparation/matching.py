@@ -77,8 +77,7 @@ def _candidates(view: View, template: Floats) -> Iterator[tuple[View, Floats]]:
 
 def _is_clear(view: View, direction: Floats) -> bool:
     """Whether the sum, when tuned to one half of the record, is far from Gaussian in the other."""
-    halves = np.array_split(view.series, 2, axis=1)
-    for searched, tested in (halves, halves[::-1]):
+    for searched, tested in view.halves():
         if not (np.ptp(searched, axis=1).any() and np.ptp(tested, axis=1).any()):
             continue
         signal = least_gaussian(searched, near=direction) @ tested

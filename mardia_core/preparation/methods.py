@@ -5,8 +5,9 @@ import json
 from mardia_core.preparation import filters, transforms
 from mardia_core.preparation.frequencies import band_in_cycles, notch_in_cycles
 from mardia_core.preparation.matching import CLOSE
-from mardia_core.preparation.prepared import Prepared, clock_of, recording_of
+from mardia_core.preparation.prepared import Prepared, clock_of, recording_of, samples_tested
 from mardia_core.preparation.recipe import choices
+from mardia_core.preparation.selection import LeftOut
 from mardia_core.text import count, listing, quoted
 
 _ALL = 1000  # a paper names every channel and stretch that it left out
@@ -18,7 +19,8 @@ _TRENDS = {
 
 def methods_sentences(data: Prepared) -> list[str]:
     """What was done to the data, in the order of the steps. Empty if nothing was."""
-    return [*_channels(data), *_samples(data), *_values(data), *_filters(data), *_sources(data)]
+    parts = _channels, _samples, _values, _filters, _sources, _losses
+    return [sentence for part in parts for sentence in part(data)]
 
 
 def arguments_in_code(data: Prepared) -> list[str]:
@@ -45,13 +47,9 @@ def _channels(data: Prepared) -> list[str]:
             "We screened for channels that were flat, of deviant amplitude or uncorrelated with "
             f"the others, and {outcome}."
         )
-    if flat := data._found.flat:
-        said.append(f"We left out {quoted(flat, _ALL)} as constant.")
-    if unseen := data._history.unseen:
-        said.append(
-            f"The joint test left out {count(unseen, 'more channel')}, as redundant or for lack "
-            "of room."
-        )
+    for note in data.notes:
+        if isinstance(note, LeftOut):
+            said.append(f"We did not test {quoted(note.names, _ALL)} ({note.reason}).")
     return said
 
 
@@ -62,18 +60,16 @@ def _samples(data: Prepared) -> list[str]:
             f"Gaps of up to {count(recipe.interpolate, 'sample')} were filled by linear "
             "interpolation."
         )
-    if history.missing:
-        said.append(
-            f"The test left out {count(history.missing, 'missing sample')}, and the others kept "
-            "their place in time."
-        )
     if any(caution.kind == "gaps" for caution in data.cautions):
         said.append("Only the longest stretch without a gap was used.")
     if recipe.exclude:
         length = next(c.values.size for c in recording_of(data).channels if c.name in data.names)
+        start, stop = clock.rows(recipe.start, recipe.stop, length)
         rows = (clock.rows(*span, length) for span in recipe.exclude)
+        rows = ((first, last) for first, last in rows if first < stop and last > start)
         spans = [clock.between(first * clock.step, last * clock.step) for first, last in rows]
-        said.append(f"We left out {listing(spans, _ALL)}.")
+        if spans:
+            said.append(f"We left out {listing(spans, _ALL)}.")
     return said
 
 
@@ -118,11 +114,23 @@ def _filters(data: Prepared) -> list[str]:
     if band := band_in_cycles(recipe.band, rate, recipe.decimate):
         said.append(
             f"A zero-phase FIR filter kept the band {filters.band_in_words(band, rate)} (Kaiser "
-            "window, 100 dB, half amplitude at the cutoff)."
+            "window, 100 dB, half amplitude at the cutoff). What it could not reach was cut, at "
+            "the recording's ends and beside long gaps."
         )
     if recipe.decimate > 1:
         said.append(f"The data was low-pass filtered and decimated by {recipe.decimate}.")
     return said
+
+
+def _losses(data: Prepared) -> list[str]:
+    if not (lost := len(data.values) - samples_tested(data)):
+        return []
+    missing = data._history.missing
+    why = "missing" if missing == lost else "missing or left out" if missing else "left out"
+    return [
+        f"Of the {len(data.values):,} samples from the first tested to the last, {lost:,} "
+        f"{'was' if lost == 1 else 'were'} {why}. The others kept their place in time."
+    ]
 
 
 def _sources(data: Prepared) -> list[str]:

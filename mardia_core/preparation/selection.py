@@ -20,6 +20,19 @@ _TYPICAL_ROUNDING = 1e-9
 _SAMPLES_PER_CHANNEL = 5
 
 
+class LeftOut(str):
+    """A note on channels that aren't tested. It keeps all their names, for a methods section."""
+
+    names: Sequence[str]
+    reason: str
+
+
+def left_out(names: Sequence[str], reason: str, words: str = "") -> LeftOut:
+    note = LeftOut(words or f"Left out {quoted(names)}: {reason}.")
+    note.names, note.reason = names, reason
+    return note
+
+
 def check_known(recording: Recording, names: Sequence[str]) -> None:
     known = [channel.name for channel in recording.channels]
     if missing := set(names).difference(known):
@@ -126,8 +139,8 @@ def independent(
     for index, parents in dependent.items():
         reason = describe_dependence([names[candidates[parent]] for parent in parents])
         reasons.setdefault(reason, []).append(names[candidates[index]])
-    for reason, left_out in reasons.items():
-        _note_left_out(notes, left_out, reason)
+    for reason, repeating in reasons.items():
+        _note_left_out(notes, repeating, reason)
     accounted = {*kept, *(candidates[index] for index in dependent)}
     limit = "a joint test takes" if room == MAX_JOINT_CHANNELS else "so few samples support"
     surplus = [names[row] for row in varying if row not in accounted]
@@ -150,4 +163,4 @@ def _with_grid(channel: Channel) -> str:
 
 def _note_left_out(notes: list[str], names: list[str], reason: str) -> None:
     if names:
-        notes.append(f"Left out {quoted(names)}: {reason}.")
+        notes.append(left_out(names, reason))

@@ -289,8 +289,11 @@ def _set_aside_spent(draft: Draft, recipe: Recipe) -> Draft:
     x = draft.x[:, complete_rows(draft.x)]
     kept, _ = selection.independent(x, np.zeros(len(x)), draft.names, [])
     spent = [name for row, name in enumerate(draft.names) if row not in kept]
-    note = f"The others now determine {quoted(spent)}, so the joint test leaves that out."
-    return replace(draft.only(kept), unseen=draft.unseen + len(spent)).noting(*[note] * bool(spent))
+    if not spent:
+        return draft
+    words = f"The others now determine {quoted(spent)}, so the joint test leaves that out."
+    note = selection.left_out(spent, "a sum of the others, once the sources were removed", words)
+    return replace(draft.only(kept), unseen=draft.unseen + len(spent)).noting(note)
 
 
 def _set_aside_emptied(draft: Draft, recipe: Recipe) -> Draft:
@@ -298,7 +301,7 @@ def _set_aside_emptied(draft: Draft, recipe: Recipe) -> Draft:
     emptied = [n for n, x in zip(draft.names, draft.x, strict=True) if not selection.varies(x)]
     if recipe.channels is not None or not 0 < len(emptied) < len(draft.x):
         return draft
-    note = f"Left out {quoted(emptied)}: constant after the filters."
+    note = selection.left_out(emptied, "constant after the filters")
     return replace(draft.without(emptied), unseen=draft.unseen + len(emptied)).noting(note)
 
 

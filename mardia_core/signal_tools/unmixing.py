@@ -17,14 +17,27 @@ _CARRIES = 0.5  # of the strongest channel's share in a source's power
 
 
 class View(NamedTuple):
-    """`series` are whitened, and `mixing` gives their directions as weights of the channels."""
+    """`series` are whitened, and `mixing` gives their directions as weights of the channels.
+
+    A filter has spread each sample over `reach` others on each side.
+    """
 
     series: Floats
     mixing: Floats
+    reach: int = 0
 
     def without(self, direction: Floats) -> "View":
         others = np.linalg.svd(direction[None])[2][1:]
-        return View(others @ self.series, others @ self.mixing)
+        return View(others @ self.series, others @ self.mixing, self.reach)
+
+    def halves(self) -> list[tuple[Floats, Floats]]:
+        """One to search and one to test, both ways round.
+
+        The search stays out of reach of the test, or it could choose a spike for the first sample.
+        """
+        first, second = np.array_split(self.series, 2, axis=1)
+        gap = min(self.reach, first.shape[1] // 2)
+        return [(first[:, : first.shape[1] - gap], second), (second[:, gap:], first)]
 
 
 def rows_needed(channels: int) -> int:
@@ -47,7 +60,7 @@ def steady_view(steady: Steady | None, floor: Floats, seed: int) -> View | None:
     if complete_rows(inner).sum() < rows_needed(len(inner)):
         return None
     view = values_view(inner - np.nanmean(inner, axis=1, keepdims=True), floor, seed)
-    return view if len(view.series) > 1 else None
+    return view._replace(reach=steady.reach) if len(view.series) > 1 else None
 
 
 def innovations_view(x: Floats, values: View) -> View | None:
