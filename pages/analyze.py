@@ -16,6 +16,7 @@ from pages.sections.analyze import (
     viewer,
 )
 from pages.serving.workspace import workspace
+from pages.widgets import display
 from pages.widgets.frame import frame
 
 _LONG_WAIT = 500_000  # values
@@ -53,15 +54,22 @@ def show_page() -> None:
             if recording:
                 answer.what_was_read(recording)
             return
-        # In a short wait, what is there stays, dimmed. In a long one the new signal is drawn.
+        # In a short wait, what is there stays, dimmed. A long one shows what needs no verdict.
         waiting = main.empty()
-        if study.prepared.values.size > _LONG_WAIT and not computing.has_verdict(study):
+        long_wait = study.prepared.values.size > _LONG_WAIT and not computing.has_verdict(study)
+        saving_early = long_wait and tabs.taking_away()
+        if saving_early:
+            with waiting.container(), display.refusals():
+                takeaway.cleaned_signal(study)
+        elif long_wait:
             with waiting:
                 viewer.while_waiting(study)
         with headline:
             study = computing.with_verdict(study)
             if first := computing.first_answer(study):
                 drawing.draw([first])
+        if saving_early:  # its widgets can't be drawn twice in one run
+            st.rerun()
         waiting.empty()
         with st.container(gap="xsmall"):
             answer.what_next(study)

@@ -45,6 +45,10 @@ def tabs(study: Study) -> None:
                 _show(name, study)
 
 
+def taking_away() -> bool:
+    return bool(st.session_state.get("analysis_tab", workspace().tab) == _LAST)
+
+
 def _show(name: str, study: Study) -> None:
     if name == _FIRST:
         causes.signal_and_cause(study)

@@ -23,9 +23,17 @@ def credit() -> None:
 
 
 def downloads(study: Study) -> None:
-    stem = Path(study.recording.sources[0].name).stem
-    saving.cleaned_signal(study.prepared, stem)
-    _results(study, stem)
+    cleaned_signal(study)
+    _results(study, _stem(study))
+
+
+def cleaned_signal(study: Study) -> None:
+    """It needs no verdict."""
+    saving.cleaned_signal(study.prepared, _stem(study))
+
+
+def _stem(study: Study) -> str:
+    return Path(study.recording.sources[0].name).stem
 
 
 def _results(study: Study, stem: str) -> None:
