@@ -68,6 +68,14 @@ def test_row_names_shift_no_name(header, row, rate, first):
     assert recording.channels[0].sample_rate == (rate and pytest.approx(rate))
 
 
+def test_unquoted_row_names_of_a_subset_shift_no_name():
+    numbers = 13 + np.cumsum(1 + (ROWS % 7 == 0))
+    holds(read(lines("x\ty", "{n}\t{x}\t{y}", numbers), keep_rows=True), x=X[0], y=X[1])
+    clocked = read(lines("millis\tx", "{n}\t{x}\t{y}", 10 * ROWS + 10))
+    holds(clocked, x=X[0], ch3=X[1])
+    assert any("one name fewer" in note for note in clocked.notes)
+
+
 @pytest.mark.parametrize("separator", ", ")
 def test_one_column_with_row_names(separator):
     holds(read(lines('"x"', '"{n}"' + separator + "{x}")), x=X[0])

@@ -23,7 +23,7 @@ from mardia_core.recordings.tables.layout.shape import Layout, Shape, find_layou
 from mardia_core.recordings.tables.layout.transposing import with_channels_in_columns
 from mardia_core.recordings.tables.text.grid import Grid
 from mardia_core.recordings.time.timing import Rate
-from mardia_core.text import count, distinct_names, excerpt, quoted
+from mardia_core.text import count, distinct_names, excerpt, quoted, warn
 
 # A table or sheet with fewer rows than this is more likely settings or a summary than the data.
 ROWS_OF_A_RECORDING = 30
@@ -146,6 +146,13 @@ def _report_header(layout: Layout, header: Header, notes: list[str]) -> None:
             f"The data begins on line {layout.data[0].line}, below "
             f"{count(len(skipped), 'line')} of preamble. The column names are {names}; "
             "if that is wrong, set the header line."
+        )
+    if 0 < len(header.names) == layout.shape.value_columns[-1]:
+        warn(
+            notes,
+            "The header has one name fewer than there are columns, so the last is taken to have "
+            "none. If it is the first that has none, every name is one column too far left: add "
+            "a name for it.",
         )
     last_header_line = max(header.lines, default=layout.data[0].line)
     below = [row for row in layout.above if row.line > last_header_line]

@@ -21,6 +21,7 @@ _EARLIEST_YEAR = 1000
 _AXIS_NAME = re.compile(
     r"(?i)time|date|index|^(t|id|no?\.?|sample|record|frame|step|epoch|count(er)?)$"
 )
+_CLOCK_NAME = re.compile(r"(?i)(\b|_)([mnuµ]?s(ec\w*)?|millis|micros|ticks?|min\w*|hours?|days?)\b")
 _UNITS_LABEL = re.compile(r"(?i)(\w+[ _])?units?([ _]label)?:?")
 _NAMES_LABEL = re.compile(r"(?i)(channel|column|signal)?[ _]?(title|name|label)s?[:=]")
 _COLUMN_LIST = re.compile(r'"columns?": ?\[([^\[\]]*)\]')
@@ -168,6 +169,10 @@ def _lacks_index_name(cells: list[str], layout: Layout) -> bool:
         return False
     first, second = (_leading_numbers(layout, column) for column in (0, 1))
     counts_rows = bool(first) and all(b - a == 1 for a, b in pairwise(first))
+    # A subset of a table keeps its rows' numbers. A clock rises too, but its name says so.
+    is_whole = all(row.cell(0).isdecimal() for row in layout.data[:_ROWS_COMPARED])
+    if is_whole and len(first) == _ROWS_COMPARED and not _CLOCK_NAME.search(cells[0]):
+        counts_rows = counts_rows or (first[0] > 0 and all(a < b for a, b in pairwise(first)))
     if counts_rows and cells[0].lower() == "year" and first[0] > _EARLIEST_YEAR:
         return False
     is_quoted = layout.data[0].text.startswith('"')
