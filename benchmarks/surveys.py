@@ -78,7 +78,7 @@ def like_pairs(pairs: int = 400) -> None:
         ("AR 0.99", 0.99, 1000),
         ("AR 0.9, heavy", 0.9, 5000),
     )
-    header = ["Process", "Level", "Skewness", "Kurtosis", "Spectrum", "Any"]
+    header = ["Process", "Level", "Skewness", "Kurtosis", "Mean", "Spectrum", "Any"]
     print_table(f"Called different, % of {pairs} like pairs", header, (row(*c) for c in cases))
 
 

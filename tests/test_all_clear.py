@@ -25,6 +25,7 @@ FAULTS = {
     "mostly blank": lambda x: np.where(np.arange(N) < 60, x, np.nan),
     "toggling its last bit": lambda x: 0.001 * (x > 0),
     "at its noise floor": lambda x: 0.01 * x,
+    "shifted": lambda x: x + 100,
     "louder": lambda x: 3 * x,
 }
 WEEK = [1, 1, 1, 1, 1, 0.01, 0.01]
@@ -53,7 +54,9 @@ def with_levels(levels, baseline):
     levels = np.array(levels, float).reshape(len(levels), -1)
     levels *= np.random.default_rng(0).lognormal(0, 0.05, levels.shape)
     files = [
-        Measured(f"day{k}", tuple(Row("xy"[c], rms=v, kurtosis=3.0) for c, v in enumerate(row)))
+        Measured(
+            f"day{k}", tuple(Row("xy"[c], rms=v, kurtosis=3.0, mean=0.0) for c, v in enumerate(row))
+        )
         for k, row in enumerate(levels, start=1)
     ]
     return assess(files, baseline, mc.Recipe())
@@ -129,6 +132,39 @@ def test_idle_days_are_set_apart_and_hide_no_rise():
     assert found.table.notes.str.contains("idle").sum() == 14
 
 
+@pytest.mark.parametrize("names", ["y", "xy"])
+def test_a_current_of_exactly_zero_is_part_of_a_stop(names, tmp_path):
+    tables = frames(15, names=names)
+    for table, level in zip(tables, [*WEEK * 2, 1], strict=True):
+        table *= level
+        table["y"] *= level == 1
+    assert main(["survey", folder_of(tmp_path / "run", tables), "--baseline", "15", "--alarm"]) == 0
+    if names == "xy":
+        assert flagged(mc.survey(tables + frames(1, FAULTS["flat"]), baseline=15, rng=0)) == [15]
+
+
+def test_a_file_that_ends_early_is_unusual(stored):
+    found = mc.survey([frames(1)[0][:30]], baseline=stored, rng=0)
+    assert flagged(found) == [0]
+    assert "far shorter than usual" in found.headline
+
+
+def test_a_moved_mean_is_drawn_and_an_older_baseline_says_that_it_has_none(stored):
+    files = frames(2, FAULTS["shifted"], 1)
+    found = mc.survey(files, baseline=stored, rng=0)
+    assert 'The mean of "y" is out of range in "recording 2"' in found.headline
+    assert go.Figure(trend_figure(found)).layout.yaxis3.title.text == "Mean"
+    older = {key: value for key, value in json.loads(stored.to_json()).items() if key != "means"}
+    found = mc.survey(files, baseline=mc.Baseline.from_json(json.dumps(older)), rng=0)
+    assert "holds no means" in found.headline
+
+
+def test_a_lasting_fall_is_dated_also_beside_a_rise():
+    found = with_levels([[1, 1]] * 8 + [[1, 0.001]] * 4 + [[3, 0.001]] * 4, 8)
+    assert found.headline.startswith('The level of "y" is 0.001 times the usual from "day9" on')
+    assert found.onset == 12
+
+
 def test_a_saved_baseline_knows_the_idle_days():
     baseline = with_levels(WEEK * 4, 28).baseline
     assert mc.Baseline.from_json(baseline.to_json()) == baseline
@@ -164,7 +200,7 @@ def test_an_all_clear_says_what_it_would_miss():
     assert "The range is wide" in with_levels([0.6, 1, 1.4] * 3, 6).headline
     assert "raises no alarm" in with_levels([1] * 12 + [0.33], 12).headline
     assert with_levels([1] * 13, 12).headline == (
-        "No file stands out from the first 12 files, in level or in kurtosis."
+        "No file stands out from the first 12 files, in level, kurtosis or mean."
     )
 
 
@@ -191,7 +227,7 @@ def test_repeated_files_other_names_and_unopened_folders_are_said(tmp_path):
 def test_the_picture_marks_files_without_a_signal():
     files = [*frames(7, FAULTS["flat"], 5), ("broken.csv", b"")]
     figure = go.Figure(trend_figure(mc.survey(files, rng=0)))
-    marked = {trace.name: list(trace.x) for trace in figure.data if trace.yaxis == "y3"}
+    marked = {trace.name: list(trace.x) for trace in figure.data if trace.yaxis == "y4"}
     assert marked == {"Couldn't be used": [1], "No signal": [7, 8]}
 
 

@@ -32,7 +32,9 @@ def test_like_recordings_are_seldom_called_different(make):
 def test_differences_are_those_of_scipy():
     rng = np.random.default_rng(1)
     a, b = rng.normal(size=400), 3 * rng.exponential(size=4000)
-    level, skewness, kurtosis = compared(a, b).differences
+    level, skewness, kurtosis, mean = compared(a, b).differences
+    assert mean.change == pytest.approx(b.mean() - a.mean())
+    assert mean.clear
     assert level.change == pytest.approx(b.std() / a.std())
     assert level.clear
     assert skewness.change == pytest.approx(stats.skew(b) - stats.skew(a))

@@ -116,9 +116,8 @@ def _print(arguments: Namespace, result: Survey) -> None:
 def _status(arguments: Namespace, result: Survey) -> int:
     if arguments.alarm and result.unusual.any():
         return _ALARM
-    files = [one.file for one in result._judged]
-    failed = any(file.error or any(row.fault for row in file.rows) for file in files)
-    return _FAILED if failed else 0
+    dead = any(found.kind == "dead" for one in result._judged for found in one.departures)
+    return _FAILED if dead or any(one.file.error for one in result._judged) else 0
 
 
 def _save(arguments: Namespace, result: Survey) -> None:

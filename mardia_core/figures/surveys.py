@@ -16,17 +16,19 @@ from mardia_core.figures.spectra import (
 )
 from mardia_core.figures.theme import Figure, Trace
 from mardia_core.preparation.prepared import Prepared
-from mardia_core.surveys.baseline import MEASURES
 from mardia_core.surveys.judging import Departure, Judged
 from mardia_core.surveys.survey import Survey
 from mardia_core.tails.levels import mean_and_spread
 
 _SIDES = (("A", theme.DATA), ("B", theme.ALERT))
 _BINS = 61
+_STRIP = "4"  # the axis of the files without a value
+_BETWEEN = 0.06  # two lanes, of the height
 _FEW_FILES = 10  # among which Plotly would put ticks between two files
 _MARKERS: dict[str, dict[str, Any]] = {
     "": {},
     "Idle": {"symbol": "circle-open", "color": theme.GUIDE},
+    "Idle, and flat": {"symbol": "line-ew-open", "color": theme.GUIDE},
     "No signal": {"symbol": "x", "color": theme.ALERT},
     "Couldn't be used": {"symbol": "square-open", "color": theme.ALERT},
 }
@@ -41,16 +43,23 @@ def trend_figure(survey: Survey, channel: str | None = None) -> Figure:
     files = dict(enumerate(survey._judged))
     rows = {k: row for k, one in files.items() if (row := one.file.live(channel))}
     unit = next((row.unit for row in rows.values()), "")
-    ranges = survey.baseline.ranges.get(channel, {}) if survey.baseline else {}
+    ranges = dict(survey.baseline.ranges.get(channel, {})) if survey.baseline else {}
     ends, size = np.array([0.5, len(files) + 0.5]), 8 if len(files) < 200 else 4
-    titles = ("Level, RMS" + (f" ({theme.as_typed(unit)})" if unit else ""), "Kurtosis")
+    in_unit = f" ({theme.as_typed(unit)})" if unit else ""
+    titles = {"rms": f"Level, RMS{in_unit}", "kurtosis": "Kurtosis"}
+    departures = (found for one in files.values() for found in one.departures)
+    if survey.baseline and any(found[:2] == (channel, "mean") for found in departures):
+        titles["mean"], ranges["mean"] = f"Mean{in_unit}", survey.baseline._means[channel]
     traces, axes = _without_a_value(survey, channel, size), {}
     top = 1.0
     if traces:  # in a strip of their own, where they can't be read as levels
-        axes["yaxis3"], top = {"domain": [0.94, 1], "range": [-1, 1], "visible": False}, 0.93
-    for measure, title, lane, domain in zip(
-        MEASURES, titles, ("", "2"), ([0.53 * top, top], [0, 0.47 * top]), strict=True
-    ):
+        axes[f"yaxis{_STRIP}"], top = (
+            {"domain": [0.94, 1], "range": [-1, 1], "visible": False},
+            0.93,
+        )
+    height = (top + _BETWEEN) / len(titles)
+    for place, (measure, title) in enumerate(titles.items()):
+        lane = str(place + 1) if place else ""
         values = {index: getattr(row, measure) for index, row in rows.items()}
         shown = list(values.values()) or [1.0]
         if measure in ranges:
@@ -67,12 +76,16 @@ def trend_figure(survey: Survey, channel: str | None = None) -> Figure:
             if not kind:
                 marker["color"] = [_color(files[index], channel, measure) for index in points]
             traces.append(_files_trace(survey, points, marker, kind, lane))
-        axes[f"yaxis{lane}"] = theme.axis(title, domain=domain, **_log_axis(min(shown), max(shown)))
+        domain = [max(0, top - (place + 1) * height + _BETWEEN), top - place * height]
+        scale = {} if measure == "mean" else _log_axis(min(shown), max(shown))
+        axes[f"yaxis{lane}"] = theme.axis(title, domain=domain, **scale)
     onset = [] if survey.onset is None else [theme.vertical_rule(survey.onset + 0.5, theme.ALERT)]
-    x_axis = theme.axis("File", anchor="y2", range=ends.tolist(), showgrid=False)
+    x_axis = theme.axis("File", anchor=f"y{len(titles)}", range=ends.tolist(), showgrid=False)
     if len(files) <= _FEW_FILES:
         x_axis["dtick"] = 1
-    return theme.figure(traces, 440, xaxis=x_axis, shapes=onset, hovermode="closest", **axes)
+    return theme.figure(
+        traces, 160 + 140 * len(titles), xaxis=x_axis, shapes=onset, hovermode="closest", **axes
+    )
 
 
 def _without_a_value(survey: Survey, channel: str, size: int) -> list[Trace]:
@@ -82,15 +95,17 @@ def _without_a_value(survey: Survey, channel: str, size: int) -> list[Trace]:
             groups.setdefault("Couldn't be used", {})[index] = 0
         elif Departure(channel, "dead") in one.departures:
             groups.setdefault("No signal", {})[index] = 0
+        elif channel in one.idle and not one.file.live(channel):
+            groups.setdefault("Idle, and flat", {})[index] = 0
     return [
-        _files_trace(survey, points, {"size": size, **_MARKERS[kind]}, kind, "3")
+        _files_trace(survey, points, {"size": size, **_MARKERS[kind]}, kind, _STRIP)
         for kind, points in groups.items()
     ]
 
 
 def _color(one: Judged, channel: str, measure: str) -> str:
     kinds = {found.kind for found in one.departures if found.channel == channel}
-    shown_here = {"rms", "climb", "lost"} if measure == "rms" else {measure}
+    shown_here = {"rms", "climb", "lost", "short"} if measure == "rms" else {measure}
     return theme.ALERT if kinds & shown_here else theme.DATA
 
 
@@ -102,7 +117,7 @@ def _files_trace(
         np.array(list(points)) + 1,
         np.array(list(points.values())),
         marker,
-        "" if lane == "2" else kind,
+        kind if lane in ("", _STRIP) else "",
         yaxis=f"y{lane}",
         text=[theme.as_typed(survey.files[index]) for index in points],
         hovertemplate=f"%{{text}}<br>{value}<extra></extra>",

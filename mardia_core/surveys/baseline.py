@@ -12,7 +12,15 @@ from mardia_core.documents import read_document, write_document
 from mardia_core.errors import InputError
 from mardia_core.preparation.recipe import Recipe, as_document, from_document
 from mardia_core.surveys.measuring import Measured, Row
-from mardia_core.surveys.ranges import FEWEST_FILES, RUN_IN, Range, range_of, usual_state
+from mardia_core.surveys.ranges import (
+    FEWEST_FILES,
+    RUN_IN,
+    Range,
+    range_of,
+    range_of_means,
+    usual_state,
+)
+from mardia_core.surveys.signs_of_life import FLAT
 
 MEASURES = ("rms", "kurtosis")
 MOSTLY_LOST = 0.5  # of a channel's samples; the limit where no baseline gives one
@@ -20,6 +28,7 @@ _CHANCE = 2e-4  # of passing one limit: 4 standard deviations, if there are 30 f
 _QUIET = 0.5  # of the usual level; above it, a machine isn't idle
 # A channel may lose this share of its samples, and so many times what most normal files lose.
 _LOST_ANYWAY, _LOST_TIMES = 0.2, 3
+_SHORT = 0.25  # of the usual length; a logger that stops so early has failed
 _FORMAT, _VERSION = "baseline", 1
 
 
@@ -38,7 +47,7 @@ class Stops(NamedTuple):
 class Baseline:
     """What normal files look like: the `baseline` of a survey, to store and to give to the next.
 
-    It also knows how the machine stood idle, and how many samples its sensors usually lose.
+    It also knows how the machine stood idle, and its channels' usual means, lengths and gaps.
 
     Attributes
     ----------
@@ -67,6 +76,8 @@ class Baseline:
     recipe: Recipe
     _stops: Stops = field(default=Stops(), repr=False)
     _most_lost: dict[str, float] = field(default_factory=dict, repr=False)
+    _means: dict[str, Range] = field(default_factory=dict, repr=False)
+    _fewest_samples: dict[str, float] = field(default_factory=dict, repr=False)
 
     def __post_init__(self) -> None:
         # A NaN passes every limit, so a damaged baseline would call all files normal.
@@ -82,6 +93,8 @@ class Baseline:
             "files": self.files,
             "recipe": as_document(self.recipe),
             "most_lost": self._most_lost,
+            "fewest_samples": self._fewest_samples,
+            "means": self._means,
             "stops": self._stops._asdict(),
         }
         return write_document(_FORMAT, _VERSION, content)
@@ -89,7 +102,8 @@ class Baseline:
     @classmethod
     def from_json(cls, text: str | bytes) -> "Baseline":
         """The reverse of `to_json`. Raises InputError if the text is damaged or too new."""
-        stored = {"most_lost": {}, "stops": Stops()._asdict()}  # which older files lack
+        # Older files lack these.
+        stored = {"most_lost": {}, "fewest_samples": {}, "means": {}, "stops": Stops()._asdict()}
         stored |= read_document(text, _FORMAT, _VERSION)
         parts = {}
         for key, read in _READERS.items():
@@ -105,6 +119,8 @@ class Baseline:
             recipe=from_document(stored.get("recipe")),
             _stops=parts["stops"],
             _most_lost=parts["most_lost"],
+            _means=parts["means"],
+            _fewest_samples=parts["fewest_samples"],
         )
 
 
@@ -121,6 +137,8 @@ _READERS: dict[str, Any] = {
     "sample_rate": lambda stored: None if stored is None else float(stored),
     "files": int,
     "most_lost": _numbers,
+    "fewest_samples": _numbers,
+    "means": lambda stored: {channel: Range(*map(float, own)) for channel, own in stored.items()},
     "stops": lambda stored: Stops(tuple(map(_numbers, stored["states"])), int(stored["longest"])),
 }
 
@@ -135,7 +153,11 @@ def _damaged_part(baseline: Baseline) -> str:
         "sample_rate": baseline.sample_rate is None or 0 < baseline.sample_rate < math.inf,
         "files": baseline.files > 0,
         "most_lost": all(0 <= share <= 1 for share in baseline._most_lost.values()),
-        "stops": all(0 < level < math.inf for level in levels),
+        "fewest_samples": all(0 <= n < math.inf for n in baseline._fewest_samples.values()),
+        "means": all(
+            -math.inf < low <= mid <= high < math.inf for low, mid, high in baseline._means.values()
+        ),
+        "stops": all(0 <= level < math.inf for level in levels),
     }
     return next((part for part, is_sound in sound.items() if not is_sound), "")
 
@@ -166,15 +188,16 @@ def _ranges_of(files: Sequence[Measured], recipe: Recipe, bulk: bool) -> Baselin
     live = {channel: rows for channel, rows in live.items() if len(rows) >= FEWEST_FILES}
     if not live:
         return None
-    chance, ranges, most_lost = _CHANCE * min(1, 2 / len(live)), {}, {}
+    chance, ranges, means = _CHANCE * min(1, 2 / len(live)), {}, {}
     for channel, rows in live.items():
-        figures = np.array([(row.rms, row.kurtosis) for row in rows])
-        levels, kurtoses = figures[usual_state(figures[:, 0], chance, bulk=bulk)].T
+        figures = np.array([(row.rms, row.kurtosis, row.mean) for row in rows])
+        levels, kurtoses, centers = figures[usual_state(figures[:, 0], chance, bulk=bulk)].T
         level = range_of(levels, chance, bulk=bulk)
         if not bulk:
             level = level._replace(low=min(level.low, level.median / RUN_IN))
         ranges[channel] = {"rms": level, "kurtosis": range_of(kurtoses, chance, bulk=bulk)}
-        most_lost[channel] = _most_lost([row.lost for row in rows])
+        if np.isfinite(centers).all():
+            means[channel] = range_of_means(centers, level.median, chance, bulk=bulk)
     with_signal = [file for file in files if any(row.is_signal for row in file.rows)] or files
     return Baseline(
         ranges=ranges,
@@ -182,7 +205,9 @@ def _ranges_of(files: Sequence[Measured], recipe: Recipe, bulk: bool) -> Baselin
         sample_rate=with_signal[0].sample_rate,
         files=len(files),
         recipe=recipe,
-        _most_lost=most_lost,
+        _most_lost={name: _most_lost([row.lost for row in rows]) for name, rows in live.items()},
+        _means=means,
+        _fewest_samples={name: _fewest_samples(rows, chance, bulk) for name, rows in live.items()},
     )
 
 
@@ -190,6 +215,18 @@ def _most_lost(shares: list[float]) -> float:
     """The first files count on their own, since a sensor may be failing in most of the others."""
     usual = min(np.quantile(some, 0.75) for some in (shares, shares[:FEWEST_FILES]))
     return min(1.0, _LOST_ANYWAY + _LOST_TIMES * float(usual))
+
+
+def _fewest_samples(rows: Sequence[Row], chance: float, bulk: bool) -> float:
+    usual = range_of(np.array([max(row.recorded, 1) for row in rows]), chance, bulk=bulk)
+    return math.floor(min(usual.low, _SHORT * usual.median))
+
+
+def stopped_rows(file: Measured, baseline: Baseline) -> list[Row]:
+    """The quiet ones, and the flat ones too unless all the others are running."""
+    quiet = quiet_rows(file, baseline)
+    flat = [row for row in file.rows if row.fault == FLAT and row.channel in baseline.ranges]
+    return [*quiet, *flat] if quiet or len(flat) == len(file.rows) else []
 
 
 def quiet_rows(file: Measured, baseline: Baseline) -> list[Row]:
@@ -205,8 +242,11 @@ def quiet_rows(file: Measured, baseline: Baseline) -> list[Row]:
 
 def _stops_among(files: Sequence[Measured], baseline: Baseline) -> Stops:
     """Only a stop after which the machine ran again: a dead sensor stays quiet."""
-    runs = [list(run) for _, run in groupby((quiet_rows(f, baseline) for f in files), key=bool)]
+    runs = [list(run) for _, run in groupby((stopped_rows(f, baseline) for f in files), key=bool)]
     stops = [run for run in runs[1:-1] if run[0]]
+    # Where everything is flat, only repetition tells a stop from a failure of the logger.
+    if len(stops) == 1 and all(row.fault for rows in stops[0] for row in rows):
+        return Stops()
     states: dict[frozenset[str], dict[str, float]] = {}
     for rows in (rows for stop in stops for rows in stop):
         lowest = states.setdefault(frozenset(row.channel for row in rows), {})

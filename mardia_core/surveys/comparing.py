@@ -17,10 +17,11 @@ from mardia_core.surveys.entries import Entry
 from mardia_core.surveys.measuring import prepared_alike
 from mardia_core.surveys.spectral_change import BLOCKS, SpectralChange, spectral_change
 from mardia_core.tails.levels import mean_and_spread, usable
-from mardia_core.text import figure, listing, quoted
+from mardia_core.text import figure, listing, number, quoted
 
-_NAMES = ("level", "skewness", "kurtosis")
-_CHANCE = 0.05 / 4  # of a false alarm in each of those and in the spectrum, so 5% in any
+_MOST_CORRELATED = 0.9  # of neighboring blocks; at 1 the interval would be endless
+_NAMES = ("level", "skewness", "kurtosis", "mean")
+_CHANCE = 0.05 / 5  # of a false alarm in each of those and in the spectrum, so 5% in any
 
 
 class Difference(NamedTuple):
@@ -84,15 +85,15 @@ def compare(first: Prepared, second: Prepared, channel: str) -> Comparison:
 
 def differences(first: Prepared, second: Prepared) -> list[Difference]:
     """Of the first channel of each."""
-    (a, a_variance), (b, b_variance) = _jackknife(first), _jackknife(second)
-    reach = stdtrit(BLOCKS - 1, 1 - _CHANCE / 2) * np.sqrt(a_variance + b_variance)
+    (a, a_error), (b, b_error) = _jackknife(first), _jackknife(second)
+    reach = stdtrit(BLOCKS - 1, 1 - _CHANCE / 2) * np.hypot(a_error, b_error)
     found = np.column_stack([a, b, b - a, b - a - reach, b - a + reach])
     found[0] = np.exp(found[0])
     return [Difference(name, *row) for name, row in zip(_NAMES, found.tolist(), strict=True)]
 
 
 def _jackknife(data: Prepared) -> tuple[Floats, Floats]:
-    """Log RMS, skewness and kurtosis, and their variances from leaving out each block in turn."""
+    """Log RMS, skewness, kurtosis and mean, with errors from leaving out each block in turn."""
     known = usable(data.tested[:, 0], data.names[0])
     mean, spread = mean_and_spread(known)
     blocks = np.array_split((known - mean) / spread, BLOCKS)
@@ -105,9 +106,21 @@ def _jackknife(data: Prepared) -> tuple[Floats, Floats]:
             np.log(spread) + np.log(variance) / 2,
             (m3 - 3 * m1 * m2 + 2 * m1**3) / variance**1.5,
             (m4 - 4 * m1 * m3 + 6 * m1**2 * m2 - 3 * m1**4) / variance**2,
+            m1,
         ]
     )
-    return figures[0], (BLOCKS - 1) * figures[1:].var(axis=0)
+    units = np.array([1, 1, 1, spread])
+    errors = np.sqrt((BLOCKS - 1) * figures[1:].var(axis=0))
+    errors[-1] *= _widening(m1[1:])
+    return figures[0] * units + [0, 0, 0, mean], errors * units
+
+
+def _widening(means: Floats) -> float:
+    """A mean remembers longer than the other figures, so neighboring blocks may be correlated."""
+    apart = means - means.mean()
+    seen = float(apart[1:] @ apart[:-1] / (apart @ apart or 1))
+    correlation = np.clip(seen + (1 + 3 * seen) / BLOCKS, 0, _MOST_CORRELATED)  # less its bias
+    return float(np.sqrt((1 + correlation) / (1 - correlation)))
 
 
 def comparison_sentence(found: Comparison) -> str:
@@ -117,6 +130,8 @@ def comparison_sentence(found: Comparison) -> str:
     def said(one: Difference) -> str:
         if one.measure == "level":
             return f"its level is {figure(one.change)} times that of A"
+        if one.measure == "mean":
+            return f"its mean is {number(one.second)} against {number(one.first)}"
         return f"its {one.measure} is {one.second:.2f} against {one.first:.2f}"
 
     clear, spectrum = [said(one) for one in found.differences if one.clear], found.spectrum
@@ -133,7 +148,9 @@ def comparison_sentence(found: Comparison) -> str:
     if clear:
         return f"B differs from A: {listing(clear)}.{unseen}"
     compared = (
-        "level, skewness, kurtosis or spectrum" if spectrum else "level, skewness or kurtosis"
+        "level, mean, skewness, kurtosis or spectrum"
+        if spectrum
+        else "level, mean, skewness or kurtosis"
     )
     return f"No difference in {compared} stands out from chance.{unseen}"
 
@@ -141,8 +158,14 @@ def comparison_sentence(found: Comparison) -> str:
 def comparison_table(found: Comparison) -> Table:
     def cells(one: Difference) -> tuple[str, ...]:
         if one.measure == "level":
-            name, values = "Level (RMS)", [f"{value:.4g}" for value in (one.first, one.second)]
+            name, values = (
+                "Level (RMS about the mean)",
+                [f"{value:.4g}" for value in (one.first, one.second)],
+            )
             change, low, high = (f"× {figure(v)}" for v in (one.change, one.low, one.high))
+        elif one.measure == "mean":
+            name, values = "Mean", [f"{value:.6g}" for value in (one.first, one.second)]
+            change, low, high = (f"{v:+.3g}" for v in (one.change, one.low, one.high))
         else:
             name, values = one.measure.capitalize(), [f"{v:.2f}" for v in (one.first, one.second)]
             change, low, high = (f"{v:+.2f}" for v in (one.change, one.low, one.high))

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import stdtrit
 
-from mardia_core.surveys.baseline import MEASURES, MOSTLY_LOST, Baseline, quiet_rows
+from mardia_core.surveys.baseline import MEASURES, MOSTLY_LOST, Baseline, stopped_rows
 from mardia_core.surveys.measuring import Measured, Row
 from mardia_core.surveys.ranges import FEWEST_FILES, RUN_IN
 
@@ -23,7 +23,7 @@ class Departure(NamedTuple):
     """One reason why a file is unusual.
 
     Of the `kind` "rms", "kurtosis" or "climb", the `size` is a multiple of the usual. Of "lost" it
-    is a share of the samples, and "dead" has none.
+    is a share of the samples, of "short" their number, and of "mean" the mean. "dead" has none.
     """
 
     channel: str
@@ -80,9 +80,9 @@ def _idle_channels(file: Measured, baseline: Baseline) -> tuple[str, ...]:
     """The same channels must be quiet as in one of the baseline's stops, and not far quieter."""
     if not baseline._stops.states:
         return ()
-    levels = {row.channel: row.rms for row in quiet_rows(file, baseline)}
+    levels = {row.channel: row.rms for row in stopped_rows(file, baseline)}
     for lowest in baseline._stops.states:
-        if lowest.keys() == levels.keys() and all(levels[c] > lowest[c] / RUN_IN for c in lowest):
+        if lowest.keys() == levels.keys() and all(levels[c] >= lowest[c] / RUN_IN for c in lowest):
             return tuple(levels)
     return ()
 
@@ -94,8 +94,14 @@ def _departures(row: Row, baseline: Baseline | None, idle: bool) -> list[Departu
     most_lost = baseline._most_lost if baseline else {}
     if row.lost > most_lost.get(row.channel, MOSTLY_LOST):
         found.append(Departure(row.channel, "lost", row.lost))
-    ranges = baseline.ranges.get(row.channel, {}) if baseline else {}
-    for measure, (low, median, high) in ranges.items():
+    if baseline is None:
+        return found
+    if row.recorded < baseline._fewest_samples.get(row.channel, 0):
+        found.append(Departure(row.channel, "short", row.recorded))
+    usual = baseline._means.get(row.channel)
+    if usual and not idle and (row.mean < usual.low or row.mean > usual.high):
+        found.append(Departure(row.channel, "mean", row.mean))
+    for measure, (low, median, high) in baseline.ranges.get(row.channel, {}).items():
         value = getattr(row, measure)
         # The ranges are those of the running machine. Of an idle one, only loudness is odd.
         outside = (measure == "rms" and value > high) if idle else not low <= value <= high

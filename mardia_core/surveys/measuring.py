@@ -53,6 +53,8 @@ class Row(NamedTuple):
     error: str = ""
     fault: str = ""
     lost: float = 0.0
+    recorded: int = 0  # samples in the stretch, before any step
+    mean: float = nan
     spare: bool = False
 
     @property
@@ -120,7 +122,7 @@ def _rows(
     """One for every channel that the recipe asks for, and the data if any has a signal."""
     recipe = settings.preparation
     asked = _asked_for(recording, recipe)
-    rows, lost = {}, {}
+    rows, alive = {}, {}
     for name, channel in asked.items():
         if channel is None:
             known = quoted([other.name for other in recording.channels])
@@ -128,18 +130,18 @@ def _rows(
         elif fault := life.fault_of(values := life.in_the_stretch(channel, recording, recipe)):
             rows[name] = dead_row(name, unit_after(recipe.transform, channel.unit), fault)
         else:
-            lost[name] = life.lost_share(values)
-    if asked and not lost:
+            alive[name] = life.lost_share(values), values.size
+    if asked and not alive:
         return tuple(rows.values()), None
-    if recipe.channels and lost:
-        recipe = replace(recipe, channels=tuple(lost))
+    if recipe.channels and alive:
+        recipe = replace(recipe, channels=tuple(alive))
     data = prepared_alike(recording, recipe)
-    for name, share in lost.items():
+    for name, (lost, recorded) in alive.items():
         if name in data.names:
             row = _row(data.channel(name), settings, causes)
         else:
             row = _row_set_aside(name, recording, settings, causes)
-        rows[name] = row._replace(lost=share)
+        rows[name] = row._replace(lost=lost, recorded=recorded)
     return tuple(rows[name] for name in asked), data
 
 
@@ -167,7 +169,9 @@ def _row(one: Prepared, settings: Settings, causes: bool) -> Row:
     known = one.tested[np.isfinite(one.tested)]
     mean, spread = mean_and_spread(known)
     skewness, excess, crest = shape_figures((known - mean) / spread)
-    row = Row(one.names[0], one.units[0], known.size, spread, crest, skewness, excess + 3)
+    row = Row(
+        one.names[0], one.units[0], known.size, spread, crest, skewness, excess + 3, mean=mean
+    )
     seed, alpha, cause = settings.testing.seed, settings.testing.alpha, ""
     try:
         if causes:

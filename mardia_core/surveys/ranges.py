@@ -15,6 +15,8 @@ _LEAST_SCATTER = 0.005  # in logarithms; copies of one file would have none
 _SUSPECT = 3.5 * 1.4826  # median deviations: 3.5 standard deviations of a Gaussian
 _GAP = math.log(1.5)  # between the levels of two states, such as running and idle
 _MOST_GAPS = 20  # the widest ones; levels with more are scattered, and form no states
+_WANDERING = 3  # times Student's limit, for a mean; a temperature creeps past that limit itself
+_LEAST_SHIFT = 10  # times the RMS; a smaller shift of the mean is a sensor's usual offset
 _WIDEST = 50  # in logarithms, so that no limit overflows
 
 
@@ -35,6 +37,21 @@ def range_of(values: Floats, chance: float, *, bulk: bool) -> Range:
         logs = logs[distance <= _SUSPECT * max(np.median(distance), _LEAST_SCATTER)]
     median, reach = np.median(logs), _reach(logs, chance)
     return Range(*np.exp([median - reach, median, median + reach]).tolist())
+
+
+def range_of_means(means: Floats, level: float, chance: float, *, bulk: bool) -> Range:
+    """Far wider than chance needs, since healthy means wander. `level` is the usual RMS."""
+    # After a step among the files themselves, the earlier ones show what is usual.
+    states = _states((means - means[0]) / level * _GAP / _LEAST_SHIFT, chance)
+    first = min(states, key=lambda state: state[0])
+    if first[-1] == first.size - 1:
+        means = means[first]
+    median = float(np.median(means))
+    apart = (means - median) / level
+    if bulk:
+        apart = apart[np.abs(apart) <= _SUSPECT * max(np.median(np.abs(apart)), 1)]
+    reach = level * max(_WANDERING * _student(apart, chance), _LEAST_SHIFT)
+    return Range(median - reach, median, median + reach)
 
 
 def usual_state(levels: Floats, chance: float, *, bulk: bool) -> Ints:
@@ -76,7 +93,9 @@ def _states(logs: Floats, chance: float) -> list[Ints]:
 
 
 def _reach(logs: Floats, chance: float) -> float:
-    scatter = max(logs.std(ddof=1), _LEAST_SCATTER)
-    return float(
-        min(-stdtrit(logs.size - 1, chance) * math.sqrt(1 + 1 / logs.size) * scatter, _WIDEST)
-    )
+    return min(_student(logs, chance), _WIDEST)
+
+
+def _student(values: Floats, chance: float) -> float:
+    scatter = max(values.std(ddof=1), _LEAST_SCATTER)
+    return float(-stdtrit(values.size - 1, chance) * math.sqrt(1 + 1 / values.size) * scatter)

@@ -1,7 +1,7 @@
 """What a survey found, in sentences. An all-clear always comes with what it doesn't cover."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -10,11 +10,13 @@ from mardia_core.surveys import signs_of_life as life
 from mardia_core.surveys.baseline import MEASURES, Baseline, quiet_rows
 from mardia_core.surveys.judging import RUNNING, Departure, Judged, Onset, running_rows
 from mardia_core.surveys.ranges import FEWEST_FILES
-from mardia_core.text import count, figure, percent, quoted, uncapitalized
+from mardia_core.text import count, figure, number, percent, quoted, uncapitalized
+
+Sizes = dict[int, float]  # of departures, by the index of their file
 
 WORDS = {"rms": "level", "kurtosis": "kurtosis"}
 _WIDE = 2  # times the usual level; a range that reaches farther would hide what owners look for
-_MOST_SENTENCES = 3  # on dead channels
+_MOST_SENTENCES = 3  # of one kind
 
 
 def headline(
@@ -23,11 +25,14 @@ def headline(
     """`basis` names the normal files."""
     if all(one.file.error for one in files):
         return f"No file could be used. {files[0].file.name}: {files[0].file.error}"
-    said = _sensor_faults(files)
+    fallen = _fallen(files)
+    said = _sensor_faults(files) + _lasting_fall(files, fallen) + _cut_short(files)
+    if baseline:
+        said += _moved_mean(files, baseline)
     if baseline and onset:
         said.append(_lasting_change(files, baseline, onset, basis))
     else:
-        said += _standing_out(files, basis) + _climbing(files)
+        said += _standing_out(files, basis, fallen) + _climbing(files)
     all_clear = not said
     if failed := [one.file.name for one in files if one.file.error]:
         said.append(f"{_some_of(failed, files)} couldn't be used: {quoted(failed, 3)}.")
@@ -37,7 +42,11 @@ def headline(
         )
     elif all_clear and any(one.file.rows and not one.idle for one in files):
         which = "None of the other files" if failed else "No file"
-        said.append(f"{which} stands out from {basis}, in level or in kurtosis.")
+        if baseline._means:
+            said.append(f"{which} stands out from {basis}, in level, kurtosis or mean.")
+        else:
+            said.append(f"{which} stands out from {basis}, in level or in kurtosis.")
+            said.append("This baseline holds no means, so a shift of one would go unnoticed.")
         said += _wide_range(baseline) + _quieter(files, baseline)
     return " ".join([*said, *_idle(files), *_repeats(files), *_never_alive(files)])
 
@@ -74,6 +83,10 @@ def reasons(one: Judged, channel: str) -> str:
             said.append(faults[channel])
         elif found.kind == "lost":
             said.append(f"{percent(found.size)} missing or frozen")
+        elif found.kind == "short":
+            said.append(f"only {count(int(found.size), 'sample')}")
+        elif found.kind == "mean":
+            said.append(f"mean at {number(found.size)}")
         elif found.kind == "climb":
             said.append("level climbs")
         else:
@@ -107,6 +120,71 @@ def _sensor_faults(files: Sequence[Judged]) -> list[str]:
     return [*said[:kept], f"There are faults in {quoted(others)} too."]
 
 
+def _sizes(files: Sequence[Judged], kind: str) -> dict[str, Sizes]:
+    """By channel."""
+    sizes: dict[str, Sizes] = {}
+    for index, one in enumerate(files):
+        for found in one.departures:
+            if found.kind == kind:
+                sizes.setdefault(found.channel, {})[index] = found.size
+    return sizes
+
+
+def _fallen(files: Sequence[Judged]) -> dict[str, Sizes]:
+    """The channels that lie below their range in the last several files, with those files."""
+    fallen = {}
+    for channel, sizes in _sizes(files, "rms").items():
+        last: Sizes = {}
+        for index in reversed(running_rows(files, channel)):
+            if sizes.get(index, 1) >= 1:
+                break
+            last[index] = sizes[index]
+        if len(last) >= RUNNING:
+            fallen[channel] = last
+    return fallen
+
+
+def _lasting_fall(files: Sequence[Judged], fallen: Mapping[str, Sizes]) -> list[str]:
+    if not fallen:
+        return []
+    channel, *others = sorted(fallen, key=lambda channel: min(fallen[channel]))
+    ratio = figure(float(np.median(list(fallen[channel].values()))), 2)
+    since = _since(min(fallen[channel]), files)
+    said = [f'The level of "{channel}" is {ratio} times the usual {since}.']
+    if others:
+        said.append(f"It has fallen in {quoted(others)} too.")
+    return said
+
+
+def _cut_short(files: Sequence[Judged]) -> list[str]:
+    short = {k: size for sizes in _sizes(files, "short").values() for k, size in sizes.items()}
+    if not short:
+        return []
+    return [
+        f"The recording is far shorter than usual {_where(sorted(short), files)}, with as few as "
+        f"{count(int(min(short.values())), 'sample')}."
+    ]
+
+
+def _moved_mean(files: Sequence[Judged], baseline: Baseline) -> list[str]:
+    moved = _sizes(files, "mean")
+    said = []
+    for channel in sorted(moved, key=lambda channel: -len(moved[channel])):
+        usual = baseline._means[channel].median
+        farthest = max(moved[channel].values(), key=lambda mean: abs(mean - usual))
+        said.append(
+            f'The mean of "{channel}" is out of range {_where(list(moved[channel]), files)}. It '
+            f"reaches {number(farthest)}, where {number(usual)} is usual."
+        )
+    if len(said) <= _MOST_SENTENCES:
+        return said
+    return [said[0], f"The means of {len(said) - 1:,} more channels are out of range too."]
+
+
+def _since(index: int, files: Sequence[Judged]) -> str:
+    return f'from "{files[index].file.name}" on (file {index + 1:,} of {len(files):,})'
+
+
 def _subject(channels: Sequence[str]) -> str:
     if len(channels) == 1:
         return f"The channel {quoted(channels)} is"
@@ -120,7 +198,7 @@ def _where(indices: Sequence[int], files: Sequence[Judged]) -> str:
     if len(indices) == len(files):
         return "in every file"
     if len(indices) == sum(bool(one.file.rows) for one in files[indices[0] :]):
-        return f'from "{names[0]}" on (file {indices[0] + 1:,} of {len(files):,})'
+        return _since(indices[0], files)
     return f"in {count(len(names), 'file')}: {quoted(names, 3)}"
 
 
@@ -137,9 +215,14 @@ def _lasting_change(files: Sequence[Judged], baseline: Baseline, onset: Onset, b
     )
 
 
-def _standing_out(files: Sequence[Judged], basis: str) -> list[str]:
+def _standing_out(files: Sequence[Judged], basis: str, fallen: Mapping[str, Sizes]) -> list[str]:
     """With the largest rise and the largest fall, so that idle files can't hide loud ones."""
-    odd = [(one.file.name, d) for one in files for d in one.departures if d.kind in MEASURES]
+    odd = [
+        (one.file.name, found)
+        for index, one in enumerate(files)
+        for found in one.departures
+        if found.kind in MEASURES and index not in fallen.get(found.channel, ())
+    ]
     if not odd:
         return []
     names = list(dict.fromkeys(name for name, _ in odd))
@@ -181,7 +264,7 @@ def _wide_range(baseline: Baseline) -> list[str]:
         return []
     times = figure(reach[channel], 2) if reach[channel] < 1000 else "over 1,000"
     return [
-        f'The range is wide, though: the level of "{channel}" could reach {times} times the usual '
+        f'The range is wide: the level of "{channel}" could reach {times} times the usual '
         "unnoticed. A baseline of more files, or of steadier ones, would narrow it."
     ]
 
