@@ -24,7 +24,7 @@ _MOST_NAMED = 2  # in a headline
 
 
 def plain_to_see(
-    samples: Samples, views: Views, axis: Axis, seed: int, alpha: float = 0.05
+    samples: Samples, views: Views, axis: Axis, seed: int, alpha: float
 ) -> list[Finding]:
     """An event comes first, since the owner is the least likely to know of it."""
     structure = plain_findings(samples.values, axis) if any(map(lasts, samples.values)) else []
