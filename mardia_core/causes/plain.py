@@ -8,6 +8,7 @@ import numpy as np
 
 from mardia_core.arrays import Floats
 from mardia_core.causes.finding import Axis, Finding, over_channels, so_many, strongest
+from mardia_core.signal_tools.courses import walks
 from mardia_core.signal_tools.cycles import Cycle
 from mardia_core.signal_tools.slow_mean import Step
 from mardia_core.signal_tools.structure import Structure, fit_structure, share_in_words
@@ -23,6 +24,7 @@ _ALONE = 0.8  # of what the whole structure holds
 _AUDIBLE = 10  # Hz
 _MANY_LINES = 5  # in a wave that is no pure tone
 _LISTED_STEPS = 3
+_DWARFING = 2.5  # standard deviations of the rest
 _SUCCESSION = 0.05  # of the record
 _CALENDAR = 3600, 86400, 7 * 86400, 365.25 * 86400  # seconds
 _UNSURE = 0.35  # cycles over the record, by which a frequency may be off
@@ -174,7 +176,9 @@ def _is_visible(share: float, structure: Structure) -> bool:
 
 def _named_steps(structure: Structure) -> tuple[Step, ...]:
     """Those that go the same way in quick succession are one change to the eye."""
-    if structure.step_share < VISIBLE * (1 - structure.cycle_share):
+    if structure.step_share <= VISIBLE * max(1 - structure.cycle_share, 0):
+        return ()
+    if _is_part_of_a_walk(structure):
         return ()
     joined: list[Step] = []
     for step in structure.steps:
@@ -185,6 +189,14 @@ def _named_steps(structure: Structure) -> tuple[Step, ...]:
             step = Step(larger.row, last.jump + step.jump, last.start, step.stop)
         joined.append(step)
     return tuple(joined)
+
+
+def _is_part_of_a_walk(structure: Structure) -> bool:
+    """A price jumps now and then. That is a step only if it dwarfs all its other wandering."""
+    jumps = np.zeros(structure.values.size)
+    jumps[[step.row for step in structure.steps]] = [step.jump for step in structure.steps]
+    others = (structure.values - np.cumsum(jumps)) / np.abs(jumps).max()
+    return bool(np.nanstd(others) > 1 / _DWARFING and walks(others))
 
 
 def _moves_like(structure: Structure, lead: Structure) -> bool:
@@ -201,7 +213,8 @@ def _moves_like(structure: Structure, lead: Structure) -> bool:
 def _mean_finding(lead: Structure, seen: Floats, axis: Axis) -> Finding:
     channels, steps = strongest(seen), _named_steps(lead)
     if not steps:
-        title = trend_in_words(lead)
+        is_a_walk = lead.trend in ("", "wandering") and walks(lead.values)
+        title = "A wandering mean" if is_a_walk else trend_in_words(lead)
     elif lead.trend_share > lead.step_share:
         title = f"{trend_in_words(lead)}, with {uncapitalized(_steps_in_words(steps, axis, ''))}"
     else:

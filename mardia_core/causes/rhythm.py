@@ -32,11 +32,9 @@ def find(record: Record) -> Found:
         frequency = by_the_calendar(beat.frequency, record.axis)
         hertz, seen = record.axis.hertz(frequency), _prominence(beat, knocks[beat], record)
         pulse = _PULSE[0] <= hertz <= _PULSE[1]
-        what = (
-            "Pulses repeating"
-            if pulse and (beat.sharp or seen > VISIBLE)
-            else _look(beat, seen, record)
-        )
+        what = _look(beat, seen, record)
+        if pulse and (beat.sharp or seen > VISIBLE):
+            what = "Pulses repeating"
         title = f"{what} {record.axis.often(frequency)}"
         if pulse:
             title += f" ({60 * hertz:.0f} a minute)"

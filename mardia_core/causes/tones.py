@@ -67,10 +67,8 @@ def _wandering(record: Record) -> Found:
         lead = tone.channels[0]
         if _made_by_knocks(tone.frequency, tone.share, lead, record):
             continue
-        before, record = (
-            record,
-            record.changed(remove_tones(record.x, tone.lines, keep_length=True)[0]),
-        )
+        before, (x, *_) = record, remove_tones(record.x, tone.lines, keep_length=True)
+        record = record.changed(x)
         if _is_named(tone.frequency, before):
             yield Finding("tone", "", variance=tone.share), record
             continue
