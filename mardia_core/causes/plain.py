@@ -196,7 +196,7 @@ def _is_part_of_a_walk(structure: Structure) -> bool:
     jumps = np.zeros(structure.values.size)
     jumps[[step.row for step in structure.steps]] = [step.jump for step in structure.steps]
     others = (structure.values - np.cumsum(jumps)) / np.abs(jumps).max()
-    return bool(np.nanstd(others) > 1 / _DWARFING and walks(others))
+    return bool(np.nanstd(others) > 1 / _DWARFING and any(map(walks, (others, structure.values))))
 
 
 def _moves_like(structure: Structure, lead: Structure) -> bool:

@@ -22,6 +22,7 @@ _FLANK = 10, 40  # bins on each side of a line, at least and at most
 _FLANK_USED = 0.8  # the tallest fifth of a flank may be other lines
 _HARMONIC = 6  # times the mean power beside it, which noise passes once in 400
 _MOST_HARMONICS = 64
+_FEW_LINES, _IN_TUNE = 3, 0.05  # in a cycle; and bins, by which a harmonic's place may be off
 _RIVAL = 0.05  # of the strongest line's power, for a slower line to give the cycle its name
 _MOST_FRACTIONS = 16  # the strongest line of a train of pulses may be so high a harmonic
 _WEEK = 7  # the longest multiple of one cycle that is tried as the period of the next
@@ -60,6 +61,8 @@ def find_cycles(series: Floats, known: Bools) -> list[Cycle]:
             break
         frequency = spectrum.sharpened(_fundamental(line, spectrum, cycles))
         cycle = Cycle(frequency, spectrum.harmonics(frequency, line), np.zeros(0))
+        if spectrum.is_out_of_tune(cycle, line):
+            cycle = Cycle(line, (1,), np.zeros(0))
         cycles.append(refitted(cycle, series, known))
         series = (series - cycles[-1].wave) * known
     return cycles
@@ -188,6 +191,21 @@ class _Spectrum:
         below = np.minimum(places.astype(np.intp), self.white.size - 2)
         heights = self.white[below] + (places - below) * (self.white[below + 1] - self.white[below])
         return float(trials[heights.sum(axis=1).argmax()])
+
+    def is_out_of_tune(self, cycle: Cycle, line: float) -> bool:
+        """Whether its few lines are cycles of their own, which are nearly multiples by chance."""
+        if len(cycle.harmonics) > _FEW_LINES:
+            return False
+        fundamental = line / round(line / cycle.frequency)
+        for expected in _folded(fundamental * np.array(cycle.harmonics)) * self.size:
+            low = max(1, round(expected) - 3)
+            peak = low + int(self.white[low : low + 7].argmax())
+            is_a_summit = self.white[peak] >= self.white[peak - 1 : peak + 2].max()
+            off = abs((self._summit(peak) if is_a_summit else peak) - expected) * self.n / self.size
+            missed = self.white[peak] / self.background[peak] * min((np.pi * off) ** 2 / 3, 1)
+            if off > _IN_TUNE and missed > _CANDIDATE:
+                return True
+        return False
 
     def harmonics(self, frequency: float, line: float) -> tuple[int, ...]:
         """Those that are lines. One past Nyquist counts unless it folds onto an earlier one."""

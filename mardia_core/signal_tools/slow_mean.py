@@ -21,6 +21,8 @@ _WANDERING = 0.7  # of the variance; a mean that holds so much is plain, even if
 _SUDDEN = 5.5  # times the usual change between neighboring stretches, for a step
 _SUDDEN_NEARBY, _NEARBY = 4.5, 6  # the same within so many stretches, where it may be louder
 _FEW = 4  # stretches; the usual change among so few may be only half of the true one
+_LONG = 16  # long stretches in the record
+_EACH, _TOGETHER = 2.5, 7.5  # times their usual size, for a jump and the long change across it
 _ROUNDS = 3
 _STAYING = 1 / 3  # of a jump, which the values must still show over a tenth of the record
 _ABOVE_WANDER = 3.5  # times the slow wander on its two sides, so that they look level
@@ -193,7 +195,20 @@ def _sudden_at_any_width(values: Floats, blocks: _Blocks, spread: float) -> list
             _Edge(int(blocks.edges[at]), int(blocks.edges[width]), change)
             for at, change in _sudden(means, width, spread)
         ]
-    return found
+    return found + _sudden_and_lasting(values, spread)
+
+
+def _sudden_and_lasting(values: Floats, spread: float) -> list[_Edge]:
+    """In slow noise, a step may be clear only if its jump and its long stretches count together."""
+    width = values.size // _LONG
+    jumps, changes = _changes(values, 1)[width - 1 : 1 - width], _changes(values, width)
+    changes -= np.median(changes[:: 1 + changes.size // _BLOCKS])
+    every, least = 1 + jumps.size // 4096, 1e-3 * spread
+    quick = jumps / max(_usual(jumps[::every]), least)
+    slow = changes / max(_usual(changes[::every]), least) / (1 + _FEW / _LONG)
+    at = int(np.argmax(np.abs(quick + slow) * (np.minimum(quick**2, slow**2) > _EACH**2)))
+    is_clear = min(abs(quick[at]), abs(slow[at])) > _EACH and abs(quick[at] + slow[at]) > _TOGETHER
+    return [_Edge(at + width, width, float(changes[at]))] if is_clear else []
 
 
 def _same(one: _Edge, other: _Edge, blocks: _Blocks) -> bool:
