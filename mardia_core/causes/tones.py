@@ -18,6 +18,8 @@ _MOST_NAMED = 3
 _FAINT = 0.03  # of the noise's variance; a weaker line is named only if whitening lifts it
 _LATER = 0.3  # all cycles go at once, so a later one's effect is this part of its variance
 _OWN_WAVE = 0.3  # of the variance; knocks that ring spread theirs over many lines
+_PURE = 0.5  # of the variance about the slow mean
+_RINGS = 4  # times the rate of the knocks, from which a line may be their ringing
 _RINGING = 12  # the harmonic of the knocks from which a strong line is a tone in its own right
 # The kurtosis within a cycle, from which it is a pulse: a sine has 1.5, and a sawtooth 1.8.
 # A slow one must be far briefer, since rush hours are a cycle to their owner.
@@ -53,11 +55,18 @@ def _steady(record: Record) -> Found:
 
 
 def _is_a_wave(wave: Wave, record: Record) -> bool:
-    noise = 1 - record.structures[wave.channel].share
-    if wave.share < _FAINT * noise:
+    structure = record.structures[wave.channel]
+    if wave.share < _FAINT * (1 - structure.share):
         return False
-    if wave.share > noise and len(wave.cycles[0].harmonics) == 1:
+    own = wave.share / (1 - structure.step_share - structure.trend_share)
+    if own > _PURE and len(wave.cycles[0].harmonics) == 1:
         return True  # knocks make no strong, pure sine
+    # Knocks that ring make many lines, also between their multiples, and go if those are taken out.
+    rings = any(
+        beat.sharp and wave.frequency > _RINGS * beat.frequency for beat in rhythms_of(record)
+    )
+    if rings and own < _PURE:
+        return False
     return not _made_by_knocks(wave.frequency, wave.share, wave.channel, record)
 
 
