@@ -45,7 +45,7 @@ def _in_words(plain: tuple[Cause, ...]) -> str:
     first, second = plain[0], uncapitalized(plain[1].title)
     # After a time or a channel, "and" would seem to go on with those.
     return (
-        f"{first.title}. There is also {second}"
+        f"{first.title}. The record also has {second}"
         if "," in first.title
         else f"{first.title} and {second}"
     )
