@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from benchmarks.structure import colored, found_in_noise, rejected_without_structure
-from mardia_core.signal_tools.structure import describe_structure, fit_structure
+from mardia_core.signal_tools.structure import describe_structure, fit_structure, fitting_once
 from tests.monte_carlo import margin
 
 TIME = np.arange(3000)
@@ -113,6 +113,17 @@ def test_any_series_gets_a_fit(pattern, times, tiled):
     fit = fit_structure(x)
     assert np.isfinite(fit.fitted).all()
     assert 0 <= fit.share <= 1 + 1e-9
+
+
+def test_a_shared_fit_is_safe_from_what_its_first_user_does():
+    x = 3 * wave(24) + noise()
+    alone = fit_structure(x).rest
+    with fitting_once():
+        first = fit_structure(own := x.copy())
+        own[:] = first.rest[:] = 0
+        second = fit_structure(x)
+    assert second.mean is first.mean
+    assert np.array_equal(second.rest, alone)
 
 
 def test_the_words_give_each_part_its_share():

@@ -21,6 +21,7 @@ from mardia_core.preparation.kinds import like_groups
 from mardia_core.preparation.prepared import Prepared, clock_of, rate_of, recording_of
 from mardia_core.preparation.recipe import Recipe
 from mardia_core.recordings.model import Channel, Recording
+from mardia_core.signal_tools.structure import fitting_once
 from mardia_core.stats.parts import drivers
 from mardia_core.stats.samples import Samples, as_samples
 from mardia_core.stats.verdict import NormalityResult, judge
@@ -83,6 +84,7 @@ def axis_of(data: Prepared) -> Axis:
     return Axis(data.names, clock_of(data), data.start, data.step, len(data.values), data.recipe)
 
 
+@fitting_once()
 def explain(
     samples: Samples,
     views: Views,

@@ -1,6 +1,9 @@
 """What is plain in one channel: cycles, steps and a trend, fitted together."""
 
-from collections.abc import Callable, Sequence
+import hashlib
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -58,8 +61,30 @@ class Structure:
         return rest
 
 
+_FITS: ContextVar[dict[bytes, Structure] | None] = ContextVar("fits", default=None)
+
+
 def fit_structure(values: Floats) -> Structure:
     """Of one channel, which may have gaps."""
+    if (fits := _FITS.get()) is None:
+        return _fit(values)
+    key = hashlib.blake2b(values.tobytes()).digest()
+    if key not in fits:
+        fits[key] = _fit(values)
+    return replace(fits[key], values=values)
+
+
+@contextmanager
+def fitting_once() -> Iterator[None]:
+    """Within it, equal values share one fit, as those of a search and of its trials do."""
+    token = _FITS.set({})
+    try:
+        yield
+    finally:
+        _FITS.reset(token)
+
+
+def _fit(values: Floats) -> Structure:
     known = np.isfinite(values)
     present = values[known]
     if present.size < _SHORTEST or present.min() == present.max():
