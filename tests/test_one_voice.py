@@ -172,3 +172,15 @@ def test_hundreds_of_marks_stay_readable_and_stay_text():
     assert close["text"] == ["&lt;b&gt;go&lt;/b&gt;"] * 3
     assert "<b>" not in "".join(whole["hovertext"])
     assert go.Figure(viewer_of(study)).data
+
+
+def test_a_dropout_can_be_left_out_though_the_rest_is_no_closer():
+    x = np.where(np.abs(TIME - 12) < 2, 0, noise(0, innovations="uniform"))
+    assert guidance.next_step(studied(x)).remedy.label == "Leave out the stuck samples"
+
+
+def test_a_slow_rhythm_is_not_compared_with_a_shaft():
+    x = noise(0) * (1 + 6 * (np.arange(N) % 24 == 0))
+    diagnosis = studied(x, rate=1 / 3600).diagnosis
+    assert diagnosis.causes[0].kind == "repeating"
+    assert "shaft" not in diagnosis.conclusion

@@ -4,12 +4,13 @@ from typing import NamedTuple
 
 from mardia_core.analysis.study import Study
 from mardia_core.causes.results import STRUCTURE, Cause, advice_for, evidence_of, shown
+from mardia_core.causes.shapes import SHAPES
 from mardia_core.preparation.cautions import OF_STRUCTURE, Caution, about_effective_size
 from mardia_core.preparation.frequencies import frequencies
 from mardia_core.preparation.prepared import clock_of
 from mardia_core.preparation.recipe import Recipe, Remedy
 from mardia_core.preparation.transforms import TRANSFORM_LABELS
-from mardia_core.text import Doubt, count, quoted
+from mardia_core.text import Doubt, count, quoted, uncapitalized
 
 _OF_WHAT_IS_TESTED = ("gaps", "bad_channels", "mixed")  # cautions that can hide a finding
 _PILES = ("zeros", "stuck", "two_states")  # causes whose pile of equal values is no clipping
@@ -34,6 +35,9 @@ def next_step(study: Study) -> Step | None:
         bad = f"{quoted(first.channels)} may be dead or noisy, unlike the others of that kind."
         return Step(f"{said} {bad}", drop)
     if first.remedy:
+        sources = [other for other in findings[1:] if other.remedy == first.remedy]
+        if first.kind in SHAPES and sources:
+            said += f" Most of the departure goes with {uncapitalized(sources[0].title)}."
         return Step(said, first.remedy)
     if not diagnosis.verdict.rejected:
         return Step(said, topic="events" if first.kind == "changing_level" else "")
@@ -88,10 +92,10 @@ def cautions(study: Study) -> tuple[Caution, ...]:
 def _as_a_caution(cause: Cause) -> Caution | None:
     remedies = (cause.remedy,) if cause.remedy else ()
     if cause.kind == "tone":
-        return Caution("tone", f"{cause.title}. It can cause a rejection, or hide one.", remedies)
+        return Caution("tone", "A cycle or a tone can cause a rejection, or hide one.", remedies)
     if cause.kind == "drift":
         kind = "random_walk" if cause.remedy and cause.remedy.option == "transform" else "trend"
-        return Caution(kind, f"{cause.title}. The tests assume a steady mean.", remedies)
+        return Caution(kind, "The mean moves, and the tests assume a steady one.", remedies)
     return None
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from mardia_core.causes.finding import Finding
 from mardia_core.causes.kinds import KINDS, Advice
+from mardia_core.causes.shapes import SHAPES
 from mardia_core.preparation.cautions import about_effective_size
 from mardia_core.preparation.recipe import Remedy
 from mardia_core.stats.sentences import in_brief, plain_answer
@@ -15,10 +16,6 @@ WORTH_SAYING = 0.05  # of the excess; smaller causes are listed, but get no sent
 _MAIN = 0.4  # of the excess; a first cause with less is one reason among several
 STRUCTURE = ("tone", "drift")  # the kinds that `remove_structure` takes out
 SURPRISES = "Surprise, given the past (standard deviations)"  # the caption of a lone event's trace
-_EVENTS = Advice(
-    "No remedy fits: the larger swings are part of the signal. The events say when they come.",
-    "events",
-)
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +63,7 @@ class Cause:
     _start: float = field(default=0.0, repr=False)  # the position of the finding's first row
     _leads: bool = field(default=False, repr=False)  # among the causes of its kind of channel
     _left: str = field(default="", repr=False)  # the noise's shape without it, as "heavy tails"
-    _own: bool = field(default=False, repr=False)  # whether its large values are the noise's tail
+    _advice: Advice | None = field(default=None, repr=False)  # in place of that of its kind
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -119,7 +116,10 @@ class Diagnosis(Summarized):
         first = self.causes[0]
         if not self.settled:
             return f"Not Gaussian: no clear cause, but perhaps {KINDS[first.kind].label.lower()}."
-        return f"Not Gaussian: {uncapitalized(first.title)}{self._beyond_the_first}."
+        title = uncapitalized(first.title)
+        if first.kind in SHAPES:  # with one colon, and not two
+            title = title.replace(": ", ", as ", 1)
+        return f"Not Gaussian: {title}{self._beyond_the_first}."
 
     @property
     def _beyond_the_first(self) -> str:
@@ -229,6 +229,4 @@ def about(cause: Cause) -> str:
 
 
 def advice_for(cause: Cause) -> Advice:
-    if cause.kind == "changing_level" and cause.spans and not cause._own:
-        return _EVENTS
-    return KINDS[cause.kind].advice
+    return cause._advice or KINDS[cause.kind].advice

@@ -6,10 +6,12 @@ from functools import cached_property
 import numpy as np
 
 from mardia_core.arrays import Floats, complete_rows
+from mardia_core.causes.advice import advice_on
 from mardia_core.causes.excess import Shape, color_of, shape_of
 from mardia_core.causes.finding import Axis
-from mardia_core.causes.remedies import LOG_RETURNS, is_the_noises_own, must_settle, remedies_for
+from mardia_core.causes.remedies import LOG_RETURNS, must_settle, remedies_for
 from mardia_core.causes.results import STRUCTURE, WORTH_SAYING, Cause, Diagnosis, finding_of
+from mardia_core.causes.shapes import SHAPES
 from mardia_core.errors import InputError
 from mardia_core.preparation.cautions import WHAT_IS_LEFT
 from mardia_core.preparation.prepare import apply_recipe
@@ -86,6 +88,8 @@ class Bench:
         if trial.remedy == WHAT_IS_LEFT and after is None:
             # It shows the noise, whether or not that is closer to Gaussian.
             return self._takes_out(cause, trial.data)
+        if cause.kind == "stuck" and after is None:
+            return True  # those samples are no measurements
         before = after.left if after else 1
         if trial.remedy == LOG_RETURNS:  # they are what is studied of a price, so any gain will do
             return trial.left < before
@@ -151,29 +155,39 @@ def with_remedies(diagnosis: Diagnosis, bench: Bench) -> Diagnosis:
         if trial := bench.first_that_works(causes[index], last):
             trials.append(trial)
             causes[index] = _remedied(causes[index], trial, second=last is not None)
+    last = trials[-1] if trials else None
+    if last:
+        causes = _sharing(causes, last)
     if not causes[0].remedy:
-        causes[0] = replace(causes[0], _own=is_the_noises_own(causes[0], bench.x, bench.axis))
-    if not trials:
-        return replace(diagnosis, causes=tuple(causes))
-    last = trials[-1]
-    if last.remedy == WHAT_IS_LEFT:  # one step takes out all of the structure
-        causes = [
-            replace(cause, remedy=WHAT_IS_LEFT, achieved="The same step takes this out too.")
-            if cause.kind in STRUCTURE and not cause.remedy
-            else cause
-            for cause in causes
-        ]
+        causes[0] = replace(causes[0], _advice=advice_on(causes, bench.x, bench.axis))
     diagnosis = replace(diagnosis, causes=tuple(causes))
-    if diagnosis.limit:
+    if last is None or diagnosis.limit:
         return diagnosis
     return replace(
         diagnosis, anything_left=not last.passes, retest_pvalue=last.pvalue, _retested=True
     )
 
 
+def _sharing(causes: list[Cause], trial: Trial) -> list[Cause]:
+    """One step takes out all of the structure, and a tail goes with whatever made it."""
+    shared = []
+    for rank, cause in enumerate(causes):
+        fitted = trial.remedy == WHAT_IS_LEFT and cause.kind in STRUCTURE
+        went_too = rank == 0 and cause.kind in SHAPES and trial.left < _MUCH_CLOSER
+        if not cause.remedy and (fitted or went_too):
+            achieved = f"“{trial.remedy.label}” deals with this too."
+            shared.append(replace(cause, remedy=trial.remedy, achieved=achieved))
+        else:
+            shared.append(cause)
+    return shared
+
+
 def _remedied(cause: Cause, trial: Trial, *, second: bool) -> Cause:
     if trial.remedy == WHAT_IS_LEFT and not second:
         return _with_what_is_left(cause, trial)
+    if cause.kind == "stuck" and trial.left >= _CLOSER:
+        achieved = "Those samples are no measurements, but the rest is as far from Gaussian."
+        return replace(cause, remedy=trial.remedy, achieved=achieved)
     what = "this and the remedy before it" if second else "the remedy"
     gone = percent(min(1 - trial.left, 0.99))
     achieved = f"In a trial, {what} took away {gone} of the departure from Gaussian."
