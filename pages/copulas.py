@@ -19,20 +19,13 @@ from mardia_core.processes.noise import draw
 from pages.widgets import controls, sentences, simulation
 from pages.widgets.address import Setting
 from pages.widgets.charts import chart
-from pages.widgets.controls import Choice, Slider
+from pages.widgets.controls import Choice
+from pages.widgets.copula_settings import COLOR, FAMILY, ROTATION, theta_slider
 from pages.widgets.display import Place
 from pages.widgets.frame import frame
 from pages.widgets.live import live
 from pages.widgets.samples import sample_buttons
 
-FAMILY = Choice(
-    "family",
-    "Copula",
-    ("Clayton", "Gumbel", "Frank", "Student", "Gaussian"),
-    "Clayton",
-    "How the two series depend on each other. Only the Gaussian copula makes a Gaussian pair.",
-)
-COLOR = Slider("ar", "AR coefficient", -0.99, 0.99, 0.8, 0.01, "The color of the two series.")
 CONSTRUCTION = Choice(
     "construction",
     "Construction",
@@ -49,13 +42,6 @@ PRESETS: dict[str, dict[str, str | float]] = {
     "Uncorrelated, yet dependent": {"family": "Student", "student_theta": 0.0, "df": 3},
 }
 
-
-def theta_slider(family: str) -> Slider:
-    label = "Correlation θ" if family in ("gaussian", "student") else "Dependence θ"
-    help = "The copula's parameter. The sentence under the charts gives it as Kendall's τ."
-    return Slider(f"{family}_theta", label, *THETA_RANGES[family], help)
-
-
 SETTINGS: tuple[Setting, ...] = (
     FAMILY,
     *map(theta_slider, THETA_RANGES),
@@ -63,6 +49,7 @@ SETTINGS: tuple[Setting, ...] = (
     controls.LENGTH,
     CONSTRUCTION,
     controls.DEGREES,
+    ROTATION,
     *simulation.COMMON,
 )
 
@@ -77,12 +64,15 @@ with side:
     controls.actions(SETTINGS, PRESETS)
     with st.expander("More settings"):
         construction, df = CONSTRUCTION.draw(), controls.DEGREES.draw()
+        rotation = int(ROTATION.draw())
         settings = simulation.common_settings(PAPER_TESTS)
     if construction == "frailty" and not has_frailty(family, theta):
         construction = "conditional"
         st.caption("This copula has no frailty construction, so the conditional one is used.")
+    if rotation:
+        st.caption(f"The copula is turned by {rotation}°, under More settings.")
 
-process = CopulaProcess(family, theta, n, ar, construction, df)
+process = CopulaProcess(family, theta, n, ar, construction, df, rotation)
 sample = draw(process, settings["seed"])
 titles, description = ("x₁", "x₂"), "Scatter plot of one record"
 waiting = main.empty()

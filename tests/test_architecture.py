@@ -16,6 +16,7 @@ LAYERS = [
     "stats",
     "signal_tools",
     "tails",
+    "dependence",
     "preparation",
     "writing",
     "locating",

@@ -107,7 +107,12 @@ def overruled(analysis):
     """The same findings under a verdict that passes, so that every topic has its objection."""
     verdict = replace(analysis.study.verdict, pvalue=0.5, at_floor=False)
     study = replace(analysis.study, verdict=verdict, diagnosis=mc.Diagnosis(verdict))
-    passing = replace(analysis, study=study)
+    # One burst hardly moves the ranks, so the copula borrows a finding.
+    tied = mc.fit_copula(mc.copula_process("clayton", 3, 300, ar=0, rng=0), rng=0)
+    outcomes = [
+        o._replace(result=tied) if o.topic.key == "copula" else o for o in analysis.outcomes
+    ]
+    passing = replace(analysis, study=study, outcomes=tuple(outcomes))
     return passing, outputs_of(passing)
 
 
@@ -322,7 +327,7 @@ def test_json_keys_are_the_promised_ones(analysis):
     promised = (
         "file error sources format settings channels units n_samples sample_rate start stop notes "
         "cautions verdict tests pairs scan diagnosis events bands by_channel bad_channels "
-        "hidden_sources tails published start_time stop_time caveats refusals"
+        "hidden_sources tails published start_time stop_time caveats refusals copula"
     )
     assert document["schema_version"] == 1
     assert set(result) == set(promised.split())
@@ -335,7 +340,8 @@ def test_csv_holds_the_numbers_and_no_formula(analysis):
     rows = list(csv.DictReader(io.StringIO(as_csv(rows_of(analysis)))))
     kinds = (
         "verdict part channel joint pair window cause setting event band by_channel search source "
-        "moment tail crossings law published caveat"
+        "moment tail crossings law published caveat copula copula_family copula_corner "
+        "copula_kurtosis"
     )
     assert {row["kind"] for row in rows} - {"caution"} == set(kinds.split())
     assert float(rows[0]["pvalue"]) == analysis.study.verdict.pvalue

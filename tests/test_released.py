@@ -24,6 +24,7 @@ from tests.samples import awkward_csv
 RECORD = Path(__file__).with_name("released.json")
 EVERY_TOPIC = [
     "--pairs",
+    "--copula",
     "--events",
     "--bands",
     "--by-channel",
@@ -60,6 +61,7 @@ def results():
     found = {
         "diagnose().causes[0].remedy": diagnosis.causes[0].remedy,
         "find_sources()": mc.find_sources(data, rng=0),
+        "fit_copula()": mc.fit_copula(x[:, :2], rng=0),
         "fit_law()": mc.fit_law(x[:, 0]),
         "load_example().sources[0]": mc.load_example("climate").sources[0],
         "normality_test().parts[0]": diagnosis.verdict.parts[0],

@@ -28,7 +28,7 @@ def scatter_figure(
 ) -> Figure:
     """`pair` is shaped (samples, 2). `reach` fixes both axes, so that the picture can morph."""
     pair = pair[np.isfinite(pair).all(axis=1)]
-    shown = pair[_representative(pair)]
+    shown = pair[representative(pair)]
     dot = {"color": _DOT_COLOR, "size": _DOT_SIZE}
     traces = [] if reach else [theme.points(shown[:, 0], shown[:, 1], dot)]
     traces += _marginal(pair[:, 0], reach, upright=True)
@@ -68,7 +68,7 @@ def _cloud(points: Floats, reach: float) -> list[dict[str, Any]]:
     return [{"type": "path", "path": path, "line": outline, "layer": "below"} for path in paths]
 
 
-def _representative(pair: Floats) -> Ints:
+def representative(pair: Floats) -> Ints:
     """Evenly spread samples, and the farthest ones, which matter most."""
     if len(pair) <= MOST_POINTS:
         return np.arange(len(pair))

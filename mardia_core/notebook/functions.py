@@ -2,6 +2,7 @@
 
 from mardia_core.causes.diagnose import diagnose as _diagnose
 from mardia_core.channels import ranking, sources
+from mardia_core.dependence import fit
 from mardia_core.locating import bands, events
 from mardia_core.notebook.data import taking_any_data
 from mardia_core.stats import kurtosis, pairs, prediction, published, samples, verdict, windows
@@ -12,6 +13,7 @@ diagnose = taking_any_data(_diagnose, drawn_on_data=True)
 embed = taking_any_data(samples.embed, counts_rows=True)
 find_events = taking_any_data(events.find_events, counts_rows=True, drawn_on_data=True)
 find_sources = taking_any_data(sources.find_sources, counts_rows=True, drawn_on_data=True)
+fit_copula = taking_any_data(fit.fit_copula)
 fit_law = taking_any_data(laws.fit_law, drawn_on_data=True)
 innovations = taking_any_data(prediction.innovations, counts_rows=True)
 kurtosis_test = taking_any_data(kurtosis.kurtosis_test)

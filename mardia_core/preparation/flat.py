@@ -43,7 +43,8 @@ def flat_put_back(draft: Draft, recipe: Recipe, recording: Recording) -> Draft:
     refused = transforms.SCALES[scale].refuses(levels)
     flat = [channel for channel, out in zip(draft.flat, refused, strict=True) if not out]
     levels = transforms.SCALES[scale].apply(levels[~refused])
-    if trend or (recipe.band and recipe.band[0]) or recipe.remove_structure:
+    centered = trend or recipe.remove_structure or transforms.ends_in_scores(recipe.transform)
+    if centered or (recipe.band and recipe.band[0]):
         levels = np.zeros_like(levels)
     draft = flat_left_out(replace(draft, flat=tuple(c for c in draft.flat if c not in flat)))
     if not flat:

@@ -19,7 +19,7 @@ _TRENDS = {
 
 def methods_sentences(data: Prepared) -> list[str]:
     """What was done to the data, in the order of the steps. Empty if nothing was."""
-    parts = _channels, _samples, _values, _filters, _sources, _losses
+    parts = _channels, _samples, _values, _filters, _sources, _scores, _losses
     return [sentence for part in parts for sentence in part(data)]
 
 
@@ -120,6 +120,12 @@ def _filters(data: Prepared) -> list[str]:
     if recipe.decimate > 1:
         said.append(f"The data was low-pass filtered and decimated by {recipe.decimate}.")
     return said
+
+
+def _scores(data: Prepared) -> list[str]:
+    if not transforms.ends_in_scores(data.recipe.transform):
+        return []
+    return ["Each channel was then turned into normal scores, as were the verdict's surrogates."]
 
 
 def _losses(data: Prepared) -> list[str]:

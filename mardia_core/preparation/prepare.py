@@ -26,7 +26,7 @@ from mardia_core.preparation.recipe import (
     stamped,
     with_patterns,
 )
-from mardia_core.preparation.transforms import unit_after
+from mardia_core.preparation.transforms import ends_in_scores, unit_after
 from mardia_core.recordings.model import Recording
 from mardia_core.stats.samples import History
 
@@ -70,7 +70,8 @@ def prepare(
         Fill gaps of up to this many samples with straight lines. The tests don't count those.
     transform
         "none", "log", "sqrt", "detrend", "difference" or "log-returns". A logarithm or a root can
-        come first, as in "log+detrend" or "sqrt+difference".
+        come first, as in "log+detrend" or "sqrt+difference". "normal-scores" makes each margin
+        Gaussian, by rank and after every other step. It can follow "difference" or "log-returns".
     decimate
         Keep one sample in this many, after an anti-alias filter.
     keep_gaps
@@ -241,5 +242,6 @@ def _history(draft: Draft, recipe: Recipe) -> History:
         missing=int((~kept & (unmeasured | (not left_out))).sum()),
         unseen=draft.unseen,
         beyond=draft.beyond,
+        scored=ends_in_scores(recipe.transform),
         share=min(1.0, int(kept.sum()) * draft.stride / draft.channels[0].values.size),
     )

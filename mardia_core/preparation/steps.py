@@ -20,6 +20,7 @@ from mardia_core.preparation.structure import remove_structure
 from mardia_core.recordings.model import Recording
 from mardia_core.stats.rounding import rounding_floor, rounding_step
 from mardia_core.stats.samples import check_shape, samples_needed
+from mardia_core.stats.scores import normal_scores
 from mardia_core.text import Doubt, count, listing, quoted
 
 
@@ -317,6 +318,23 @@ def _drop_uncovered_outliers(draft: Draft, recipe: Recipe) -> Draft:
     return draft.noting(leaving_out.outlier_note(draft.outliers)) if recipe.drop_outliers else draft
 
 
+def _take_scores(draft: Draft, recipe: Recipe) -> Draft:
+    if not transforms.ends_in_scores(recipe.transform):
+        return draft
+    # A tie that is left is repeated in the verdict's surrogates, so no noise need hide it.
+    spreads = np.array([np.std(x[np.isfinite(x)]) or 1 for x in draft.x])
+    scored = replace(
+        draft,
+        x=normal_scores(draft.x),
+        rounding=np.zeros(len(spreads)),
+        stop_band=draft.stop_band / spreads,
+    )
+    return scored.noting(
+        "Turned each channel into normal scores, by rank. Its margin is then Gaussian by "
+        "construction, so only the dependence, in time and between channels, is left to test."
+    )
+
+
 # With the option that a refusal is blamed on. Outliers go before the filters would smear them.
 STEPS: tuple[tuple[str, Callable[[Draft, Recipe], Draft]], ...] = (
     ("interpolate", _interpolate),
@@ -340,5 +358,6 @@ STEPS: tuple[tuple[str, Callable[[Draft, Recipe], Draft]], ...] = (
     ("drop_outliers", _drop_uncovered_outliers),
     ("remove_sources", remove_sources),
     ("remove_sources", _set_aside_spent),
+    ("transform", _take_scores),
 )
 FOR_THE_JOINT_TEST = _set_aside_dependent, _set_aside_emptied, _set_aside_spent

@@ -9,6 +9,7 @@ import numpy as np
 from mardia_core.arguments import one_of
 from mardia_core.arrays import Bools, Floats
 
+SCORES = "normal-scores"  # which come last, after any filter, so that the margins are exact
 # Each name, with its change of scale and then its way with a trend.
 TRANSFORMS = {
     "none": ("", ""),
@@ -20,6 +21,9 @@ TRANSFORMS = {
     "sqrt": ("sqrt", ""),
     "sqrt+detrend": ("sqrt", "detrend"),
     "sqrt+difference": ("sqrt", "difference"),
+    SCORES: ("", ""),
+    f"difference+{SCORES}": ("", "difference"),
+    f"log-returns+{SCORES}": ("log", "difference"),
 }
 TRANSFORM_LABELS = {
     "none": "None",
@@ -31,8 +35,11 @@ TRANSFORM_LABELS = {
     "sqrt": "Square root",
     "sqrt+detrend": "Square root, trend removed",
     "sqrt+difference": "Differences of the square root",
+    SCORES: "Normal scores",
+    f"difference+{SCORES}": "Normal scores of the differences",
+    f"log-returns+{SCORES}": "Normal scores of the log-returns",
 }
-_NAMES = {steps: name for name, steps in TRANSFORMS.items()}
+_NAMES = {steps: name for name, steps in TRANSFORMS.items() if SCORES not in name}
 
 
 @dataclass(frozen=True)
@@ -75,13 +82,26 @@ def parts(transform: str) -> tuple[str, str]:
     return TRANSFORMS[transform]
 
 
+def ends_in_scores(transform: str) -> bool:
+    return transform.endswith(SCORES)
+
+
 def combined(transform: str, further: str) -> str:
     """Where both change the scale, or both take out the trend, the further one holds."""
     (scale, trend), (new_scale, new_trend) = parts(transform), parts(further)
-    return _NAMES[new_scale or scale, new_trend or trend]
+    name = _NAMES[new_scale or scale, new_trend or trend]
+    if not (ends_in_scores(transform) or ends_in_scores(further)):
+        return name
+    if not (new_trend or trend):
+        return SCORES  # a change of scale leaves the ranks as they are
+    if (both := f"{name}+{SCORES}") in TRANSFORMS:
+        return both
+    return further if ends_in_scores(further) else name
 
 
 def unit_after(transform: str, unit: str) -> str:
+    if ends_in_scores(transform):
+        return ""
     scale = parts(transform)[0]
     if not (scale and unit):
         return unit

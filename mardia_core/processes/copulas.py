@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
 from scipy.special import log_ndtr
 
 from mardia_core.arguments import between, one_of
@@ -14,6 +15,7 @@ from mardia_core.processes.autoregressive import ARProcess, Coefficients
 from mardia_core.processes.noise import Noise, draw
 
 CONSTRUCTIONS = ("conditional", "frailty")
+ROTATION_SIGNS = {0: (1, 1), 90: (-1, 1), 180: (-1, -1), 270: (1, -1)}  # of the two series
 
 
 class Family(NamedTuple):
@@ -57,6 +59,8 @@ class CopulaProcess:
         with positive dependence) draws a new frailty at each sample, and loses most of it.
     df
         The degrees of freedom of the Student family.
+    rotation
+        In degrees. 90 mirrors the first series, 270 the second, and 180 both.
     """
 
     family: str = "clayton"
@@ -65,11 +69,14 @@ class CopulaProcess:
     ar: Coefficients = 0.8
     construction: str = "conditional"
     df: float = 4.0
+    rotation: int = 0
 
     def __post_init__(self) -> None:
         family = FAMILIES[one_of("family", self.family, FAMILIES)]
         one_of("construction", self.construction, CONSTRUCTIONS)
         between("df", self.df, 0.5, math.inf)
+        if self.rotation not in ROTATION_SIGNS:
+            raise InputError(f"rotation must be 0, 90, 180 or 270, not {self.rotation!r}.")
         if self.theta != family.independent_at:
             between(f"theta of the {self.family} copula", self.theta, family.lowest, family.highest)
         if self.construction == "frailty" and not has_frailty(self.family, self.theta):
@@ -91,6 +98,10 @@ class CopulaProcess:
         return neutral is not None and abs(self.theta - neutral) < 1e-9
 
     def generate(self, noise: Noise) -> Floats:
+        pair = self._upright(noise)
+        return pair * np.array(ROTATION_SIGNS[self.rotation])[:, None] if self.rotation else pair
+
+    def _upright(self, noise: Noise) -> Floats:
         source = ARProcess(self.ar, self.n, channels=2)
         y, theta = source.generate(noise), float(self.theta)
         if self.independent:
@@ -126,6 +137,7 @@ def copula_process(
     ar: Coefficients = 0.8,
     construction: str = "conditional",
     df: float = 4.0,
+    rotation: int = 0,
     records: int | None = None,
     rng: Seed = None,
 ) -> Floats:
@@ -133,7 +145,7 @@ def copula_process(
 
     Parameters
     ----------
-    family, theta, n, ar, construction, df
+    family, theta, n, ar, construction, df, rotation
         As for `CopulaProcess`.
     records
         How many to make. They lie along a new first axis.
@@ -155,4 +167,4 @@ def copula_process(
     >>> copula_process("clayton", 2, 1000, rng=0).shape
     (1000, 2)
     """
-    return draw(CopulaProcess(family, theta, n, ar, construction, df), rng, records)
+    return draw(CopulaProcess(family, theta, n, ar, construction, df, rotation), rng, records)

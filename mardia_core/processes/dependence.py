@@ -1,5 +1,6 @@
 """Kendall's τ and densities of the copulas, from copulae, which is slow to import."""
 
+import math
 from functools import lru_cache
 from typing import Any
 
@@ -8,7 +9,7 @@ from scipy.special import ndtr
 
 from mardia_core.arrays import Floats
 from mardia_core.imports import late_import
-from mardia_core.processes.copulas import CopulaProcess
+from mardia_core.processes.copulas import ROTATION_SIGNS, CopulaProcess
 
 DENSITY_GRID = np.linspace(-4, 4, 65)
 
@@ -17,6 +18,7 @@ def kendall_tau(process: CopulaProcess) -> float:
     if process.independent:
         return 0.0
     tau = float(np.ravel(_copula(process.family, process.theta, process.df).tau)[0])
+    tau *= math.prod(ROTATION_SIGNS[process.rotation])
     return -tau if _mirrored(process.family, process.theta) else tau
 
 
@@ -40,7 +42,8 @@ def density(process: CopulaProcess) -> Floats:
     product = np.outer(marginal, marginal)
     if process.independent:
         return product
-    return product * _copula_density(process.family, process.theta, process.df)
+    across, down = ROTATION_SIGNS[process.rotation]
+    return product * _copula_density(process.family, process.theta, process.df)[::down, ::across]
 
 
 @lru_cache(maxsize=64)

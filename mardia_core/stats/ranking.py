@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from mardia_core.arrays import Bools, Floats, Ints, Progress
+from mardia_core.stats.scored_null import ScoredNull
 from mardia_core.stats.shape import shape_statistics
 from mardia_core.stats.surrogates import Surrogates
 from mardia_core.stats.white_null import WhiteNull
@@ -23,7 +24,7 @@ class Ranking:
     observed: Floats
     rng: np.random.Generator
     padded: bool = False
-    shared: WhiteNull | None = None  # stands in for the view's own surrogates
+    shared: WhiteNull | ScoredNull | None = None  # stands in for the view's own surrogates
     widening: Floats | None = None  # of the null's variances, where many gaps were joined
     draws: int = 0
     counts: Ints = field(default_factory=lambda: np.zeros(3, dtype=np.int64))

@@ -33,6 +33,7 @@ class History:
     share: float = 1.0
     unseen: int = 0  # channels that the joint test can't take
     beyond: int = 0  # those among them that it merely has no room for
+    scored: bool = False  # whether the values are normal scores
 
     @classmethod
     def blank(cls, channels: int) -> "History":

@@ -11,6 +11,7 @@ from mardia_core.stats.joins import widening
 from mardia_core.stats.kurtosis import KurtosisResult, closed_form, gaussian_kurtosis
 from mardia_core.stats.ranking import Ranking
 from mardia_core.stats.samples import History, Samples, in_place
+from mardia_core.stats.scored_null import ScoredNull, Scores
 from mardia_core.stats.shape import effect_size, shape_statistics
 from mardia_core.stats.whitening import whiten_and_mixing, whiten_batch
 
@@ -38,6 +39,7 @@ class Views:
     floored: bool
     length: int
     history: History
+    scores: Scores | None = None
 
     @property
     def effect(self) -> float:
@@ -59,6 +61,9 @@ class Views:
 
     def ranking(self, name: str, rng: np.random.Generator, **options: Any) -> Ranking:
         view, gapless = self.series[name], self.history.kept is None
+        if self.scores:
+            null = ScoredNull(self.scores, self.order if name == "innovations" else 0, rng)
+            return Ranking(shape_statistics(view), rng, shared=null)
         wider = None if gapless else widening(view, self.rows(name))
         return Ranking(shape_statistics(view), rng, widening=wider, **options)
 
@@ -73,6 +78,7 @@ def choose_views(
     """Uses up `samples`. The choices rest on second moments alone, so they bias no p-value."""
     history, length = samples.history, samples.values.shape[1]
     kept = history.kept
+    scores = Scores.of(samples) if history.scored else None
     z, mixing = whiten_and_mixing(samples)
     colored = colored or closed_form(z, "colored", kept=kept)
 
@@ -95,7 +101,7 @@ def choose_views(
     if floored:
         order, innovations, _ = _innovations(with_noise(history.floor), kept)
 
-    views = Views({"recording": recording}, colored, order, floored, length, history)
+    views = Views({"recording": recording}, colored, order, floored, length, history, scores)
     if innovations.size == 0:
         return views
     enough = colored.effective_n >= max(_FEW, _FEW_A_CHANNEL * len(z)) and (

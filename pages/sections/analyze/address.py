@@ -9,6 +9,7 @@ import re
 import streamlit as st
 
 from mardia_core.recordings.examples import EXAMPLES
+from mardia_core.topics import copula
 from pages.serving.workspace import Workspace, workspace
 from pages.widgets import display, navigation
 from pages.widgets.samples import offered_csv
@@ -42,6 +43,8 @@ def say_that_the_upload_is_gone() -> None:
 def _open(space: Workspace, asked: dict[str, str]) -> None:
     if content := offered_csv(asked.get("sample", "")):
         space.open_generated(f"{asked['sample']}.csv", content)
+        if asked["sample"].endswith("-copula"):  # it was sent to have its family named
+            st.session_state.analysis_tab = copula.TOPIC.tab
     elif "upload" in asked or "sample" in asked:
         own = space.shelf.own
         if own and space.source.example:

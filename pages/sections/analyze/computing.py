@@ -2,7 +2,7 @@
 
 import threading
 from collections import OrderedDict
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 from dataclasses import asdict, replace
 from functools import partial
 from typing import Any
@@ -72,6 +72,14 @@ def known(topic: Topic[Any], study: Study) -> list[Outcome]:
     return list((workspace().known(topic.key, _key_of(topic, study)) or {}).values())
 
 
+def with_options(study: Study, options: Mapping[str, Any]) -> Study:
+    """The topics' options are kept while the data stays, so that the downloads follow the tabs."""
+    data = study.settings.reading, study.settings.preparation
+    kept: dict[str, Any] = workspace().remember("options", data, dict)
+    kept.update(options)
+    return replace(study, options=dict(kept))
+
+
 def unasked(study: Study) -> Analysis:
     """What the answer rests on, as on the command line."""
     found = (outcome(topic, study) for topic in TOPICS if topic.unasked(study))
@@ -91,7 +99,8 @@ def first_answer(study: Study) -> Answer | Refusal | None:
 
 
 def all_that_is_known(study: Study) -> Analysis:
-    """With the topics that the visitor has opened with these settings."""
+    """With the topics that the visitor has opened with these settings and options."""
+    study = with_options(study, {})
     analysis, outcomes = unasked(study), []
     for topic in TOPICS:
         given = [one for one in analysis.outcomes if one.topic is topic]

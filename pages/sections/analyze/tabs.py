@@ -10,6 +10,7 @@ from pages.sections.analyze import (
     bands,
     causes,
     channels,
+    copula,
     drawing,
     events,
     paper_tests,
@@ -28,6 +29,7 @@ _SECTIONS: dict[str, Callable[[Study], None]] = {
     "events": events.where,
     "spectrum": bands.spectrum_of_a_channel,
     "bands": bands.bursts,
+    "copula": copula.dependence,
     "ranking": channels.each_alone,
     "pairs": channels.in_pairs,
 }

@@ -1,0 +1,1 @@
+"""Which copula ties two channels, whatever their margins and their color."""

@@ -1,0 +1,89 @@
+"""The controls of the copula: which pair, of what, and which joint extremes."""
+
+from dataclasses import replace
+from typing import Any
+
+import streamlit as st
+
+from mardia_core.analysis.study import Study
+from mardia_core.dependence.corners import CORNERS
+from mardia_core.dependence.result import CopulaFit
+from mardia_core.topics.copula import TAILS, TOPIC, chosen_corner, usual_view
+from mardia_core.topics.telling import body_of
+from pages.sections.analyze import computing
+from pages.sections.analyze.drawing import draw, heading
+from pages.widgets.copula_settings import open_in_copulas
+
+_CORNERS = {
+    "low-low": "Both low",
+    "high-high": "Both high",
+    "low-high": "Low and high",
+    "high-low": "High and low",
+}
+
+
+def dependence(study: Study) -> None:
+    if len(study.prepared.names) == len(study.recording.channels) == 1:
+        return
+    heading(TOPIC)
+    row = st.container(horizontal=True, vertical_alignment="bottom")
+    options: dict[str, Any] = {}
+    if len(study.prepared.names) > 1:
+        with row:
+            options = {"copula_pair": _pair(study.prepared.names), "copula_of": _view(study)}
+    outcome = computing.outcome(TOPIC, replace(study, options=options))
+    if not outcome.refusal:
+        with row:
+            options |= _extremes(outcome.result)
+    draw(body_of(outcome, computing.with_options(study, options)))
+    if not outcome.refusal:
+        open_in_copulas(outcome.result)
+
+
+def _pair(names: tuple[str, ...]) -> tuple[str, ...] | None:
+    if len(names) == 2:
+        return None
+    chosen = st.multiselect(
+        "Pair",
+        names,
+        max_selections=2,
+        placeholder="The least Gaussian",
+        help="Choose two channels. Until then, every pair is searched, allowing for their number.",
+        width=280,
+    )
+    return tuple(chosen) if len(chosen) == 2 else None
+
+
+def _view(study: Study) -> str | None:
+    usual = usual_view(study.prepared)
+    view = st.segmented_control(
+        "Of the",
+        list(dict.fromkeys(["values", usual, "innovations"])),
+        default=usual,
+        required=True,
+        format_func=str.capitalize,
+        help="Innovations are the part of each sample that the past can't predict.",
+    )
+    return None if view == usual else view
+
+
+def _extremes(fit: CopulaFit) -> dict[str, Any]:
+    usual = chosen_corner(fit)
+    corner = st.selectbox(
+        "Corner",
+        list(CORNERS),
+        list(CORNERS).index(usual.corner),
+        format_func=_CORNERS.__getitem__,
+        filter_mode=None,
+        width=160,
+    )
+    tail = st.selectbox(
+        "Rarity",
+        TAILS,
+        TAILS.index(100 * usual.rarity),
+        format_func=lambda tail: f"{tail:g}%",
+        help="The share of each channel's samples that count as extreme.",
+        filter_mode=None,
+        width=110,
+    )
+    return {"copula_corner": corner, "copula_tail": tail}
