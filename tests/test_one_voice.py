@@ -160,7 +160,9 @@ def test_the_channel_of_the_headline_is_drawn():
     x[1000, 9] += 30
     study = studied(x)
     assert 'in "c9"' in study.diagnosis.headline
-    assert viewer_of(study)["layout"]["annotations"][0]["text"] == "c9"
+    first, *others = go.Figure(viewer_of(study)).layout.annotations
+    assert (first.text, first.font.weight) == ("c9", "bold")
+    assert not any(label.font.weight for label in others)
 
 
 def test_hundreds_of_marks_stay_readable_and_stay_text():

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from mardia_core.analysis.study import Study
-from mardia_core.causes.results import STRUCTURE, Cause, advice_for, evidence_of, shown
+from mardia_core.causes.results import Cause, advice_for, evidence_of, shown
 from mardia_core.causes.shapes import SHAPES
 from mardia_core.preparation.cautions import OF_STRUCTURE, Caution, about_effective_size
 from mardia_core.preparation.frequencies import frequencies
@@ -61,7 +61,7 @@ def events_belong(study: Study) -> bool:
     """Whether marking them would add to the headline, and not tell another story."""
     if study.diagnosis is None or study.settings.testing.background:
         return True
-    return any(first.kind not in STRUCTURE for first in shown(study.diagnosis)[:1])
+    return any(first.kind == "changing_level" for first in shown(study.diagnosis)[:1])
 
 
 def rhythm_of(study: Study) -> float | None:

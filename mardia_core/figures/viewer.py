@@ -134,6 +134,7 @@ def viewer_figure(
     del trace["hovertemplate"]
     figure["data"].append(trace | {"mode": "lines", "hoverinfo": "skip", "opacity": 0.6})
     figure["data"] += _fitted_lines(prepared, drawn, span, diagnosis)
+    _single_out(figure, prepared, diagnosis)
     hidden = {"visible": False, "fixedrange": True}
     if marks:
         figure["data"] += marks_traces(marks, clock, span, "y98")
@@ -162,6 +163,17 @@ def viewer_figure(
     figure["layout"]["legend"] |= {"y": 1, "bgcolor": "rgba(0,0,0,0)", "font": {"size": 13}}
     figure["layout"]["margin"]["t"] = 26
     return figure
+
+
+def _single_out(figure: Figure, prepared: Prepared, diagnosis: Diagnosis | None) -> None:
+    """Colors the titles of the channels that the headline names, unless it is about all."""
+    named = [name for cause in _findings(diagnosis)[:1] for name in cause.channels]
+    if len(named) == len(prepared.names):
+        return
+    titles = {channel_title(name, prepared.units[prepared.names.index(name)]) for name in named}
+    for label in figure["layout"]["annotations"]:
+        if label["text"] in titles:
+            label["font"] = label["font"] | {"color": theme.ALERT, "weight": "bold"}
 
 
 def _spans(prepared: Prepared, rows: np.ndarray) -> list[Span]:
