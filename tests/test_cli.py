@@ -138,9 +138,11 @@ def test_the_remedy_that_is_printed_can_be_typed_back(tmp_path, capsys):
     x = mc.ar_process(0.7, 3000, rng=0) + 1.6 * np.sin(np.arange(3000) * 0.9)
     x[1500] += 15
     (path := tmp_path / "hum.csv").write_bytes(csv_bytes(x, ["x"]))
-    assert main(["test", str(path)]) == 0
-    options = " ".join(re.findall(r": (--.*)", capsys.readouterr().out)).split()
-    assert "--drop-outliers" in options
+    options = []
+    for _ in range(2):  # each answer offers the remedy for its own headline
+        assert main(["test", str(path), *options]) == 0
+        options += " ".join(re.findall(r": (--.*)", capsys.readouterr().out)).split()
+    assert options == ["--remove-structure", "--drop-outliers"]
     more = ["--band", "none", "4", "--exclude", "1min", "61", "--json"]
     assert main(["test", str(path), *options, *more]) == 0
     (result,) = json.loads(capsys.readouterr().out)["results"]

@@ -101,7 +101,7 @@ def test_the_command_leads_with_the_answer_and_spares_a_long_table(tmp_path, cap
     (path := tmp_path / "a.csv").write_bytes(csv_bytes(x, [f"E{k}" for k in range(9)]))
     for flags in ([], ["--all-tests"]):
         assert main(["test", str(path), "--sample-rate", "12k", *flags]) == 0
-        first, details = capsys.readouterr().out.split("Details")
+        first, _, details = capsys.readouterr().out.partition("The paper's tests\n")
         assert first.splitlines()[2].startswith("No evidence against")
         assert ("urrogate" in first, "Null variance" in details) == (False, bool(flags))
 
