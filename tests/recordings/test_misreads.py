@@ -223,3 +223,12 @@ def test_a_repeated_hour_moves_with_its_block():
 )
 def test_other_times_that_go_back_leave_the_rows_alone(times):
     holds(read_columns(time=times, x=X[0]), x=X[0])
+
+
+@pytest.mark.parametrize("spelling", ["%d %m %Y %H:%M", "%Y %m %d %H:%M"])
+def test_a_date_may_have_spaces_between_its_parts(spelling):
+    times = pd.date_range("2018-01-12", periods=300, freq="10min")
+    table = pd.DataFrame({"When": times.strftime(spelling), "x": np.sin(np.arange(300))})
+    recording = read_recording(table.to_csv(index=False).encode(), "turbine.csv")
+    assert recording.start_time == times[0]
+    assert recording.channels[0].sample_rate == pytest.approx(1 / 600)

@@ -40,6 +40,7 @@ _FILLER = re.compile(
     r"(mon|tue|wed|thu|fri|sat|sun)[a-z]*|st|nd|rd|th|of|at|t|z|utc|gmt|[a-z]{1,2}[sde]t|[年月日]"
 )
 _PERIOD = re.compile(r"(\d{4})[-: ]?([qm])(\d\d?)|q(\d)[- /](\d{4})")
+_SPACED = re.compile(r"\d\d \d\d \d{4}|\d{4} \d\d \d\d")  # unlike a number's groups of three
 _Fields = tuple[int, int, int]
 
 
@@ -66,7 +67,9 @@ def _fields(text: str) -> list[_Fields]:
         return []
     if months:
         return _with_named_month(digits, months[0])
-    return [] if re.search(r"\d,\d|\d\s+\d|^-", text) else _from_digits(digits)
+    if re.search(r"\d,\d|\d\s+\d|^-", text) and not _SPACED.fullmatch(text):
+        return []
+    return _from_digits(digits)
 
 
 def _with_named_month(digits: list[str], month: int) -> list[_Fields]:
