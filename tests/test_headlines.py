@@ -111,6 +111,31 @@ def test_what_dominates_the_plot_leads(x, rate, kind, title):
     assert re.fullmatch(title, first.title)
 
 
+def test_a_day_is_named_beside_a_stronger_week():
+    title = causes(1.2 * wave(168) + wave(24) + noise(law="laplace") / 2, HOURLY)[0].title
+    assert title == "A cycle every 7 days and another every 24 h"
+
+
+def test_spikes_that_die_away_on_a_flat_line_are_spikes():
+    rng = np.random.default_rng(0)
+    hits = spikes(rng.choice(TIME.size, 15), 300)
+    x = np.convolve(hits, np.exp(-np.arange(9)))[: TIME.size] + np.exp(noise(0) / 2)
+    assert causes(x)[0].kind == "outliers"
+
+
+def test_a_voice_that_fades_leads_with_its_size():
+    pulses = np.convolve(TIME % 80 == 0, np.exp(-TIME[:60] / 12) * np.sin(TIME[:60] / 2))
+    size = np.interp(TIME, [0, 300, 1700, 2400, 3000], [0.05, 1, 0.8, 0.05, 0.03])
+    assert causes((pulses[: TIME.size] + noise(0) / 30) * size, 8000)[0].kind == "changing_level"
+
+
+def test_two_states_are_named_by_their_modes_and_never_made_by_rounding():
+    power = np.clip(1500 + 2500 * noise(0.7), 0, 3600) + noise(0, seed=1) * 5
+    states = next(cause for cause in causes(power) if cause.kind == "two_states")
+    assert re.search(r"near -?\d(\.\d+)? and 3,600", states.title)
+    assert "two_states" not in [cause.kind for cause in causes(np.round(noise(0.9) + 0.5))]
+
+
 def test_a_quoted_share_is_that_of_the_drawn_curve():
     x = 3 * wave(50) + noise(law="laplace")
     first = causes(x)[0]

@@ -26,6 +26,7 @@ _SEEN = 3  # times the quiet size, for values about a steady mean to show a chan
 _LARGER = 1.5  # times the spread of the rest, for a stretch to be named
 _ONLY_QUICK = 0.5  # the weight, beside another cause, of a change that the plot hardly shows
 _FEWEST = 8  # samples that have a spread
+_TENFOLD = 10**2  # in energy
 _LULL = 0.2  # of the stretch that it would become part of
 _OPENING = 0.02  # of the record; a stretch that comes so near an end has none of its own there
 # A spike is a sudden change of size if one flank is so many times larger: in the innovations, or in
@@ -60,10 +61,11 @@ def find(record: Record) -> Found:
     when = _when(trace, np.where(record.kept, swings, np.nan), spans, record.axis)
     subject = "The swings" if shown is not scale else "The quick swings"
     times = figure(trace[top], 2) if trace[top] < 1e6 else "over a million"
+    opening = "At its peak" if fit.calm.sum() == record.kept.sum() else "At its peak, spikes aside"
     finding = Finding(
         "changing_level",
         f"{subject} {when or 'change in size over time'}",
-        f"At its peak, near {axis.moments([top])}, {what}{axis.lead(channels)} swings {times} "
+        f"{opening}, near {axis.moments([top])}, {what}{axis.lead(channels)} swings {times} "
         "times as much as in the quiet parts.",
         channels,
         spans,
@@ -96,7 +98,7 @@ def _shows_in_the_values(record: Record, changing: list[int]) -> bool:
     if plainly_changing(record.values, record.kept):
         return True
     seen = plainly_changing(record.values, record.kept, _SEEN)
-    return any(c in changing and not record.structures[c].trend for c in seen)
+    return any(c in changing and record.structures[c].trend_share < VISIBLE for c in seen)
 
 
 def _events(record: Record) -> Spans:
@@ -158,9 +160,13 @@ def _is_larger(inside: Floats, outside: Floats, times: float) -> bool:
 def _prominence(sizes: Floats, record: Record) -> float:
     """The share of the variance that lies beyond the usual size."""
     energy = _some(sizes) ** 2
-    beyond = (1 - np.median(energy, axis=1) / energy.mean(axis=1)).clip(0)
+    quiet, usual, peak = np.quantile(energy, [_QUIET, 0.5, _PEAK], axis=1)
+    # Where the size changes tenfold, the eye measures from the quiet parts.
+    beyond = (1 - np.where(peak > _TENFOLD * quiet, quiet, usual) / energy.mean(axis=1)).clip(0)
     beyond[record.having("multiplicative", "asymmetry")] = 0  # it was measured on another scale
-    return over_channels(beyond * [1 - structure.share for structure in record.structures])
+    left = [1 - fit.step_share - fit.trend_share for fit in record.structures]
+    cycles = record.having("tone") * [fit.cycle_share for fit in record.structures]
+    return over_channels(beyond * (left - cycles))
 
 
 def _some(values: Floats) -> Floats:

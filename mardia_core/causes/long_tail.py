@@ -24,6 +24,8 @@ def find(record: Record) -> Found:
     sides = np.array([reaches(values[record.kept]) for values in record.x])
     ratios = sides.max(axis=1) / np.maximum(sides.min(axis=1), 1e-300)
     lopsided = is_free & (sides.min(axis=1) > 0) & (ratios > _FARTHER)
+    # Where the variance lies in rarer peaks than these quantiles see, those are spikes.
+    lopsided &= np.nanstd(record.x, axis=1) < sides.max(axis=1)
     if not lopsided.any() or any(beat.sharp for beat in rhythms_of(record)):
         return
     ways = np.sign(sides[:, 1] - sides[:, 0])

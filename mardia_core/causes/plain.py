@@ -12,7 +12,7 @@ from mardia_core.signal_tools.courses import walks
 from mardia_core.signal_tools.cycles import Cycle
 from mardia_core.signal_tools.slow_mean import Step
 from mardia_core.signal_tools.structure import Structure, fit_structure, share_in_words
-from mardia_core.text import count, figure, listing, uncapitalized
+from mardia_core.text import count, figure, listing, number, uncapitalized
 
 VISIBLE = 0.15  # of the variance, from which the eye sees a part
 _SAID_OF_A_PASS = 0.3  # of the variance
@@ -25,9 +25,10 @@ _AUDIBLE = 10  # Hz
 _MANY_LINES = 5  # in a wave that is no pure tone
 _LISTED_STEPS = 3
 _DWARFING = 2.5  # standard deviations of the rest
+_CLEARLY_LARGER = 1.25  # times the next; the jumps are known no better than that
 _SUCCESSION = 0.05  # of the record
 _CALENDAR = 3600, 86400, 7 * 86400, 365.25 * 86400  # seconds
-_UNSURE = 0.35  # cycles over the record, by which a frequency may be off
+_UNSURE, _NEAR = 0.35, 0.07  # how far a frequency may be off: in cycles, and as a share of it
 
 
 class Wave(NamedTuple):
@@ -58,11 +59,17 @@ def plain_findings(x: Floats, axis: Axis) -> list[Finding]:
 def waves_of(structure: Structure, channel: int) -> list[Wave]:
     waves: list[Wave] = []
     for cycle in structure.cycles:
-        if stronger := next((w for w in waves if belongs(cycle.frequency, w.frequency)), None):
+        if stronger := next((w for w in waves if _is_part_of(cycle, w)), None):
             stronger.cycles.append(cycle)
         else:
             waves.append(Wave(channel, [cycle]))
     return waves
+
+
+def _is_part_of(cycle: Cycle, wave: Wave) -> bool:
+    """A harmonic is, unless it is the day of a week."""
+    is_a_day = round(cycle.frequency / wave.frequency) == 7 and cycle.share > wave.share / 4
+    return belongs(cycle.frequency, wave.frequency) and not is_a_day
 
 
 def belongs(line: float, frequency: float) -> bool:
@@ -224,9 +231,11 @@ def _mean_finding(lead: Structure, seen: Floats, axis: Axis) -> Finding:
     evidence = f"That makes up {share_in_words(share)} {of_what}."
     if steps:
         jump = max((step.jump for step in steps), key=abs)
-        which = "At the largest step" if steps[1:] else "At the step"
-        way = "rises" if jump > 0 else "falls"
-        evidence += f" {which}, the mean {way} by {figure(abs(jump), 2)}."
+        size = figure(abs(jump), 2) if 1e-4 < abs(jump) < 1e9 else number(abs(jump), 2)
+        if steps[1:]:
+            evidence += f" At a step, the mean changes by up to {size}."
+        else:
+            evidence += f" At the step, the mean {'rises' if jump > 0 else 'falls'} by {size}."
     return Finding(
         "drift",
         title,
@@ -251,7 +260,9 @@ def trend_in_words(structure: Structure) -> str:
 def _steps_in_words(steps: Sequence[Step], axis: Axis, where: str) -> str:
     ways = ["up" if step.jump > 0 else "down" for step in steps]
     if len(steps) > _LISTED_STEPS:  # the eye may count small ones that the fit doesn't
-        largest = max(steps, key=lambda step: abs(step.jump))
+        *_, second, largest = sorted(steps, key=lambda step: abs(step.jump))
+        if abs(largest.jump) < _CLEARLY_LARGER * abs(second.jump):
+            return f"Several steps{where}, the first at {axis.moments([steps[0].row])}"
         return f"Several steps{where}, the largest at {axis.moments([largest.row])}"
     what = so_many(len(steps), "step") if steps[1:] else "A step"
     if len(set(ways)) == 1:
@@ -264,6 +275,6 @@ def by_the_calendar(frequency: float, axis: Axis) -> float:
     """A day or a year is called that, if the record can't tell the difference."""
     for seconds in _CALENDAR if axis.clock.rate else ():
         exact = axis.step / seconds
-        if abs(frequency - exact) < min(_UNSURE / axis.length, _BEATING * exact):
+        if abs(frequency - exact) < min(_UNSURE / axis.length, _NEAR * exact):
             return exact
     return frequency

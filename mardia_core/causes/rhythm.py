@@ -8,11 +8,13 @@ from mardia_core.causes.finding import DOMINANT, UNSEEN, Finding, over_channels
 from mardia_core.causes.plain import VISIBLE, belongs, by_the_calendar
 from mardia_core.causes.record import Found, Record
 from mardia_core.signal_tools.likeness import likeness
+from mardia_core.signal_tools.spectra import frame_powers
 
 _PULSE = 0.5, 4  # Hz, the range of a heart
 _PLAIN = 0.02  # of the envelope's variance
 _SECOND = 0.1  # the faster rhythm is credited with both, and the slower gets this for its rank
 _SLOWER = 0.7  # of the knocks' rate, at most, for a second rhythm to be their swelling
+_TWICE = 5  # times the power at its own rate
 _BLURRED = 1.1  # times the true rate, which short frames may give
 _ONE_SIDED = 0.7  # skewness, from which the values show peaks or dips, and no ringing
 _SHARP_EDGES = 8  # harmonics, from which a wave's own edges are knocks
@@ -29,7 +31,7 @@ def find(record: Record) -> Found:
     if beats and not own:
         yield Finding(_earlier_kind(beats[0], record), ""), steady
     for beat in own:
-        frequency = by_the_calendar(beat.frequency, record.axis)
+        frequency = by_the_calendar(_in_the_values(beat, record), record.axis)
         hertz, seen = record.axis.hertz(frequency), _prominence(beat, knocks[beat], record)
         pulse = _PULSE[0] <= hertz <= _PULSE[1]
         what = _look(beat, seen, record)
@@ -39,7 +41,7 @@ def find(record: Record) -> Found:
         if pulse:
             title += f" ({60 * hertz:.0f} a minute)"
         if own[-1].frequency < _SLOWER * beat.frequency:
-            title += f", swelling {record.axis.often(own[-1].frequency)}"
+            title += f", swelling {record.axis.often(_in_the_values(own[-1], record))}"
         finding = Finding(
             "repeating",
             title,
@@ -56,7 +58,21 @@ def find(record: Record) -> Found:
         yield finding, steady
 
 
+def _in_the_values(beat: Rhythm, record: Record) -> float:
+    """A slow rhythm's rate, or twice that if the size of the values has its line there."""
+    if not 0 < record.axis.hertz(beat.frequency) < _PULSE[0] or beat.frequency > 0.25:
+        return beat.frequency
+    fit = record.structures[beat.channels[0]]
+    sizes = np.abs(fit.values - fit.mean) / record.gain[beat.channels[0]]
+    power = frame_powers(np.nan_to_num(sizes - np.nanmean(sizes)), sizes.size)[0]
+    bins = np.rint(sizes.size * beat.frequency * np.array([1, 2])).astype(int)
+    own, double = (power[at - 1 : at + 2].max() for at in bins)
+    return 2 * beat.frequency if double > _TWICE * own else beat.frequency
+
+
 def _look(beat: Rhythm, seen: float, record: Record) -> str:
+    if record.axis.recipe.remove_structure and record.axis.hertz(beat.frequency) < _PULSE[0]:
+        return "Swings that swell and fade"  # as a season's noise does, once its mean is gone
     if not beat.sharp:
         return "Bursts repeating" if seen > VISIBLE else "Swings that swell and fade"
     skewness = record.shapes[0].skewness[beat.channels[0]]

@@ -17,6 +17,7 @@ _RISK = 2e-3
 _ROUGH = 0.15  # what a rough account leaves behind, as a share of what it takes
 _FAINT = 0.1  # of excess; a cause with less leaves the values as they were
 _SLIGHT = 0.3  # skewness; with less, only a histogram shows it
+_SLIGHT_TAILS = 0.15  # the same for the logarithm of the kurtosis over 3
 _FEW_VALUES = 20
 _ROUGHLY = ("changing_level", "repeating", "clipping", "resampling", "dependence")
 
@@ -60,7 +61,7 @@ def described(kind: str, view: str, record: Record, channels: tuple[int, ...]) -
     in_values = view == "values" or record.fit.order == 0
     what = "the values" if in_values else "the surprises (what the past can't predict)"
     what += axis.lead(channels)
-    if record.found:
+    if any(lead in earlier.channels for earlier in record.found):
         what += ", apart from the other causes,"
     skewness = float(np.mean(z**3))
     if kind == "asymmetry":
@@ -71,10 +72,10 @@ def described(kind: str, view: str, record: Record, channels: tuple[int, ...]) -
         evidence = f"The skewness of {what} is {skewness:.2f}, where Gaussian noise has 0."
     else:
         large = "large values" if in_values else "large surprises"
-        title = (
-            f"{KINDS[kind].label}: {large} are too {'common' if kind == 'heavy_tails' else 'rare'}"
-        )
-        kurtosis = np.mean(z**4)
+        kurtosis, label = np.mean(z**4), KINDS[kind].label
+        if abs(np.log(kurtosis / 3)) < _SLIGHT_TAILS:
+            label = f"Slightly {label.lower()}"
+        title = f"{label}: {large} are too {'common' if kind == 'heavy_tails' else 'rare'}"
         shown = figure(kurtosis, 3 if abs(kurtosis - 3) > 0.02 else 5)
         evidence = f"The kurtosis of {what} is {shown}, where Gaussian noise has 3."
     if (levels := np.unique(z[:20_000].round(6)).size) <= min(_FEW_VALUES, z.size / 4):

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from mardia_core.arrays import Floats
+from mardia_core.arrays import Floats, complete_rows
 from mardia_core.causes.beats import beyond_the_knocks, rhythms_of
 from mardia_core.causes.finding import (
     AS_A_WHOLE,
@@ -51,8 +51,8 @@ def find(record: Record) -> Found:
     if 2 * len(seen) >= len(wild):
         seen = wild  # the others are of their kind, and the picture of the surprises shows them
     if record.gross:
-        least = _COMPARABLE * min(_peak(spike, record)[1] for spike in record.gross)
-        seen = [spike for spike in seen if _peak(spike, record)[1] > least]
+        least = _COMPARABLE * min(abs(_peak(spike, record)[1]) for spike in record.gross)
+        seen = [spike for spike in seen if abs(_peak(spike, record)[1]) > least]
         named = sorted([*record.gross, *_with_their_equals(seen, record)])
         yield _finding(named, record, "the other values", max(s.size for s in record.gross)), after
     elif seen:
@@ -65,17 +65,21 @@ def find(record: Record) -> Found:
 
 def _with_their_equals(named: list[Spike], record: Record) -> list[Spike]:
     """With any other excursion of the values that goes as far, such as a cluster of spikes."""
-    found, n = list(named), record.kept.size
+    if rhythms_of(record):
+        return named  # their equals are its knocks
+    found, known = list(named), complete_rows(record.x)
     for channel in {spike.channels[0] for spike in named}:
-        sizes = np.abs(record.values[channel] - np.median(record.values[channel, record.kept]))
-        sizes *= record.kept
+        series = record.x[channel]
+        sizes = np.where(known, np.abs(series - np.median(series[known])), 0)
         own = [spike for spike in named if spike.channels[0] == channel]
         least = min(sizes[spike.start : spike.stop].max() for spike in own)
-        if least < spikes.gaussian_bound(n) * spikes.typical_size(sizes[None])[0]:
-            continue  # they stand out only from their neighbors
+        # Where they stand out only from their neighbors, what towers over all must still be named.
+        least = max(least, spikes.gaussian_bound(known.size) * spikes.typical_size(sizes[None])[0])
         far = np.flatnonzero((sizes >= least) & ~spikes.outlier_mask(found, record.values))
-        for run in np.split(far, np.flatnonzero(np.diff(far) > _NEAR) + 1) if far.size else ():
-            found.append(Spike(int(run[0]), int(run[-1]) + 1, 0.0, (channel,)))
+        runs = np.split(far, np.flatnonzero(np.diff(far) > _NEAR) + 1) if far.size else []
+        # Many more, or long ones, are an event, and have a cause of their own.
+        if len(runs) <= _COUNTED + len(own) and all(np.ptp(run) < _NEAR for run in runs):
+            found += [Spike(int(run[0]), int(run[-1]) + 1, 0.0, (channel,)) for run in runs]
     return sorted(found)
 
 
@@ -95,19 +99,21 @@ def _finding(
 ) -> Finding:
     axis, largest = record.axis, largest or max(spike.size for spike in found)
     hits = np.bincount([c for spike in found for c in spike.channels], minlength=len(record.x))
-    peaks = [_peak(spike, record) for spike in found]
+    channels, peaks = strongest(hits), [_peak(spike, record) for spike in found]
     what = so_many(len(found), noun) if len(found) <= _COUNTED else f"Many {noun}s"
     if len(found) <= _LISTED:
         when = f"at {axis.moments([row for row, _ in peaks])}"
     else:
-        when = f"the largest at {axis.moments([max(peaks, key=lambda peak: peak[1])[0]])}"
+        own = (p for p, s in zip(peaks, found, strict=True) if s.channels[0] == channels[0])
+        row, height = max(own, key=lambda peak: abs(peak[1]), default=peaks[0])
+        when = f"the {'largest' if height > 0 else 'deepest'} at {axis.moments([row])}"
     return Finding(
         "outliers",
         f"{what}, {when}",
         f"{'The farthest' if len(found) > 1 else 'It'} lies "
         f"{figure(largest, 2) if largest < 1e6 else 'over a million'} standard deviations from "
         f"{against}.",
-        strongest(hits),
+        channels,
         tuple((spike.start, spike.stop) for spike in found),
         plain=largest > _PLAIN,
         prominence=_prominence(found, record),
@@ -115,16 +121,17 @@ def _finding(
 
 
 def _peak(spike: Spike, record: Record) -> tuple[int, float]:
-    """The row that lies farthest from the values around it, and how far."""
+    """The row that lies farthest from the values around it, and its height over them."""
     series = record.seen[spike.channels[0]]
     middle = np.nanmedian(series[max(0, spike.start - _NEAR) : spike.stop + _NEAR])
-    sizes = np.nan_to_num(np.abs(series[spike.start : spike.stop] - middle))
-    return spike.start + int(sizes.argmax()), float(sizes.max() / record.gain[spike.channels[0]])
+    heights = np.nan_to_num(series[spike.start : spike.stop] - middle)
+    at = int(np.abs(heights).argmax())
+    return spike.start + at, float(heights[at] / record.gain[spike.channels[0]])
 
 
 def _prominence(found: list[Spike], record: Record) -> float:
     """The share of the variance that they hold; in a walk, that of its changes."""
-    rows = spikes.spike_mask(found, record.kept.size)
+    rows = spikes.outlier_mask(found, record.values)
     shares = record.variance_in(rows)
     for channel in {spike.channels[0] for spike in found}:
         if walks(record.seen[channel]):

@@ -12,6 +12,7 @@ _LOOKED_AT = 2**14
 _LEAST_SHARE = 0.05  # of the time in the rarer state; less is a few events
 _SPLIT = 0.7  # of the variance that the two means explain; one Gaussian hump gives 0.64
 _VALLEY = 0.7  # the density between the humps, over that of the lower one
+_FEW_LEVELS, _MANY_LEVELS = 3, 100  # different values; between these, rounding is coarse
 _CLEAR = 2.5  # standard errors between those two
 _FEWEST_SWITCHES = 6  # fewer are steps in the mean, or a slow wander
 
@@ -29,14 +30,14 @@ def find(record: Record) -> Found:
     if not (channels := strongest(depths)):
         return
     upper, seen = states[channels[0]][1], record.seen[channels[0], rows]
-    low, high = np.median(seen[~upper]), np.median(seen[upper])
+    low, high = _mode(seen[~upper]), _mode(seen[upper])
     digits = 2 + max(0, int(np.log10(max(abs(low), abs(high)) / (abs(high - low) or 1) + 1e-9)))
     low, high = figure(low, digits), figure(high, digits)
     finding = Finding(
         "two_states",
         f"The values switch between two levels, near {low} and {high}",
-        f"They spend {percent(1 - upper.mean())} of the time near {low} and "
-        f"{percent(upper.mean())} near {high}{record.axis.lead(channels)}. No one Gaussian law "
+        f"They spend {percent(1 - upper.mean())} of the time nearer {low} and "
+        f"{percent(upper.mean())} nearer {high}{record.axis.lead(channels)}. No one Gaussian law "
         "has two humps, so describe each state on its own.",
         channels,
         plain=True,
@@ -50,9 +51,20 @@ def _moves_seldom(structure: Structure) -> bool:
     return held > _SPLIT and len(structure.steps) < _FEWEST_SWITCHES
 
 
+def _mode(values: Floats) -> float:
+    """The middle of the narrowest range that holds a third of them."""
+    ordered, third = np.sort(values), values.size // 3
+    start = int(np.argmin(ordered[third:] - ordered[: ordered.size - third]))
+    return float(ordered[start + third // 2])
+
+
 def _upper_state(values: Floats) -> tuple[float, Bools]:
     """How deep the valley is, or 0 if there is none, and which samples lie above it."""
     ordered, n = np.sort(values), values.size
+    if _FEW_LEVELS < (levels := np.unique(ordered)).size < _MANY_LEVELS:
+        # Rounding leaves a valley between any two of its levels, so spread each over its width.
+        spread = np.random.default_rng(0).uniform(-0.5, 0.5, n)
+        ordered = np.sort(values := values + np.diff(levels).min() * spread)
     below = np.arange(1, n)
     explained = np.cumsum(ordered - ordered.mean())[:-1] ** 2 / (below * (n - below))
     at = int(explained.argmax()) + 1  # Otsu's split

@@ -8,6 +8,7 @@ from mardia_core.causes.record import Found, Record
 from mardia_core.text import percent
 
 _LEAST_SHARE = 0.1  # with fewer, as in sunspot counts, a transform still does much
+_BELOW = 0.01  # of the largest value, by which a meter at rest may read under zero
 _RARE_EVENTS = 0.8  # with only one other value, this share of zeros tells events from two states
 
 
@@ -29,7 +30,7 @@ def find(record: Record) -> Found:
 def _pile(values: Floats) -> float:
     """The share of zeros, if they are the least value and about the commonest."""
     share = float(np.mean(values == 0))
-    if share < _LEAST_SHARE or values.min() < 0:
+    if share < _LEAST_SHARE or values.min() < -_BELOW * values.max():
         return 0.0
     counts = np.unique(values[values > 0], return_counts=True)[1]
     commonest = share * values.size >= 0.8 * counts.max(initial=0)

@@ -59,6 +59,8 @@ def find_cycles(series: Floats, known: Bools) -> list[Cycle]:
         )
         if not (line := next(steady, 0.0)):
             break
+        if not cycles:
+            line = spectrum.day_within(line) or line  # the week comes next, as a cycle of its own
         frequency = spectrum.sharpened(_fundamental(line, spectrum, cycles))
         cycle = Cycle(frequency, spectrum.harmonics(frequency, line), np.zeros(0))
         if spectrum.is_out_of_tune(cycle, line):
@@ -180,6 +182,15 @@ class _Spectrum:
     def are_lines(self, frequencies: Floats) -> Bools:
         points = self.nearest(frequencies)
         return np.asarray(self.white[points] > _HARMONIC * self.background[points] / np.log(2))
+
+    def day_within(self, week: float) -> float:
+        """Its seventh harmonic, if that rivals it and stands above the sixth and the eighth."""
+        centers = self.nearest(week * np.array([_WEEK - 1, _WEEK, _WEEK + 1]))
+        around = (centers[:, None] + np.arange(-2, 3)).clip(1, self.white.size - 2)
+        peaks = around[np.arange(3), self.white[around].argmax(axis=1)]
+        (before, day, after), own = self.power(peaks), self.power(self.nearest(np.array([week])))
+        is_a_day = (_WEEK + 1) * week < 0.5 and day > max(own[0] / 4, 2 * before, 2 * after)
+        return float(peaks[1] / self.size) if is_a_day else 0.0
 
     def sharpened(self, frequency: float) -> float:
         """The harmonics fix the frequency better than the first line does."""

@@ -31,6 +31,7 @@ _AGREEING = 2.0  # the most that the sudden change and the lasting one may diffe
 _SHORTEST = 6  # blocks between steps; anything briefer is a spike
 _BRIEF = 0.03  # of the record
 _MOST_STEPS = 24  # more are two states, or pulses
+_HELD = 9  # samples on each side of a jump, of which most must show it
 _UNSURE = 3  # samples on each side of a step, whose place is no surer than that
 
 
@@ -229,7 +230,8 @@ def _placed(edge: _Edge, blocks: _Blocks) -> _Edge | None:
     memory = float(np.clip(rest[1:] @ rest[:-1] / (rest @ rest + 1e-300), 0, 1))
     if edge.width > 1:
         at = _best_split(unit, memory)
-        if unit[at] - unit[at - 1] < 1 / _AGREEING:  # a gradual change, whose middle is wanted
+        held = np.median(unit[at : at + _HELD]) - np.median(unit[max(0, at - _HELD) : at])
+        if min(unit[at] - unit[at - 1], 2 * held) < 1 / _AGREEING:  # it is gradual, or a spike
             at = _best_split(unit, 0.0)
     room = min(low + at, blocks.values.size - low - at)
     return edge._replace(place=low + at) if room >= blocks.shortest else None

@@ -18,6 +18,7 @@ _SHORTEST = 32  # known samples
 _WILD = 0.005  # of the samples at each end, which may be spikes, and mustn't bend the fit
 _SETTLED = 0.99  # of the variance that was left; a round that leaves more is the last
 _ONE_WAY = 0.8  # the correlation of its ranks with time, for a trend to rise or fall
+_STRAIGHT = 0.7  # the same for its values, since one bump may hold most of a rising mean
 _LISTED_STEPS, _LISTED_CYCLES = 3, 2
 _ALL = 0.995  # of the variance; a share that would be rounded to 100%
 
@@ -171,7 +172,8 @@ def _direction(slow: SlowMean, known: Bools) -> str:
     rows = np.flatnonzero(known)[:: 1 + known.size // 200]
     ranks = [np.argsort(np.argsort(part[rows])) for part in (slow.trend, slow.trend + slow.stairs)]
     own, with_steps = np.corrcoef([np.arange(rows.size), *ranks])[0, 1:]
-    if abs(own) < _ONE_WAY or own * with_steps < 0.5 * abs(own):
+    is_straight = abs(np.corrcoef(rows, slow.trend[rows])[0, 1]) > _STRAIGHT
+    if abs(own) < _ONE_WAY or not is_straight or own * with_steps < 0.5 * abs(own):
         return "wandering"
     return "rising" if own > 0 else "falling"
 
