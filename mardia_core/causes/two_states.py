@@ -30,9 +30,9 @@ def find(record: Record) -> Found:
     if not (channels := strongest(depths)):
         return
     upper, seen = states[channels[0]][1], record.seen[channels[0], rows]
-    low, high = _mode(seen[~upper]), _mode(seen[upper])
-    digits = 2 + max(0, int(np.log10(max(abs(low), abs(high)) / (abs(high - low) or 1) + 1e-9)))
-    low, high = figure(low, digits), figure(high, digits)
+    levels = _level(seen[~upper]), _level(seen[upper])
+    digits = 2 + max(0, int(np.log10(np.abs(levels).max() / (np.ptp(levels) or 1) + 1e-9)))
+    low, high = (figure(level, digits) for level in levels)
     finding = Finding(
         "two_states",
         f"The values switch between two levels, near {low} and {high}",
@@ -51,11 +51,12 @@ def _moves_seldom(structure: Structure) -> bool:
     return held > _SPLIT and len(structure.steps) < _FEWEST_SWITCHES
 
 
-def _mode(values: Floats) -> float:
-    """The middle of the narrowest range that holds a third of them."""
+def _level(values: Floats) -> float:
+    """Their median, which is the steadier, unless they crowd somewhere else."""
     ordered, third = np.sort(values), values.size // 3
     start = int(np.argmin(ordered[third:] - ordered[: ordered.size - third]))
-    return float(ordered[start + third // 2])
+    is_crowded = start <= values.size // 2 <= start + third
+    return float(ordered[values.size // 2 if is_crowded else start + third // 2])
 
 
 def _upper_state(values: Floats) -> tuple[float, Bools]:
