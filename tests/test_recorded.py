@@ -102,3 +102,13 @@ def test_a_signal_is_added_at_its_ratio_and_any_field_can_be_swept():
 def test_refusals(make, x, options, said):
     with pytest.raises(mc.InputError, match=said):
         make(x, **options)
+
+
+def test_the_same_tails_do_not_fill_in_a_steep_spectrum():
+    x = signal.sosfilt(
+        signal.butter(2, 0.2, output="sos"), np.random.default_rng(0).standard_t(5, 6000)
+    )
+    made = records_like(x, law="same", rng=0)
+    ours, true = (signal.welch(y, nperseg=128)[1][1:-8] for y in (made, x))
+    assert np.sqrt(np.mean((10 * np.log10(ours / true)) ** 2)) < 1.5
+    assert stats.kurtosis(made) + 3 == pytest.approx(stats.kurtosis(x) + 3, rel=0.1)

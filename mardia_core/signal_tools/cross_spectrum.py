@@ -146,15 +146,21 @@ def _check_enough(n: int, channels: int, kept: Bools | None) -> None:
 
 
 def _welch(z: Floats, kept: Bools, segment: int) -> Complex:
-    """Shaped (segment + 1, p, p). Padding to twice the length keeps the lags from wrapping."""
-    last = z.shape[1] - segment
-    starts = np.linspace(0, last, 1 + -(-3 * last // segment)).round().astype(int)
+    """Shaped (segment + 1, p, p). Padding to twice the length keeps the lags from wrapping.
+
+    Segments reach past the ends, which fade out, so that nearly all samples weigh the same.
+    """
+    ramp = segment // 8
+    fade = np.ones(kept.size)
+    fade[:ramp], fade[-ramp:] = np.split(_hann(2 * ramp), 2)
+    z, weights = np.pad(z * fade, ((0, 0), (segment, segment))), np.pad(kept * fade**2, segment)
+    starts = np.arange(segment // 3, kept.size + segment, segment // 3)
     window, total, weight = _hann(segment), np.zeros((segment + 1, len(z), len(z)), complex), 0.0
     for some in blocks(len(starts), max(1, _BATCH_VALUES // (len(z) * segment))):
         rows = starts[some, None] + np.arange(segment)
         spectra = fft.rfft(z[:, rows] * window, 2 * segment).transpose(2, 0, 1).copy()
         total += spectra @ spectra.conj().swapaxes(1, 2)
-        weight += float((kept[rows] @ window**2).sum())
+        weight += float((weights[rows] @ window**2).sum())
     return total / weight
 
 

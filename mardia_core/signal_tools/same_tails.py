@@ -8,6 +8,10 @@ from mardia_core.processes.noise import Noise
 from mardia_core.signal_tools.cross_spectrum import CrossSpectrum, crossfade
 
 _ROUNDS = 30
+_BANDS = 128
+_FAINT = 0.1  # of the mean power; such bands hold too little to shape the tails
+_FILLED_IN = 1.12  # times the power wanted, which is half a decibel too much
+_FEWEST_BINS = 16  # in a band, for a steady measure of its power
 
 
 def with_same_tails(model: CrossSpectrum, ordered: Floats, noise: Noise, n: int) -> Floats:
@@ -21,7 +25,26 @@ def with_same_tails(model: CrossSpectrum, ordered: Floats, noise: Noise, n: int)
         turns = (wanted.conj() * fft.rfft(_by_rank(x, levels))).sum(axis=1, keepdims=True)
         sizes = np.abs(turns)
         x = fft.irfft(wanted * np.divide(turns, sizes, np.ones_like(turns), where=sizes > 0), size)
-    return _by_rank(x[..., :n], _quantiles(ordered, n))
+    exact = _by_rank(x[..., :n], _quantiles(ordered, n))
+    mean, spread = model.mean[:, None], model.spread[:, None]
+    return exact - spread * _noise_of_ranking((exact - mean) / spread, x[..., :n])
+
+
+def _noise_of_ranking(ranked: Floats, smooth: Floats) -> Floats:
+    """Moving the values adds white noise. This is its part in the faint bands that it fills in.
+
+    Most spectra have no such band, and their records keep exactly the recording's values.
+    """
+    n = ranked.shape[-1]
+    bins = n // 2 + 1
+    edges = np.linspace(0, bins, 1 + np.clip(bins // _FEWEST_BINS, 1, _BANDS)).astype(int)
+    got, wanted = (
+        np.add.reduceat(np.abs(fft.rfft(x * crossfade(n))) ** 2, edges[:-1], axis=-1)
+        for x in (ranked, smooth)
+    )
+    faint = wanted < _FAINT * wanted.mean(axis=-1, keepdims=True)
+    filled = (faint & (got > _FILLED_IN * wanted)).repeat(np.diff(edges), axis=-1)
+    return np.asarray(fft.irfft(fft.rfft(ranked - smooth) * filled, n))
 
 
 def _periodic(model: CrossSpectrum, noise: Noise, size: int) -> Floats:
