@@ -122,8 +122,8 @@ def records_like(
         The length of a record. The default is that of `x`. One call makes at most ten million
         values.
     law
-        "gaussian", or "same" for the distribution of each channel's own values. Those go no
-        farther out than the recording did, so a much shorter record has lighter tails.
+        "gaussian", or "same" for the distribution of each channel's own values. Those go hardly
+        farther out than the recording did, and a much shorter record has lighter tails.
     records
         How many to make. They lie along a new first axis.
     rng
