@@ -136,6 +136,12 @@ def test_two_states_are_named_by_their_modes_and_never_made_by_rounding():
     assert "two_states" not in [cause.kind for cause in causes(np.round(noise(0.9) + 0.5))]
 
 
+def test_a_meter_that_rests_just_around_zero_has_zeros_and_is_not_stuck():
+    power = np.maximum(1000 + 1200 * noise(0.99), 0)
+    power[np.flatnonzero(power == 0)[:3]] = -2
+    assert causes(power)[0].kind == "zeros"
+
+
 def test_a_quoted_share_is_that_of_the_drawn_curve():
     x = 3 * wave(50) + noise(law="laplace")
     first = causes(x)[0]

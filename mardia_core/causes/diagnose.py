@@ -150,7 +150,8 @@ def _as_the_verdict_reads_it(record: Record, verdict: NormalityResult) -> Findin
 def _cause(finding: Finding, group: list[int], leads: bool, share: float, axis: Axis) -> Cause:
     names, title = tuple(axis.names[group[c]] for c in finding.channels), finding.title
     if len(names) < len(axis.names) and finding.kind != "dependence":
-        title += f", in {quoted(names) if len(names) <= 2 else f'{len(names)} channels'}"
+        others = f"{quoted(names[:1])} and {len(names) - 1} more channels"
+        title += f", in {quoted(names) if len(names) <= 2 else others}"
     timed = finding.kind in ("tone", "repeating")
     return Cause(
         finding.kind,

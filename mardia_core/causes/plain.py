@@ -261,9 +261,10 @@ def _steps_in_words(steps: Sequence[Step], axis: Axis, where: str) -> str:
     ways = ["up" if step.jump > 0 else "down" for step in steps]
     if len(steps) > _LISTED_STEPS:  # the eye may count small ones that the fit doesn't
         *_, second, largest = sorted(steps, key=lambda step: abs(step.jump))
-        if abs(largest.jump) < _CLEARLY_LARGER * abs(second.jump):
-            return f"Several steps{where}, the first at {axis.moments([steps[0].row])}"
-        return f"Several steps{where}, the largest at {axis.moments([largest.row])}"
+        which = (
+            "the largest" if abs(largest.jump / second.jump) > _CLEARLY_LARGER else "one of them"
+        )
+        return f"Several steps{where}, {which} at {axis.moments([largest.row])}"
     what = so_many(len(steps), "step") if steps[1:] else "A step"
     if len(set(ways)) == 1:
         return f"{what} {ways[0]}{where} at {axis.moments([step.row for step in steps])}"

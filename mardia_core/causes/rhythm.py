@@ -40,7 +40,7 @@ def find(record: Record) -> Found:
         title = f"{what} {record.axis.often(frequency)}"
         if pulse:
             title += f" ({60 * hertz:.0f} a minute)"
-        if own[-1].frequency < _SLOWER * beat.frequency:
+        if own[-1].frequency < _SLOWER * beat.frequency and what.endswith("repeating"):
             title += f", swelling {record.axis.often(_in_the_values(own[-1], record))}"
         finding = Finding(
             "repeating",

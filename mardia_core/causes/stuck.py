@@ -11,6 +11,7 @@ _SHORTEST = 12  # samples; a coarse sensor holds a value this long now and then
 _LONGER = 8  # times the long runs of the other values, which show how still the signal can be
 _FEW_RUNS = 4  # an extreme value that is met more often is a wall or a floor
 _FEWEST_FILLS = 3  # two equal spikes may be chance
+_AT_AN_END = 0.01  # of the range; a meter at rest may read so far under its floor
 _APART = 1.0  # a fill value lies this many times the others' range beyond them
 
 
@@ -46,7 +47,7 @@ def _stuck(values: Floats) -> Bools:
         low, high = others.min(), others.max()
         if max(low - value, value - high) > _APART * (high - low) > 0:
             marked |= own & (lengths[own].sum() < values.size / 2)
-        elif low < value < high or own.sum() <= _FEW_RUNS:
+        elif low + _AT_AN_END * (high - low) < value < high or own.sum() <= _FEW_RUNS:
             usual = np.quantile(lengths[~own], 0.99)
             marked |= own & (lengths >= max(_SHORTEST, _LONGER * usual))
     return np.repeat(marked, lengths)

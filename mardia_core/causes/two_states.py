@@ -3,7 +3,7 @@
 import numpy as np
 
 from mardia_core.arrays import Bools, Floats
-from mardia_core.causes.finding import DOMINANT, Finding, over_channels, strongest
+from mardia_core.causes.finding import AS_A_WHOLE, DOMINANT, Finding, over_channels, strongest
 from mardia_core.causes.record import Found, Record
 from mardia_core.signal_tools.structure import Structure
 from mardia_core.text import figure, percent
@@ -13,6 +13,7 @@ _LEAST_SHARE = 0.05  # of the time in the rarer state; less is a few events
 _SPLIT = 0.7  # of the variance that the two means explain; one Gaussian hump gives 0.64
 _VALLEY = 0.7  # the density between the humps, over that of the lower one
 _FEW_LEVELS, _MANY_LEVELS = 3, 100  # different values; between these, rounding is coarse
+_BY_DEPTH = 0.25  # the prominence that an empty valley adds
 _CLEAR = 2.5  # standard errors between those two
 _FEWEST_SWITCHES = 6  # fewer are steps in the mean, or a slow wander
 
@@ -41,7 +42,7 @@ def find(record: Record) -> Found:
         "has two humps, so describe each state on its own.",
         channels,
         plain=True,
-        prominence=over_channels(_SPLIT * record.among(channels)),
+        prominence=over_channels((AS_A_WHOLE + _BY_DEPTH * depths) * (depths > 0)),
     )
     yield record.of_the_whole(finding), record.closed(channels)
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from mardia_core.arrays import Floats
-from mardia_core.causes.finding import Finding, over_channels, strongest
+from mardia_core.causes.finding import AS_A_WHOLE, Finding, over_channels, strongest
 from mardia_core.causes.record import Found, Record
 from mardia_core.text import percent
 
@@ -22,7 +22,7 @@ def find(record: Record) -> Found:
             "rare events. No transform can make such data Gaussian, since equal values stay equal.",
             channels,
             plain=True,
-            prominence=over_channels(np.sqrt(shares)),  # a floor that the eye sees all along
+            prominence=over_channels((AS_A_WHOLE + shares).clip(max=1) * (shares > 0)),
         )
         yield finding, record.closed(channels)
 

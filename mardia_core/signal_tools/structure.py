@@ -18,7 +18,7 @@ _SHORTEST = 32  # known samples
 _WILD = 0.005  # of the samples at each end, which may be spikes, and mustn't bend the fit
 _SETTLED = 0.99  # of the variance that was left; a round that leaves more is the last
 _ONE_WAY = 0.8  # the correlation of its ranks with time, for a trend to rise or fall
-_STRAIGHT = 0.7  # the same for its values, since one bump may hold most of a rising mean
+_STRAIGHT = 0.7  # the same for the values of the mean, most of which may be a bump or a step
 _LISTED_STEPS, _LISTED_CYCLES = 3, 2
 _ALL = 0.995  # of the variance; a share that would be rounded to 100%
 
@@ -170,10 +170,9 @@ def _slow_variances(slow: SlowMean, known: Bools) -> tuple[float, float]:
 def _direction(slow: SlowMean, known: Bools) -> str:
     """It rises or falls only if the mean does so too, with the steps."""
     rows = np.flatnonzero(known)[:: 1 + known.size // 200]
-    ranks = [np.argsort(np.argsort(part[rows])) for part in (slow.trend, slow.trend + slow.stairs)]
-    own, with_steps = np.corrcoef([np.arange(rows.size), *ranks])[0, 1:]
-    is_straight = abs(np.corrcoef(rows, slow.trend[rows])[0, 1]) > _STRAIGHT
-    if abs(own) < _ONE_WAY or not is_straight or own * with_steps < 0.5 * abs(own):
+    trend, mean = slow.trend[rows], slow.trend[rows] + slow.stairs[rows]
+    own = np.corrcoef(np.arange(rows.size), np.argsort(np.argsort(trend)))[0, 1]
+    if abs(own) < _ONE_WAY or np.sign(own) * np.corrcoef(rows, mean)[0, 1] < _STRAIGHT:
         return "wandering"
     return "rising" if own > 0 else "falling"
 
