@@ -86,7 +86,8 @@ def families(records: int) -> None:
     rng = np.random.default_rng(2)
     for ar in (0.8, 0.95):
         for family in FAMILIES:
-            theta, named, covered, by_peer = THETA_RANGES[family].default, [], [], []
+            theta, named, covered = THETA_RANGES[family].default, [], []
+            by_peer: list[bool] = []
             for x in mc.copula_process(family, theta, 2000, ar=ar, records=records // 2, rng=rng):
                 fit = mc.fit_copula(x, rng=rng)
                 own = next(one for one in fit.candidates if one.family == family)

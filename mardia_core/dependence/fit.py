@@ -10,7 +10,7 @@ from mardia_core.arguments import between, one_of, root_seed
 from mardia_core.arrays import Floats, Ints, Progress, Seed
 from mardia_core.dependence import series
 from mardia_core.dependence.corners import corners_of, joint_counts
-from mardia_core.dependence.likelihood import Fitter, often_tied
+from mardia_core.dependence.likelihood import Fitter
 from mardia_core.dependence.result import CopulaFit
 from mardia_core.dependence.shape import Distances, distances
 from mardia_core.errors import InputError
@@ -18,7 +18,7 @@ from mardia_core.stats.kurtosis import closed_form
 from mardia_core.stats.prediction import innovations
 from mardia_core.stats.samples import Annotated, checked
 from mardia_core.stats.whitening import whiten_batch
-from mardia_core.text import percent, quoted
+from mardia_core.text import listing, percent, quoted
 
 LEAST_GAUSSIAN = "least-gaussian"
 _SMALLEST_ALPHA = 1e-4  # which takes 20,000 surrogates
@@ -27,11 +27,11 @@ _HEAVY_TIE = 0.1  # of the samples at one value, which then hides a tail
 
 
 class _Choice(NamedTuple):
-    """Two rows, and the search that found them, in which they are pair number `index`."""
+    """Two rows, and the search that found them, in which they are pair number `place`."""
 
     rows: list[int]
     search: Distances | None = None
-    index: int = 0
+    place: int = 0
     cautions: tuple[str, ...] = ()
 
 
@@ -170,7 +170,7 @@ def _fit(
     counts: list[Ints] = []
     own = distances(scores, kept, alpha, rng, progress, lambda z: counts.append(joint_counts(z)))
     test = choice.search or own
-    pvalue = test.pvalue(choice.index)
+    pvalue = test.pvalue(choice.place)
 
     white = whiten_batch(scores - scores.mean(axis=1, keepdims=True))
     colored = closed_form(white, "colored", kept=kept)
@@ -213,7 +213,7 @@ def _fit(
         colored=colored,
         cautions=tuple(cautions),
         _scores=scores,
-        _distance=float(test.observed[choice.index]),
+        _distance=float(test.observed[choice.place]),
         _null=test.null.max(axis=1),
     )
 
@@ -223,18 +223,24 @@ def _cautions(x: Floats, names: tuple[str, str], of: str) -> list[str]:
     said = []
     if of == "values" and series.wandering(x):
         said.append(
-            "Both channels wander like a random walk, so their values can seem tied by chance. "
+            "Both channels wander like a random walk, so their values can seem related by chance. "
             "Their returns are usually the better subject."
         )
-    for values, name in zip(x, names, strict=True):
-        known = values[np.isfinite(values)]
-        levels, repeats = np.unique(known, return_counts=True)
-        share = repeats.max() / known.size
-        if share < _HEAVY_TIE or not often_tied(known):
-            continue
-        tie = f'"{name}" is tied at {levels[repeats.argmax()]:g} in {percent(share)} of its samples'
-        if of == "values":
-            said.append(f"{tie}. The test and the fits allow for that, but can't see within a tie.")
-        else:
-            said.append(f"{tie}, which shapes its {of} too. The values are the safer subject.")
+    ties = [tie for values, name in zip(x, names, strict=True) if (tie := _heavy_tie(values, name))]
+    if ties and of == "values":
+        said.append(
+            f"{listing(ties)}. The test and the fits allow for that, but can't see within a tie."
+        )
+    elif ties:
+        said.append(
+            f"{listing(ties)}, which shapes the {of} too. The values are the safer subject."
+        )
     return said
+
+
+def _heavy_tie(values: Floats, name: str) -> str:
+    levels, repeats = np.unique(values[np.isfinite(values)], return_counts=True)
+    share = repeats.max() / repeats.sum()
+    if share < _HEAVY_TIE:
+        return ""
+    return f'"{name}" is tied at {levels[repeats.argmax()]:g} in {percent(share)} of its samples'

@@ -90,13 +90,13 @@ class _Cells:
         return np.asarray((self._under - expected)[1:-1, 1:-1].ravel())
 
 
-def often_tied(values: Floats) -> bool:
+def _often_tied(values: Floats) -> bool:
     repeats = np.unique(values, return_counts=True)[1]
     return bool(repeats @ (repeats - 1) > _OFTEN_TIED * values.size**2)
 
 
 class Fitter:
-    """Fits to a pair shaped (2, samples). Each part that lacks a block is ranked anew."""
+    """Fits to normal scores shaped (2, samples). Each part that lacks a block is ranked anew."""
 
     def __init__(self, pair: Floats, effective_n: float) -> None:
         self._pair, self._n = pair, pair.shape[1]
@@ -104,7 +104,7 @@ class Fitter:
         block = np.arange(self._n) * blocks // self._n
         self._parts = [block != left_out for left_out in range(-1, blocks)]  # the whole is first
         likelihoods: list[_Ranks] | list[_Cells]
-        if any(map(often_tied, pair)):
+        if any(map(_often_tied, pair)):
             likelihoods = self._in_cells(_CELL_EDGES)
         else:
             likelihoods = [_Ranks(pair[:, part]) for part in self._parts]
@@ -112,7 +112,7 @@ class Fitter:
 
     def candidates(self) -> tuple[Candidate, ...]:
         """Each family, in its best rotation."""
-        rotations = (0, 180) if np.corrcoef(self._pair)[0, 1] >= 0 else (90, 270)
+        rotations = (0, 180) if np.cov(self._pair)[0, 1] >= 0 else (90, 270)
         found = []
         for family in _SCALES:
             if family in ONE_TAILED:

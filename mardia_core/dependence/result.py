@@ -153,9 +153,9 @@ def _habit(copula: Copula) -> str:
     if copula.family == "student":
         return "extremes come together, at both ends"
     if copula.family == "frank":
-        return "the channels are tied in the middle, and loosely in their extremes"
+        return "the dependence is strong in the middle, and weak in the extremes"
     low, high = copula.tail_dependence
     side, opposite = ("low", "high") if low > high else ("high", "low")
     if copula.tau < 0:
-        return f"the tie is tightest when the first is {side} and the second {opposite}"
-    return f"the tie is tightest when both are {side}"
+        return f"the dependence is strongest when the first is {side} and the second {opposite}"
+    return f"the dependence is strongest when both are {side}"

@@ -88,7 +88,7 @@ def scored(x: Floats, names: Sequence[str]) -> Scored:
 
 def copies(scores: Floats, names: Sequence[str]) -> dict[int, str]:
     """Each channel whose ranks repeat an earlier one's, with the sentence that says so."""
-    correlation, found = np.corrcoef(scores), {}
+    correlation, found = np.asarray(np.corrcoef(scores)), {}
     for first, second in np.argwhere(np.triu(np.abs(correlation) > _SAME_ORDER, 1)):
         order = "identical" if correlation[first, second] > 0 else "exactly opposite"
         found[int(second)] = (

@@ -25,9 +25,9 @@ def scores_figure(fit: CopulaFit, corner: Corner) -> Figure:
     """The `corner` is shaded, and more faintly its opposite."""
     scores, gaussian, best = fit._scores, fit.candidates[0], named(fit)
     reach = max(3.5, float(np.abs(scores).max()) + 0.2)
-    shown = scores[:, representative(scores.T)]
+    x, y = scores[:, representative(scores.T)].astype(np.float32)
     dot = {"color": theme.faded(theme.DATA, 0.6), "size": 4}
-    traces = [theme.points(*shown.astype(np.float32), dot)]
+    traces = [theme.points(x, y, dot)]
     traces += _contours(gaussian, {"color": theme.CALM, "width": 2, "dash": "dash"})
     if best is not gaussian:
         traces += _contours(best, {"color": theme.ALERT, "width": 2})

@@ -62,13 +62,14 @@ class ScoreSurrogates:
         turns = self._rng.integers(256, size=(draws, 1, self._spectrum.shape[-1]))
         if self._length % 2 == 0:
             turns[..., -1] &= 128  # the Nyquist term is real: it can only change sign
-        return ROTATIONS.take(turns)
+        return np.asarray(ROTATIONS.take(turns))
 
     def _finished(self, turns: Floats) -> Floats:
         gaussian = self._axes @ fft.irfft(self._spectrum * turns, self._length)
         order = np.argsort(gaussian[..., self._rows])
         scores = np.empty(order.shape)
-        np.put_along_axis(scores, order, self._sorted, axis=-1)
+        for draw, channel in np.ndindex(order.shape[:2]):  # quicker than `put_along_axis`
+            scores[draw, channel][order[draw, channel]] = self._sorted[channel]
         return scores
 
     def _spectrum_of(self, scores: Floats) -> Floats:

@@ -50,5 +50,6 @@ def open_in_copulas(fit: CopulaFit) -> None:
 
 
 def _nearest(slider: Slider, value: float) -> float:
-    steps = round((min(max(value, slider.low), slider.high) - slider.low) / slider.step)
-    return round(slider.low + steps * slider.step, 6)
+    """A link may set a slider between its steps."""
+    within = min(max(value, slider.low), slider.high)
+    return round(within) if isinstance(slider.step, int) else round(within, 2)
