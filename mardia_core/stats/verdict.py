@@ -12,6 +12,7 @@ from mardia_core.stats import sentences
 from mardia_core.stats.parts import Findings, parts_of
 from mardia_core.stats.ranking import GLANCE, draws_to_reach
 from mardia_core.stats.samples import Annotated, Samples, as_samples
+from mardia_core.stats.unseen import what_could_hide
 from mardia_core.stats.views import Views, choose_views
 from mardia_core.text import Summarized, plain_table
 
@@ -69,7 +70,8 @@ class NormalityResult(Findings, Summarized):
 
     def summary(self) -> str:
         table = plain_table(sentences.PART_COLUMNS, sentences.part_rows(self))
-        return f"{self.headline}\n{self.detail}\n\n{table}"
+        said = "\n".join(filter(None, [self.headline, what_could_hide(self), self.detail]))
+        return f"{said}\n\n{table}"
 
 
 def normality_test(
