@@ -8,6 +8,7 @@ from mardia_core.stats.parts import (
     leading_part,
     undecided_views,
 )
+from mardia_core.stats.unseen import what_could_hide
 from mardia_core.text import count, level, listing, number, p_equals, p_value, percent
 
 PART_COLUMNS = (
@@ -48,7 +49,8 @@ def in_brief(result: Findings) -> str:
     said = f"The verdict has {shown}, at a level of {level(result.alpha)}."
     if only_innovations(result) and not result.rejected:
         said += f" {_ONLY_INNOVATIONS}"
-    return " ".join(filter(None, [said, coverage(result), retest_label(result)]))
+    limits = what_could_hide(result), coverage(result), retest_label(result)
+    return " ".join(filter(None, [said, *limits]))
 
 
 def undecided(result: Findings) -> list[str]:
