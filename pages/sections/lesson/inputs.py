@@ -5,7 +5,7 @@ from functools import cache
 from typing import NamedTuple
 
 from mardia_core.experiments.typical import median_seed
-from pages.widgets.controls import SEEDS, Choice, SeedInput, Slider
+from pages.widgets.controls import SEEDS, Choice, SeedInput, Slider, Switch
 from pages.widgets.display import Place
 from pages.widgets.frame import TITLES, link
 
@@ -32,6 +32,11 @@ COLOR = Slider(
 )
 DRAWN = Slider("drawn", "Records drawn", 1, RECORDS, 1, 1, "The buttons move this too.")
 THETA = Slider("dependence", "Dependence θ", 0.0, 10.0, 2.0, 0.1, "Zero is independence.", "%.1f")
+WAY_BACK = Switch(
+    "back",
+    "Find the copula from the sample",
+    "Analyze gets the sample alone, and names its family and θ.",
+)
 SNR = Slider(
     "ratio",
     "Signal-to-noise ratio (dB)",
@@ -68,7 +73,7 @@ ONSET = Slider(
     10,
     f"The window is {WINDOW_SECONDS} s long.",
 )
-CONTROLS = (LAW, COLOR, DRAWN, THETA, SNR, ANGLE, FAULT, SCALE, AMOUNT, ONSET, SEED)
+CONTROLS = (LAW, COLOR, DRAWN, THETA, WAY_BACK, SNR, ANGLE, FAULT, SCALE, AMOUNT, ONSET, SEED)
 
 
 def illustrating(seed: int, pvalue: Callable[[int], float]) -> int:

@@ -26,9 +26,11 @@ from pages.sections.lesson.inputs import (
     RECORDS,
     SNR,
     THETA,
+    WAY_BACK,
     Places,
     illustrating,
 )
+from pages.sections.lesson.round_trip import copula_found_again
 from pages.widgets import address, sentences
 from pages.widgets.charts import chart
 from pages.widgets.samples import sample_buttons
@@ -136,8 +138,11 @@ def corrected(places: Places, seed: int) -> None:
 
 def pair(places: Places, seed: int) -> None:
     with places.inputs:
-        theta = THETA.draw()
+        theta, way_back = THETA.draw(), WAY_BACK.draw()
     process = CopulaProcess("clayton", theta)
+    if way_back:
+        copula_found_again(places, process, seed)
+        return
     tally = _completed(Experiment((process,), records=400, seed=seed))
     left, right = places.picture.columns(2)
     with left:

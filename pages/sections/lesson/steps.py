@@ -48,7 +48,8 @@ STEPS = (
         "Gaussian marginals don't make a Gaussian pair",
         "A Clayton copula ties two series more tightly when they are low than when they are "
         "high. Both histograms stay normal, so **B̂₁**, which tests one series, sees nothing. "
-        "The cloud is no ellipse, and **B̂₂**, which tests the pair, notices.",
+        "The cloud is no ellipse, and **B̂₂**, which tests the pair, notices. Then go the other "
+        "way, and find the copula from the sample.",
         simulated.pair,
     ),
     Step(
