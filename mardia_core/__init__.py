@@ -10,6 +10,7 @@ from mardia_core.causes.results import Cause, Diagnosis
 from mardia_core.channels.bad import find_bad_channels
 from mardia_core.errors import InputError
 from mardia_core.experiments.rates import RejectionRates
+from mardia_core.experiments.recorded import RecordedProcess
 from mardia_core.experiments.simulation import simulate
 from mardia_core.locating.bands import BandScan
 from mardia_core.locating.events import Events
@@ -26,6 +27,7 @@ from mardia_core.notebook.functions import (
     normality_test,
     published_tests,
     rank_channels,
+    records_like,
     scan,
     scan_bands,
     tail_levels,
@@ -81,6 +83,7 @@ __all__ = [
     "NormalityResult",
     "Prepared",
     "Recipe",
+    "RecordedProcess",
     "Recording",
     "RejectionRates",
     "ScanResult",
@@ -106,6 +109,7 @@ __all__ = [
     "published_tests",
     "rank_channels",
     "read_recording",
+    "records_like",
     "scan",
     "scan_bands",
     "simulate",

@@ -327,7 +327,8 @@ def test_json_keys_are_the_promised_ones(analysis):
     promised = (
         "file error sources format settings channels units n_samples sample_rate start stop notes "
         "cautions verdict tests pairs scan diagnosis events bands by_channel bad_channels "
-        "hidden_sources tails published start_time stop_time caveats refusals copula"
+        "hidden_sources tails published start_time stop_time caveats refusals "
+        "false_alarms whiteness copula"
     )
     assert document["schema_version"] == 1
     assert set(result) == set(promised.split())
@@ -341,7 +342,7 @@ def test_csv_holds_the_numbers_and_no_formula(analysis):
     kinds = (
         "verdict part channel joint pair window cause setting event band by_channel search source "
         "moment tail crossings law published caveat copula copula_family copula_corner "
-        "copula_kurtosis"
+        "copula_kurtosis false_alarms whiteness"
     )
     assert {row["kind"] for row in rows} - {"caution"} == set(kinds.split())
     assert float(rows[0]["pvalue"]) == analysis.study.verdict.pvalue

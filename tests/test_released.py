@@ -30,6 +30,8 @@ EVERY_TOPIC = [
     "--by-channel",
     "--tails",
     "--published",
+    "--false-alarms",
+    "--whiteness",
     "--sources",
 ]
 

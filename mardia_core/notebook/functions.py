@@ -3,6 +3,7 @@
 from mardia_core.causes.diagnose import diagnose as _diagnose
 from mardia_core.channels import ranking, sources
 from mardia_core.dependence import fit
+from mardia_core.experiments import recorded
 from mardia_core.locating import bands, events
 from mardia_core.notebook.data import taking_any_data
 from mardia_core.stats import kurtosis, pairs, prediction, published, samples, verdict, windows
@@ -20,6 +21,7 @@ kurtosis_test = taking_any_data(kurtosis.kurtosis_test)
 normality_test = taking_any_data(verdict.normality_test)
 published_tests = taking_any_data(published.published_tests)
 rank_channels = taking_any_data(ranking.rank_channels, needs_prepared=True)
+records_like = taking_any_data(recorded.records_like)
 scan = taking_any_data(windows.scan, counts_rows=True, drawn_on_data=True)
 scan_bands = taking_any_data(bands.scan_bands)
 tail_levels = taking_any_data(levels.tail_levels)

@@ -13,6 +13,7 @@ from mardia_core.topics import (
     data,
     events,
     evidence,
+    false_alarms,
     pairs,
     published,
     ranking,
@@ -20,6 +21,7 @@ from mardia_core.topics import (
     spectrum,
     tails,
     verdict,
+    whiteness,
     windows,
 )
 from mardia_core.topics.topic import Topic
@@ -29,6 +31,8 @@ TOPICS: tuple[Topic[Any], ...] = (
     data.TOPIC,
     causes.TOPIC,
     closed_form.TOPIC,
+    false_alarms.TOPIC,
+    whiteness.TOPIC,
     published.TOPIC,
     evidence.TOPIC,
     tails.OF_VALUES,

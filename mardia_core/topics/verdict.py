@@ -7,6 +7,7 @@ from mardia_core.arrays import Progress
 from mardia_core.errors import InputError
 from mardia_core.stats.parts import leading_part
 from mardia_core.stats.sentences import coverage, only_innovations, statistic_of
+from mardia_core.stats.unseen import unseen, what_could_hide
 from mardia_core.stats.verdict import NormalityResult
 from mardia_core.text import count, level, number, p_equals, p_value
 from mardia_core.topics.topic import Passage, Record, Topic, call, fields_of, printed
@@ -51,16 +52,21 @@ def part_records(verdict: NormalityResult) -> list[Record]:
 
 
 def _record(verdict: NormalityResult, study: Study) -> Record:
+    hidden = unseen(verdict)
     return {
         **fields_of(verdict, "pvalue", "at_floor", "rejected", "alpha", "headline", "detail"),
         **fields_of(verdict, "effective_n", "ar_order", "max_draws", "noise_added", "n_left_out"),
         **fields_of(verdict, "dropped_outliers", "tested_share", "n_channels_unseen"),
         "parts": part_records(verdict),
+        "unseen": hidden and hidden._asdict() | {"message": what_could_hide(verdict)},
     }
 
 
 def _rows(record: Record) -> Iterator[Record]:
     yield record | {"kind": "verdict", "message": record["headline"]}
+    if hidden := record["unseen"]:
+        ends = {"low": hidden["kurtosis_low"], "high": hidden["kurtosis_high"]}
+        yield ends | {"kind": "unseen", "test": hidden["view"], "message": hidden["message"]}
     for part in record["parts"]:
         test = f"{part['view']} {part['name']}"
         yield part | {"kind": "part", "test": test, "mean": part["null_mean"]}
@@ -127,8 +133,9 @@ def _result(verdict: NormalityResult) -> str:
     if verdict.dropped_outliers:
         outcome += f", without {count(verdict.dropped_outliers, 'outlier')} chosen from the data"
     part = leading_part(verdict)
+    said = f"{outcome}. {what_could_hide(verdict)}".strip()
     return (
-        f"{outcome}. {statistic_of(part)} of the {VIEW_NAMES[part.view]} was "
+        f"{said} {statistic_of(part)} of the {VIEW_NAMES[part.view]} was "
         f"{number(part.statistic)}, against a mean of {number(part.null_mean)} in the surrogates."
     )
 
