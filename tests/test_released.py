@@ -92,7 +92,7 @@ def key_paths(value, path=""):
 
 
 def command_line():
-    for command in ("test", "scan", "clean", "survey"):
+    for command in ("test", "scan", "clean", "like", "survey"):
         yield command, sorted(set(re.findall(r"--[a-z][a-z-]+", printed_by(command, "--help"))))
     with tempfile.TemporaryDirectory() as folder:
         (file := Path(folder) / "a.csv").write_bytes(awkward_csv())

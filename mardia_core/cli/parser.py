@@ -9,6 +9,7 @@ from mardia_core.analysis.settings import Settings, Testing
 from mardia_core.cli.preparing_options import add_preparing_options
 from mardia_core.cli.reading_options import add_reading_options, at_least
 from mardia_core.cli.topic_options import add_topic_options
+from mardia_core.experiments.recorded import LAWS
 from mardia_core.recordings.detect import FORMAT_NAMES
 from mardia_core.recordings.options import ReadOptions
 from mardia_core.version import __version__
@@ -39,6 +40,10 @@ _SCAN_EXAMPLES = """examples:
 _CLEAN_EXAMPLES = """examples:
   mardia clean eeg.edf --notch 50 --band 1 40 --drop-outliers --out cleaned
   mardia clean subjects/ --recipe recipe.json --out cleaned --format edf
+"""
+_LIKE_EXAMPLES = """examples:
+  mardia like bearing.wav --law same --length 10min --out made
+  mardia like quake.mseed --stop 3min --records 100 --out made --format csv
 """
 _SURVEY_EXAMPLES = """examples:
   mardia survey snapshots/ --baseline 30 --out survey.csv --report survey.html
@@ -100,8 +105,20 @@ def build_parser() -> argparse.ArgumentParser:
     clean = _file_command(commands, "clean", "write each file's cleaned signal", _CLEAN_EXAMPLES)
     clean.add_argument("--out", required=True, metavar="FOLDER", help="where to write")
     clean.add_argument("--format", choices=FORMATS, help="default: the one closest to the file's")
+    _add_like(commands)
     _add_survey(commands)
     return parser
+
+
+def _add_like(commands: Any) -> None:
+    purpose = "write new records with each file's spectrum"
+    add = _file_command(commands, "like", purpose, _LIKE_EXAMPLES).add_argument
+    add("--out", required=True, metavar="FOLDER", help="where to write")
+    add("--format", choices=FORMATS, help="default: the one closest to the file's")
+    add("--law", choices=LAWS, default="gaussian", help="gaussian (default), or the same tails")
+    add("--length", metavar="TIME", help="of a record (default: that of the recording)")
+    add("--records", type=at_least(1), metavar="N", help="how many, in numbered files")
+    add("--seed", type=at_least(0), help="for the noise (default 0)")
 
 
 def _add_survey(commands: Any) -> None:

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mardia_core.arrays import Floats, Ints
+from mardia_core.experiments.recorded import RecordedProcess
 from mardia_core.figures import theme
 from mardia_core.figures.theme import Figure, Trace
 from mardia_core.preparation.clock import Clock
@@ -133,7 +134,9 @@ def sample_figure(sample: Floats, height: int = 260, title: str = "") -> Figure:
     return _with_range(lanes(shown, SAMPLES, height), 4)
 
 
-def hidden_signal_figure(process: DetectionProcess, seed: int, height: int) -> Figure:
+def hidden_signal_figure(
+    process: DetectionProcess | RecordedProcess, seed: int, height: int
+) -> Figure:
     background, signal = (part[0, 0] for part in process.components(Noise(seed, range(1))))
     both = (
         Lane("Observed: noise + signal", background + signal),
@@ -144,9 +147,9 @@ def hidden_signal_figure(process: DetectionProcess, seed: int, height: int) -> F
     return figure
 
 
-def detection_reach(process: DetectionProcess) -> float:
+def detection_reach(process: DetectionProcess | RecordedProcess) -> float:
     """How far the axes go. It depends on the settings alone, so they don't jump with the noise."""
-    return max(7, 5 * 10 ** (process.snr_db / 20))
+    return max(7, 5 * 10 ** ((process.snr_db or 0) / 20))
 
 
 def _with_range(figure: Figure, reach: float) -> Figure:

@@ -34,13 +34,15 @@ def tails(one: KurtosisResult, both: KurtosisResult, gaussian: bool) -> str:
 
 def false_alarms(tally: Tally, iid: str, colored: str) -> str:
     experiment = tally.experiment
-    process = cast(ARProcess, experiment.variants[0])
-    n, worth = process.n, effective_length(process)
+    process = experiment.variants[0]
     said = (
         f"A test should reject {level(experiment.alpha)} of these {_records(tally)}, which come "
         f"from a Gaussian process. The ordinary (iid) test rejects {_rate(tally, iid)} and the "
         f"colored test {_rate(tally, colored)}{_verdict(tally, 0)}."
     )
+    if not isinstance(process, ARProcess):
+        return said
+    n, worth = process.n, effective_length(process)
     if worth == n:
         return f"{said} The {n:,} samples of a record are independent, as the iid test assumes."
     said += f" The {n:,} samples of a record are worth about **{worth:,.0f}** independent ones."

@@ -24,6 +24,7 @@ _FIRST, _LAST = "Signal and cause", "Take it away"
 # By their keys, the topics that have controls.
 _SECTIONS: dict[str, Callable[[Study], None]] = {
     "closed_form": paper_tests.closed_forms,
+    "false_alarms": paper_tests.false_alarms_on_this_noise,
     "evidence": paper_tests.evidence_for_the_verdict,
     "tails": tails.tails,
     "events": events.where,
