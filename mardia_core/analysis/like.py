@@ -4,11 +4,32 @@ from mardia_core.analysis.blocks import Offer
 from mardia_core.analysis.study import Study
 from mardia_core.arrays import Seed
 from mardia_core.causes.results import STRUCTURE, shown
-from mardia_core.experiments.recorded import records_like
-from mardia_core.preparation.cautions import WHAT_IS_LEFT
+from mardia_core.errors import InputError
+from mardia_core.experiments.recorded import checked_length, records_like
+from mardia_core.preparation.cautions import OF_STRUCTURE, WHAT_IS_LEFT
+from mardia_core.preparation.clock import Clock
 from mardia_core.preparation.prepare import prepare
 from mardia_core.preparation.prepared import Prepared
 from mardia_core.recordings.model import Channel, Recording
+from mardia_core.stats.samples import samples_needed
+
+_STRUCTURE_FIRST = Offer(
+    "This recording has a trend or a strong cycle, which its spectrum passes off as noise. To "
+    "simulate the noise alone, take that out first.",
+    WHAT_IS_LEFT,
+)
+
+
+def samples_in(length: str | None, data: Prepared) -> int:
+    """Of a length such as "90 s" or "5000 samples". Without one, those of the recording."""
+    p, n = len(data.names), len(data.values)
+    if length and length.strip():
+        # The new record's own clock: it has no dates, and its samples may be decimated ones.
+        clock = Clock.suited_to(data.sample_rate, n)
+        n = round(min(clock.position(length, "length") / clock.step, 1e18))
+    if n < samples_needed(p):
+        raise InputError(f"That length is too short. Give {samples_needed(p)} samples or more.")
+    return checked_length(n, p)
 
 
 def record_like(data: Prepared, n: int, law: str, rng: Seed) -> Recording:
@@ -40,8 +61,10 @@ def structure_first(study: Study) -> Offer | None:
     found = any(one.kind in STRUCTURE or one.remedy == WHAT_IS_LEFT for one in findings)
     if not found or study.settings.preparation.remove_structure:
         return None
-    return Offer(
-        "This recording has a trend or a strong cycle, which its spectrum passes off as noise. "
-        "To simulate the noise alone, take that out first.",
-        WHAT_IS_LEFT,
-    )
+    return _STRUCTURE_FIRST
+
+
+def structure_cautioned(data: Prepared) -> Offer | None:
+    """The same, from the quick look that preparing takes, where no verdict is run."""
+    found = any(caution.kind in OF_STRUCTURE for caution in data.cautions)
+    return _STRUCTURE_FIRST if found and not data.recipe.remove_structure else None

@@ -12,7 +12,7 @@ from mardia_core.render import csv, json
 from mardia_core.render.paper import as_latex, as_markdown
 from mardia_core.render.report import html_report
 from mardia_core.render.snippet import python_snippet
-from pages.sections.analyze import computing, events, saving
+from pages.sections.analyze import computing, events, like, saving
 from pages.serving.workspace import workspace
 
 
@@ -24,6 +24,7 @@ def credit() -> None:
 
 def downloads(study: Study) -> None:
     cleaned_signal(study)
+    like.records_like_this(study, _stem(study))
     _results(study, _stem(study))
 
 

@@ -1,0 +1,60 @@
+"""`mardia like`."""
+
+from argparse import Namespace
+
+import numpy as np
+
+from mardia_core.analysis.like import (
+    for_writing,
+    record_like,
+    samples_in,
+    structure_cautioned,
+    what_is_kept,
+)
+from mardia_core.cli.batch import Batch, Failure, Job
+from mardia_core.cli.console import printable
+from mardia_core.errors import InputError
+from mardia_core.preparation.prepare import apply_recipe
+from mardia_core.preparation.prepared import describe_extent
+from mardia_core.render.text import blocks_text
+from mardia_core.text import count
+from mardia_core.writing.write import side_file, usual_suffix, write_recording
+
+_MOST_RECORDS = 10_000
+
+
+def like(arguments: Namespace) -> int:
+    if (arguments.records or 1) > _MOST_RECORDS:
+        raise InputError(f"At most {_MOST_RECORDS:,} records are written at a time. Ask for fewer.")
+    batch = Batch(arguments)
+
+    def write(job: Job) -> str:
+        data = apply_recipe(job.settings.preparation, job.recording)
+        n = samples_in(arguments.length, data)
+        suffix = arguments.format or usual_suffix(job.recording)
+        numbers = [f"-{k + 1}" for k in range(arguments.records)] if arguments.records else [""]
+        targets = [batch.target(f"{job.stem}-like{number}.{suffix}") for number in numbers]
+        for side in filter(None, map(side_file, targets)):
+            batch.target(side.name)
+        rng, notes = np.random.default_rng(job.settings.testing.seed), list[str]()
+        for target in targets:
+            made = for_writing(record_like(data, n, arguments.law, rng))
+            notes += write_recording(made, target, overwrite=arguments.overwrite)
+        batch.remember(data)
+        others = f" and {len(targets) - 1:,} more" if len(targets) > 1 else ""
+        said = [
+            f"{job.name}: wrote {targets[0]}{others}",
+            f"A record has {count(n, 'sample')}. {what_is_kept(arguments.law)}",
+            f"Modeled on {describe_extent(data)}",
+            *job.recording.notes,
+            *data.notes,
+            *dict.fromkeys(notes),
+        ]
+        if offer := structure_cautioned(data):
+            said += blocks_text([offer]).splitlines()
+        return "\n  ".join(said)
+
+    for said in batch.each(write):
+        if not isinstance(said, Failure):
+            print(printable(said), flush=True)
+    return batch.finish()
