@@ -10,12 +10,13 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-from scipy import signal, stats
+from scipy import optimize, signal, stats
 
 import mardia_core as mc
+from mardia_core import RecordedProcess, records_like
 from mardia_core.arrays import Floats
-from mardia_core.experiments.recorded import RecordedProcess, records_like
 from mardia_core.processes.noise import Process
+from mardia_core.stats.unseen import unseen
 from mardia_core.text import plain_table
 
 LAGS = 50
@@ -82,6 +83,27 @@ def costs(channels: int) -> list[str]:
     return [f"{channels}", *(f"{one / verdict:.2f}" for one in made)]
 
 
+def at_the_edge(ar: float, n: int) -> list[str]:
+    """How often the verdict finds a skewness or a kurtosis as large as it says could hide."""
+    gaussian = mc.ar_process(ar, n, records=100, rng=2)
+    stated = [one for x in gaussian[:20] if (one := unseen(mc.normality_test(x, rng=0)))]
+    skewness, kurtosis = np.median([(one.skewness, one.kurtosis_high) for one in stated], axis=0)
+    sigma = optimize.brentq(lambda s: stats.lognorm.stats(s, moments="s") - skewness, 1e-3, 2)
+    student = stats.t(4 + 6 / (kurtosis - 3))
+    found = (
+        np.mean([mc.normality_test(x, rng=seed, draws=199).rejected for seed, x in enumerate(bent)])
+        for bent in (np.exp(sigma * gaussian), student.ppf(stats.norm.cdf(gaussian)))
+    )
+    return [f"{ar}", f"{n}", f"{skewness:.2f}", f"{kurtosis:.2f}", *map("{:.0%}".format, found)]
+
+
+def warned_of() -> str:
+    records = np.exp(0.4 * mc.ar_process(0.9, 150, records=100, rng=3))
+    passed = [one for x in records if (one := unseen(mc.normality_test(x, rng=0)))]
+    weak = sum(one.weak for one in passed)
+    return f"Of 100 short lognormal records, {len(passed)} pass, and {weak} of those are told weak."
+
+
 def main() -> None:
     real = dict(recordings())
     cases = [(law, times) for law in ("gaussian", "same") for times in (1, 4)]
@@ -90,11 +112,14 @@ def main() -> None:
     rows = [stated_rates(ar) for ar in (0.5, 0.8, 0.9, 0.95, (0.9, -0.95))]
     print(plain_table(["AR", "The iid test's false alarms", "Within 10 points"], rows), flush=True)
     print(plain_table(["Channels", "Gaussian / verdict", "Same / verdict"], [costs(1), costs(8)]))
+    rows = [at_the_edge(*case) for case in ((0, 1000), (0.9, 150), (0.9, 2000))]
+    print(plain_table(["AR", "N", "Skewness", "Kurtosis", "Skewed found", "Heavy found"], rows))
+    print(warned_of(), flush=True)
     rows = [
-        [name, f"{rate(RecordedProcess(x, min(len(x), 4000)), 'verdict', 200, seed):.1%}"]
+        [name, f"{rate(RecordedProcess(x, min(len(x), 4000)), 'verdict', 400, seed):.1%}"]
         for seed, (name, x) in enumerate(real.items())
     ]
-    print(plain_table(["Recording", "The verdict rejects, of 200"], rows))
+    print(plain_table(["Recording", "The verdict rejects, of 400"], rows))
 
 
 if __name__ == "__main__":

@@ -6,20 +6,29 @@ import streamlit as st
 
 import mardia_core  # noqa: F401 (first, so that visitors who arrive together import in turn)
 from mardia_core.experiments.engine import Experiment
-from mardia_core.experiments.scenarios import SNR_RANGE, snr_sweep, widest_stride
+from mardia_core.experiments.recorded import RecordedProcess
+from mardia_core.experiments.scenarios import (
+    DETECTION_LENGTHS,
+    SNR_RANGE,
+    length_sweep,
+    snr_sweep,
+    widest_stride,
+)
 from mardia_core.experiments.tally import Tally
 from mardia_core.experiments.testing import PAPER_TESTS
 from mardia_core.figures.experiments import rates_figure
+from mardia_core.figures.lengths import length_figure
 from mardia_core.figures.scatter import embedding_figure
 from mardia_core.figures.signals import detection_reach, hidden_signal_figure
 from mardia_core.processes.detection import DetectionProcess
 from mardia_core.processes.noise import draw
-from pages.widgets import controls, sentences, simulation
+from pages.widgets import controls, recorded_noise, sentences, simulation
 from pages.widgets.charts import chart
 from pages.widgets.controls import Choice, Slider
 from pages.widgets.display import Place
 from pages.widgets.frame import frame
 from pages.widgets.live import live
+from pages.widgets.recording_time import how_long
 from pages.widgets.samples import sample_buttons
 
 SNR = Slider(
@@ -63,24 +72,37 @@ DIMENSION = Slider(
     "dim", "Embedding dimension", 2, 6, 2, 1, "How many successive samples are tested jointly."
 )
 STRIDE = Slider("stride", "Embedding stride", 1, 6, 2, 1, "Samples from one group to the next.")
-USUAL = (NOISE, FIRST, SECOND, controls.LENGTH, LAW)
+SWEEP = Choice(
+    "sweep",
+    "The curve sweeps",
+    ("SNR", "Length"),
+    "SNR",
+    "Sweep the length to learn how long to record.",
+)
+USUAL = (FIRST, SECOND, controls.LENGTH, LAW, SWEEP)
 RARE = (DIMENSION, STRIDE, controls.DEGREES)
-SETTINGS = (SNR, *USUAL, *RARE, *simulation.EXTRA_CURVES, *simulation.COMMON)
+SETTINGS = (SNR, NOISE, *USUAL, *RARE, *simulation.EXTRA_CURVES, *simulation.COMMON)
 PRESETS: dict[str, dict[str, str | float]] = {
     "The paper's case": {},
     "A faint signal in a long record": {"snr": -5.0, "n": 5000},
+    "How long to record": {"sweep": "Length"},
     "Light tails": {"innovations": "Uniform", "snr": 10.0},
     "Nothing to find": {"innovations": "Gaussian"},
     "With the verdict": {"verdict": True, "records": 200},
     "With the published tests": {"shapiro": True, "published": True, "records": 200},
 }
 
-frame("detection", "Embedding finds a hidden signal sooner", SETTINGS)
+frame("detection", "Embedding finds a hidden signal sooner", (*SETTINGS, *recorded_noise.SETTINGS))
+noise = recorded_noise.chosen()
 lead, side, main = simulation.columns()
 with lead:
     snr = SNR.draw()
 with side:
-    noise_ar, first, second, n, law = (control.draw() for control in USUAL)
+    if noise:
+        recorded_noise.say_whose(noise, channels=1)
+    else:
+        noise_ar = NOISE.draw()
+    first, second, n, law, swept = (control.draw() for control in USUAL)
     controls.actions(SETTINGS, PRESETS)
     with st.expander("Embedding and more"):
         dim, asked_stride, df = (control.draw() for control in RARE)
@@ -89,13 +111,19 @@ with side:
 
 def show(tallies: Sequence[Tally]) -> Place:
     curve, here = tallies
-    said = sentences.detection(here, 0) + sentences.published(here, gaussian=law == "gaussian")
+    said = sentences.detection(here, 0)
+    if swept == "length" and law != "gaussian":
+        said += how_long(curve, noise.sample_rate if noise else None)
+    said += sentences.published(here, gaussian=law == "gaussian")
     stage = simulation.stage(said, here)
     with stage.left:
         chart(series, "series", "The observed series, and the signal hidden in it")
     with stage.right:
-        figure = rates_figure(curve.rates, SNR.label, current=snr, here=here)
-        chart(figure, "curve", "Rejection rate against the signal-to-noise ratio")
+        if swept == "length":
+            chart(length_figure(curve, here), "lengths", "Rejection rate against the length")
+        else:
+            figure = rates_figure(curve.rates, SNR.label, current=snr, here=here)
+            chart(figure, "curve", "Rejection rate against the signal-to-noise ratio")
     with stage.below:
         chart(scatter, "scatter", "Each sample against the next")
     return stage.status
@@ -107,10 +135,18 @@ with lead:
     too_few = f"With N = {n}, more would leave too few groups of {dim} samples to test."
     simulation.say_if_held("The stride", asked_stride, stride, too_few)
 settings["embedding"] = dim, stride
-process = DetectionProcess(snr, n, noise_ar, (first, second), law, df)
+process: DetectionProcess | RecordedProcess
+if noise:
+    process = RecordedProcess(noise.spectra[0], n, snr, (first, second), law, df)
+else:
+    process = DetectionProcess(snr, n, noise_ar, (first, second), law, df)
+if swept == "length":
+    sweep = length_sweep(process, DETECTION_LENGTHS, **settings)
+else:
+    sweep = snr_sweep(process, **settings)
 sample = draw(process, settings["seed"])
 series = hidden_signal_figure(process, settings["seed"], height=400)
 scatter = embedding_figure(sample, stride, "y(n)", detection_reach(process))
 with main:
-    live([snr_sweep(process, **settings), Experiment((process,), **settings)], show)
+    live([sweep, Experiment((process,), **settings)], show, own=noise.jobs if noise else None)
     sample_buttons(sample, "hidden-signal")

@@ -1,4 +1,4 @@
-"""Gaussian AR data: every rejection is a false alarm."""
+"""Gaussian noise, AR or like a recording's: every rejection is a false alarm."""
 
 from collections.abc import Sequence
 
@@ -6,15 +6,17 @@ import streamlit as st
 
 import mardia_core  # noqa: F401 (first, so that visitors who arrive together import in turn)
 from mardia_core.experiments.engine import Experiment
-from mardia_core.experiments.scenarios import coefficient_sweep
+from mardia_core.experiments.recorded import RecordedProcess
+from mardia_core.experiments.scenarios import ALARM_LENGTHS, coefficient_sweep, length_sweep
 from mardia_core.experiments.tally import Tally
 from mardia_core.experiments.testing import PAPER_TESTS
 from mardia_core.figures.experiments import rates_figure
+from mardia_core.figures.lengths import length_figure
 from mardia_core.figures.rejections import simulated_null_figure
 from mardia_core.figures.signals import sample_figure
 from mardia_core.processes.autoregressive import ARProcess
-from mardia_core.processes.noise import draw
-from pages.widgets import controls, sentences, simulation
+from mardia_core.processes.noise import Process, draw
+from pages.widgets import controls, recorded_noise, sentences, simulation
 from pages.widgets.charts import chart
 from pages.widgets.controls import Slider
 from pages.widgets.display import Place
@@ -41,7 +43,13 @@ SECOND = Slider(
     "The weight of the sample before last. Negative values make the signal ring.",
 )
 CHANNELS = Slider(
-    "channels", "Channels", 1, 8, 1, 1, "Independent channels with the same color, tested jointly."
+    "channels",
+    "Channels",
+    1,
+    8,
+    1,
+    1,
+    "Tested jointly. With AR noise they are independent.",
 )
 SETTINGS = (FIRST, SECOND, controls.LENGTH, CHANNELS, *simulation.EXTRA_CURVES, *simulation.COMMON)
 PRESETS: dict[str, dict[str, float]] = {
@@ -52,13 +60,23 @@ PRESETS: dict[str, dict[str, float]] = {
     "Shapiro-Wilk is fooled too": {"ar": 0.9, "shapiro": True},
 }
 
-frame("false_alarms", "Color fools the ordinary test", SETTINGS)
+frame("false_alarms", "Color fools the ordinary test", (*SETTINGS, *recorded_noise.SETTINGS))
+noise = recorded_noise.chosen()
 lead, side, main = simulation.columns()
 with lead:
-    first = FIRST.draw()
+    if noise:
+        n = controls.LENGTH.draw()
+    else:
+        first = FIRST.draw()
 with side:
-    second, n, channels = (control.draw() for control in (SECOND, controls.LENGTH, CHANNELS))
-    controls.actions(SETTINGS, PRESETS)
+    if noise:
+        asked = CHANNELS.draw()
+        channels = min(asked, len(noise.names))
+        simulation.say_if_held("Channels", asked, channels, "The recording has no more.")
+        recorded_noise.say_whose(noise, channels)
+    else:
+        second, n, channels = (control.draw() for control in (SECOND, controls.LENGTH, CHANNELS))
+    controls.actions(SETTINGS, {} if noise else PRESETS)
     compared = ("marginal_iid", "marginal") if channels == 1 else ("joint_iid", "joint")
     with st.expander("More settings"):
         usual = PAPER_TESTS if channels == 1 else ("marginal_iid", *compared)
@@ -73,21 +91,28 @@ def show(tallies: Sequence[Tally]) -> Place:
         figure = simulated_null_figure(here, compared)
         chart(figure, "null", "Simulated kurtosis under the iid and colored normal curves")
     with stage.right:
-        figure = rates_figure(
-            curve.rates, FIRST.label, y_title="False-alarm rate", current=first, here=here
-        )
-        chart(figure, "curve", "False-alarm rate against the AR coefficient")
+        rate = "False-alarm rate"
+        if noise:
+            chart(length_figure(curve, here, rate), "lengths", f"{rate} against the length")
+        else:
+            figure = rates_figure(curve.rates, FIRST.label, y_title=rate, current=first, here=here)
+            chart(figure, "curve", f"{rate} against the AR coefficient")
     with stage.below:
         chart(series, "series", "One of the simulated records")
     return stage.status
 
 
-with lead:
-    first = simulation.held_stable(first, second)
-process = ARProcess((first, second) if second else first, n, channels)
+process: Process
+if noise:
+    process = RecordedProcess(noise.spectra[channels - 1], n)
+    swept = length_sweep(process, ALARM_LENGTHS, **settings)
+else:
+    with lead:
+        first = simulation.held_stable(first, second)
+    process = ARProcess((first, second) if second else first, n, channels)
+    swept = coefficient_sweep(second, n, channels, **settings)
 sample = draw(process, settings["seed"])
 series = sample_figure(sample[:, :3])
 with main:
-    swept = coefficient_sweep(second, n, channels, **settings)
-    live([swept, Experiment((process,), **settings)], show)
-    sample_buttons(sample, "gaussian-ar")
+    live([swept, Experiment((process,), **settings)], show, own=noise.jobs if noise else None)
+    sample_buttons(sample, "gaussian-like" if noise else "gaussian-ar")

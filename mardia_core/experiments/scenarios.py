@@ -1,13 +1,18 @@
 """The sweeps that the simulation pages draw."""
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.special import ndtri
 
 from mardia_core.experiments.engine import Experiment, sweep
+from mardia_core.experiments.rates import RejectionRates
+from mardia_core.experiments.recorded import RecordedProcess
 from mardia_core.processes.autoregressive import ARProcess, stable_coefficients
 from mardia_core.processes.copulas import CopulaProcess
 from mardia_core.processes.detection import DetectionProcess
+from mardia_core.processes.noise import Process
 from mardia_core.stats.samples import samples_needed
 
 
@@ -26,6 +31,9 @@ THETA_RANGES = {
     "gaussian": Range(-0.95, 0.95, 0.8, 0.05),
 }
 SNR_RANGE = (-20.0, 20.0)
+POWER = 0.8  # the share of records in which a signal must be found
+ALARM_LENGTHS = (50, 100, 200, 500, 1000, 2000, 5000)
+DETECTION_LENGTHS = (100, 200, 500, 1000, 2000, 5000, 20_000)
 
 # Points are closer where the curves bend.
 _COLORS = (0.2, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 0.99)
@@ -76,5 +84,23 @@ def theta_sweep(process: CopulaProcess, **settings: Any) -> Experiment:
     return sweep(process, "theta", values, **settings)
 
 
-def snr_sweep(process: DetectionProcess, **settings: Any) -> Experiment:
+def snr_sweep(process: DetectionProcess | RecordedProcess, **settings: Any) -> Experiment:
     return sweep(process, "snr_db", _SNRS, **settings)
+
+
+def length_sweep(process: Process, lengths: tuple[int, ...], **settings: Any) -> Experiment:
+    return sweep(process, "n", lengths, **settings)
+
+
+def length_needed(rates: RejectionRates, test: str) -> float:
+    """From which a test stays at `POWER`, between the lengths swept. Infinite if it is beyond."""
+    rate = rates.rate[rates.tests.index(test)]
+    short = np.flatnonzero(rate < POWER)
+    if short.size == 0:
+        return rates.values[0]
+    if short[-1] == rate.size - 1:
+        return math.inf
+    around = slice(short[-1], short[-1] + 2)
+    # A test's normal deviate grows about as the root of the length. Half a record keeps it finite.
+    deviates = ndtri(rate[around].clip(0.5 / rates.done, 1 - 0.5 / rates.done))
+    return float(np.interp(ndtri(POWER), deviates, np.sqrt(rates.values[around])) ** 2)

@@ -161,7 +161,8 @@ def _welch(z: Floats, kept: Bools, segment: int) -> Complex:
         spectra = fft.rfft(z[:, rows] * window, 2 * segment).transpose(2, 0, 1).copy()
         total += spectra @ spectra.conj().swapaxes(1, 2)
         weight += float((weights[rows] @ window**2).sum())
-    return total / weight
+    total /= weight
+    return total
 
 
 def _across_gaps(z: Floats, kept: Bools, segment: int) -> Floats:

@@ -71,7 +71,7 @@ def _caveat(tally: Tally, study: Study) -> str:
         "estimated spectrum, so a high one may be off by about 10 points."
     )
     if tally.experiment.variants[0].n < samples_tested(study.prepared):
-        said += " The recording is longer, and the iid test's rate can grow with the length."
+        said += " The recording is longer, and the iid test's rate can change with the length."
     return said
 
 

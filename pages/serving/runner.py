@@ -36,9 +36,13 @@ class _Job:
         self.step = max(2, min(int(fitting), 4 * self.step, self.tally.experiment.records // 8))
 
 
+class Jobs(OrderedDict[Experiment, _Job]):
+    """Simulations that are kept, with the latest last."""
+
+
 class Runner:
     def __init__(self) -> None:
-        self._jobs: OrderedDict[Experiment, _Job] = OrderedDict()
+        self._jobs = Jobs()
         self._wanted: dict[object, tuple[list[_Job], float]] = {}
         self._drawing = 0
         self._drawn_at = 0.0
@@ -46,11 +50,19 @@ class Runner:
         self._worker: threading.Thread | None = None
 
     def watch(
-        self, visitor: object, experiments: Sequence[Experiment], seconds: float
+        self,
+        visitor: object,
+        experiments: Sequence[Experiment],
+        seconds: float,
+        own: Jobs | None = None,
     ) -> list[Tally]:
-        """The results so far, never empty. Keeps these jobs, and no others, going for `visitor`."""
+        """The results so far, never empty. Keeps these jobs, and no others, going for `visitor`.
+
+        Jobs that mustn't be shared are kept in the visitor's `own`.
+        """
+        kept = self._jobs if own is None else own
         with self._changed:
-            jobs = [self._job(experiment) for experiment in experiments]
+            jobs = [self._job(experiment, kept) for experiment in experiments]
         for job in jobs:
             if job.failure:
                 raise job.failure
@@ -89,16 +101,16 @@ class Runner:
                 self._drawn_at = time.monotonic()
                 self._changed.notify_all()
 
-    def _job(self, experiment: Experiment) -> _Job:
-        if experiment not in self._jobs:
+    def _job(self, experiment: Experiment, kept: Jobs) -> _Job:
+        if experiment not in kept:
             values = sum(process.n * process.channels for process in experiment.variants)
             slow = SLOW_TESTS.intersection(experiment.tests)
             first = 2 if slow else min(_FIRST_STEP_VALUES // values, 100)
-            self._jobs[experiment] = _Job(Tally.empty(experiment), max(2, first))
-            if len(self._jobs) > _KEPT_JOBS:
-                self._jobs.popitem(last=False)
-        self._jobs.move_to_end(experiment)
-        return self._jobs[experiment]
+            kept[experiment] = _Job(Tally.empty(experiment), max(2, first))
+            if len(kept) > _KEPT_JOBS:
+                kept.popitem(last=False)
+        kept.move_to_end(experiment)
+        return kept[experiment]
 
     def _pending(self) -> list[_Job]:
         """Unfinished jobs that someone still wants. Forgets the visitors who want none."""

@@ -12,7 +12,7 @@ import streamlit as st
 from mardia_core.experiments.engine import Experiment
 from mardia_core.experiments.tally import Tally
 from mardia_core.render.simulations import rates_csv
-from pages.serving.runner import RUNNER
+from pages.serving.runner import RUNNER, Jobs
 from pages.widgets.display import Place
 from pages.widgets.navigation import current_page
 
@@ -37,11 +37,13 @@ def live(
     experiments: Sequence[Experiment],
     draw: Callable[[Sequence[Tally]], Place],
     download: Callable[[Tally], str] = lambda tally: rates_csv(tally.rates),
+    own: Jobs | None = None,
 ) -> None:
     """Call `draw` as results come in. It returns the place for the progress bar.
 
     `draw` must make its own containers: writes to outside ones race with a full rerun.
-    `download` turns the first experiment's results into CSV.
+    `download` turns the first experiment's results into CSV. Experiments on a visitor's recording
+    are kept in their `own` jobs.
     """
     watch: _Watch = st.session_state.setdefault("watch", _Watch())
     if watch.page != current_page():
@@ -49,12 +51,14 @@ def live(
     if watch.paused:
         # What is unchanged stays as it was paused, and the rest shows its first records.
         kept = {tally.experiment: tally for tally in watch.latest}
-        tallies = RUNNER.watch(watch, experiments, seconds=0)
+        tallies = RUNNER.watch(watch, experiments, seconds=0, own=own)
         watch.latest = [kept.get(tally.experiment, tally) for tally in tallies]
 
     def refresh() -> None:
         if not watch.paused:
-            watch.latest = _in_step(RUNNER.watch(watch, experiments, seconds=1 + 2 * _tick()))
+            watch.latest = _in_step(
+                RUNNER.watch(watch, experiments, seconds=1 + 2 * _tick(), own=own)
+            )
 
     refresh()
     tick, fresh, address = _tick() if watch.running else None, True, st.query_params.to_dict()

@@ -9,13 +9,14 @@ from mardia_core.analysis.blocks import Chart, Folded, Notes
 from mardia_core.analysis.study import Study
 from mardia_core.stats.parts import leading_part
 from mardia_core.stats.verdict import NormalityResult
-from mardia_core.topics import closed_form, evidence
+from mardia_core.topics import closed_form, evidence, false_alarms
 from mardia_core.topics.telling import body_of
 from mardia_core.topics.verdict import LIMITS
 from pages.sections.analyze import computing
 from pages.sections.analyze.drawing import draw, heading
 from pages.sections.analyze.fields import progress_bar
 from pages.serving.workspace import workspace
+from pages.widgets import recorded_noise
 from pages.widgets.charts import chart
 
 _MOST_DRAWS = 199_999
@@ -30,6 +31,14 @@ def closed_forms(study: Study) -> None:
         body_of(computing.outcome(closed_form.TOPIC, study), study),
         charts={"autocorrelation": kept},
     )
+
+
+def false_alarms_on_this_noise(study: Study) -> None:
+    heading(false_alarms.TOPIC)
+    outcome = computing.outcome(false_alarms.TOPIC, study)
+    draw(body_of(outcome, study))
+    if not outcome.refusal:
+        recorded_noise.links(study)
 
 
 def evidence_for_the_verdict(study: Study) -> None:

@@ -1,0 +1,128 @@
+"""Take a recording from Analyze to False alarms and Detection, as their noise.
+
+An address names an example and its stretch. Of any other recording it says only `noise=mine`.
+"""
+
+import re
+from dataclasses import dataclass, replace
+from functools import lru_cache, partial
+from typing import Any
+
+import streamlit as st
+
+from mardia_core.analysis.settings import WHOLE_RECORD, Settings
+from mardia_core.analysis.study import Study
+from mardia_core.errors import InputError
+from mardia_core.preparation.prepare import apply_recipe
+from mardia_core.preparation.prepared import clock_of, samples_tested
+from mardia_core.recordings.examples import EXAMPLES, load_example
+from mardia_core.text import quoted
+from pages.serving.noise import MOST_CHANNELS, RecordedNoise
+from pages.serving.workspace import workspace
+from pages.widgets import address, controls
+from pages.widgets.display import as_typed
+from pages.widgets.frame import link
+
+_MINE = "mine"
+
+
+@dataclass(frozen=True)
+class _Seconds:
+    """Kept as text, since an address rounds numbers to six digits."""
+
+    key: str
+    default: str = ""
+    accepted = "a number of seconds"
+
+    def parse(self, text: str) -> str:
+        if not re.fullmatch(r"\d{1,12}(\.\d+)?", text):
+            raise ValueError(text)
+        return text
+
+
+# No widget shows these.
+SETTINGS = (
+    controls.Choice("noise", "Noise", ("AR", _MINE, *EXAMPLES), "AR", ""),
+    _Seconds("start"),
+    _Seconds("stop"),
+    controls.Switch("remove_structure", "", ""),
+)
+
+
+def links(study: Study) -> None:
+    """For Analyze."""
+    data, length = study.prepared, controls.LENGTH
+    steps = round(samples_tested(data) / length.step)
+    query = _shareable(study.settings) or _kept_as_mine(study)
+    query["n"] = int(min(max(steps * length.step, length.low), length.high))
+    channels = min(len(data.names), MOST_CHANNELS)
+    with st.container(horizontal=True):
+        link("false_alarms", "False alarms on this noise", **query, channels=channels)
+        link("detection", "Find a signal in this noise", **query, sweep="Length")
+
+
+def chosen() -> RecordedNoise | None:
+    """What the address asks for. If that can't be had, the page says so, and AR noise serves."""
+    name, start, stop, remove_structure = (address.value(one.key) for one in SETTINGS)
+    noise, problem = None, ""
+    if name == _MINE and not (noise := _sent().get(_MINE)):
+        problem = (
+            "Your recording's noise is gone. It was kept in memory alone, and a reload, a shared "
+            "link or another file starts afresh. Send it again from Analyze."
+        )
+    elif name in EXAMPLES:
+        try:
+            noise = _of_example(name, start, stop, remove_structure)
+        except InputError as error:
+            problem = f"The link's stretch can't serve as noise. {error}"
+    with st.container():
+        if problem:
+            st.info(as_typed(f"{problem} This page shows AR noise instead."))
+    return noise
+
+
+def say_whose(noise: RecordedNoise, channels: int) -> None:
+    said = f"The noise is Gaussian, with the spectrum of {quoted(noise.names[:channels], 3)}"
+    st.markdown(as_typed(f"{said} in {noise.title}."))
+    defaults = {one.key: one.default for one in SETTINGS}
+    st.button("Use AR noise", on_click=partial(address.change, **defaults))
+
+
+def _shareable(settings: Settings) -> dict[str, Any]:
+    """Empty unless an address can say all that was done to the recording."""
+    example, recipe = workspace().source.example, settings.preparation
+    ends = {key: end for key in ("start", "stop") if (end := getattr(recipe, key)) is not None}
+    rest = replace(recipe, start=None, stop=None, remove_structure=False)
+    plain = (settings.reading, rest) == (Settings().reading, WHOLE_RECORD)
+    if not example or not plain or any(isinstance(end, str) for end in ends.values()):
+        return {}
+    query: dict[str, Any] = {"noise": example}
+    query |= {key: f"{max(end, 0):.6f}".rstrip("0").rstrip(".") for key, end in ends.items()}
+    if recipe.remove_structure:
+        query["remove_structure"] = True
+    return query
+
+
+def _kept_as_mine(study: Study) -> dict[str, Any]:
+    space, key = workspace(), (study.settings.reading, study.settings.preparation)
+    fit = partial(RecordedNoise.of, study.prepared, study.title, shared=False)
+    _sent()[_MINE] = space.remember("noise", key, fit)
+    return {"noise": _MINE}
+
+
+def _sent() -> dict[str, RecordedNoise]:
+    """Among the visitor's results, which go when they leave or open another file."""
+    return workspace().remember("noise sent", (), dict)
+
+
+@lru_cache(maxsize=8)
+def _of_example(name: str, start: str, stop: str, remove_structure: bool) -> RecordedNoise:
+    first, last = (float(end) if end else None for end in (start, stop))
+    recipe = replace(WHOLE_RECORD, start=first, stop=last, remove_structure=remove_structure)
+    data = apply_recipe(recipe, load_example(name))
+    title = f"the example {EXAMPLES[name].title}"
+    if start or stop:
+        title += f", from {clock_of(data).between(data.start, data.stop)}"
+    if remove_structure:
+        title += ", less its cycles, steps and trend"
+    return RecordedNoise.of(data, title, shared=True)
