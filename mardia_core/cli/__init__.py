@@ -9,12 +9,13 @@ from mardia_core.cli.cleaning import clean
 from mardia_core.cli.commands import analyze
 from mardia_core.cli.console import Outlet, complain
 from mardia_core.cli.dashboard import serve
+from mardia_core.cli.like import like
 from mardia_core.cli.outputs import outlasts_its_reader
 from mardia_core.cli.parser import build_parser
 from mardia_core.cli.surveying import survey
 from mardia_core.errors import InputError
 
-_COMMANDS = {"test": analyze, "scan": analyze, "clean": clean, "survey": survey}
+_COMMANDS = {"test": analyze, "scan": analyze, "clean": clean, "like": like, "survey": survey}
 # As a shell reports the signals SIGINT and SIGPIPE.
 _INTERRUPTED, _READER_LEFT = 130, 141
 
