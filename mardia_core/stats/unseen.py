@@ -7,7 +7,7 @@ from scipy.special import chdtri, chndtrinc, ndtri
 
 from mardia_core.stats.parts import Findings
 
-_POWER = 0.8  # a departure counts as seen if it is found four times in five
+_POWER = 0.8  # aimed at. Heavy tails are found less often, since a short record may hold no outlier
 # From here on, a departure that is plain in a histogram could pass.
 _WIDE_KURTOSIS, _WIDE_SKEWNESS = 4.5, 0.5
 
@@ -48,6 +48,8 @@ def what_could_hide(result: Findings) -> str:
         f"{value:.{decimals}f}"
         for value in (found.kurtosis_low, found.kurtosis_high, found.skewness)
     )
+    if found.weak:
+        high += " or more"
     where = " in one channel" if result.n_channels > 1 else ""
     hidden = (
         f"kurtosis from {low} to {high} (Gaussian: 3), or a skewness up to ±{skew}, could have "
