@@ -20,6 +20,7 @@ from pages.widgets import recorded_noise
 from pages.widgets.charts import chart
 
 _MOST_DRAWS = 199_999
+_SIMULATED_UNASKED = 16  # channels; the work grows with their square, to 20 s for 64
 
 
 def closed_forms(study: Study) -> None:
@@ -35,6 +36,9 @@ def closed_forms(study: Study) -> None:
 
 def false_alarms_on_this_noise(study: Study) -> None:
     heading(false_alarms.TOPIC)
+    slow = len(study.prepared.names) > _SIMULATED_UNASKED
+    if slow and not st.toggle("Simulate them (slow with so many channels)", key="simulate_noise"):
+        return
     outcome = computing.outcome(false_alarms.TOPIC, study)
     draw(body_of(outcome, study))
     if not outcome.refusal:
