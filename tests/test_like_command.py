@@ -33,3 +33,11 @@ def test_a_bad_length_is_refused(source, tmp_path, length, said, capsys):
     assert main(["like", source, "--out", str(tmp_path / "made"), "--length", length]) == 1
     assert said in capsys.readouterr().err
     assert not (tmp_path / "made").exists()
+
+
+def test_each_file_gets_noise_of_its_own(tmp_path):
+    for name, x in zip("ab", mc.ar_process(0.3, 1000, records=2, rng=0), strict=True):
+        mc.write_recording(x, tmp_path / f"{name}.csv")
+    assert main(["like", str(tmp_path), "--out", str(tmp_path / "made")]) == 0
+    made = [mc.prepare(path).values[:, 0] for path in (tmp_path / "made").iterdir()]
+    assert abs(np.corrcoef(made)[0, 1]) < 4.5 / np.sqrt(1000)

@@ -112,3 +112,12 @@ def test_the_same_tails_do_not_fill_in_a_steep_spectrum():
     ours, true = (signal.welch(y, nperseg=128)[1][1:-8] for y in (made, x))
     assert np.sqrt(np.mean((10 * np.log10(ours / true)) ** 2)) < 1.5
     assert stats.kurtosis(made) + 3 == pytest.approx(stats.kurtosis(x) + 3, rel=0.1)
+
+
+@pytest.mark.parametrize("shift", [0, -5])
+def test_the_same_tails_keep_a_floor(shift):
+    x = mc.ar_process((1.8, -0.85), 3000, channels=2, rng=0)
+    x = np.column_stack([(x[:, 0] - 1).clip(0), np.exp(x.sum(axis=1))]) + shift
+    made = records_like(x, law="same", rng=0)
+    assert np.array_equal(np.sort(made[:, 0]), np.sort(x[:, 0]))
+    assert made.min() == shift

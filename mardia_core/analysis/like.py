@@ -1,5 +1,9 @@
 """Records like a prepared recording, ready for the writers, and what to say of them."""
 
+import zlib
+
+import numpy as np
+
 from mardia_core.analysis.blocks import Offer
 from mardia_core.analysis.study import Study
 from mardia_core.arrays import Seed
@@ -32,6 +36,11 @@ def samples_in(length: str | None, data: Prepared) -> int:
     return checked_length(n, p)
 
 
+def stream_for(data: Prepared, seed: int) -> np.random.Generator:
+    """Each recording has its own, or the records made like two of them would be correlated."""
+    return np.random.default_rng([seed, zlib.crc32(np.ascontiguousarray(data.values).data)])
+
+
 def record_like(data: Prepared, n: int, law: str, rng: Seed) -> Recording:
     """With the same names, units and rate, and without dates or marks."""
     columns = zip(data.names, records_like(data, n=n, law=law, rng=rng).T, data.units, strict=True)
@@ -42,6 +51,12 @@ def record_like(data: Prepared, n: int, law: str, rng: Seed) -> Recording:
 
 def for_writing(recording: Recording) -> Prepared:
     return prepare(recording, channels=[one.name for one in recording.channels], keep_gaps=True)
+
+
+def what_was_removed(data: Prepared) -> str:
+    if data.recipe.remove_structure:
+        return "It is like what is left of the recording, so its mean is about zero."
+    return ""
 
 
 def what_is_kept(law: str) -> str:

@@ -2,14 +2,14 @@
 
 from argparse import Namespace
 
-import numpy as np
-
 from mardia_core.analysis.like import (
     for_writing,
     record_like,
     samples_in,
+    stream_for,
     structure_cautioned,
     what_is_kept,
+    what_was_removed,
 )
 from mardia_core.cli.batch import Batch, Failure, Job
 from mardia_core.cli.console import printable
@@ -21,6 +21,7 @@ from mardia_core.text import count
 from mardia_core.writing.write import side_file, usual_suffix, write_recording
 
 _MOST_RECORDS = 10_000
+_AGAIN_WITHOUT_STRUCTURE = "--remove-structure --overwrite"
 
 
 def like(arguments: Namespace) -> int:
@@ -31,28 +32,32 @@ def like(arguments: Namespace) -> int:
     def write(job: Job) -> str:
         data = apply_recipe(job.settings.preparation, job.recording)
         n = samples_in(arguments.length, data)
+        rng = stream_for(data, job.settings.testing.seed)
+        made = record_like(data, n, arguments.law, rng)  # any refusal comes before the folder
         suffix = arguments.format or usual_suffix(job.recording)
         numbers = [f"-{k + 1}" for k in range(arguments.records)] if arguments.records else [""]
         targets = [batch.target(f"{job.stem}-like{number}.{suffix}") for number in numbers]
         for side in filter(None, map(side_file, targets)):
             batch.target(side.name)
-        rng, notes = np.random.default_rng(job.settings.testing.seed), list[str]()
+        notes: list[str] = []
         for target in targets:
-            made = for_writing(record_like(data, n, arguments.law, rng))
-            notes += write_recording(made, target, overwrite=arguments.overwrite)
+            if target is not targets[0]:
+                made = record_like(data, n, arguments.law, rng)
+            notes += write_recording(for_writing(made), target, overwrite=arguments.overwrite)
         batch.remember(data)
         others = f" and {len(targets) - 1:,} more" if len(targets) > 1 else ""
-        said = [
-            f"{job.name}: wrote {targets[0]}{others}",
+        said = [f"{job.name}: wrote {targets[0]}{others}"]
+        if offer := structure_cautioned(data):
+            said += blocks_text([offer._replace(options=_AGAIN_WITHOUT_STRUCTURE)]).splitlines()
+        said += [
             f"A record has {count(n, 'sample')}. {what_is_kept(arguments.law)}",
+            what_was_removed(data),
             f"Modeled on {describe_extent(data)}",
             *job.recording.notes,
             *data.notes,
             *dict.fromkeys(notes),
         ]
-        if offer := structure_cautioned(data):
-            said += blocks_text([offer]).splitlines()
-        return "\n  ".join(said)
+        return "\n  ".join(filter(None, said))
 
     for said in batch.each(write):
         if not isinstance(said, Failure):

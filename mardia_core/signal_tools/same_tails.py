@@ -3,11 +3,12 @@
 import numpy as np
 from scipy import fft
 
-from mardia_core.arrays import Floats
+from mardia_core.arrays import Bools, Floats
 from mardia_core.processes.noise import Noise
 from mardia_core.signal_tools.cross_spectrum import CrossSpectrum, crossfade
 
 _ROUNDS = 30
+_STRAYS = 3  # times the extremes; with more outside the range, values were piled at its end
 _BANDS = 128
 _FAINT = 0.1  # of the mean power; such bands hold too little to shape the tails
 _FILLED_IN = 1.12  # times the power wanted, which is half a decibel too much
@@ -27,7 +28,18 @@ def with_same_tails(model: CrossSpectrum, ordered: Floats, noise: Noise, n: int)
         x = fft.irfft(wanted * np.divide(turns, sizes, np.ones_like(turns), where=sizes > 0), size)
     exact = _by_rank(x[..., :n], _quantiles(ordered, n))
     mean, spread = model.mean[:, None], model.spread[:, None]
-    return exact - spread * _noise_of_ranking((exact - mean) / spread, x[..., :n])
+    smooth = exact - spread * _noise_of_ranking((exact - mean) / spread, x[..., :n])
+    return np.where(_crosses_a_bound(smooth, ordered), exact, smooth)
+
+
+def _crosses_a_bound(made: Floats, ordered: Floats) -> Bools:
+    """For each channel. A floor such as that of rain matters more than its faintest bands."""
+    low, high = ordered[:, :1], ordered[:, -1:]
+    outside = ((made < low) | (made > high)).sum(axis=-1, keepdims=True)
+    # Each extreme of the recording stands for this many values, and may move a little.
+    extremes = 2 * max(1, made.shape[-1] / ordered.shape[1])
+    negative = (low >= 0) & (made.min(axis=-1, keepdims=True) < 0)
+    return np.asarray(negative | (outside > _STRAYS * extremes))
 
 
 def _noise_of_ranking(ranked: Floats, smooth: Floats) -> Floats:

@@ -8,8 +8,10 @@ from mardia_core.analysis.like import (
     for_writing,
     record_like,
     samples_in,
+    stream_for,
     structure_first,
     what_is_kept,
+    what_was_removed,
 )
 from mardia_core.analysis.study import Study
 from mardia_core.figures.likeness import likeness_figure
@@ -51,9 +53,13 @@ def _record(study: Study, stem: str) -> None:
     n = samples_in(length, data)
     key = study.settings.reading, study.settings.preparation, n, law, seed
     with st.spinner("Making the record"):
-        made = space.remember("like", key, lambda: for_writing(record_like(data, n, law, seed)))
+        made = space.remember(
+            "like", key, lambda: for_writing(record_like(data, n, law, stream_for(data, seed)))
+        )
     chart(likeness_figure(data, made, channel), "likeness", "The recording above the new record")
-    st.markdown(f"The new record has {count(n, 'sample')}. {what_is_kept(law)}")
+    st.markdown(
+        f"The new record has {count(n, 'sample')}. {what_is_kept(law)} {what_was_removed(data)}"
+    )
     row = st.container(horizontal=True, vertical_alignment="center")
     suffix = row.segmented_control(
         "Format of the new record",
