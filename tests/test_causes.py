@@ -358,3 +358,8 @@ def test_lines_are_measured_against_their_flanks_at_both_ends_too(seed, size, fl
         if power[at - 1] <= power[at] > mirrored[at + 1] and ratio > 20:
             expected.append(ratio)
     assert lines(power, 20, flank)[1] == pytest.approx(expected)
+
+
+def test_one_hump_rounded_to_three_values_has_no_two_states():
+    x = np.random.default_rng(0).normal(0.08, 0.32, 700).round().clip(-1, 1)
+    assert "two_states" not in [cause.kind for cause in diagnose(x).causes]

@@ -81,3 +81,10 @@ def test_a_side_column_is_left_out_with_its_reason(name, values, reason):
 
 def test_counters_alone_are_still_tested():
     assert mc.prepare(pd.DataFrame({"a": 4 * ROWS % 256, "b": 3 * ROWS % 500})).names == ("a", "b")
+
+
+def test_a_packet_count_that_skips_is_a_counter():
+    rng = np.random.default_rng(0)
+    packets = rng.integers(1, 3, 500).cumsum().astype(float)
+    recording = mc.Recording((mc.Channel("n", packets), mc.Channel("x", rng.normal(size=500))))
+    assert mc.prepare(recording).names == ("x",)

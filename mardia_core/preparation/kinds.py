@@ -141,11 +141,16 @@ def side_columns(channels: Sequence[Channel]) -> dict[str, str]:
 
 
 def _counts_rows(values: Floats) -> bool:
-    """Whole numbers that rise in equal steps, but for the odd gap, restart or overflow."""
+    """Whole numbers that rise in equal steps, but for the odd gap, restart or overflow.
+
+    Packets of several kinds share one count, which then rises in two or three sizes of step.
+    """
     values = values[np.isfinite(values)]
-    if not (_is_whole(values) and is_orderly(values) and is_steady(values, _COUNTER_JITTER)):
+    if not (_is_whole(values) and is_orderly(values)):
         return False
-    return bool(np.median(np.diff(values)) > 0)
+    steps = np.diff(values)
+    is_even = is_steady(values, _COUNTER_JITTER) or np.unique(steps).size <= _FLAG
+    return bool(is_even and np.median(steps) > 0)
 
 
 def _are_codes(levels: Floats) -> bool:
