@@ -98,9 +98,8 @@ lead, side, main = simulation.columns()
 with lead:
     snr = SNR.draw()
 with side:
-    if noise:
-        recorded_noise.say_whose(noise, channels=1)
-    else:
+    recorded_noise.switch(noise)
+    if not noise:
         noise_ar = NOISE.draw()
     first, second, n, law, swept = (control.draw() for control in USUAL)
     controls.actions(SETTINGS, PRESETS)
@@ -115,7 +114,7 @@ def show(tallies: Sequence[Tally]) -> Place:
     if swept == "length" and law != "gaussian":
         said += how_long(curve, noise.sample_rate if noise else None)
     said += sentences.published(here, gaussian=law == "gaussian")
-    stage = simulation.stage(said, here)
+    stage = simulation.stage(recorded_noise.whose(noise, channels=1) + said, here)
     with stage.left:
         chart(series, "series", "The observed series, and the signal hidden in it")
     with stage.right:

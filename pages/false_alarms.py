@@ -73,9 +73,9 @@ with side:
         asked = CHANNELS.draw()
         channels = min(asked, len(noise.names))
         simulation.say_if_held("Channels", asked, channels, "The recording has no more.")
-        recorded_noise.say_whose(noise, channels)
     else:
         second, n, channels = (control.draw() for control in (SECOND, controls.LENGTH, CHANNELS))
+    recorded_noise.switch(noise)
     controls.actions(SETTINGS, {} if noise else PRESETS)
     compared = ("marginal_iid", "marginal") if channels == 1 else ("joint_iid", "joint")
     with st.expander("More settings"):
@@ -86,7 +86,7 @@ with side:
 def show(tallies: Sequence[Tally]) -> Place:
     curve, here = tallies
     said = sentences.false_alarms(here, *compared) + sentences.published(here, gaussian=True)
-    stage = simulation.stage(said, here)
+    stage = simulation.stage(recorded_noise.whose(noise, channels) + said, here)
     with stage.left:
         figure = simulated_null_figure(here, compared)
         chart(figure, "null", "Simulated kurtosis under the iid and colored normal curves")

@@ -32,7 +32,10 @@ def samples_in(length: str | None, data: Prepared) -> int:
         clock = Clock.suited_to(data.sample_rate, n)
         n = round(min(clock.position(length, "length") / clock.step, 1e18))
     if n < samples_needed(p):
-        raise InputError(f"That length is too short. Give {samples_needed(p)} samples or more.")
+        said = f"That length is too short. Give {samples_needed(p)} samples or more."
+        if data.sample_rate:
+            said += " A number alone counts seconds, so add a unit, as in 365 samples or 30 d."
+        raise InputError(said)
     return checked_length(n, p)
 
 

@@ -81,11 +81,22 @@ def chosen() -> RecordedNoise | None:
     return noise
 
 
-def say_whose(noise: RecordedNoise, channels: int) -> None:
-    said = f"The noise is Gaussian, with the spectrum of {quoted(noise.names[:channels], 3)}"
-    st.markdown(as_typed(f"{said} in {noise.title}."))
+def whose(noise: RecordedNoise | None, channels: int) -> str:
+    """A sentence to put before the results."""
+    if noise is None:
+        return ""
+    names = quoted(noise.names[:channels], 3)
+    return as_typed(f"The noise has the spectrum of {names} in {noise.title}. ")
+
+
+def switch(noise: RecordedNoise | None) -> None:
+    """To AR noise, or back to the visitor's own, since the menu's links carry no settings."""
     defaults = {one.key: one.default for one in SETTINGS}
-    st.button("Use AR noise", on_click=partial(address.change, **defaults))
+    if noise:
+        st.button("Use AR noise", on_click=partial(address.change, **defaults))
+    elif _sent():
+        mine = partial(address.change, **defaults | {"noise": _MINE})
+        st.button("Use my recording's noise", on_click=mine)
 
 
 def _shareable(settings: Settings) -> dict[str, Any]:

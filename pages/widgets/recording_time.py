@@ -4,7 +4,7 @@ from mardia_core.experiments.scenarios import length_needed
 from mardia_core.experiments.tally import Tally
 from mardia_core.text import duration, figure
 
-_TELLING = 50  # records, below which the answer would jump about
+_TELLING = 100  # records, below which the answer would jump about
 
 
 def how_long(curve: Tally, sample_rate: float | None) -> str:

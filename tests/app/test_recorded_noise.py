@@ -45,6 +45,7 @@ def test_an_uploads_spectrum_stays_with_its_visitor():
     assert "secret" in text_of(app)
     assert set(link) == {"noise", "n", "sweep"}
     assert set(RUNNER._jobs) == before
+    assert "secret" in text_of(press(press(app, "Use AR noise"), "Use my recording's noise"))
     reloaded = visit("detection", **link)
     assert "noise is gone" in reloaded.info[0].value
     assert field(reloaded.slider, "noise_ar").value == 0.8
