@@ -59,13 +59,16 @@ def corners_of(scores: Floats, correlation: float, null: Ints) -> tuple[Corner, 
         for column, rarity in enumerate(RARITIES):
             u, v = (_in_tail(z, s, rarity).mean() for z, s in zip(scores, sides, strict=True))
             chance = gaussian.distribution_at(np.array(u), np.array(v))(gaussian.theta)
+            expected = max(float(chance), 0) * scores.shape[1]
+            # The surrogates give the spread. Under heavy ties their correlation isn't the fit's.
+            shift = round(expected - null[:, row, column].mean())
             corner = Corner(
                 corner=name,
                 rarity=rarity,
                 observed=int(observed[row, column]),
-                gaussian=max(float(chance), 0) * scores.shape[1],
-                low=int(low[row, column]),
-                high=int(high[row, column]),
+                gaussian=expected,
+                low=max(int(low[row, column]) + shift, 0),
+                high=max(int(high[row, column]) + shift, 0),
                 shares=(float(u), float(v)),
             )
             found.append(corner)

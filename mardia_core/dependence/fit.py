@@ -11,9 +11,10 @@ from mardia_core.arrays import Floats, Ints, Progress, Seed
 from mardia_core.dependence import series
 from mardia_core.dependence.corners import corners_of, joint_counts
 from mardia_core.dependence.likelihood import Fitter
-from mardia_core.dependence.result import CopulaFit
+from mardia_core.dependence.result import HEAVY_TIE, CopulaFit
 from mardia_core.dependence.shape import Distances, distances
 from mardia_core.errors import InputError
+from mardia_core.signal_tools.courses import walks
 from mardia_core.stats.kurtosis import closed_form
 from mardia_core.stats.prediction import innovations
 from mardia_core.stats.samples import Annotated, checked
@@ -23,7 +24,6 @@ from mardia_core.text import listing, percent, quoted
 LEAST_GAUSSIAN = "least-gaussian"
 _SMALLEST_ALPHA = 1e-4  # which takes 20,000 surrogates
 _FEW_EFFECTIVE = 30  # samples, under which the test sees little and the intervals fall short
-_HEAVY_TIE = 0.1  # of the samples at one value, which then hides a tail
 
 
 class _Choice(NamedTuple):
@@ -221,10 +221,11 @@ def _fit(
 def _cautions(x: Floats, names: tuple[str, str], of: str) -> list[str]:
     """About the two channels as they came."""
     said = []
-    if of == "values" and series.wandering(x):
+    wandering = [name for values, name in zip(x, names, strict=True) if walks(values)]
+    if wandering and of == "values":
         said.append(
-            "Both channels wander like a random walk, so their values can seem related by chance. "
-            "Their returns are usually the better subject."
+            f"The values of {quoted(wandering)} wander like a random walk, so a dependence can "
+            "appear by chance. The copula of the returns is usually the better subject."
         )
     ties = [tie for values, name in zip(x, names, strict=True) if (tie := _heavy_tie(values, name))]
     if ties and of == "values":
@@ -241,6 +242,6 @@ def _cautions(x: Floats, names: tuple[str, str], of: str) -> list[str]:
 def _heavy_tie(values: Floats, name: str) -> str:
     levels, repeats = np.unique(values[np.isfinite(values)], return_counts=True)
     share = repeats.max() / repeats.sum()
-    if share < _HEAVY_TIE:
+    if share < HEAVY_TIE:
         return ""
     return f'"{name}" is tied at {levels[repeats.argmax()]:g} in {percent(share)} of its samples'

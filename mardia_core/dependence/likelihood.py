@@ -18,7 +18,7 @@ _OFTEN_TIED = 0.01
 _CELL_EDGES = special.ndtr(np.linspace(-2.6, 2.6, 27))
 _CHECKED_EDGES = np.array([0.1, 0.35, 0.65, 0.9])
 _SMALLEST_MISFIT = 0.005  # of all samples; a long record shows smaller ones, which don't matter
-_DF = 2.0, 50.0  # beyond these, a Student copula has no variance, or is all but Gaussian
+DF_RANGE = 2.0, 50.0  # beyond these, a Student copula has no variance, or is all but Gaussian
 _STEP = 0.01  # on a family's scale, for the likelihood's slope and curvature
 _FEWEST_BLOCKS, _MOST_BLOCKS = 4, 12
 _EFFECTIVE_A_BLOCK = 8  # samples, with which neighboring blocks are nearly independent
@@ -155,7 +155,7 @@ class Fitter:
         def height(inverse: float) -> float:
             return self._peak(Copula("student", math.nan, df=1 / inverse))[1]
 
-        return 1 / _maximum(height, 1 / _DF[1], 1 / _DF[0], 2e-4)[0]
+        return 1 / _maximum(height, 1 / DF_RANGE[1], 1 / DF_RANGE[0], 2e-4)[0]
 
     def _candidate(self, shape: Copula, position: float, mean: float) -> Candidate:
         """Without a block, θ moves by one step of Newton's method."""

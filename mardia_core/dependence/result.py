@@ -2,13 +2,15 @@
 
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from mardia_core.arrays import Floats
 from mardia_core.dependence.corners import Corner
-from mardia_core.dependence.families import Copula
-from mardia_core.dependence.likelihood import Candidate
+from mardia_core.dependence.likelihood import DF_RANGE, Candidate
 from mardia_core.stats.kurtosis import KurtosisResult
 from mardia_core.text import Summarized, count, figure, listing, p_equals, quoted
 
+HEAVY_TIE = 0.1  # of the samples at one value, which then hides a tail
 _WEAK = 0.25  # a correlation under which two channels may be called independent
 
 
@@ -116,9 +118,27 @@ def theta_in_words(one: Candidate) -> str:
     return f"{theta} ({low} to {high})"
 
 
+def df_in_words(df: float) -> str:
+    """An end of the range that was searched is no estimate."""
+    shown = figure(df, 2)
+    if df < 1.01 * DF_RANGE[0]:
+        return f"{shown} or fewer"
+    return f"{shown} or more" if df > 0.99 * DF_RANGE[1] else shown
+
+
+def seen_tail_dependence(one: Candidate, fit: CopulaFit) -> tuple[float | None, float | None]:
+    """None at an end where either channel is one large tie."""
+    first, second = fit._scores[0], fit._scores[1] * (-1 if one.tau < 0 else 1)
+    low, high = (
+        None if max(np.mean(z == end(z)) for z in (first, second)) >= HEAVY_TIE else strength
+        for end, strength in zip((np.min, np.max), one.tail_dependence, strict=True)
+    )
+    return low, high
+
+
 def copula_in_words(one: Candidate) -> str:
     said = f"{one.label}, with θ = {theta_in_words(one)}"
-    return said if one.df is None else f"{said} and {figure(one.df, 2)} degrees of freedom"
+    return said if one.df is None else f"{said} and {df_in_words(one.df)} degrees of freedom"
 
 
 def family_sentence(fit: CopulaFit) -> str:
@@ -136,7 +156,7 @@ def family_sentence(fit: CopulaFit) -> str:
             "better than the Gaussian one."
         )
     if fit.rejected:
-        said = f"The best copula is {copula_in_words(best)}: {_habit(best)}."
+        said = f"The best copula is {copula_in_words(best)}{_habit(best, fit)}."
     else:
         said = f"A Gaussian copula will do, with θ = {theta_in_words(best)}."
     if rivals := rivals_in_words(fit):
@@ -149,13 +169,20 @@ def rivals_in_words(fit: CopulaFit) -> str:
     return listing(labels).replace(" and ", " or ")
 
 
-def _habit(copula: Copula) -> str:
-    if copula.family == "student":
-        return "extremes come together, at both ends"
+def _habit(copula: Candidate, fit: CopulaFit) -> str:
+    """A clause to follow its name. Nothing is claimed of extremes where a tie hides one end."""
+    low, high = seen_tail_dependence(copula, fit)
+    if low is None or high is None:
+        return ""
     if copula.family == "frank":
-        return "the dependence is strong in the middle, and weak in the extremes"
-    low, high = copula.tail_dependence
+        return ": the dependence is strong in the middle, and weak in the extremes"
+    if copula.family == "student":
+        if copula.low <= 0 <= copula.high:
+            return ": when one is extreme, the other tends to be, in either direction"
+        if copula.tau < 0:
+            return ": one tends to be extremely high when the other is extremely low"
+        return ": extremes come together, at both ends"
     side, opposite = ("low", "high") if low > high else ("high", "low")
     if copula.tau < 0:
-        return f"the dependence is strongest when the first is {side} and the second {opposite}"
-    return f"the dependence is strongest when both are {side}"
+        return f": the dependence is strongest when the first is {side} and the second {opposite}"
+    return f": the dependence is strongest when both are {side}"

@@ -15,7 +15,8 @@ VIEWS = ("values", "returns", "innovations")
 _FEWEST_SAMPLES = 50  # with fewer, no family can be told from another
 _FEWEST_LEVELS = 8  # fewer are categories or ratings
 _FEWEST_UNTIED = 30
-_SAME_ORDER = 1 - 1e-6  # a correlation of scores that leaves nothing but rounding
+_LAGS, _FAINT_ECHO = 24, 0.25  # averaging a walk, as over months, correlates its changes that much
+_SAME_ORDER = 1 - 2e-5  # a correlation of scores that leaves nothing but rounding
 _MOST_VALUES = 500_000  # in all channels, each of which is sorted 200 times
 
 
@@ -36,12 +37,18 @@ def returns_of(x: Floats) -> Floats:
 
 
 def are_prices(x: Floats) -> bool:
-    """Whether all channels are positive, and most wander like a random walk."""
-    return bool(np.nanmin(x) > 0) and wandering(x)
+    """Whether all channels are positive, and most wander by changes that can't be foreseen."""
+    if not np.nanmin(x) > 0:
+        return False
+    return 2 * sum(walks(values) and _unforeseeable(values) for values in x) > len(x)
 
 
-def wandering(x: Floats) -> bool:
-    return 2 * sum(map(walks, x)) > len(x)
+def _unforeseeable(values: Floats) -> bool:
+    """A temperature wanders too, but its changes last, and come back each day."""
+    changes = np.diff(np.log(values))
+    changes = np.nan_to_num(changes - np.nanmean(changes))
+    echo = max(abs(changes[lag:] @ changes[:-lag]) for lag in range(1, _LAGS + 1))
+    return bool(echo < (_FAINT_ECHO + 2 / np.sqrt(changes.size)) * (changes @ changes))
 
 
 def why_unusable(values: Floats, name: str) -> str:
@@ -74,8 +81,8 @@ def scored(x: Floats, names: Sequence[str]) -> Scored:
     complete = np.flatnonzero(np.isfinite(x).all(axis=0))
     if complete.size < _FEWEST_SAMPLES:
         raise InputError(
-            f"Too few samples: the channels have {complete.size} in common, and a copula needs at "
-            f"least {_FEWEST_SAMPLES}. Use a longer stretch."
+            f"Too few samples: the series to be paired have {complete.size} in common, and a "
+            f"copula needs at least {_FEWEST_SAMPLES}. Use a longer stretch."
         )
     stride = -(-complete.size * len(x) // _MOST_VALUES)
     x = x[:, complete[0] : complete[-1] + 1 : stride]
@@ -92,7 +99,7 @@ def copies(scores: Floats, names: Sequence[str]) -> dict[int, str]:
     for first, second in np.argwhere(np.triu(np.abs(correlation) > _SAME_ORDER, 1)):
         order = "identical" if correlation[first, second] > 0 else "exactly opposite"
         found[int(second)] = (
-            f'"{names[first]}" and "{names[second]}" are {order} in their order, so one is a '
-            "function of the other and there is no copula to fit. Choose another pair."
+            f'"{names[first]}" and "{names[second]}" are {order} in their order, or nearly so. One '
+            "is a function of the other, and there is no copula to fit. Choose another pair."
         )
     return found

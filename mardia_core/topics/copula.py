@@ -22,6 +22,7 @@ from mardia_core.figures.copulas import kurtosis_figure, scores_figure, shape_fi
 from mardia_core.preparation.prepared import Prepared
 from mardia_core.preparation.recipe import Remedy
 from mardia_core.preparation.selection import LeftOut
+from mardia_core.signal_tools.courses import walks
 from mardia_core.text import count, figure, level, p_equals, p_value, percent, quoted
 from mardia_core.topics.bad_channels import TAB
 from mardia_core.topics.topic import (
@@ -100,12 +101,15 @@ def corner_sentence(fit: CopulaFit, corner: Corner, data: Prepared | None) -> st
     for name, side, share in zip(fit.names, sides, corner.shares, strict=True):
         if share == 0:
             return f'"{name}" has no {side} {tail}, since so many samples share its {side} value.'
+    of = fit.of
+    if of == "values" and data and data.recipe.transform.startswith("log-returns"):
+        of = "returns"
     first, second = (
-        f'"{name}"' if fit.of == "values" else f'the {fit.of.removesuffix("s")} of "{name}"'
+        f'"{name}"' if of == "values" else f'the {of.removesuffix("s")} of "{name}"'
         for name in fit.names
     )
     if sides[0] == sides[1]:
-        both = "Both" if fit.of == "values" else f"Both {fit.of}"
+        both = "Both" if of == "values" else f"Both {of}"
         event = f"{both} were in their {sides[0]} {tail}"
     else:
         event = f"While {first} was in its {sides[0]} {tail}, {second} was in its {sides[1]} {tail}"
@@ -124,9 +128,15 @@ def corner_sentence(fit: CopulaFit, corner: Corner, data: Prepared | None) -> st
     return said
 
 
-def _family(one: Candidate) -> Record:
-    low, high = one.tail_dependence
-    return fields_of(one, *_PARAMETERS) | {"lower_tail": low, "upper_tail": high}
+def _family(one: Candidate, fit: CopulaFit) -> Record:
+    low, high = words.seen_tail_dependence(one, fit)
+    ends = {"lower_tail": low, "upper_tail": high}
+    return fields_of(one, *_PARAMETERS) | ends | {"fit": _standing(one, fit)}
+
+
+def _tails_cell(one: Candidate, fit: CopulaFit) -> str:
+    ends = words.seen_tail_dependence(one, fit)
+    return "; ".join("–" if end is None else f"{end:.2f}" for end in ends)
 
 
 def _standing(one: Candidate, fit: CopulaFit) -> str:
@@ -149,17 +159,18 @@ def _table(fit: CopulaFit) -> Table:
     )
     rows = [
         (
-            one.label if one.df is None else f"{one.label}, df {figure(one.df, 2)}",
+            one.label if one.df is None else f"{one.label}, df {words.df_in_words(one.df)}",
             words.theta_in_words(one),
             f"{one.tau:z.2f}",
-            "{:.2f}; {:.2f}".format(*one.tail_dependence),
+            _tails_cell(one, fit),
             f"{one.log_likelihood:z,.1f}",
             _standing(one, fit),
         )
         for one in ordered
     ]
-    header = "Copula", "θ (95%)", "τ", "Tail dependence: low; high", "Log-likelihood", "Fit"
-    records = [_family(one) | {"fit": _standing(one, fit)} for one in ordered]
+    corners = "low; high" if fit.tau >= 0 else "low-high; high-low"
+    header = "Copula", "θ (95%)", "τ", f"Tail dependence: {corners}", "Log-likelihood", "Fit"
+    records = [_family(one, fit) for one in ordered]
     return Table(header, rows, name="copulas", records=records)
 
 
@@ -169,7 +180,7 @@ def _charts(fit: CopulaFit, corner: Corner) -> Row:
         "copula",
         "The pair's normal scores, with the contours of its copulas",
         partial(scores_figure, fit, corner),
-        f"The {fit.of}, by rank. The contours hold 50%, 90% and 99% of each copula.",
+        "The pair, by rank. The contours hold 50%, 90% and 99% of each copula.",
         width=3,
     )
     null = Chart(
@@ -199,11 +210,16 @@ def _told(fit: CopulaFit, corner: Corner, data: Prepared | None) -> Iterator[Blo
 
 def _blocks(fit: CopulaFit, study: Study) -> Iterator[Block]:
     if _sent_to_returns(fit, study):
-        said = "The channels wander as prices do, so this is the copula of their log-returns."
+        said = (
+            "The channels wander as prices do, so this is the copula of their log-returns. For "
+            "that of the values, choose Values (--copula-of values)."
+        )
         plain = study.prepared.recipe.transform == "none"
         remedy = Remedy("Take log-returns everywhere", "transform", "log-returns")
         yield Offer(said, remedy if plain else None)
     yield from _told(fit, _corner(fit, study), study.prepared)
+    if fit.of == "values" and any(walks(study.prepared.channel(n).tested[:, 0]) for n in fit.names):
+        yield Sentence("For the copula of the changes, choose Returns (--copula-of returns).", "aside")
 
 
 def _sent_to_returns(fit: CopulaFit, study: Study) -> bool:
@@ -233,7 +249,7 @@ def _record(fit: CopulaFit, study: Study) -> Record:
         **fields_of(fit, "fits", "independent"),
         "rivals": list(fit.rivals),
         "message": answer,
-        "families": [_family(one) | {"fit": _standing(one, fit)} for one in fit.candidates],
+        "families": [_family(one, fit) for one in fit.candidates],
         "corner": fields_of(corner, "corner", "rarity", "observed", "gaussian", "low", "high")
         | {"message": corner_sentence(fit, corner, study.prepared)},
         "kurtosis": [

@@ -5,7 +5,7 @@ import pytest
 from scipy import special, stats
 
 import mardia_core as mc
-from mardia_core.dependence.series import scored
+from mardia_core.dependence.series import are_prices, scored
 from mardia_core.dependence.shape import distances, shape_moments
 from mardia_core.stats.samples import as_samples
 from mardia_core.stats.verdict import verdict_pvalue
@@ -171,3 +171,20 @@ def test_the_verdict_keeps_its_level_after_normal_scores():
         data = mc.prepare(np.exp(x), transform="normal-scores")
         rejected.append(verdict_pvalue(as_samples(data), [seed], 0.2) <= 0.05)
     assert np.mean(rejected) <= 0.05 + margin(0.05, records)
+
+
+def test_nothing_is_claimed_of_an_end_that_is_one_tie(pair):
+    found = mc.fit_copula(np.maximum(pair, -0.5), rng=0)
+    assert "strongest" not in str(found)
+    assert mc.table(found)["lower_tail"].isna().all()
+    assert all(one.low <= round(one.gaussian) <= one.high for one in found.corners)
+
+
+def test_a_negative_student_copula_doesnt_read_as_a_joint_fall():
+    found = mc.fit_copula(mc.copula_process("student", -0.7, 1500, ar=0, df=2.5, rng=0), rng=0)
+    assert "extremely high when the other is extremely low" in str(found)
+
+
+def test_a_wandering_temperature_is_no_price():
+    steps = mc.ar_process(0.6, 3000, channels=2, rng=0)
+    assert not are_prices(500 + steps.cumsum(axis=0).T)

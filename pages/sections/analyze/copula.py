@@ -8,6 +8,7 @@ import streamlit as st
 from mardia_core.analysis.study import Study
 from mardia_core.dependence.corners import CORNERS
 from mardia_core.dependence.result import CopulaFit
+from mardia_core.dependence.series import VIEWS
 from mardia_core.topics.copula import TAILS, TOPIC, chosen_corner, usual_view
 from mardia_core.topics.telling import body_of
 from pages.sections.analyze import computing
@@ -58,11 +59,12 @@ def _view(study: Study) -> str | None:
     usual = usual_view(study.prepared)
     view = st.segmented_control(
         "Of the",
-        list(dict.fromkeys(["values", usual, "innovations"])),
+        VIEWS,
         default=usual,
         required=True,
         format_func=str.capitalize,
-        help="Innovations are the part of each sample that the past can't predict.",
+        help="Returns are the changes from sample to sample, of the logarithm if a channel is "
+        "positive. Innovations are the part of each sample that the past can't predict.",
     )
     return None if view == usual else view
 
