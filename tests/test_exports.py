@@ -108,7 +108,9 @@ def overruled(analysis):
     verdict = replace(analysis.study.verdict, pvalue=0.5, at_floor=False)
     study = replace(analysis.study, verdict=verdict, diagnosis=mc.Diagnosis(verdict))
     # One burst hardly moves the ranks, so the copula borrows a finding.
-    tied = mc.fit_copula(mc.copula_process("clayton", 3, 300, ar=0, rng=0), rng=0)
+    tied = mc.fit_copula(
+        mc.copula_process("clayton", 3, 300, ar=0, rng=0), rng=0, names=AWKWARD_NAMES[:2]
+    )
     outcomes = [
         o._replace(result=tied) if o.topic.key == "copula" else o for o in analysis.outcomes
     ]

@@ -14,6 +14,8 @@ from mardia_core.dependence.likelihood import Fitter
 from mardia_core.dependence.result import HEAVY_TIE, CopulaFit
 from mardia_core.dependence.shape import Distances, distances
 from mardia_core.errors import InputError
+from mardia_core.preparation.prepared import Prepared
+from mardia_core.preparation.transforms import parts
 from mardia_core.signal_tools.courses import walks
 from mardia_core.stats.kurtosis import closed_form
 from mardia_core.stats.prediction import innovations
@@ -61,8 +63,8 @@ def fit_copula(
     pair
         Of more than two channels, the names of two, or "least-gaussian" to search all pairs.
     of
-        "values", "innovations", or "returns", which suit prices: the log-returns of a positive
-        channel, and the changes of any other.
+        "values", "innovations", or "returns", which suit prices: log-returns if the channels are
+        positive and not yet logarithms, and otherwise plain changes.
     names
         Labels for the channels.
     progress
@@ -92,18 +94,22 @@ def fit_copula(
     values[np.isinf(values)] = np.nan
     rows = _rows_asked_for(labels, pair)
     unusable = {row: why for row in rows if (why := series.why_unusable(values[row], labels[row]))}
-    if len(rows) - len(unusable) < 2:
+    usable = [row for row in rows if row not in unusable]
+    if len(usable) < 2:
         raise InputError(next(iter(unusable.values())))
     viewed = values
     if of == "returns":
-        viewed = series.returns_of(values)
+        logged = isinstance(x, Prepared) and parts(x.recipe.transform)[0] == "log"
+        if logged or np.nanmin(values[usable]) <= 0:
+            of, viewed = "changes", np.diff(values)
+        else:
+            viewed = np.diff(np.log(np.where(values > 0, values, np.nan)))
     elif of == "innovations":
         viewed = innovations(x, rng=seed).T
     # The spawn key keeps this stream apart from data made with the same seed.
     stream = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(0xC0B,)))
     choice = _Choice(rows)
     if len(rows) > 2:
-        usable = [row for row in rows if row not in unusable]
         choice = _least_gaussian(viewed, labels, usable, alpha, stream, progress)
     first, second = (labels[row] for row in choice.rows)
     cautions = _cautions(values[choice.rows], (first, second), of)

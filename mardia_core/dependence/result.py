@@ -21,7 +21,8 @@ class CopulaFit(Summarized):
     Attributes
     ----------
     names, of, n
-        The two channels, which of their series was used, and its number of samples.
+        The two channels, which of their series was used ("changes" for returns without a
+        logarithm), and its number of samples.
     pvalue, at_floor, pairs
         Of Gaussian dependence, and whether that is an upper bound. It allows for the number of
         `pairs` among which this one was chosen.

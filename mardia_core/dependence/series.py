@@ -31,11 +31,6 @@ class Scored(NamedTuple):
     stride: int
 
 
-def returns_of(x: Floats) -> Floats:
-    """Log-returns of a positive channel, and the changes of any other."""
-    return np.diff([np.log(values) if np.nanmin(values) > 0 else values for values in x])
-
-
 def are_prices(x: Floats) -> bool:
     """Whether all channels are positive, and most wander by changes that can't be foreseen."""
     if not np.nanmin(x) > 0:

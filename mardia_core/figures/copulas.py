@@ -8,7 +8,7 @@ from scipy import special
 from mardia_core.arrays import Floats
 from mardia_core.dependence.corners import CORNERS, Corner
 from mardia_core.dependence.families import Copula
-from mardia_core.dependence.result import CopulaFit, named
+from mardia_core.dependence.result import HEAVY_TIE, CopulaFit, named
 from mardia_core.figures import theme
 from mardia_core.figures.distributions import null_figure
 from mardia_core.figures.evidence import closed_form_figure
@@ -46,8 +46,13 @@ def scores_figure(fit: CopulaFit, corner: Corner) -> Figure:
         theme.axis(f"{theme.as_typed(name)}, normal score", range=[-reach, reach], showgrid=False)
         for name in fit.names
     )
-    shapes = [_shade(inner, outer, 0.3), _shade(-inner, -outer, 0.1)]
-    return theme.figure(traces, _HEIGHT, xaxis=across, yaxis=up, shapes=shapes, annotations=[count])
+    shapes, notes = [], _tie_note(scores)
+    if _can_hold_samples(scores, inner):
+        shapes.append(_shade(inner, outer, 0.3))
+        notes.append(count)
+    if _can_hold_samples(scores, -inner):
+        shapes.append(_shade(-inner, -outer, 0.1))
+    return theme.figure(traces, _HEIGHT, xaxis=across, yaxis=up, shapes=shapes, annotations=notes)
 
 
 def shape_figure(fit: CopulaFit) -> Figure:
@@ -67,6 +72,22 @@ def kurtosis_figure(fit: CopulaFit) -> Figure:
     figure = closed_form_figure([fit.iid, fit.colored])
     figure["layout"]["height"] = _HEIGHT
     return figure
+
+
+def _can_hold_samples(scores: Floats, inner: Floats) -> bool:
+    """A corner can't, where a channel's end is one large tie."""
+    return bool((scores / inner[:, None] > 1).any(axis=1).all())
+
+
+def _tie_note(scores: Floats) -> list[dict[str, Any]]:
+    """One dot may stand for much of the record, as for the days that were dry at both places."""
+    points, repeats = np.unique(scores[0] + 1j * scores[1], return_counts=True)
+    if repeats.max() < HEAVY_TIE * scores.shape[1]:
+        return []
+    point = points[repeats.argmax()]
+    text = f"{repeats.max():,} tied samples<br>are this one dot"
+    place = {"x": float(point.real), "y": float(point.imag), "ax": 50, "ay": 70}
+    return [{**place, "text": text, "arrowcolor": theme.GUIDE, "font": {"size": 14}}]
 
 
 def _shade(inner: Floats, outer: Floats, opacity: float) -> dict[str, Any]:

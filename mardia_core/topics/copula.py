@@ -4,7 +4,7 @@ The options "copula_pair" and "copula_of" choose the series, and "copula_corner"
 the joint extremes that are counted.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -46,8 +46,9 @@ _SIDES = {-1: "lowest", 1: "highest"}
 _PARAMETERS = "family", "rotation", "theta", "low", "high", "df", "tau", "log_likelihood"
 
 
-def usual_view(data: Prepared) -> str:
-    return "returns" if are_prices(data.tested.T) else "values"
+def usual_view(data: Prepared, pair: Sequence[str] | None = None) -> str:
+    columns = [index for index, name in enumerate(data.names) if not pair or name in pair]
+    return "returns" if columns and are_prices(data.tested.T[columns]) else "values"
 
 
 def _run(study: Study, progress: Progress | None) -> CopulaFit:
@@ -56,12 +57,13 @@ def _run(study: Study, progress: Progress | None) -> CopulaFit:
         reasons = [note for note in data.notes if isinstance(note, LeftOut)]
         lone = f"A copula ties two channels, and only {quoted(data.names)} is tested."
         raise InputError(" ".join([lone, *reasons]))
+    usual = usual_view(data, study.options.get("copula_pair"))
     return fit_copula(
         data,
         alpha=testing.alpha,
         rng=testing.seed,
         pair=_pair(study),
-        of=study.options.get("copula_of") or usual_view(data),
+        of=study.options.get("copula_of") or usual,
         progress=progress,
     )
 
@@ -219,11 +221,12 @@ def _blocks(fit: CopulaFit, study: Study) -> Iterator[Block]:
         yield Offer(said, remedy if plain else None)
     yield from _told(fit, _corner(fit, study), study.prepared)
     if fit.of == "values" and any(walks(study.prepared.channel(n).tested[:, 0]) for n in fit.names):
-        yield Sentence("For the copula of the changes, choose Returns (--copula-of returns).", "aside")
+        onward = "For the copula of the changes, choose Returns (--copula-of returns)."
+        yield Sentence(onward, "aside")
 
 
 def _sent_to_returns(fit: CopulaFit, study: Study) -> bool:
-    return fit.of == "returns" and not study.options.get("copula_of")
+    return fit.of in ("returns", "changes") and not study.options.get("copula_of")
 
 
 def _bare(fit: CopulaFit, data: Prepared | None) -> Iterator[Block]:
@@ -281,7 +284,10 @@ def _rows(record: Record) -> Iterator[Record]:
 
 
 def _code(fit: CopulaFit, study: Study) -> list[str]:
-    of, seed = None if fit.of == "values" else fit.of, study.settings.testing.seed
+    of, seed = (
+        {"values": None, "changes": "returns"}.get(fit.of, fit.of),
+        study.settings.testing.seed,
+    )
     options = {"alpha": fit.alpha, "rng": seed, "pair": _pair(study), "of": of}
     return printed("copula", call("fit_copula", "data", **options))
 

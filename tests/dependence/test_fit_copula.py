@@ -176,6 +176,9 @@ def test_the_verdict_keeps_its_level_after_normal_scores():
 def test_nothing_is_claimed_of_an_end_that_is_one_tie(pair):
     found = mc.fit_copula(np.maximum(pair, -0.5), rng=0)
     assert "strongest" not in str(found)
+    layout, both = mc.plot(found).layout, (pair <= -0.5).all(axis=1).sum()
+    assert len(layout.shapes) == 1
+    assert layout.annotations[0].text.startswith(f"{both} tied samples")
     assert mc.table(found)["lower_tail"].isna().all()
     assert all(one.low <= round(one.gaussian) <= one.high for one in found.corners)
 
@@ -188,3 +191,9 @@ def test_a_negative_student_copula_doesnt_read_as_a_joint_fall():
 def test_a_wandering_temperature_is_no_price():
     steps = mc.ar_process(0.6, 3000, channels=2, rng=0)
     assert not are_prices(500 + steps.cumsum(axis=0).T)
+
+
+def test_the_returns_of_log_prices_are_not_logged_twice(pair, fit):
+    prices = 100 * np.exp(np.vstack([[0, 0], pair / 50]).cumsum(axis=0))
+    found = mc.fit_copula(mc.prepare(prices, transform="log"), of="returns", rng=0)
+    assert (found.of, found.theta) == ("changes", pytest.approx(fit.theta))

@@ -31,7 +31,8 @@ def dependence(study: Study) -> None:
     options: dict[str, Any] = {}
     if len(study.prepared.names) > 1:
         with row:
-            options = {"copula_pair": _pair(study.prepared.names), "copula_of": _view(study)}
+            pair = _pair(study.prepared.names)
+            options = {"copula_pair": pair, "copula_of": _view(usual_view(study.prepared, pair))}
     outcome = computing.outcome(TOPIC, replace(study, options=options))
     if not outcome.refusal:
         with row:
@@ -55,15 +56,14 @@ def _pair(names: tuple[str, ...]) -> tuple[str, ...] | None:
     return tuple(chosen) if len(chosen) == 2 else None
 
 
-def _view(study: Study) -> str | None:
-    usual = usual_view(study.prepared)
+def _view(usual: str) -> str | None:
     view = st.segmented_control(
         "Of the",
         VIEWS,
         default=usual,
         required=True,
         format_func=str.capitalize,
-        help="Returns are the changes from sample to sample, of the logarithm if a channel is "
+        help="Returns are the changes from sample to sample, of the logarithm if the channels are "
         "positive. Innovations are the part of each sample that the past can't predict.",
     )
     return None if view == usual else view
