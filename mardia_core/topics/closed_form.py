@@ -40,8 +40,15 @@ def in_brief(study: Study) -> str:
     return (
         f"The paper's kurtosis test {statistic_label(whole.dimension)} gives "
         f"{p_equals(whole.colored.pvalue)} for colored samples, and {p_equals(whole.iid.pvalue)} "
-        "as if they were iid."
+        f"as if they were iid.{_color(study)}"
     )
+
+
+def _color(study: Study) -> str:
+    """Someone who checks residuals could take a pass for white noise."""
+    if study.verdict is None or study.verdict.rejected or study.verdict.ar_order == 0:
+        return ""
+    return " The samples are correlated in time, so this is not white noise."
 
 
 def _blocks(comparisons: Sequence[Comparison], study: Study) -> Iterator[Block]:
