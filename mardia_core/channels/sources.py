@@ -195,13 +195,13 @@ def _clear(y: Floats) -> bool:
 
 
 def _distinct(candidates: list[Floats], values: Floats) -> list[Floats]:
-    """Without those that two views have found."""
+    """Without those that two views have found, and no more than there are channels."""
     moments, kept = values @ values.T / values.shape[1], list[Floats]()
     for weights in candidates:
         weights = weights / np.sqrt(weights @ moments @ weights)
         if all(abs(weights @ moments @ other) < _SAME for other in kept):
             kept.append(weights)
-    return kept
+    return kept[: len(values)]
 
 
 def _fitted(sums: list[Floats], x: Floats, steady: Steady | None) -> tuple[Floats, Floats, Floats]:
