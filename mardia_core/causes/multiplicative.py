@@ -72,8 +72,8 @@ def find(record: Record) -> Found:
         "multiplicative",
         title,
         f"Where the values{axis.lead(channels)} are near {figure(lead.levels[-2], 2)}, they swing "
-        f"{figure(lead.times, 2)} times as much as near {figure(lead.levels[1], 2)}, as a "
-        "quantity does that changes by a share of itself.",
+        f"{figure(lead.times, 2)} times as much as near {figure(lead.levels[1], 2)}. That is "
+        "typical of what changes by a percentage.",
         channels,
         trace=np.array([lead.levels, lead.swings]),
         effect=_AS_EXCESS * lead.gain * np.sqrt(len(channels) / len(x)),

@@ -130,13 +130,8 @@ def _found(scan: BandScan) -> str:
 def _objection(scan: BandScan, study: Study) -> str:
     if scan.best is None:
         return ""
-    smallest = float(scan.pvalue.min())
-    both = p_equals(min(1, 2 * smallest), bound=smallest <= scan.floor)
-    counts = "significant" if 2 * smallest <= scan.alpha else "not significant"
-    return (
-        f"{_found(scan)}; counted as a second test, that gave {both}, which is {counts} at "
-        f"{level(scan.alpha)}"
-    )
+    counts = "significant" if 2 * scan.pvalue.min() <= scan.alpha else "not significant"
+    return f"{_found(scan)}, which as a second test is {counts} at {level(scan.alpha)}"
 
 
 def _record(scan: BandScan, study: Study) -> Record:

@@ -39,8 +39,8 @@ def in_brief(study: Study) -> str:
         return ""
     return (
         f"The paper's kurtosis test {statistic_label(whole.dimension)} gives "
-        f"{p_equals(whole.colored.pvalue)} for colored samples, and {p_equals(whole.iid.pvalue)} "
-        f"as if they were iid.{_color(study)}"
+        f"{p_equals(whole.colored.pvalue)} (colored) and {p_equals(whole.iid.pvalue)} (iid)."
+        f"{_color(study)}"
     )
 
 
