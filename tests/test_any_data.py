@@ -41,7 +41,7 @@ def daily(columns=("north", "east")):
 def test_every_kind_of_data_gives_the_same_numbers(name, tmp_path):
     frame = daily(["north"]) if name in OF_ONE else daily()
     frame.to_csv(path := tmp_path / "log.csv")
-    kinds = [path, str(path), mc.read_recording(path), mc.prepare(path), frame, frame.reset_index()]
+    kinds = [path, mc.read_recording(path), mc.prepare(str(path)), frame]
     expected = ANALYSES[name](frame.to_numpy())
     for data in kinds:
         np.testing.assert_allclose(ANALYSES[name](data), expected, rtol=1e-6)

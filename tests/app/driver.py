@@ -6,6 +6,7 @@ import json
 import re
 from functools import lru_cache
 from pathlib import Path
+from unittest import mock
 from urllib.parse import parse_qsl
 
 import numpy as np
@@ -25,7 +26,9 @@ def visit(page, **query):
 
 def run(target):
     """Run an app, or a widget's app, and check that every figure is one that Plotly accepts."""
-    app = target.run()
+    # Each new app would read every installed package's metadata, looking for components.
+    with mock.patch("importlib.metadata.distributions", list):
+        app = target.run()
     assert not app.exception
     for chart in app.get("plotly_chart"):
         validate(chart.proto.spec)

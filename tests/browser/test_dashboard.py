@@ -1,4 +1,5 @@
 import re
+from contextlib import nullcontext
 
 import pytest
 from playwright.sync_api import expect
@@ -17,9 +18,10 @@ def records_done(page):
 
 
 @pytest.mark.parametrize("name", PAGES)
-def test_a_deep_link_works_as_a_cold_servers_first_visit(new_page, name):
-    with serving() as cold:
-        page = new_page(f"{cold.url}/{name}?seed=7&n=oops&records=100")
+def test_a_deep_link_works_as_a_first_visit(new_page, server, name):
+    """Each page begins with the same `frame`, so one of each sort is tried on a cold server."""
+    with serving() if name in ("analyze", "false_alarms") else nullcontext(server) as running:
+        page = new_page(f"{running.url}/{name}?seed=7&n=oops&records=100")
         expect(page.locator(".js-plotly-plot .trace").first).to_be_attached()
         expect(page).to_have_title(f"{MENU[PAGES.index(name)]} · Mardia Lab")
         expect(page.get_by_test_id("stTopNavLink").locator("visible=true")).to_have_text(MENU)
