@@ -178,3 +178,11 @@ def test_innovations_are_what_drove_each_channel_in_its_unit():
     x = scipy.signal.lfilter([1], [1, -0.9], drive, axis=0) + np.array([0, 1000])
     missed = np.nanstd(mc.innovations(x, rng=0) - drive, axis=0) / drive.std(axis=0)
     assert (missed < 0.03).all()  # a few coefficients, each off by 1 / sqrt(20,000)
+
+
+@pytest.mark.parametrize("law", [scipy.stats.weibull_min(2, scale=7), scipy.stats.gamma(3)])
+def test_a_positive_quantity_gets_a_law_that_begins_at_zero(law):
+    fitted = mc.fit_law(law.rvs(20_000, random_state=0))
+    assert (fitted.name, fitted.law.support()[0]) == (law.dist.name, 0)
+    # The level's standard error is under 1% with so many samples.
+    assert fitted.law.isf(0.001) == pytest.approx(law.isf(0.001), rel=0.04)

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import gammaincc, ndtr, stdtr, xlogy
+from scipy.special import gammainc, gammaincc, ndtr, stdtr, xlogy
 
 from mardia_core.arrays import Floats
 from mardia_core.errors import InputError
@@ -19,6 +19,7 @@ from mardia_core.text import Summarized
 _LOOKED_AT = 2**15  # samples, for the color
 _SLACK = 0.1  # of a level's distance from the median, by which a law may miss its interval
 _MISFIT = 0.02  # of the samples, beyond chance, by which a law's distribution may be off
+_NEAR_ZERO = 6  # spreads from zero to the median; farther off, zero says nothing of the shape
 _CHECKED = 0.01, 0.001
 
 
@@ -30,6 +31,7 @@ class _Family(NamedTuple):
     below: Callable[..., Floats]
     start: tuple[float, ...] = ()
     bounds: tuple[tuple[float, float], ...] = ()
+    from_zero: bool = False  # it begins at zero, and is tried only if no value is negative
 
 
 _FAMILIES = {
@@ -55,6 +57,17 @@ _FAMILIES = {
         lambda z, a, b: ndtr(a + b * np.arcsinh(z)),
         (0, 1.5),
         ((-10, 10), (0.1, 30)),
+    ),
+    "gamma": _Family(
+        "a gamma law", ("a",), lambda z, a: gammainc(a, z), (2,), ((0.05, 200),), from_zero=True
+    ),
+    "weibull_min": _Family(
+        "Weibull's law",
+        ("c",),
+        lambda z, c: -np.expm1(-(z**c)),
+        (1.5,),
+        ((0.1, 20),),
+        from_zero=True,
     ),
 }
 
@@ -90,7 +103,7 @@ class FittedLaw(Summarized):
     def summary(self) -> str:
         if self.fits:
             return f"The best fit is {self.label}: {self.code}"
-        return f"None of the {len(_FAMILIES)} laws fits. The closest is {self.label}: {self.code}"
+        return f"None of the laws fits. The closest is {self.label}: {self.code}"
 
 
 def fit_law(x: ArrayLike | Annotated) -> FittedLaw:
@@ -98,7 +111,8 @@ def fit_law(x: ArrayLike | Annotated) -> FittedLaw:
 
     The Gaussian, Student, generalized Gaussian, lognormal and Johnson SU laws are each fitted by
     the likelihood of the values' counts in bins, which are finest in the tails. Schwarz's criterion
-    chooses, with a sample size that allows for the correlation.
+    chooses, with a sample size that allows for the correlation. For values that are never negative,
+    the gamma and Weibull laws that begin at zero are tried too.
 
     Parameters
     ----------
@@ -141,13 +155,17 @@ def law_of(known: Floats, levels: Floats, shares: tuple[float, ...]) -> FittedLa
     effective = n / max(1.0, 2 * float(np.sum(correlation**3)) - 1)
 
     def cost(name: str) -> tuple[float, str, Floats]:
-        deviance, fitted = _fitted(name, edges, counts)
-        return deviance * effective / n + fitted.size * np.log(effective), name, fitted
+        deviance, fitted = _fitted(name, edges, counts, zero=-middle / unit)
+        free = fitted.size - 1 if _FAMILIES[name].from_zero else fitted.size
+        return deviance * effective / n + free * np.log(effective), name, fitted
 
-    _, name, (*shapes, loc, log_scale) = min(map(cost, _FAMILIES), key=lambda one: one[0])
+    is_positive = ordered[0] >= 0 and 0 < middle < _NEAR_ZERO * unit
+    tried = [name for name, family in _FAMILIES.items() if is_positive or not family.from_zero]
+    _, name, (*shapes, loc, log_scale) = min(map(cost, tried), key=lambda one: one[0])
     family = _FAMILIES[name]
     parameters = dict(zip(family.shapes, map(float, shapes), strict=True))
-    parameters |= {"loc": float(middle + unit * loc), "scale": float(unit * np.exp(log_scale))}
+    place = 0.0 if family.from_zero else float(middle + unit * loc)
+    parameters |= {"loc": place, "scale": float(unit * np.exp(log_scale))}
     law = getattr(late_import("scipy.stats"), name)(**parameters)
     off = np.abs(family.below((edges - loc) / np.exp(log_scale), *shapes) - below / n).max()
     seen = np.array(shares) * n >= 1
@@ -158,20 +176,30 @@ def law_of(known: Floats, levels: Floats, shares: tuple[float, ...]) -> FittedLa
     return FittedLaw(law, name, family.label, parameters, bool(fits))
 
 
-def _fitted(name: str, edges: Floats, counts: np.ndarray) -> tuple[float, Floats]:
-    """The deviance, and the shapes, the place and the logarithm of the scale."""
+def _fitted(name: str, edges: Floats, counts: np.ndarray, zero: float) -> tuple[float, Floats]:
+    """The deviance, and the shapes, the place and the logarithm of the scale.
+
+    `zero` is where the value 0 lies among the `edges`.
+    """
     family = _FAMILIES[name]
 
-    def residuals(guess: Floats) -> Floats:
+    def whole(searched: Floats) -> Floats:
+        return np.insert(searched, -1, zero) if family.from_zero else searched
+
+    def residuals(searched: Floats) -> Floats:
+        guess = whole(searched)
         below = family.below((edges - guess[-2]) / np.exp(guess[-1]), *guess[:-2])
         expected = counts.sum() * np.diff(below, prepend=0, append=1) + 1e-12
         twice = 2 * (xlogy(counts, counts / expected.clip(1e-12)) - counts + expected)
         return np.asarray(np.sign(counts - expected) * np.sqrt(twice.clip(0)))
 
-    # A lognormal law begins below the least value.
-    place = (edges[0] - 0.5, np.log(0.5 - edges[0])) if name == "lognorm" else (0.0, 0.0)
-    bounds = np.array([*family.bounds, (-np.inf, np.inf), (-20, 20)]).T
+    place, limits = [0.0, 0.0], [(-np.inf, np.inf), (-20.0, 20.0)]
+    if family.from_zero:
+        place, limits = [np.log(-zero)], limits[1:]
+    elif name == "lognorm":  # it begins below the least value
+        place = [edges[0] - 0.5, np.log(0.5 - edges[0])]
+    bounds = np.array([*family.bounds, *limits]).T
     solve = late_import("scipy.optimize").least_squares
     start = np.clip([*family.start, *place], *bounds)
     found = solve(residuals, start, bounds=bounds, x_scale="jac", ftol=1e-3, max_nfev=30)
-    return 2 * found.cost, found.x
+    return 2 * found.cost, whole(found.x)

@@ -294,7 +294,8 @@ def _passage(tails: Tails, study: Study) -> Passage:
     method = (
         "Tail quantiles were estimated with 95% intervals that allow for the clustering of large "
         "values. Schwarz's criterion chose among the Gaussian, Student, generalized Gaussian, "
-        "lognormal and Johnson SU laws, whose parameters are named as in SciPy."
+        "lognormal and Johnson SU laws and, for positive values near zero, the gamma and Weibull "
+        "laws. Their parameters are named as in SciPy."
     )
     return Passage(method, " ".join(said))
 
