@@ -4,7 +4,7 @@ from argparse import Namespace
 from collections.abc import Callable
 from typing import Any
 
-from mardia_core.topics.listed import TOPICS
+from mardia_core.topics.listed import TOPICS, with_topics_of
 from mardia_core.topics.topic import Flag
 
 _FLAGS = {flag.name: flag for topic in TOPICS for flag in topic.flags}
@@ -16,12 +16,9 @@ def add_topic_options(add: Callable[..., object]) -> None:
 
 
 def asked_topics(arguments: Namespace) -> list[str]:
-    """An option alone asks for the first topic that has it."""
-    asked = [topic for topic in TOPICS if topic.flags and _is_given(topic.flags[0], arguments)]
-    for flag in _FLAGS.values():
-        if _is_given(flag, arguments) and not any(flag in topic.flags for topic in asked):
-            asked.append(next(topic for topic in TOPICS if flag in topic.flags))
-    return [topic.key for topic in asked]
+    named = [one.key for one in TOPICS if one.flags and _is_given(one.flags[0], arguments)]
+    given = [flag.option for flag in _FLAGS.values() if _is_given(flag, arguments)]
+    return with_topics_of(given, named)
 
 
 def topic_options(arguments: Namespace) -> dict[str, Any]:

@@ -14,21 +14,22 @@ from mardia_core.errors import InputError
 from mardia_core.imports import late_import
 from mardia_core.notebook.data import as_the_page_would
 from mardia_core.notebook.display import as_dataframe, as_plotly, cell_html
-from mardia_core.preparation.prepared import recording_of
-from mardia_core.preparation.recipe import Recipe, Remedy, choices
+from mardia_core.preparation.methods import arguments_in_code
+from mardia_core.preparation.prepared import Prepared, recording_of
+from mardia_core.preparation.recipe import Remedy
 from mardia_core.render.csv import CSV_COLUMNS, rows_of
 from mardia_core.render.json import as_json, as_record
 from mardia_core.render.report import html_report
 from mardia_core.render.text import blocks_text
 from mardia_core.text import quoted
-from mardia_core.topics.listed import TOPICS, topic_named
+from mardia_core.topics.listed import TOPICS, topic_named, with_topics_of
 from mardia_core.topics.running import Analysis, run_topics
 from mardia_core.topics.telling import (
     answer_of,
     body_of,
     by_name,
-    next_offer,
-    objection_of,
+    is_printed,
+    opening_of,
     section_of,
 )
 
@@ -77,22 +78,22 @@ class Report:
 def _blocks(analysis: Analysis, *, with_the_rest: bool) -> Iterator[Block]:
     """The rest, which the command prints only on request, is folded away. Remedies are code."""
     study = analysis.study
-    blocks: list[Block] = [block for block in (answer_of(analysis), next_offer(study)) if block]
+    blocks = opening_of(analysis)
     for outcome in analysis.outcomes:
-        if outcome.asked or outcome.topic.printed_unasked or objection_of(outcome, study):
+        if is_printed(outcome, study):
             blocks += section_of(outcome, study)
         elif with_the_rest and (body := body_of(outcome, study)):
             blocks.append(Folded(outcome.title, body))
     for block in blocks:
         if isinstance(block, Offer) and block.remedy:
             yield Sentence(block.text)
-            yield Code(_in_code(block.remedy, study.prepared.recipe))
+            yield Code(_in_code(block.remedy, study.prepared))
         else:
             yield block
 
 
-def _in_code(remedy: Remedy, recipe: Recipe) -> str:
-    keywords = [f"{name}={value!r}" for name, value in choices(recipe.after(remedy)).items()]
+def _in_code(remedy: Remedy, data: Prepared) -> str:
+    keywords = arguments_in_code(replace(data, recipe=data.recipe.after(remedy)))
     return f"mc.prepare({', '.join(['x', *keywords])})  # {remedy.label}"
 
 
@@ -114,8 +115,9 @@ def analyze(
         A file's path, a `Recording`, a DataFrame or an array, of which the page's choice of
         channels is tested. For any other choice, or to clean it first, pass what `prepare` gives.
     topics
-        What to add to the answer: "tails", "innovation_tails", "published", "events", "windows",
-        "bands", "sources", "ranking" or "pairs". One that can't be answered says why in its place.
+        What to add to the answer: "tails", "innovation_tails", "published", "false_alarms",
+        "whiteness", "events", "windows", "bands", "copula", "sources", "ranking" or "pairs". One
+        that can't be answered says why in its place.
     rng
         A seed or a NumPy Generator. The default is the page's.
     alpha
@@ -140,7 +142,8 @@ def analyze(
     (True, True)
     """
     keys = [topic_named(key).key for key in ([topics] if isinstance(topics, str) else topics)]
-    keys += _asked_by(options, keys)
+    _check_options(options)
+    keys = with_topics_of(options, keys)
     testing = Testing(
         alpha=between("alpha", alpha, 1e-6, 1),
         seed=root_seed(rng),
@@ -154,8 +157,7 @@ def analyze(
     return Report(run_topics(study, keys, progress))
 
 
-def _asked_by(options: dict[str, Any], keys: list[str]) -> Iterator[str]:
-    """Check the options. As in the command, one that comes alone asks for its topic."""
+def _check_options(options: dict[str, Any]) -> None:
     known = {flag.option: flag.takes for topic in TOPICS for flag in topic.flags if flag.takes}
     for name, value in options.items():
         if name not in known:
@@ -166,6 +168,3 @@ def _asked_by(options: dict[str, Any], keys: list[str]) -> Iterator[str]:
         allowed = known[name].get("choices")
         if allowed and value not in allowed:
             raise InputError(f"{name} must be one of {list(allowed)}, not {value!r}.")
-        having = [one.key for one in TOPICS if any(flag.option == name for flag in one.flags)]
-        if not set(having) & set(keys):
-            yield having[0]

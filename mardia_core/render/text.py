@@ -20,17 +20,16 @@ from mardia_core.analysis.guidance import next_step
 from mardia_core.preparation.recipe import Remedy
 from mardia_core.topics.listed import topic_named
 from mardia_core.topics.running import Analysis
-from mardia_core.topics.telling import answer_of, next_offer, objection_of, section_of
+from mardia_core.topics.telling import is_printed, opening_of, section_of
 
 
 def as_text(analysis: Analysis) -> str:
     """The answer, and then what was asked for. Folded tables are printed only with that."""
-    study, answer = analysis.study, answer_of(analysis)
-    opening = [block for block in (answer, next_offer(study)) if block]
+    study = analysis.study
     title = f"{study.title} ({form})" if (form := study.recording.format) else study.title
-    sections = [title, blocks_text(opening)]
+    sections = [title, blocks_text(opening_of(analysis))]
     for outcome in analysis.outcomes:
-        if outcome.asked or outcome.topic.printed_unasked or objection_of(outcome, study):
+        if is_printed(outcome, study):
             sections.append(blocks_text(section_of(outcome, study), whole=outcome.asked))
     return "\n\n".join(filter(None, [*sections, _where_to_read_on(analysis)]))
 

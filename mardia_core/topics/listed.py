@@ -1,5 +1,6 @@
 """Every topic, in the order in which the outputs tell them."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from mardia_core.errors import InputError
@@ -55,3 +56,13 @@ def topic_named(key: str) -> Topic[Any]:
             return topic
     keys = [topic.key for topic in TOPICS]
     raise InputError(f"There is no topic {key!r}. Choose among {quoted(keys, len(keys))}.")
+
+
+def with_topics_of(options: Iterable[str], keys: Iterable[str]) -> list[str]:
+    """These keys, and more: an option that none of them takes asks for the first that does."""
+    asked = list(keys)
+    for option in options:
+        taking = [one.key for one in TOPICS if any(flag.option == option for flag in one.flags)]
+        if not set(taking) & set(asked):
+            asked.append(taking[0])
+    return asked

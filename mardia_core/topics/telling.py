@@ -52,6 +52,15 @@ def next_offer(study: Study) -> Offer | None:
     return Offer(step.message, step.remedy)
 
 
+def opening_of(analysis: Analysis) -> list[Block]:
+    return [block for block in (answer_of(analysis), next_offer(analysis.study)) if block]
+
+
+def is_printed(outcome: Outcome, study: Study) -> bool:
+    """Whether a short output, such as the terminal's, tells this topic."""
+    return outcome.asked or outcome.topic.printed_unasked or bool(objection_of(outcome, study))
+
+
 def objection_of(outcome: Outcome, study: Study) -> str:
     """What this topic found that a passing verdict missed, as a clause."""
     if outcome.refusal or study.verdict is None or study.verdict.rejected:
@@ -89,10 +98,7 @@ def section_of(outcome: Outcome, study: Study) -> list[Block]:
 
 
 def blocks_of(analysis: Analysis) -> Iterator[Block]:
-    if answer := answer_of(analysis):
-        yield answer
-    if offer := next_offer(analysis.study):
-        yield offer
+    yield from opening_of(analysis)
     for outcome in analysis.outcomes:
         yield from section_of(outcome, analysis.study)
 
