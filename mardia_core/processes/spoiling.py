@@ -1,4 +1,4 @@
-"""Gaussian noise with one fault put in, as recordings get them."""
+"""Gaussian noise with one fault put in, as recordings get them, or with a hidden source."""
 
 import numpy as np
 
@@ -6,7 +6,9 @@ from mardia_core.arrays import Floats
 from mardia_core.processes.autoregressive import ar_process
 
 RATE = 500.0
+SOURCE_ANGLE = 30  # degrees from the first channel toward the second
 _SAMPLES = 3000
+_SOURCE_RMS = 0.5  # of the noise's; a source as strong as the noise shows along most lines
 
 
 def spoiled_noise(fault: str, amount: float, seed: int) -> Floats:
@@ -20,15 +22,21 @@ def spoiled_noise(fault: str, amount: float, seed: int) -> Floats:
     elif fault == "changing level":
         x *= 1 + 3 * amount * np.exp(-(((seconds - 3.8) / 0.6) ** 4))
     elif amount > 0:
-        x = x.clip(-(rail := 3.2 - 2.2 * amount), rail)
+        rail = 3.2 - 2.2 * amount
+        x = x.clip(-rail, rail)
     return x
 
 
-def hidden_source(seed: int) -> Floats:
-    """Two channels that mix a uniform source, at 30 degrees, with Gaussian noise across it."""
-    source = ar_process(0, _SAMPLES, innovations="uniform", rng=seed)
-    noise = ar_process(0, _SAMPLES, channels=2, rng=seed)[:, 1]
-    return np.outer(source, direction(30)) + np.outer(noise, direction(120))
+def hidden_source(seed: int, channels: int = 2) -> Floats:
+    """A weak uniform source in the first two channels, and Gaussian noise in all other directions.
+
+    Shaped (samples, channels). More channels leave the first ones as they are.
+    """
+    source = _SOURCE_RMS * ar_process(0, _SAMPLES, innovations="uniform", rng=seed)
+    x = ar_process(0, _SAMPLES, channels=channels, rng=seed)
+    along, across = direction(SOURCE_ANGLE), direction(SOURCE_ANGLE + 90)
+    x[:, :2] = np.outer(source, along) + np.outer(x[:, 1], across)
+    return x
 
 
 def direction(degrees: float) -> Floats:
