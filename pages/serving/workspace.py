@@ -18,34 +18,29 @@ from pages.serving.choices import Choices, Step
 from pages.serving.folder import Folder
 from pages.serving.memory import release_soon
 from pages.serving.shelf import File, Shelf, Source
+from pages.serving.view import View
 
 Value = TypeVar("Value")
-
-
-@dataclass
-class View:
-    """What the viewer shows. It changes no result."""
-
-    trace: str = "Prepared"
-    page: int = 0
-    span: tuple[float, float] | None = None
-    selected: tuple[float, float] | None = None
 
 
 @dataclass
 class Workspace:
     shelf: Shelf = field(default_factory=Shelf)
     source: Source = field(default_factory=lambda: Shelf().first)
-    view: View = field(default_factory=View)
     folder: Folder = field(default_factory=Folder)
     tab: str | None = None
     upload_lost: bool = False
     _choices: dict[str, Choices] = field(default_factory=dict)
+    _views: dict[str, View] = field(default_factory=dict)
     _results: dict[str, tuple[Hashable, Any]] = field(default_factory=dict)
 
     @property
     def choices(self) -> Choices:
         return self._choices.setdefault(self.source.key, Choices())
+
+    @property
+    def view(self) -> View:
+        return self._views.setdefault(self.source.key, View())
 
     @property
     def settings(self) -> Settings:
@@ -94,21 +89,27 @@ class Workspace:
 
     def reset(self) -> None:
         self._push(Step(Settings()))
-        self.view = View()
+        self._views[self.source.key] = View()
 
     def undo(self, depth: int) -> None:
+        before = self.settings
         self.choices.undo(depth)
-        self.view.selected = None
+        self._adjust_the_view(before, self.settings)
 
     def _push(self, step: Step) -> None:
         before, after = self.settings, step.settings
         if (before.reading, before.preparation) != (after.reading, after.preparation):
             # More draws were asked for one verdict, and would slow every later one.
             after = replace(after, testing=replace(after.testing, draws=None))
-        stretches = {(one.preparation.start, one.preparation.stop) for one in (before, after)}
-        self.view.span = self.view.span if len(stretches) == 1 else None
-        self.view.selected = None
+        self._adjust_the_view(before, after)
         self.choices.push(replace(step, settings=after))
+
+    def _adjust_the_view(self, before: Settings, after: Settings) -> None:
+        """Another stretch is shown whole. The view follows another reading by itself."""
+        old, new = before.preparation, after.preparation
+        if before.reading == after.reading and (old.start, old.stop) != (new.start, new.stop):
+            self.view.span = None
+        self.view.selected = None
 
     def _reread(self, settings: Settings) -> Step:
         """Keep every choice that still applies, and name the others."""
@@ -117,14 +118,14 @@ class Workspace:
             settings, dropped = carried_over(settings, old, self.recording(settings.reading))
         except InputError:  # the page says why
             return Step(settings)
-        self.view = View()
         return Step(settings, notice=" ".join(dropped))
 
     def open(self, key: str) -> None:
         sources = self.shelf.sources
         self.source = sources.get(key) or next(iter(sources.values()))
         self._choices = {key: kept for key, kept in self._choices.items() if key in sources}
-        self.view, self.upload_lost = View(), False
+        self._views = {key: kept for key, kept in self._views.items() if key in sources}
+        self.upload_lost = False
         self.drop_results()
 
     def open_uploads(self, files: Sequence[Any]) -> None:
@@ -138,7 +139,7 @@ class Workspace:
         label = f"Generated: {files[0][0]}" if generated else f"From the zip: {files[0][0]}"
         self.open((self.shelf.holding(files) or self.shelf.receive(label, files)).key)
         recipe, notes = fitted_to(settings.preparation, self.recording(settings.reading))
-        self._choices[self.source.key] = Choices()
+        self._choices[self.source.key], self._views[self.source.key] = Choices(), View()
         if (settings := replace(settings, preparation=recipe)) != self.settings:
             self._push(Step(settings, notice=" ".join(notes), loaded=True))
 

@@ -55,7 +55,7 @@ def test_names_stay_text_and_the_event_is_located():
     assert field(app.multiselect, "preparation_channels").value == AWKWARD_NAMES
     assert all(name in text_of(app) for name in AWKWARD_NAMES)
     assert "1 event stands out" in text_of(on_tab(app, "Where"))
-    app.session_state["where"] = "Windows"
+    field(app.segmented_control, "where").set_value("Windows")
     assert "1 of 12 tested windows flagged" in text_of(on_tab(app, "Where"))
     assert "in 1 of 4 channels" in text_of(on_tab(app, "Which channels"))
 

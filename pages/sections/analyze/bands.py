@@ -12,6 +12,7 @@ from mardia_core.topics import bands, spectrum
 from mardia_core.topics.telling import body_of
 from pages.sections.analyze import computing, reading
 from pages.sections.analyze.drawing import draw, heading
+from pages.sections.analyze.fields import view_box
 from pages.serving.workspace import workspace
 from pages.widgets.charts import clicked, selectable_chart
 
@@ -21,7 +22,9 @@ def spectrum_of_a_channel(study: Study) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         name = names[0]
         if len(names) > 1:
-            name = st.selectbox("Channel", names, width=300, label_visibility="collapsed")
+            name = view_box(
+                "Channel", "spectrum_channel", names, name, width=300, label_visibility="collapsed"
+            )
         reading.ask_for_the_rate(study, "spectrum")
     outcome = computing.outcome(spectrum.TOPIC, study)
     draw(body_of(outcome, replace(study, options={"channel": name})))

@@ -6,6 +6,7 @@ from mardia_core.analysis.study import Study
 from mardia_core.causes.results import about, advice_for, cause_labels, shown
 from mardia_core.figures.causes import cause_figure
 from pages.sections.analyze import answer, viewer
+from pages.sections.analyze.fields import marked, viewed
 from pages.widgets import display
 from pages.widgets.charts import chart
 
@@ -19,9 +20,12 @@ def signal_and_cause(study: Study) -> None:
     labels, cause = cause_labels(diagnosis), named[0]
     if len(labels) > 1:
         label = st.pills(
-            "Causes", labels, default=labels[0], required=True, format_func=display.as_typed,
+            "Causes",
+            required=True,
+            format_func=display.as_typed,
             label_visibility="collapsed",
-        )  # fmt: skip
+            **marked(labels, viewed("shown_cause", labels[0], labels)),
+        )
         cause = named[labels.index(label or labels[0])]
     chart(cause_figure(cause, study.prepared), "cause", cause.title)
     with st.container(horizontal=True, vertical_alignment="center"):

@@ -66,15 +66,26 @@ def _map(found: ChannelMap, study: Study, heat_map: Chart) -> None:
     narrow = len(names) <= _NARROW_MAP
     left, right = st.columns([3, 2]) if narrow else (st.container(), st.container())
     with left:
-        selectable_chart(heat_map.draw(), heat_map.name, heat_map.description, "points")
+        pick = partial(_pick_a_cell, heat_map.name, names)
+        selectable_chart(heat_map.draw(), heat_map.name, heat_map.description, "points", pick)
         st.caption("Click a cell to see it.")
-    cell = clicked(heat_map.name)
-    row, column = most_telling_cell(found) if cell is None else divmod(cell, len(names))
-    chosen = tuple(dict.fromkeys((names[column], names[row])))
+    chosen = workspace().view.chosen.get("pairs_cell")
+    if not chosen or not set(chosen) <= set(names):
+        chosen = _channels_of(names, *most_telling_cell(found))
     with right:
         figure = cloud_figure(study.prepared, chosen, study.settings.testing.embed_stride)
         chart(figure, "pair", "The channels of the cell chosen")
         st.button(
-            "Analyze only this channel" if row == column else "Analyze only this pair",
+            "Analyze only this channel" if len(chosen) == 1 else "Analyze only this pair",
             on_click=partial(workspace().change, "preparation", channels=chosen),
         )
+
+
+def _pick_a_cell(chart_name: str, names: tuple[str, ...]) -> None:
+    cell = clicked(chart_name)
+    chosen = None if cell is None else _channels_of(names, *divmod(cell, len(names)))
+    workspace().view.chosen["pairs_cell"] = chosen
+
+
+def _channels_of(names: tuple[str, ...], row: int, column: int) -> tuple[str, ...]:
+    return tuple(dict.fromkeys((names[column], names[row])))

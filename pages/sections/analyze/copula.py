@@ -13,6 +13,8 @@ from mardia_core.topics.copula import TAILS, TOPIC, chosen_corner, usual_view
 from mardia_core.topics.telling import body_of
 from pages.sections.analyze import computing
 from pages.sections.analyze.drawing import draw, heading
+from pages.sections.analyze.fields import marked, view_box, view_switch, viewed
+from pages.serving.workspace import workspace
 from pages.widgets.copula_settings import open_in_copulas
 
 _CORNERS = {
@@ -45,23 +47,25 @@ def dependence(study: Study) -> None:
 def _pair(names: tuple[str, ...]) -> tuple[str, ...] | None:
     if len(names) == 2:
         return None
+    kept = workspace().view.chosen
+    kept["copula_pair"] = [name for name in kept.get("copula_pair", []) if name in names]
     chosen = st.multiselect(
         "Pair",
-        names,
         max_selections=2,
         placeholder="The least Gaussian",
         help="Choose two channels. Until then, every pair is searched, allowing for their number.",
         width=280,
+        **marked(names, viewed("copula_pair", [])),
     )
     return tuple(chosen) if len(chosen) == 2 else None
 
 
 def _view(usual: str) -> str | None:
-    view = st.segmented_control(
+    view = view_switch(
         "Of the",
+        "copula_of",
         VIEWS,
-        default=usual,
-        required=True,
+        usual,
         format_func=str.capitalize,
         help="Returns are the changes from sample to sample, of the logarithm if the channels are "
         "positive. Innovations are the part of each sample that the past can't predict.",
@@ -71,18 +75,20 @@ def _view(usual: str) -> str | None:
 
 def _extremes(fit: CopulaFit) -> dict[str, Any]:
     usual = chosen_corner(fit)
-    corner = st.selectbox(
+    corner = view_box(
         "Corner",
+        "copula_corner",
         list(CORNERS),
-        list(CORNERS).index(usual.corner),
+        usual.corner,
         format_func=_CORNERS.__getitem__,
         filter_mode=None,
         width=160,
     )
-    tail = st.selectbox(
+    tail = view_box(
         "Rarity",
+        "copula_tail",
         TAILS,
-        TAILS.index(100 * usual.rarity),
+        100 * usual.rarity,
         format_func=lambda tail: f"{tail:g}%",
         help="The share of each channel's samples that count as extreme.",
         filter_mode=None,

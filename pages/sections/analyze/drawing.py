@@ -25,6 +25,7 @@ from mardia_core.topics.telling import body_of
 from mardia_core.topics.topic import EachChannel, Topic
 from pages.sections.analyze import computing
 from pages.sections.analyze.answer import remedy_button
+from pages.sections.analyze.fields import view_box
 from pages.widgets import display
 from pages.widgets.charts import chart
 
@@ -51,8 +52,8 @@ def one_channel(study: Study, key: str) -> str:
     if len(names) == 1:
         return names[0]
     causes = study.diagnosis.causes if study.diagnosis else ()
-    first = names.index(causes[0].channels[0]) if causes else 0
-    return st.selectbox("Channel", names, first, key=key, width=240)
+    usual = causes[0].channels[0] if causes else names[0]
+    return str(view_box("Channel", key, names, usual, width=240))
 
 
 def draw(

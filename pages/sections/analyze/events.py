@@ -1,5 +1,6 @@
 """When: the events that stand out of the background."""
 
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
@@ -16,16 +17,16 @@ from mardia_core.topics import events
 from mardia_core.topics.telling import body_of
 from pages.sections.analyze import computing, reading, viewer, windows
 from pages.sections.analyze.drawing import draw
+from pages.sections.analyze.fields import view_switch
 from pages.serving.workspace import workspace
 from pages.widgets import display
 
 
 def where(study: Study) -> None:
     bar = viewer.toolbar()
-    view = bar.segmented_control(
-        "View", ["Events", "Windows"], default="Events", required=True, key="where",
-        label_visibility="collapsed",
-    )  # fmt: skip
+    with bar:
+        views = "Events", "Windows"
+        view = view_switch("View", "where", views, "Events", label_visibility="collapsed")
     if view == "Windows":
         windows.windows(study)
         return
@@ -78,15 +79,20 @@ def _listed(located: Located, stem: str) -> Event | None:
         "Strength": number(format="%.0f", help="Like a z score: it grows with size and length."),
         "Size": number(format="%.1f×", help="Its amplitude over the background's, where clearest."),
     }
-    picked = st.dataframe(
+    # The event is kept and not its row, which means another event once the list has changed.
+    kept = [row for row, event in enumerate(found) if event == space.view.chosen.get("event")]
+    key = f"events {hash((space.source.key, *found))}"
+    st.dataframe(
         rows,
         height="content" if len(rows) <= 6 else 250,
         hide_index=True,
         column_config=columns,
-        on_select="rerun",
+        key=key,
+        on_select=partial(_pick, key, found),
         selection_mode="single-row",
-    )["selection"]["rows"]
-    chosen = found[picked[0]] if picked and picked[0] < len(found) else located.strongest
+        selection_default={"selection": {"rows": kept}},
+    )
+    chosen = found[kept[0]] if kept else located.strongest
     if chosen:
         name, (start, stop) = f"event {chosen.number}", chosen[1:3]
         margin = max(40 * located.prepared.step, (stop - start) / 3)
@@ -106,6 +112,11 @@ def _listed(located: Located, stem: str) -> Event | None:
             st.space("stretch")
             downloads(located, stem)
     return chosen
+
+
+def _pick(key: str, found: Sequence[Event]) -> None:
+    rows = st.session_state[key]["selection"]["rows"]
+    workspace().view.chosen["event"] = found[rows[0]] if rows else None
 
 
 def downloads(located: Located, stem: str) -> None:

@@ -49,6 +49,29 @@ def mirrored(name: str, value: Any, store: Callable[[Any], object]) -> Keywords:
     return {"key": field.key, "on_change": edit, "value": value}
 
 
+def viewed(name: str, usual: Any, among: Sequence[Any] | None = None) -> Keywords:
+    """The same for a tab's own choice, which the recording's `View` keeps under that name.
+
+    `usual` stands until the visitor chooses, and while their choice is not `among` those offered.
+    """
+    chosen = workspace().view.chosen
+    value = chosen.get(name, usual)
+    if among is not None and value not in among:
+        value = usual
+    return mirrored(name, value, lambda new: chosen.update({name: new}))
+
+
+def view_box(label: str, name: str, options: Sequence[Any], usual: Any, **looks: Any) -> Any:
+    """A select box for a tab's own choice."""
+    return st.selectbox(label, **one_of(options, viewed(name, usual, options)), **looks)
+
+
+def view_switch(label: str, name: str, options: Sequence[Any], usual: Any, **looks: Any) -> Any:
+    """A segmented control for a tab's own choice."""
+    field = marked(options, viewed(name, usual, options))
+    return st.segmented_control(label, required=True, **field, **looks)
+
+
 def one_of(options: Sequence[Any], field: Keywords) -> Keywords:
     """The keywords of `mirrored`, for a select box."""
     value = field.pop("value")

@@ -8,6 +8,7 @@ import streamlit as st
 from mardia_core.preparation.prepare import as_saved
 from mardia_core.preparation.prepared import Prepared, describe_extent, recording_of
 from mardia_core.writing.write import FORMATS, as_download, planned, usual_suffix
+from pages.sections.analyze.fields import view_switch
 from pages.serving.workspace import workspace
 from pages.widgets import display
 
@@ -16,14 +17,15 @@ def cleaned_signal(prepared: Prepared, stem: str) -> None:
     st.subheader("The cleaned signal", anchor=False)
     key = recording_of(prepared), prepared.recipe
     row = st.container(horizontal=True, vertical_alignment="center")
-    suffix = row.segmented_control(
-        "Format",
-        list(FORMATS),
-        default=usual_suffix(recording_of(prepared)),
-        required=True,
-        format_func=lambda suffix: FORMATS[suffix].label,
-        label_visibility="collapsed",
-    )
+    with row:
+        suffix = view_switch(
+            "Format",
+            "saved_format",
+            list(FORMATS),
+            usual_suffix(recording_of(prepared)),
+            format_func=lambda suffix: FORMATS[suffix].label,
+            label_visibility="collapsed",
+        )
     name = f"{stem}-clean.{suffix}"
     with display.refusals():
         data = workspace().remember("as saved", key, partial(as_saved, prepared))

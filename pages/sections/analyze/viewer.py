@@ -21,7 +21,7 @@ from mardia_core.preparation.prepared import clock_of
 from mardia_core.preparation.recipe import Remedy
 from mardia_core.topics.events import events_sentence
 from pages.sections.analyze import computing, reading
-from pages.sections.analyze.fields import marked, mirrored, one_of
+from pages.sections.analyze.fields import view_box, view_switch
 from pages.serving.workspace import workspace
 from pages.widgets import display
 from pages.widgets.charts import Gesture, chart
@@ -51,23 +51,14 @@ def while_waiting(study: Study) -> None:
 
 
 def signal(study: Study) -> None:
-    view, bar = workspace().view, toolbar()
+    bar = toolbar()
     with bar:
-        st.segmented_control(
-            "Trace",
-            required=True,
-            label_visibility="collapsed",
-            **marked(_TRACES, mirrored("trace", view.trace, partial(setattr, view, "trace"))),
-        )
-    shown = _lanes(study, view.trace)
-    pages = -(-len(shown) // MOST_LANES)
-    first = min(view.page, pages - 1) * MOST_LANES
+        trace = view_switch("Trace", "trace", _TRACES, "Prepared", label_visibility="collapsed")
+        shown = _lanes(study, trace)
+        first = _first_in_view(len(shown))
     drawn = shown[first : first + MOST_LANES]
     figure_of = partial(viewer_figure, study.prepared, drawn, diagnosis=study.diagnosis)
     located = computing.events_if_quick(study) if guidance.events_belong(study) else None
-    with bar:
-        if pages > 1:
-            _pager(len(shown), first)
     extent = shown[0].start, shown[0].stop
     show(study, extent, lambda span, selected: figure_of(span, located, selected), bar)
     if located and located.events and not (study.diagnosis and study.diagnosis.structure):
@@ -75,7 +66,7 @@ def signal(study: Study) -> None:
     if study.diagnosis and any(cause.frequency for cause in study.diagnosis.causes):
         with bar:
             reading.ask_for_the_rate(study, "cause")
-    st.caption(f"{_INNOVATIONS} {_GESTURES}" if view.trace == "Innovations" else _GESTURES)
+    st.caption(f"{_INNOVATIONS} {_GESTURES}" if trace == "Innovations" else _GESTURES)
 
 
 def show(
@@ -86,7 +77,9 @@ def show(
 ) -> None:
     """`extent` is in view until the visitor zooms."""
     view, clock = workspace().view, clock_of(study.prepared)
-    zoom = partial(_zoom, clock, recorded_lanes(study.prepared)[0].stop)
+    length = recorded_lanes(study.prepared)[0].stop
+    view.follow(study.settings.reading, length)
+    zoom = partial(_zoom, clock, length)
     start, stop = span = view.span or extent
     if view.selected and not (start < sum(view.selected) / 2 < stop):
         view.selected = None  # no button may act on what is out of view
@@ -129,24 +122,16 @@ def _lanes(study: Study, trace: str) -> Sequence[Lane]:
     ]
 
 
-def _pager(channels: int, first: int) -> None:
-    view = workspace().view
-    labels = [
-        f"{k + 1}–{min(k + MOST_LANES, channels)} of {channels}"
-        for k in range(0, channels, MOST_LANES)
-    ]
-    field = mirrored(
-        "lanes",
-        labels[first // MOST_LANES],
-        lambda label: setattr(view, "page", labels.index(label)),
-    )
-    st.selectbox(
-        "Channels in view",
-        label_visibility="collapsed",
-        width=135,
-        filter_mode=None,
-        **one_of(labels, field),
-    )
+def _first_in_view(channels: int) -> int:
+    if channels <= MOST_LANES:
+        return 0
+    firsts = {
+        f"{first + 1}–{min(first + MOST_LANES, channels)} of {channels}": first
+        for first in range(0, channels, MOST_LANES)
+    }
+    labels = list(firsts)
+    looks = {"label_visibility": "collapsed", "width": 135, "filter_mode": None}
+    return firsts[view_box("Channels in view", "lanes", labels, labels[0], **looks)]
 
 
 def _actions(clock: Clock, step: float, stretch: Span) -> None:
