@@ -53,7 +53,7 @@ def one_channel(study: Study, key: str) -> str:
         return names[0]
     causes = study.diagnosis.causes if study.diagnosis else ()
     usual = causes[0].channels[0] if causes else names[0]
-    return str(view_box("Channel", key, names, usual, width=240))
+    return view_box("Channel", key, names, usual, width=240)
 
 
 def draw(

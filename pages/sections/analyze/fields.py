@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import Any, TypeVar, cast
 
 import streamlit as st
 
@@ -19,6 +19,7 @@ from pages.widgets.editions import new_key
 _BETWEEN_UPDATES = 0.6
 
 Keywords = dict[str, Any]
+Option = TypeVar("Option")
 
 
 @dataclass
@@ -61,15 +62,20 @@ def viewed(name: str, usual: Any, among: Sequence[Any] | None = None) -> Keyword
     return mirrored(name, value, lambda new: chosen.update({name: new}))
 
 
-def view_box(label: str, name: str, options: Sequence[Any], usual: Any, **looks: Any) -> Any:
+def view_box(
+    label: str, name: str, options: Sequence[Option], usual: Option, **looks: Any
+) -> Option:
     """A select box for a tab's own choice."""
-    return st.selectbox(label, **one_of(options, viewed(name, usual, options)), **looks)
+    field = one_of(options, viewed(name, usual, options))
+    return cast(Option, st.selectbox(label, **field, **looks))
 
 
-def view_switch(label: str, name: str, options: Sequence[Any], usual: Any, **looks: Any) -> Any:
+def view_switch(
+    label: str, name: str, options: Sequence[Option], usual: Option, **looks: Any
+) -> Option:
     """A segmented control for a tab's own choice."""
     field = marked(options, viewed(name, usual, options))
-    return st.segmented_control(label, required=True, **field, **looks)
+    return cast(Option, st.segmented_control(label, required=True, **field, **looks))
 
 
 def one_of(options: Sequence[Any], field: Keywords) -> Keywords:
