@@ -24,7 +24,7 @@ from pages.widgets.copula_settings import COLOR, FAMILY, ROTATION, theta_slider
 from pages.widgets.display import Place
 from pages.widgets.frame import frame
 from pages.widgets.live import live
-from pages.widgets.samples import sample_buttons
+from pages.widgets.samples import sample_links
 
 CONSTRUCTION = Choice(
     "construction",
@@ -102,4 +102,4 @@ def show(tallies: Sequence[Tally]) -> Place:
 contrast = Experiment((gaussian_twin(process), process), **settings)
 with main:
     live([theta_sweep(process, **settings), contrast], show)
-    sample_buttons(sample, f"{family}-copula")
+    sample_links(process, settings["seed"])

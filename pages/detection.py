@@ -29,7 +29,7 @@ from pages.widgets.display import Place
 from pages.widgets.frame import frame
 from pages.widgets.live import live
 from pages.widgets.recording_time import how_long
-from pages.widgets.samples import sample_buttons
+from pages.widgets.samples import sample_links
 
 SNR = Slider(
     "snr",
@@ -146,6 +146,7 @@ else:
 sample = draw(process, settings["seed"])
 series = hidden_signal_figure(process, settings["seed"], height=400)
 scatter = embedding_figure(sample, stride, "y(n)", detection_reach(process))
+own_jobs = noise.jobs if noise else None
 with main:
-    live([sweep, Experiment((process,), **settings)], show, own=noise.jobs if noise else None)
-    sample_buttons(sample, "hidden-signal")
+    live([sweep, Experiment((process,), **settings)], show, own=own_jobs)
+    sample_links(process, settings["seed"], private=own_jobs is not None)

@@ -22,7 +22,7 @@ from pages.widgets.controls import Slider
 from pages.widgets.display import Place
 from pages.widgets.frame import frame
 from pages.widgets.live import live
-from pages.widgets.samples import sample_buttons
+from pages.widgets.samples import sample_links
 
 FIRST = Slider(
     "ar",
@@ -113,6 +113,7 @@ else:
     swept = coefficient_sweep(second, n, channels, **settings)
 sample = draw(process, settings["seed"])
 series = sample_figure(sample[:, :3])
+own_jobs = noise.jobs if noise else None
 with main:
-    live([swept, Experiment((process,), **settings)], show, own=noise.jobs if noise else None)
-    sample_buttons(sample, "gaussian-like" if noise else "gaussian-ar")
+    live([swept, Experiment((process,), **settings)], show, own=own_jobs)
+    sample_links(process, settings["seed"], private=own_jobs is not None)

@@ -84,10 +84,16 @@ def query(values: Mapping[str, Any]) -> dict[str, str]:
     return {key: _text(item) for key, item in values.items()}
 
 
+def quoted(key: str, text: str) -> str:
+    return f"The link says “{f'{key}={text}'[:_LONGEST_QUOTE]}”"
+
+
 def _text(item: Any) -> str:
     if isinstance(item, bool):
         return str(item).lower()
-    return f"{item:g}" if isinstance(item, float) else str(item)
+    if isinstance(item, tuple):
+        return ",".join(map(_text, item))
+    return f"{item:.10g}" if isinstance(item, float) else str(item)
 
 
 def _read(
@@ -96,15 +102,15 @@ def _read(
     known = {setting.key: setting for setting in settings}
     values, problems = {key: setting.default for key, setting in known.items()}, []
     for key, text in carried.items():
-        quoted = f"The link says “{f'{key}={text}'[:_LONGEST_QUOTE]}”"
+        said = quoted(key, text)
         if not (setting := known.get(key.lower())):
-            problems.append(f"{quoted}, but this page's settings are {', '.join(known)}.")
+            problems.append(f"{said}, but this page's settings are {', '.join(known)}.")
             continue
         try:
             values[setting.key] = setting.parse(text)
         except ValueError:
             problems.append(
-                f"{quoted}, but {setting.key} takes {setting.accepted}. "
+                f"{said}, but {setting.key} takes {setting.accepted}. "
                 f"The page shows its default, {_text(setting.default)}."
             )
     return values, problems

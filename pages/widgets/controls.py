@@ -11,7 +11,7 @@ from pages.widgets import address
 SEEDS = 1_000_000
 
 
-def _number(text: str, low: float, high: float, whole: bool) -> float:
+def number_within(text: str, low: float, high: float, whole: bool) -> float:
     number = float(text)
     if not low <= number <= high or (whole and not number.is_integer()):
         raise ValueError(text)
@@ -35,7 +35,7 @@ class Slider:
         return f"{kind} from {self.low:g} to {self.high:g}"
 
     def parse(self, text: str) -> float:
-        return _number(text, self.low, self.high, whole=isinstance(self.step, int))
+        return number_within(text, self.low, self.high, whole=isinstance(self.step, int))
 
     def draw(self) -> Any:
         value = st.slider(
@@ -102,7 +102,7 @@ class SeedInput:
     accepted = f"a whole number from 0 to {SEEDS - 1}"
 
     def parse(self, text: str) -> float:
-        return _number(text, 0, SEEDS - 1, whole=True)
+        return number_within(text, 0, SEEDS - 1, whole=True)
 
     def draw(self) -> int:
         help = "Fixes the random noise. The same link shows everyone the same picture."
@@ -116,7 +116,7 @@ LENGTH = Slider(
 )
 ALPHA = Slider(
     "alpha",
-    "Level α",
+    "Significance α",
     0.01,
     0.2,
     0.05,

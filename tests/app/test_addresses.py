@@ -93,7 +93,3 @@ def test_analyze_returns_to_an_earlier_address_without_rewriting_it():
     second = text_of(app)
     assert (text_of(go_to(app)), app.query_params) == (first, {})
     assert text_of(go_to(app, example="climate")) == second != first
-
-
-def test_a_sample_that_this_visitor_never_saw_is_not_made_up():
-    assert "is gone" in visit("analyze", sample="gaussian-ar").info[0].value

@@ -1,18 +1,22 @@
-"""The page's address names the example and its stretch. Of an upload it says only that it was.
+"""The page's address names the example or the simulated sample, with its stretch and transform.
 
-An address is written only when the visitor changes one of those, so Back and Forward find their
-addresses as they left them.
+Of an upload it says only that it was. An address is written only when the visitor changes one
+of those, so Back and Forward find their addresses as they left them.
 """
 
 import re
 
 import streamlit as st
 
+from mardia_core.errors import InputError
+from mardia_core.preparation.transforms import TRANSFORMS
+from mardia_core.processes.copulas import CopulaProcess
 from mardia_core.recordings.examples import EXAMPLES
 from mardia_core.topics import copula
 from pages.serving.workspace import Workspace, workspace
 from pages.widgets import display, navigation
-from pages.widgets.samples import offered_csv
+from pages.widgets.sample_kinds import Sample, own_keys, sample_of
+from pages.widgets.samples import PRIVATE, offered_csv, private_sample
 
 _ENDS = ("start", "stop")
 
@@ -33,10 +37,16 @@ def follow() -> None:
 
 
 def say_that_the_upload_is_gone() -> None:
-    st.info(
-        "Your upload is gone. It was kept in memory alone, and a reload or a shared link starts "
-        "afresh. Upload it again to go on."
-    )
+    if navigation.shown().get("sample") == PRIVATE:
+        st.info(
+            "This sample is gone. It had the noise of an upload, which no link carries. Upload "
+            "the recording again, and make a new sample of its noise."
+        )
+    else:
+        st.info(
+            "Your upload is gone. It was kept in memory alone, and a reload or a shared link "
+            "starts afresh. Upload it again to go on."
+        )
     st.button("Look at an example instead", on_click=workspace().open, args=(next(iter(EXAMPLES)),))
 
 
@@ -45,14 +55,47 @@ def _open(space: Workspace, asked: dict[str, str]) -> None:
         space.open_generated(f"{asked['sample']}.csv", content)
         if asked["sample"].endswith("-copula"):  # it was sent to have its family named
             st.session_state.analysis_tab = copula.TOPIC.tab
-    elif "upload" in asked or "sample" in asked:
+    elif asked.get("sample") == PRIVATE:
+        if sample := private_sample():
+            _open_sample(space, sample)
+        space.upload_lost = sample is None
+    elif "upload" in asked:
         own = space.shelf.own
         if own and space.source.example:
             space.open(own[0].key)
         space.upload_lost = not own
     elif asked != _describing(space):
-        space.open(_example(asked) or next(iter(EXAMPLES)))
+        if "sample" in asked and not _sample_problem(asked):
+            _open_sample(space, sample_of(asked))
+            st.session_state.linked_sample = space.source.key, own_keys(asked)
+        else:
+            space.open(_example(asked) or next(iter(EXAMPLES)))
         space.look_at(_seconds(asked.get("start", "")), _seconds(asked.get("stop", "")))
+        space.change("preparation", transform=_transform(asked) or "none")
+
+
+def _open_sample(space: Workspace, sample: Sample) -> None:
+    space.open_generated(f"{sample.name}.csv", sample.as_csv())
+    if isinstance(sample.process, CopulaProcess):  # it was sent to have its family named
+        st.session_state.analysis_tab = copula.TOPIC.tab
+
+
+def _sample_problem(asked: dict[str, str]) -> str | None:
+    if "sample" not in asked or asked["sample"] == PRIVATE or offered_csv(asked["sample"]):
+        return None
+    try:
+        sample_of(asked)
+    except InputError as problem:
+        return (
+            f"The link's sample can't be made, so this is an example instead. {problem} "
+            "Send the sample again from its page."
+        )
+    return None
+
+
+def _transform(asked: dict[str, str]) -> str | None:
+    name = asked.get("transform", "none").lower().replace(" ", "+")  # a typed + arrives as a space
+    return name if name in TRANSFORMS else None
 
 
 def _example(asked: dict[str, str]) -> str | None:
@@ -72,17 +115,27 @@ def _problems(asked: dict[str, str]) -> list[str]:
     ]
     if "example" in asked and not _example(asked):
         problems.append(f"The link's example is none of {', '.join(EXAMPLES)}. This is the first.")
+    if not _transform(asked):
+        problems.append(
+            f"The link's transform is none of {', '.join(TRANSFORMS)}, so it is left out."
+        )
+    if problem := _sample_problem(asked):
+        problems.append(problem)
     return problems
 
 
 def _describing(space: Workspace) -> dict[str, str]:
     example, chosen = space.source.example, space.settings.preparation
-    if space.upload_lost or not example:
+    sample_key, sample = st.session_state.get("linked_sample", (None, {}))
+    if space.upload_lost or not (example or space.source.key == sample_key):
         return {"upload": "yes"}
+    query = {"example": example} if example else dict(sample)
     ends = {key: getattr(chosen, key) for key in _ENDS}
-    stretch = {
+    query |= {
         key: f"{max(end, 0):.6f}".rstrip("0").rstrip(".")
         for key, end in ends.items()
         if isinstance(end, float)
     }
-    return {"example": example, **stretch}
+    if chosen.transform != "none":
+        query["transform"] = chosen.transform
+    return query

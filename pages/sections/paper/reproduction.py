@@ -19,7 +19,7 @@ from pages.widgets.charts import chart
 from pages.widgets.controls import Slider
 from pages.widgets.display import Place
 from pages.widgets.live import live
-from pages.widgets.samples import sample_buttons
+from pages.widgets.samples import sample_links
 
 FIRST = Slider(
     "first_ar",
@@ -67,11 +67,12 @@ def table_one(seed: int) -> None:
     remarks, pictures = st.container(), st.columns(3)
     for column, (family, theta) in zip(pictures, paper.COPULAS.items(), strict=True):
         name = f"{family.capitalize()}, θ = {theta:g}"
-        sample = draw(CopulaProcess(family, theta), seed)
+        process = CopulaProcess(family, theta)
+        sample = draw(process, seed)
         with column:
             figure = scatter_figure(sample, (f"x₁ ({name})", "x₂"), reach=4, height=380)
             chart(figure, family, f"Scatter plot: {name}")
-            sample_buttons(sample, f"{family}-copula")
+            sample_links(process, seed)
     remarks.caption(
         "Rejection rates in %, with 95% intervals: 2000 records, N = 1000, AR coefficient 0.8. "
         "≠ marks a rate that differs from the printed one by more than both Monte Carlo errors "
