@@ -53,7 +53,8 @@ def test_a_sample_survives_a_reload_with_its_stretch_and_transform():
     assert (app.query_params, list(app.warning)) == (AR, [])
     app.session_state.workspace.change("preparation", transform="difference")
     assert run(app).query_params == AR | {"transform": "difference"}
-    assert text_of(visit("analyze", **app.query_params)).count("ifference") > 0
+    reloaded = visit("analyze", **app.query_params).session_state.workspace
+    assert reloaded.settings == app.session_state.workspace.settings
     run(field(app.selectbox, "source").set_value("climate"))
     assert np.array_equal(values_in(go_to(app, **AR)), draw(mc.ARProcess(0.5, 100), 3))
     assert app.session_state.workspace.settings.preparation.transform == "none"
