@@ -105,10 +105,11 @@ def failures_named(name: str = "") -> Iterator[None]:
         detail = " ".join(str(error).split())[:160] or type(error).__name__
         if not _is_refusal(error):
             raise reader_fault(prefix, detail) from error
-        is_unknown = _UNSUPPORTED.search(repr(error))
-        state = "uses a feature that can't be decoded" if is_unknown else "is damaged or cut short"
-        remedy = "Copy or export it again."
-        raise InputError(f"{prefix}The file {state} ({detail}). {remedy}") from error
+        # A decoder's words for damage are about its own insides, and would help nobody.
+        state = "is damaged or cut short"
+        if _UNSUPPORTED.search(repr(error)):
+            state = f"uses a feature that can't be decoded ({detail})"
+        raise InputError(f"{prefix}The file {state}. Copy or export it again.") from error
 
 
 def reader_fault(prefix: str, detail: str) -> InputError:

@@ -75,7 +75,7 @@ def test_a_feature_that_a_decoder_lacks_is_not_called_damage():
         read_recording(future_version)
 
 
-@pytest.mark.parametrize("kind", ["gz", "zip", "hdf5", "matlab73", "npz", "parquet"])
+@pytest.mark.parametrize("kind", ["gz", "zip", "npz", "parquet"])
 def test_a_decoders_refusal_is_called_damage(kind):
-    with pytest.raises(InputError, match="damaged or cut short"):
+    with pytest.raises(InputError, match=r"damaged or cut short\. Copy"):
         read_recording(FILES[kind][:-40])

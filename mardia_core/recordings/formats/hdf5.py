@@ -8,7 +8,8 @@ import h5py
 from mardia_core.recordings.arrays.assemble import assemble
 from mardia_core.recordings.arrays.variable import Variable
 from mardia_core.recordings.formats import netcdf, nwb, pandas_store, snirf
-from mardia_core.recordings.formats.hdf5_nodes import ELSEWHERE, check_heaps, walk
+from mardia_core.recordings.formats.hdf5_nodes import ELSEWHERE, check_heaps, check_length, walk
+from mardia_core.recordings.formats.start_stamps import disagreement
 from mardia_core.recordings.model import Recording
 from mardia_core.recordings.options import ReadOptions
 
@@ -16,6 +17,7 @@ _OBJECTS = "links to other files, which are never followed"
 
 
 def read(data: bytes, options: ReadOptions) -> Recording:
+    check_length(data)
     check_heaps(data)
     with h5py.File(io.BytesIO(data), "r") as file:
         nodes = {node.name: node for node in walk(file, (), set())}
@@ -33,4 +35,5 @@ def read(data: bytes, options: ReadOptions) -> Recording:
         variables = variables or list(netcdf.variables(rest, is_netcdf))
         variables += [Variable(node.path, "object") for node in rest if node.target == ELSEWHERE]
         recording = assemble(variables, options, "netCDF-4" if is_netcdf else "HDF5", _OBJECTS)
-        return replace(recording, parts=(*frames, *recording.parts))
+        notes = (*recording.notes, *disagreement(rest, recording.start_time))
+        return replace(recording, notes=notes, parts=(*frames, *recording.parts))

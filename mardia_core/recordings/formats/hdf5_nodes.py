@@ -13,10 +13,19 @@ import numpy as np
 from mardia_core.errors import InputError
 from mardia_core.recordings.arrays.variable import DEEPEST_NESTING, Path
 from mardia_core.recordings.formats.nodes import Node
-from mardia_core.recordings.guards import check_value_count, check_variable_count, damaged
+from mardia_core.recordings.guards import (
+    check_value_count,
+    check_variable_count,
+    cut_short,
+    damaged,
+)
 
 # Deflate, shuffle, checksum, szip, n-bit, scale-offset and LZF. The rest are plug-ins.
 _BUILT_IN_FILTERS = (1, 2, 3, 4, 5, 6, 32000)
+_SIGNATURE = re.compile(rb"(|.{512}|.{1024}|.{2048}|.{4096})\x89HDF\r\n\x1a\n", re.S)
+# By the superblock's version: where it gives the size of an address, and where its addresses begin.
+_SUPERBLOCKS = {0: (13, 24), 1: (13, 28), 2: (9, 12), 3: (9, 12)}
+_LONGEST_SUPERBLOCK = 100  # bytes, which even an empty file exceeds
 ELSEWHERE = "another file"  # the target of a link that is never followed
 
 
@@ -104,6 +113,24 @@ def _attributes(node: h5py.HLObject) -> dict[str, Any]:
             if stored.shape is not None and _is_plain(stored.dtype):
                 attributes[str(name)] = node.attrs[name]
     return attributes
+
+
+def check_length(data: bytes) -> None:
+    """The superblock's first address is its own, and its third is that of the file's end."""
+    signature = _SIGNATURE.match(data)
+    start = signature.end(1) if signature else 0
+    block = data[start : start + _LONGEST_SUPERBLOCK]
+    if not signature or len(block) < _LONGEST_SUPERBLOCK:
+        raise damaged("its header is cut short or broken")
+    if block[8] not in _SUPERBLOCKS:
+        return
+    size_at, first = _SUPERBLOCKS[block[8]]
+    size = block[size_at]
+    base, _, end = (
+        int.from_bytes(block[first + size * index :][:size], "little") for index in range(3)
+    )
+    if len(data) < (promised := start + end - base):
+        raise cut_short(f"{promised:,} bytes", f"{len(data):,}")
 
 
 def check_heaps(data: bytes) -> None:

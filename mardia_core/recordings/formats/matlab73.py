@@ -9,13 +9,14 @@ import numpy as np
 from mardia_core.recordings.arrays.variable import DEEPEST_NESTING, MOST_ELEMENTS, Path, Variable
 from mardia_core.recordings.files import Companions
 from mardia_core.recordings.formats.eeglab import with_data_sets
-from mardia_core.recordings.formats.hdf5_nodes import children, load
+from mardia_core.recordings.formats.hdf5_nodes import check_length, children, load
 from mardia_core.recordings.formats.matlab import Walker, element_path, is_walked, matlab_recording
 from mardia_core.recordings.model import Recording
 from mardia_core.recordings.options import ReadOptions
 
 
 def read(data: bytes, options: ReadOptions, companions: Companions) -> Recording:
+    check_length(data)
     with h5py.File(io.BytesIO(data), "r") as file:
         walker = _Walker()
         for name, node in children(file):

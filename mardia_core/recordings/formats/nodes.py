@@ -24,6 +24,9 @@ _START = (
     *("wfstarttime", "wfstartoffset", "utcstart", "xstart", "x0", "t0", "starttime", "startdate"),
     *("startdatetime", "sessionstarttime", "recordingstarttime", "recordingstartdate"),
 )
+_GPS_START = ("gpsstart", "gpsstarttime")
+# Seconds. A start this large is no offset, but the date itself, counted from 1970 or in GPS time.
+_LEAST_COUNT = 1e8
 # These describe a file or a grid, though they read like a channel's name or gain.
 _BESIDE_THE_POINT = re.compile(r"(?i).*(name|label|title|resolution)")
 _KINDS: dict[str, Kind] = {
@@ -129,11 +132,22 @@ def common_date(nodes: Sequence[Node]) -> datetime | None:
 
 
 def _start(node: Node, date: datetime | None, seconds: float) -> datetime | float | None:
-    offset = next(filter(None, map(node.number, _START)), 0.0) * seconds
-    while 1e11 < abs(offset) < np.inf:  # since 1970, in a fraction of a second
-        offset /= 1000
-    # A large number is the same instant as the date, counted from 1970 or in GPS time.
-    return moment(date, offset if abs(offset) < 1e8 else 0) if date else offset
+    offset = _in_seconds(next(filter(None, map(node.number, _START)), 0.0) * seconds)
+    return moment(date, offset if abs(offset) < _LEAST_COUNT else 0) if date else offset
+
+
+def counted_starts(nodes: Sequence[Node]) -> set[float]:
+    """The starts that attributes and single values state as seconds since some distant zero."""
+    singles = (n for n in nodes if n.shape in ((), (1,)) and n.dtype.kind in "iuf")
+    named = [Node((), {n.path[-1]: n.load()}) for n in singles if "start" in n.name.lower()]
+    numbers = (node.number(name) for node in (*nodes, *named) for name in (*_START, *_GPS_START))
+    return {_in_seconds(number) for number in numbers if number and number >= _LEAST_COUNT}
+
+
+def _in_seconds(count: float) -> float:
+    while 1e11 < abs(count) < np.inf:  # since 1970, in a fraction of a second
+        count /= 1000
+    return count
 
 
 def _dates(node: Node) -> Iterator[datetime]:
