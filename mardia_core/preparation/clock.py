@@ -73,7 +73,9 @@ class Clock:
     @property
     def axis_title(self) -> str:
         if dates := self.shown_dates:
-            title = ("Time" if dates.times_alone else "Date") + " (UTC)" * bool(dates.zone)
+            title = "Time" if dates.times_alone else "Date"
+            if dates.zone:
+                title += " (UTC)"
             return f"{title}, {dates.day}" if dates.day else title
         return "Sample number" if self.rate is None else f"Time ({self.unit})"
 
@@ -100,7 +102,7 @@ class Clock:
         """Such as "12.4, 80.2 and 95 s"."""
         shown = [self.text(position, roughly=roughly) for position in positions[:most]]
         if self.rate is None:
-            return f"sample{'s' * (len(shown) > 1)} {listing(shown)}"
+            return f"{'samples' if len(shown) > 1 else 'sample'} {listing(shown)}"
         return listing(shown) + self.suffix
 
     def position(self, time: Time, name: str, *, end: bool = False) -> float:
@@ -148,7 +150,10 @@ class Clock:
         ):
             return ""
         whole = f"{self.dates.text(0)} to {self.dates.text(self.dates.last, end=True)}"
-        return f"{time!r} lies outside the recording, which runs from {whole}{self.dates.zone}."
+        said = f"{time!r} lies outside the recording, which runs from {whole}{self.dates.zone}."
+        if own := self.dates.own_zone:
+            said += f" A time on the file's own clock ends in {own}."
+        return said
 
     def typed(self, text: str, *, end: bool = False) -> float | None:
         """The reverse of `text`, for a field whose label names the unit."""

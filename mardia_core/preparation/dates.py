@@ -16,10 +16,17 @@ from mardia_core.recordings.model import Recording
 DAY = 86400.0
 _MONTH, _YEAR = 30.44 * DAY, 365.25 * DAY
 _TIMES_ALONE = 0.75 * DAY
+_SUMMER = 3600.0  # seconds by which summer time moves a clock
 _SOME_DAY = date(2000, 1, 1)
 _DATE = r"(\d{4})(?:[-/.](\d\d?)(?:[-/.](\d\d?))?)?"
 _TIME = r"(\d\d?):(\d\d)(?::(\d\d(?:\.\d+)?))?"
-_TYPED = re.compile(rf"(?:{_DATE}(?!\d))?[ T]*(?:{_TIME})? *(?:UTC|Z|\+00:00)?", re.IGNORECASE)
+_TYPED = re.compile(rf"(?:{_DATE}(?!\d))?[ T]*(?:{_TIME} *(?P<half>[AP]M)?)?", re.IGNORECASE)
+# An offset follows a time of day, since a date's last part would pass for one.
+_OFFSET = re.compile(
+    r"(.*\d:\d\d[\d:.]* *(?:[AP]M)?) *(?:UTC|GMT)? *([-+−])(0?\d|1[0-4])(?::?([0-5]\d))?",
+    re.IGNORECASE,
+)
+_ZONE_NAME = re.compile(r"(.*?) *(?:(UTC|GMT|Z)|[A-Z]{1,2}[SDE]T)", re.IGNORECASE)
 _TICK_SECONDS = (
     *(m * 10.0**k for k in range(-6, 0) for m in (1, 2, 5)),
     *(m * unit for unit in (1, 60) for m in (1, 2, 5, 10, 15, 30)),
@@ -42,6 +49,7 @@ class Dates:
     row_seconds: Floats | None = field(repr=False)
     day_first: bool | None = None  # in the file's own dates
     undated: bool = False  # the file gives only the time of day
+    offset: float = 0.0  # seconds by which the file's own clock is ahead of UTC
 
     @classmethod
     def of(cls, recording: Recording, step: float, rows: int) -> "Dates | None":
@@ -57,7 +65,15 @@ class Dates:
         if not 2 < start.year < 9997 - span / _YEAR:
             return None
         origin = start.astimezone(UTC).replace(tzinfo=None) if start.tzinfo else start
-        return cls(origin, start.tzinfo is not None, step, span, own, recording.day_first)
+        return cls(
+            origin=origin,
+            utc=start.tzinfo is not None,
+            step=step,
+            span=span,
+            row_seconds=own,
+            day_first=recording.day_first,
+            offset=(recording.utc_offset or start.utcoffset() or timedelta()).total_seconds(),
+        )
 
     @property
     def trading_days(self) -> bool:
@@ -65,18 +81,26 @@ class Dates:
         if self.row_seconds is None or not self._by_day:
             return False
         days = np.round(self.row_seconds / DAY).astype(int)
-        weekdays = np.all((days + self.origin.weekday()) % 7 < 5)
+        weekdays = np.all((days + self._shown_origin.weekday()) % 7 < 5)
         return bool(weekdays and days.size > 0.9 * 5 / 7 * days[-1])
 
     @property
     def zone(self) -> str:
-        return " UTC" * (self.utc and not self._by_day)
+        return " UTC" if self.utc and not self._by_day else ""
+
+    @property
+    def own_zone(self) -> str:
+        """Such as "+02:00", if the times are shown in UTC and the file has them otherwise."""
+        if not (self.zone and self.offset):
+            return ""
+        hours, minutes = divmod(round(abs(self.offset) / 60), 60)
+        return f"{'-' if self.offset < 0 else '+'}{hours:02}:{minutes:02}"
 
     @property
     def day(self) -> str:
         """The date, if the whole recording lies within one."""
         within = self.times_alone and self.at(self.span).date() == self.origin.date()
-        return f"{self.origin:%Y-%m-%d}" * (within and not self.undated)
+        return f"{self.origin:%Y-%m-%d}" if within and not self.undated else ""
 
     @property
     def times_alone(self) -> bool:
@@ -92,18 +116,18 @@ class Dates:
         return self.origin + timedelta(seconds=float(self._seconds_at(np.array(position))))
 
     def iso(self, position: float) -> str:
-        return self.at(position).isoformat() + "Z" * self.utc
+        return self.at(position).isoformat() + ("Z" if self.utc else "")
 
     def stamps(self, positions: Floats) -> np.ndarray:
         """In ISO 8601, with as many digits as the step needs."""
         whole = self.step % 1 == 0 or self.row_seconds is not None
-        exact = self._moments(positions)
+        exact = self._moments(positions, self.origin)
         unit: Any = "s" if whole and (exact == exact.astype("datetime64[s]")).all() else "us"
         return np.datetime_as_string(exact, unit, "UTC" if self.utc else "naive")
 
-    def _moments(self, positions: Floats) -> np.ndarray:
+    def _moments(self, positions: Floats, origin: datetime) -> np.ndarray:
         offsets = np.round(1e6 * self._seconds_at(positions)).astype("timedelta64[us]")
-        return np.datetime64(self.origin, "us") + offsets
+        return np.datetime64(origin, "us") + offsets
 
     def text(self, position: float, *, end: bool = False, roughly: float = 0) -> str:
         """Cut, and not rounded, so that typing it back gives the same sample.
@@ -115,8 +139,9 @@ class Dates:
         return self.texts(np.array([position]), roughly)[0]
 
     def texts(self, positions: Floats, roughly: float = 0) -> list[str]:
-        kept = slice(11 * self.times_alone, _digits(max(self.step, min(roughly, 1))))
-        whole = np.datetime_as_string(self._moments(positions)).tolist()
+        first = len("2000-01-01T") if self.times_alone else 0
+        kept = slice(first, _digits(max(self.step, min(roughly, 1))))
+        whole = np.datetime_as_string(self._moments(positions, self._shown_origin)).tolist()
         return [text[kept].replace("T", " ") for text in whole]
 
     def position(self, text: str, *, end: bool = False) -> float | None:
@@ -142,28 +167,65 @@ class Dates:
         return f"{match[3]}-{month}-{day}{text[match.end() :]}"
 
     def _seconds_of(self, text: str, end: bool) -> float | None:
-        match = _TYPED.fullmatch(self._year_first(text.strip()))
+        """From the origin. A time without a zone is on the clock that is shown, if it can be."""
+        bare, offset = self._without_zone(text.strip())
+        match = _TYPED.fullmatch(self._year_first(bare))
         if not match or not (match[1] or (match[4] and self.times_alone)):
             return None
-        year, month, day, hour, minute, second = (float(part or 0) for part in match.groups())
+        if not match[4]:
+            return self._seconds_after(self._shown_origin, match, end)
+        if offset is None and self._by_day:
+            offset = self.offset
+        if offset is not None:
+            if (offset or self.offset) and self._by_day:
+                offset += _SUMMER  # early enough for its row in any season
+            return self._seconds_after(self.origin + timedelta(seconds=offset), match, end)
+        # Where the two clocks share no time of the recording, the file's own can't be mistaken.
+        if self.span <= abs(self.offset):
+            own = self._seconds_after(self.origin + timedelta(seconds=self.offset), match, end)
+            in_utc = self._seconds_after(self.origin, match, end)
+            if own is not None and in_utc is not None:
+                return min(in_utc, own, key=lambda seconds: abs(seconds - self.span / 2))
+        return self._seconds_after(self.origin, match, end)
+
+    def _without_zone(self, text: str) -> tuple[str, float | None]:
+        """The text, and the seconds by which the zone that it ends in is ahead of UTC."""
+        if match := _OFFSET.fullmatch(text):
+            offset = 3600.0 * int(match[3]) + 60 * int(match[4] or 0)
+            if offset and not self.utc:
+                raise InputError(
+                    f"{text!r} has a time zone, but the file's times have none. Give it on the "
+                    f"file's own clock, such as {self.text(0)}."
+                )
+            return match[1], offset if match[2] == "+" else -offset
+        # The readers pass over a name such as CEST, which has no one meaning.
+        if (match := _ZONE_NAME.fullmatch(text)) and (match[2] or not self.utc):
+            return match[1], 0.0
+        return text, None
+
+    def _seconds_after(self, origin: datetime, match: re.Match[str], end: bool) -> float | None:
+        """`origin` is the recording's start, on the clock of the date or time that was typed."""
+        year, month, day, hour, minute, second = (float(part or 0) for part in match.groups()[:6])
+        if half := match["half"]:
+            hour = hour % 12 + (12 if half.upper() == "PM" else 0)
         if hour > 24 or minute >= 60 or second >= 61:
             return None
         try:
-            midnight = datetime(int(year), int(month or 1), int(day or 1)) if year else self.origin
+            midnight = datetime(int(year), int(month or 1), int(day or 1)) if year else origin
             midnight = midnight.replace(hour=0, minute=0, second=0, microsecond=0)
             if end and not match[4]:
                 months = midnight.year * 12 + midnight.month - 1 + (1 if month else 12)
                 midnight = midnight + timedelta(1) if day else _month(months)
         except (ValueError, OverflowError):
             return None
-        seconds = (midnight - self.origin).total_seconds() + hour * 3600 + minute * 60 + second
-        if not year and seconds < (self.span - DAY) / 2:  # past midnight
-            seconds += DAY
-        return seconds
+        seconds = (midnight - origin).total_seconds() + hour * 3600 + minute * 60 + second
+        # A time alone is on the day that brings it nearest to the recording.
+        return seconds if year else seconds - DAY * round((seconds - self.span / 2) / DAY)
 
     def ticks(self, start: float, stop: float, most: int) -> tuple[list[float], list[str]]:
         """Round dates between two positions. A time has its date beneath it, when that changes."""
-        first, last = self.at(start), self.at(stop)
+        ahead = timedelta(seconds=self.offset if self._by_day else 0)
+        first, last = self.at(start) + ahead, self.at(stop) + ahead
         least = max((last - first).total_seconds() / most, 0.9 * self.step)
         if size := next((size for size in _TICK_SECONDS if size >= least), 0):
             midnight = datetime(first.year, first.month, first.day)
@@ -178,9 +240,24 @@ class Dates:
         labels, day = [], self.day
         for mark in marks:
             date, _, time = mark.isoformat(" ", "microseconds")[: _digits(size)].partition(" ")
-            labels.append(time + f"<br>{date}" * (date != day) if time else date)
+            if time and date != day:
+                labels.append(f"{time}<br>{date}")
+            else:
+                labels.append(time or date)
             day = date
-        return [self._position_of((mark - self.origin).total_seconds()) for mark in marks], labels
+        seconds = [(mark - ahead - self.origin).total_seconds() for mark in marks]
+        return [self._position_of(second) for second in seconds], labels
+
+    @cached_property
+    def _shown_origin(self) -> datetime:
+        """Rows that are days keep the file's own dates, and all others are shown in UTC."""
+        if not (self._by_day and self.utc):
+            return self.origin
+        own = self.origin + timedelta(seconds=self.offset)
+        if self.row_seconds is None or ((self.row_seconds + _SUMMER) % DAY > 2 * _SUMMER).any():
+            return own
+        # All are at one time of day. Counted from noon, summer time moves none past midnight.
+        return datetime.combine(own, time(12))
 
     @property
     def _by_day(self) -> bool:

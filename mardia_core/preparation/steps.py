@@ -25,7 +25,7 @@ from mardia_core.text import Doubt, count, listing, quoted
 
 
 def opened(recording: Recording, recipe: Recipe) -> Draft:
-    """The chosen channels over the chosen stretch, with as much beside it as the filters read."""
+    """The chosen channels over the chosen stretch, with as much beside it as the steps read."""
     chosen, borrowed, bad, notes = choose(recording, recipe)
     clock, length = Clock.of(recording, chosen[0]), chosen[0].values.size
     with blaming("stop" if recipe.start is None else "start"):
@@ -45,6 +45,8 @@ def opened(recording: Recording, recipe: Recipe) -> Draft:
     with blaming("exclude"):
         excluded = leaving_out.excluded_rows(recipe.exclude, clock, length)
     first = max(0, wanted.start - margin)
+    if transforms.parts(recipe.transform)[1] == "difference":
+        first = max(0, first - 1)  # the change into the first row needs the row before it
     x = np.array([channel.values[first : wanted.stop + margin] for channel in chosen])
     x[np.isinf(x)] = np.nan
     none = np.zeros(len(x))
@@ -166,7 +168,12 @@ def _take_changes(draft: Draft, recipe: Recipe) -> Draft:
         rounding=draft.rounding * np.sqrt(2),
         differenced=True,
     )
-    return changed.noting("Took the change from each sample to the next.")
+    said = "Took the change from each sample to the next."
+    if draft.first >= draft.wanted.start:
+        return changed.noting(said)
+    if changed.first == draft.wanted.start and np.isnan(draft.x[:, 0]).any():
+        return changed.cut(slice(1, None)).noting(said)
+    return changed.noting(f"{said} The first is from the sample before the stretch.")
 
 
 def _detrend(draft: Draft, recipe: Recipe) -> Draft:

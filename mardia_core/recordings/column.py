@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
-from datetime import datetime
+from datetime import datetime, timedelta
 from functools import cached_property
 from typing import Any
 
@@ -36,6 +36,7 @@ class Column:
     origin: datetime | None = None
     doubt: str = ""
     day_first: bool | None = None
+    utc_offset: timedelta | None = None
 
     @classmethod
     def of(cls, position: int, label: str, name: str, unit: str, values: Floats) -> "Column":

@@ -63,6 +63,8 @@ def combine(recordings: Sequence[Recording], keep_rows: bool = False) -> Recordi
         lossy=any(file.lossy for file in files),
         row_seconds=earliest.row_seconds,
         marks=_marks(files, offsets),
+        day_first=earliest.day_first,
+        utc_offset=earliest.utc_offset,
     )
 
 

@@ -1,7 +1,7 @@
 """What a file holds once it is read."""
 
 from dataclasses import dataclass, field
-from datetime import datetime, time
+from datetime import datetime, time, timedelta
 from typing import NamedTuple
 
 from mardia_core.arrays import Floats
@@ -83,6 +83,8 @@ class Recording(Shown):
     marks
         The (onset, duration, text) of each annotation, marker or trigger, in seconds from the
         start and in time order.
+    utc_offset
+        How far the clock of its first row is ahead of UTC, if `start_time` was converted from that.
 
     Examples
     --------
@@ -106,6 +108,7 @@ class Recording(Shown):
     pauses: tuple[tuple[float, float], ...] = ()
     day_first: bool | None = None
     marks: tuple[Mark, ...] = field(default=(), repr=False)
+    utc_offset: timedelta | None = None
 
     @property
     def name(self) -> str:

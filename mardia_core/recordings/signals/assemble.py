@@ -75,6 +75,7 @@ def recording_of(
         columns=tuple(names),
         row_seconds=timing.row_seconds,
         day_first=axes.time.columns[0].day_first if axes.time else None,
+        utc_offset=axes.time.columns[0].utc_offset if axes.time else None,
     )
 
 

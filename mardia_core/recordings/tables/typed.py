@@ -1,6 +1,8 @@
 """A table whose columns come with their types, as in a Parquet file."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from datetime import timedelta
 
 import numpy as np
 import pyarrow as pa
@@ -63,4 +65,14 @@ def _filled(
     elif not types.is_primitive(kind) or types.is_null(kind) or types.is_interval(kind):
         return None
     zoned = types.is_timestamp(kind) and kind.tz is not None
-    return typed_column(named.position, named.label, named.name, "", cells.to_numpy(), zoned)
+    column = typed_column(named.position, named.label, named.name, "", cells.to_numpy(), zoned)
+    return replace(column, utc_offset=_first_offset(cells)) if zoned else column
+
+
+def _first_offset(cells: pa.ChunkedArray) -> timedelta | None:
+    try:
+        first = cells.drop_null()[:1].cast(pa.timestamp("s", cells.type.tz), safe=False)[0].as_py()
+    except (IndexError, KeyError, ValueError, OverflowError):  # no date, or an unknown zone
+        return None
+    offset: timedelta | None = first.utcoffset()
+    return offset

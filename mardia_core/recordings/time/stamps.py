@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from datetime import timedelta
 from functools import partial
 
 import numpy as np
@@ -49,8 +50,22 @@ def is_stamp(cell: str) -> bool:
 
 def parse_stamps(cells: pa.ChunkedArray, day_first: bool | None, expect_clock: bool) -> Stamps:
     """`expect_clock` settles whether 10.11.12 is a time of day or a date."""
-    if stamps := _iso_stamps(cells):
+    stamps = _iso_stamps(cells) or _spelled_stamps(cells, day_first, expect_clock)
+    if not stamps.zoned:
         return stamps
+    first = cells[int(np.isfinite(stamps.days).argmax())].as_py()
+    return replace(stamps, utc_offset=_offset_of(first))
+
+
+def _offset_of(cell: str) -> timedelta | None:
+    clock = re.match(_CLOCK, cell.lower())
+    if not clock or not clock["sign"]:
+        return None
+    offset = timedelta(hours=int(clock["zone_hour"]), minutes=int(clock["zone_minute"] or 0))
+    return -offset if clock["sign"] == "-" else offset
+
+
+def _spelled_stamps(cells: pa.ChunkedArray, day_first: bool | None, expect_clock: bool) -> Stamps:
     rewrites = _rewrites(cells, expect_clock)
     parts = [_date_and_clock(chunk, rewrites) for chunk in cells.chunks]
     dates = pa.chunked_array([dates for dates, _, _ in parts]).combine_chunks()

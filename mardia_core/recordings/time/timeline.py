@@ -52,6 +52,7 @@ class Stamps:
     zoned: bool = False
     note: str = ""
     day_first: bool | None = None
+    utc_offset: timedelta | None = None  # of the first row, as it was written
 
     def timeline(self, *columns: Column) -> Timeline:
         """Counting from the first day keeps small fractions of a second."""
@@ -71,6 +72,7 @@ class Stamps:
             origin=dates.origin,
             doubt=self.note,
             day_first=self.day_first,
+            utc_offset=self.utc_offset,
         )
 
 
