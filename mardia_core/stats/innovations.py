@@ -29,7 +29,7 @@ def fit_autoregression(z: Floats, kept: Bools | None = None, longest: int = 24) 
         deepest -= 1 + deepest // 32
     if deepest == 0:
         return np.zeros((0, p, p))
-    products = np.stack([z[:, lag:] @ z[:, : n - lag].T for lag in range(deepest + 1)])
+    products = _lagged_products(z, deepest)
     explained = _factorize(z, products, kept)[-p:].reshape(p, deepest + 1, p).swapaxes(0, 1)
     unexplained = np.cumsum((explained @ explained.swapaxes(1, 2))[::-1], axis=0)[::-1]
     penalty = np.arange(deepest + 1) * p * p * np.log(rows) / rows
@@ -38,9 +38,23 @@ def fit_autoregression(z: Floats, kept: Bools | None = None, longest: int = 24) 
     plain = rows * (sizes[0] - sizes[1]) > p * (2 * p + 12)
     order = max(int(np.argmin(sizes + penalty)), int(plain))
     # Fit again on every row: errors on rows outside the fit are larger, and pass for heavy tails.
-    factor = _factorize(z, products[: order + 1], kept)
+    return _least_squares(z, products[: order + 1], kept)
+
+
+def fit_of_order(z: Floats, order: int, kept: Bools | None = None) -> Floats:
+    """The same, for an order that has been chosen already."""
+    return _least_squares(z, _lagged_products(z, order), kept)
+
+
+def _lagged_products(z: Floats, depth: int) -> Floats:
+    n = z.shape[1]
+    return np.stack([z[:, lag:] @ z[:, : n - lag].T for lag in range(depth + 1)])
+
+
+def _least_squares(z: Floats, products: Floats, kept: Bools | None) -> Floats:
+    p, factor = len(z), _factorize(z, products, kept)
     weights = np.linalg.solve(factor[:-p, :-p].T, factor[-p:, :-p].T)
-    return weights.reshape(order, p, p).swapaxes(1, 2)
+    return weights.reshape(len(products) - 1, p, p).swapaxes(1, 2)
 
 
 def prediction_errors(z: Floats, coefficients: Floats) -> Floats:

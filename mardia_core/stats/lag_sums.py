@@ -16,6 +16,9 @@ from mardia_core.parallel import blocks, gather
 _AT_ONCE = 2**24  # up to here one FFT gives every lag
 _PER_BLOCK = 2**23  # beyond it, lags come in blocks of this size
 _ALWAYS_SUMMED = 2**27  # and beyond this, the sum stops once the correlations have died
+# From so many channels on, a long record is summed in 32-bit floats, which hold seven digits and
+# take half the time. Blocks would then save little memory until there are three times the entries.
+_WIDE = 32
 _IN_CACHE = 2**16
 _WORTH_THREADS = 2**17
 _DIED = 1e-3  # a block of lags that adds less than this share to the variance
@@ -26,7 +29,10 @@ def lag_sums(z: Floats, max_lag: int) -> tuple[Floats, int]:
     p, n = z.shape[-2:]
     if max_lag == 0:
         return np.zeros((2, *z.shape[:-2])), 0
-    if z.ndim == 2 and p * p * n > _AT_ONCE:
+    at_once = _AT_ONCE
+    if p >= _WIDE and p * p * n > _AT_ONCE:
+        z, at_once = z.astype(np.float32), 3 * _AT_ONCE
+    if z.ndim == 2 and p * p * n > at_once:
         return _sums_by_block(z, max_lag)
     threaded = z.ndim == 2 and p * p * n >= _WORTH_THREADS
     size = fft.next_fast_len(n + max_lag, real=True)
@@ -134,8 +140,9 @@ def _matrix_sums(lagged: Floats, weights: Floats, threaded: bool) -> Floats:
         if p <= 5:
             gram = np.einsum("...ab,...cb->...ac", r, r)
         else:
-            r = np.ascontiguousarray(r)
-            gram = r @ np.ascontiguousarray(r.swapaxes(-1, -2))
+            # The lags lie innermost. Gathering them before they are reordered stays in the cache.
+            r = np.ascontiguousarray(r.copy(order="K"))
+            gram = r @ r.swapaxes(-1, -2)
         norm = np.einsum("...aa->...", gram)
         q1 = norm + np.einsum("...ab,...ba->...", r, r) + np.einsum("...aa->...", r) ** 2
         q2 = norm**2 + 2 * np.einsum("...ab,...ab->...", gram, gram)
@@ -151,12 +158,13 @@ def _sums_by_block(z: Floats, max_lag: int) -> tuple[Floats, int]:
     # Not a power of two, whose strides would all fall on the same few cache lines.
     length = 15 * 2 ** int(np.log2(min(_PER_BLOCK // (p * p), max(2**18, n // 8))) - 4)
     segments = blocks(n, length)
-    spectra = np.empty((length + 1, len(segments), p), complex)
+    spectra = np.empty((length + 1, len(segments), p), np.result_type(z, 1j))
     for index, segment in enumerate(segments):
-        spectra[:, index] = fft.rfft(z[:, segment], 2 * length).T / np.sqrt(n)
+        spectra[:, index] = fft.rfft(z[:, segment], 2 * length).T / n**0.5
 
-    signs = (-1.0) ** np.arange(length + 1)[:, None, None]
-    cross, lagged = np.empty((p * p, length + 1), complex), np.empty((p * p, length))
+    signs = ((-1) ** np.arange(length + 1)).astype(z.dtype)[:, None, None]
+    cross = np.empty((p * p, length + 1), spectra.dtype)
+    lagged = np.empty((p * p, length), z.dtype)
 
     def multiply(apart: int, band: slice) -> None:
         # Alternating signs append the next segment, so each product holds one block of lags.

@@ -18,7 +18,8 @@ class Part:
     `pvalue` is this part's own, and `adjusted` allows for the other parts, and is never smaller.
     `null` holds the surrogates' values. `departure` names what a small p-value points to: "heavy
     tails", "light tails" or "asymmetry". If `far_out`, drawing stopped early: the statistic lay six
-    times as far from the surrogates' median as the farthest of them.
+    times as far from the surrogates' median as the farthest of them. Where noise was added to the
+    view, `statistic` is the mean over as many draws of that noise as the outcome needed.
     """
 
     view: str
@@ -68,6 +69,7 @@ class Findings:
 def parts_of(view_name: str, view: Floats, ranking: Ranking, views: int) -> tuple[Part, Part]:
     null = np.concatenate(ranking.null)
     null.setflags(write=False)
+    nulls = null[:, 0], null[: ranking.skewness_draws, 1]
     heavy, light, skewed = map(int, ranking.counts)
     tails = "heavy tails" if heavy <= light else "light tails"
     own, adjusted = ranking.pvalues(), np.minimum(1, views * ranking.calibrated())
@@ -76,7 +78,7 @@ def parts_of(view_name: str, view: Floats, ranking: Ranking, views: int) -> tupl
     by_tails = (
         tails == "heavy tails"
         and own[0] <= 0.05
-        and skewness < _skewness_inflation(view, kurtosis) * np.quantile(null[:, 1], 0.99)
+        and skewness < _skewness_inflation(view, kurtosis) * np.quantile(nulls[1], 0.99)
     )
 
     # The adjustment gives heavy tails the most weight, so it can undercut a doubled tail.
@@ -86,7 +88,7 @@ def parts_of(view_name: str, view: Floats, ranking: Ranking, views: int) -> tupl
     def part(index: int, name: str, at_floor: bool, departure: str) -> Part:
         return Part(
             view_name, name, float(ranking.observed[index]), own[index], at_floor, departure,
-            len(view), null[:, index], float(adjusted[index]), far[index],
+            len(view), nulls[index], float(adjusted[index]), far[index],
         )  # fmt: skip
 
     return (

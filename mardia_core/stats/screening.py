@@ -14,7 +14,7 @@ import numpy as np
 from mardia_core.arrays import Bools, Floats, Progress
 from mardia_core.errors import InputError
 from mardia_core.parallel import stream
-from mardia_core.stats.ranking import GLANCE, Ranking, combine, draws_to_reach
+from mardia_core.stats.ranking import GLANCE, Ranking, Stage, combine, draws_to_reach
 from mardia_core.stats.samples import Samples
 from mardia_core.stats.views import choose_views
 from mardia_core.stats.white_null import WhiteNull, white_shape
@@ -69,11 +69,12 @@ def screen(
         ]
         effect[index] = chosen.effect
         for view, ranking in zip(views, rankings[index], strict=True):
-            ranking.extend(view, first=GLANCE, most=GLANCE, enough=_ENOUGH)
+            ranking.extend(view, Stage(GLANCE, GLANCE, _ENOUGH))
         if not sum(ranking.look_for_far_tails(draws) for ranking in rankings[index]):
+            stage = Stage(GLANCE, draws, _ENOUGH)
             for view, ranking in zip(views, rankings[index], strict=True):
-                ranking.extend(view, first=GLANCE, most=draws, enough=_ENOUGH)
-                if not ranking.settled(_ENOUGH):
+                ranking.extend(view, stage)
+                if not ranking.settled(stage):
                     break  # this view alone carries the record as far as these draws can
         for ranking in rankings[index]:
             ranking.null.clear()

@@ -1,26 +1,24 @@
 """One p-value from skewness and kurtosis, in the recording and in its innovations."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mardia_core.arguments import between, root_seed, whole_number
+from mardia_core.arguments import between, root_seed
 from mardia_core.arrays import Progress, Seed
 from mardia_core.stats import sentences
+from mardia_core.stats.budget import budget_for, most_dithers
+from mardia_core.stats.dither import average_over_noise
 from mardia_core.stats.parts import Findings, parts_of
-from mardia_core.stats.ranking import GLANCE, draws_to_reach
+from mardia_core.stats.ranking import Ranking, Stage, draws_to_reach
 from mardia_core.stats.samples import Annotated, Samples, as_samples
 from mardia_core.stats.unseen import what_could_hide
 from mardia_core.stats.views import Views, choose_views
 from mardia_core.text import Summarized, plain_table
 
-_ENOUGH = 12  # exceedances that settle a tail
-_MOST_DRAWS = 1999
-_TINY = 10_000  # values, for which a full histogram costs next to nothing
-_WORK_BUDGET = 4e8  # in samples drawn; long records get fewer draws by default
-_COSTLY = 400  # affordable draws below which one view at the floor is enough
+_GLANCED = 0.125  # of the progress bar
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -147,49 +145,60 @@ def judge(
 ) -> NormalityResult:
     """If `brief`, it stops at the fewest draws that can reject. They are the same first draws."""
     p, n = views.colored.n_channels, views.colored.n_samples
-    affordable = int(_WORK_BUDGET / (p * n * (1 + p * p / 400)))
-    asked = draws is not None  # then they are all drawn
-    if draws is None:
-        by_size = max(199, min(_MOST_DRAWS, affordable // 100 * 100 - 1))
-        draws = max(19 if brief else by_size, draws_to_reach(alpha, 1))
-    draws = whole_number("draws", draws, 19)
-    # Where draws are cheap, start with enough of them for a readable histogram.
-    first = int(np.clip(affordable // 20, 20, 200))
-    series = list(views.series.values())
-    rankings = [views.ranking(name, _generator(seed, i)) for i, name in enumerate(views.series)]
-    costly = affordable < _COSTLY and not asked
+    budget = budget_for(p, n, alpha, draws, brief=brief)
+    rankings = {
+        name: views.ranking(name, _generator(seed, i)) for i, name in enumerate(views.series)
+    }
 
-    def draw(first: int, most: int, enough: int, done: float, upto: float) -> None:
-        for index, (view, ranking) in enumerate(zip(series, rankings, strict=True)):
+    def draw(stage: Stage, done: float, upto: float) -> None:
+        for index, (name, ranking) in enumerate(rankings.items()):
 
             def report(share: float, index: int = index) -> None:
                 if progress:
-                    progress(done + (upto - done) * (index + share) / len(series))
+                    progress(done + (upto - done) * (index + share) / len(rankings))
 
-            ranking.extend(view, first=first, most=most, enough=enough, progress=report)
+            ranking.extend(views.series[name], stage, report)
             report(1.0)
-            if costly and ranking.counts.min() == 0:
-                most = first
+            if budget.costly and ranking.counts.min() == 0:
+                stage = replace(stage, most=min(stage.first, stage.most))
 
-    glance = min(first, draws, first if p * n < _TINY else GLANCE, max(12, affordable // 2))
-    draw(glance, glance, _ENOUGH, 0, 0.125)
-    if not asked and sum(ranking.look_for_far_tails(draws) for ranking in rankings):
-        # The verdict is at its floor. The other parts need only enough to be named or not.
-        draw(glance, glance if costly else min(draws, draws_to_reach(alpha, 1)), 6, 0.125, 1)
+    draw(budget.glance, 0, _GLANCED)
+    if budget.after_far and sum(r.look_for_far_tails(budget.whole.most) for r in rankings.values()):
+        draw(budget.after_far, _GLANCED, 1)
     else:
-        draw(first, draws, _ENOUGH, 0.125, 1)
+        for name, ranking in rankings.items():
+            _average(views, name, ranking, alpha)
+        draw(budget.whole, _GLANCED, 1)
+
     parts = [
         part
-        for (name, view), ranking in zip(views.series.items(), rankings, strict=True)
-        for part in parts_of(name, view, ranking, len(rankings))
+        for name, ranking in rankings.items()
+        for part in parts_of(name, views.series[name], ranking, len(rankings))
     ]
     pvalue, at_floor = min((part.adjusted, part.at_floor) for part in parts)
     history = views.history
     return NormalityResult(
-        pvalue, at_floor, alpha, tuple(parts), views.colored.effective_n, n, p, views.order, draws,
-        views.floored, max(0, views.length - n - history.missing), history.outliers, history.share,
-        history.beyond,
-    )  # fmt: skip
+        pvalue=pvalue,
+        at_floor=at_floor,
+        alpha=alpha,
+        parts=tuple(parts),
+        effective_n=views.colored.effective_n,
+        n_samples=n,
+        n_channels=p,
+        ar_order=views.order,
+        max_draws=budget.whole.most,
+        noise_added=views.floored,
+        n_left_out=max(0, views.length - n - history.missing),
+        dropped_outliers=history.outliers,
+        tested_share=history.share,
+        n_channels_unseen=history.beyond,
+    )
+
+
+def _average(views: Views, name: str, ranking: Ranking, alpha: float) -> None:
+    if name in views.dithers:
+        others = views.with_other_noise(name, ranking.rng)
+        average_over_noise(ranking, others, alpha, most_dithers(*views.series[name].shape))
 
 
 def verdict_pvalue(samples: Samples, seed: Sequence[int], alpha: float) -> float:
@@ -198,7 +207,10 @@ def verdict_pvalue(samples: Samples, seed: Sequence[int], alpha: float) -> float
     smallest = 1.0
     for index, (name, view) in enumerate(views.series.items()):
         ranking = views.ranking(name, np.random.default_rng([*seed, index]))
-        ranking.extend(view, first=24, most=draws_to_reach(alpha, 3), enough=6)
+        stage = Stage(first=24, most=draws_to_reach(alpha, 3), enough=6)
+        ranking.extend(view, replace(stage, most=min(stage.first, stage.most)))
+        _average(views, name, ranking, alpha)
+        ranking.extend(view, stage)
         smallest = min(smallest, len(views.series) * float(ranking.calibrated().min()))
     return smallest
 

@@ -1,12 +1,18 @@
 """The two ways to look at a record, as recorded and as innovations. They are worked out once."""
 
-from dataclasses import dataclass, replace
-from typing import Any
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from mardia_core.arrays import Bools, Floats, Ints
-from mardia_core.stats.innovations import fit_autoregression, whitened_innovations, with_past
+from mardia_core.stats.innovations import (
+    fit_autoregression,
+    fit_of_order,
+    whitened_innovations,
+    with_past,
+)
 from mardia_core.stats.joins import widening
 from mardia_core.stats.kurtosis import KurtosisResult, closed_form, gaussian_kurtosis
 from mardia_core.stats.ranking import Ranking
@@ -26,11 +32,22 @@ _STEPS_TO_JUMP = 12
 _NEGLIGIBLE = 0.1  # a floor under this share of a view's variance has nothing to hide
 
 
+class Dither(NamedTuple):
+    """A whitened recording, and the matrix that turns white noise into the noise that it gets."""
+
+    z: Floats
+    mixing: Floats
+
+    def with_noise(self, noise: Floats) -> Floats:
+        return whiten_batch(self.z + self.mixing @ noise)
+
+
 @dataclass(frozen=True, eq=False)
 class Views:
     """The whitened series to test, by name, and the colored closed form of the recording.
 
     `floored` tells that noise was added, to hide rounding or to fill a filter's stop band.
+    `dithers` has that noise's recipe, for each view that got some.
     """
 
     series: dict[str, Floats]
@@ -40,6 +57,7 @@ class Views:
     length: int
     history: History
     scores: Scores | None = None
+    dithers: dict[str, Dither] = field(default_factory=dict)
 
     @property
     def effect(self) -> float:
@@ -58,6 +76,16 @@ class Views:
         if self.history.kept is None:
             return np.arange(past, self.length)
         return np.flatnonzero(with_past(self.history.kept, past))
+
+    def with_other_noise(self, name: str, rng: np.random.Generator) -> Iterator[Floats]:
+        """One of the views that got noise, as other draws of that noise would have made it."""
+        dither, kept = self.dithers[name], self.history.kept
+        while True:
+            z = dither.with_noise(rng.standard_normal(dither.z.shape))
+            if name == "innovations":
+                z = in_place(z, kept)
+                z = whitened_innovations(z, fit_of_order(z, self.order, kept), kept)[0]
+            yield z
 
     def ranking(self, name: str, rng: np.random.Generator, **options: Any) -> Ranking:
         view, gapless = self.series[name], self.history.kept is None
@@ -87,21 +115,23 @@ def choose_views(
         passed = np.hstack(list(onward * floor))
         return bool(passed.size and np.linalg.norm(passed, 2) ** 2 > _NEGLIGIBLE)
 
-    def with_noise(floor: Floats) -> Floats:
-        noise = floor_noise(seed, z.shape)
-        return whiten_batch(z + (mixing * floor) @ noise)
+    def dithered(name: str, floor: Floats) -> Floats:
+        dithers[name] = Dither(z, mixing * floor)
+        return dithers[name].with_noise(floor_noise(seed, z.shape))
 
     # Whitening lifts what is faint: across channels, and then across frequencies.
+    dithers: dict[str, Dither] = {}
     rounded = matters(history.rounding, mixing[None])
-    recording = with_noise(history.rounding) if rounded else z
+    recording = dithered("recording", history.rounding) if rounded else z
     floored = rounded or bool(history.stop_band.any())
     if not floored:
         order, innovations, onward = _innovations(z, kept)
         floored = matters(history.rounding, onward @ mixing)
     if floored:
-        order, innovations, _ = _innovations(with_noise(history.floor), kept)
+        order, innovations, _ = _innovations(dithered("innovations", history.floor), kept)
 
-    views = Views({"recording": recording}, colored, order, floored, length, history, scores)
+    series = {"recording": recording}
+    views = Views(series, colored, order, floored, length, history, scores, dithers)
     if innovations.size == 0:
         return views
     enough = colored.effective_n >= max(_FEW, _FEW_A_CHANNEL * len(z)) and (
