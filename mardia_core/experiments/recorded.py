@@ -160,7 +160,7 @@ def records_like(
         if law == "same":
             out[:] = with_same_tails(model, ordered, noise, n)
         else:
-            out[:] = model.mean[:, None] + model.spread[:, None] * model.generate(noise, n)
+            out[:] = model.mean[:, None] + model.spread[:, None] * model.held(noise, n)[..., :n]
     lone = not isinstance(x, Annotated) and np.ndim(x) == 1
     shaped = made[:, 0] if lone else made.swapaxes(1, 2)
     return np.ascontiguousarray(shaped if records else shaped[0])

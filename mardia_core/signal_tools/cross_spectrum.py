@@ -22,7 +22,7 @@ _FEWEST_A_CHANNEL = 8
 _LONGEST_SEGMENT = 8192
 _MOST_COVARIANCES = 2**20  # lags times pairs of channels, which bounds the memory
 _LAGS_ALWAYS_KEPT = 1024  # a short record needs no more, unless it is over half as long
-_BLOCK_SEGMENTS = 8  # crossfading such blocks changes no correlation by more than about 0.01
+_FINEST_GRID = 8  # frequencies a lag; steps so fine change no correlation by more than about 0.02
 _RIDGE = 1e-13  # of the spectrum's peak: above its rounding error, and below any recorder's noise
 _BATCH_VALUES = 2**20
 _KEPT_FACTORS = 16
@@ -64,31 +64,47 @@ class CrossSpectrum:
         )
 
     def generate(self, noise: Noise, n: int) -> Floats:
-        """Gaussian records of zero mean and unit variance, shaped (records, channels, n)."""
-        block = fft.next_fast_len(_BLOCK_SEGMENTS * self.memory // 2, real=True) * 2
-        lags = min(self.memory, max(2 * n, _LAGS_ALWAYS_KEPT))
-        if n + lags <= block:  # on a circle of this size, the record's ends don't meet
-            size = fft.next_fast_len((n + lags + 1) // 2, real=True) * 2
-            return self._circles(noise, size, lags, 1)[:, :, 0, :n]
-        hop = block // 2
-        circles = self._circles(noise, block, self.memory, -(-n // hop) + 1)
-        circles *= crossfade(block)
-        joined = circles[:, :, :-1, hop:] + circles[:, :, 1:, :hop]
-        return np.asarray(joined.reshape(*joined.shape[:2], -1)[..., :n])
+        """Gaussian records of zero mean and unit variance, shaped (records, channels, n).
 
-    def _circles(self, noise: Noise, size: int, lags: int, many: int) -> Floats:
-        """Independent periodic records, shaped (records, channels, many, size)."""
-        p, bins = self.channels, size // 2 + 1
-        normal = noise.normal(range(p), many * 2 * bins).view(complex).reshape(-1, p, many, bins)
-        factor = self._factor(size, lags)
-        circles = np.empty((len(normal), p, many, size))
-        for some in blocks(many, max(1, _BATCH_VALUES // (p * size))):
-            amplitudes = np.einsum("abf,rbmf->ramf", factor, normal[:, :, some])
-            circles[:, :, some] = fft.irfft(amplitudes, size)
-        return circles
+        Their own variances and correlations scatter, as those of new recordings would.
+        """
+        lags = min(self.memory, max(2 * n, _LAGS_ALWAYS_KEPT))
+        # On a circle of this size, the record's ends don't meet.
+        size = fft.next_fast_len((n + lags + 1) // 2, real=True) * 2
+        return self._colored(self._white(noise, size), lags)[..., :n]
+
+    def held(self, noise: Noise, n: int) -> Floats:
+        """Periodic records of `n` samples or more, each with the model's power in every band.
+
+        So one record alone has the model's correlations. Its phases are as random as ever.
+        """
+        size = fft.next_fast_len(max(self.memory, (n + 1) // 2), real=True) * 2
+        white = self._white(noise, size).copy()
+        white[..., 0] = 0
+        # A band is as wide as the model resolves, and has room for independent channels.
+        width = max(size // self.memory, self.channels + 1)
+        _even_out(white[..., 1:], width)
+        x = self._colored(white, self.memory)
+        x /= x.std(axis=-1, keepdims=True)
+        return x
+
+    def _white(self, noise: Noise, size: int) -> Complex:
+        """The amplitudes of white noise on a circle, shaped (records, channels, bins)."""
+        return noise.normal(range(self.channels), size + 2).view(complex)
+
+    def _colored(self, white: Complex, lags: int) -> Floats:
+        bins = white.shape[-1]
+        size = 2 * (bins - 1)
+        grid = min(size, _FINEST_GRID * self.memory)
+        factor, amplitudes = self._factor(grid, lags), np.empty_like(white)
+        for some in blocks(bins, max(1, _BATCH_VALUES // self.channels**2)):
+            nearest = some if grid == size else (np.r_[some] * grid + size // 2) // size
+            amplitudes[..., some] = np.einsum("abf,rbf->raf", factor[..., nearest], white[..., some])
+        amplitudes[..., [0, -1]] *= np.sqrt(2)  # the inverse FFT drops their imaginary parts
+        return np.asarray(fft.irfft(amplitudes, size, norm="ortho"))
 
     def _factor(self, size: int, lags: int) -> Complex:
-        """A square root of the spectrum at each frequency of a circle, shaped (p, p, bins)."""
+        """A square root of half the spectrum at each frequency of a circle, shaped (p, p, bins)."""
         if (known := self._factors.get((size, lags))) is not None:
             return known
         covariances = self.covariances[:lags]
@@ -97,13 +113,21 @@ class CrossSpectrum:
         one_way = fft.rfft(covariances, size, axis=0)
         spectrum = one_way + one_way.conj().swapaxes(1, 2) - covariances[0]
         spectrum += _RIDGE * np.abs(spectrum).max() * np.eye(self.channels)
-        factor = self.unmixing @ np.linalg.cholesky(spectrum) * np.sqrt(size / 2)
-        factor[[0, -1]] *= np.sqrt(2)  # the inverse FFT drops the imaginary parts of these two
+        factor = self.unmixing @ np.linalg.cholesky(spectrum / 2)
         factor = np.ascontiguousarray(factor.transpose(1, 2, 0))
         if len(self._factors) >= _KEPT_FACTORS:
             self._factors.clear()
         self._factors[size, lags] = factor
         return factor
+
+
+def _even_out(white: Complex, width: int) -> None:
+    """In each whole band, give the channels just their expected power, and no correlation."""
+    records, p, bins = white.shape
+    whole = white[..., : bins // width * width]
+    bands = whole.reshape(records, p, -1, width).swapaxes(1, 2)
+    roots = np.linalg.cholesky(bands @ bands.conj().swapaxes(2, 3) / (2 * width))
+    whole[:] = (np.linalg.inv(roots) @ bands).swapaxes(1, 2).reshape(whole.shape)
 
 
 def fit_cross_spectrum(samples: Samples) -> CrossSpectrum:
@@ -124,11 +148,6 @@ def fit_cross_spectrum(samples: Samples) -> CrossSpectrum:
     spread = np.linalg.norm(unmixing, axis=1) / peak
     unmixing /= np.sqrt(np.diag(unmixing @ covariances[0] @ unmixing.T))[:, None]
     return CrossSpectrum(covariances, unmixing, present.mean(axis=1), spread, length)
-
-
-def crossfade(size: int) -> Floats:
-    """A smooth window whose halves' squares add up to one, so that the variance stays the same."""
-    return np.asarray(np.sin(np.pi / 2 * _hann(size)))
 
 
 def _check_enough(n: int, channels: int, kept: Bools | None) -> None:
@@ -152,10 +171,10 @@ def _welch(z: Floats, kept: Bools, segment: int) -> Complex:
     """
     ramp = segment // 8
     fade = np.ones(kept.size)
-    fade[:ramp], fade[-ramp:] = np.split(_hann(2 * ramp), 2)
+    fade[:ramp], fade[-ramp:] = np.split(hann(2 * ramp), 2)
     z, weights = np.pad(z * fade, ((0, 0), (segment, segment))), np.pad(kept * fade**2, segment)
     starts = np.arange(segment // 3, kept.size + segment, segment // 3)
-    window, total, weight = _hann(segment), np.zeros((segment + 1, len(z), len(z)), complex), 0.0
+    window, total, weight = hann(segment), np.zeros((segment + 1, len(z), len(z)), complex), 0.0
     for some in blocks(len(starts), max(1, _BATCH_VALUES // (len(z) * segment))):
         rows = starts[some, None] + np.arange(segment)
         spectra = fft.rfft(z[:, rows] * window, 2 * segment).transpose(2, 0, 1).copy()
@@ -185,11 +204,11 @@ def _as_covariances(spectrum: Complex) -> Floats:
     return np.array(fft.irfft(spectrum, axis=0)[: len(spectrum) - 1])
 
 
-def _hann(size: int) -> Floats:
+def hann(size: int) -> Floats:
     return np.sin(np.pi * (np.arange(size) + 0.5) / size) ** 2
 
 
 def _lag_window(lags: int) -> Floats:
     """Hann's window's autocorrelation. Cutting covariances off with it keeps the power positive."""
-    products = fft.irfft(np.abs(fft.rfft(_hann(lags), 2 * lags)) ** 2)[:lags]
+    products = fft.irfft(np.abs(fft.rfft(hann(lags), 2 * lags)) ** 2)[:lags]
     return np.asarray(products / products[0])[:, None, None]

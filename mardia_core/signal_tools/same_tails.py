@@ -5,10 +5,10 @@ from scipy import fft
 
 from mardia_core.arrays import Bools, Floats
 from mardia_core.processes.noise import Noise
-from mardia_core.signal_tools.cross_spectrum import CrossSpectrum, crossfade
+from mardia_core.signal_tools.cross_spectrum import CrossSpectrum, hann
 
 _ROUNDS = 30
-_STRAYS = 3  # times the extremes; with more outside the range, values were piled at its end
+_PILED = 0.005  # of the values; if more are at the very end of the range, it is a bound
 _BANDS = 128
 _FAINT = 0.1  # of the mean power; such bands hold too little to shape the tails
 _FILLED_IN = 1.12  # times the power wanted, which is half a decibel too much
@@ -17,13 +17,13 @@ _FEWEST_BINS = 16  # in a band, for a steady measure of its power
 
 def with_same_tails(model: CrossSpectrum, ordered: Floats, noise: Noise, n: int) -> Floats:
     """Shaped (records, p, n), in the data's unit. `ordered` holds each channel's sorted values."""
-    size = fft.next_fast_len(max(n, 2 * model.memory), real=True)
-    x = _periodic(model, noise, size)
-    levels = (_quantiles(ordered, size) - model.mean[:, None]) / model.spread[:, None]
+    x = model.held(noise, n)
+    size = x.shape[-1]
+    values = (_quantiles(ordered, size) - model.mean[:, None]) / model.spread[:, None]
     wanted = fft.rfft(x)
     for _ in range(_ROUNDS):
         # One turn for all the channels keeps their cross-spectra.
-        turns = (wanted.conj() * fft.rfft(_by_rank(x, levels))).sum(axis=1, keepdims=True)
+        turns = (wanted.conj() * fft.rfft(_by_rank(x, values))).sum(axis=1, keepdims=True)
         sizes = np.abs(turns)
         x = fft.irfft(wanted * np.divide(turns, sizes, np.ones_like(turns), where=sizes > 0), size)
     exact = _by_rank(x[..., :n], _quantiles(ordered, n))
@@ -35,11 +35,10 @@ def with_same_tails(model: CrossSpectrum, ordered: Floats, noise: Noise, n: int)
 def _crosses_a_bound(made: Floats, ordered: Floats) -> Bools:
     """For each channel. A floor such as that of rain matters more than its faintest bands."""
     low, high = ordered[:, :1], ordered[:, -1:]
-    outside = ((made < low) | (made > high)).sum(axis=-1, keepdims=True)
-    # Each extreme of the recording stands for this many values, and may move a little.
-    extremes = 2 * max(1, made.shape[-1] / ordered.shape[1])
-    negative = (low >= 0) & (made.min(axis=-1, keepdims=True) < 0)
-    return np.asarray(negative | (outside > _STRAYS * extremes))
+    pile = max(2, int(_PILED * ordered.shape[1]))
+    floor = np.where(ordered[:, [pile]] == low, low, np.where(low >= 0, 0, -np.inf))
+    ceiling = np.where(ordered[:, [-1 - pile]] == high, high, np.inf)
+    return np.asarray(((made < floor) | (made > ceiling)).any(axis=-1, keepdims=True))
 
 
 def _noise_of_ranking(ranked: Floats, smooth: Floats) -> Floats:
@@ -51,7 +50,7 @@ def _noise_of_ranking(ranked: Floats, smooth: Floats) -> Floats:
     bins = n // 2 + 1
     edges = np.linspace(0, bins, 1 + np.clip(bins // _FEWEST_BINS, 1, _BANDS)).astype(int)
     got, wanted = (
-        np.add.reduceat(np.abs(fft.rfft(x * crossfade(n))) ** 2, edges[:-1], axis=-1)
+        np.add.reduceat(np.abs(fft.rfft(x * hann(n))) ** 2, edges[:-1], axis=-1)
         for x in (ranked, smooth)
     )
     faint = wanted < _FAINT * wanted.mean(axis=-1, keepdims=True)
@@ -59,17 +58,9 @@ def _noise_of_ranking(ranked: Floats, smooth: Floats) -> Floats:
     return np.asarray(fft.irfft(fft.rfft(ranked - smooth) * filled, n))
 
 
-def _periodic(model: CrossSpectrum, noise: Noise, size: int) -> Floats:
-    """Its end fades into its start, since the FFT would take a jump there for signal."""
-    overlap = model.memory
-    x, fade = model.generate(noise, size + overlap), crossfade(2 * overlap)
-    x[..., :overlap] = x[..., :overlap] * fade[:overlap] + x[..., size:] * fade[overlap:]
-    return x[..., :size]
-
-
-def _by_rank(x: Floats, levels: Floats) -> Floats:
+def _by_rank(x: Floats, values: Floats) -> Floats:
     placed = np.empty(x.shape)
-    np.put_along_axis(placed, x.argsort(axis=-1), levels[None], axis=-1)
+    np.put_along_axis(placed, x.argsort(axis=-1), values[None], axis=-1)
     return placed
 
 
