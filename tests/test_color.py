@@ -37,7 +37,8 @@ def test_what_white_noise_could_hide_follows_from_the_standard_errors():
     found, errors = unseen(verdict), stats.norm.isf(0.0125) + stats.norm.ppf(0.8)
     # The spread of some 200 surrogates is known to 5%.
     assert found.skewness == pytest.approx(errors * np.sqrt(6 / 5000), rel=0.2)
-    assert found.kurtosis_high - 3 == pytest.approx(errors * np.sqrt(24 / 5000), rel=0.2)
+    student = stats.t(6 / (errors * np.sqrt(24 / 5000)))
+    assert found.kurtosis_high - 3 == pytest.approx(student.stats("k"), rel=0.2)
     assert "weak" not in what_could_hide(verdict)
 
 
@@ -50,3 +51,24 @@ def test_a_short_slow_record_passes_only_with_a_warning():
     for one in verdicts:
         said[one.rejected].add(what_could_hide(one).partition(":")[0])
     assert said == {True: {""}, False: {"The test is weak here"}}
+
+
+def test_the_ends_of_the_range_are_found_four_times_in_five():
+    gaussian = mc.ar_process(0.5, 400, records=100, rng=0)
+    stated = [one for x in gaussian[:9] if (one := unseen(mc.normality_test(x, rng=0)))]
+    kurtosis = np.median([one.kurtosis_high for one in stated])
+    heavy = stats.t(4 + 6 / (kurtosis - 3)).ppf(stats.norm.cdf(gaussian))
+    found = [mc.normality_test(x, rng=seed, draws=199).rejected for seed, x in enumerate(heavy)]
+    assert abs(np.mean(found) - 0.8) < 3 * np.sqrt(0.16 / 100)
+
+
+def test_a_range_without_an_upper_end_is_said_and_saved():
+    report = mc.analyze(mc.ar_process(0.7, 80, rng=1), rng=0)
+    assert "The test is weak here: it could miss any kurtosis" in str(report)
+    assert '"kurtosis_high": null' in report.to_json()
+
+
+def test_a_pass_says_when_the_record_is_not_white():
+    x = mc.ar_process(0.79, 1000, rng=1)
+    assert f"autocorrelation is {acf(x)[1]:.2f} at lag 1" in str(mc.analyze(x, rng=0))
+    assert "not white" not in str(mc.analyze(mc.ar_process(0, 1000, rng=1), rng=0))

@@ -21,6 +21,7 @@ from mardia_core.stats.prediction import innovations_in
 from mardia_core.stats.samples import as_samples, checked, embed
 from mardia_core.stats.verdict import NormalityResult, judge
 from mardia_core.stats.views import Views, choose_views
+from mardia_core.stats.whiteness import Whiteness, whiteness
 from mardia_core.stats.whitening import whiten
 from mardia_core.text import statistic_label
 
@@ -79,6 +80,10 @@ class Study:
     def innovations(self) -> Floats:
         """Those of the verdict, shaped as the prepared values."""
         return innovations_in(as_samples(self.prepared), self.fit(), self.settings.testing.seed)
+
+    @cached_property
+    def whiteness(self) -> Whiteness:
+        return whiteness(checked(self.prepared))
 
     @property
     def whole(self) -> Comparison:

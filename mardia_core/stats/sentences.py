@@ -9,11 +9,12 @@ from mardia_core.stats.parts import (
     undecided_views,
 )
 from mardia_core.stats.unseen import what_could_hide
-from mardia_core.text import count, level, listing, number, p_equals, p_value, percent
+from mardia_core.text import count, level, listing, number, p_equals, p_value, percent, plain_table
 
 PART_COLUMNS = (
     "View", "Statistic", "Observed", "Gaussian mean", "p-value", "Adjusted", "Surrogates",
 )  # fmt: skip
+_USUAL_ALPHA = 0.05
 _NEARLY_ALL = 0.9  # of the recording; filters alone seldom cost more
 _ONLY_INNOVATIONS = (
     "Only the innovations were tested: the values themselves are too predictable to judge."
@@ -46,11 +47,17 @@ def plain_answer(result: Findings) -> str:
 def in_brief(result: Findings) -> str:
     """What goes under the answer: its p-value, and any limit on what was tested."""
     shown = p_equals(result.pvalue, bound=result.at_floor)
-    said = f"The verdict has {shown}, at a level of {level(result.alpha)}."
-    if only_innovations(result) and not result.rejected:
-        said += f" {_ONLY_INNOVATIONS}"
+    said = f"The verdict has {shown}"
+    said += (
+        "." if result.alpha == _USUAL_ALPHA else f", at a significance of {level(result.alpha)}."
+    )
     limits = what_could_hide(result), coverage(result), retest_label(result)
     return " ".join(filter(None, [said, *limits]))
+
+
+def in_figures(result: Findings) -> str:
+    """The size of the effect, and the table of the parts."""
+    return f"{detail(result)}\n\n{plain_table(PART_COLUMNS, part_rows(result))}"
 
 
 def undecided(result: Findings) -> list[str]:

@@ -38,17 +38,9 @@ def in_brief(study: Study) -> str:
     if whole.iid is None or whole.colored is None:
         return ""
     return (
-        f"The paper's kurtosis test {statistic_label(whole.dimension)} gives "
+        f"The paper's test {statistic_label(whole.dimension)} gives "
         f"{p_equals(whole.colored.pvalue)} (colored) and {p_equals(whole.iid.pvalue)} (iid)."
-        f"{_color(study)}"
     )
-
-
-def _color(study: Study) -> str:
-    """Someone who checks residuals could take a pass for white noise."""
-    if study.verdict is None or study.verdict.rejected or study.verdict.ar_order == 0:
-        return ""
-    return " The samples are correlated in time, so this is not white noise."
 
 
 def _blocks(comparisons: Sequence[Comparison], study: Study) -> Iterator[Block]:

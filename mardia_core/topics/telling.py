@@ -21,7 +21,7 @@ from mardia_core.causes.results import shown
 from mardia_core.preparation.prepared import Prepared
 from mardia_core.stats.parts import effect_of, leading_part
 from mardia_core.stats.sentences import effect_class, in_brief
-from mardia_core.topics import closed_form
+from mardia_core.topics import closed_form, whiteness
 from mardia_core.topics.listed import TOPICS
 from mardia_core.topics.running import Analysis, Outcome
 
@@ -34,7 +34,8 @@ def answer_of(analysis: Analysis) -> Answer | Refusal | None:
     if study.diagnosis is None:
         return Refusal(f"No verdict. {study.verdict_error}") if study.verdict_error else None
     verdict = study.diagnosis.verdict
-    lines = [f"{in_brief(verdict)} {closed_form.in_brief(study)}".strip()]
+    said = in_brief(verdict), whiteness.in_brief(study), closed_form.in_brief(study)
+    lines = [" ".join(filter(None, said))]
     if objections := objections_in(analysis, "But"):
         lines.append(objections)
     badges = ["Example"] if analysis.example else []

@@ -5,8 +5,7 @@ from collections.abc import Iterator
 from mardia_core.analysis.blocks import Block, Sentence
 from mardia_core.analysis.study import Study
 from mardia_core.arrays import Progress
-from mardia_core.stats.samples import checked
-from mardia_core.stats.whiteness import Whiteness, whiteness
+from mardia_core.stats.whiteness import Whiteness
 from mardia_core.text import count, number, p_equals
 from mardia_core.topics.closed_form import TAB
 from mardia_core.topics.topic import Flag, Passage, Record, Topic, call
@@ -23,8 +22,18 @@ _REFERENCES = {
 }
 
 
+def in_brief(study: Study) -> str:
+    """For the line under a pass, which someone who checks residuals could take for white noise."""
+    verdict = study.verdict
+    if verdict is None or verdict.rejected or verdict.ar_order == 0:
+        return ""
+    if not _rejects(found := study.whiteness, study):
+        return ""
+    return f"It is not white noise: the autocorrelation is {_largest(found, study)}."
+
+
 def _run(study: Study, progress: Progress | None) -> Whiteness:
-    return whiteness(checked(study.prepared))
+    return study.whiteness
 
 
 def _rejects(found: Whiteness, study: Study) -> bool:
@@ -40,7 +49,7 @@ def _figures(found: Whiteness) -> str:
 
 def _largest(found: Whiteness, study: Study) -> str:
     where = f' in "{found.channel}"' if len(study.prepared.names) > 1 else ""
-    return f"{found.correlation:.2f}, at lag {found.lag}{where}"
+    return f"{found.correlation:.2f} at lag {found.lag}{where}"
 
 
 def _blocks(found: Whiteness, study: Study) -> Iterator[Block]:
