@@ -41,3 +41,15 @@ def test_each_file_gets_noise_of_its_own(tmp_path):
     assert main(["like", str(tmp_path), "--out", str(tmp_path / "made")]) == 0
     made = [mc.prepare(path).values[:, 0] for path in (tmp_path / "made").iterdir()]
     assert abs(np.corrcoef(made)[0, 1]) < 4.5 / np.sqrt(1000)
+
+
+def test_a_trend_is_asked_about_before_anything_is_written(tmp_path, capsys):
+    mc.write_recording(np.arange(500) / 20 + mc.ar_process(0.3, 500, rng=0), tmp_path / "a.csv")
+    command = ["like", str(tmp_path / "a.csv"), "--out", str(tmp_path / "made")]
+    assert main(command) == 1
+    assert "--remove-structure" in capsys.readouterr().err
+    assert not (tmp_path / "made").exists()
+    for flag, spread in (("--remove-structure", 1), ("--keep-structure", 7.3)):
+        assert main([*command, flag, "--overwrite"]) == 0
+        made = mc.prepare(tmp_path / "made" / "a-like.csv").values
+        assert made.std() == pytest.approx(spread, rel=0.15)

@@ -82,7 +82,7 @@ def structure_first(study: Study) -> Offer | None:
     return _STRUCTURE_FIRST
 
 
-def structure_cautioned(data: Prepared) -> Offer | None:
+def shows_structure(data: Prepared) -> bool:
     """The same, from the quick look that preparing takes, where no verdict is run."""
     found = any(caution.kind in OF_STRUCTURE for caution in data.cautions)
-    return _STRUCTURE_FIRST if found and not data.recipe.remove_structure else None
+    return found and not data.recipe.remove_structure

@@ -6,8 +6,8 @@ from mardia_core.analysis.like import (
     for_writing,
     record_like,
     samples_in,
+    shows_structure,
     stream_for,
-    structure_cautioned,
     what_is_kept,
     what_was_removed,
 )
@@ -16,12 +16,15 @@ from mardia_core.cli.console import printable
 from mardia_core.errors import InputError
 from mardia_core.preparation.prepare import apply_recipe
 from mardia_core.preparation.prepared import describe_extent
-from mardia_core.render.text import blocks_text
 from mardia_core.text import count
 from mardia_core.writing.write import side_file, usual_suffix, write_recording
 
 _MOST_RECORDS = 10_000
-_AGAIN_WITHOUT_STRUCTURE = "--remove-structure --overwrite"
+_STRUCTURE_FIRST = (
+    "Nothing was written, since this recording has a trend or a strong cycle, which its spectrum "
+    "would pass off as noise. Add --remove-structure for records like what is left, or "
+    "--keep-structure to go on as it is."
+)
 
 
 def like(arguments: Namespace) -> int:
@@ -32,6 +35,8 @@ def like(arguments: Namespace) -> int:
     def write(job: Job) -> str:
         data = apply_recipe(job.settings.preparation, job.recording)
         n = samples_in(arguments.length, data)
+        if shows_structure(data) and not arguments.keep_structure:
+            raise InputError(_STRUCTURE_FIRST)
         rng = stream_for(data, job.settings.testing.seed)
         made = record_like(data, n, arguments.law, rng)  # any refusal comes before the folder
         suffix = arguments.format or usual_suffix(job.recording)
@@ -46,10 +51,8 @@ def like(arguments: Namespace) -> int:
             notes += write_recording(for_writing(made), target, overwrite=arguments.overwrite)
         batch.remember(data)
         others = f" and {len(targets) - 1:,} more" if len(targets) > 1 else ""
-        said = [f"{job.name}: wrote {targets[0]}{others}"]
-        if offer := structure_cautioned(data):
-            said += blocks_text([offer._replace(options=_AGAIN_WITHOUT_STRUCTURE)]).splitlines()
-        said += [
+        said = [
+            f"{job.name}: wrote {targets[0]}{others}",
             f"A record has {count(n, 'sample')}. {what_is_kept(arguments.law)}",
             what_was_removed(data),
             f"Modeled on {describe_extent(data)}",

@@ -119,6 +119,7 @@ def _add_like(commands: Any) -> None:
     add("--length", metavar="TIME", help="of a record (default: that of the recording)")
     add("--records", type=at_least(1), metavar="N", help="how many, in numbered files")
     add("--seed", type=at_least(0), help="for the noise (default 0)")
+    add("--keep-structure", action="store_true", help="take a trend or a strong cycle for noise")
 
 
 def _add_survey(commands: Any) -> None:

@@ -108,7 +108,7 @@ def _settle_gaps(draft: Draft, recipe: Recipe) -> Draft:
     if recipe.skip_gaps:
         kept = range(present.argmax(), present.size - present[::-1].argmax())
         said = (
-            f"Tested across {count(len(runs(~present)[0]), 'gap')}, with "
+            f"Went across {count(len(runs(~present)[0]), 'gap')}, with "
             f"{present.size - used:,} of {count(present.size, 'sample')} missing. The others "
             "keep their place in time."
         )
