@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from scipy import signal, stats
 
 import mardia_core as mc
+from mardia_core.experiments.long_records import length_in_theory
 from mardia_core.experiments.recorded import RecordedProcess, records_like
 from mardia_core.processes.noise import Noise
 
@@ -121,3 +122,38 @@ def test_the_same_tails_keep_a_floor(shift):
     made = records_like(x, law="same", rng=0)
     assert np.array_equal(np.sort(made[:, 0]), np.sort(x[:, 0]))
     assert made.min() == shift
+
+
+@pytest.mark.parametrize("law", ["gaussian", "same"])
+def test_each_record_of_a_short_slow_recording_is_like_it(law):
+    x = mc.prepare(mc.load_example("earthquake"), stop=180).values
+    records = records_like(x, law=law, records=20, rng=0)
+    assert max(np.abs(correlations(made) - correlations(x)).max() for made in records) < 0.1
+    ours, true = (signal.welch(y, nperseg=256, axis=-2)[1] for y in (records, x))
+    assert np.sqrt(np.mean((10 * np.log10(ours / true)) ** 2, axis=1)).max() < 1.5
+
+
+def test_the_pieces_of_a_long_record_scatter_as_new_recordings_would():
+    pieces = records_like(mc.ar_process(0, 400, rng=0), n=400 * 500, rng=0).reshape(500, 400)
+    scatter = pieces.var(axis=1).std() / pieces.var()
+    # The model's own roughness adds about a tenth.
+    assert scatter == pytest.approx(np.sqrt(2 / 400), rel=0.25)
+
+
+def test_some_of_the_channels_keep_their_correlations():
+    model = RecordedProcess(np.column_stack([delayed_pair(), mc.ar_process(0, 4000, rng=1)])).x
+    whole, some = (
+        one.unmixing @ one.covariances @ one.unmixing.T
+        for one in (model, model.of_channels([1, 0]))
+    )
+    assert np.allclose(some, whole[:, [1, 0]][:, :, [1, 0]])
+
+
+@pytest.mark.parametrize("recorded", [False, True])
+def test_the_length_from_the_formula_finds_the_signal_four_times_in_five(recorded):
+    process = mc.DetectionProcess(-3, innovations="uniform")
+    if recorded:
+        process = RecordedProcess(mc.ar_process(0.9, 5000, rng=0), snr_db=-7.5)
+    n = round(length_in_theory(process, (2, 2), 0.05))
+    *_, rates = mc.simulate(process, "n", [n], tests=["joint"], records=150, rng=0)
+    assert abs(rates.rate[0, 0] - 0.8) < 3.5 * np.sqrt(0.16 / 150)

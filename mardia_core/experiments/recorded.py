@@ -113,6 +113,8 @@ def records_like(
     """Make new records with a recording's mean, variance, spectra and cross-spectra.
 
     They hold no rhythm, trend or clusters of large swings, and a tone becomes narrow-band noise.
+    Each record is held to the spectrum, so its mean and variance hardly differ from the next one's.
+    For records that scatter as new recordings would, make one long one and cut it up.
 
     Parameters
     ----------
@@ -154,7 +156,7 @@ def records_like(
     if law == "same":
         ordered = np.sort(samples.values[:, ~np.isnan(samples.values).any(axis=0)])
     made = np.empty((total, p, n))
-    batch = max(1, _BATCH_VALUES // (p * (n + 2 * model.memory)))
+    batch = max(1, _BATCH_VALUES // (p * max(n, 2 * model.memory)))
     for first in range(0, total, batch):
         noise, out = Noise(seed, range(total)[first : first + batch]), made[first : first + batch]
         if law == "same":

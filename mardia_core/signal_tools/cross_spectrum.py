@@ -52,15 +52,15 @@ class CrossSpectrum:
         """The lag from which samples are independent."""
         return len(self.covariances)
 
-    def first(self, channels: int) -> "CrossSpectrum":
-        """Of so many channels alone. Whitening mixes none of the later ones into them."""
-        some = slice(channels)
+    def of_channels(self, rows: list[int]) -> "CrossSpectrum":
+        """Of these channels alone, in this order."""
+        turn, triangle = np.linalg.qr(self.unmixing[rows].T)
         return replace(
             self,
-            covariances=self.covariances[:, some, some].copy(),
-            unmixing=self.unmixing[some, some],
-            mean=self.mean[some],
-            spread=self.spread[some],
+            covariances=turn.T @ self.covariances @ turn,
+            unmixing=triangle.T,
+            mean=self.mean[rows],
+            spread=self.spread[rows],
         )
 
     def generate(self, noise: Noise, n: int) -> Floats:
@@ -99,7 +99,9 @@ class CrossSpectrum:
         factor, amplitudes = self._factor(grid, lags), np.empty_like(white)
         for some in blocks(bins, max(1, _BATCH_VALUES // self.channels**2)):
             nearest = some if grid == size else (np.r_[some] * grid + size // 2) // size
-            amplitudes[..., some] = np.einsum("abf,rbf->raf", factor[..., nearest], white[..., some])
+            amplitudes[..., some] = np.einsum(
+                "abf,rbf->raf", factor[..., nearest], white[..., some]
+            )
         amplitudes[..., [0, -1]] *= np.sqrt(2)  # the inverse FFT drops their imaginary parts
         return np.asarray(fft.irfft(amplitudes, size, norm="ortho"))
 

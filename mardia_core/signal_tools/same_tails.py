@@ -8,7 +8,7 @@ from mardia_core.processes.noise import Noise
 from mardia_core.signal_tools.cross_spectrum import CrossSpectrum, hann
 
 _ROUNDS = 30
-_PILED = 0.005  # of the values; if more are at the very end of the range, it is a bound
+_PILE, _NEAR = 0.02, 0.001  # so many of the values, in so little of the range, make its end a bound
 _BANDS = 128
 _FAINT = 0.1  # of the mean power; such bands hold too little to shape the tails
 _FILLED_IN = 1.12  # times the power wanted, which is half a decibel too much
@@ -35,9 +35,9 @@ def with_same_tails(model: CrossSpectrum, ordered: Floats, noise: Noise, n: int)
 def _crosses_a_bound(made: Floats, ordered: Floats) -> Bools:
     """For each channel. A floor such as that of rain matters more than its faintest bands."""
     low, high = ordered[:, :1], ordered[:, -1:]
-    pile = max(2, int(_PILED * ordered.shape[1]))
-    floor = np.where(ordered[:, [pile]] == low, low, np.where(low >= 0, 0, -np.inf))
-    ceiling = np.where(ordered[:, [-1 - pile]] == high, high, np.inf)
+    pile, near = max(2, int(_PILE * ordered.shape[1])), _NEAR * (high - low)
+    floor = np.where(ordered[:, [pile]] <= low + near, low, np.where(low >= 0, 0, -np.inf))
+    ceiling = np.where(ordered[:, [-1 - pile]] >= high - near, high, np.inf)
     return np.asarray(((made < floor) | (made > ceiling)).any(axis=-1, keepdims=True))
 
 

@@ -24,7 +24,9 @@ class RecordedNoise:
     jobs: Jobs | None = field(repr=False)
 
     @classmethod
-    def of(cls, data: Prepared, title: str, *, shared: bool) -> "RecordedNoise":
-        whole, names = spectrum_of(data), data.names[:MOST_CHANNELS]
-        spectra = tuple(whole.first(channels + 1) for channels in range(len(names)))
+    def of(cls, data: Prepared, title: str, *, shared: bool, first: int = 0) -> "RecordedNoise":
+        """The channel numbered `first` is moved to the front."""
+        rows = [first, *(row for row in range(len(data.names)) if row != first)][:MOST_CHANNELS]
+        whole, names = spectrum_of(data), tuple(data.names[row] for row in rows)
+        spectra = tuple(whole.of_channels(rows[: last + 1]) for last in range(len(rows)))
         return cls(title, names, data.sample_rate, spectra, None if shared else Jobs())

@@ -49,16 +49,16 @@ SETTINGS = (
 )
 
 
-def links(study: Study) -> None:
-    """For Analyze."""
+def links(study: Study, channel: str) -> None:
+    """For Analyze. Where those pages take one channel, it is this one."""
     data, length = study.prepared, controls.LENGTH
-    steps = round(samples_tested(data) / length.step)
-    query = _shareable(study.settings) or _kept_as_mine(study)
+    steps, first = round(samples_tested(data) / length.step), data.names.index(channel)
+    query = _shareable(study.settings) if first == 0 else {}
+    query = query or _kept_as_mine(study, first)
     query["n"] = int(min(max(steps * length.step, length.low), length.high))
     channels = min(len(data.names), MOST_CHANNELS)
-    with st.container(horizontal=True):
-        link("false_alarms", "False alarms on this noise", **query, channels=channels)
-        link("detection", "Find a signal in this noise", **query, sweep="Length")
+    link("false_alarms", "False alarms on this noise", **query, channels=channels)
+    link("detection", "Find a signal in this noise", **query, sweep="Length")
 
 
 def chosen() -> RecordedNoise | None:
@@ -72,7 +72,7 @@ def chosen() -> RecordedNoise | None:
         )
     elif name in EXAMPLES:
         try:
-            noise = _of_example(name, start, stop, remove_structure)
+            noise = of_example(name, start, stop, remove_structure)
         except InputError as error:
             problem = f"The link's stretch can't serve as noise. {error}"
     with st.container():
@@ -114,9 +114,9 @@ def _shareable(settings: Settings) -> dict[str, Any]:
     return query
 
 
-def _kept_as_mine(study: Study) -> dict[str, Any]:
-    space, key = workspace(), (study.settings.reading, study.settings.preparation)
-    fit = partial(RecordedNoise.of, study.prepared, study.title, shared=False)
+def _kept_as_mine(study: Study, first: int) -> dict[str, Any]:
+    space, key = workspace(), (study.settings.reading, study.settings.preparation, first)
+    fit = partial(RecordedNoise.of, study.prepared, study.title, shared=False, first=first)
     _sent()[_MINE] = space.remember("noise", key, fit)
     return {"noise": _MINE}
 
@@ -127,7 +127,7 @@ def _sent() -> dict[str, RecordedNoise]:
 
 
 @lru_cache(maxsize=8)
-def _of_example(name: str, start: str, stop: str, remove_structure: bool) -> RecordedNoise:
+def of_example(name: str, start: str, stop: str, remove_structure: bool) -> RecordedNoise:
     first, last = (float(end) if end else None for end in (start, stop))
     recipe = replace(WHOLE_RECORD, start=first, stop=last, remove_structure=remove_structure)
     data = apply_recipe(recipe, load_example(name))
@@ -137,3 +137,6 @@ def _of_example(name: str, start: str, stop: str, remove_structure: bool) -> Rec
     if remove_structure:
         title += ", less its cycles, steps and trend"
     return RecordedNoise.of(data, title, shared=True)
+
+
+_of_example = of_example

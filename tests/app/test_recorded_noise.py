@@ -72,9 +72,23 @@ def test_the_length_that_is_named_finds_the_signal_four_times_in_five():
 
 def test_a_record_like_this_one_is_offered_with_what_it_lacks():
     app = on_tab(visit("analyze", example="climate"), "Take it away")
-    app.session_state["like"] = True
+    app.session_state.workspace.view.chosen["like"] = True
     app = on_tab(app, "Take it away")
     assert "The new record has 732 samples" in text_of(app)
     assert "passes off as noise" in text_of(app)
-    app.session_state["like_length"] = "1e9 y"
+    app.session_state.workspace.view.chosen["like_length"] = "1e9 y"
     assert "at most 10,000,000" in on_tab(app, "Take it away").error[0].value
+
+
+def test_a_length_past_the_curve_is_named_too():
+    settings = {"tests": ("marginal", "joint"), "records": 100}
+    curve = complete(length_sweep(mc.DetectionProcess(-10), (100, 200), **settings))
+    assert "record about **53 minutes** (320,000 samples)" in how_long(curve, 100)
+
+
+def test_another_channel_can_hide_the_signal():
+    app = visit("analyze", example="earthquake", stop="60")
+    name = mc.load_example("earthquake").channels[2].name
+    app.session_state.workspace.view.chosen["noise_channel"] = name
+    app = follow(on_tab(app, "The paper's tests"), "Find a signal in this noise")
+    assert f'spectrum of "{name}"' in text_of(app).replace("\\", "")

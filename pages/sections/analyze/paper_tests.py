@@ -14,7 +14,7 @@ from mardia_core.topics.telling import body_of
 from mardia_core.topics.verdict import LIMITS
 from pages.sections.analyze import computing
 from pages.sections.analyze.drawing import draw, heading
-from pages.sections.analyze.fields import progress_bar
+from pages.sections.analyze.fields import progress_bar, view_box, view_switch, viewed
 from pages.serving.workspace import workspace
 from pages.widgets import recorded_noise
 from pages.widgets.charts import chart
@@ -37,12 +37,19 @@ def closed_forms(study: Study) -> None:
 def false_alarms_on_this_noise(study: Study) -> None:
     heading(false_alarms.TOPIC)
     slow = len(study.prepared.names) > _SIMULATED_UNASKED
-    if slow and not st.toggle("Simulate them (slow with so many channels)", key="simulate_noise"):
+    label = "Simulate them (slow with so many channels)"
+    if slow and not st.toggle(label, **viewed("simulate_noise", False)):
         return
     outcome = computing.outcome(false_alarms.TOPIC, study)
     draw(body_of(outcome, study))
     if not outcome.refusal:
-        recorded_noise.links(study)
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            names = study.prepared.names
+            channel = names[0]
+            if len(names) > 1:
+                help = "The channel that hides the signal, and that comes first in False alarms."
+                channel = view_box("Channel", "noise_channel", names, channel, width=200, help=help)
+            recorded_noise.links(study, channel)
 
 
 def evidence_for_the_verdict(study: Study) -> None:
@@ -64,11 +71,11 @@ def _view(verdict: NormalityResult) -> str:
     views = list(dict.fromkeys(part.view for part in verdict.parts))
     if len(views) == 1:
         return views[0]
-    return st.segmented_control(
+    return view_switch(
         "View",
+        "evidence_view",
         views,
-        default=leading_part(verdict).view,
-        required=True,
+        leading_part(verdict).view,
         format_func=str.capitalize,
         help="The signal as recorded, or what its past can't predict.",
     )
