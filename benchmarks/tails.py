@@ -1,14 +1,16 @@
-"""How often the intervals of `tail_levels` hold the true level, and how near `fit_law` comes."""
+"""The tails: the intervals' coverage, false alarms, and how near the advised law comes."""
 
 from collections.abc import Callable
 from functools import cache
 
 import numpy as np
-from scipy import signal
+from scipy import signal, stats
 
 import mardia_core as mc
 from benchmarks.tables import generators, print_table
 from mardia_core.arrays import Floats
+from mardia_core.tails.profile import tails_of
+from mardia_core.tails.rarity import at_rarity, plain_departure
 
 Rng = np.random.Generator
 N, SHARES = 10_000, (0.01, 0.001)
@@ -33,6 +35,17 @@ PROCESSES: dict[str, Callable[[Rng, tuple[int, int]], Floats]] = {
     "Student 4, AR 0.7": lambda g, shape: _colored(g.standard_t(4, shape), 0.7),
     "Lognormal, AR 0.9": lambda g, shape: np.exp(0.3 * _colored(g.normal(size=shape), 0.9)),
     "GARCH": _garch,
+    "Gaussian, AR 0.995": lambda g, shape: mc.ar_process(0.995, N, records=shape[0], rng=g),
+}
+COLORS = {"White": (0.0,), "AR 0.9": (0.9,), "A resonance": (1.6, -0.96), "AR 0.99": (0.99,)}
+LAWS = {
+    "Weibull 2": stats.weibull_min(2, scale=7),
+    "Gamma 3": stats.gamma(3),
+    "Exponential": stats.expon(),
+    "Lognormal 0.6": stats.lognorm(0.6),
+    "Student 4": stats.t(4),
+    "Laplace": stats.laplace(),
+    "Gaussian": stats.norm(),
 }
 
 
@@ -61,14 +74,55 @@ def law_errors(name: str, records: int) -> tuple[float, float]:
     return float(fitted), float(gaussian)
 
 
+def false_alarms(color: str, n: int, records: int) -> Floats:
+    """On Gaussian records, for each share: a count outside the band, and any word against them."""
+    rng, found = next(generators(f"{color} {n}", 1)), []
+    for x in mc.ar_process(COLORS[color], n, records=records, rng=rng):
+        profile = tails_of(x, "x", "", "values")
+        for share in SHARES:
+            one = at_rarity(profile, round(1 / share))
+            outside = any(not tail.passes.is_usual for tail in one.sides)
+            faulted = any(tail.is_wrong for tail in one.sides) or plain_departure(one) is not None
+            found.append((outside, faulted))
+    return np.asarray(np.reshape(found, (records, len(SHARES), 2)).mean(axis=0))
+
+
+def advised_laws(name: str, a: float, n: int, records: int) -> list[str]:
+    """The upper level at 1 in 1,000, for an AR(1) process that is bent to have this law."""
+    law, rng = LAWS[name], next(generators(f"{name} {a} {n}", 1))
+    gaussian = mc.ar_process(a, n, records=records, rng=rng)
+    fitted = [mc.fit_law(law.isf(stats.norm.sf(x))) for x in gaussian]
+    errors = np.abs([one.law.isf(0.001) / law.isf(0.001) - 1 for one in fitted])
+    median, worst = np.quantile(errors, [0.5, 0.9])
+    return [f"{median:.1%} / {worst:.0%}", f"{np.mean([one.fits for one in fitted]):.0%}"]
+
+
 def tails(records: int) -> None:
-    def row(name: str) -> list[str]:
+    def of_a_process(name: str) -> list[str]:
         covered = (f"{low:.0%} / {high:.0%}" for low, high in coverage(name, records // 2).T)
-        return [name, *covered, *(f"{error:.1%}" for error in law_errors(name, records // 10))]
+        return [name, *covered, *(f"{error:.1%}" for error in law_errors(name, records // 20))]
+
+    def of_a_color(color: str, n: int) -> list[str]:
+        rates = false_alarms(color, n, records // 8)
+        return [color, f"{n:,}", *(f"{band:.1%} / {words:.1%}" for band, words in rates)]
+
+    def of_a_law(name: str) -> list[str]:
+        cases = [(0.0, 1000), (0.0, N), (0.9, N)]
+        return [name, *(cell for a, n in cases for cell in advised_laws(name, a, n, records // 50))]
 
     print_table(
         f"Tails at N = {N:,}: coverage (lower / upper) in {records // 2} records, and the median "
-        f"error at 1 in 1,000 in {records // 10}",
+        f"error at 1 in 1,000 in {records // 20}",
         ["Process", "Covered, 1 in 100", "1 in 1,000", "Error of `fit_law`", "Of the Gaussian"],
-        map(row, PROCESSES),
+        map(of_a_process, PROCESSES),
+    )
+    print_table(
+        f"False alarms in {records // 8} Gaussian records: outside the band / faulted in words",
+        ["Color", "N", "1 in 100", "1 in 1,000"],
+        (of_a_color(color, n) for color in COLORS for n in (2000, N)),
+    )
+    print_table(
+        f"The advised law at 1 in 1,000: median / 90% error in {records // 50} records",
+        ["Law", "White, N = 1,000", "Fits", "White, N = 10,000", "Fits", "AR 0.9", "Fits"],
+        map(of_a_law, LAWS),
     )

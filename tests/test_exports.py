@@ -132,7 +132,9 @@ def test_every_output_carries_a_topics_caveats(key, analysis, outputs, overruled
         for outcome in outcomes_of(one, key):
             for caveat in caveats_of(outcome, one.study):
                 words = caveat.removeprefix("But ")
-                assert [name for name, output in shown.items() if words not in output] == []
+                # The paper prints a true minus sign.
+                signed = {words, re.sub(r"(?<= )-(?=\d)", "−", words)}
+                assert [n for n, out in shown.items() if not any(w in out for w in signed)] == []
 
 
 @pytest.mark.parametrize(
@@ -175,8 +177,7 @@ def test_the_snippet_reproduces_every_number(analysis, reproduced):
     assert np.array_equal(scope["events"].strength, found["events"].result.strength)
     assert np.array_equal(scope["bands"].pvalue, found["bands"].pvalue)
     assert all(as_printed(one) in printed for one in found["ranking"])
-    for key in ("tails", "innovation_tails"):
-        assert all(one.result.law.code in printed for one in outcomes_of(analysis, key))
+    assert all(one["law"]["code"] in printed for one in as_record(analysis)["tails"])
     for comparison in study.comparisons:
         assert f"{comparison.subject}: {comparison.colored}" in printed
         assert f"{comparison.subject}: {comparison.iid}" in printed
@@ -344,7 +345,8 @@ def test_csv_holds_the_numbers_and_no_formula(analysis):
     kinds = (
         "verdict part channel joint pair window cause setting event band by_channel search source "
         "moment tail crossings law published caveat copula copula_family copula_corner "
-        "copula_kurtosis false_alarms whiteness"
+        "copula_kurtosis false_alarms whiteness chosen_tail passes tail_of_law tail_with_spikes "
+        "tail_without_spikes tail_advice"
     )
     assert {row["kind"] for row in rows} - {"caution"} == set(kinds.split())
     assert float(rows[0]["pvalue"]) == analysis.study.verdict.pvalue

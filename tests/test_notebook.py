@@ -129,7 +129,7 @@ def test_the_headline_says_why_there_is_no_verdict():
     [
         (lambda x: mc.analyze(x, topics=["tail"]), "no topic 'tail'.*\"tails\""),
         (lambda x: mc.analyze(x, band=(1, 2)), 'no option "band".*prepare'),
-        (lambda x: mc.analyze(x, once_in=7), "once_in must be one of"),
+        (lambda x: mc.analyze(x, copula_of="sums"), "copula_of must be one of"),
         (lambda x: mc.analyze(x, alpha=5), "alpha"),
         (lambda x: mc.analyze({"a": 1}), "type is dict"),
         (mc.plot, "no picture of this DataFrame"),

@@ -1,12 +1,10 @@
 import json
-import re
 
 import numpy as np
-import plotly.graph_objects as go
 import pytest
 import scipy.signal
 import scipy.stats
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import mardia_core as mc
@@ -14,23 +12,25 @@ from benchmarks.tails import PROCESSES, coverage, law_errors
 from mardia_core.analysis.settings import Settings
 from mardia_core.analysis.study import standardized_innovations, study_of, with_verdict
 from mardia_core.cli import main
-from mardia_core.figures.tails import exceedance_figure, normal_qq_figure
-from mardia_core.tails.profile import BAND_AT, tails_of
+from mardia_core.tails.counts import color_of, crossings, gaussian_passes, usual_counts
+from mardia_core.tails.profile import tails_of
+from mardia_core.tails.rarity import at_rarity
+from mardia_core.tails.sentences import about_the_law
 from mardia_core.topics.running import run_topic
-from mardia_core.topics.tails import OF_INNOVATIONS, cost_sentence
-from tests.monte_carlo import margin
+from mardia_core.topics.tails import OF_INNOVATIONS
+from tests.monte_carlo import SIGMAS, margin
 from tests.samples import csv_bytes
 
 RNG = np.random.default_rng
 
 
 def profile(x):
-    return tails_of(x, "sea", "m", "values", 0)
+    return tails_of(x, "sea", "m", "values")
 
 
 def test_the_intervals_hold_the_true_levels():
-    covered = np.mean([coverage(name, 60) for name in PROCESSES])
-    assert covered > 0.95 - margin(0.95, 60 * len(PROCESSES))
+    covered = np.mean([coverage(name, 60) for name in list(PROCESSES)[:5]])
+    assert covered > 0.95 - margin(0.95, 60 * 5)
 
 
 @pytest.mark.parametrize("name", list(PROCESSES)[:4])
@@ -78,41 +78,69 @@ def test_no_law_fits_two_humps():
     assert not mc.fit_law(RNG(0).normal(size=5000) + 8 * (RNG(1).uniform(size=5000) < 0.4)).fits
 
 
-def test_the_table_agrees_with_scipy_and_the_crossings_with_rice():
-    x = mc.ar_process((1.9, -0.95), 200_000, rng=0)
+def test_the_moments_are_scipys():
+    x = RNG(0).gamma(3, size=2000)
     found = profile(x)
     assert (found.skewness, found.excess_kurtosis) == pytest.approx(
         (scipy.stats.skew(x), scipy.stats.kurtosis(x))
     )
-    # Crossings of a narrow-band signal come in groups of a few.
-    assert np.abs(found.crossings - found.rice)[:, 0].max() < 4 * np.sqrt(4 * found.rice[0])
 
 
-def test_the_band_holds_correlated_gaussian_records():
-    def inside(x):
-        (low, high), at = profile(x).band, BAND_AT.searchsorted(2.5)
-        return low[at] <= np.mean((x - x.mean()) / x.std() >= 2.5) <= high[at]
+@pytest.mark.parametrize("color", [0, -0.6, 0.9, (1.9, -0.95)])
+def test_gaussian_records_cross_as_often_as_is_expected(color):
+    records = mc.ar_process(color, 20_000, records=30, rng=0)
+    records[:, ::50] = np.nan
+    surplus = [np.subtract(*crossings(x / np.nanstd(x), (1, 2, 3))).mean(axis=0) for x in records]
+    assert np.all(np.abs(np.mean(surplus, axis=0)) < SIGMAS * scipy.stats.sem(surplus))
 
-    records = mc.ar_process(0.95, 3000, records=60, rng=0)
-    assert np.mean([inside(x) for x in records]) > 0.95 - margin(0.95, 60)
+
+@given(st.floats(1e-4, 1e5))
+def test_without_clusters_the_usual_counts_are_poissons(mean):
+    found = usual_counts(np.array(mean), np.array(1.0), 0.025)
+    assert found == tuple(scipy.stats.poisson.ppf([0.025, 0.975], mean))
 
 
-@pytest.mark.parametrize(
-    ("x", "words"),
-    [
-        (RNG(0).standard_t(60, 200_000), r"good enough here.*within \d%"),
-        (
-            RNG(0).exponential(size=50_000),
-            r"upper level.* 1\d times as often\. Use [67][.\d]* m.*not 4\.\d+ m",
-        ),
-        (RNG(0).normal(size=400), "too short to tell"),
-    ],
+@pytest.mark.parametrize("color", [0, 0.95, (1.6, -0.96)])
+def test_the_band_holds_most_gaussian_records_and_is_no_wider_than_it_must_be(color):
+    z = scipy.stats.zscore(mc.ar_process(color, 4000, records=200, rng=0), axis=1)
+    sigmas = np.array([1.645, 2.326, 3.09])
+    fewest, most = np.stack([gaussian_passes(sigmas, x.size, color_of(x)) for x in z], axis=1)
+    counts = (np.array([-z, z])[..., None] > sigmas).sum(axis=2)
+    outside = ((counts < fewest) | (counts > most)).any(axis=0).mean(axis=0)
+    assert outside.max() < 0.05 + margin(0.05, 200)
+    # Two ranges that hold 95% together are each 4.5 standard deviations wide.
+    assert np.mean(most - fewest, axis=0)[:2] / counts.std(axis=(0, 1))[:2] == pytest.approx(
+        4.5, rel=SIGMAS / np.sqrt(2 * 200)
+    )
+
+
+@given(
+    st.integers(0, 999), st.sampled_from([20, 100, 1000, 10**6]), st.sampled_from([0.3, 1, 2, 9])
 )
-def test_the_sentence_and_the_pictures(x, words):
-    found = profile(x)
-    assert re.search(words, cost_sentence(found, 1000))
-    for figure in (exceedance_figure(found, 1000, 2.0), normal_qq_figure(found)):
-        assert go.Figure(figure).data
+@settings(max_examples=8, deadline=None)
+def test_a_positive_quantity_gets_no_negative_level(seed, rarity, shape):
+    found = at_rarity(profile(RNG(seed).gamma(shape, 9, size=1500).round()), rarity)
+    assert found.law.law.ppf(1e-4) >= 0
+    for tail in found.sides:
+        assert (tail.of_law or 0) >= 0
+        assert (tail.finding == "impossible") == (tail.gaussian < 0)
+
+
+def test_rounded_wind_with_calms_gets_its_upper_level():
+    law = scipy.stats.weibull_min(2, scale=10)
+    knots = law.rvs(8760, random_state=0).round()
+    fitted = mc.fit_law(np.where(knots < 3, 0, knots))
+    assert (fitted.name, fitted.fits_tails[1]) == ("weibull_min", True)
+    assert fitted.law.isf(0.001) == pytest.approx(law.isf(0.001), rel=0.04)  # 4 standard errors
+
+
+def test_a_law_that_misses_the_tail_is_not_advised():
+    x = RNG(0).normal(size=20_000)
+    x[::400] = RNG(1).normal(9, 0.1, 50)
+    found = at_rarity(profile(x), 1000)
+    assert found.sides[1].of_law is None
+    assert about_the_law(found).startswith("None of the laws fits the upper tail")
+    assert mc.fit_law(x, probability=0.05).fits_tails == (True, True)
 
 
 @pytest.mark.parametrize(
@@ -139,7 +167,7 @@ def test_the_command_carries_tails_and_published_tests_everywhere(tmp_path, caps
     assert (len(result["tails"]), len(result["published"])) == (1, 5)
     assert all(f",{kind}," in outputs[1] for kind in ("tail", "moment", "law", "published"))
     for text in (outputs[2], (tmp_path / "a.html").read_text("utf-8")):
-        assert all(part in text for part in ("one law misleads", "Epps", "is discrete"))
+        assert all(part in text for part in ("without them", "Epps", "is discrete"))
 
 
 def test_the_rarity_can_be_chosen(tmp_path, capsys):

@@ -10,22 +10,37 @@ from mardia_core.figures import theme
 from mardia_core.figures.distributions import histogram, normal_density
 from mardia_core.figures.signals import channel_title
 from mardia_core.figures.theme import Figure, Trace
+from mardia_core.tails.counts import gaussian_passes
 from mardia_core.tails.laws import FittedLaw
-from mardia_core.tails.levels import TailLevels, level_rows
-from mardia_core.tails.profile import BAND_AT, Tails
+from mardia_core.tails.levels import SIGNS, TailLevels, level_rows
+from mardia_core.tails.profile import Tails
+from mardia_core.tails.rarity import AtRarity
 
 _HEIGHT = 380
+_POINTS = 90  # on each tail's curve
+_BAND_AT = np.arange(1, 141) / 20  # standard deviations from the mean
 _GAUSSIAN = {"color": theme.GUIDE, "width": 2, "dash": "dot"}
 _LAW = {"color": theme.CALM, "width": 2}
+_DIAMOND = {"color": theme.ALERT, "size": 13, "symbol": "diamond-open", "line": {"width": 2}}
 _DOT = {"color": theme.ALERT, "size": 5}
 
 
-def exceedance_figure(
-    tails: Tails, rarity: int | None = None, level: float | None = None
-) -> Figure:
-    rarest = min(0.5 / tails.n, 1 / (rarity or 1))
-    traces = _traces(tails, rarest, lambda side, shares, levels: (levels, shares))
-    powers = range(0, int(-np.log10(rarest)) + 1)
+def exceedance_figure(found: AtRarity, level: float | None = None) -> Figure:
+    """Diamonds mark how often the Gaussian levels were passed, which is what the sentence says."""
+    n, share = found.tails.ranked.n, 1 / found.rarity
+    rarest = min(0.5 / n, share)
+    traces = _traces(found, rarest, lambda side, shares, levels: (levels, shares))
+    traces.append(
+        theme.points(
+            [tail.gaussian for tail in found.sides],
+            [max(tail.passes.observed / n, rarest) for tail in found.sides],
+            _DIAMOND,
+            "At the Gaussian level",
+            customdata=[tail.passes.observed for tail in found.sides],
+            hovertemplate="%{x:.3~g} was passed %{customdata:,} times<extra></extra>",
+        )
+    )
+    powers = range(0, int(-np.log10(rarest) + 1e-9) + 1)
     ticks = {
         "tickvals": [10.0**-k for k in powers],
         "ticktext": [f"1 in {10**k:,}" for k in powers],
@@ -33,22 +48,24 @@ def exceedance_figure(
     y_axis = theme.axis(
         "Share of samples beyond", type="log", range=[np.log10(rarest) - 0.1, 0], **ticks
     )
-    shapes = [theme.vertical_rule(level)] if level is not None else []
-    if rarity:
-        ends = {"xref": "paper", "x0": 0, "x1": 1, "y0": 1 / rarity, "y1": 1 / rarity}
-        shapes.append({"type": "line", **ends, "line": {"color": theme.GUIDE, "width": 1}})
-    return theme.figure(
-        traces, _HEIGHT, xaxis=_level_axis(tails, level), yaxis=y_axis, shapes=shapes
-    )
+    ends = {"xref": "paper", "x0": 0, "x1": 1, "y0": share, "y1": share}
+    shapes = [{"type": "line", **ends, "line": {"color": theme.GUIDE, "width": 1}}]
+    if level is not None:
+        shapes.append(theme.vertical_rule(level))
+    x_axis = _level_axis(found, [level, *(tail.of_law for tail in found.sides)])
+    return theme.figure(traces, _HEIGHT, xaxis=x_axis, yaxis=y_axis, shapes=shapes)
 
 
-def normal_qq_figure(tails: Tails) -> Figure:
-    traces = _traces(
-        tails, 0.5 / tails.n, lambda side, shares, levels: (-side * ndtri(shares), levels)
-    )
-    x_axis = theme.axis("Gaussian quantile (standard deviations)")
+def normal_qq_figure(found: AtRarity) -> Figure:
+    def place(side: int, shares: Floats, levels: Floats) -> tuple[Floats, Floats]:
+        return -SIGNS[side] * ndtri(shares), levels
+
     return theme.figure(
-        traces, _HEIGHT, xaxis=x_axis, yaxis=_level_axis(tails, None), showlegend=False
+        _traces(found, 0.5 / found.tails.ranked.n, place),
+        _HEIGHT,
+        xaxis=theme.axis("Gaussian quantile (standard deviations)"),
+        yaxis=_level_axis(found, []),
+        showlegend=False,
     )
 
 
@@ -104,42 +121,55 @@ def _label(law: FittedLaw) -> str:
 
 
 def _traces(
-    tails: Tails, rarest: float, place: Callable[[int, Floats, Floats], tuple[Floats, Floats]]
+    found: AtRarity, rarest: float, place: Callable[[int, Floats, Floats], tuple[Floats, Floats]]
 ) -> list[Trace]:
-    """`place` gives the x and y of the levels that these shares pass, in the tail of that sign."""
-    traces, shares = [], np.geomspace(rarest, 0.5, 60)
-    shown = tails.band[1] > 0
-    for side, curve in zip((-1, 1), tails.curve, strict=True):
-        named = side == 1
-        levels = tails.mean + side * tails.spread * BAND_AT[shown]
-        low, high = (place(side, rates[shown].clip(rarest), levels) for rates in tails.band)
+    """`place` gives the x and y of the levels that these shares pass, in the tail of that side."""
+    ranked, law = found.tails.ranked, found.law
+    traces: list[Trace] = []
+    shares = np.geomspace(rarest, 0.5, 60)
+    sigmas, band = _band(found.tails)
+    ranks = np.unique(np.geomspace(1, ranked.n // 2, _POINTS).astype(int))
+    fill: Trace = {"fill": "toself", "fillcolor": theme.faded(theme.DATA, 0.35)}
+    for side, sign in enumerate(SIGNS):
+        levels = ranked.mean + sign * ranked.spread * sigmas
+        low, high = (place(side, rates.clip(rarest, 1 - rarest), levels) for rates in band)
         x, y = (np.append(a, b[::-1]) for a, b in zip(low, high, strict=True))
-        fill: Trace = {"fill": "toself", "fillcolor": theme.faded(theme.DATA, 0.35)}
-        gaussian = tails.mean - side * tails.spread * ndtri(shares)
-        traces += [
-            theme.line(x, y, {"width": 0}, "95% of Gaussian records" if named else "", **fill),
+        gaussian = ranked.mean - sign * ranked.spread * ndtri(shares)
+        own = [
+            theme.line(x, y, {"width": 0}, "95% of Gaussian records", **fill),
             theme.line(*place(side, shares, gaussian), _GAUSSIAN),
         ]
-        if tails.law.name != "norm":
-            fitted = tails.law.law.isf(shares) if side == 1 else tails.law.law.ppf(shares)
-            label = _label(tails.law) if named else ""
-            traces.append(theme.line(*place(side, shares, fitted), _LAW, label))
+        if law.name != "norm":
+            fitted = law.law.isf(shares) if side == 1 else law.law.ppf(shares)
+            own.append(theme.line(*place(side, shares, fitted), _LAW, _label(law)))
+        observed = place(side, ranks / ranked.n, ranked.ordered[::-sign][ranks - 1])
         hover = "%{x:.3~g}, %{y:.3~g}<extra></extra>"
-        traces.append(
-            theme.points(
-                *place(side, tails.shares, curve),
-                _DOT,
-                "Observed" if named else "",
-                hovertemplate=hover,
-            )
-        )
+        own.append(theme.points(*observed, _DOT, "Observed", hovertemplate=hover))
+        # One entry in the legend serves both tails.
+        traces += own if side == 1 else [trace | {"showlegend": False} for trace in own]
     return traces
 
 
-def _level_axis(tails: Tails, level: float | None) -> dict:
+def _band(tails: Tails) -> tuple[Floats, Floats]:
+    """Levels in standard deviations, and the least and greatest shares of the samples beyond."""
+    counts = np.array(gaussian_passes(_BAND_AT, tails.ranked.n, tails.color))
+    shown = counts[1] > 0
+    return _BAND_AT[shown], counts[:, shown] / tails.ranked.n
+
+
+def _level_axis(found: AtRarity, also: list[float | None]) -> dict:
     """It holds the data and the band. A fitted law may run far beyond both."""
-    gaussian = tails.mean + np.array([-1, 1]) * tails.spread * BAND_AT[tails.band[1] > 0][-1]
-    ends = np.r_[tails.curve[:, 0], gaussian, [] if level is None else level]
+    tails, ranked = found.tails, found.tails.ranked
+    reach = ranked.spread * _band(tails)[0][-1]
+    ends = np.array(
+        [
+            *ranked.ordered[[0, -1]],
+            ranked.mean - reach,
+            ranked.mean + reach,
+            *(tail.gaussian for tail in found.sides),
+            *(level for level in also if level is not None),
+        ]
+    )
     margin = 0.05 * np.ptp(ends)
     name = tails.name if tails.view == "values" else f"Innovations of {tails.name}"
     return theme.axis(

@@ -1,20 +1,24 @@
 """The levels that a share of the samples pass, with intervals that allow for clusters."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import betaincinv, ndtri
+from scipy.special import ndtri
 
 from mardia_core.arguments import between, root_seed
 from mardia_core.arrays import Floats, Seed
 from mardia_core.errors import InputError
 from mardia_core.stats.samples import Annotated, checked
+from mardia_core.tails.counts import usual_counts
 from mardia_core.text import Summarized, count, figure, plain_table
 
-SIDES = ("lower", "upper")
+SIDES, SIGNS = ("lower", "upper"), (-1, 1)
 LEVEL_COLUMNS = "Channel", "Tail", "Passed", "Level", "From", "To", "Gaussian"
+FEWEST_PASSES = 3  # from which a level's rarity can be told
 _FEWEST = 50  # samples; fewer hold no tail to speak of
 _FEWEST_VALUES = 12  # different ones; with fewer, a level is a step and no measurement
 _BLOCKS, _ENOUGH = 25, 30  # the clustering is measured over so many blocks, from so many passes
@@ -65,8 +69,8 @@ def tail_levels(
 ) -> TailLevels:
     """Measure the levels that each channel passes so rarely, beside those of a Gaussian law.
 
-    Large values come in clusters when samples are correlated. The interval is Clopper and
-    Pearson's, for a record that is shorter by as much as the clusters inflate the count's variance.
+    Large values come in clusters when samples are correlated. The interval holds every level that
+    was passed about as often as it should be, given how much the clusters make that count vary.
 
     Parameters
     ----------
@@ -81,11 +85,6 @@ def tail_levels(
     -------
     TailLevels
 
-    References
-    ----------
-    Clopper and Pearson, "The Use of Confidence or Fiducial Limits Illustrated in the Case of the
-    Binomial", Biometrika 26(4), 1934.
-
     Examples
     --------
     >>> x = np.random.default_rng(0).laplace(size=100_000)
@@ -99,7 +98,7 @@ def tail_levels(
         raise InputError("No probability is given. Give at least one, such as 0.001.")
     samples = checked(x, keep_offset=True)
     each = [
-        levels_of(usable(v, name), shares)
+        levels_of(Ranked(usable(v, name)), shares)
         for v, name in zip(samples.values, samples.names, strict=True)
     ]
     return TailLevels(samples.names, shares, *np.stack(each, axis=1))
@@ -117,10 +116,10 @@ def usable(values: Floats, name: str) -> Floats:
         raise InputError(f'"{name}" is constant, so it has no tails. Choose another channel.')
     if np.unique(known[:1000]).size >= _FEWEST_VALUES:  # saves sorting them all
         return known
-    if (levels := np.unique(known).size) < _FEWEST_VALUES:
+    if (different := np.unique(known).size) < _FEWEST_VALUES:
         raise InputError(
-            f'"{name}" is discrete: it takes only {levels} different values, which no continuous '
-            "law describes. Count how often each occurs, or choose another channel."
+            f'"{name}" is discrete: it takes only {different} different values, which no '
+            "continuous law describes. Count how often each occurs, or choose another channel."
         )
     return known
 
@@ -130,29 +129,63 @@ def mean_and_spread(known: Floats) -> tuple[float, float]:
     return float(peak * np.mean(known / peak)), float(peak * np.std(known / peak))
 
 
-def levels_of(known: Floats, shares: Sequence[float]) -> Floats:
+class Level(NamedTuple):
+    """What a share of the samples passed, with the ends of its 95% interval."""
+
+    value: float
+    low: float
+    high: float
+
+
+class Ranked:
+    """The samples that are there, in their order in time and by size."""
+
+    def __init__(self, known: Floats) -> None:
+        self.known, self.ordered, self.n = known, np.sort(known), known.size
+        self.mean, self.spread = mean_and_spread(known)
+        self.median = float(self.ordered[self.n // 2])
+        self.is_positive = bool(self.ordered[0] >= 0)
+        self._dispersions: dict[tuple[int, int], float] = {}
+
+    def gaussian(self, side: int, share: float) -> float:
+        """A `side` is 0 for the lower tail, and 1 for the upper."""
+        return float(self.mean - SIGNS[side] * self.spread * ndtri(share))
+
+    def beyond(self, side: int, level: float) -> int:
+        if side == 0:
+            return int(self.ordered.searchsorted(level))
+        return self.n - int(self.ordered.searchsorted(level, "right"))
+
+    def level(self, side: int, share: float) -> Level:
+        """The interval holds every level that was passed about as often as this share asks."""
+        n, from_outside = self.n, self.ordered[:: -SIGNS[side]]
+        rank = min(max(round(share * n), _ENOUGH), n // 2)
+        dispersion = self._dispersion(side, rank) * (1 - share)
+        fewest, most = usual_counts(np.array(share * n), np.array(dispersion), 0.025)
+        place = max(0.0, share * (n + 1) - 1)
+        value = np.interp(place % 1, [0, 1], from_outside[int(place) :][:2])
+        inner = from_outside[min(max(int(most), math.ceil(place)), n - 1)]
+        outer = from_outside[min(int(fewest) - 1, int(place))] if fewest else SIGNS[side] * np.inf
+        return Level(float(value), float(min(inner, outer)), float(max(inner, outer)))
+
+    def _dispersion(self, side: int, rank: int) -> float:
+        """By how much the clusters inflate the variance of the count of so many passes."""
+        if (side, rank) not in self._dispersions:
+            if side == 0:
+                passes = self.known <= self.ordered[rank - 1]
+            else:
+                passes = self.known >= self.ordered[-rank]
+            counts = passes[: self.n // _BLOCKS * _BLOCKS].reshape(_BLOCKS, -1).sum(axis=1)
+            independent = counts.mean() * (1 - passes.mean())
+            ratio = counts.var(ddof=1) / independent if independent else 1.0
+            self._dispersions[side, rank] = _ESTIMATED * max(1.0, ratio)
+        return self._dispersions[side, rank]
+
+
+def levels_of(ranked: Ranked, shares: Sequence[float]) -> Floats:
     """The level, its interval's ends and the Gaussian's, shaped (4, 2, shares)."""
-    ordered, (mean, spread) = np.sort(known), mean_and_spread(known)
-    found = np.empty((4, 2, len(shares)))
-    for side, sign in enumerate((-1, 1)):
-        from_top = sign * ordered[::-sign]
-        for k, share in enumerate(shares):
-            level, inner, outer = _passed_by(sign * known, from_top, share)
-            ends = sorted((sign * inner, sign * outer))
-            found[:, side, k] = sign * level, *ends, mean - sign * spread * ndtri(share)
-    return found
-
-
-def _passed_by(series: Floats, from_top: Floats, share: float) -> tuple[float, float, float]:
-    n = series.size
-    passes = series >= from_top[min(max(round(share * n), _ENOUGH), n // 2) - 1]
-    counts = passes[: n // _BLOCKS * _BLOCKS].reshape(_BLOCKS, -1).sum(axis=1)
-    independent = counts.mean() * (1 - passes.mean())
-    effective = n / _ESTIMATED / max(1.0, counts.var(ddof=1) / independent if independent else 1.0)
-    k = share * effective
-    fewest, most = betaincinv([k, k + 1], [effective - k + 1, effective - k], [0.025, 0.975]) * n
-    level = np.interp(
-        share * (n + 1) - 1, np.arange(min(n, int(share * n) + 3)), from_top[: int(share * n) + 3]
-    )
-    outer = from_top[int(fewest) - 1] if fewest >= 1 else np.inf
-    return float(level), float(from_top[min(int(np.ceil(most)), n) - 1]), float(outer)
+    found = [
+        [(*ranked.level(side, share), ranked.gaussian(side, share)) for share in shares]
+        for side in range(2)
+    ]
+    return np.moveaxis(np.array(found), -1, 0)

@@ -3,23 +3,27 @@
 The options are "once_in", the rarity of the levels, and "level", one that the user has in mind.
 """
 
-import math
+from argparse import ArgumentTypeError
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
-from mardia_core.analysis.blocks import Block, Chart, Code, Row, Sentence, Table
+from mardia_core.analysis.blocks import Block, Chart, Code, Folded, Row, Sentence, Table
 from mardia_core.analysis.study import Study
-from mardia_core.arrays import Bools
+from mardia_core.analysis.tails import level_from, once_in, rarity_from, spike_rows, tails_in
+from mardia_core.arrays import runs
 from mardia_core.causes.results import worth_saying
+from mardia_core.errors import InputError
 from mardia_core.figures.tails import exceedance_figure, law_figure, levels_figure, normal_qq_figure
 from mardia_core.preparation.prepared import Prepared
+from mardia_core.tails import past_tense, sentences
 from mardia_core.tails.laws import FittedLaw
 from mardia_core.tails.levels import LEVEL_COLUMNS, SIDES, TailLevels, level_rows
-from mardia_core.tails.profile import RARITIES, SIGMAS, Tails, passes, tails_of
-from mardia_core.text import count, figure
+from mardia_core.tails.profile import Tails
+from mardia_core.tails.rarity import AtRarity, at_rarity, usual_rarity
+from mardia_core.topics import tail_tables
 from mardia_core.topics.topic import (
     Bare,
     EachChannel,
@@ -31,158 +35,105 @@ from mardia_core.topics.topic import (
     fields_of,
 )
 
-_GOOD_ENOUGH = 0.1  # of a level's distance from the mean; safety margins are seldom finer
-_FEWEST_PASSES = 3  # from which a level's rarity can be told
 _ONE_LAW_MISLEADS = {
-    "outliers": "a few spikes, which need not come again",
     "stuck": "stuck samples, which are no measurements",
     "changing_level": "swings that change in size, so the risk differs from time to time",
     "drift": "a moving mean, so these levels belong to this stretch alone",
 }
-_MOMENTS = "mean", "spread", "skewness", "excess_kurtosis", "crest_factor"
 _ENDS = "level", "low", "high", "gaussian"
+_METHOD = (
+    "Tail quantiles were estimated with 95% intervals that allow for the clustering of large "
+    "values. The number of samples beyond each Gaussian quantile was compared with its range in "
+    "Gaussian records of the same autocorrelation. Of the Gaussian, Student, generalized Gaussian, "
+    "Johnson SU, lognormal, gamma and Weibull laws, Schwarz's criterion chose among those that "
+    "matched the tails. Their parameters are named as in SciPy."
+)
+
+
+def _rarity_argument(text: str) -> int:
+    try:
+        return rarity_from(text)
+    except InputError as error:
+        raise ArgumentTypeError(str(error)) from None
+
+
 _ONCE_IN = Flag(
     "--once-in",
-    "the tails' levels are those passed once in N samples: 20, 100, 1000, ... 1000000",
-    {"type": int, "choices": RARITIES, "metavar": "N"},
+    "the tails' levels are those passed once in N samples, such as 250 or 1000",
+    {"type": _rarity_argument, "metavar": "N"},
+)
+_LEVEL = Flag(
+    "--level",
+    "also count the samples beyond this level, as in --level 20 or --level=-3%%",
+    {"metavar": "VALUE"},
 )
 
 
 def _run(view: str, study: Study, channel: str) -> Tails:
-    data = study.prepared
-    index = data.names.index(channel)
-    series = data.tested if view == "values" else study.innovations
-    values = np.ascontiguousarray(series[:, index])
-    return tails_of(values, channel, data.units[index], view, study.settings.testing.seed)
-
-
-def usual_rarity(tails: Tails) -> int:
-    """1 in 1,000, or what a shorter record can show."""
-    return next((r for r in (1000, 100) if tails.n >= _FEWEST_PASSES * r), RARITIES[0])
+    tails = tails_in(study, channel, view)
+    # An option that can't be read refuses the topic here, and not while it is being told.
+    _rarity(tails, study)
+    _level(tails, study)
+    return tails
 
 
 def _rarity(tails: Tails, study: Study) -> int:
-    return int(study.options.get("once_in") or usual_rarity(tails))
+    given = study.options.get("once_in")
+    return usual_rarity(tails) if given is None else rarity_from(given)
 
 
-def _blocks(tails: Tails, study: Study) -> Iterator[Block]:
-    rarity, level = _rarity(tails, study), study.options.get("level")
-    prefix = "" if tails.view == "values" else "innovation_"
-    exceedance = partial(exceedance_figure, tails, rarity if level is None else None, level)
-    yield Row(
-        [
-            Chart(
-                f"{prefix}exceedance",
-                "How often each level is passed, in both tails",
-                exceedance,
-                width=3,
-            ),
-            Chart(
-                f"{prefix}normal_qq", "Normal Q-Q plot", partial(normal_qq_figure, tails), width=2
-            ),
-        ]
-    )
-    said = cost_sentence(tails, rarity) if level is None else _level_sentence(tails, level)
-    yield Sentence(said, "lead")
-    yield _figures_table(tails)._replace(name=f"{prefix}tails")
-    yield Sentence(_law_sentence(tails.law))
-    yield Code(f"law = {tails.law.code}")
+def _level(tails: Tails, study: Study) -> float | None:
+    given = study.options.get("level")
+    return None if given is None else level_from(given, study.prepared, tails.name)
 
 
-def _farthest(tails: Tails, k: int) -> float:
-    """How far the intervals' ends lie from the Gaussian levels, as a share of their reach."""
-    _, low, high, gaussian = tails.levels[..., k]
-    return float(np.max(np.abs([low, high] - gaussian) / np.abs(gaussian - tails.mean)))
+def _chosen(tails: Tails, study: Study) -> AtRarity:
+    return at_rarity(tails, _rarity(tails, study))
 
 
-def _is_wrong(tails: Tails, k: int) -> Bools:
-    """For each tail, whether the Gaussian level lies outside the interval."""
-    _, low, high, gaussian = tails.levels[..., k]
-    return np.asarray((gaussian < low) | (gaussian > high))
-
-
-def cost_sentence(tails: Tails, rarity: int) -> str:
-    k, once = RARITIES.index(rarity), f"once in {rarity:,} samples"
-    level, _, _, gaussian = tails.levels[..., k]
-    reach, bound = np.abs(gaussian - tails.mean), _farthest(tails, k)
-    if bound <= _GOOD_ENOUGH:
-        return (
-            f"The Gaussian law is good enough here: the levels passed {once} are within "
-            f"{math.ceil(100 * bound)}% of its own, in both tails."
-        )
-    wrong = _is_wrong(tails, k)
-    if tails.n < rarity or not wrong.any():
-        return f"The record is too short to tell what is passed {once}: " + (
-            f"it has only {tails.n:,}."
-            if tails.n < rarity
-            else "the Gaussian levels lie within wide intervals."
-        )
-    # A level that is passed too often is the costlier mistake.
-    outward = (level - gaussian) * [-1, 1]
-    side = int(np.argmax(np.where(wrong, np.abs(outward) + reach * (outward > 0), -1)))
-    times = tails.gaussian_passed[side, k] * rarity / tails.n
-    often = f"passed {figure(times, 2)} times as often" if times else "never passed"
-    return (
-        f"The {SIDES[side]} level that a Gaussian passes {once} was {often}. Use "
-        f"{_with_interval(tails, side, k)}, and not "
-        f"{_with_unit(gaussian[side], tails)}."
-    )
-
-
-def _level_sentence(tails: Tails, level: float) -> str:
-    passed, expected = passes(tails, level)
-    where = "above" if level >= tails.mean else "below"
-    gaussian = figure(expected, 2) if expected >= 0.01 else "next to none"
-    said = f"{count(passed, 'sample')} of {tails.n:,} lay {where} {level:g} {tails.unit}".strip()
-    said += f", where a Gaussian gives {gaussian}."
-    if max(passed, expected) < _FEWEST_PASSES:
-        said += " The record is too short to tell how rare that level is."
+def _remarks(found: AtRarity, study: Study) -> list[str]:
+    """The first is the one to act on."""
+    in_words = partial(once_in, study.prepared)
+    said = sentences.about_the_gaussian(found, in_words)
+    if (level := _level(found.tails, study)) is not None:
+        said.insert(0, sentences.about_a_level(found.tails, level, in_words))
     return said
 
 
-def _law_sentence(law: FittedLaw) -> str:
-    if not law.fits:
-        return f"None of the laws fits. The closest is {law.label}, so use the measured levels."
-    if law.name == "norm":
-        return "No other law fits better than the Gaussian one."
-    return f"Assume {law.label} instead."
+def _blocks(tails: Tails, study: Study) -> Iterator[Block]:
+    found = _chosen(tails, study)
+    prefix = "" if tails.view == "values" else "innovation_"
+    exceedance = Chart(
+        f"{prefix}exceedance",
+        "How often each level is passed, in both tails",
+        partial(exceedance_figure, found, _level(tails, study)),
+        width=3,
+    )
+    qq = Chart(f"{prefix}normal_qq", "Normal Q-Q plot", partial(normal_qq_figure, found), width=2)
+    yield Row([exceedance, qq])
+    lead, *others = _remarks(found, study)
+    yield Sentence(lead, "lead")
+    yield from map(Sentence, others)
+    once = once_in(study.prepared, found.rarity)
+    yield tail_tables.levels_table(found, once, f"{prefix}tail_levels")
+    yield Sentence(sentences.about_the_law(found))
+    yield Code(f"law = {found.law.code}")
+    yield Folded("Moments and crossings", [tail_tables.figures_table(tails, f"{prefix}tails")])
 
 
 def _caveat(tails: Tails, study: Study) -> str:
     said = []
+    if tails.despiked or tails.spiked:
+        found = _chosen(tails, study)
+        said.append(sentences.about_the_spikes(found, once_in(study.prepared, found.rarity)))
     for cause in worth_saying(study.diagnosis) if study.diagnosis else ():
         if cause.kind in _ONE_LAW_MISLEADS and tails.name in cause.channels:
-            said.append(
-                f'For "{tails.name}", one law misleads: it has {_ONE_LAW_MISLEADS[cause.kind]}.'
-            )
+            reason = _ONE_LAW_MISLEADS[cause.kind]
+            said.append(f'For "{tails.name}", one law misleads: it has {reason}.')
             break
     if tails.view == "innovations" and study.fit().floored:
         said.append("The innovations include the faint noise that the verdict added.")
     return " ".join(said)
-
-
-def _figures_table(tails: Tails) -> Table:
-    rows: list[tuple[str, ...]] = [
-        ("Mean", _with_unit(tails.mean if abs(tails.mean) > tails.spread / 1e4 else 0, tails), ""),
-        ("Standard deviation σ", _with_unit(tails.spread, tails), ""),
-        ("Skewness", f"{tails.skewness:.2f}", "0"),
-        ("Excess kurtosis", f"{tails.excess_kurtosis:.2f}", "0"),
-        ("Crest factor", f"{tails.crest_factor:.1f}", ""),
-    ]
-    for sigma, (down, up), rice in zip(SIGMAS, tails.crossings.T, tails.rice, strict=True):
-        expected = f"{figure(rice, 2)} (Rice)"
-        rows.append((f"Crossings of −{sigma}σ; +{sigma}σ", f"{down:,}; {up:,}", expected))
-    records = [{"statistic": name, "observed": getattr(tails, name)} for name in _MOMENTS]
-    for one in _crossings(tails):
-        for sign, way in (("−", "down"), ("+", "up")):
-            name = f"crossings of {sign}{one['sigma']}σ"
-            records.append({"statistic": name, "observed": one[way], "gaussian": one["rice"]})
-    return Table(("Statistic", "Observed", "Gaussian"), rows, records=records)
-
-
-def _crossings(tails: Tails) -> list[Record]:
-    each = zip(SIGMAS, *tails.crossings.tolist(), tails.rice.tolist(), strict=True)
-    return [dict(zip(("sigma", "down", "up", "rice"), one, strict=True)) for one in each]
 
 
 def _bare_levels(found: TailLevels, data: Prepared | None) -> Iterator[Block]:
@@ -205,121 +156,54 @@ def _bare_law(law: FittedLaw, data: Prepared | None) -> Iterator[Block]:
 
 
 def _record(tails: Tails, study: Study) -> list[Record]:
-    """An end of an interval that lies beyond the record is null."""
-    levels = [
-        {"tail": SIDES[side], "probability": 1 / rarity}
-        | {
-            key: value if math.isfinite(value) else None
-            for key, value in zip(_ENDS, tails.levels[:, side, k].tolist(), strict=True)
-        }
-        for k, rarity in enumerate(RARITIES)
-        for side in range(2)
-        if rarity <= tails.n
-    ]
-    said = cost_sentence(tails, _rarity(tails, study)), _law_sentence(tails.law)
+    found, level = _chosen(tails, study), _level(tails, study)
+    said = [*_remarks(found, study), sentences.about_the_law(found), _caveat(tails, study)]
     record = {
         "channel": tails.name,
-        **fields_of(tails, "unit", "view", "n", *_MOMENTS),
-        "message": " ".join([*said, _caveat(tails, study)]).strip(),
-        "levels": levels,
-        "crossings": _crossings(tails),
-        "law": fields_of(tails.law, "name", "parameters", "code", "fits"),
+        **fields_of(tails, "unit", "view"),
+        "n": tails.ranked.n,
+        **tail_tables.moments(tails),
+        "message": " ".join(said).strip(),
+        "once_in": found.rarity,
+        "chosen_levels": tail_tables.chosen_levels(found),
+        "given_level": None if level is None else tail_tables.given_level(tails, level),
+        "levels": tail_tables.measured_levels(found),
+        "crossings": tail_tables.crossing_records(tails),
+        "law": fields_of(found.law, "name", "parameters", "code", "fits")
+        | {f"fits_{side}": fits for side, fits in zip(SIDES, found.law.fits_tails, strict=True)},
     }
     return [record]
 
 
-def _rows(records: list[Record]) -> Iterator[Record]:
-    """`mean` holds what a Gaussian law gives."""
-    (tails,) = records
-    own = {"data": tails["channel"], "message": tails["view"]}
-    for name in _MOMENTS:
-        yield {**own, "kind": "moment", "test": name, "statistic": tails[name]}
-    for level in tails["levels"]:
-        figures = {
-            "statistic": level["level"],
-            "mean": level["gaussian"],
-            "share": level["probability"],
-        }
-        yield {**own, **level, **figures, "kind": "tail", "test": level["tail"]}
-    for crossing in tails["crossings"]:
-        for way, sign in (("down", -1), ("up", 1)):
-            figures = {
-                "z": sign * crossing["sigma"],
-                "statistic": crossing[way],
-                "mean": crossing["rice"],
-            }
-            yield {**own, **figures, "kind": "crossings"}
-    law = tails["law"]
-    yield {
-        **own,
-        "kind": "law",
-        "test": law["name"],
-        "rejected": not law["fits"],
-        "message": law["code"],
-    }
-
-
-def _code(tails: Tails, study: Study) -> list[str]:
+def _code(tails: Tails, study: Study) -> Iterator[str]:
+    share = 1 / _rarity(tails, study)
     if tails.view == "values":
-        series = f"data.channel({tails.name!r})"
+        yield f"series = data.channel({tails.name!r})"
+        values = "series.tested[:, 0]"
     else:
         column = study.prepared.names.index(tails.name)
-        series = f"{call('innovations', 'data', rng=study.settings.testing.seed)}[:, {column}]"
-    levels = call("tail_levels", "series", probabilities=[1 / _rarity(tails, study)])
-    return [f"series = {series}", f"print({levels})", f"print({call('fit_law', 'series')})"]
+        innovations = call("innovations", "data", rng=study.settings.testing.seed)
+        yield f"series = {innovations}[:, {column}]"
+        values = "series"
+    yield f"print({call('tail_levels', 'series', probabilities=[share])})"
+    yield f"print({call('fit_law', 'series', probability=share)})"
+    if (level := _level(tails, study)) is not None:
+        yield f"print(({values} {'>' if level >= tails.ranked.mean else '<'} {level!r}).sum())"
+    if tails.despiked:
+        starts, stops = runs(spike_rows(study, tails.name))
+        yield f"without_spikes = {values}.copy()"
+        yield f"for start, stop in {list(zip(starts.tolist(), stops.tolist(), strict=True))}:"
+        yield '    without_spikes[start:stop] = float("nan")'
+        yield f"print({call('tail_levels', 'without_spikes', probabilities=[share])})"
 
 
 def _passage(tails: Tails, study: Study) -> Passage:
-    rarity, subject = _rarity(tails, study), f'the {tails.view} of "{tails.name}"'
-    k, quantiles = (
-        RARITIES.index(rarity),
-        f"{100 / rarity:g}% and {100 - 100 / rarity:.7g}% quantiles",
-    )
-    if tails.n < rarity:
-        said = [f"There were too few of {subject} to estimate their {quantiles}."]
-    else:
-        lower, upper = (_with_interval(tails, side, k) for side in range(2))
-        gaussian = " and ".join(_with_unit(level, tails) for level in tails.levels[3, :, k])
-        said = [
-            f"The {quantiles} of {subject} were {lower} and {upper}, against {gaussian} under a "
-            "Gaussian law."
-        ]
-        if _farthest(tails, k) > _GOOD_ENOUGH and not _is_wrong(tails, k).any():
-            said.append("The record was too short to tell whether these differ.")
-    if tails.law.fits:
-        parameters = tails.law.code.partition("(")[2].replace("=", " = ")
-        said.append(f"The best fit was {tails.law.label} ({parameters}.")
-    else:
-        said.append("None of the candidate laws fitted.")
-    method = (
-        "Tail quantiles were estimated with 95% intervals that allow for the clustering of large "
-        "values. Schwarz's criterion chose among the Gaussian, Student, generalized Gaussian, "
-        "lognormal and Johnson SU laws and, for positive values near zero, the gamma and Weibull "
-        "laws. Their parameters are named as in SciPy."
-    )
-    return Passage(method, " ".join(said))
-
-
-def _amount(value: float, tails: Tails) -> str:
-    """To a thirtieth of the spread or so, however large the mean."""
-    digits = max(2, 2 + math.ceil(math.log10(abs(value) / tails.spread + 1e-9)))
-    return figure(value, digits) if 1e-5 < abs(value) < 1e9 else f"{value:.{digits}g}"
-
-
-def _with_unit(value: float, tails: Tails) -> str:
-    return f"{_amount(value, tails)} {tails.unit}".strip()
-
-
-def _with_interval(tails: Tails, side: int, k: int) -> str:
-    """An end of the interval may lie beyond the record."""
-    level, low, high, _ = tails.levels[:, side, k]
-    if not np.isfinite(low):
-        interval = f"at most {_amount(high, tails)}"
-    elif not np.isfinite(high):
-        interval = f"at least {_amount(low, tails)}"
-    else:
-        interval = f"{_amount(low, tails)} to {_amount(high, tails)}"
-    return f"{_with_unit(level, tails)} ({interval})"
+    found, in_words = _chosen(tails, study), partial(once_in, study.prepared)
+    said = [past_tense.quantiles(found, in_words(found.rarity))]
+    if (level := _level(tails, study)) is not None:
+        said.append(past_tense.level(tails, level))
+    said.append(past_tense.law(found))
+    return Passage(_METHOD, " ".join(said))
 
 
 OF_VALUES = Topic(
@@ -327,23 +211,27 @@ OF_VALUES = Topic(
     title="Tails of the values",
     run=EachChannel(partial(_run, "values")),
     blocks=_blocks,
-    flags=(Flag("--tails", "also say what assuming Gaussian costs"), _ONCE_IN),
+    flags=(Flag("--tails", "also say what assuming Gaussian costs"), _ONCE_IN, _LEVEL),
     caveat=_caveat,
     json_key="tails",
     record=_record,
-    rows=_rows,
+    rows=tail_tables.csv_rows,
     code=_code,
     passage=_passage,
     bare=(Bare(TailLevels, _bare_levels), Bare(FittedLaw, _bare_law)),
     tab="Tails",
     doing="Measuring the tails",
-    depends_on=("seed",),
+    depends_on=("seed", "alpha", "draws"),  # the spikes are those of the diagnosis
 )
 OF_INNOVATIONS = replace(
     OF_VALUES,
     key="innovation_tails",
     title="Tails of the innovations",
     run=EachChannel(partial(_run, "innovations")),
-    flags=(Flag("--innovation-tails", "the same, for what the past can't predict"), _ONCE_IN),
+    flags=(
+        Flag("--innovation-tails", "the same, for what the past can't predict"),
+        _ONCE_IN,
+        _LEVEL,
+    ),
     tab="",  # a switch in that of the values
 )

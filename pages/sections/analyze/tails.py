@@ -4,15 +4,20 @@ from dataclasses import replace
 
 import streamlit as st
 
-from mardia_core import typed
 from mardia_core.analysis.study import Study
-from mardia_core.tails.profile import RARITIES, Tails
-from mardia_core.topics.tails import OF_INNOVATIONS, OF_VALUES, usual_rarity
+from mardia_core.analysis.tails import in_own_time, level_from, rarity_from
+from mardia_core.errors import InputError
+from mardia_core.tails.profile import Tails
+from mardia_core.tails.rarity import RARITIES, usual_rarity
+from mardia_core.topics.listed import TOPICS
+from mardia_core.topics.running import Analysis
+from mardia_core.topics.tails import OF_INNOVATIONS, OF_VALUES
 from mardia_core.topics.telling import body_of
 from pages.sections.analyze import computing
 from pages.sections.analyze.drawing import draw, one_channel
+from pages.sections.analyze.fields import view_box, view_switch, viewed
+from pages.serving.workspace import workspace
 from pages.widgets import display
-from pages.widgets.display import Place
 
 _VIEWS = {"values": OF_VALUES, "innovations": OF_INNOVATIONS}
 
@@ -21,33 +26,73 @@ def tails(study: Study) -> None:
     row = st.container(horizontal=True, vertical_alignment="bottom")
     with row:
         name = one_channel(study, "tails_channel")
-        view = st.segmented_control(
+        view = view_switch(
             "Of the",
+            "tails_view",
             list(_VIEWS),
-            default="values",
-            required=True,
+            "values",
             format_func=str.capitalize,
-            key="tails_view",
             help="Innovations are the part of each sample that its past can't predict.",
         )
+    workspace().view.chosen["tails_shown"] = name
     outcome = computing.outcome(_VIEWS[view], study, name)
     if not outcome.refusal:
-        study = replace(study, options=_options(outcome.result, row))
+        with row:
+            _rarity_and_level(outcome.result, study)
+        options, problems = _options(study, name)
+        for problem in problems:
+            display.error(problem)
+        study = replace(study, options=options)
     draw(body_of(outcome, study))
 
 
-def _options(found: Tails, row: Place) -> dict[str, float | None]:
-    rarity = row.selectbox(
+def as_chosen(analysis: Analysis) -> Analysis:
+    """With the tails as their tab showed them last, and not with all that it has ever shown."""
+    study, chosen = analysis.study, workspace().view.chosen
+    outcomes = [one for one in analysis.outcomes if one.topic not in _VIEWS.values()]
+    if (name := chosen.get("tails_shown")) in study.prepared.names:
+        outcomes.append(computing.outcome(_VIEWS[chosen.get("tails_view", "values")], study, name))
+        outcomes.sort(key=lambda one: TOPICS.index(one.topic))
+        study = replace(study, options={**study.options, **_options(study, name)[0]})
+    return replace(analysis, study=study, outcomes=tuple(outcomes))
+
+
+def _rarity_and_level(found: Tails, study: Study) -> None:
+    def label(rarity: int | str) -> str:
+        try:
+            return in_own_time(study.prepared, rarity_from(rarity))
+        except InputError:
+            return str(rarity)
+
+    usual = usual_rarity(found)
+    rarities = list(dict.fromkeys([*RARITIES, workspace().view.chosen.get("tails_rarity", usual)]))
+    view_box(
         "Passed once in",
-        RARITIES,
-        RARITIES.index(usual_rarity(found)),
-        format_func=lambda rarity: f"{rarity:,} samples",
-        filter_mode=None,
-        width=190,
+        "tails_rarity",
+        rarities,
+        usual,
+        format_func=label,
+        accept_new_options=True,
+        help="Choose one, or type any number of samples, such as 250.",
+        width=320 if study.prepared.sample_rate else 200,
     )
-    label = f"Or a level ({found.unit})" if found.unit else "Or a level"
-    text = row.text_input(display.as_typed(label), key="tails_level", width=150)
-    level = read[0] if (read := typed.amount(text, {"": 1.0})) else None
-    if level is None and text.strip():
-        display.error(typed.refusal("level", text, "Give a number, such as 4.5 or -2e-3."))
-    return {"once_in": rarity, "level": level}
+    title = f"A level of your own ({found.unit})" if found.unit else "A level of your own"
+    st.text_input(display.as_typed(title), width=200, **viewed("tails_level", ""))
+
+
+def _options(study: Study, channel: str) -> tuple[dict[str, float], list[InputError]]:
+    """The choices that can be read, and what is wrong with the others."""
+    chosen = workspace().view.chosen
+    options: dict[str, float] = {}
+    problems = []
+    try:
+        if chosen.get("tails_rarity"):
+            options["once_in"] = rarity_from(chosen["tails_rarity"])
+    except InputError as problem:
+        problems.append(problem)
+    try:
+        if chosen.get("tails_level", "").strip():
+            options["level"] = level_from(chosen["tails_level"], study.prepared, channel)
+    except InputError as problem:
+        problems.append(problem)
+    return options, problems

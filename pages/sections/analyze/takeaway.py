@@ -12,7 +12,8 @@ from mardia_core.render import csv, json
 from mardia_core.render.paper import as_latex, as_markdown
 from mardia_core.render.report import html_report
 from mardia_core.render.snippet import python_snippet
-from pages.sections.analyze import computing, events, like, saving
+from pages.sections.analyze import computing, events, like, saving, tails
+from pages.sections.analyze.fields import view_switch
 from pages.serving.workspace import workspace
 
 
@@ -39,7 +40,7 @@ def _stem(study: Study) -> str:
 
 def _results(study: Study, stem: str) -> None:
     st.subheader("The results", anchor=False)
-    analysis = computing.all_that_is_known(study)
+    analysis = tails.as_chosen(computing.all_that_is_known(study))
     with st.container(horizontal=True):
         download("HTML report", f"{stem}-mardia.html", lambda: html_report([analysis]))
         download(
@@ -58,13 +59,13 @@ def _results(study: Study, stem: str) -> None:
                 events.downloads(outcome.result, stem)
     with st.expander("For a paper"):
         forms = {"Markdown": as_markdown, "LaTeX": as_latex}
-        form = st.segmented_control(
-            "Form", list(forms), default="Markdown", required=True, label_visibility="collapsed"
+        form = view_switch(
+            "Form", "paper_form", list(forms), "Markdown", label_visibility="collapsed"
         )
         st.code(forms[form](analysis), form.lower(), wrap_lines=True)
     st.caption(
         "The report is one file that opens offline. The other tabs' results are included once "
-        "you have opened them. This code gives the same numbers:"
+        "you have opened them, as you chose them there. This code gives the same numbers:"
     )
     st.code(python_snippet(analysis), wrap_lines=True)
 

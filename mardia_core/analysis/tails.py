@@ -1,0 +1,114 @@
+"""A study's tails: the series and its spikes, and the options in the record's time and unit."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from mardia_core import typed
+from mardia_core.analysis.study import Study
+from mardia_core.arguments import between, whole_number
+from mardia_core.arrays import Bools, Floats
+from mardia_core.errors import InputError
+from mardia_core.preparation.clock import SECONDS
+from mardia_core.preparation.prepare import apply_recipe
+from mardia_core.preparation.prepared import Prepared, clock_of
+from mardia_core.tails.profile import Tails, tails_of
+from mardia_core.text import figure
+
+_COMMONEST, _RAREST = 10, 10**12  # once in so many samples; anything commoner is no tail
+_YEAR, _DAY = SECONDS["years"], SECONDS["days"]
+_STEPS = {
+    "seconds": 1, "minutes": 60, "hours": 3600, "days": _DAY, "weeks": 7 * _DAY,
+    "months": _YEAR / 12, "quarters": _YEAR / 4, "years": _YEAR,
+}  # fmt: skip
+_SPANS = {
+    "years": _YEAR, "months": _YEAR / 12, "days": _DAY, "hours": 3600, "minutes": 60, "s": 1,
+    "ms": 1e-3, "µs": 1e-6, "ns": 1e-9,
+}  # fmt: skip
+
+
+def tails_in(study: Study, channel: str, view: str) -> Tails:
+    data = study.prepared
+    column = data.names.index(channel)
+    series = data.tested if view == "values" else study.innovations
+    values = np.ascontiguousarray(series[:, column])
+    tails = tails_of(values, channel, data.units[column], view)
+    if (spikes := spike_rows(study, channel)).any():
+        return replace(tails, despiked=_alike(tails, np.where(spikes, np.nan, values)))
+    if data.recipe.drop_outliers and view == "values":
+        whole = apply_recipe(replace(data.recipe, drop_outliers=False), study.recording)
+        if channel in whole.names:
+            spiked = _alike(tails, whole.channel(channel).tested[:, 0])
+            if spiked and spiked.ranked.n > tails.ranked.n:
+                return replace(tails, spiked=spiked)
+    return tails
+
+
+def _alike(tails: Tails, values: Floats) -> Tails | None:
+    """None if these values have no tails, as when a channel is flat but for its spikes."""
+    try:
+        return tails_of(values, tails.name, tails.unit, tails.view)
+    except InputError:
+        return None
+
+
+def spike_rows(study: Study, channel: str) -> Bools:
+    """Those that the diagnosis names."""
+    data, rows = study.prepared, np.zeros(len(study.prepared.values), dtype=bool)
+    for cause in study.diagnosis.causes if study.diagnosis else ():
+        if cause.kind == "outliers" and channel in cause.channels:
+            for span in cause.spans:
+                first, last = (round((end - data.start) / data.step) for end in span)
+                rows[first:last] = True
+    return rows
+
+
+def once_in(data: Prepared, rarity: int) -> str:
+    return f"once in {in_own_time(data, rarity)}"
+
+
+def in_own_time(data: Prepared, samples: int) -> str:
+    """Such as "1,000 trading days (about 4 years)" or "100 samples (about 2 s)"."""
+    if data.sample_rate is None:
+        return f"{samples:,} samples"
+    clock, seconds = clock_of(data), samples * data.step
+    steps = (name for name, step in _STEPS.items() if math.isclose(data.step, step, rel_tol=0.002))
+    noun = next(steps, "samples")
+    if (dates := clock.dates) and dates.row_seconds is not None:
+        # Weekends and nights were closed up, and count on the calendar.
+        seconds *= dates.span / (dates.row_seconds.size * clock.step)
+        if dates.trading_days:
+            noun = "trading days" if data.step == clock.step else "samples"
+    unit = next((name for name, span in _SPANS.items() if seconds >= 2 * span), "ns")
+    if unit == noun or (unit, noun) == ("s", "seconds"):
+        return f"{samples:,} {noun}"
+    return f"{samples:,} {noun} (about {figure(seconds / _SPANS[unit], 2)} {unit})"
+
+
+def rarity_from(given: object) -> int:
+    """A number, or a text such as "1,000"."""
+    read = typed.amount(given, {"": 1.0, "samples": 1.0}) if isinstance(given, str) else None
+    rarity = whole_number("The rarity", read[0] if read else given, _COMMONEST)
+    if rarity > _RAREST:
+        raise InputError(f"The rarity can be at most {_RAREST:,} samples. Give a smaller one.")
+    return rarity
+
+
+def level_from(given: object, data: Prepared, channel: str) -> float:
+    """A number, or a text that may end in the channel's unit, such as "-3%" or "20 m/s"."""
+    if not isinstance(given, str):
+        return between("The level", given, -math.inf, math.inf)
+    unit, text = data.units[data.names.index(channel)], given.strip()
+    if read := typed.amount(text.removesuffix(unit), {"": 1.0}):
+        return read[0]
+    if text.endswith("%") and (read := typed.amount(text[:-1], {"": 1.0})):
+        if data.recipe.transform == "log-returns":
+            return read[0] / 100
+        if not unit:
+            raise InputError(
+                f'"{channel}" has no unit, so {text} could be {read[0]:g} or {read[0] / 100:g}. '
+                "Give the number as the file has it."
+            )
+    advice = f"Give a number in {unit}" if unit else "Give a number"
+    raise typed.refusal("level", given, f"{advice}, such as 4.5 or -2e-3.")

@@ -1,0 +1,131 @@
+"""What the outputs say of the tails, and that the picture says the same."""
+
+import json
+import re
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+import pytest
+import scipy.stats
+
+import mardia_core as mc
+from mardia_core.analysis.tails import in_own_time, level_from
+from mardia_core.cli import main
+from mardia_core.figures.tails import exceedance_figure, normal_qq_figure
+from mardia_core.render.snippet import python_snippet
+from mardia_core.tails.profile import tails_of
+from mardia_core.tails.rarity import at_rarity
+from mardia_core.tails.sentences import about_the_gaussian
+from tests.test_exports import analyzed, outputs_of, run_snippet
+
+RNG = np.random.default_rng
+
+
+def quantiles_of(law, n):
+    """A record with no sampling error in its tails."""
+    return RNG(0).permutation(law.ppf((np.arange(n) + 0.5) / n))
+
+
+def with_a_burst():
+    x = quantiles_of(scipy.stats.norm, 3000)
+    x[1000:1014] = np.linspace(3.5, 4, 14)
+    return x
+
+
+def dated(dates, values, name="return (%)"):
+    return pd.DataFrame({"date": dates, name: values}).to_csv(index=False).encode()
+
+
+@pytest.mark.parametrize(
+    ("x", "words"),
+    [
+        (quantiles_of(scipy.stats.t(60), 200_000), r"good enough here.*within \d%.*a difference"),
+        (quantiles_of(scipy.stats.expon, 50_000), r"^The upper .*, 4.09 m, was .* Use 6.9\d m"),
+        (quantiles_of(scipy.stats.t(4), 2780), r"passed 1\d times, against 2.8. Use -?7"),
+        (quantiles_of(scipy.stats.uniform(9), 9000), r"never passed, against 9. Use 9"),
+        (quantiles_of(scipy.stats.norm, 3000), "no evidence against.* 3 and 3 times"),
+        (quantiles_of(scipy.stats.norm, 400), "too short to tell"),
+        (quantiles_of(scipy.stats.t(3), 900), "too short to measure.* law gives -?1[01]"),
+        (with_a_burst(), "too few clusters"),
+    ],
+)
+def test_the_sentence_and_the_picture_agree(x, words):
+    found = at_rarity(tails_of(x, "sea", "m", "values"), 1000)
+    assert re.search(words, about_the_gaussian(found, "once in {}".format)[0])
+    figure = go.Figure(exceedance_figure(found, 2.0))
+    assert go.Figure(normal_qq_figure(found)).data
+    bands = [trace for trace in figure.data if trace.fill]
+    for tail, band, share in zip(found.sides, bands, figure.data[-1].y, strict=True):
+        half = len(band.x) // 2
+        at = np.abs(np.array(band.x[:half]) - tail.gaussian).argmin()
+        assert (band.y[at] <= share <= band.y[-1 - at]) == tail.passes.is_usual
+
+
+def test_a_rarity_that_holds_does_not_hide_one_that_fails():
+    x = quantiles_of(scipy.stats.norm, 3000)
+    x[np.argsort(x)[-4:]] = 6
+    first, second = about_the_gaussian(at_rarity(tails_of(x, "x", "", "values"), 20), str)
+    assert "no evidence" in first or "good enough" in first
+    assert re.search("fails: its upper level .* passed 4 times", second)
+
+
+@pytest.mark.parametrize(
+    ("step", "words"),
+    [
+        ("B", "1,000 trading days (about 3.8 years)"),
+        ("h", "1,000 hours (about 42 days)"),
+        ("MS", "1,000 months (about 83 years)"),
+        ("10min", "1,000 samples (about 6.9 days)"),
+        ("10ms", "1,000 samples (about 10 s)"),
+    ],
+)
+def test_a_rarity_is_told_in_the_records_own_time(step, words):
+    content = dated(pd.date_range("2001-01-01", periods=400, freq=step), RNG(0).normal(size=400))
+    assert in_own_time(mc.prepare(mc.read_recording(content, "a.csv")), 1000) == words
+
+
+def test_a_level_may_be_typed_with_its_unit():
+    def data(unit, **cleaning):
+        channel = mc.Channel("x", RNG(0).uniform(1, 2, 99), unit=unit)
+        return mc.prepare(mc.Recording((channel,)), **cleaning)
+
+    assert [level_from(text, data("%"), "x") for text in ("-3%", "−3 %", "-3")] == [-3] * 3
+    assert level_from("20 m/s", data("m/s"), "x") == 20
+    assert level_from("-3%", data("$", transform="log-returns"), "x") == -0.03
+    for unit, why in (("", "could be -3 or -0.03"), ("m", "Give a number in m")):
+        with pytest.raises(mc.InputError, match=why):
+            level_from("-3%", data(unit), "x")
+
+
+def test_every_output_has_the_rarity_and_the_level_with_and_without_a_crash(tmp_path, monkeypatch):
+    x = RNG(0).normal(size=1500).round(3)
+    x[[400, 900]] = -22, -19
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "a.csv").write_bytes(dated(pd.bdate_range("2001-01-01", periods=x.size), x))
+    found = mc.analyze("a.csv", once_in=750, level="-3%")
+    (record,) = json.loads(found.to_json())["results"][0]["tails"]
+    lower = record["chosen_levels"][0]
+    assert lower["with_spikes"] == pytest.approx(np.quantile(x, 1 / 750, method="weibull"))
+    calm = np.quantile(x[x > -10], 1 / 750, method="weibull")
+    assert lower["without_spikes"] == pytest.approx(calm)
+    assert found.tables["tail_levels"]["without_spikes"][0] == pytest.approx(calm)
+    assert record["given_level"]["observed"] == (x < -3).sum()
+
+    analysis = analyzed(mc.read_recording("a.csv"), ["tails"])
+    analysis.study.options.update(once_in=750, level=-3)
+    outputs = outputs_of(analysis)
+    for name, output in outputs.items():
+        assert "once in 750 trading days" in output, name
+        assert re.search(r"18.98% .* with them, and .[23][.\d]*% .* without them", output), name
+    assert f"{calm:.4g}" in run_snippet(python_snippet(analysis))[0]
+
+    cleaned = mc.analyze(mc.prepare(mc.read_recording("a.csv"), drop_outliers=True), once_in=750)
+    assert cleaned.tables["tail_levels"]["with_spikes"][0] == lower["with_spikes"]
+
+
+@pytest.mark.parametrize("rarity", ["7", "often", "1e13"])
+def test_a_rarity_that_is_none_is_refused(rarity, capsys):
+    with pytest.raises(SystemExit):
+        main(["test", "a.csv", "--once-in", rarity])
+    assert "The rarity" in capsys.readouterr().err
