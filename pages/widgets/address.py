@@ -64,6 +64,11 @@ def value(key: str) -> Any:
     return st.session_state.page_values[key]
 
 
+def opened_bare() -> bool:
+    """Whether the visitor has only just come to this page, with no settings, as by the menu."""
+    return not st.session_state.widgets_drawn and not navigation.shown()
+
+
 def change(**values: Any) -> None:
     """For a button's callback. The run that follows it writes the address."""
     earlier, _ = st.session_state.get("changes", ({}, None))

@@ -15,6 +15,13 @@ from mardia_core.processes.autoregressive import ARProcess
 from mardia_core.processes.copulas import CONSTRUCTIONS, FAMILIES, CopulaProcess
 from mardia_core.processes.detection import DetectionProcess
 from mardia_core.processes.noise import INNOVATIONS, Process, draw
+from mardia_core.processes.spoiling import (
+    FAULTS,
+    MOST_SOURCE_CHANNELS,
+    RATE,
+    HiddenSource,
+    SpoiledNoise,
+)
 from mardia_core.recordings.examples import EXAMPLES
 from mardia_core.writing.table import csv_text
 from pages.serving.noise import MOST_CHANNELS
@@ -70,7 +77,7 @@ def _like_an_example(
     channels: int,
     **fields: Any,
 ) -> RecordedProcess:
-    recorded = recorded_noise._of_example(noise, noise_start, noise_stop, noise_remove_structure)
+    recorded = recorded_noise.of_example(noise, noise_start, noise_stop, noise_remove_structure)
     if channels > len(recorded.spectra):
         raise InputError(f"That example doesn't have {channels} channels.")
     return RecordedProcess(recorded.spectra[channels - 1], **fields)
@@ -111,6 +118,10 @@ KINDS = {
     "detection": Kind(DetectionProcess, "hidden-signal", {"n": _N, "noise_ar": _AR, **_SIGNAL}),
     "recorded": Kind(_like_an_example, "gaussian-like", _RECORDED),
     "recorded-detection": Kind(_like_an_example, "hidden-signal", _RECORDED | _SIGNAL),
+    "spoiled": Kind(
+        SpoiledNoise, "spoiled-noise", {"fault": _one_of(FAULTS), "amount": _number(0, 1)}, RATE
+    ),
+    "source": Kind(HiddenSource, "hidden-source", {"channels": _whole(2, MOST_SOURCE_CHANNELS)}),
 }
 
 

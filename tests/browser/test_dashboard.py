@@ -80,7 +80,7 @@ def test_a_shared_link_shows_the_same_picture(new_page, server):
 
 
 def test_a_lesson_step_opens_the_full_page_with_its_settings(new_page, server):
-    page = new_page(f"{server.url}/?step=Fix&color=0.6&sample=3")
+    page = new_page(f"{server.url}/?step=Fix&reveal=true&color=0.6&sample=3")
     said = page.locator(".st-key-sentence").inner_text()
     page.get_by_text("Open this in False alarms").click()
     expect(page.locator(".st-key-status")).to_contain_text("Done")
@@ -133,7 +133,7 @@ def test_back_and_forward_retrace_each_step_and_no_setting_follows(new_page, ser
 
 
 def test_one_back_returns_from_a_sample_sent_to_analyze(new_page, server):
-    page = new_page(lesson := f"{server.url}/?step=Causes&fault=Hum")
+    page = new_page(lesson := f"{server.url}/?step=Causes&reveal=true&fault=Hum")
     page.get_by_role("link", name="Send the sample to Analyze").click()
     expect(page.locator(".ml-verdict")).to_contain_text("50 Hz")
     page.go_back()
@@ -182,7 +182,7 @@ def test_on_a_phone_the_picture_is_in_view_and_the_menu_closes(new_page, server)
 
 def test_on_a_phone_next_opens_a_step_at_its_top(new_page, server):
     page = new_page(f"{server.url}/?step=Tails", phone=True)
-    for title in ("Color fools", "The colored test widens"):
+    for title in ("What does color do", "What is a colored record worth"):
         expect(page.locator(".js-plotly-plot .trace").first).to_be_attached()
         page.get_by_role("button", name="Next").scroll_into_view_if_needed()
         expect(page.locator("[class*=st-key-step]")).not_to_be_in_viewport()
