@@ -1,4 +1,4 @@
-"""The landing page, and a five-minute lesson."""
+"""The landing page, the lesson and its exercises."""
 
 from functools import partial
 
@@ -6,33 +6,32 @@ import streamlit as st
 
 import mardia_core  # noqa: F401 (first, so that visitors who arrive together import in turn)
 from mardia_core.text import percent
-from pages.sections.lesson import inputs, simulated
+from pages.sections.lesson import inputs, numbers, simulated
+from pages.sections.lesson.exercises import exercises
+from pages.sections.lesson.inputs import REVEAL
+from pages.sections.lesson.places import Places
 from pages.sections.lesson.steps import STEPS
 from pages.widgets import address, controls
+from pages.widgets.display import Place
 from pages.widgets.frame import frame, link
 
-NAMES = ["Why", *(step.name for step in STEPS)]
+NAMES = ["Why", *(step.name for step in STEPS), "Exercises"]
 STEP = controls.Choice("step", "Step of the lesson", NAMES, NAMES[0], "")
+hide_the_answer = partial(address.change, reveal=False)
 
-frame("start", "Mardia Lab", (STEP, *inputs.CONTROLS))
-step = NAMES.index(address.value(STEP.key))
-st.segmented_control(
-    STEP.label,
-    NAMES,
-    default=NAMES[step],
-    required=True,
-    label_visibility="collapsed",
-    key=address.field(STEP.key),
-)
-lesson = st.container(key="lesson")
-heading, knobs, results, idea, footer = (
-    lesson.container(key=key) for key in ("heading", "lead", "results", "idea", "footer")
-)
-picture, sentence = results.container(gap=None), results.container(key="sentence")
+
+def layout() -> tuple[Place, ...]:
+    """In a phone's order. The style sheet rearranges it by these keys."""
+    lesson = st.container(key="lesson")
+    heading, knobs, results, idea, footer = (
+        lesson.container(key=key) for key in ("heading", "lead", "results", "idea", "footer")
+    )
+    picture, sentence = results.container(gap=None), results.container(key="sentence")
+    return heading, knobs, picture, sentence, idea, footer
 
 
 def go_to(label: str, number: int, primary: bool = False) -> None:
-    move = partial(address.change, step=NAMES[number])
+    move = partial(address.change, step=NAMES[number], reveal=False)
     st.button(label, type="primary" if primary else "secondary", on_click=move)
 
 
@@ -41,8 +40,9 @@ def analyze_link() -> None:
         link("analyze", "Analyze a recording")
 
 
-if step == 0:
-    tally = simulated.gaussian_records(0.9, seed=0)
+def landing() -> None:
+    heading, _, picture, sentence, idea, footer = layout()
+    tally = numbers.gaussian_records(0.9, seed=0)
     heading.header(
         "Is a recording Gaussian, though its samples are correlated in time?", anchor=False
     )
@@ -62,24 +62,59 @@ if step == 0:
         analyze_link()
         reached = st.session_state.get("step_reached", 1)
         go_to("Go on with the lesson" if reached > 1 else "Take the five-minute lesson", reached)
-else:
-    st.session_state.step_reached = step
-    current = STEPS[step - 1]
-    heading.header(f"{step}\\. {current.title}", anchor=False)
-    idea.markdown(current.idea)
+
+
+def lesson_step(number: int) -> None:
+    heading, knobs, picture, sentence, idea, footer = layout()
+    st.session_state.step_reached = number
+    step = STEPS[number - 1]
+    revealed = address.value(REVEAL.key) or not step.question
+    heading.header(f"{number}\\. {step.title if revealed else step.asking}", anchor=False)
+    if revealed:
+        idea.markdown(f"{step.setting}\n\n{step.answer}")
+    else:
+        idea.markdown(step.setting)
+        with sentence, st.container(horizontal=True, vertical_alignment="center"):
+            st.markdown(f"**Guess first.** {step.question}")
+            st.button(REVEAL.label, type="primary", on_click=step.reveal)
     with footer:
         with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-            go_to("Back", step - 1)
-            if step < len(STEPS):
-                go_to("Next", step + 1, primary=True)
+            go_to("Back", number - 1)
+            if number < len(STEPS):
+                go_to("Next", number + 1, primary=revealed)
             else:
+                go_to("Try the exercises", number + 1)
                 analyze_link()
+            if revealed and step.question:
+                st.button("Hide the answer", on_click=hide_the_answer)
         onward, more, seed = st.container(), None, inputs.SEED.default
-        if current.random:
+        if step.random:
             with st.expander("More settings"):
                 more, seed = st.container(), inputs.SEED.draw()
                 controls.actions(inputs.CONTROLS, {}, inputs.SEED)
-    current.show(inputs.Places(knobs, picture, sentence, onward, more), seed)
+    places = Places(
+        inputs=knobs, picture=picture, sentence=sentence, link=onward, more=more, revealed=revealed
+    )
+    step.show(places, seed)
+
+
+frame("start", "Mardia Lab", (STEP, REVEAL, *inputs.CONTROLS))
+chosen = address.value(STEP.key)
+st.segmented_control(
+    STEP.label,
+    NAMES,
+    default=chosen,
+    required=True,
+    label_visibility="collapsed",
+    key=address.field(STEP.key),
+    on_change=hide_the_answer,
+)
+if chosen == NAMES[0]:
+    landing()
+elif chosen == NAMES[-1]:
+    exercises()
+else:
+    lesson_step(NAMES.index(chosen))
 # On a phone, Next lies far below the title. The script runs whenever its text changes.
-scroll = f"document.querySelector('.st-key-lesson')?.scrollIntoView(); // step {step}"
+scroll = f"document.querySelector('h1')?.scrollIntoView({{block: 'end'}}); // {chosen}"
 st.html(f"<script>{scroll}</script>", unsafe_allow_javascript=True)

@@ -11,6 +11,7 @@ import pytest
 
 import mardia_core as mc
 from mardia_core.cli import main
+from pages.widgets.address import query as query_of
 from tests.app.driver import visit
 
 ROOT = Path(__file__).parents[1]
@@ -51,8 +52,9 @@ def test_the_lesson_plans_links_set_their_controls(link):
     address = urlsplit(link)
     query = dict(parse_qsl(address.query))
     app = visit(address.path.strip("/") or "start", **query)
-    state = app.session_state["address_shown"] if "example" in query else app.session_state
-    assert {key: str(state[key]).removesuffix(".0") for key in query} == query
+    assert not app.warning
+    values = app.session_state["address_shown" if "example" in query else "page_values"]
+    assert query_of({key: values[key] for key in query}) == query
 
 
 def test_links_between_pages_lead_somewhere():

@@ -12,7 +12,8 @@ from mardia_core.figures.causes import cause_figure
 from mardia_core.figures.viewer import first_lanes, viewer_figure
 from mardia_core.locating.glance import clearest_stride
 from mardia_core.preparation.prepared import samples_tested
-from mardia_core.processes.spoiling import spoiled_noise
+from mardia_core.processes.noise import draw
+from mardia_core.processes.spoiling import SpoiledNoise
 from mardia_core.signal_tools.courses import like_returns, walks
 from tests.monte_carlo import margin
 
@@ -149,7 +150,7 @@ def test_half_of_the_samples_is_kept_across_steps(left_out, offered):
 
 @pytest.mark.parametrize("seed", [0, 1])
 def test_the_rings_are_on_the_spikes_themselves(seed):
-    study = studied(spoiled_noise("spikes", 0.7, seed))
+    study = studied(draw(SpoiledNoise("spikes", 0.7), seed)[:, 0])
     figure = cause_figure(study.diagnosis.causes[0], study.prepared)
     rings = [trace["x"] * RATE for trace in figure["data"] if trace["mode"] == "markers"]
     assert np.round(rings).tolist() == [[700, 1650, 2400]] * 2

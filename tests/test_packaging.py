@@ -18,13 +18,15 @@ from mardia_core.cli.dashboard import app_script
 assert app_script().parent.name == "_app"
 assert (app_script().parent / ".streamlit" / "config.toml").is_file()
 app = AppTest.from_file(str(app_script()), default_timeout=120)
+app.query_params["step"] = "Exercises"
+assert "Kurtosis by hand" in app.run().markdown[1].value
 app.query_params["step"] = "Earthquake"
 print(app.run().header[0].value, len(app.exception))
 """
     printed = subprocess.check_output(
         [sys.executable, "-c", script], cwd=tmp_path / "site", text=True
     )
-    assert printed.endswith("The innovations see it first 0\n")
+    assert printed.endswith("When does the earthquake arrive? 0\n")
 
 
 def test_the_server_is_private_by_default():

@@ -15,19 +15,18 @@ _REACH = 25  # of the whitened trace
 _MOST_SHADED = 200
 
 
-def onset_figure(located: Located, window: Span) -> Figure:
-    """The last channel over its innovations, with the strongest event and a window marked."""
+def onset_figure(located: Located, window: Span, *, told: bool) -> Figure:
+    """The last channel, with a window. If `told`, also its whitened trace and the onset."""
     signal, found = prepared_lanes(located.prepared)[-1], whitened_of(located.result)
-    errors = np.where(found.valid, found.errors[-1], np.nan)
-    shown = (
-        signal._replace(title="Ground motion"),
-        signal._replace(title="Its innovations", values=errors),
-    )
+    shown = [signal._replace(title="Ground motion")]
+    if told:
+        errors = np.where(found.valid, found.errors[-1], np.nan)
+        shown.append(signal._replace(title="Whitened by the background", values=errors))
     clock = clock_of(located.prepared)
-    figure, (start, stop) = lanes(shown, clock, 440), (end / clock.scale for end in window)
+    figure, (start, stop) = lanes(shown, clock, 400), (end / clock.scale for end in window)
     outline = {"line": {"color": theme.DATA, "width": 2}, "layer": "above"}
     shapes = figure["layout"]["shapes"] = [shaded(start, stop, theme.DATA, 0.12) | outline]
-    if event := located.strongest:
+    if told and (event := located.strongest):
         onset = event.start / clock.scale
         shapes += [
             shaded(onset, event.stop / clock.scale, theme.ALERT, 0.08),

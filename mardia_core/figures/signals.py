@@ -1,6 +1,7 @@
 """Signals against time, and their autocorrelation."""
 
 import math
+import re
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -24,6 +25,7 @@ _DOTTED = 120
 _COLUMNS = 900
 _DASHES = ("solid", "dash", "dot", "dashdot")
 MOST_CURVES = len(_DASHES)
+_SCALES = {"log": "Logarithm", "sqrt": "Square root"}
 
 
 def envelope(values: Floats) -> Ints:
@@ -56,6 +58,9 @@ class Lane(NamedTuple):
 
 
 def channel_title(name: str, unit: str) -> str:
+    if rescaled := re.fullmatch(r"(log|sqrt)\((.+)\)", unit):  # the name may hold the old unit
+        scale, old_unit = rescaled.groups()
+        return f"{_SCALES[scale]} of {channel_title(name, old_unit)}"
     told = not unit or f"({unit})" in name or f"[{unit}]" in name
     return theme.as_typed(name if told else f"{name} ({unit})")
 

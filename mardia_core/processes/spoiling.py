@@ -6,7 +6,7 @@ import numpy as np
 
 from mardia_core.arrays import Floats
 from mardia_core.processes.autoregressive import ARProcess
-from mardia_core.processes.noise import Noise, draw
+from mardia_core.processes.noise import Noise
 
 RATE = 500.0
 FAULTS = ("spikes", "hum", "changing level", "clipping")
@@ -61,11 +61,3 @@ class HiddenSource:
 
 def direction(degrees: float) -> Floats:
     return np.array([np.cos(np.radians(degrees)), np.sin(np.radians(degrees))])
-
-
-def spoiled_noise(fault: str, amount: float, seed: int) -> Floats:
-    return draw(SpoiledNoise(fault, amount), seed)[:, 0]
-
-
-def hidden_source(seed: int) -> Floats:
-    return draw(HiddenSource(), seed)

@@ -26,6 +26,6 @@ def test_a_sample_gets_its_copula_back_and_opens_it_again():
 
 
 def test_the_lesson_finds_the_copula_that_it_set():
-    said = text_of(visit("start", step="Pairs", back="true", dependence="3"))
+    said = text_of(visit("start", step="Pairs", reveal="true", back="true", dependence="3"))
     assert "θ = 3" in said
     assert "The best copula is Clayton, with θ" in said

@@ -28,7 +28,7 @@ pytestmark = pytest.mark.usefixtures("no_background_work")
 SIMULATIONS = ["false_alarms", "copulas", "detection"]
 VIEWS = [
     *((page, {}) for page in SIMULATIONS),
-    *(("start", {"step": step.name}) for step in STEPS),
+    *(("start", {"step": step.name, "reveal": "true"}) for step in STEPS),
     *(("copulas", {"family": family}) for family in ("Gumbel", "Frank", "Student", "Gaussian")),
     ("paper", {"section": "Misprint"}),
 ]
@@ -135,7 +135,7 @@ def test_the_sentence_the_curve_and_the_counter_show_one_state():
 
 @pytest.mark.parametrize("color", ["0.5", "0.98"])
 def test_the_colored_area_is_the_share_quoted_and_no_bar_is_clipped(color):
-    app = visit("start", step="Fix", color=color)
+    app = visit("start", step="Fix", reveal="true", color=color)
     figure = figure_of(app)
     everything, *rejected = (np.sum(trace.y) for trace in figure.data[:3])
     for area, trace in zip(rejected, figure.data[1:3], strict=True):
@@ -146,16 +146,16 @@ def test_the_colored_area_is_the_share_quoted_and_no_bar_is_clipped(color):
 
 
 def test_the_default_illustrations_are_typical_and_other_seeds_are_not_chosen():
-    assert text_of(visit("start", step="Tails")).count(", within ") == 2
-    clean = text_of(visit("start", step="Causes", amount="0"))
+    assert text_of(visit("start", step="Tails", reveal="true")).count(", within ") == 2
+    clean = text_of(visit("start", step="Causes", reveal="true", amount="0"))
     assert 0.2 < float(re.search(r"p = (\d\.\d+)", clean)[1]) < 0.8
     third = mc.kurtosis_test(mc.ar_process(0, 2000, rng=3), method="iid").statistic
-    assert f"**{third:.2f}**" in text_of(visit("start", step="Tails", sample="3"))
+    assert f"**{third:.2f}**" in text_of(visit("start", step="Tails", reveal="true", sample="3"))
 
 
 @pytest.mark.parametrize("seed", range(4))
 def test_the_tails_sentence_agrees_with_its_own_numbers(seed):
-    said = text_of(visit("start", step="Tails", sample=str(seed)))
+    said = text_of(visit("start", step="Tails", reveal="true", sample=str(seed)))
     claims = re.findall(r"\*\*([\d.]+)\*\*, (\w+) ([\d.]+) to (\d+\.\d+)", said)
     assert len(claims) == 2
     for value, place, low, high in claims:
@@ -172,7 +172,7 @@ def test_the_tails_sentence_agrees_with_its_own_numbers(seed):
     ],
 )
 def test_the_fault_that_is_put_in_is_named(fault, named):
-    assert named in text_of(visit("start", step="Causes", fault=fault))
+    assert named in text_of(visit("start", step="Causes", reveal="true", fault=fault))
 
 
 def test_a_preset_of_the_paper_page_opens_its_section():
@@ -199,22 +199,24 @@ def test_a_sample_sent_to_analyze_gives_the_same_statistic():
 
 
 def test_a_sample_sent_to_analyze_keeps_its_rate():
-    app = follow(visit("start", step="Causes", fault="Hum"), "Send the sample to Analyze")
+    app = follow(
+        visit("start", step="Causes", reveal="true", fault="Hum"), "Send the sample to Analyze"
+    )
     assert "hum at 50 Hz" in text_of(app)
 
 
 def test_the_lesson_builds_the_histogram():
     app = press(press(visit("start"), "Take the five-minute lesson"), "Next")
-    assert "of 2 Gaussian records" in text_of(press(app, "Draw one"))
-    assert "of 1,000 Gaussian records" in text_of(press(app, "Draw 1000"))
-    assert "of 1,000 Gaussian records" in text_of(visit("start", **app.query_params))
+    assert "of 1,000 Gaussian records" in text_of(press(app, "Show the answer"))
+    assert "Shapiro-Wilk has rejected" in text_of(visit("start", **app.query_params))
+    assert "of 1 Gaussian record" in text_of(press(app, "Draw one"))
 
 
 def test_the_lessons_seismogram_does_what_its_text_says():
     def size(start):
-        said = text_of(visit("start", step="Earthquake", onset=str(start)))
+        said = text_of(visit("start", step="Earthquake", reveal="true", onset=str(start)))
         assert ("under way since" in said) == (start >= 200)
-        return float(re.search(r"([\d.]+) times", said)[1])
+        return float(re.search(r"whitened trace \*\*([\d.]+) times", said)[1])
 
     assert size(0) < 1.2 < 2 < size(200) < size(260)
 

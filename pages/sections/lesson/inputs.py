@@ -1,13 +1,7 @@
-"""The lesson's controls, and the places on the page that a step fills."""
+"""The lesson's controls."""
 
-from collections.abc import Callable
-from functools import cache
-from typing import NamedTuple
-
-from mardia_core.experiments.typical import median_seed
-from pages.widgets.controls import SEEDS, Choice, SeedInput, Slider, Switch
-from pages.widgets.display import Place
-from pages.widgets.frame import TITLES, link
+from mardia_core.processes.spoiling import FAULTS, MOST_SOURCE_CHANNELS
+from pages.widgets.controls import Choice, SeedInput, Slider, Switch
 
 RECORDS = 1000
 WINDOW_SECONDS = 50
@@ -19,7 +13,7 @@ LAW = Choice(
     "Distribution",
     ("Uniform", "Gaussian", "Laplace", "Student"),
     "Gaussian",
-    "From the lightest tails to the heaviest.",
+    "All four have the same mean and variance. Student's law has 3 degrees of freedom.",
 )
 COLOR = Slider(
     "color",
@@ -49,17 +43,26 @@ SNR = Slider(
 FAULT = Choice(
     "fault",
     "Put into the noise",
-    ("Spikes", "Hum", "Changing level", "Clipping"),
+    [fault.capitalize() for fault in FAULTS],
     "Spikes",
-    "Four things that happen to real recordings.",
+    "Four things that happen to real recordings. The third makes the swings larger for a while.",
 )
 AMOUNT = Slider("amount", "How much", 0, 100, 70, 5, "At zero the noise is left as it is.", "%d%%")
 ANGLE = Slider(
-    "angle", "Direction (degrees)", 0, 180, 120, 5, "The line that the cloud is seen along."
+    "angle", "Direction (degrees)", 0, 180, 120, 5, "The line that the cloud is projected onto."
+)
+CHANNELS = Slider(
+    "channels",
+    "Channels",
+    2,
+    MOST_SOURCE_CHANNELS,
+    2,
+    1,
+    "Each channel after the second holds only noise.",
 )
 SCALE = Choice(
     "scale",
-    "Test",
+    "Scale",
     ("The rate", "Its square root", "Its logarithm"),
     "The rate",
     "A transform changes the scale, and keeps every sample.",
@@ -73,27 +76,20 @@ ONSET = Slider(
     10,
     f"The window is {WINDOW_SECONDS} s long.",
 )
-CONTROLS = (LAW, COLOR, DRAWN, THETA, WAY_BACK, SNR, ANGLE, FAULT, SCALE, AMOUNT, ONSET, SEED)
-
-
-def illustrating(seed: int, pvalue: Callable[[int], float]) -> int:
-    """The seed to draw from: the default shows a typical sample, and any other shows its own."""
-    return _typical(pvalue) if seed == SEED.default else seed
-
-
-@cache
-def _typical(pvalue: Callable[[int], float]) -> int:
-    return median_seed(pvalue, first=SEEDS)  # so that New sample never repeats it
-
-
-class Places(NamedTuple):
-    inputs: Place
-    picture: Place
-    sentence: Place
-    link: Place
-    more: Place
-
-    def offer(self, page: str, **settings: float | str) -> None:
-        """A link that opens the step on its full page."""
-        with self.link:
-            link(page, f"Open this in {TITLES[page]}", **settings)
+CONTROLS = (
+    LAW,
+    COLOR,
+    DRAWN,
+    THETA,
+    WAY_BACK,
+    SNR,
+    ANGLE,
+    CHANNELS,
+    FAULT,
+    SCALE,
+    AMOUNT,
+    ONSET,
+    SEED,
+)
+# Off whenever a step opens, so that the class can guess first.
+REVEAL = Switch("reveal", "Show the answer", "Guess first.")

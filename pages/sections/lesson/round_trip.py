@@ -6,9 +6,9 @@ from mardia_core.figures.copulas import scores_figure, shape_figure
 from mardia_core.processes.copulas import CopulaProcess
 from mardia_core.processes.noise import draw
 from mardia_core.topics.copula import chosen_corner, corner_sentence
-from pages.sections.lesson.inputs import Places
+from pages.sections.lesson.places import Places
 from pages.widgets.charts import chart
-from pages.widgets.samples import sample_buttons
+from pages.widgets.samples import sample_links
 
 
 def copula_found_again(places: Places, process: CopulaProcess, seed: int) -> None:
@@ -27,4 +27,4 @@ def copula_found_again(places: Places, process: CopulaProcess, seed: int) -> Non
         f"{family_sentence(fit)} {corner_sentence(fit, corner, None)}"
     )
     with places.link:
-        sample_buttons(sample, "clayton-copula")
+        sample_links(process, seed)
