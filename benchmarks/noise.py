@@ -5,7 +5,7 @@
 
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from pathlib import Path
 
@@ -15,21 +15,54 @@ from scipy import optimize, signal, stats
 import mardia_core as mc
 from mardia_core import RecordedProcess, records_like
 from mardia_core.arrays import Floats
+from mardia_core.experiments.long_records import length_in_theory
+from mardia_core.experiments.scenarios import DETECTION_LENGTHS, length_needed, length_sweep
+from mardia_core.experiments.tally import complete
 from mardia_core.processes.noise import Process
 from mardia_core.stats.unseen import unseen
 from mardia_core.text import plain_table
 
 LAGS = 50
-SERIES = ("sea", "gullfaks", "sp500_returns", "bmw_returns", "nyse_returns")
+SERIES = {
+    "seas": ("sea", "gullfaks"),
+    "returns": (
+        "sp500_returns",
+        "bmw_returns",
+        "nyse_returns",
+        "ibm_returns",
+        "mark_pound_returns",
+    ),
+}
+MADE = 20  # records of each recording
+JUDGED = 1000  # records of each kind
+RANGES = (
+    (0, 200, 1),
+    (0, 2000, 1),
+    (0.9, 150, 1),
+    (0.8, 1000, 1),
+    (0.9, 2000, 1),
+    (0.5, 2000, 3),
+    (0.8, 2000, 8),
+)
+SIGNALS = (
+    ("AR 0.8", 0, "laplace"),
+    ("AR 0.8", -4, "laplace"),
+    ("AR 0.8", -7, "laplace"),
+    ("AR 0.8", -7.5, "student"),
+    ("AR 0.8", -4, "uniform"),
+    ("seismic", -10, "laplace"),
+    ("seismic", -20, "laplace"),
+)
 
 
-def recordings() -> Iterator[tuple[str, Floats]]:
-    yield "seismic noise", mc.prepare(mc.load_example("earthquake"), stop=190).values
+def recordings() -> Iterator[tuple[str, list[Floats]]]:
+    """By their kind, each shaped (n, p)."""
+    yield "seismic noise", [mc.prepare(mc.load_example("earthquake"), stop=190).values]
     for folder in map(Path, sys.argv[1:]):
         bearings, series = np.load(folder / "bearings.npz"), np.load(folder / "series.npz")
-        named = {name: bearings[name] for name in bearings.files[::9]}
-        for name, x in (named | {name: series[name] for name in SERIES}).items():
-            yield name, x.astype(float).reshape(len(x), -1)
+        yield "bearings", [x.astype(float)[:, None] for x in bearings.values()]
+        for kind, names in SERIES.items():
+            yield kind, [series[name].astype(float)[:, None] for name in names]
 
 
 def decibels_apart(x: Floats, made: Floats) -> float:
@@ -43,8 +76,8 @@ def correlations(x: Floats) -> Floats:
     return np.array([z[lag:].T @ z[: len(z) - lag] / len(z) for lag in range(LAGS + 1)])
 
 
-def likeness(name: str, x: Floats, law: str, times: int) -> list[str]:
-    """Each figure is the median of five records."""
+def likeness(kind: str, real: list[Floats], law: str) -> list[str]:
+    """The median and the worst of all the records, each compared alone with its recording."""
     kurtosis = partial(stats.kurtosis, fisher=False)
     found = [
         (
@@ -52,10 +85,21 @@ def likeness(name: str, x: Floats, law: str, times: int) -> list[str]:
             np.abs(correlations(made) - correlations(x)).max(),
             np.abs(kurtosis(made) / (kurtosis(x) if law == "same" else 3) - 1).max(),
         )
-        for made in records_like(x, n=times * len(x), law=law, records=5, rng=0)
+        for x in real
+        for made in records_like(x, law=law, records=MADE, rng=0)
     ]
-    decibels, correlation, tails = np.median(found, axis=0)
-    return [name, law, f"{times}", f"{decibels:.2f}", f"{correlation:.3f}", f"{tails:.1%}"]
+    figures = zip(np.median(found, axis=0), np.max(found, axis=0), strict=True)
+    return [f"{len(real)} {kind}", law, *(f"{usual:.3f}, {worst:.3f}" for usual, worst in figures)]
+
+
+def rejected(records: Iterable[Floats]) -> str:
+    found = [mc.normality_test(x, rng=seed, draws=199).rejected for seed, x in enumerate(records)]
+    return f"{np.mean(found):.1%} of {len(found)}"
+
+
+def gaussian_records(real: list[Floats]) -> Iterator[Floats]:
+    for seed, x in enumerate(real):
+        yield from records_like(x, records=JUDGED // len(real), rng=seed)
 
 
 def rate(process: Process, test: str, records: int, seed: int = 0) -> float:
@@ -83,20 +127,6 @@ def costs(channels: int) -> list[str]:
     return [f"{channels}", *(f"{one / verdict:.2f}" for one in made)]
 
 
-def at_the_edge(ar: float, n: int) -> list[str]:
-    """How often the verdict finds a skewness or a kurtosis as large as it says could hide."""
-    gaussian = mc.ar_process(ar, n, records=100, rng=2)
-    stated = [one for x in gaussian[:20] if (one := unseen(mc.normality_test(x, rng=0)))]
-    skewness, kurtosis = np.median([(one.skewness, one.kurtosis_high) for one in stated], axis=0)
-    sigma = optimize.brentq(lambda s: stats.lognorm.stats(s, moments="s") - skewness, 1e-3, 2)
-    student = stats.t(4 + 6 / (kurtosis - 3))
-    found = (
-        np.mean([mc.normality_test(x, rng=seed, draws=199).rejected for seed, x in enumerate(bent)])
-        for bent in (np.exp(sigma * gaussian), student.ppf(stats.norm.cdf(gaussian)))
-    )
-    return [f"{ar}", f"{n}", f"{skewness:.2f}", f"{kurtosis:.2f}", *map("{:.0%}".format, found)]
-
-
 def warned_of() -> str:
     records = np.exp(0.4 * mc.ar_process(0.9, 150, records=100, rng=3))
     passed = [one for x in records if (one := unseen(mc.normality_test(x, rng=0)))]
@@ -104,22 +134,70 @@ def warned_of() -> str:
     return f"Of 100 short lognormal records, {len(passed)} pass, and {weak} of those are told weak."
 
 
+def at_the_ends(ar: float, n: int, channels: int) -> list[str]:
+    """How often the verdict finds a first channel that lies at each end of the stated range."""
+    gaussian = mc.ar_process(ar, n, channels=channels, records=200, rng=2)
+    stated = [one for x in gaussian[:21] if (one := unseen(mc.normality_test(x, rng=0)))]
+    ends = [(one.skewness, one.kurtosis_low, one.kurtosis_high or np.inf) for one in stated]
+    skewness, low, high = np.median(ends, axis=0)
+    normal = stats.norm.ppf((np.arange(10_000) + 0.5) / 10_000)
+    sigma = optimize.brentq(lambda s: stats.lognorm.stats(s, moments="s") - skewness, 1e-3, 2)
+    gain = optimize.brentq(
+        lambda g: stats.kurtosis(np.tanh(g * normal)) + 3 - max(low, 1.001), 1e-3, 1e4
+    )
+    z = gaussian[..., 0]
+    bent = {skewness: np.exp(sigma * z), low: np.tanh(gain * z)}
+    if high < np.inf:
+        bent[high] = stats.t(4 + 6 / (high - 3)).ppf(stats.norm.cdf(z))
+    found = [f"{end:.2f}: {rejected(np.dstack([y, gaussian[..., 1:]]))}" for end, y in bent.items()]
+    return [f"{ar}", f"{n}", f"{channels}", *found, "no end"][:6]
+
+
+def at_the_length(name: str, x: Floats, snr: float, law: str) -> list[str]:
+    """At the length that Detection names. The check has a signal and a loop of its own."""
+    process = RecordedProcess(x, snr_db=snr, innovations=law)
+    curve = complete(length_sweep(process, DETECTION_LENGTHS, tests=("joint",), records=500))
+    n, source = length_needed(curve.rates, "joint"), "curve"
+    if n == np.inf:
+        n, source = length_in_theory(process, (2, 2), 0.05), "formula"
+    rng, size, found = np.random.default_rng(0), round(n), []
+    shocks = {"laplace": stats.laplace, "student": stats.t(5), "uniform": stats.uniform(-1, 2)}[law]
+    for noise in records_like(x, n=200 * size, rng=1).reshape(200, size):
+        hidden = signal.lfilter([1], [1, -0.8, 0.5], shocks.rvs(size + 100, random_state=rng))[100:]
+        y = noise + 10 ** (snr / 20) * x.std() * hidden / hidden.std()
+        found.append(mc.kurtosis_test(y[: size // 2 * 2].reshape(-1, 2)).pvalue <= 0.05)
+    return [name, f"{snr}", law, f"{size:,}", source, f"{np.mean(found):.0%}"]
+
+
+def table(columns: list[str], rows: Iterable[list[str]]) -> None:
+    print(plain_table(columns, list(rows)), end="\n\n", flush=True)
+
+
 def main() -> None:
     real = dict(recordings())
-    cases = [(law, times) for law in ("gaussian", "same") for times in (1, 4)]
-    rows = [likeness(name, x, *case) for name, x in real.items() for case in cases]
-    print(plain_table(["Recording", "Law", "Lengths", "dB", "Correlation", "Kurtosis"], rows))
-    rows = [stated_rates(ar) for ar in (0.5, 0.8, 0.9, 0.95, (0.9, -0.95))]
-    print(plain_table(["AR", "The iid test's false alarms", "Within 10 points"], rows), flush=True)
-    print(plain_table(["Channels", "Gaussian / verdict", "Same / verdict"], [costs(1), costs(8)]))
-    rows = [at_the_edge(*case) for case in ((0, 1000), (0.9, 150), (0.9, 2000))]
-    print(plain_table(["AR", "N", "Skewness", "Kurtosis", "Skewed found", "Heavy found"], rows))
-    print(warned_of(), flush=True)
-    rows = [
-        [name, f"{rate(RecordedProcess(x, min(len(x), 4000)), 'verdict', 400, seed):.1%}"]
-        for seed, (name, x) in enumerate(real.items())
-    ]
-    print(plain_table(["Recording", "The verdict rejects, of 400"], rows))
+    table(
+        ["Recordings", "Law", "dB", "Correlation", "Kurtosis"],
+        (likeness(*kind, law) for kind in real.items() for law in ("gaussian", "same")),
+    )
+    table(
+        ["AR", "The iid test's false alarms", "Within 10 points"],
+        map(stated_rates, (0.5, 0.8, 0.9, 0.95, (0.9, -0.95))),
+    )
+    table(["Channels", "Gaussian / verdict", "Same / verdict"], map(costs, (1, 8, 64)))
+    print(warned_of())
+    table(
+        ["AR", "N", "Channels", "Skewed", "Light tails", "Heavy tails"],
+        (at_the_ends(*case) for case in RANGES),
+    )
+    noises = {"seismic": real["seismic noise"][0][:, 0], "AR 0.8": mc.ar_process(0.8, 5000, rng=0)}
+    table(
+        ["Noise", "SNR", "Signal", "Length", "From the", "Found"],
+        (at_the_length(name, noises[name], snr, law) for name, snr, law in SIGNALS),
+    )
+    table(
+        ["Recordings", "The verdict rejects"],
+        ([kind, rejected(gaussian_records(some))] for kind, some in real.items()),
+    )
 
 
 if __name__ == "__main__":
