@@ -1,54 +1,84 @@
-"""The CPU time in which a slider is answered with a recording's noise, over that with AR noise."""
+"""How long a slider takes to answer in Chromium with an upload's noise, over that with AR noise."""
 
 import statistics
+import tempfile
 import time
-from collections.abc import Sequence
-from unittest.mock import patch
+from pathlib import Path
 
-from streamlit.testing.v1 import AppTest
+from playwright.sync_api import Page
 
 import mardia_core as mc
-from benchmarks.browser import APP
+from benchmarks.browser import chromium, serving
 from mardia_core.text import plain_table
-from pages.serving.noise import RecordedNoise
-from pages.serving.runner import RUNNER
 
-LENGTHS = (800, 850, 900, 950, 1050, 1100, 1150)
-LEVELS = (0.01, 0.02, 0.03, 0.04, 0.06, 0.07, 0.08)
-SNRS = (1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0)
-CASES: list[tuple[str, dict[str, str], str, Sequence[float]]] = [
-    ("false_alarms", {"channels": "1"}, "n", LENGTHS),
-    ("false_alarms", {"channels": "8"}, "n", LENGTHS),
-    ("false_alarms", {"channels": "8"}, "alpha", LEVELS),
-    ("detection", {"sweep": "SNR"}, "snr", SNRS),
-    ("detection", {"sweep": "Length"}, "snr", SNRS),
-]
+_ROUNDS, _MOVES = 3, 4
+_LENGTH, _SNR = "Samples a record, N", "Signal-to-noise ratio (dB)"
+_CASES = (
+    ("False alarms on this noise", 8, _LENGTH),
+    ("False alarms on this noise", 1, _LENGTH),
+    ("Find a signal in this noise", 1, _SNR),
+)
+# From the release of the mouse until every chart is painted anew.
+_STOPWATCH = """() => {
+  const plots = () => [...document.querySelectorAll('.js-plotly-plot')].slice(0, 2);
+  const held = plots().map(plot => plot.data);
+  const fresh = (plot, i) => plot.data !== held[i] && plot.querySelector('.trace');
+  window.stopwatch = new Promise(done => addEventListener('pointerup', () => {
+    const began = performance.now();
+    const check = () => plots().filter(fresh).length < 2
+      ? requestAnimationFrame(check)
+      : setTimeout(() => done((performance.now() - began) / 1000));
+    check();
+  }, {once: true, capture: true}));
+}"""
 
 
-def answer_time(
-    noise: RecordedNoise | None, page: str, query: dict[str, str], key: str, values: Sequence[float]
-) -> float:
-    app = AppTest.from_file(str(APP), default_timeout=120).switch_page(f"pages/{page}.py")
-    app.query_params.update(query)
-    seconds = []
-    with patch("pages.widgets.recorded_noise.chosen", return_value=noise):
-        app.run()
-        for value in values:
-            next(one for one in app.slider if str(one.key).split()[0] == key).set_value(value)
-            began = time.process_time()
-            app.run()
-            seconds.append(time.process_time() - began)
-    return statistics.median(seconds)
+def answer_time(page: Page, label: str) -> float:
+    """While paused, since a running curve would be painted anew by itself."""
+    time.sleep(1.5)
+    slider = page.get_by_test_id("stSlider").filter(has_text=label)
+    thumb = slider.get_by_test_id("stSliderThumbValue").locator("..").bounding_box()
+    assert thumb
+    x, y = thumb["x"] + thumb["width"] / 2, thumb["y"] + thumb["height"] / 2
+    page.mouse.move(x, y)
+    page.mouse.down()
+    page.mouse.move(x + 4, y, steps=2)
+    page.evaluate(_STOPWATCH)
+    page.mouse.up()
+    return float(page.evaluate("window.stopwatch"))
+
+
+def compare(page: Page, link: str, channels: int, label: str) -> list[str]:
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "noise.csv"
+        mc.write_recording(mc.ar_process(0.9, 40_000, channels=channels, rng=0), path)
+        page.locator("input[type=file]").first.set_input_files(path)
+        page.get_by_text("40,000 samples").first.wait_for()
+    page.get_by_role("tab", name="The paper's tests").click()
+    page.get_by_text(link).click()
+    page.get_by_role("button", name="Pause").click()
+    page.get_by_role("button", name="Resume").wait_for()
+    page.get_by_test_id("stSlider").filter(has_text=_LENGTH).click()  # to the middle of its range
+    seconds: dict[str, list[float]] = {"Use AR noise": [], "Use my recording's noise": []}
+    for _ in range(_ROUNDS):  # in turns, so that a busy minute hits both alike
+        for other, times in seconds.items():
+            page.get_by_role("button", name=other).wait_for()
+            times += [answer_time(page, label) for _ in range(_MOVES)]
+            page.get_by_role("button", name=other).click()
+    recorded, ar = map(statistics.median, seconds.values())
+    return [link, f"{channels}", label, f"{recorded:.2f}", f"{ar:.2f}", f"{recorded / ar:.2f}"]
 
 
 def main() -> None:
-    data = mc.prepare(mc.ar_process(0.9, 40_000, channels=8, rng=0))
-    noise, rows = RecordedNoise.of(data, "a recording", shared=False), []
-    with patch.object(RUNNER, "_work"):  # the worker's time is no part of the answer
-        for case in CASES:
-            ratio = answer_time(noise, *case) / answer_time(None, *case)
-            rows.append([*map(str, case[:3]), f"{ratio:.2f}"])
-    print(plain_table(["Page", "Settings", "Slider", "Recorded / AR"], rows))
+    rows = []
+    with chromium() as browser, serving() as server:
+        for case in _CASES:
+            page = browser.new_page(viewport={"width": 1366, "height": 1000})
+            page.set_default_timeout(120_000)
+            page.goto(f"{server.url}/analyze")
+            rows.append(compare(page, *case))
+            page.close()
+    print(plain_table(["Page", "Channels", "Slider", "Recorded, s", "AR, s", "Ratio"], rows))
 
 
 if __name__ == "__main__":

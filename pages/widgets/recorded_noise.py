@@ -63,7 +63,9 @@ def links(study: Study, channel: str) -> None:
 
 def chosen() -> RecordedNoise | None:
     """What the address asks for. If that can't be had, the page says so, and AR noise serves."""
-    name, start, stop, remove_structure = (address.value(one.key) for one in SETTINGS)
+    _carry_over()
+    asked = {one.key: address.value(one.key) for one in SETTINGS}
+    name, start, stop, remove_structure = asked.values()
     noise, problem = None, ""
     if name == _MINE and not (noise := _sent().get(_MINE)):
         problem = (
@@ -75,6 +77,7 @@ def chosen() -> RecordedNoise | None:
             noise = of_example(name, start, stop, remove_structure)
         except InputError as error:
             problem = f"The link's stretch can't serve as noise. {error}"
+    st.session_state.noise_in_use = asked if noise else None
     with st.container():
         if problem:
             st.info(as_typed(f"{problem} This page shows AR noise instead."))
@@ -90,13 +93,21 @@ def whose(noise: RecordedNoise | None, channels: int) -> str:
 
 
 def switch(noise: RecordedNoise | None) -> None:
-    """To AR noise, or back to the visitor's own, since the menu's links carry no settings."""
+    """To AR noise, or back to the visitor's own."""
     defaults = {one.key: one.default for one in SETTINGS}
     if noise:
         st.button("Use AR noise", on_click=partial(address.change, **defaults))
     elif _sent():
         mine = partial(address.change, **defaults | {"noise": _MINE})
         st.button("Use my recording's noise", on_click=mine)
+
+
+def _carry_over() -> None:
+    """The menu's links hold no settings, so the noise that was last in use is written in."""
+    last = st.session_state.get("noise_in_use")
+    if last and address.opened_bare() and (last["noise"] != _MINE or _sent()):
+        address.change(**last)
+        st.rerun()
 
 
 def _shareable(settings: Settings) -> dict[str, Any]:
@@ -137,6 +148,3 @@ def of_example(name: str, start: str, stop: str, remove_structure: bool) -> Reco
     if remove_structure:
         title += ", less its cycles, steps and trend"
     return RecordedNoise.of(data, title, shared=True)
-
-
-_of_example = of_example

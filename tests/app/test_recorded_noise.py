@@ -12,7 +12,7 @@ from mardia_core.experiments.scenarios import length_needed, length_sweep
 from mardia_core.experiments.tally import complete
 from pages.serving.runner import RUNNER
 from pages.widgets.recording_time import how_long
-from tests.app.driver import field, follow, press, run, text_of, visit
+from tests.app.driver import field, follow, go_to, press, run, text_of, visit
 from tests.samples import csv_bytes
 
 pytestmark = pytest.mark.usefixtures("no_background_work")
@@ -92,3 +92,13 @@ def test_another_channel_can_hide_the_signal():
     app.session_state.workspace.view.chosen["noise_channel"] = name
     app = follow(on_tab(app, "The paper's tests"), "Find a signal in this noise")
     assert f'spectrum of "{name}"' in text_of(app).replace("\\", "")
+
+
+def test_the_menu_keeps_the_noise_until_it_is_given_up():
+    def by_menu(app, page):
+        return go_to(app.switch_page(f"pages/{page}.py"))
+
+    app = by_menu(visit("false_alarms", noise="ecg", stop="2"), "detection")
+    assert set(app.query_params) == {"noise", "stop"}
+    assert "in the example Heartbeats" in text_of(app)
+    assert not by_menu(press(app, "Use AR noise"), "false_alarms").query_params
