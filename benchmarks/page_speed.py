@@ -23,13 +23,15 @@ _TRIVIAL = Path(__file__).with_name("trivial_page.py")
 _ROUNDS, _MOVES = 3, 7
 _CHART = ".js-plotly-plot .main-svg .trace"
 _OWN_HEADLINE = "/^(?!Example)./.test(document.querySelector('.ml-verdict')?.innerText ?? '')"
-# From the release of the mouse until all three charts are painted anew. A running curve changes
-# by itself, so the middle chart counts once the slider's mark on it has moved.
+# From the release of the mouse until the first three charts are painted anew. A running curve
+# changes by itself, so it counts once the slider's mark on it has moved.
 _STOPWATCH = """() => {
   const plots = () => [...document.querySelectorAll('.js-plotly-plot')];
-  const mark = () => JSON.stringify(plots()[1]?.layout?.shapes ?? plots()[1]?.data);
+  const curve = () => document.querySelector('.st-key-curve .js-plotly-plot') ?? plots()[1];
+  const mark = () => JSON.stringify(curve()?.layout?.shapes ?? curve()?.data);
   const before = mark(), held = plots().map(plot => plot.data);
-  const fresh = (plot, i) => (i === 1 || plot.data !== held[i]) && plot.querySelector('.trace');
+  const fresh = (plot, i) => (plot === curve() || plot.data !== held[i])
+    && plot.querySelector('.trace');
   window.stopwatch = new Promise((done, fail) => addEventListener('pointerup', () => {
     const began = performance.now();
     setTimeout(() => fail(new Error('The charts never changed.')), 10000);

@@ -16,7 +16,7 @@ from mardia_core.figures.scatter import scatter_figure
 from mardia_core.processes.copulas import CopulaProcess, has_frailty
 from mardia_core.processes.dependence import density, gaussian_twin, kendall_tau
 from mardia_core.processes.noise import draw
-from pages.widgets import controls, sentences, simulation
+from pages.widgets import controls, pins, sentences, simulation, terms
 from pages.widgets.address import Setting
 from pages.widgets.charts import chart
 from pages.widgets.controls import Choice
@@ -59,8 +59,11 @@ with lead:
     family = FAMILY.draw()
     strength = theta_slider(family)
     theta = strength.draw()
+    st.caption(terms.COPULA)
 with side:
-    ar, n = COLOR.draw(), controls.LENGTH.draw()
+    ar = COLOR.draw()
+    st.caption(terms.AR)
+    n = controls.LENGTH.draw()
     controls.actions(SETTINGS, PRESETS)
     with st.expander("More settings"):
         construction, df = CONSTRUCTION.draw(), controls.DEGREES.draw()
@@ -85,13 +88,21 @@ scatter = scatter_figure(sample, titles, reach=4, density=density(process), heig
 tau = kendall_tau(process)
 
 
+def described(curve: Tally) -> pins.Curve:
+    name = f"Student with {df} degrees of freedom" if family == "student" else family.capitalize()
+    turn = f"a turn of {rotation}°" if rotation else "no turn"
+    phrases = name, f"AR {ar:g}", f"N = {n:,}", f"the {construction} construction", turn
+    return pins.Curve.of(curve, "θ", phrases, family)
+
+
 def show(tallies: Sequence[Tally]) -> Place:
     curve, here = tallies
-    stage = simulation.stage(sentences.copula(here, 1, tau), here, 1)
-    with stage.left:
+    stage = simulation.stage(sentences.copula(here, 1, tau), described(curve), here, 1)
+    with stage.charts[0]:
         chart(scatter, "scatter", f"{description}, with density contours")
-    with stage.right:
+    with stage.charts[1]:
         figure = rates_figure(curve.rates, strength.label, current=theta, here=here)
+        figure = pins.overlaid(figure, described(curve))
         chart(figure, "curve", "Rejection rate against the copula's parameter")
     with stage.below:
         figure = contrast_figure(here, PAPER_TESTS, "Gaussian pair, same τ")
@@ -101,5 +112,9 @@ def show(tallies: Sequence[Tally]) -> Place:
 
 contrast = Experiment((gaussian_twin(process), process), **settings)
 with main:
-    live([theta_sweep(process, **settings), contrast], show)
+    live(
+        [theta_sweep(process, **settings), contrast],
+        show,
+        buttons=lambda curve: pins.buttons(described(curve)),
+    )
     sample_links(process, settings["seed"])

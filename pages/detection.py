@@ -22,7 +22,7 @@ from mardia_core.figures.scatter import embedding_figure
 from mardia_core.figures.signals import detection_reach, hidden_signal_figure
 from mardia_core.processes.detection import DetectionProcess
 from mardia_core.processes.noise import draw
-from pages.widgets import controls, recorded_noise, sentences, simulation
+from pages.widgets import controls, pins, recorded_noise, sentences, simulation, terms
 from pages.widgets.charts import chart
 from pages.widgets.controls import Choice, Slider
 from pages.widgets.display import Place
@@ -63,7 +63,7 @@ SECOND = Slider(
 )
 LAW = Choice(
     "innovations",
-    "Signal: innovations",
+    "Signal: shocks",
     ("Laplace", "Student", "Exponential", "Uniform", "Gaussian"),
     "Laplace",
     "The random shocks that drive the signal. If they are Gaussian, there is nothing to detect.",
@@ -74,7 +74,7 @@ DIMENSION = Slider(
 STRIDE = Slider("stride", "Embedding stride", 1, 6, 2, 1, "Samples from one group to the next.")
 SWEEP = Choice(
     "sweep",
-    "The curve sweeps",
+    "Sweep",
     ("SNR", "Length"),
     "SNR",
     "Sweep the length to learn how long to record.",
@@ -101,11 +101,38 @@ with side:
     recorded_noise.switch(noise)
     if not noise:
         noise_ar = NOISE.draw()
-    first, second, n, law, swept = (control.draw() for control in USUAL)
+        st.caption(terms.AR)
+    first = FIRST.draw()
+    if noise:
+        st.caption(terms.AR)
+    second, n = SECOND.draw(), controls.LENGTH.draw()
+    left, right = st.container(key="pair").columns(2, gap="xsmall")
+    with left:
+        law = LAW.draw()
+    with right:
+        swept = SWEEP.draw()
     controls.actions(SETTINGS, PRESETS)
     with st.expander("Embedding and more"):
         dim, asked_stride, df = (control.draw() for control in RARE)
         settings = simulation.common_settings((*PAPER_TESTS, *simulation.extra_tests()))
+
+
+def described(curve: Tally) -> pins.Curve:
+    shocks = (
+        f"Student shocks with {df} degrees of freedom"
+        if law == "student"
+        else f"{law.capitalize()} shocks"
+    )
+    phrases = (
+        f"SNR = {snr:g} dB" if swept == "length" else f"N = {n:,}",
+        f"the noise of {noise.title}" if noise else f"noise with AR {noise_ar:g}",
+        f"signal a₁ = {first:g}",
+        f"signal a₂ = {second:g}",
+        shocks,
+        f"dimension {dim}",
+        f"stride {stride}",
+    )
+    return pins.Curve.of(curve, "N" if swept == "length" else "the SNR", phrases)
 
 
 def show(tallies: Sequence[Tally]) -> Place:
@@ -114,14 +141,16 @@ def show(tallies: Sequence[Tally]) -> Place:
     if swept == "length" and law != "gaussian":
         said += how_long(curve, noise.sample_rate if noise else None)
     said += sentences.published(here, gaussian=law == "gaussian")
-    stage = simulation.stage(recorded_noise.whose(noise, channels=1) + said, here)
-    with stage.left:
+    stage = simulation.stage(recorded_noise.whose(noise, channels=1) + said, described(curve), here)
+    with stage.charts[0]:
         chart(series, "series", "The observed series, and the signal hidden in it")
-    with stage.right:
+    with stage.charts[1]:
         if swept == "length":
-            chart(length_figure(curve, here), "lengths", "Rejection rate against the length")
+            figure = pins.overlaid(length_figure(curve, here), described(curve))
+            chart(figure, "lengths", "Rejection rate against the length")
         else:
             figure = rates_figure(curve.rates, SNR.label, current=snr, here=here)
+            figure = pins.overlaid(figure, described(curve))
             chart(figure, "curve", "Rejection rate against the signal-to-noise ratio")
     with stage.below:
         chart(scatter, "scatter", "Each sample against the next")
@@ -148,5 +177,10 @@ series = hidden_signal_figure(process, settings["seed"], height=400)
 scatter = embedding_figure(sample, stride, "y(n)", detection_reach(process))
 own_jobs = noise.jobs if noise else None
 with main:
-    live([sweep, Experiment((process,), **settings)], show, own=own_jobs)
+    live(
+        [sweep, Experiment((process,), **settings)],
+        show,
+        own=own_jobs,
+        buttons=lambda curve: pins.buttons(described(curve)),
+    )
     sample_links(process, settings["seed"], private=own_jobs is not None)

@@ -12,11 +12,12 @@ from mardia_core.experiments.tally import Tally
 from mardia_core.experiments.testing import PAPER_TESTS
 from mardia_core.figures.experiments import rates_figure
 from mardia_core.figures.lengths import length_figure
-from mardia_core.figures.rejections import simulated_null_figure
+from mardia_core.figures.rejections import pvalue_histogram, simulated_null_figure
 from mardia_core.figures.signals import sample_figure
 from mardia_core.processes.autoregressive import ARProcess
 from mardia_core.processes.noise import Process, draw
-from pages.widgets import controls, recorded_noise, sentences, simulation
+from mardia_core.text import count
+from pages.widgets import controls, pins, recorded_noise, sentences, simulation, terms
 from pages.widgets.charts import chart
 from pages.widgets.controls import Slider
 from pages.widgets.display import Place
@@ -68,6 +69,7 @@ with lead:
         n = controls.LENGTH.draw()
     else:
         first = FIRST.draw()
+        st.caption(terms.AR)
 with side:
     if noise:
         asked = CHANNELS.draw()
@@ -83,19 +85,36 @@ with side:
         settings = simulation.common_settings((*usual, *simulation.extra_tests()))
 
 
+def described(curve: Tally) -> pins.Curve:
+    width = count(channels, "channel")
+    if noise:
+        return pins.Curve.of(curve, "N", (f"the noise of {noise.title}", width))
+    return pins.Curve.of(curve, "a₁", (f"a₂ = {second:g}", f"N = {n:,}", width))
+
+
 def show(tallies: Sequence[Tally]) -> Place:
     curve, here = tallies
     said = sentences.false_alarms(here, *compared) + sentences.published(here, gaussian=True)
-    stage = simulation.stage(recorded_noise.whose(noise, channels) + said, here)
-    with stage.left:
+    said = recorded_noise.whose(noise, channels) + said
+    stage = simulation.stage(
+        said, described(curve), here, widths=(1.3, 1, 1.6), more_terms=[terms.P_VALUES]
+    )
+    left, middle, right = stage.charts
+    with left:
         figure = simulated_null_figure(here, compared)
         chart(figure, "null", "Simulated kurtosis under the iid and colored normal curves")
-    with stage.right:
+    with middle:
+        shapiro = [test for test in here.experiment.tests if test == "shapiro_wilk"]
+        figure = pvalue_histogram(here, (*compared, *shapiro))
+        chart(figure, "pvalues", "P-values: flat for a sound test, piled at zero for a fooled one")
+    with right:
         rate = "False-alarm rate"
         if noise:
-            chart(length_figure(curve, here, rate), "lengths", f"{rate} against the length")
+            figure = pins.overlaid(length_figure(curve, here, rate), described(curve))
+            chart(figure, "lengths", f"{rate} against the length")
         else:
             figure = rates_figure(curve.rates, FIRST.label, y_title=rate, current=first, here=here)
+            figure = pins.overlaid(figure, described(curve))
             chart(figure, "curve", f"{rate} against the AR coefficient")
     with stage.below:
         chart(series, "series", "One of the simulated records")
@@ -115,5 +134,10 @@ sample = draw(process, settings["seed"])
 series = sample_figure(sample[:, :3])
 own_jobs = noise.jobs if noise else None
 with main:
-    live([swept, Experiment((process,), **settings)], show, own=own_jobs)
+    live(
+        [swept, Experiment((process,), **settings)],
+        show,
+        own=own_jobs,
+        buttons=lambda curve: pins.buttons(described(curve)),
+    )
     sample_links(process, settings["seed"], private=own_jobs is not None)

@@ -16,7 +16,7 @@ from mardia_core.processes.detection import DetectionProcess
 from mardia_core.processes.noise import Noise
 from mardia_core.stats.kurtosis import gaussian_kurtosis
 
-LEVELS = (0.05, 0.10)
+ALPHAS = (0.05, 0.10)
 TABLE_RECORDS = 2000
 COPULAS = {"gaussian": 0.8, "clayton": 2.0, "gumbel": 5.0}
 # Table 1 as printed: for B̂₁ iid, B̂₁ and B̂₂, the rates at 5% and at 10%.
@@ -29,7 +29,7 @@ _VARIANTS = (
     *(CopulaProcess(family, theta) for family, theta in COPULAS.items()),
     *(CopulaProcess(f, COPULAS[f], construction="frailty") for f in ("clayton", "gumbel")),
 )
-_COMPARISONS = len(_VARIANTS) * len(PAPER_TESTS) * len(LEVELS)
+_COMPARISONS = len(_VARIANTS) * len(PAPER_TESTS) * len(ALPHAS)
 
 
 @dataclass(frozen=True)
@@ -62,8 +62,8 @@ def detection_experiment(seed: int) -> Experiment:
 def compare_with_table(tally: Tally) -> list[TableRow]:
     rows = []
     for family, by_test in PRINTED.items():
-        for test, by_level in zip(PAPER_TESTS, by_test, strict=True):
-            for alpha, printed in zip(LEVELS, by_level, strict=True):
+        for test, by_alpha in zip(PAPER_TESTS, by_test, strict=True):
+            for alpha, printed in zip(ALPHAS, by_alpha, strict=True):
                 ours = {
                     variant.construction: _estimate(tally.of(test, index).pvalue <= alpha, printed)
                     for index, variant in enumerate(_VARIANTS)

@@ -1,11 +1,13 @@
 """The sweeps that the simulation pages draw."""
 
 import math
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.special import ndtri
 
+from mardia_core.dependence.families import Copula
 from mardia_core.experiments.engine import Experiment, sweep
 from mardia_core.experiments.rates import RejectionRates
 from mardia_core.experiments.recorded import RecordedProcess
@@ -82,6 +84,15 @@ def coefficient_sweep(second: float, n: int, channels: int, **settings: Any) -> 
 def theta_sweep(process: CopulaProcess, **settings: Any) -> Experiment:
     values = [t for t in _THETAS[process.family] if t >= 0 or process.construction != "frailty"]
     return sweep(process, "theta", values, **settings)
+
+
+@lru_cache(maxsize=32)
+def thetas_of_equal_tau(thetas: tuple[float, ...], family: str, other: str) -> tuple[float, ...]:
+    """For each θ of one family, the other's with the same Kendall's τ, or NaN past its range."""
+    grid = np.linspace(THETA_RANGES[other].low, THETA_RANGES[other].high, 401)
+    wanted = [Copula(family, theta).tau for theta in thetas]
+    offered = [Copula(other, theta).tau for theta in grid]
+    return tuple(np.interp(wanted, offered, grid, left=math.nan, right=math.nan).tolist())
 
 
 def snr_sweep(process: DetectionProcess | RecordedProcess, **settings: Any) -> Experiment:

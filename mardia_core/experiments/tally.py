@@ -13,7 +13,7 @@ from mardia_core.experiments.testing import Outcome
 
 _DETAILED_VARIANTS = 6
 # The closed forms treat B as normal, and so exceed α by up to this much on short Gaussian records.
-_LEVEL_SLACK = 0.01
+_ALPHA_SLACK = 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,7 +77,7 @@ class Tally:
     def beyond_chance(self, test: str, variant: int = 0) -> bool:
         """Whether the rate is above what Gaussian records give, by more than its own error."""
         low = self.rates.low[self.experiment.tests.index(test), variant]
-        return bool(low > self.experiment.alpha + _LEVEL_SLACK)
+        return bool(low > self.experiment.alpha + _ALPHA_SLACK)
 
     def rate(self, test: str, variant: int = 0) -> float:
         return float(self.rejections[self.experiment.tests.index(test), variant] / self.done)

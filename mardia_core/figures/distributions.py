@@ -87,7 +87,7 @@ def null_figure(
             shown = f"{shown} →" if observed > high else f"← {shown}"
         share = (at - low) / (high - low)
         anchor = "right" if share > 0.75 else "left" if share < 0.25 else "center"
-        font = {"color": theme.ALERT, "size": 14}
+        font = {"color": theme.ALERT, "size": theme.LABEL_SIZE}
         notes = [
             {
                 "x": at,

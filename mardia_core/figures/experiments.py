@@ -1,5 +1,7 @@
 """What a Monte Carlo experiment has found so far. Axes stay put while it sharpens."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from mardia_core.experiments.paper import UnequalPair, running_mean
@@ -10,7 +12,7 @@ from mardia_core.figures.theme import Figure
 from mardia_core.text import level
 
 _ROOMY = 4  # curves whose legend leaves the plot its height, even on a phone
-_LEGEND_ROW = 20  # pixels
+_LEGEND_ROW = 24  # pixels
 
 
 def rates_figure(
@@ -49,7 +51,35 @@ def rates_figure(
         hovermode="x unified",
     )
     if extra:
-        figure["layout"]["legend"]["font"] = {"size": 12}
+        figure["layout"]["legend"]["font"] = {"size": theme.TICK_SIZE}
+    return figure
+
+
+def with_pinned(figure: Figure, rates: RejectionRates, x: Sequence[float], name: str) -> Figure:
+    """Adds earlier `rates`, at `x`, behind those of the same tests in a figure of rates."""
+    shown = {trace.get("legendgroup") for trace in figure["data"]}
+    curves = []
+    for test, label, rate in zip(rates.tests, rates.labels, rates.rate, strict=True):
+        if test not in shown:
+            continue
+        color, _, symbol = theme.TEST_STYLES[test]
+        hollow = {"symbol": f"{symbol}-open", "size": 9, "color": color, "line": {"width": 1.5}}
+        curves.append(
+            theme.line(
+                np.array(x),
+                rate,
+                {"color": theme.faded(color, 0.6), "width": 2},
+                f"{label}, pinned",
+                mode="lines+markers",
+                marker=hollow,
+                legendgroup=test,
+                showlegend=False,
+                hovertemplate="%{y:.1%}",
+            )
+        )
+    figure["data"][:0] = curves
+    # Under the axis, since so long an entry would give every name in the legend a row to itself.
+    figure["layout"]["xaxis"]["title"]["text"] += f"<br><b>○ {theme.as_typed(name)}</b>"
     return figure
 
 

@@ -16,6 +16,7 @@ from mardia_core.text import percent
 _Z_SPAN = (-4.0, 14.0)
 _STEADY_AFTER = 100  # records; the normal curves rest on these first ones, so they don't drift
 _DOTS = 60  # records, up to which each is a dot
+_PVALUE_BINS = 20  # so that the first holds those that 5% rejects
 _PASSED = theme.faded(theme.DATA, 0.55)
 
 
@@ -65,6 +66,40 @@ def simulated_null_figure(
     )
 
 
+def pvalue_histogram(
+    tally: Tally, tests: Sequence[str], names: Sequence[str] | None = None, height: int = 400
+) -> Figure:
+    """One row a test: its p-values on the first variant, against the flat line of a sound test."""
+    edges, flat = np.linspace(0, 1, _PVALUE_BINS + 1), 1 / _PVALUE_BINS
+    total = max(tally.done, _DOTS)  # so that the first few make low bars, not spikes
+    traces, layout, labels, tallest = [], {}, [], 0.0
+    for row, test in enumerate(tests):
+        y_axis, pvalues = y_axis_of(row), tally.of(test).pvalue
+        shares = np.histogram(pvalues, edges)[0] / total
+        rejected = np.histogram(pvalues[pvalues <= tally.experiment.alpha], edges)[0] / total
+        dotted = {"color": theme.ALERT, "dash": "dot", "width": 2}
+        traces += [
+            theme.bars(edges, shares, _PASSED, yaxis=y_axis),
+            theme.bars(edges, rejected, theme.TEST_STYLES[test].color, yaxis=y_axis),
+            theme.line(
+                [0, 1], [flat, flat], dotted, "A sound test" if row == 0 else "", yaxis=y_axis
+            ),
+        ]
+        tallest = max(tallest, shares.max())
+    # All rows share one scale, which grows in steps so that it stays put while records come in.
+    top = next(step for step in (0.15, 0.3, 0.6, 1.05) if step > tallest)
+    for row, name in enumerate(names or map(tally.experiment.label, tests)):
+        low, high = max(1 - (row + 1) / len(tests), 0), 1 - row / len(tests) - 0.08
+        layout[y_axis_of(row).replace("y", "yaxis")] = theme.axis(
+            "", domain=[low, high], range=[0, top], tickformat=".0%", nticks=4
+        )
+        place = {"xref": "paper", "yref": "paper", "x": 1, "y": high, "yanchor": "top"}
+        font = {"size": theme.LABEL_SIZE}
+        labels.append({"text": name, "font": font, "showarrow": False, **place})
+    x_axis = theme.axis("p-value of a record", anchor=y_axis, range=[0, 1], dtick=0.5)
+    return theme.figure(traces, height, xaxis=x_axis, annotations=labels, **layout)
+
+
 def contrast_figure(
     tally: Tally, tests: Sequence[str], null: str = "", height: int = 420
 ) -> Figure:
@@ -83,7 +118,7 @@ def contrast_figure(
         if null:  # an outline, as a second cue beside the color
             under_null = histogram(_z_scores(tally, test, 0), _Z_SPAN, z.size)[1]
             outline = {"color": theme.GUIDE, "width": 2, "shape": "hv"}
-            name = null * (row == 0)
+            name = null if row == 0 else ""
             traces.append(theme.line(edges, np.append(under_null, 0), outline, name, yaxis=y_axis))
             heights = np.maximum(heights, under_null)
         low, high = max(1 - (row + 1) / len(tests), 0), 1 - row / len(tests) - 0.03
@@ -95,7 +130,9 @@ def contrast_figure(
         shapes += [shape | {"y0": low, "y1": high} for shape in regions]
         said = f"{tally.experiment.label(test)} rejects {percent(tally.rate(test, -1))}"
         place = {"xref": "paper", "yref": "paper", "x": 0.93, "y": high, "yanchor": "top"}
-        labels.append({"text": said, "font": {"size": 16}, "showarrow": False, **place})
+        labels.append(
+            {"text": said, "font": {"size": theme.LABEL_SIZE}, "showarrow": False, **place}
+        )
     x_axis = theme.axis("z-score of a record", anchor=y_axis, range=_Z_SPAN)
     return theme.figure(traces, height, xaxis=x_axis, shapes=shapes, annotations=labels, **layout)
 

@@ -109,7 +109,7 @@ def lanes(
         max(shown[0].stop - shown[0].step, shown[0].start + shown[0].step),
     )
     traces, labels, layout = [], [], {}
-    gap = 19 / (height - 80)
+    gap = 21 / (height - 80)
     for index, lane in enumerate(shown):
         traces.append(lane_trace(lane, clock, span, yaxis=y_axis_of(index)))
         high, low = (top * (1 - edge / len(shown)) for edge in (index, index + 1))
@@ -117,11 +117,11 @@ def lanes(
             "",
             domain=[max(low, 0), high - gap],
             nticks=6 if len(shown) == 1 else 4 if len(shown) < 6 else 3,
-            tickfont={"size": 13 if len(shown) < 6 else 11},
+            tickfont={"size": theme.TICK_SIZE if len(shown) < 4 else 12},
             fixedrange=True,
         )
         place = {"xref": "paper", "yref": "paper", "x": 0, "y": high - gap, "yanchor": "bottom"}
-        labels.append({"text": lane.title, "showarrow": False, "font": {"size": 13}, **place})
+        labels.append({"text": lane.title, "showarrow": False, **place})
     x_axis = time_axis(clock, span, anchor=y_axis_of(len(shown) - 1))
     return theme.figure(traces, height, xaxis=x_axis, annotations=labels, **layout)
 

@@ -16,6 +16,10 @@ ALERT = "#E0524D"
 CALM = "#009E73"
 RING = {"symbol": "circle-open", "size": 10, "color": ALERT, "line": {"width": 2}}
 LOG: dict[str, Any] = {"type": "log", "exponentformat": "power", "dtick": 1}
+# Sizes of text in pixels, to be read from the back of a room at 1366 by 768.
+TITLE_SIZE = 17
+LABEL_SIZE = 16
+TICK_SIZE = 15
 
 
 class Style(NamedTuple):
@@ -53,8 +57,8 @@ def faded(color: str, opacity: float) -> str:
 
 def axis(title: str, **options: Any) -> dict[str, Any]:
     return {
-        "title": {"text": title, "standoff": 12, "font": {"size": 15}},
-        "tickfont": {"size": 13},
+        "title": {"text": title, "standoff": 12, "font": {"size": TITLE_SIZE}},
+        "tickfont": {"size": TICK_SIZE},
         "zeroline": False,
         "automargin": True,
         "exponentformat": "SI",
@@ -64,14 +68,14 @@ def axis(title: str, **options: Any) -> dict[str, Any]:
 
 def figure(traces: list[Trace], height: int, **layout: Any) -> Figure:
     """The legend sits above the plot, where it can't cover data."""
-    legend = {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom", "font": {"size": 14}}
-    legend["traceorder"] = "normal"
+    legend = {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom", "traceorder": "normal"}
     return {
         "data": traces,
         "layout": {
             "height": height,
             "margin": {"l": 56, "r": 12, "t": 34, "b": 48},
-            "legend": legend,
+            "font": {"size": TICK_SIZE},
+            "legend": legend | {"font": {"size": LABEL_SIZE}},
             "showlegend": any(trace.get("showlegend") for trace in traces),
             "dragmode": False,  # so that a finger on the chart still scrolls the page
             **layout,

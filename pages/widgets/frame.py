@@ -23,6 +23,7 @@ TITLES = {
     "paper": "Paper",
 }
 _PAGE_STYLE = Path(__file__).with_name("style.css").read_text(encoding="utf-8")
+_CLOSE_MENU = Path(__file__).with_name("close_menu.js").read_text(encoding="utf-8")
 _menu_drawn: ContextVar[bool] = ContextVar("menu_drawn", default=False)
 
 
@@ -65,6 +66,8 @@ def frame(page: str, heading: str = "", settings: Sequence[address.Setting] = ()
     st.set_page_config(f"{TITLES[page]} · Mardia Lab", layout="wide")
     colors = _theme_color("background", "Canvas") + _theme_color("primary", "LinkText")
     st.html(f"<style>{STYLE}{_PAGE_STYLE}{colors}</style>")
+    with st.container(key="script"):
+        st.html(f"<script>{_CLOSE_MENU}</script>", unsafe_allow_javascript=True)
     if settings:
         address.follow(settings)
     if heading:

@@ -14,7 +14,7 @@ from mardia_core.experiments.tally import Tally
 from mardia_core.render.simulations import rates_csv
 from pages.serving.runner import RUNNER, Jobs
 from pages.widgets.display import Place
-from pages.widgets.navigation import current_page
+from pages.widgets.navigation import this_visit
 
 _TICK_SECONDS = 0.5
 _VISITORS_PER_TICK = 4
@@ -24,7 +24,6 @@ _VISITORS_PER_TICK = 4
 class _Watch:
     """One visitor's hold on some experiments."""
 
-    page: str = ""
     latest: Sequence[Tally] = ()
     paused: bool = False
 
@@ -37,17 +36,23 @@ def live(
     experiments: Sequence[Experiment],
     draw: Callable[[Sequence[Tally]], Place],
     download: Callable[[Tally], str] = lambda tally: rates_csv(tally.rates),
+    *,
     own: Jobs | None = None,
+    tab: str = "",
+    buttons: Callable[[Tally], None] | None = None,
 ) -> None:
     """Call `draw` as results come in. It returns the place for the progress bar.
 
     `draw` must make its own containers: writes to outside ones race with a full rerun.
     `download` turns the first experiment's results into CSV. Experiments on a visitor's recording
-    are kept in their `own` jobs.
+    are kept in their `own` jobs. Each `tab` of a page pauses by itself. `buttons` draws more of
+    them beside Pause, for the first experiment.
     """
-    watch: _Watch = st.session_state.setdefault("watch", _Watch())
-    if watch.page != current_page():
-        watch.page, watch.paused = current_page(), False
+    watches: dict[str, _Watch] = this_visit().setdefault("watches", {})
+    watch = watches.setdefault(tab, _Watch())
+    for other in watches.values():
+        if other is not watch:
+            RUNNER.release(other)
     if watch.paused:
         # What is unchanged stays as it was paused, and the rest shows its first records.
         kept = {tally.experiment: tally for tally in watch.latest}
@@ -76,7 +81,7 @@ def live(
                 st.rerun()
         fresh = False
         with draw(watch.latest):
-            _status_row(watch, download)
+            _status_row(watch, download, buttons)
 
     panel()
 
@@ -92,7 +97,9 @@ def _tick() -> float:
     return _TICK_SECONDS * max(1, RUNNER.audience() / _VISITORS_PER_TICK)
 
 
-def _status_row(watch: _Watch, download: Callable[[Tally], str]) -> None:
+def _status_row(
+    watch: _Watch, download: Callable[[Tally], str], buttons: Callable[[Tally], None] | None
+) -> None:
     # Two buttons that each set a state, since an overdue tick delivers the click a second time.
     pausing = not watch.paused
 
@@ -115,6 +122,8 @@ def _status_row(watch: _Watch, download: Callable[[Tally], str]) -> None:
             help=help,
             width=90,
         )
+        if buttons:
+            buttons(shown)
         st.download_button(
             "Download CSV",
             lambda: download(shown),

@@ -1,6 +1,7 @@
 """Tell an address that the visitor went to from one that is merely out of date."""
 
 import time
+from typing import Any
 
 import streamlit as st
 
@@ -17,11 +18,17 @@ def in_a_browser() -> bool:
 
 def enter(page: str) -> None:
     if st.session_state.get("page_shown") != page:
-        st.session_state.update(address_shown=None, page_shown=page)
+        st.session_state.update(address_shown=None, page_shown=page, this_visit={})
 
 
 def current_page() -> str:
     return str(st.session_state.page_shown)
+
+
+def this_visit() -> dict[str, Any]:
+    """A place for what lasts until the visitor leaves the page."""
+    kept: dict[str, Any] = st.session_state.this_visit
+    return kept
 
 
 def just_arrived() -> bool:

@@ -2,6 +2,7 @@
 
 from typing import cast
 
+from mardia_core.experiments.engine import Experiment
 from mardia_core.experiments.scenarios import effective_length
 from mardia_core.experiments.tally import Tally
 from mardia_core.figures.distributions import usual_range
@@ -11,6 +12,7 @@ from mardia_core.processes.detection import DetectionProcess
 from mardia_core.stats.kurtosis import KurtosisResult
 from mardia_core.stats.published import PUBLISHED
 from mardia_core.text import count, level, listing, percent
+from pages.widgets import terms
 
 _TELLING = 100  # records, below which a low rate may be luck
 # A record worth this share of its samples takes the iid test from 5% to 8% at most.
@@ -45,7 +47,8 @@ def false_alarms(tally: Tally, iid: str, colored: str) -> str:
     n, worth = process.n, effective_length(process)
     if worth == n:
         return f"{said} The {n:,} samples of a record are independent, as the iid test assumes."
-    said += f" The {n:,} samples of a record are worth about **{worth:,.0f}** independent ones."
+    ones = "one" if round(worth) == 1 else "ones"
+    said += f" The {n:,} samples of a record are worth about **{worth:,.0f}** independent {ones}."
     if worth > _LITTLE_COLOR * n:
         return f"{said} So little color hardly affects the ordinary test."
     if tally.done < _TELLING or tally.beyond_chance(iid):
@@ -113,12 +116,14 @@ def published(tally: Tally, *, gaussian: bool) -> str:
     return "\n\n" + " ".join(said) if said else ""
 
 
-def legend(channels: int) -> str:
-    joint = "successive samples jointly (an embedding)" if channels == 1 else "all channels jointly"
-    return (
-        f"B̂₁ tests one channel; a higher subscript tests {joint}. “iid” assumes independent "
-        "samples, and the others allow for color. Bands are 95% Wilson intervals."
-    )
+def statistics_named(experiment: Experiment) -> str:
+    """What the names in a chart's legend stand for."""
+    channels = experiment.variants[0].channels
+    if channels > 1:
+        joint = terms.joint_kurtosis(channels)
+    else:
+        joint = terms.embedded_kurtosis(experiment.embedding[0])
+    return f"{terms.B1} {joint} {terms.IID}"
 
 
 def _records(tally: Tally) -> str:

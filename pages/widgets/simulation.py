@@ -9,7 +9,7 @@ from mardia_core.experiments.scenarios import nearest_stable
 from mardia_core.experiments.tally import Tally
 from mardia_core.render.simulations import record_table
 from mardia_core.stats.published import PUBLISHED
-from pages.widgets import controls, display, sentences
+from pages.widgets import controls, display, pins, sentences
 from pages.widgets.display import Place
 
 COMMON = (controls.ALPHA, controls.RECORDS, controls.VERDICT, controls.SEED)
@@ -17,10 +17,9 @@ EXTRA_CURVES = (controls.SHAPIRO, controls.PUBLISHED)
 
 
 class Stage(NamedTuple):
-    """Two charts on the first screen, and a third beside the sample's results below."""
+    """A row of charts on the first screen, and one more beside the sample's results below."""
 
-    left: Place
-    right: Place
+    charts: Sequence[Place]
     status: Place
     below: Place
 
@@ -28,8 +27,8 @@ class Stage(NamedTuple):
 def columns() -> tuple[Place, Place, Place]:
     """The places for the main slider, the other controls, and the results."""
     page = st.container(key="simulation", gap="xsmall")
-    lead, results, side = (page.container(key=key) for key in ("lead", "results", "controls"))
-    return lead, side, results
+    side, results = page.container(key="controls"), page.container(key="results", gap="xsmall")
+    return side.container(key="lead"), side, results
 
 
 def held_stable(first: float, second: float) -> float:
@@ -45,17 +44,28 @@ def say_if_held(name: str, asked: float, held: float, why: str) -> None:
             st.caption(f":orange[**{name} is held at {held:g}.**] {why}")
 
 
-def stage(sentence: str, tally: Tally, variant: int = 0) -> Stage:
+def stage(
+    sentence: str,
+    curve: pins.Curve,
+    tally: Tally,
+    variant: int = 0,
+    *,
+    widths: Sequence[float] = (1, 1),
+    more_terms: Sequence[str] = (),
+) -> Stage:
     """`tally` and `variant` hold the tests of the sample on show."""
-    left, right = st.columns(2)
+    charts = st.container(key="charts").columns(widths)
     st.container(key="sentence").markdown(sentence)
-    status = st.container()
+    status, notes = st.container(), st.container(gap="xsmall")
+    if pinned := pins.note(curve):  # below the buttons, so that a press doesn't move them
+        notes.container(key="pinned").markdown(pinned)
+    notes.caption(" ".join([sentences.statistics_named(tally.experiment), *more_terms]))
     below, numbers = st.columns(2)
     with numbers:
         st.subheader("The tests on the sample shown", anchor=False)
         display.table(record_table(tally.without(PUBLISHED), variant))
-        st.caption(sentences.legend(tally.experiment.variants[0].channels))
-    return Stage(left, right, status, below)
+        st.caption("The bands around the curves are 95% Wilson intervals.")
+    return Stage(charts, status, below)
 
 
 def extra_tests() -> tuple[str, ...]:

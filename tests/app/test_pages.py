@@ -129,7 +129,7 @@ def test_the_sentence_the_curve_and_the_counter_show_one_state():
     app = visit("false_alarms")
     done = re.search(r": (\d+) of", app.get("progress")[0].proto.text)[1]
     assert f"these {done} records" in text_of(app)
-    (curve,) = figure_of(app, 1).select_traces({"name": "B̂₁ iid"})
+    (curve,) = figure_of(app, 2).select_traces({"name": "B̂₁ iid"})
     assert f"test rejects **{percent(curve.y[curve.x.index(0.8)])}**" in text_of(app)
 
 

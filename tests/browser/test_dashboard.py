@@ -39,11 +39,13 @@ def test_a_curve_advances_pauses_and_restarts(new_page, server):
     page.get_by_role("button", name="Pause").click()
     expect(status).to_contain_text(re.compile(r"Paused: \d"))
     paused = records_done(page)
+    page.get_by_role("button", name="Pin", exact=True).dblclick()
     page.get_by_role("button", name="Resume").click()
     expect(status).to_contain_text(re.compile(rf"Simulating: (?!{paused} )"))
     assert records_done(page) > paused
     page.get_by_role("slider", name="Samples a record").press("Home")
     expect(page.locator(".st-key-sentence")).to_contain_text("The 50 samples")
+    expect(page.locator(".st-key-curve")).to_contain_text("Pinned: N = 5,000")
 
 
 def test_a_slider_moves_the_marker_of_a_paused_curve_and_not_the_curve(new_page, server):
@@ -141,6 +143,8 @@ def test_one_back_returns_from_a_sample_sent_to_analyze(new_page, server):
     expect(page.get_by_role("heading", name="A rejection has a cause")).to_be_visible()
     page.go_forward()
     expect(page.locator(".ml-verdict")).to_contain_text("50 Hz")
+    page.reload()
+    expect(page.locator(".ml-verdict")).to_contain_text("50 Hz")
 
 
 def test_back_and_forward_move_between_the_examples_of_analyze(new_page, server):
@@ -169,15 +173,22 @@ def test_a_thousand_records_pile_up_and_the_link_keeps_them(new_page, server):
     expect(new_page(page.url).locator(".st-key-sentence")).to_contain_text("of 1,000 Gaussian")
 
 
-def test_on_a_phone_the_picture_is_in_view_and_the_menu_closes(new_page, server):
-    page = new_page(f"{server.url}/?step=Causes", phone=True)
-    for name in ("Detection", "False alarms", "Start"):
-        expect(page.locator(".js-plotly-plot .trace").first).to_be_attached()
-        assert page.locator(".js-plotly-plot").first.bounding_box()["y"] < 520
+@pytest.mark.parametrize("phone", [True, False])
+def test_on_a_phone_a_slider_stays_with_its_chart_and_the_menu_closes(new_page, server, phone):
+    """Streamlit closes the menu itself only if the browser calls itself a phone's."""
+    page = new_page("about:blank", phone=phone)
+    page.set_viewport_size({"width": 390, "height": 844})
+    page.goto(f"{server.url}/?step=Fix&reveal=true")
+    for name in ("False alarms", "Start"):
+        chart = page.locator(".js-plotly-plot").last
+        expect(chart.locator(".trace").first).to_be_attached()
+        chart.evaluate("plot => plot.scrollIntoView({block: 'center'})")
+        expect(page.get_by_test_id("stSlider").first).to_be_in_viewport(ratio=0.99)
         page.get_by_test_id("stExpandSidebarButton").click()
         page.get_by_role("link", name=name).click()
         expect(page).to_have_title(f"{name} · Mardia Lab")
         expect(page.get_by_role("link", name=name)).not_to_be_in_viewport()
+        settle(page)
 
 
 def test_on_a_phone_next_opens_a_step_at_its_top(new_page, server):

@@ -16,7 +16,7 @@ from mardia_core.topics import copula
 from pages.serving.workspace import Workspace, workspace
 from pages.widgets import display, navigation
 from pages.widgets.sample_kinds import Sample, own_keys, sample_of
-from pages.widgets.samples import PRIVATE, offered_csv, private_sample
+from pages.widgets.samples import PRIVATE, private_sample
 
 _ENDS = ("start", "stop")
 
@@ -51,11 +51,7 @@ def say_that_the_upload_is_gone() -> None:
 
 
 def _open(space: Workspace, asked: dict[str, str]) -> None:
-    if content := offered_csv(asked.get("sample", "")):
-        space.open_generated(f"{asked['sample']}.csv", content)
-        if asked["sample"].endswith("-copula"):  # it was sent to have its family named
-            st.session_state.analysis_tab = copula.TOPIC.tab
-    elif asked.get("sample") == PRIVATE:
+    if asked.get("sample") == PRIVATE:
         if sample := private_sample():
             _open_sample(space, sample)
         space.upload_lost = sample is None
@@ -81,7 +77,7 @@ def _open_sample(space: Workspace, sample: Sample) -> None:
 
 
 def _sample_problem(asked: dict[str, str]) -> str | None:
-    if "sample" not in asked or asked["sample"] == PRIVATE or offered_csv(asked["sample"]):
+    if "sample" not in asked or asked["sample"] == PRIVATE:
         return None
     try:
         sample_of(asked)

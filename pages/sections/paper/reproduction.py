@@ -14,7 +14,7 @@ from mardia_core.processes.copulas import CONSTRUCTIONS, CopulaProcess
 from mardia_core.processes.noise import draw
 from mardia_core.text import level
 from mardia_core.writing.table import csv_text
-from pages.widgets import display
+from pages.widgets import display, sentences, terms
 from pages.widgets.charts import chart
 from pages.widgets.controls import Slider
 from pages.widgets.display import Place
@@ -61,9 +61,10 @@ def table_one(seed: int) -> None:
     def show(tallies: Sequence[Tally]) -> Place:
         with st.container(key="table_1"):
             display.table(_comparison(tallies[0]))
+        st.caption(f"{terms.COPULA} {sentences.statistics_named(tallies[0].experiment)}")
         return st.container()
 
-    live([paper.table_experiment(seed)], show, _comparison_csv)
+    live([paper.table_experiment(seed)], show, _comparison_csv, tab="table")
     remarks, pictures = st.container(), st.columns(3)
     for column, (family, theta) in zip(pictures, paper.COPULAS.items(), strict=True):
         name = f"{family.capitalize()}, θ = {theta:g}"
@@ -76,7 +77,8 @@ def table_one(seed: int) -> None:
     remarks.caption(
         "Rejection rates in %, with 95% intervals: 2000 records, N = 1000, AR coefficient 0.8. "
         "≠ marks a rate that differs from the printed one by more than both Monte Carlo errors "
-        "allow, corrected for the 30 comparisons. The Gaussian copula has no frailty construction."
+        "allow, corrected for the 30 comparisons. The Gaussian copula has no frailty construction. "
+        + terms.AR
     )
     remarks.markdown(_WHY_CELLS_DIFFER)
 
@@ -84,6 +86,8 @@ def table_one(seed: int) -> None:
 def detection_figure(seed: int) -> None:
     def show(tallies: Sequence[Tally]) -> Place:
         rates = tallies[0].rates
+        figure = rates_figure(rates, "Signal-to-noise ratio (dB)", height=360)
+        chart(figure, "curve", "Rejection rate against the signal-to-noise ratio")
         halfway = [
             f"{label} at **{snr:.1f} dB**"
             for label, snr in zip(rates.labels, first_reaching(rates, 0.5), strict=True)
@@ -93,15 +97,14 @@ def detection_figure(seed: int) -> None:
             "finds that the embedded B̂₂ detects first, and that the two scalar tests differ "
             "little."
         )
-        figure = rates_figure(rates, "Signal-to-noise ratio (dB)", height=400)
-        chart(figure, "curve", "Rejection rate against the signal-to-noise ratio")
+        st.caption(sentences.statistics_named(tallies[0].experiment))
         return st.container()
 
-    live([paper.detection_experiment(seed)], show)
+    live([paper.detection_experiment(seed)], show, tab="detection")
     st.caption(
         "500 records at each of 300 ratios. Gaussian AR(1) noise (0.8) hides an AR(2) signal "
-        "(0.8, −0.5) with Laplace innovations. The paper's text gives neither N nor the range of "
-        "ratios for this figure, and prints no values to compare; here N = 1000."
+        "(0.8, −0.5) with Laplace shocks. The paper's text gives neither N nor the range of "
+        "ratios for this figure, and prints no values to compare; here N = 1000. " + terms.AR
     )
 
 
@@ -154,17 +157,15 @@ def misprint(seed: int) -> None:
     corrected, printed = pair.predicted_means()
 
     def show(tallies: Sequence[Tally]) -> Place:
+        figure = misprint_figure(tallies[0], pair)
+        chart(figure, "misprint", "The simulated mean and both formulas")
         _, means, margins = paper.running_mean(tallies[0].of("joint_iid").statistic)
         st.container(key="sentence").markdown(
             f"Over Gaussian records of 1,000 samples, B̂₂ averages **{means[-1]:.4f} ± "
             f"{margins[-1]:.4f}**. The corrected formula gives **{corrected:.4f}**, and the "
             f"printed one **{printed:.4f}**."
         )
-        chart(
-            misprint_figure(tallies[0], pair),
-            "misprint",
-            "The simulated mean and both formulas",
-        )
+        st.caption(f"{terms.B2} {terms.AR}")
         return st.container()
 
     def as_csv(tally: Tally) -> str:
@@ -173,11 +174,11 @@ def misprint(seed: int) -> None:
         return csv_text(header, [(*row, corrected, printed) for row in running])
 
     with picture:
-        live([paper.misprint_experiment(pair, seed)], show, as_csv)
+        live([paper.misprint_experiment(pair, seed)], show, as_csv, tab="misprint")
 
 
 def _comparison(tally: Tally) -> Table:
-    """One row a copula and test, with the two levels side by side."""
+    """One row a copula and test, with the two values of α side by side."""
 
     def cell(estimate: paper.Estimate | None) -> str:
         if estimate is None:
@@ -191,7 +192,7 @@ def _comparison(tally: Tally) -> Table:
         cells += [f"{100 * row.printed:.1f}", *(cell(row.ours.get(name)) for name in CONSTRUCTIONS)]
     columns = [
         title
-        for alpha in paper.LEVELS
+        for alpha in paper.ALPHAS
         for title in (f"Printed, α = {level(alpha)}", *map(str.capitalize, CONSTRUCTIONS))
     ]
     shown = [(", ".join(names), *cells) for names, cells in rows.items()]
