@@ -14,6 +14,7 @@ from mardia_core.signal_tools.courses import walks
 from mardia_core.signal_tools.excerpts import from_all_over
 from mardia_core.signal_tools.residuals import plain_errors
 from mardia_core.signal_tools.structure import Structure
+from mardia_core.signal_tools.swings import Swings, swings_by_value
 from mardia_core.text import figure, uncapitalized
 
 _LOOKED_AT = 2**14  # samples, from all over the record
@@ -22,7 +23,6 @@ _GAIN, _GAIN_A_SAMPLE = 5, 0.01  # in log-likelihood: beyond chance, and enough 
 _DEGREES = 5  # of Student's law, so that one spike can't ask for a logarithm
 _PREDICTED = 0.1  # of the variance; with less there is no level to grow with, only a long tail
 _POWERS = 0.25, 2.5  # of the level, for the swings; pulses on an offset grow far faster
-_GROUPS, _ENDS = 10, 3  # of the samples by their level, and how many at each end are compared
 _LARGER, _PLAINLY_LARGER = 1.3, 1.8  # times, from the low end to the high one
 _PEAKY = 8  # times as far above the median as below it; then peaks on a baseline are the picture
 _STEADILY = 0.5  # the correlation of the groups' swings with their order
@@ -33,12 +33,7 @@ _AS_EXCESS = 4  # for unequal swings, the tails that they cause are about four t
 class _Growth(NamedTuple):
     gain: float
     scale: str
-    levels: Floats
-    swings: Floats
-
-    @property
-    def times(self) -> float:
-        return float(self.swings[-_ENDS:].mean() / (self.swings[:_ENDS].mean() + 1e-300))
+    swings: Swings
 
 
 def find(record: Record) -> Found:
@@ -59,7 +54,8 @@ def find(record: Record) -> Found:
             x[c] = SCALES[growth.scale].apply(x[c])
     lead, axis = cast(_Growth, found[channels[0]]), record.axis
     structure, title = record.structures[channels[0]], "The swings grow with the level"
-    seen = AS_A_WHOLE if lead.times > _PLAINLY_LARGER else 0.0
+    swings = lead.swings
+    seen = AS_A_WHOLE if swings.high_over_low > _PLAINLY_LARGER else 0.0
     slow = structure.trend_share + structure.step_share
     if is_a_price(structure):
         is_one_way = structure.trend in ("rising", "falling") and slow > DOMINANT
@@ -71,11 +67,11 @@ def find(record: Record) -> Found:
     finding = Finding(
         "multiplicative",
         title,
-        f"Where the values{axis.lead(channels)} are near {figure(lead.levels[-2], 2)}, they swing "
-        f"{figure(lead.times, 2)} times as much as near {figure(lead.levels[1], 2)}. That is "
-        "typical of what changes by a percentage.",
+        f"Where the values{axis.lead(channels)} are near {figure(swings.values[-2], 2)}, they "
+        f"swing {figure(swings.high_over_low, 2)} times as much as near "
+        f"{figure(swings.values[1], 2)}. That is typical of what changes by a percentage.",
         channels,
-        trace=np.array([lead.levels, lead.swings]),
+        trace=np.array(swings),
         effect=_AS_EXCESS * lead.gain * np.sqrt(len(channels) / len(x)),
         plain=True,
         prominence=over_channels(seen * record.among(channels)),
@@ -117,20 +113,17 @@ def _growth(structure: Structure) -> _Growth | None:
     expected = SCALES[scales[best]].apply(values) - errors[best]
     if expected.var() < _PREDICTED * errors[best].var():
         return None
-    groups = np.array_split(np.argsort(expected), _GROUPS)
-    levels = np.array([values[group].mean() for group in groups])
-    swings = np.array([np.abs(e - np.median(e)).mean() for e in (errors[0, g] for g in groups)])
-    growth = _Growth(gain, scales[best], largest * levels, largest * swings)
-    return growth if _shows(growth) else None
+    swings = swings_by_value(largest * values, expected, largest * errors[0])
+    return _Growth(gain, scales[best], swings) if _plainly_grow(swings) else None
 
 
-def _shows(growth: _Growth) -> bool:
+def _plainly_grow(swings: Swings) -> bool:
     """Whether the swings themselves bear the words out."""
-    logs = np.log(growth.swings / growth.levels[-1] + 1e-300)
-    if growth.times < _LARGER or np.ptp(growth.levels) == 0:
+    if swings.high_over_low < _LARGER or np.ptp(swings.values) == 0:
         return False
-    power = np.polyfit(np.log(growth.levels / growth.levels[-1]), logs, 1)[0]
-    steady = np.corrcoef(np.arange(_GROUPS), logs)[0, 1] > _STEADILY
+    logs = np.log(swings.sizes / swings.values[-1] + 1e-300)
+    power = np.polyfit(np.log(swings.values / swings.values[-1]), logs, 1)[0]
+    steady = np.corrcoef(np.arange(logs.size), logs)[0, 1] > _STEADILY
     return bool(steady and _POWERS[0] < power < _POWERS[1])
 
 

@@ -8,7 +8,7 @@ from mardia_core.causes.kinds import KINDS, Advice
 from mardia_core.causes.shapes import SHAPES
 from mardia_core.preparation.cautions import about_effective_size
 from mardia_core.preparation.recipe import Remedy
-from mardia_core.stats.sentences import in_brief, plain_answer
+from mardia_core.stats.sentences import in_brief, in_figures, plain_answer
 from mardia_core.stats.verdict import NormalityResult
 from mardia_core.text import Summarized, listing, uncapitalized
 
@@ -169,7 +169,9 @@ class Diagnosis(Summarized):
         )
 
     def summary(self) -> str:
-        return f"{answer(self)}\n\n{self.verdict.summary()}"
+        # Of a pass, the verdict's own first lines would only repeat the answer.
+        below = self.verdict.summary() if self.verdict.rejected else in_figures(self.verdict)
+        return f"{answer(self)}\n\n{below}"
 
 
 def answer(diagnosis: Diagnosis) -> str:
