@@ -21,6 +21,7 @@ _IN_BAND = 0.8  # of the power, below the original Nyquist frequency; even held 
 # image then need. Holding or joining samples leaves strong images, and a good resampler a cliff.
 _PROOFS = (0.2, 0.65), (0.005, 0.25)
 _LEAST_EFFECT = 0.1  # its errors may barely move the excess, and still make a long record fail
+_MULTIPLES = np.arange(1, 7)
 _FEWEST_BINS = 40  # over which chance agreement stays far under that
 
 
@@ -48,6 +49,7 @@ def find(record: Record) -> Found:
         round(r, 9) for line in tallest for k in (1, 2, 3) for r in (k * line % 1, -k * line % 1)
     }
     rates = [r for r in folded if _SLOWEST < r < 0.97 and np.interp(r / 2, grid, below) > _IN_BAND]
+    rates = [rate for rate in rates if not _is_an_overtone(rate, tallest[0], 1 / n)]
     if not (
         rate := next((r for r in sorted(rates) if _proven(r, grid, density, errors[:, :n])), 0)
     ):
@@ -69,6 +71,16 @@ def find(record: Record) -> Found:
     # Once the empty band is filled, whitening no longer lifts the images.
     floor = np.hypot(record.floor, stop_band_floor(record.x, (0, rate / 2), 1))
     yield finding, record.changed(record.x, floor=floor)
+
+
+def _is_an_overtone(rate: float, tallest: float, resolution: float) -> bool:
+    """Of a size that swings more slowly. A resampler makes lines only at multiples of its rate."""
+
+    def is_among_multiples(line: float, of: float) -> bool:
+        folded = np.abs((of * _MULTIPLES + 0.5) % 1 - 0.5)
+        return bool(np.any(np.abs(folded - line) < resolution * _MULTIPLES))
+
+    return is_among_multiples(rate, tallest) and not is_among_multiples(tallest, rate)
 
 
 def _with_that_cliff(x: Floats, rate: float, length: int) -> tuple[int, ...]:
