@@ -78,6 +78,8 @@ with side:
     else:
         second, n, channels = (control.draw() for control in (SECOND, controls.LENGTH, CHANNELS))
     recorded_noise.switch(noise)
+    if noise:
+        st.caption(terms.AR)
     controls.actions(SETTINGS, {} if noise else PRESETS)
     compared = ("marginal_iid", "marginal") if channels == 1 else ("joint_iid", "joint")
     with st.expander("More settings"):
@@ -96,8 +98,10 @@ def show(tallies: Sequence[Tally]) -> Place:
     curve, here = tallies
     said = sentences.false_alarms(here, *compared) + sentences.published(here, gaussian=True)
     said = recorded_noise.whose(noise, channels) + said
+    # Further tests have long names, and their legend needs a wider chart.
+    widths = (1.3, 1, 1.6) if here.experiment.tests == usual else (1.15, 1, 2)
     stage = simulation.stage(
-        said, described(curve), here, widths=(1.3, 1, 1.6), more_terms=[terms.P_VALUES]
+        said, described(curve), here, widths=widths, more_terms=[terms.P_VALUES]
     )
     left, middle, right = stage.charts
     with left:

@@ -110,6 +110,7 @@ def lanes(
     )
     traces, labels, layout = [], [], {}
     gap = 21 / (height - 80)
+    roomy = (height - 80) / len(shown) > 100  # pixels a lane, below which large ticks collide
     for index, lane in enumerate(shown):
         traces.append(lane_trace(lane, clock, span, yaxis=y_axis_of(index)))
         high, low = (top * (1 - edge / len(shown)) for edge in (index, index + 1))
@@ -117,7 +118,7 @@ def lanes(
             "",
             domain=[max(low, 0), high - gap],
             nticks=6 if len(shown) == 1 else 4 if len(shown) < 6 else 3,
-            tickfont={"size": theme.TICK_SIZE if len(shown) < 4 else 12},
+            tickfont={"size": theme.TICK_SIZE if roomy else 13 if len(shown) < 6 else 11},
             fixedrange=True,
         )
         place = {"xref": "paper", "yref": "paper", "x": 0, "y": high - gap, "yanchor": "bottom"}

@@ -97,8 +97,9 @@ def detection_figure(seed: int) -> None:
             "finds that the embedded B̂₂ detects first, and that the two scalar tests differ "
             "little."
         )
+        status = st.container()
         st.caption(sentences.statistics_named(tallies[0].experiment))
-        return st.container()
+        return status
 
     live([paper.detection_experiment(seed)], show, tab="detection")
     st.caption(
@@ -153,6 +154,7 @@ def misprint(seed: int) -> None:
         st.markdown(
             "which is zero only if both channels have the same color. Simulation settles it."
         )
+        st.caption(terms.AR)
         pair = paper.UnequalPair(FIRST.draw(), SECOND.draw())
     corrected, printed = pair.predicted_means()
 
@@ -165,8 +167,9 @@ def misprint(seed: int) -> None:
             f"{margins[-1]:.4f}**. The corrected formula gives **{corrected:.4f}**, and the "
             f"printed one **{printed:.4f}**."
         )
-        st.caption(f"{terms.B2} {terms.AR}")
-        return st.container()
+        status = st.container()
+        st.caption(terms.B2)
+        return status
 
     def as_csv(tally: Tally) -> str:
         running = zip(*paper.running_mean(tally.of("joint_iid").statistic), strict=True)
