@@ -1,15 +1,15 @@
 """In which band a recording is impulsive: a kurtogram, with surrogates for its significance."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import fft
 
 from mardia_core.arguments import between, root_seed
-from mardia_core.arrays import Bools, Floats, Progress, Seed
+from mardia_core.arrays import Bools, Floats, Ints, Progress, Seed
 from mardia_core.errors import InputError
 from mardia_core.parallel import blocks, stream
 from mardia_core.preparation.frequencies import frequencies
@@ -23,6 +23,9 @@ _FEWEST_BINS = 48
 _MOST_HALVINGS = 8
 _FILL = 0.1
 _BATCH_VALUES = 2**17
+# Drawing stops once so many surrogates have a band as bursty as the record's best, and its p-value
+# is so many times alpha. That is the rule of Besag and Clifford.
+_ENOUGH, _PLAINLY = 12, 4
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -118,7 +121,7 @@ def scan_bands(
     -----
     The bands are cut from the innovations. They overlap by half, and halve in width up to eight
     times. Each one's kurtosis is standardized by phase-randomized surrogates, and ranked among
-    their highest over all the bands.
+    their highest over all the bands. Drawing stops early if no band comes near a flag.
 
     References
     ----------
@@ -171,15 +174,20 @@ def bands_of(
         turns = np.random.default_rng(seeds[index]).integers(256, size=size, dtype=np.uint8)
         return _kurtoses(spectrum * ROTATIONS.take(turns)[:, None], halvings)
 
+    next_look = 2 * _ENOUGH
     for done, measured in enumerate(stream(batch, range(len(batches)), threaded=z.size < 2**24), 1):
         found.append(measured)
         if progress:
             progress(done / len(batches))
+        if (drawn := batches[done - 1].stop) >= next_look:
+            next_look = drawn + drawn // 4
+            best_pvalue = _pvalues(np.concatenate(found)).min()
+            if best_pvalue > max(_ENOUGH / (drawn + 1), _PLAINLY * alpha):
+                break
+    if progress:
+        progress(1.0)
     kurtosis = np.concatenate(found).astype(float)
-    # The reciprocal is nearly symmetric, so that narrow bands don't take all the maxima.
-    even = -1 / kurtosis
-    pooled = (even - even.mean(axis=0)) / (even.std(axis=0) + 1e-12)
-    pvalue = (pooled.max(axis=1)[:, None] >= pooled[0]).mean(axis=0)
+    pvalue = _pvalues(kurtosis)
     logs = np.log(kurtosis)
     score = (logs[0] - logs[1:].mean(axis=0)) / (logs[1:].std(axis=0) + 1e-12)
     flagged = pvalue <= alpha
@@ -188,9 +196,17 @@ def bands_of(
     ).T
     low, high = (np.minimum(edge / n, 0.5) / step for edge in (starts, starts + widths + 1))
     best = int(np.argmax(np.where(flagged, score, -np.inf))) if flagged.any() else None
-    return BandScan(
-        low, high, kurtosis[0] - 2, pvalue, flagged, best, score, alpha, 1 / (draws + 1), rate, z
-    )
+    floor = 1 / len(kurtosis)
+    return BandScan(low, high, kurtosis[0] - 2, pvalue, flagged, best, score, alpha, floor, rate, z)
+
+
+def _pvalues(kurtosis: Floats) -> Floats:
+    """For each band of the first row, which is the record, allowing for all the bands."""
+    # The reciprocal is nearly symmetric, so that narrow bands don't take all the maxima.
+    even = -1 / kurtosis
+    pooled = (even - even.mean(axis=0)) / (even.std(axis=0) + 1e-12)
+    highest = np.sort(pooled.max(axis=1))
+    return np.asarray((len(highest) - np.searchsorted(highest, pooled[0])) / len(highest))
 
 
 def _as_a_ring(z: Floats) -> Floats:
@@ -202,11 +218,13 @@ def _as_a_ring(z: Floats) -> Floats:
     return ring
 
 
-def _grid(bins: int, halvings: int) -> Iterator[tuple[int, np.ndarray]]:
+@lru_cache(maxsize=8)
+def _grid(bins: int, halvings: int) -> list[tuple[int, Ints]]:
     """Each width in bins, with the first bins of its bands."""
-    for k in range(halvings + 1):
-        width = bins >> k
-        yield width, np.linspace(0, bins - width, 2 ** (k + 1) - 1).round().astype(int)
+    return [
+        (bins >> k, np.linspace(0, bins - (bins >> k), 2 ** (k + 1) - 1).round().astype(int))
+        for k in range(halvings + 1)
+    ]
 
 
 def _kurtoses(spectra: np.ndarray, halvings: int) -> Floats:

@@ -85,3 +85,10 @@ def test_channels_are_ranked_by_effect_each_with_its_cause():
     first, second, *_ = rank_channels(data, rng=0)
     found = [(data.names.index(c.name), c.cause.kind) for c in (first, second)]
     assert found == [(2, "outliers"), (0, "clipping")]
+
+
+def test_drawing_stops_early_only_where_no_band_is_near_a_flag():
+    scans = [mc.scan_bands(x, rng=0) for x in mc.ar_process(0.5, 6000, records=10, rng=0)]
+    stopped = [scan for scan in scans if scan.floor > 1 / 200]
+    assert stopped
+    assert all(scan.pvalue.min() > max(0.2, 12 * scan.floor) for scan in stopped)
