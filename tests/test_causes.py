@@ -9,6 +9,7 @@ import mardia_core as mc
 from benchmarks.causes import named
 from benchmarks.cleaning import recording
 from benchmarks.planted import KINDS, planted
+from benchmarks.tables import generators
 from mardia_core.figures.causes import cause_figure
 from mardia_core.signal_tools.spectra import lines, surroundings
 from tests.monte_carlo import margin
@@ -166,31 +167,40 @@ def test_what_is_plain_in_the_values(x, kind, remedy, words):
     assert go.Figure(cause_figure(first, data)).data
 
 
-@pytest.mark.parametrize(
-    ("x", "untrue"),
-    [
-        (100 + mc.ar_process(0.8, 4000, innovations="laplace", rng=0), "multiplicative"),
-        (10 + noise() + 500 * (TIME == 50), "multiplicative"),
-        (np.maximum(noise(0.95) + 2, 0) ** 2, "clipping"),
-        (np.clip(noise(0.99), -1.5, 1.5), "stuck"),
-        (np.sign(np.sin(7 * TIME)) * 3 + noise(), "two_states"),
-        (np.random.default_rng(0).uniform(size=4000), "two_states"),
-        (noise(0.9) * (1.5 + np.sin(2 * np.pi * np.arange(TIME.size) / 12)), "resampling"),
-        (
-            np.real(
-                np.repeat(1j ** np.random.default_rng(0).integers(0, 4, 1000), 10)
-                * np.exp(160j * TIME)
-            )
-            + noise(0) / 9,
-            "resampling",
-        ),
-    ],
-    ids=lambda value: value if isinstance(value, str) else "",
-)
-def test_a_near_miss_is_not_named(x, untrue):
-    found = mc.diagnose(x, rng=0, alpha=0.99, draws=199)
-    assert found.causes
-    assert untrue not in kinds(found)
+def colored(g, ar=0.7, n=4000, **law):
+    return mc.ar_process(ar, n, rng=g, **law)
+
+
+def keyed_carrier(g):
+    symbols = np.repeat(1j ** g.integers(0, 4, 400), 10)
+    return np.real(symbols * np.exp(160j * TIME[:4000])) + colored(g, 0) / 9
+
+
+NEAR_MISSES = {
+    "offset": (lambda g: 100 + colored(g, 0.8, innovations="laplace"), "multiplicative"),
+    "one spike": (lambda g: 10 + colored(g) + 500 * (TIME[:4000] == 20), "multiplicative"),
+    "floor": (lambda g: np.maximum(colored(g, 0.95) + 2, 0) ** 2, "clipping"),
+    "slow and clipped": (lambda g: np.clip(colored(g, 0.99), -1.5, 1.5), "stuck"),
+    "square wave": (
+        lambda g: np.sign(np.sin(7 * TIME)) * 3 + colored(g, n=TIME.size),
+        "two_states",
+    ),
+    "uniform": (lambda g: g.uniform(size=4000), "two_states"),
+    "modulated": (
+        lambda g: colored(g, 0.9) * (1.5 + np.sin(np.arange(4000) * np.pi / 6)),
+        "resampling",
+    ),
+    "keyed carrier": (keyed_carrier, "resampling"),
+}
+
+
+@pytest.mark.parametrize("name", NEAR_MISSES)
+def test_a_near_miss_is_not_named(name):
+    make, untrue = NEAR_MISSES[name]
+    for g in generators(name, 3):
+        found = mc.diagnose(make(g), rng=g, alpha=0.99, draws=199)
+        assert found.causes
+        assert untrue not in kinds(found)
 
 
 def test_a_remedy_that_would_remove_the_bulk_is_not_offered():

@@ -68,3 +68,28 @@ def test_noise_is_added_only_where_it_matters_and_then_is_said():
     rough, fine = mc.ar_process(0.5, 3000, rng=0), smooth(rng, 3000)
     added = [mc.normality_test((x * 1000).round(), rng=0).noise_added for x in (rough, fine)]
     assert added == [False, True]
+
+
+def a_pulse_in_coarse_steps(rng):
+    """As an oscilloscope saves it: the innovations are mostly the noise that hides the steps."""
+    pulse = 60 * np.exp(-(np.linspace(-6, 6, 2500) ** 2))
+    return (pulse + rng.normal(0, 0.7, pulse.size)).round()
+
+
+def test_the_seed_of_the_added_noise_does_not_decide():
+    """With a single draw of it, these p-values would be nearly uniform, and 6 of 60 under 0.1."""
+    x = a_pulse_in_coarse_steps(np.random.default_rng(0))
+    results = [mc.normality_test(x, rng=seed, draws=199) for seed in range(60)]
+    assert all(result.noise_added for result in results)
+    assert min(result.pvalue for result in results) > 0.1
+    kurtoses = [result.parts[-2] for result in results]
+    assert np.std([part.statistic for part in kurtoses]) < 0.6 * kurtoses[0].null.std()
+
+
+def test_a_departure_near_the_limit_gets_the_same_answer_from_every_seed():
+    for height in (3, 4, 6):
+        x = a_pulse_in_coarse_steps(np.random.default_rng(0))
+        x[100::300] += height
+        pvalues = [mc.normality_test(x, rng=seed).pvalue for seed in range(8)]
+        assert min(pvalues) > 0.05 or max(pvalues) <= 0.25
+    assert max(pvalues) <= 0.05

@@ -45,17 +45,20 @@ def test_false_alarms_on_noise_with_a_real_spectrum(name):
 
 
 @pytest.mark.parametrize(
-    ("make", "least"),
+    ("make", "measured", "records"),
     [
-        (lambda g: mc.copula_process("clayton", 2, 1000, rng=g), 0.99),
-        (lambda g: mc.detection_process(0, 1000, rng=g), 0.80),
-        (lambda g: mc.ar_process(0.95, 1000, innovations="laplace", rng=g), 0.95),
-        (lambda g: g.standard_t(3, 100), 0.88),
+        (lambda g: mc.copula_process("clayton", 2, 1000, rng=g), 0.999, 50),
+        (lambda g: mc.detection_process(0, 1000, rng=g), 0.877, 300),
+        (lambda g: mc.ar_process(0.95, 1000, innovations="laplace", rng=g), 0.999, 50),
+        (lambda g: g.standard_t(3, 100), 0.894, 300),
     ],
     ids=["Clayton", "detection", "Laplace innovations", "Student"],
 )
-def test_power(make, least):
-    assert rejection_rate(make, 100) > least - margin(least, 100)
+def test_power(make, measured, records):
+    """Against the rates in docs/validation.md. The closed form has 64% on the detection."""
+    least = measured - margin(measured, records)
+    assert least > 0.8
+    assert rejection_rate(make, records) > least
 
 
 @pytest.mark.parametrize(
