@@ -8,6 +8,7 @@ import time
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -100,6 +101,44 @@ def verdicts() -> Iterator[Row]:
     yield Row(
         "Its memory at N = 1,000,000", peak, "the data", records[0].nbytes / 1e6, "≤ 1 GB", "MB"
     )
+
+
+def bare_surrogates(x: Floats, draws: int = 199) -> Work:
+    """Random phases, an inverse FFT and a sum over the samples, in plain NumPy and SciPy."""
+
+    def work() -> None:
+        rng, spectrum = np.random.default_rng(0), fft.rfft(x.T)
+        for _ in range(draws):
+            turns = np.exp(2j * np.pi * rng.random(spectrum.shape[1]))
+            fft.irfft(spectrum * turns, len(x)).sum(axis=1)
+
+    return work
+
+
+def many_channels() -> Iterator[Row]:
+    """How long a pass takes depends on how near it comes to a rejection, so several are timed."""
+    times = []
+    for x in mc.ar_process(0.8, 10_000, channels=64, records=8, rng=0):
+        began = time.perf_counter()
+        if not mc.normality_test(x, rng=0).rejected:
+            times.append(time.perf_counter() - began)
+    (bare,) = best_times(bare_surrogates(x), repeats=3)
+    work = "`normality_test`, p = 64, N = 10,000, passing"
+    baseline = "199 bare surrogates"
+    yield Row(f"{work}, mean of {len(times)}", float(np.mean(times)), baseline, bare, "≤ 6×")
+    yield Row("The slowest of them", max(times), "the same", bare, "")
+
+
+def whole_command() -> Iterator[Row]:
+    """The time that Python takes to start is part of it."""
+    with tempfile.TemporaryDirectory() as folder:
+        for p, n in product((8, 32, 64), (10**4, 10**5)):
+            for law in ("gaussian", "laplace"):
+                x = mc.ar_process(0.8, n, channels=p, innovations=law, rng=0)
+                np.save(path := f"{folder}/wide.npy", x)
+                (closed,) = best_times(partial(mc.kurtosis_test, x), repeats=1)
+                work = f"`mardia test`, p = {p}, N = {n:,}, {law.capitalize()} innovations"
+                yield Row(work, _command(path)[0], "the closed form", closed, "")
 
 
 def like_a_real_record(n: int, p: int) -> Floats:
@@ -213,7 +252,7 @@ def tails() -> Iterator[Row]:
     for n, p in ((10_000, 1), (150_000, 1), (84_000, 3)):
         x = like_a_real_record(n, p)
         ours, verdict = best_times(
-            partial(tails_of, x[:, 0], "x", "", "values", 0), partial(mc.normality_test, x, rng=0)
+            partial(tails_of, x[:, 0], "x", "", "values"), partial(mc.normality_test, x, rng=0)
         )
         yield Row(f"The Tails tab, p = {p}, N = {n:,}", ours, "the verdict", verdict, "≤ 1×")
 

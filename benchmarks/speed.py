@@ -9,10 +9,10 @@ from benchmarks.tables import print_table
 
 def main() -> None:
     measures = (
-        library.closed_form, library.experiments, library.verdicts, library.real_sized,
-        library.largest_file, library.cleaning_a_long_file, library.scan, library.locating,
-        library.diagnoses, library.tails,
-        library.sources, library.reading, sliders, uploads, cold_start,
+        library.closed_form, library.experiments, library.verdicts, library.many_channels,
+        library.whole_command, library.real_sized, library.largest_file,
+        library.cleaning_a_long_file, library.scan, library.locating, library.diagnoses,
+        library.tails, library.sources, library.reading, sliders, uploads, cold_start,
     )  # fmt: skip
     sections = {measure.__name__: measure for measure in measures}
     parser = argparse.ArgumentParser(description=__doc__)

@@ -16,7 +16,7 @@ from mardia_core.stats.ranking import Ranking, Stage, draws_to_reach
 from mardia_core.stats.samples import Annotated, Samples, as_samples
 from mardia_core.stats.unseen import what_could_hide
 from mardia_core.stats.views import Views, choose_views
-from mardia_core.text import Summarized, plain_table
+from mardia_core.text import Summarized
 
 _GLANCED = 0.125  # of the progress bar
 
@@ -67,9 +67,8 @@ class NormalityResult(Findings, Summarized):
         return sentences.detail(self)
 
     def summary(self) -> str:
-        table = plain_table(sentences.PART_COLUMNS, sentences.part_rows(self))
-        said = "\n".join(filter(None, [self.headline, what_could_hide(self), self.detail]))
-        return f"{said}\n\n{table}"
+        said = [self.headline, what_could_hide(self), sentences.in_figures(self)]
+        return "\n".join(filter(None, said))
 
 
 def normality_test(
@@ -94,7 +93,8 @@ def normality_test(
     draws
         The most surrogates for each view: 1999 by default, and fewer for long records, but always
         enough to reject at `alpha`. Drawing stops once the outcome is clear. Unless `draws` is
-        given, it also stops if a statistic is so far out that no later draw could matter.
+        given, it also stops if a statistic is so far out that no later draw could matter. From 16
+        channels on, the skewness may rest on fewer surrogates than the kurtosis.
     names
         Labels for the channels.
     progress

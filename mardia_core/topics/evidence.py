@@ -113,7 +113,8 @@ def explain_parts(verdict: NormalityResult) -> str:
     if verdict.noise_added:
         said.append(
             "Faint Gaussian noise was added before whitening, which would otherwise magnify the "
-            "rounding of the values, or what a filter removed. It can't cause a rejection."
+            "rounding of the values, or what a filter removed. It can't cause a rejection. The "
+            "statistics are averaged over several draws of it wherever a single one could decide."
         )
     return " ".join(said)
 
