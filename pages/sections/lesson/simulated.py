@@ -8,7 +8,7 @@ from mardia_core.arrays import Floats
 from mardia_core.experiments.tally import Tally
 from mardia_core.figures.distributions import usual_range_figure
 from mardia_core.figures.experiments import rates_figure
-from mardia_core.figures.rejections import contrast_figure, simulated_null_figure
+from mardia_core.figures.rejections import contrast_figure, pvalue_histogram, simulated_null_figure
 from mardia_core.figures.scatter import scatter_figure
 from mardia_core.figures.signals import hidden_signal_figure, sample_figure
 from mardia_core.processes.autoregressive import ARProcess
@@ -22,7 +22,7 @@ from pages.widgets import address, sentences
 from pages.widgets.charts import chart
 from pages.widgets.samples import sample_links
 
-_HEIGHT = 400
+_HEIGHT, _OVER_A_RECORD = 400, 310
 _KURTOSIS_SPAN = (1.9, 4.3)
 _NAMES = ("Ordinary test", "Colored test")
 _TAILS_REACH = 6  # standard deviations
@@ -85,16 +85,22 @@ def fooled(places: Places, seed: int) -> None:
         return
     shown = min(drawn, _piled_so_far())
     tally = numbers.gaussian_records(ar, seed, numbers.ASSUMING_INDEPENDENCE).first(shown)
-    with places.picture:
+    left, right = places.picture.columns([3, 2])
+    with left:
         figure = simulated_null_figure(
             tally,
             ["marginal_iid"],
             names=_NAMES[:1],
             span=_KURTOSIS_SPAN,
-            height=290,
+            height=_OVER_A_RECORD,
             dropping=True,
         )
         chart(figure, "null", "Kurtosis of the records drawn, colored if they are rejected")
+    with right:
+        names = _NAMES[0], "Shapiro-Wilk"
+        figure = pvalue_histogram(tally, numbers.ASSUMING_INDEPENDENCE, names, _OVER_A_RECORD)
+        chart(figure, "pvalues", "The p-values of both tests")
+    with places.picture:
         figure = sample_figure(_record(ar, seed, shown), 160, f"Record {shown:,}")
         chart(figure, "record", "The latest record")
     places.sentence.markdown(_alarms_sentence(tally))

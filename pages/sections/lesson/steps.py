@@ -54,8 +54,8 @@ STEPS = (
         "**Shapiro-Wilk**.",
         question="Every record comes from a Gaussian process, and both tests promise to reject "
         "only 5% of those. At this coefficient, what share will each reject?",
-        answer="Each rejection is a false alarm. At zero, both keep their promise. Near 1, both "
-        "reject most records.",
+        answer="Each rejection is a false alarm. At zero, the p-values lie flat and both tests "
+        "keep their promise. Near 1, both reject most records.",
         show=simulated.fooled,
         reveal=simulated.draw_all,
     ),
