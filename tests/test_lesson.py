@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy.stats import skew
 
 from mardia_core.causes.results import shown
 from mardia_core.dependence.fit import fit_copula
@@ -139,6 +140,7 @@ def test_the_logarithm_evens_the_swings_most():
     )
     assert plain > 1.5
     assert abs(np.log(log)) < np.log(root) < np.log(plain)
+    assert skew(np.diff(numbers.unemployment("log").prepared.values[:, 0])) > 0.5
 
 
 @pytest.mark.parametrize(

@@ -13,7 +13,7 @@ def swings_figure(swings: Swings, title: str, height: int) -> Figure:
     diamonds = {"mode": "lines+markers", "marker": {"size": 14, "symbol": "diamond"}}
     bold = {"color": theme.ALERT, "width": 4}
     traces = [
-        theme.line(values[[0, -1]], [1, 1], {"color": theme.GUIDE, "dash": "dash"}, "Equal swings"),
+        theme.line(values[[0, -1]], [1, 1], {"color": theme.GUIDE, "dash": "dash"}),
         theme.points(values, swings.sizes / low, dot, "Each tenth"),
         theme.line(ends.values, ends.sizes / low, bold, "Low to high", **diamonds),
     ]

@@ -38,13 +38,13 @@ def projection_figure(standardized: Floats, height: int) -> Figure:
 def angle_figure(turning: Turning, angle: int, height: int) -> Figure:
     """Random lines fall on the same curve, and with more channels they crowd its flat part."""
     low, high = (np.full(2, end) for end in turning.gaussian_range)
-    dot = {"color": theme.faded(theme.TEST_STYLES["marginal"].color, 0.55), "size": 9}
+    dot = {"color": theme.faded(theme.TEST_STYLES["marginal"].color, 0.55), "size": 8}
     star = {"color": theme.TEST_STYLES["marginal_iid"].color, "size": 18, "symbol": "star"}
     traces = [
-        theme.band(np.array([0, 180]), low, high, theme.CALM, "Looks Gaussian"),
+        theme.band(np.array([0, 180]), low, high, theme.CALM, "Usual range"),
         theme.line(*turning.turned, {"color": theme.GUIDE, "width": 2.5}),
-        theme.points(*turning.random, dot, "Random lines"),
-        theme.points(*turning.searched, star, "The search"),
+        theme.points(*turning.random, dot, "Random"),
+        theme.points(*turning.searched, star, "Searched"),
         theme.points([angle], turning.turned.kurtosis[[angle]], theme.RING | {"size": 18}),
     ]
     return theme.figure(

@@ -61,6 +61,6 @@ def test_only_the_verdict_has_innovations():
 
 def test_the_swings_stay_in_view_and_the_logarithm_goes_to_analyze():
     app = visit("start", step="Transforms", scale="Its logarithm", reveal="true")
-    assert "Equal swings" in charts(app)
+    assert "Low to high" in charts(app)
     space = follow(app, "Open this in Analyze").session_state.workspace
     assert space.settings.preparation.transform == "log"

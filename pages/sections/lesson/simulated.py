@@ -102,6 +102,7 @@ def fooled(places: Places, seed: int) -> None:
         chart(figure, "pvalues", "The p-values of both tests")
     with places.picture:
         figure = sample_figure(_record(ar, seed, shown), 160, f"Record {shown:,}")
+        figure["layout"]["yaxis"]["dtick"] = 4
         chart(figure, "record", "The latest record")
     places.sentence.markdown(_alarms_sentence(tally))
     places.offer("false_alarms", ar=ar, shapiro=True, seed=seed, records=RECORDS)

@@ -123,14 +123,15 @@ STEPS = (
     Step(
         name="Transforms",
         asking="Does the scale matter?",
-        title="Some causes have a cure",
+        title="A logarithm evens the swings",
         setting="This is the unemployment rate of the United States. A **swing** is how far a "
         "quarter lands from what its past predicts. In a Gaussian process, the swings are as "
         "large at low values as at high ones.",
         question="Does the rate swing more when it is high, or when it is low? On which of the "
         "three scales are the swings most nearly equal?",
-        answer="The rate swings more when it is high. The square root helps. The logarithm "
-        "turns equal shares into equal steps, and flattens the line.",
+        answer="The rate swings more when it is high. The square root helps. The logarithm turns "
+        "equal shares into equal steps, and flattens the line. That cures one cause, and leaves "
+        "another: the rate jumps up more sharply than down.",
         show=single.transforms,
         random=False,
     ),
