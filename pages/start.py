@@ -61,7 +61,7 @@ def landing() -> None:
     with footer, st.container(horizontal=True, vertical_alignment="center"):
         analyze_link()
         reached = st.session_state.get("step_reached", 1)
-        go_to("Go on with the lesson" if reached > 1 else "Take the five-minute lesson", reached)
+        go_to("Go on with the lesson" if reached > 1 else "Take the lesson", reached)
 
 
 def lesson_step(number: int) -> None:
