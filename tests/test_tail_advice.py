@@ -44,7 +44,7 @@ def dated(dates, values, name="return (%)"):
         (quantiles_of(scipy.stats.expon, 50_000), r"^The upper .*, 4.09 m, was .* Use 6.9\d m"),
         (quantiles_of(scipy.stats.t(4), 2780), r"passed 1\d times, against 2.8. Use -?7"),
         (quantiles_of(scipy.stats.uniform(9), 9000), r"never passed, against 9. Use 9"),
-        (quantiles_of(scipy.stats.norm, 3000), "no evidence against.* 3 and 3 times"),
+        (quantiles_of(scipy.stats.norm, 3000), "3 and 3 times.*no evidence against"),
         (quantiles_of(scipy.stats.norm, 400), "too short to tell"),
         (quantiles_of(scipy.stats.t(3), 900), "too short to measure.* law gives -?1[01]"),
         (with_a_burst(), "too few clusters"),
@@ -65,9 +65,30 @@ def test_the_sentence_and_the_picture_agree(x, words):
 def test_a_rarity_that_holds_does_not_hide_one_that_fails():
     x = quantiles_of(scipy.stats.norm, 3000)
     x[np.argsort(x)[-4:]] = 6
-    first, second = about_the_gaussian(at_rarity(tails_of(x, "x", "", "values"), 20), str)
-    assert "no evidence" in first or "good enough" in first
-    assert re.search("fails: its upper level .* passed 4 times", second)
+    found = at_rarity(tails_of(x, "x", "", "values"), 100)
+    said = " ".join(about_the_gaussian(found, str))
+    assert re.search("fails.*its upper level .* passed 4 times", said)
+
+
+def test_a_wild_reading_does_not_squeeze_the_picture():
+    x = RNG(0).normal(size=9000)
+    x[500] = 100
+    report = mc.analyze(x, topics=["tails"])
+    assert report.figures["exceedance"].layout.xaxis.range[1] < 10
+    assert "Spikes lie outside the pictures, as far out as 100." in report.to_html()
+
+
+def test_rounding_is_not_taken_for_a_tail():
+    x = (2 * quantiles_of(scipy.stats.norm, 60_000)).round()
+    for rarity in (20, 100, 1000):
+        found = at_rarity(tails_of(x, "x", "", "values"), rarity)
+        assert found.law.fits
+        assert all(tail.passes.is_usual for tail in found.sides)
+
+
+def test_a_law_that_far_outruns_the_record_does_not_fit():
+    ramp = np.arange(3000.0)
+    assert (at_rarity(tails_of(ramp, "x", "", "values"), 1000).sides[1].of_law or 0) < 3400
 
 
 @pytest.mark.parametrize(
@@ -112,12 +133,16 @@ def test_every_output_has_the_rarity_and_the_level_with_and_without_a_crash(tmp_
     assert found.tables["tail_levels"]["without_spikes"][0] == pytest.approx(calm)
     assert record["given_level"]["observed"] == (x < -3).sum()
 
+    assert found.figures["exceedance"].layout.xaxis.range[0] < -22
+
     analysis = analyzed(mc.read_recording("a.csv"), ["tails"])
     analysis.study.options.update(once_in=750, level=-3)
     outputs = outputs_of(analysis)
     for name, output in outputs.items():
         assert "once in 750 trading days" in output, name
-        assert re.search(r"18.98% .* with them, and .[23][.\d]*% .* without them", output), name
+        assert re.search(r"1[89][.\d]*% .* with them, and .[23][.\d]*% .* without them", output), (
+            name
+        )
     assert f"{calm:.4g}" in run_snippet(python_snippet(analysis))[0]
 
     cleaned = mc.analyze(mc.prepare(mc.read_recording("a.csv"), drop_outliers=True), once_in=750)

@@ -193,9 +193,9 @@ def test_there_is_one_series_of_innovations(cleaning):
     data = mc.prepare(x.round() if "rounded" in cleaning else x, **recipe)
     study = with_verdict(study_of(data, Settings(preparation=data.recipe)))
     errors = mc.innovations(data, rng=0)
-    judged = next(p for p in study.verdict.parts if (p.view, p.name) == ("innovations", "kurtosis"))
-    known = errors[np.isfinite(errors[:, 0])]
-    assert mc.kurtosis_test(known, method="iid").statistic == pytest.approx(judged.statistic)
+    known, judged = errors[np.isfinite(errors[:, 0])], study.views.series["innovations"].T
+    kurtoses = [mc.kurtosis_test(one, method="iid").statistic for one in (known, judged)]
+    assert kurtoses[0] == pytest.approx(kurtoses[1])
     assert np.allclose(standardized_innovations(study) * known.std(axis=0), errors, equal_nan=True)
     tails = run_topic(OF_INNOVATIONS, study, channel="ch2").result
     assert np.array_equal(tails.values, errors[:, 1], equal_nan=True)

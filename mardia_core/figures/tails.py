@@ -10,7 +10,6 @@ from mardia_core.figures import theme
 from mardia_core.figures.distributions import histogram, normal_density
 from mardia_core.figures.signals import channel_title
 from mardia_core.figures.theme import Figure, Trace
-from mardia_core.tails.counts import gaussian_passes
 from mardia_core.tails.laws import FittedLaw
 from mardia_core.tails.levels import SIGNS, TailLevels, level_rows
 from mardia_core.tails.profile import Tails
@@ -18,6 +17,7 @@ from mardia_core.tails.rarity import AtRarity
 
 _HEIGHT = 380
 _POINTS = 90  # on each tail's curve
+_WILD = 4  # times the range of the other values; a spike so far out would flatten their picture
 _BAND_AT = np.arange(1, 141) / 20  # standard deviations from the mean
 _GAUSSIAN = {"color": theme.GUIDE, "width": 2, "dash": "dot"}
 _LAW = {"color": theme.CALM, "width": 2}
@@ -116,7 +116,7 @@ def law_figure(fitted: FittedLaw, values: Floats | None) -> Figure:
 
 
 def _label(law: FittedLaw) -> str:
-    label = law.label.removeprefix("a ")
+    label = law.label.removeprefix("a ").replace("the ", "fitted ")
     return label[0].upper() + label[1:]
 
 
@@ -139,7 +139,7 @@ def _traces(
             theme.line(x, y, {"width": 0}, "95% of Gaussian records", **fill),
             theme.line(*place(side, shares, gaussian), _GAUSSIAN),
         ]
-        if law.name != "norm":
+        if not found.is_gaussian:
             fitted = law.law.isf(shares) if side == 1 else law.law.ppf(shares)
             own.append(theme.line(*place(side, shares, fitted), _LAW, _label(law)))
         observed = place(side, ranks / ranked.n, ranked.ordered[::-sign][ranks - 1])
@@ -152,9 +152,16 @@ def _traces(
 
 def _band(tails: Tails) -> tuple[Floats, Floats]:
     """Levels in standard deviations, and the least and greatest shares of the samples beyond."""
-    counts = np.array(gaussian_passes(_BAND_AT, tails.ranked.n, tails.color))
+    counts = np.array(tails.band(_BAND_AT))
     shown = counts[1] > 0
     return _BAND_AT[shown], counts[:, shown] / tails.ranked.n
+
+
+def shown_extremes(found: AtRarity) -> Floats:
+    """The least and the greatest value, unless that is a wild spike."""
+    tails = found.tails
+    extremes, others = (one.ranked.ordered[[0, -1]] for one in (tails, tails.despiked or tails))
+    return np.where(np.abs(extremes - others) > _WILD * np.ptp(others), others, extremes)
 
 
 def _level_axis(found: AtRarity, also: list[float | None]) -> dict:
@@ -163,10 +170,11 @@ def _level_axis(found: AtRarity, also: list[float | None]) -> dict:
     reach = ranked.spread * _band(tails)[0][-1]
     ends = np.array(
         [
-            *ranked.ordered[[0, -1]],
+            *shown_extremes(found),
             ranked.mean - reach,
             ranked.mean + reach,
             *(tail.gaussian for tail in found.sides),
+            *(tail.measured.value for tail in found.sides if tail.measured),
             *(level for level in also if level is not None),
         ]
     )

@@ -50,6 +50,7 @@ def usual_counts(expected: Floats, dispersion: Floats, risk: float) -> tuple[Int
     half_step = np.maximum(0, 1 - dispersion) / 2  # counts are whole, however small the clusters
     fewest = np.floor(too_few - half_step).clip(-1) + 1
     most = np.ceil(too_many + half_step) - 1
+    most = np.minimum(most, np.floor(expected / risk))  # Markov's bound, which is tighter far out
     return fewest.astype(int), most.astype(int)
 
 

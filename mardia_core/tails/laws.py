@@ -16,6 +16,7 @@ from mardia_core.tails.levels import FEWEST_PASSES, SIDES, Ranked, usable
 from mardia_core.text import Summarized
 
 _SLACK = 0.05  # of a level's distance from the median, by which a law may miss its interval
+_OVERSHOOT = 0.25  # of the record's reach, by which a law may outrun it at a level that it shows
 _COMMONEST = 0.1  # the share of the samples at which a tail begins
 
 
@@ -138,8 +139,11 @@ def levels_if_fitting(law: Any, ranked: Ranked, share: float) -> tuple[float | N
 
     def level(side: int, own: list[float]) -> float | None:
         value, low, high = np.transpose([ranked.level(side, one) for one in shares])
-        slack = _SLACK * np.abs(value - ranked.median)
+        slack = _SLACK * np.abs(value - ranked.median) + ranked.step / 2
         is_near = np.all((low - slack <= own) & (own <= high + slack))
+        # Clusters leave an interval open, and no law would then reach too far.
+        reach = abs(ranked.ordered[-side] - ranked.median) + ranked.step / 2
+        is_near &= abs(own[1] - ranked.median) <= (1 + _OVERSHOOT) * reach
         is_possible = own[0] >= 0 or not ranked.is_positive
         return float(own[0]) if is_near and is_possible else None
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -146,6 +147,12 @@ class Ranked:
         self.median = float(self.ordered[self.n // 2])
         self.is_positive = bool(self.ordered[0] >= 0)
         self._dispersions: dict[tuple[int, int], float] = {}
+
+    @cached_property
+    def step(self) -> float:
+        """The usual gap between different values: their rounding, or else next to nothing."""
+        gaps = np.diff(self.ordered)
+        return float(np.median(gaps[gaps > 0]))
 
     def gaussian(self, side: int, share: float) -> float:
         """A `side` is 0 for the lower tail, and 1 for the upper."""

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mardia_core.arrays import Floats, Ints
-from mardia_core.tails.counts import Color, color_of, crossings
+from mardia_core.tails.counts import Color, color_of, crossings, gaussian_passes
 from mardia_core.tails.families import Candidate
 from mardia_core.tails.laws import laws_of
 from mardia_core.tails.levels import Ranked, usable
@@ -35,6 +35,13 @@ class Tails:
     laws: list[Candidate]
     despiked: "Tails | None" = None
     spiked: "Tails | None" = None
+
+    def band(self, sigmas: Floats) -> tuple[Ints, Ints]:
+        """The fewest and the most samples so far out in Gaussian records, rounded like this one."""
+        n, half_step = self.ranked.n, self.ranked.step / 2 / self.ranked.spread
+        fewest, _ = gaussian_passes(sigmas + half_step, n, self.color)
+        _, most = gaussian_passes(sigmas - half_step, n, self.color)
+        return fewest, most
 
 
 def tails_of(values: Floats, name: str, unit: str, view: str) -> Tails:

@@ -5,7 +5,6 @@ from typing import Literal, NamedTuple
 import numpy as np
 from scipy.special import ndtr
 
-from mardia_core.tails.counts import gaussian_passes
 from mardia_core.tails.laws import FittedLaw, best_at, longer_tail
 from mardia_core.tails.levels import FEWEST_PASSES, SIGNS, Level
 from mardia_core.tails.profile import Tails
@@ -65,6 +64,12 @@ class AtRarity(NamedTuple):
     law: FittedLaw
     longer: int
 
+    @property
+    def is_gaussian(self) -> bool:
+        """Spikes inflate the standard deviation, and so a fitted Gaussian law may be another."""
+        ratio = self.law.parameters["scale"] / self.tails.ranked.spread
+        return self.law.name == "norm" and abs(ratio - 1) < GOOD_ENOUGH
+
 
 def usual_rarity(tails: Tails) -> int:
     """1 in 1,000, or what a shorter record can show."""
@@ -80,7 +85,7 @@ def at_rarity(tails: Tails, rarity: int) -> AtRarity:
 def passes_of(tails: Tails, level: float) -> Passes:
     ranked = tails.ranked
     sigmas = min(abs(level - ranked.mean) / ranked.spread, _FARTHEST)
-    fewest, most = gaussian_passes(np.array(sigmas), ranked.n, tails.color)
+    fewest, most = tails.band(np.array(sigmas))
     return Passes(
         observed=ranked.beyond(int(level >= ranked.mean), level),
         expected=float(ranked.n * ndtr(-abs(level - ranked.mean) / ranked.spread)),

@@ -3,6 +3,8 @@
 import math
 from collections.abc import Callable
 
+import numpy as np
+
 from mardia_core.tails.levels import FEWEST_PASSES, SIDES, SIGNS, Level
 from mardia_core.tails.profile import Tails
 from mardia_core.tails.rarity import (
@@ -28,14 +30,16 @@ def about_the_gaussian(found: AtRarity, once_in: InWords) -> list[str]:
             _one_tail(first, found.tails, f"The {SIDES[first.side]} Gaussian level for {once}"),
             _one_tail(second, found.tails, f"The {SIDES[second.side]} Gaussian level"),
         ]
-    said = [_both_tails(found, once)]
-    if departure := plain_departure(found):
-        rarity, side, passes = departure
-        said.append(
-            f"At other rarities the Gaussian law fails: its {SIDES[side]} level for "
-            f"{once_in(rarity)} {_how_often(passes)}."
-        )
-    return said
+    if (departure := plain_departure(found)) is None:
+        return [_both_tails(found, once)]
+    rarity, side, passes = departure
+    failure = f"its {SIDES[side]} level for {once_in(rarity)} {_how_often(passes)}"
+    if all(tail.finding == "good enough" for tail in found.sides):
+        return [_both_tails(found, once), f"At other rarities the Gaussian law fails: {failure}."]
+    lead = f"The Gaussian law fails here: {failure}."
+    if found.sides[0].measured:
+        lead += f" For {once}, use the record's own levels, {_best_levels(found)}."
+    return [lead, _both_tails(found, once)]
 
 
 def _urgency(tail: Tail) -> tuple[bool, bool, bool, float]:
@@ -70,10 +74,10 @@ def _both_tails(found: AtRarity, once: str) -> str:
         second = _one_tail(upper, tails, "The upper Gaussian level")
         return f"{_one_tail(lower, tails, first)} {second}"
     return (
-        f"There is no evidence against the Gaussian levels for {once}, "
-        f"{with_unit(lower.gaussian, tails)} and {with_unit(upper.gaussian, tails)}. They were "
-        f"{passed}, and {_chance(upper.passes)}. But the record is too short to tell whether they "
-        f"are right within {percent(GOOD_ENOUGH)}."
+        f"The Gaussian levels for {once}, {with_unit(lower.gaussian, tails)} and "
+        f"{with_unit(upper.gaussian, tails)}, were {passed}. That is no evidence against them, "
+        f"since {_chance(upper.passes)}. The record's own are {_best_levels(found)}, but it is too "
+        f"short to pin them down within {percent(GOOD_ENOUGH)}."
     )
 
 
@@ -149,11 +153,11 @@ def about_the_law(found: AtRarity) -> str:
             f"For the tails, assume {law.label}, which gives {levels}. It doesn't fit the values "
             "between them."
         )
-    elif law.name == "norm":
+    elif found.is_gaussian:
         said = "No other law fits better than the Gaussian one."
     else:
         said = f"The best fit is {law.label}, which gives {levels}."
-    if _is_extrapolated(found) and law.name != "norm":
+    if _is_extrapolated(found) and not found.is_gaussian:
         said += " That goes farther out than the record does, so it rests on the law's shape alone."
     return said
 
@@ -197,20 +201,23 @@ def about_the_spikes(found: AtRarity, once: str) -> str:
     name = found.tails.name
     said = f'"{name}" has spikes.' if found.tails.despiked else f'"{name}" had spikes left out.'
     said += " The record can't tell whether they are faults, or events that will come again."
-    kept, dropped = (" and ".join(best_level(t, found.tails) for t in one.sides) for one in pair)
+    kept, dropped = map(_best_levels, pair)
     source = "levels" if pair[1].sides[0].measured else "fitted law's levels"
     return f"{said} The {source} for {once} are {kept} with them, and {dropped} without them."
 
 
-def best_level(tail: Tail, tails: Tails) -> str:
-    level = tail.measured.value if tail.measured else tail.of_law
-    return "unknown" if level is None else with_unit(level, tails)
+def _best_levels(found: AtRarity) -> str:
+    levels = (tail.measured.value if tail.measured else tail.of_law for tail in found.sides)
+    return " and ".join("unknown" if one is None else with_unit(one, found.tails) for one in levels)
 
 
 def amount(value: float, tails: Tails) -> str:
     """To a thirtieth of the spread or so, however large the mean."""
-    spread = (tails.despiked or tails).ranked.spread
-    digits = min(15, max(2, 2 + math.ceil(math.log10(abs(value) / spread + 1e-9))))
+    ordered = tails.ranked.ordered
+    # Spikes would inflate the standard deviation, and take the digits of every other level.
+    spread = np.ptp(ordered[[ordered.size // 6, -ordered.size // 6]]) / 2 or tails.ranked.spread
+    size = min(abs(value), abs(tails.ranked.median) + 10 * spread) / spread
+    digits = min(15, max(2, 2 + math.ceil(math.log10(size + 1e-9))))
     return figure(value, digits) if 1e-5 < abs(value) < 1e9 else f"{value:.{digits}g}"
 
 
@@ -221,13 +228,14 @@ def with_unit(value: float, tails: Tails, *, exactly: bool = False) -> str:
 
 def interval(level: Level, tails: Tails) -> str:
     """An end of it may lie beyond the record."""
-    if level.low == level.high or (tails.ranked.is_positive and level.high == 0):
+    if tails.ranked.is_positive and level.high == 0:
         return amount(level.high, tails)
     if not math.isfinite(level.low):
         return f"{amount(level.high, tails)} or lower"
     if not math.isfinite(level.high):
         return f"{amount(level.low, tails)} or higher"
-    return f"{amount(level.low, tails)} to {amount(level.high, tails)}"
+    low, high = amount(level.low, tails), amount(level.high, tails)
+    return low if low == high else f"{low} to {high}"
 
 
 def with_interval(level: Level, tails: Tails) -> str:

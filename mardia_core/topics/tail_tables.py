@@ -21,17 +21,17 @@ from mardia_core.topics.topic import Record
 MOMENTS = "mean", "spread", "skewness", "excess_kurtosis", "crest_factor"
 
 
-def levels_table(found: AtRarity, once: str, name: str) -> Table:
+def levels_table(found: AtRarity, name: str) -> Table:
     tails = found.tails
     columns = [_cells(tail, found) for tail in found.sides]
     if pair := with_and_without_spikes(found):
         other, which = (pair[1], "without") if tails.despiked else (pair[0], "with")
         for column, tail in zip(columns, other.sides, strict=True):
             cells = _cells(tail, other)
-            column[f"Measured {which} the spikes"] = cells["Measured"]
-            column[f"Gaussian law {which} the spikes"] = cells["Gaussian law"]
+            column[f"Measured, {which} spikes"] = cells["Measured"]
+            column[f"Gaussian, {which} spikes"] = cells["Gaussian law"]
     rows = [(label, *(column[label] for column in columns)) for label in columns[0]]
-    header = f"Level passed {once}", "Lower tail", "Upper tail"
+    header = f"Once in {found.rarity:,}", "Lower level", "Upper level"
     return Table(header, rows, name=name, records=chosen_levels(found))
 
 
@@ -42,10 +42,10 @@ def _cells(tail: Tail, found: AtRarity) -> dict[str, str]:
     return {
         "Measured": with_unit(level.value, tails) if level else "record too short",
         "Its 95% interval": interval(level, tails) if level else "",
-        f"Fitted: {found.law.label}": of_law,
-        "Gaussian law": f"{gaussian} (impossible)" if tail.finding == "impossible" else gaussian,
-        "Times that the Gaussian level was passed": f"{passes.observed:,}",
-        "Times in Gaussian records": f"{expected(passes)} ({usual_range(passes)})",
+        "Fitted law": of_law,
+        "Gaussian law": "impossible" if tail.finding == "impossible" else gaussian,
+        "Samples beyond that": f"{passes.observed:,}",
+        "In Gaussian records": f"{expected(passes)} ({usual_range(passes)})",
     }
 
 

@@ -16,13 +16,20 @@ from mardia_core.analysis.tails import level_from, once_in, rarity_from, spike_r
 from mardia_core.arrays import runs
 from mardia_core.causes.results import worth_saying
 from mardia_core.errors import InputError
-from mardia_core.figures.tails import exceedance_figure, law_figure, levels_figure, normal_qq_figure
+from mardia_core.figures.tails import (
+    exceedance_figure,
+    law_figure,
+    levels_figure,
+    normal_qq_figure,
+    shown_extremes,
+)
 from mardia_core.preparation.prepared import Prepared
 from mardia_core.tails import past_tense, sentences
 from mardia_core.tails.laws import FittedLaw
 from mardia_core.tails.levels import LEVEL_COLUMNS, SIDES, TailLevels, level_rows
 from mardia_core.tails.profile import Tails
 from mardia_core.tails.rarity import AtRarity, at_rarity, usual_rarity
+from mardia_core.text import listing
 from mardia_core.topics import tail_tables
 from mardia_core.topics.topic import (
     Bare,
@@ -107,6 +114,7 @@ def _blocks(tails: Tails, study: Study) -> Iterator[Block]:
         f"{prefix}exceedance",
         "How often each level is passed, in both tails",
         partial(exceedance_figure, found, _level(tails, study)),
+        caption=_beyond_the_pictures(found),
         width=3,
     )
     qq = Chart(f"{prefix}normal_qq", "Normal Q-Q plot", partial(normal_qq_figure, found), width=2)
@@ -114,11 +122,19 @@ def _blocks(tails: Tails, study: Study) -> Iterator[Block]:
     lead, *others = _remarks(found, study)
     yield Sentence(lead, "lead")
     yield from map(Sentence, others)
-    once = once_in(study.prepared, found.rarity)
-    yield tail_tables.levels_table(found, once, f"{prefix}tail_levels")
+    yield tail_tables.levels_table(found, f"{prefix}tail_levels")
     yield Sentence(sentences.about_the_law(found))
     yield Code(f"law = {found.law.code}")
     yield Folded("Moments and crossings", [tail_tables.figures_table(tails, f"{prefix}tails")])
+
+
+def _beyond_the_pictures(found: AtRarity) -> str:
+    extremes = found.tails.ranked.ordered[[0, -1]]
+    hidden = extremes[extremes != shown_extremes(found)]
+    if hidden.size == 0:
+        return ""
+    farthest = listing([sentences.with_unit(value, found.tails) for value in hidden])
+    return f"Spikes lie outside the pictures, as far out as {farthest}."
 
 
 def _caveat(tails: Tails, study: Study) -> str:
