@@ -1,6 +1,6 @@
 """The page's address names the example or the simulated sample, with its stretch and transform.
 
-Of an upload it says only that it was. An address is written only when the visitor changes one
+Of an upload it gives only a number. An address is written only when the visitor changes one
 of those, so Back and Forward find their addresses as they left them.
 """
 
@@ -44,8 +44,8 @@ def say_that_the_upload_is_gone() -> None:
         )
     else:
         st.info(
-            "Your upload is gone. It was kept in memory alone, and a reload or a shared link "
-            "starts afresh. Upload it again to go on."
+            "Your upload is gone. It was kept in memory alone, until it was removed or the page "
+            "was reloaded, and no link carries it. Upload it again to go on."
         )
     st.button("Look at an example instead", on_click=workspace().open, args=(next(iter(EXAMPLES)),))
 
@@ -56,10 +56,7 @@ def _open(space: Workspace, asked: dict[str, str]) -> None:
             _open_sample(space, sample)
         space.upload_lost = sample is None
     elif "upload" in asked:
-        own = space.shelf.own
-        if own and space.source.example:
-            space.open(own[0].key)
-        space.upload_lost = not own
+        _open_upload(space, asked["upload"])
     elif asked != _describing(space):
         if "sample" in asked and not _sample_problem(asked):
             _open_sample(space, sample_of(asked))
@@ -68,6 +65,22 @@ def _open(space: Workspace, asked: dict[str, str]) -> None:
             space.open(_example(asked) or next(iter(EXAMPLES)))
         space.look_at(_seconds(asked.get("start", "")), _seconds(asked.get("stop", "")))
         space.change("preparation", transform=_transform(asked) or "none")
+
+
+def _open_upload(space: Workspace, number: str) -> None:
+    """Without a number, as in `upload=yes`, any upload will do."""
+    own = [source.key for source in space.shelf.own]
+    if number.isdecimal():
+        own = [key for key in own if _upload_numbers().get(key) == number]
+    if own and space.source.key not in own:
+        space.open(own[0])
+    space.upload_lost = not own
+
+
+def _upload_numbers() -> dict[str, str]:
+    """By key, in the order in which they were first opened. A file's name stays private."""
+    numbers: dict[str, str] = st.session_state.setdefault("upload_numbers", {})
+    return numbers
 
 
 def _open_sample(space: Workspace, sample: Sample) -> None:
@@ -123,8 +136,11 @@ def _problems(asked: dict[str, str]) -> list[str]:
 def _describing(space: Workspace) -> dict[str, str]:
     example, chosen = space.source.example, space.settings.preparation
     sample_key, sample = st.session_state.get("linked_sample", (None, {}))
-    if space.upload_lost or not (example or space.source.key == sample_key):
+    if space.upload_lost:
         return {"upload": "yes"}
+    if not (example or space.source.key == sample_key):
+        numbers = _upload_numbers()
+        return {"upload": numbers.setdefault(space.source.key, str(len(numbers) + 1))}
     query = {"example": example} if example else dict(sample)
     ends = {key: getattr(chosen, key) for key in _ENDS}
     query |= {
