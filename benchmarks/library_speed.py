@@ -8,7 +8,6 @@ import time
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
-from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -132,7 +131,7 @@ def many_channels() -> Iterator[Row]:
 def whole_command() -> Iterator[Row]:
     """The time that Python takes to start is part of it."""
     with tempfile.TemporaryDirectory() as folder:
-        for p, n in product((8, 32, 64), (10**4, 10**5)):
+        for p, n in ((8, 10**4), (32, 10**4), (64, 10**4), (32, 10**5)):
             for law in ("gaussian", "laplace"):
                 x = mc.ar_process(0.8, n, channels=p, innovations=law, rng=0)
                 np.save(path := f"{folder}/wide.npy", x)

@@ -70,6 +70,32 @@ def many_channels(records: int) -> None:
     )
 
 
+def sixteen_channels(records: int) -> None:
+    """The whole verdict, from the number of channels at which it spares the skewness."""
+
+    def mixed(g: np.random.Generator, model: str) -> Floats:
+        return MODELS[model](g, 320, 16) @ (np.eye(16) + 0.5)
+
+    def with_one(g: np.random.Generator, channel: Floats) -> Floats:
+        return np.column_stack([g.normal(size=(320, 15)), channel])
+
+    cases: dict[str, Maker] = {
+        "Gaussian, white": lambda g: g.normal(size=(320, 16)),
+        "Gaussian, AR 0.8, correlated": lambda g: mixed(g, "AR 0.8"),
+        "Gaussian, one channel AR 0.95": lambda g: with_one(g, MODELS["AR 0.95"](g, 320, 1)),
+        "Gaussian, low-passed, correlated and rounded": lambda g: np.round(
+            30 * mixed(g, "low-passed")
+        ),
+        "One exponential channel": lambda g: with_one(g, g.exponential(size=320)),
+        "Student t₂₀ in every channel": lambda g: g.standard_t(20, (320, 16)),
+    }
+    print_table(
+        f"Rejections of {records // 4} records of 16 channels and 320 samples, % at α = 5% / 1%",
+        ["Process", "Rejected"],
+        ([name, both_levels(verdicts(name, make, records // 4))] for name, make in cases.items()),
+    )
+
+
 def power(records: int) -> None:
     cases: dict[str, tuple[Maker, Callable[[Floats], Floats]]] = {
         "Clayton θ = 2": (lambda g: mc.copula_process("clayton", 2, 1000, rng=g), np.asarray),
@@ -125,7 +151,16 @@ def maps(records: int) -> None:
 
 
 def main() -> None:
-    verdict = false_alarms, example_spectra, many_channels, power, scans, maps, published
+    verdict = (
+        false_alarms,
+        example_spectra,
+        many_channels,
+        sixteen_channels,
+        power,
+        scans,
+        maps,
+        published,
+    )
     others = (
         rounding,
         remedies,
