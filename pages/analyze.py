@@ -26,7 +26,7 @@ def show_page() -> None:
     """A function, since a script's globals would keep a large recording alive after its run."""
     address.follow()
     side, main = st.container(key="analysis").columns([1, 3.3], gap="medium")
-    with side.container(key="recording", gap="xsmall"):
+    with (source := side.container(key="recording", gap="xsmall")):
         st.title("Is it Gaussian?", anchor=False)
         reading.source_controls()
     controls, main = side.container(key="controls"), main.container(gap="xsmall")
@@ -40,6 +40,9 @@ def show_page() -> None:
         study = computing.latest_study()
     recording = study.recording if study else space.known("recording", space.settings.reading)
 
+    if recording:
+        with source:
+            reading.ask_for_the_rate(recording)
     with controls:
         if recording:
             preparing.selection_controls(recording, study)

@@ -128,6 +128,7 @@ def in_one_line(study: Study) -> str:
     amounts = {"caution": len(found), "note": len(study.recording.notes + prepared.notes)}
     parts = [
         f"Tested: {what}, {clock_of(prepared).between(*ends, (ends[1] - ends[0]) / 10)}",
+        "" if prepared.sample_rate else "no sample rate",
         _what_was_done(study.settings.preparation, prepared.sample_rate),
         ", ".join(count(amount, noun) for noun, amount in amounts.items() if amount),
     ]

@@ -29,6 +29,8 @@ from mardia_core.preparation.prepared import Prepared, clock_of, recording_of
 _COLUMNS = 700  # a mark is never narrower than one of these
 _MOST_WIDENED = 0.5  # of the picture; marks that gain more by that would seem to cover it all
 _OVERVIEW, _FILE_MARKS = 26, 20  # pixels
+_FIRST_NAME_ROW = 50  # the number of its y axis, past those of the lanes
+_HIDDEN = {"visible": False, "fixedrange": True}
 _SELECTED = "#2F8FD5"
 _NAMED = {"stuck": "Stuck", "clipping": "Clipped", "changing_level": "Larger swings"}
 
@@ -135,10 +137,11 @@ def viewer_figure(
     figure["data"].append(trace | {"mode": "lines", "hoverinfo": "skip", "opacity": 0.6})
     figure["data"] += _fitted_lines(prepared, drawn, span, diagnosis)
     _single_out(figure, prepared, diagnosis)
-    hidden = {"visible": False, "fixedrange": True}
     if marks:
         figure["data"] += marks_traces(marks, clock, span, "y98")
-        figure["layout"]["yaxis98"] = hidden | {"domain": [top, below_the_strip], "range": [0, 1]}
+        figure["layout"]["yaxis98"] = _HIDDEN | {"domain": [top, below_the_strip], "range": [0, 1]}
+
+    _fill_the_name_rows(figure, len(drawn), top)
 
     shapes = []
     for mark in _shadings(prepared, located, diagnosis):
@@ -155,14 +158,26 @@ def viewer_figure(
         place = {"xref": "paper", "yref": "paper", "x": 0.96, "y": 1, "yanchor": "bottom"}
         figure["layout"]["annotations"].append({"showarrow": False, **label, **place})
     figure["layout"] |= {
-        "xaxis2": hidden | {"range": [0, overview.stop / clock.scale], "anchor": "y99"},
-        "yaxis99": hidden | {"domain": [strip, 1], "anchor": "x2"},
+        "xaxis2": _HIDDEN | {"range": [0, overview.stop / clock.scale], "anchor": "y99"},
+        "yaxis99": _HIDDEN | {"domain": [strip, 1], "anchor": "x2"},
         "shapes": shapes,
         "showlegend": True,
     }
     figure["layout"]["legend"] |= {"y": 1, "bgcolor": "rgba(0,0,0,0)", "font": {"size": 13}}
     figure["layout"]["margin"]["t"] = 26
     return figure
+
+
+def _fill_the_name_rows(figure: Figure, lane_count: int, top: float) -> None:
+    """Plotly starts a drag only within some axis, so the row above each lane gets a blank one."""
+    layout = figure["layout"]
+    for index in range(lane_count):
+        bottom, lane_top = layout[y_axis_of(index).replace("y", "yaxis")]["domain"]
+        number = _FIRST_NAME_ROW + index
+        layout[f"yaxis{number}"] = _HIDDEN | {"domain": [lane_top, top], "range": [0, 1]}
+        blank = {"x": [None], "y": [None], "hoverinfo": "skip", "showlegend": False}
+        figure["data"].append({"type": "scatter", "yaxis": f"y{number}", **blank})
+        top = bottom
 
 
 def _single_out(figure: Figure, prepared: Prepared, diagnosis: Diagnosis | None) -> None:

@@ -1,7 +1,7 @@
 """The recordings that a visitor can open: their own files, a guest, and the examples."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import count
 
 from mardia_core.analysis.folders import belong_together, natural_order
@@ -42,8 +42,11 @@ class Shelf:
     def own(self) -> list[Source]:
         """The files that came together, each file alone, and all as one; the newest first."""
         alone = [(key,) for key in reversed(self.files)]
-        groups = dict.fromkeys([*self._groups, *alone, tuple(self.files)])
+        groups = dict.fromkeys([*self._groups, *alone])
         found = [self._source(group) for group in groups if group]
+        if self.files and (every := tuple(self.files)) not in groups:
+            label = "Both files" if len(every) == 2 else f"All {len(every):,} files"
+            found.append(replace(self._source(every), label=f"{label} as one recording"))
         return [*found, self.guest] if self.guest else found
 
     @property
@@ -53,6 +56,10 @@ class Shelf:
     @property
     def first(self) -> Source:
         return next(iter(self.sources.values()))
+
+    def keys_of(self, source: Source) -> tuple[str, ...]:
+        """Those of its files that are on the shelf."""
+        return tuple(key for key in source.key.split("+") if key in self.files)
 
     def add(self, files: Sequence[File]) -> Source:
         """Files that arrive at once are one recording. So are a header and its samples."""

@@ -128,6 +128,10 @@ class Workspace:
         self.upload_lost = False
         self.drop_results()
 
+    def refused(self, key: str) -> bool:
+        """Whether that recording has given no answer, with any of the choices that were tried."""
+        return key in self._choices and self._choices[key].shown.problem is not None
+
     def open_uploads(self, files: Sequence[Any]) -> None:
         self.open(self.shelf.add([(file.name, file.getvalue()) for file in files]).key)
 

@@ -2,6 +2,7 @@
 
 const OUT_OF_VIEW_DELAY = 700; // ms; longer than a tick, so a running curve isn't drawn unseen
 const ZOOM_DELAY = 180; // ms of stillness, after which the detail is asked for
+const STRIP_SLACK = 6; // px below the overview, which a finger may miss it by
 const charts = new WeakMap();
 
 // Streamlit calls this again with each new figure, and when the theme changes.
@@ -107,7 +108,8 @@ class Chart {
     const start = this.touched;
     const [across, down] = [end.screenX - start.screenX, end.screenY - start.screenY];
     if (this.plot.layout.dragmode || Math.abs(across) < 20 + 2 * Math.abs(down)) return;
-    const zooms = start.clientY < this.panel().top;
+    const strip = this.plot.querySelector(".nsewdrag[data-subplot^=x2]").getBoundingClientRect();
+    const zooms = start.clientY < strip.bottom + STRIP_SLACK;
     const [low, high] = this.plot.layout[zooms ? "xaxis2" : "xaxis"].range;
     this.send(zooms, [start, end].map((touch) => low + this.share(touch) * (high - low)));
   }

@@ -159,8 +159,8 @@ def test_the_address_follows_what_is_shown_and_a_reload_says_that_the_upload_is_
     assert "Example" in text_of(app).split("Not Gaussian")[0]
     run(field(app.text_input, "preparation_stop").set_value("12.5"))
     assert app.query_params == {"example": "ecg", "start": "5", "stop": "12.5"}
-    assert uploaded(awkward_csv(), app=app).query_params == {"upload": "yes"}
-    reloaded = visit("analyze", upload="yes")
+    assert uploaded(awkward_csv(), app=app).query_params == {"upload": "1"}
+    reloaded = visit("analyze", upload="1")
     assert "upload is gone" in reloaded.info[0].value
     assert "verdict" not in text_of(reloaded)
     assert "Not Gaussian" in text_of(press(reloaded, "Look at an example instead"))
@@ -171,8 +171,7 @@ def test_the_rate_is_asked_for_and_keeps_the_stretch():
     run(field(app.text_input, "preparation_start").set_value("500"))
     run(field(app.text_input, "preparation_band_1").set_value("0.2"))
     tested = text_of(app).split("Tested: ")[1].split()[0]
-    on_tab(app, "Where")
-    run(field(app.text_input, "rate_events").set_value("100"))
+    run(field(app.text_input, "asked_rate").set_value("100"))
     assert field(app.text_input, "preparation_start").value == "5"
     assert all(part in text_of(app) for part in (f"Tested: {tested} samples", "below 20 Hz"))
 

@@ -93,9 +93,7 @@ def test_files_their_settings_and_the_tab_outlive_another_page_and_another_uploa
     run(run(app.switch_page("pages/copulas.py")).switch_page("pages/analyze.py"))
     assert "stands out" in text_of(app) or "stand out" in text_of(app)
     uploaded(csv_bytes(NOISE, ["a", "b"]), app=app)
-    assert len(app.text) == 2
-    run(app.button(key="file1").click())
-    assert (len(app.text), settings(app).preparation.stop) == (1, 50)
+    assert settings(press(app, "Remove this file")).preparation.stop == 50
 
 
 def test_only_a_header_and_its_samples_are_joined():
@@ -138,7 +136,7 @@ def test_a_random_walk_over_the_controls_always_has_an_answer(seed):
     rng, app = np.random.default_rng(seed), uploaded(awkward_csv())
     for _ in range(25):
         boxes = [box for box in app.selectbox if not str(box.key).startswith("source")]
-        buttons = [b for b in app.button if not (b.disabled or str(b.key).startswith("file"))]
+        buttons = [b for b in app.button if not (b.disabled or b.label.startswith("Remove"))]
         kind = rng.integers(5)
         if kind == 0:
             on_tab(app, TABS[rng.integers(len(TABS))])

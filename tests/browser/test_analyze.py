@@ -17,6 +17,7 @@ from tests.samples import AWKWARD_NAMES, awkward_csv, csv_bytes
 IN_VIEW = "document.querySelector('.st-key-signal .js-plotly-plot').layout.xaxis.range"
 # By name, since their order on the page depends on what the chart showed before.
 TOP_LANE = ".st-key-signal .nsewdrag[data-subplot=xy]"
+NAME_ROW = ".st-key-signal .nsewdrag[data-subplot=xy50]"
 OVERVIEW = ".st-key-signal .nsewdrag[data-subplot^=x2]"
 
 
@@ -31,7 +32,7 @@ def analyzing(new_page, server):
         settle(page)
         file = {"name": "mine.csv", "mimeType": "text/csv", "buffer": content}
         page.locator("input[type=file]").first.set_input_files(file)
-        expect(page).to_have_url(re.compile(r"\?upload=yes$"))
+        expect(page).to_have_url(re.compile(r"\?upload=1$"))
         expect(page.locator(".ml-verdict", has_not_text="Example")).to_be_visible()
         settle(page)
         # The chart is redrawn where it stands, a moment after the script ends.
@@ -106,7 +107,7 @@ def test_leave_out_a_spike_and_retest(analyzing):
     page = analyzing(csv_bytes(x, ["x"]))
     verdict = page.locator(".ml-verdict")
     expect(verdict).to_contain_text("Not Gaussian: one spike, at 100 s")
-    drag(page, 0.48, 0.52)
+    drag(page, 0.48, 0.52, NAME_ROW)
     press(page, "Leave it out")
     expect(verdict).to_contain_text(re.compile("^No evidence.*a retest"))
     expect(page.locator(".st-key-signal .legend")).to_contain_text("Left out")
@@ -173,6 +174,12 @@ def test_clicking_a_band_filters_to_it(analyzing):
     press(page, "Spectrum and bands", "tab")
     click_bar(page, "kurtogram")
     expect(page.locator(".st-key-tested")).to_contain_text("filtered")
+    expect(page.locator(".st-key-trouble").get_by_role("button", name="Undo")).to_be_in_viewport()
+    start = page.get_by_role("textbox", name="From").first
+    start.fill("noon")
+    start.press("Enter")
+    page.get_by_text("Click a tile").scroll_into_view_if_needed()
+    expect(page.get_by_text("Can't read the time")).to_be_in_viewport()
 
 
 def test_a_finger_scrolls_the_page_and_selects_only_sideways(analyzing):

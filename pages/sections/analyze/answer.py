@@ -15,21 +15,37 @@ from pages.widgets import display
 
 
 def trouble(answered: bool) -> None:
-    """Why the last change wasn't made, or what else it did. Always there, to keep the layout."""
+    """Why there is no answer, why the last change wasn't made, or what else it did.
+
+    A change can come from anywhere on the page, so what is said of it floats in the window.
+    Both containers are always there, to keep the layout.
+    """
+    choices = workspace().choices
+    inline = st.container(horizontal=True, vertical_alignment="center", key="refused")
+    floating = st.container(horizontal=True, vertical_alignment="center", key="trouble")
+    if choices.slip or choices.last.problem:
+        with floating if choices.depth else inline:
+            _refusal(answered)
+        if choices.depth and not answered:
+            inline.markdown("There is no answer with these settings. Change them, or press Undo.")
+    elif choices.last.notice:
+        with floating:
+            st.info(display.as_typed(choices.last.notice))
+            _undo_button("undo_told")
+            st.button("Close", on_click=partial(choices.tell, ""))
+
+
+def _refusal(answered: bool) -> None:
     choices = workspace().choices
     problem = choices.last.problem
-    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="trouble"):
-        if choices.slip or problem:
-            said = choices.slip.message if choices.slip else str(problem)
-            if answered:
-                said += " The answer in view is from before this change."
-            display.error(said)
-            if problem and problem.remedy and not choices.slip:
-                way_on = partial(_take_the_way_on, problem.remedy)
-                st.button(display.as_typed(problem.remedy.label), "way_on", on_click=way_on)
-            _undo_button()
-        elif choices.last.notice:
-            st.info(display.as_typed(choices.last.notice))
+    said = choices.slip.message if choices.slip else str(problem)
+    if answered:
+        said += " The answer is from before this change."
+    display.error(said)
+    if problem and problem.remedy and not choices.slip:
+        way_on = partial(_take_the_way_on, problem.remedy)
+        st.button(display.as_typed(problem.remedy.label), "way_on", on_click=way_on)
+    _undo_button()
 
 
 def _take_the_way_on(remedy: Remedy) -> None:
@@ -78,10 +94,10 @@ def remedy_button(remedy: Remedy, name: str, *, primary: bool = False) -> None:
     st.button(label, key, on_click=apply, type="primary" if primary else "secondary")
 
 
-def _undo_button() -> None:
+def _undo_button(name: str = "undo") -> None:
     if depth := workspace().choices.depth:
         undo = partial(workspace().undo, depth)
-        st.button("Undo", f"undo {depth}", "Take back the last change.", undo)
+        st.button("Undo", f"{name} {depth}", "Take back the last change.", undo)
 
 
 def what_was_read(recording: Recording) -> None:

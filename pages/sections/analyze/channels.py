@@ -9,12 +9,14 @@ from mardia_core.analysis.study import Study
 from mardia_core.figures.evidence import cloud_figure
 from mardia_core.figures.locating import most_telling_cell
 from mardia_core.stats.pairs import ChannelMap
+from mardia_core.text import quoted
 from mardia_core.topics import pairs, ranking
 from mardia_core.topics.telling import body_of
 from pages.sections.analyze import computing
 from pages.sections.analyze.drawing import draw, heading
 from pages.serving.workspace import workspace
 from pages.widgets.charts import chart, clicked, selectable_chart
+from pages.widgets.display import as_typed
 
 _QUICK_MAP = 2e7  # samples in all pairs together
 _NARROW_MAP = 16  # channels, up to which there is room beside it
@@ -24,6 +26,28 @@ def each_alone(study: Study) -> None:
     if len(study.prepared.names) > 1:
         heading(ranking.TOPIC)
         draw(body_of(computing.outcome(ranking.TOPIC, study), study), tables={"ranking": _ranked})
+
+
+def way_back(study: Study) -> None:
+    """From some channels to those that they were picked among."""
+    space, chosen = workspace(), study.settings.preparation.channels
+    if chosen is None or len(chosen) == len(study.recording.channels):
+        return
+    earlier = (step.settings.preparation.channels for step in reversed(space.choices.steps))
+    wider = next((some for some in earlier if some is None or set(some) > set(chosen)), None)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.markdown(as_typed(_only(chosen)), width="stretch")
+        label = f"Back to the {len(wider)} channels" if wider else "Back to all channels"
+        st.button(label, on_click=partial(space.change, "preparation", channels=wider))
+
+
+def _only(names: tuple[str, ...]) -> str:
+    return f"Only {quoted(names)} {'is' if len(names) == 1 else 'are'} tested now."
+
+
+def _test_only(names: tuple[str, ...]) -> None:
+    workspace().change("preparation", channels=names)
+    workspace().choices.tell(f"{_only(names)} The answer is at the top.")
 
 
 def _ranked(table: Table) -> None:
@@ -41,7 +65,7 @@ def _ranked(table: Table) -> None:
 
 def _test_alone(key: str, names: list[str]) -> None:
     for row, _ in st.session_state[key]["selection"]["cells"]:
-        workspace().change("preparation", channels=(names[row],))
+        _test_only((names[row],))
 
 
 def in_pairs(study: Study) -> None:
@@ -77,7 +101,7 @@ def _map(found: ChannelMap, study: Study, heat_map: Chart) -> None:
         chart(figure, "pair", "The channels of the cell chosen")
         st.button(
             "Analyze only this channel" if len(chosen) == 1 else "Analyze only this pair",
-            on_click=partial(workspace().change, "preparation", channels=chosen),
+            on_click=partial(_test_only, chosen),
         )
 
 

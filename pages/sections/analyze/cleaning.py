@@ -9,6 +9,10 @@ from pages.sections.analyze.fields import mirrored, number_text, setting
 from pages.serving.workspace import workspace
 
 
+def with_unit(label: str, clock: Clock) -> str:
+    return f"{label} ({clock.suffix.strip()})" if clock.suffix else label
+
+
 def cleaning_controls(clock: Clock) -> None:
     unit = frequency_unit(clock.rate)
     with st.expander("Filter and clean"):
@@ -27,7 +31,7 @@ def cleaning_controls(clock: Clock) -> None:
             ),
         )
         st.text_input(
-            "Leave out" + f" ({clock.suffix.strip()})" * bool(clock.suffix),
+            with_unit("Leave out", clock),
             placeholder="From to until, …" if clock.shown_dates else "12 to 14.5, 80 to 81",
             help="Stretches to leave out, typed or selected on the signal. The other samples "
             "keep their place in time.",

@@ -15,7 +15,7 @@ from mardia_core.preparation.prepared import clock_of
 from mardia_core.preparation.recipe import Remedy
 from mardia_core.topics import events
 from mardia_core.topics.telling import body_of
-from pages.sections.analyze import computing, reading, viewer, windows
+from pages.sections.analyze import computing, viewer, windows
 from pages.sections.analyze.drawing import draw
 from pages.sections.analyze.fields import view_switch
 from pages.serving.workspace import workspace
@@ -39,8 +39,6 @@ def where(study: Study) -> None:
             "The background is the quietest parts. To use another, drag across it and press "
             "Background; give it a thousand samples or more."
         )
-    with bar:
-        reading.ask_for_the_rate(study, "events")
 
 
 def _events(study: Study, bar: display.Place) -> None:

@@ -12,7 +12,7 @@ from mardia_core.preparation.prepared import clock_of
 from mardia_core.preparation.selection import main_channels, varies
 from mardia_core.preparation.transforms import TRANSFORM_LABELS
 from mardia_core.recordings.model import Recording
-from pages.sections.analyze.cleaning import cleaning_controls
+from pages.sections.analyze.cleaning import cleaning_controls, with_unit
 from pages.sections.analyze.fields import (
     attempt,
     choice,
@@ -36,8 +36,8 @@ def selection_controls(recording: Recording, study: Study | None) -> None:
     clock = clock_of(study.prepared) if study else Clock.of(recording, recording.channels[0])
     _stretch(clock)
     help = (
-        "A logarithm or a square root suits swings that grow with the level. Differences or "
-        "log-returns suit a level that wanders, such as a price."
+        "A logarithm or a square root suits swings that grow with the mean. Differences or "
+        "log-returns suit a mean that wanders, such as a price."
     )
     transforms = {label: name for name, label in TRANSFORM_LABELS.items()}
     choice("preparation", "transform", "Transform", transforms, help)
@@ -82,7 +82,8 @@ def _channels(recording: Recording, tested: list[str]) -> None:
     offered |= {f"{len(group)} × {kind}": group for kind, group in groups.items()}
     # All the channels or none, since a list that is cut short would seem to be the whole.
     if few := sum(len(label) + 5 for label in (*offered, *alive)) <= _PILL_ROOM:
-        offered |= {name + " " * (name in offered): (name,) for name in alive}
+        # A space keeps a channel apart from a group of the same name.
+        offered |= {f"{name} " if name in offered else name: (name,) for name in alive}
     chosen = workspace().settings.preparation.channels
     current = next((label for label, group in offered.items() if group == chosen), None)
     field = mirrored("channel_group", current, lambda label: _choose(offered.get(label)))
@@ -147,26 +148,29 @@ def _choose(channels: tuple[str, ...] | None) -> None:
 
 
 def _stretch(clock: Clock) -> None:
-    unit = f" ({clock.suffix.strip()})" * bool(clock.suffix)
     help = f"Such as {clock.text(0)}, or 90 s from the start. Or drag across the signal."
     # Dates need the whole width.
-    places = st.columns(2, gap="xsmall") if len(clock.text(0)) < 12 else [st.container()] * 2
+    short = len(clock.text(0)) < len("12:00:00.000")
+    places = st.columns(2, gap="xsmall") if short else [st.container()] * 2
     for place, name, label in zip(places, ("start", "stop"), ("From", "To"), strict=True):
         end = name == "stop"
         field = setting(
             "preparation", name, partial(clock.field_text, end=end), partial(clock.typed, end=end)
         )
         place.text_input(
-            label + unit, placeholder="end" if end else "start", help=None if end else help, **field
+            with_unit(label, clock),
+            placeholder="end" if end else "start",
+            help=None if end else help,
+            **field,
         )
 
 
 def testing_controls() -> None:
     with st.expander("Tests"):
-        levels = {"5%": 0.05, "10%": 0.1, "1%": 0.01, "0.1%": 0.001}
-        choice("testing", "alpha", "Level α", levels, "A p-value up to this rejects.")
+        shares = {"5%": 0.05, "10%": 0.1, "1%": 0.01, "0.1%": 0.001}
+        choice("testing", "alpha", "Significance α", shares, "A p-value up to this rejects.")
         help = "The share of flagged windows or pairs that may be false alarms."
-        choice("testing", "fdr", "False-discovery rate", levels, help)
+        choice("testing", "fdr", "False-discovery rate", shares, help)
         help = "The data is held against random Gaussian stand-ins. A seed keeps them the same."
         st.number_input("Seed", 0, 999_999, help=help, **setting("testing", "seed"))
         help = "The colored closed form sums the correlations up to this lag."

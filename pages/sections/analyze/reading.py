@@ -6,7 +6,6 @@ from typing import Any
 import streamlit as st
 
 from mardia_core import typed
-from mardia_core.analysis.study import Study
 from mardia_core.recordings.detect import FORMAT_NAMES
 from mardia_core.recordings.model import Recording
 from pages.sections.analyze.fields import (
@@ -19,7 +18,7 @@ from pages.sections.analyze.fields import (
     one_of,
     setting,
 )
-from pages.sections.uploads import kept_files, upload_box
+from pages.sections.uploads import removal_buttons, upload_box
 from pages.serving.workspace import workspace
 
 _PART = "Sheet, table or array"
@@ -36,15 +35,10 @@ def source_controls() -> None:
         help=f"It reads {FORMAT_NAMES}. Files dropped together become one recording. "
         "They stay in memory, and only you see them.",
     )
-    kept_files()
-    labels: dict[str, str] = {}
-    taken = set()
-    for key, source in space.shelf.sources.items():
-        labels[key] = (
-            f"{source.label} ({len(labels) + 1})" if source.label in taken else source.label
-        )
-        taken.add(source.label)
-    field = mirrored("source", None if space.upload_lost else space.source.key, space.open)
+    labels = _labels()
+    # The browser knows an option by its label, so other labels need another widget.
+    name = f"source {hash(tuple(labels.values()))}"
+    field = mirrored(name, None if space.upload_lost else space.source.key, space.open)
     st.selectbox(
         "Recording",
         format_func=labels.__getitem__,
@@ -52,6 +46,20 @@ def source_controls() -> None:
         placeholder="None",
         **one_of(list(labels), field),
     )
+    removal_buttons()
+
+
+def _labels() -> dict[str, str]:
+    """By key. An upload that was refused stays, since another reading may yet open it."""
+    space, taken = workspace(), set()
+    labels: dict[str, str] = {}
+    for key, source in space.shelf.sources.items():
+        label = source.label
+        if key != space.source.key and space.refused(key):
+            label = f"Refused: {label}"
+        labels[key] = f"{label} ({len(labels) + 1})" if label in taken else label
+        taken.add(label)
+    return labels
 
 
 def reading_controls(recording: Recording | None) -> None:
@@ -92,10 +100,12 @@ def reading_controls(recording: Recording | None) -> None:
             )
 
 
-def ask_for_the_rate(study: Study, place: str) -> None:
-    if study.prepared.sample_rate is None:
-        hint = "No rate in the file: give it in Hz"
-        _rate_input(f"rate_{place}", placeholder=hint, label_visibility="collapsed", width=300)
+def ask_for_the_rate(recording: Recording) -> None:
+    if any(channel.sample_rate for channel in recording.channels):
+        return
+    with st.container(key="no_rate", gap="xxsmall"):
+        st.markdown("**The file gives no sample rate.** Until you give one, times are in samples.")
+        _rate_input("asked_rate", placeholder="In Hz, such as 250", label_visibility="collapsed")
 
 
 def _rate_input(key: str, **options: Any) -> None:

@@ -5,6 +5,7 @@ from collections.abc import Callable
 import streamlit as st
 
 from mardia_core.analysis.study import Study
+from mardia_core.topics import ranking
 from mardia_core.topics.listed import TOPICS
 from pages.sections.analyze import (
     bands,
@@ -57,6 +58,8 @@ def _show(name: str, study: Study) -> None:
         causes.signal_and_cause(study)
     elif name == _LAST:
         takeaway.downloads(study)
+    elif name == ranking.TOPIC.tab:
+        channels.way_back(study)
     for topic in (topic for topic in TOPICS if topic.tab == name):
         with display.refusals():
             if topic.key in _SECTIONS:

@@ -20,7 +20,7 @@ from mardia_core.preparation.clock import Clock
 from mardia_core.preparation.prepared import clock_of
 from mardia_core.preparation.recipe import Remedy
 from mardia_core.topics.events import events_sentence
-from pages.sections.analyze import computing, reading
+from pages.sections.analyze import computing
 from pages.sections.analyze.fields import view_box, view_switch
 from pages.serving.workspace import workspace
 from pages.widgets import display
@@ -63,9 +63,6 @@ def signal(study: Study) -> None:
     show(study, extent, lambda span, selected: figure_of(span, located, selected), bar)
     if located and located.events and not (study.diagnosis and study.diagnosis.structure):
         st.markdown(display.as_typed(events_sentence(located)))
-    if study.diagnosis and any(cause.frequency for cause in study.diagnosis.causes):
-        with bar:
-            reading.ask_for_the_rate(study, "cause")
     st.caption(f"{_INNOVATIONS} {_GESTURES}" if trace == "Innovations" else _GESTURES)
 
 

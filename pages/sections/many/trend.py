@@ -1,4 +1,4 @@
-"""Level and kurtosis across the files, what they show, and what to take away."""
+"""The RMS and the kurtosis across the files, what they show, and what to take away."""
 
 import streamlit as st
 
