@@ -154,7 +154,7 @@ def viewer_figure(
     shapes.append(_outline(span, clock, theme.DATA) | {"xref": "x2", "y0": strip})
     if selected:
         shapes.append(_outline(selected, clock, _SELECTED) | {"y1": top})
-        label = {"text": clock.between(*selected), "font": {"color": _SELECTED, "size": 14}}
+        label = {"text": clock.between(*selected), "font": {"color": _SELECTED}}
         place = {"xref": "paper", "yref": "paper", "x": 0.96, "y": 1, "yanchor": "bottom"}
         figure["layout"]["annotations"].append({"showarrow": False, **label, **place})
     figure["layout"] |= {
@@ -163,7 +163,7 @@ def viewer_figure(
         "shapes": shapes,
         "showlegend": True,
     }
-    figure["layout"]["legend"] |= {"y": 1, "bgcolor": "rgba(0,0,0,0)", "font": {"size": 13}}
+    figure["layout"]["legend"] |= {"y": 1, "bgcolor": "rgba(0,0,0,0)"}
     figure["layout"]["margin"]["t"] = 26
     return figure
 
@@ -188,7 +188,7 @@ def _single_out(figure: Figure, prepared: Prepared, diagnosis: Diagnosis | None)
     titles = {channel_title(name, prepared.units[prepared.names.index(name)]) for name in named}
     for label in figure["layout"]["annotations"]:
         if label["text"] in titles:
-            label["font"] = label["font"] | {"color": theme.ALERT, "weight": "bold"}
+            label["font"] = {"color": theme.ALERT, "weight": "bold"}
 
 
 def _spans(prepared: Prepared, rows: np.ndarray) -> list[Span]:
