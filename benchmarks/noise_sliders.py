@@ -1,10 +1,10 @@
 """How long a slider takes to answer in Chromium with an upload's noise, over that with AR noise."""
 
+import io
 import statistics
-import tempfile
 import time
-from pathlib import Path
 
+import numpy as np
 from playwright.sync_api import Page
 
 import mardia_core as mc
@@ -12,6 +12,7 @@ from benchmarks.browser import chromium, serving
 from mardia_core.text import plain_table
 
 _ROUNDS, _MOVES = 3, 4
+_SETTLED = "[data-test-script-state=notRunning]"
 _LENGTH, _SNR = "Samples a record, N", "Signal-to-noise ratio (dB)"
 _CASES = (
     ("False alarms on this noise", 8, _LENGTH),
@@ -49,11 +50,15 @@ def answer_time(page: Page, label: str) -> float:
 
 
 def compare(page: Page, link: str, channels: int, label: str) -> list[str]:
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / "noise.csv"
-        mc.write_recording(mc.ar_process(0.9, 40_000, channels=channels, rng=0), path)
-        page.locator("input[type=file]").first.set_input_files(path)
-        page.get_by_text("40,000 samples").first.wait_for()
+    content = io.BytesIO()
+    np.save(content, mc.ar_process(0.9, 40_000, channels=channels, rng=0))
+    page.wait_for_selector(".js-plotly-plot")
+    page.wait_for_selector(_SETTLED)
+    page.locator("input[type=file]").first.set_input_files(
+        {"name": "noise.npy", "mimeType": "application/octet-stream", "buffer": content.getvalue()}
+    )
+    page.locator(".ml-verdict", has_not_text="Example").wait_for()
+    page.wait_for_selector(_SETTLED)
     page.get_by_role("tab", name="The paper's tests").click()
     page.get_by_text(link).click()
     page.get_by_role("button", name="Pause").click()
@@ -75,7 +80,7 @@ def main() -> None:
         for case in _CASES:
             page = browser.new_page(viewport={"width": 1366, "height": 1000})
             page.set_default_timeout(120_000)
-            page.goto(f"{server.url}/analyze")
+            page.goto(f"{server.url}/analyze?example=climate")
             rows.append(compare(page, *case))
             page.close()
     print(plain_table(["Page", "Channels", "Slider", "Recorded, s", "AR, s", "Ratio"], rows))
