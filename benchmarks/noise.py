@@ -142,15 +142,18 @@ def at_the_ends(ar: float, n: int, channels: int) -> list[str]:
     skewness, low, high = np.median(ends, axis=0)
     normal = stats.norm.ppf((np.arange(10_000) + 0.5) / 10_000)
     sigma = optimize.brentq(lambda s: stats.lognorm.stats(s, moments="s") - skewness, 1e-3, 2)
-    gain = optimize.brentq(
-        lambda g: stats.kurtosis(np.tanh(g * normal)) + 3 - max(low, 1.001), 1e-3, 1e4
-    )
     z = gaussian[..., 0]
-    bent = {skewness: np.exp(sigma * z), low: np.tanh(gain * z)}
+
+    def found(end: float, first: Floats) -> str:
+        return f"{end:.2f}: {rejected(np.dstack([first, gaussian[..., 1:]]))}"
+
+    light = heavy = "no end"
+    if low > 1:
+        gain = optimize.brentq(lambda g: stats.kurtosis(np.tanh(g * normal)) + 3 - low, 1e-3, 1e4)
+        light = found(low, np.tanh(gain * z))
     if high < np.inf:
-        bent[high] = stats.t(4 + 6 / (high - 3)).ppf(stats.norm.cdf(z))
-    found = [f"{end:.2f}: {rejected(np.dstack([y, gaussian[..., 1:]]))}" for end, y in bent.items()]
-    return [f"{ar}", f"{n}", f"{channels}", *found, "no end"][:6]
+        heavy = found(high, stats.t(4 + 6 / (high - 3)).ppf(stats.norm.cdf(z)))
+    return [f"{ar}", f"{n}", f"{channels}", found(skewness, np.exp(sigma * z)), light, heavy]
 
 
 def at_the_length(name: str, x: Floats, snr: float, law: str) -> list[str]:
@@ -163,7 +166,9 @@ def at_the_length(name: str, x: Floats, snr: float, law: str) -> list[str]:
     rng, size, found = np.random.default_rng(0), round(n), []
     shocks = {"laplace": stats.laplace, "student": stats.t(5), "uniform": stats.uniform(-1, 2)}[law]
     for noise in records_like(x, n=200 * size, rng=1).reshape(200, size):
-        hidden = signal.lfilter([1], [1, -0.8, 0.5], shocks.rvs(size + 100, random_state=rng))[100:]
+        hidden = signal.lfilter([1], [1, -0.8, 0.5], shocks.rvs(size=size + 100, random_state=rng))[
+            100:
+        ]
         y = noise + 10 ** (snr / 20) * x.std() * hidden / hidden.std()
         found.append(mc.kurtosis_test(y[: size // 2 * 2].reshape(-1, 2)).pvalue <= 0.05)
     return [name, f"{snr}", law, f"{size:,}", source, f"{np.mean(found):.0%}"]

@@ -6,7 +6,7 @@ from mardia_core.experiments.tally import Tally
 from mardia_core.figures.experiments import rates_figure
 from mardia_core.figures.theme import Figure
 
-_MARGIN = 0.05  # in decades
+_MARGIN = 0.15  # in decades, which leaves room for the last label
 
 
 def length_figure(curve: Tally, here: Tally, y_title: str = "Rejection rate") -> Figure:

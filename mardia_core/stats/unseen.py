@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from scipy.special import chdtri, chndtrinc, ndtri
 
+from mardia_core.stats.kurtosis import gaussian_kurtosis
 from mardia_core.stats.parts import Findings
 
 _POWER = 0.8  # with which a departure at either end of the range is found
@@ -34,7 +35,9 @@ def unseen(result: Findings) -> Unseen | None:
     alpha, p = result.alpha / len(result.parts), kurtosis.n_channels
     # One channel's excess adds to Mardia's kurtosis, whose spread grows with its size.
     reach = float((ndtri(1 - alpha / 2) + ndtri(_POWER)) * kurtosis.null.std())
-    low = max(1.0, 3 + kurtosis.null_mean * math.expm1(-reach / kurtosis.null_mean))
+    # Light tails must get below the surrogates' kurtosis, which falls short in a short record.
+    usual = kurtosis.null_mean
+    low = max(1.0, 3 * usual / gaussian_kurtosis(p) + usual * math.expm1(-reach / usual))
     # Mardia's skewness is a scaled chi-square, to which one channel adds its own, squared.
     freedom = p * (p + 1) * (p + 2) / 6
     shift = chndtrinc(chdtri(freedom, alpha), freedom, 1 - _POWER)

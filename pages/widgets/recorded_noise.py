@@ -96,6 +96,7 @@ def switch(noise: RecordedNoise | None) -> None:
     """To AR noise, or back to the visitor's own."""
     defaults = {one.key: one.default for one in SETTINGS}
     if noise:
+        st.caption(as_typed(f"The noise is like that of {noise.title}."))
         st.button("Use AR noise", on_click=partial(address.change, **defaults))
     elif _sent():
         mine = partial(address.change, **defaults | {"noise": _MINE})
@@ -103,11 +104,14 @@ def switch(noise: RecordedNoise | None) -> None:
 
 
 def _carry_over() -> None:
-    """The menu's links hold no settings, so the noise that was last in use is written in."""
+    """The menu's links hold no settings, so the noise that was last in use stays.
+
+    The next run writes it into the address. Now, the browser would add it to the last page's.
+    """
     last = st.session_state.get("noise_in_use")
     if last and address.opened_bare() and (last["noise"] != _MINE or _sent()):
+        st.session_state.page_values |= last
         address.change(**last)
-        st.rerun()
 
 
 def _shareable(settings: Settings) -> dict[str, Any]:

@@ -99,6 +99,6 @@ def test_the_menu_keeps_the_noise_until_it_is_given_up():
         return go_to(app.switch_page(f"pages/{page}.py"))
 
     app = by_menu(visit("false_alarms", noise="ecg", stop="2"), "detection")
-    assert set(app.query_params) == {"noise", "stop"}
     assert "in the example Heartbeats" in text_of(app)
+    assert set(run(app).query_params) == {"noise", "stop"}
     assert not by_menu(press(app, "Use AR noise"), "false_alarms").query_params
