@@ -137,11 +137,10 @@ def viewer_figure(
     figure["data"].append(trace | {"mode": "lines", "hoverinfo": "skip", "opacity": 0.6})
     figure["data"] += _fitted_lines(prepared, drawn, span, diagnosis)
     _single_out(figure, prepared, diagnosis)
+    _fill_the_name_rows(figure, len(drawn), top)
     if marks:
         figure["data"] += marks_traces(marks, clock, span, "y98")
         figure["layout"]["yaxis98"] = _HIDDEN | {"domain": [top, below_the_strip], "range": [0, 1]}
-
-    _fill_the_name_rows(figure, len(drawn), top)
 
     shapes = []
     for mark in _shadings(prepared, located, diagnosis):
@@ -175,7 +174,7 @@ def _fill_the_name_rows(figure: Figure, lane_count: int, top: float) -> None:
         bottom, lane_top = layout[y_axis_of(index).replace("y", "yaxis")]["domain"]
         number = _FIRST_NAME_ROW + index
         layout[f"yaxis{number}"] = _HIDDEN | {"domain": [lane_top, top], "range": [0, 1]}
-        blank = {"x": [None], "y": [None], "hoverinfo": "skip", "showlegend": False}
+        blank = {"x": [None], "y": [None], "name": "", "hoverinfo": "skip", "showlegend": False}
         figure["data"].append({"type": "scatter", "yaxis": f"y{number}", **blank})
         top = bottom
 
