@@ -1,5 +1,6 @@
 """The steps on kurtosis and its tests, most of which count rejections over many records."""
 
+import math
 import time
 
 import streamlit as st
@@ -26,7 +27,7 @@ _HEIGHT, _OVER_A_RECORD = 400, 310
 _KURTOSIS_SPAN = (1.9, 4.3)
 _NAMES = ("Ordinary test", "Colored test")
 _TAILS_REACH = 6  # standard deviations
-_PILING_SECONDS = 1.6
+_PILING_FACTOR, _PILING_PAUSE = 1.8, 0.1  # records, and seconds, from one picture to the next
 _ENOUGH_FOR_A_RATE = 20  # records
 
 
@@ -62,7 +63,7 @@ def tails(places: Places, seed: int) -> None:
 
 def draw_all() -> None:
     """For a button: fill the histogram, a few records at a time."""
-    st.session_state.piling = address.value("drawn") % RECORDS + 1, time.monotonic()
+    st.session_state.piling = address.value("drawn") % RECORDS + 1
     address.change(drawn=RECORDS, reveal=True)
 
 
@@ -83,7 +84,7 @@ def fooled(places: Places, seed: int) -> None:
             figure = sample_figure(_record(ar, seed, drawn), _HEIGHT, f"Record {drawn:,}")
             chart(figure, "record", "The latest record")
         return
-    shown = min(drawn, _piled_so_far())
+    shown = min(drawn, st.session_state.get("piling", drawn))
     tally = numbers.gaussian_records(ar, seed, numbers.ASSUMING_INDEPENDENCE).first(shown)
     left, right = places.picture.columns([3, 2])
     with left:
@@ -107,20 +108,14 @@ def fooled(places: Places, seed: int) -> None:
     places.sentence.markdown(_alarms_sentence(tally))
     places.offer("false_alarms", ar=ar, shapiro=True, seed=seed, records=RECORDS)
     if shown < drawn:
-        time.sleep(0.08)
+        st.session_state.piling = math.ceil(shown * _PILING_FACTOR)
+        time.sleep(_PILING_PAUSE)
         st.rerun()
     st.session_state.pop("piling", None)
 
 
 def _record(ar: float, seed: int, number: int) -> Floats:
     return ARProcess(ar).generate(Noise(seed, range(number - 1, number)))[0].T
-
-
-def _piled_so_far() -> int:
-    if "piling" not in st.session_state:
-        return RECORDS
-    first, began = st.session_state.piling
-    return int(first + RECORDS * ((time.monotonic() - began) / _PILING_SECONDS) ** 2)
 
 
 def _alarms_sentence(tally: Tally) -> str:
@@ -181,14 +176,14 @@ def pair(places: Places, seed: int) -> None:
 def hidden(places: Places, seed: int) -> None:
     with places.inputs:
         snr = SNR.draw()
-    left, right = places.picture.columns(2) if places.revealed else (places.picture, None)
-    with left:
+    columns = places.picture.columns(2 if places.revealed else 1)
+    with columns[0]:
         figure = hidden_signal_figure(numbers.spiky_signal(snr), seed, height=_HEIGHT)
         chart(figure, "series", "The observed series, and the signal hidden in it")
     if not places.revealed:
         return
     tally = numbers.spiky_records(seed)
-    with right:
+    with columns[1]:
         figure = rates_figure(tally.rates, SNR.label, current=snr, height=_HEIGHT)
         chart(figure, "curve", "Rejection rate against the signal-to-noise ratio")
     places.sentence.markdown(sentences.detection(tally, numbers.RATIOS.index(snr)))
