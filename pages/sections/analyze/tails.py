@@ -66,12 +66,14 @@ def _rarity_and_level(found: Tails, study: Study) -> None:
 
     usual = usual_rarity(found)
     rarities = list(dict.fromkeys([*RARITIES, workspace().view.chosen.get("tails_rarity", usual)]))
+    # Streamlit keeps a format_func after the run, so it must not hold the study's arrays.
+    labels = {rarity: label(rarity) for rarity in rarities}
     view_box(
         "Passed once in",
         "tails_rarity",
         rarities,
         usual,
-        format_func=label,
+        format_func=lambda rarity: labels.get(rarity, str(rarity)),
         accept_new_options=True,
         help="Choose one, or type any number of samples, such as 250.",
         width=320 if study.prepared.sample_rate else 200,
