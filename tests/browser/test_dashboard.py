@@ -185,9 +185,9 @@ def test_on_a_phone_a_slider_stays_with_its_chart_and_the_menu_closes(new_page, 
         chart.evaluate("plot => plot.scrollIntoView({block: 'center'})")
         expect(page.get_by_test_id("stSlider").first).to_be_in_viewport(ratio=0.99)
         page.get_by_test_id("stExpandSidebarButton").click()
-        page.get_by_role("link", name=name).click()
+        page.get_by_role("link", name=name, exact=True).click()
         expect(page).to_have_title(f"{name} · Mardia Lab")
-        expect(page.get_by_role("link", name=name)).not_to_be_in_viewport()
+        expect(page.get_by_role("link", name=name, exact=True)).not_to_be_in_viewport()
         settle(page)
 
 

@@ -39,7 +39,7 @@ def follow() -> None:
 def say_that_the_upload_is_gone() -> None:
     if navigation.shown().get("sample") == PRIVATE:
         st.info(
-            "This sample is gone. It had the noise of an upload, which no link carries. Upload "
+            "This sample is gone. It had your recording's noise, which no link carries. Open "
             "the recording again, and make a new sample of its noise."
         )
     else:
