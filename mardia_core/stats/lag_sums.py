@@ -20,6 +20,7 @@ _ALWAYS_SUMMED = 2**27  # and beyond this, the sum stops once the correlations h
 # take half the time. Blocks would then save little memory until there are three times the entries.
 _WIDE = 32
 _IN_CACHE = 2**16
+_FEWEST_LAGS = 48  # at a time, so that whole cache lines of each entry are read
 _WORTH_THREADS = 2**17
 _DIED = 1e-3  # a block of lags that adds less than this share to the variance
 
@@ -148,7 +149,7 @@ def _matrix_sums(lagged: Floats, weights: Floats, threaded: bool) -> Floats:
         q2 = norm**2 + 2 * np.einsum("...ab,...ab->...", gram, gram)
         return np.stack([_dot(q1, weights[lags]), _dot(q2, weights[lags])])
 
-    tasks = blocks(weights.size, _IN_CACHE // (p * p))
+    tasks = blocks(weights.size, max(_FEWEST_LAGS, _IN_CACHE // (p * p)))
     return np.sum(gather(partial_sums, tasks, threaded=threaded), axis=0)
 
 

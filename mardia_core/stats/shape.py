@@ -1,16 +1,17 @@
 """Mardia's kurtosis and skewness together, tuned for thousands of surrogates."""
 
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
-from mardia_core.arrays import Floats
+from mardia_core.arrays import Floats, Ints
 from mardia_core.parallel import blocks
 from mardia_core.stats.kurtosis import kurtosis
 
 _IN_CACHE = 2**19
 _FEW = 8  # channels, up to which one product of all the pairs is the quickest
-_GROUP, _SAMPLES = 4, 4000  # the channels and samples that one product takes of more
+_GROUP, _SAMPLES = 4, 2500  # the channels and samples that one product takes of more
 
 
 def shape_statistics(z: Floats) -> Floats:
@@ -51,25 +52,42 @@ def _of_few_channels(records: Floats) -> tuple[Floats, Floats]:
 def _skewness_by_groups(records: Floats) -> Floats:
     """The third moments are symmetric, so only those with a ≤ b ≤ c are summed, by groups of b."""
     count, p, n = records.shape
-    total = np.zeros(count)
-    for group in blocks(p, _GROUP):
-        # The shorter side is multiplied out, and the longer one goes into the matrix product.
-        short, long = sorted((np.s_[0 : group.stop], np.s_[group.start : p]), key=_length)
-        third = np.zeros((count, _length(short) * _length(group), _length(long)))
-        for block in blocks(n, _SAMPLES):
-            part = records[..., block]
-            products = part[:, short, None] * part[:, None, group]
-            third += products.reshape(count, -1, _length(block)) @ part[:, long].swapaxes(1, 2)
+    groups = _groups(p)
+    third = [np.zeros((count, *group.weights.shape)) for group in groups]
+    for block in blocks(n, _SAMPLES):
+        part = np.ascontiguousarray(records[..., block])
+        for group, sums in zip(groups, third, strict=True):
+            products = part[:, group.short, None] * part[:, None, group.middle]
+            sums += part[:, group.long] @ products.reshape(count, -1, part.shape[2]).swapaxes(1, 2)
+    squares = (
+        np.einsum("rca,rca,ca->r", sums, sums, group.weights)
+        for group, sums in zip(groups, third, strict=True)
+    )
+    return np.asarray(sum(squares) / n**2)
+
+
+class _Group(NamedTuple):
+    """The channels b, and those up to them and from them on. The shorter side is multiplied out."""
+
+    middle: slice
+    short: slice
+    long: slice
+    weights: Ints
+
+
+@cache
+def _groups(p: int) -> list[_Group]:
+    groups = []
+    for middle in blocks(p, _GROUP):
+        short, long = slice(0, middle.stop), slice(middle.start, p)
+        if middle.stop > p - middle.start:
+            short, long = long, short
         # A moment stands for 1, 3 or 6, as none, one or both of a and c lie outside the group.
         outside = np.ones(p, dtype=int)
-        outside[group] = 0
-        weights = np.array([1, 3, 6])[outside[short, None] + outside[long]]
-        total += np.einsum("rac,rac,ac->r", third, third, weights.repeat(_length(group), axis=0))
-    return total / n**2
-
-
-def _length(span: slice) -> int:
-    return int(span.stop - span.start)
+        outside[middle] = 0
+        weights = np.array([1, 3, 6])[outside[long, None] + outside[short]]
+        groups.append(_Group(middle, short, long, weights.repeat(middle.stop - middle.start, 1)))
+    return groups
 
 
 def effect_size(name: str, statistic: float, gaussian: float, p: int) -> float:
