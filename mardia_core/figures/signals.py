@@ -117,7 +117,7 @@ def lanes(
         layout[y_axis_of(index).replace("y", "yaxis")] = theme.axis(
             "",
             domain=[max(low, 0), high - gap],
-            nticks=6 if len(shown) == 1 else 4 if len(shown) < 6 else 3,
+            nticks=6 if len(shown) == 1 else 5 if len(shown) < 6 else 3,
             tickfont={"size": theme.TICK_SIZE if roomy else 13 if len(shown) < 6 else 11},
             fixedrange=True,
         )

@@ -10,7 +10,7 @@ from mardia_core import typed
 from mardia_core.errors import InputError
 from mardia_core.preparation.dates import Dates
 from mardia_core.recordings.model import Channel, Recording
-from mardia_core.text import figure, listing
+from mardia_core.text import count, figure, listing
 
 Time = float | str
 
@@ -91,7 +91,7 @@ class Clock:
 
     def length(self, span: float) -> str:
         if self.rate is None:
-            return f"{span:,.0f} samples"
+            return count(round(span), "sample")
         return f"{figure(span / SECONDS[_unit_for(span)], 4)} {_unit_for(span)}"
 
     def between(self, start: float, stop: float, roughly: float = 0) -> str:

@@ -9,7 +9,7 @@ import streamlit as st
 from mardia_core.text import count
 from pages.serving.workspace import workspace
 
-_MOST_IN_VIEW = 7  # files; a longer list scrolls
+_MOST_IN_VIEW = 6  # files; a longer list scrolls
 _MOST_LISTED = 100  # each is a row of widgets, which slows every redraw
 
 
@@ -29,13 +29,15 @@ def removal_buttons() -> None:
     """For Analyze, whose choice of a recording is its list of the files."""
     space = workspace()
     every, shown = tuple(space.shelf.files), space.shelf.keys_of(space.source)
+    if not every:
+        return
     with st.container(horizontal=True, key="removal"):
         if shown and not space.upload_lost:
             label = "Remove this file" if len(shown) == 1 else f"Remove these {len(shown):,}"
             # Its own key, so that a double click doesn't remove the next recording too.
             key, remove = f"remove {hash(shown)}", partial(space.remove, *shown)
             st.button(label, key, on_click=remove, type="tertiary", icon=":material/close:")
-        if every and (len(shown) < len(every) or space.upload_lost):
+        if len(shown) < len(every) or space.upload_lost:
             label = f"Remove all {len(every):,}" if len(every) > 1 else "Remove your file"
             remove = partial(space.remove, *every)
             st.button(label, on_click=remove, type="tertiary", icon=":material/delete:")
@@ -50,7 +52,7 @@ def kept_files() -> None:
         st.button("Remove them all", on_click=partial(space.remove, *keys))
         if len(keys) > _MOST_LISTED:
             st.caption(f"These are the latest {_MOST_LISTED}.")
-        height: int | Literal["content"] = 240 if len(keys) > _MOST_IN_VIEW else "content"
+        height: int | Literal["content"] = 220 if len(keys) > _MOST_IN_VIEW else "content"
         with st.container(height=height, border=False, gap="xsmall"):
             for key in keys[-_MOST_LISTED:]:
                 _row(key)
