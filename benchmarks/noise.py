@@ -98,8 +98,8 @@ def rejected(records: Iterable[Floats]) -> str:
 
 
 def gaussian_records(real: list[Floats]) -> Iterator[Floats]:
-    for seed, x in enumerate(real):
-        yield from records_like(x, records=JUDGED // len(real), rng=seed)
+    rng = np.random.default_rng(0)
+    return (records_like(real[k % len(real)], rng=rng) for k in range(JUDGED))
 
 
 def rate(process: Process, test: str, records: int, seed: int = 0) -> float:
