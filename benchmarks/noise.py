@@ -34,7 +34,7 @@ SERIES = {
     ),
 }
 MADE = 20  # records of each recording
-JUDGED = 1000  # records of each kind
+JUDGED, JUDGED_IF_LONG, LONG = 1000, 260, 9000  # records of each kind, and samples
 RANGES = (
     (0, 200, 1),
     (0, 2000, 1),
@@ -99,7 +99,8 @@ def rejected(records: Iterable[Floats]) -> str:
 
 def gaussian_records(real: list[Floats]) -> Iterator[Floats]:
     rng = np.random.default_rng(0)
-    return (records_like(real[k % len(real)], rng=rng) for k in range(JUDGED))
+    total = JUDGED_IF_LONG if len(real[0]) > LONG else JUDGED
+    return (records_like(real[k % len(real)], rng=rng) for k in range(total))
 
 
 def rate(process: Process, test: str, records: int, seed: int = 0) -> float:

@@ -16,6 +16,7 @@ from mardia_core.processes.detection import DetectionProcess
 
 _LAGS = 2**14  # more than any recording's model remembers
 _EXCESS_KURTOSIS = {"laplace": 3.0, "exponential": 6.0, "uniform": -1.2}
+_SHORTEST = 5000.0  # samples; a shorter record is simulated
 _ROUNDS = 20
 _POINTS = 2000
 
@@ -46,9 +47,9 @@ def length_in_theory(
     length = float(variance * ((ndtri(1 - alpha / 2) + ndtri(POWER)) / shift) ** 2)
     if process.innovations != "student":
         return length / _EXCESS_KURTOSIS[process.innovations] ** 2
-    n = float(_LAGS)
+    n = _SHORTEST
     for _ in range(_ROUNDS):  # the geometric mean makes it settle
-        n = max(_LAGS, math.sqrt(n * length) / _student_excess(process.df, n))
+        n = max(_SHORTEST, math.sqrt(n * length) / _student_excess(process.df, n))
     return n
 
 
