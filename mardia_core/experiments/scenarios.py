@@ -35,7 +35,7 @@ THETA_RANGES = {
 SNR_RANGE = (-20.0, 20.0)
 POWER = 0.8  # the share of records in which a signal must be found
 ALARM_LENGTHS = (50, 100, 200, 500, 1000, 2000, 5000)
-DETECTION_LENGTHS = (100, 200, 500, 1000, 2000, 5000, 20_000)
+DETECTION_LENGTHS = (100, 200, 500, 1000, 2000, 5000, 10_000)
 
 # Points are closer where the curves bend.
 _COLORS = (0.2, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.95, 0.99)

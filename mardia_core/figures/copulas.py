@@ -57,7 +57,7 @@ def scores_figure(fit: CopulaFit, corner: Corner) -> Figure:
 
 def shape_figure(fit: CopulaFit) -> Figure:
     figure = null_figure(
-        "Distance from a Gaussian shape",
+        "Distance from Gaussian",
         [],
         fit._null,
         draws_name="Gaussian surrogates",
