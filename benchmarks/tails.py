@@ -1,6 +1,7 @@
 """The tails: the intervals' coverage, false alarms, and how near the advised law comes."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -9,6 +10,8 @@ from scipy import signal, stats
 import mardia_core as mc
 from benchmarks.tables import generators, print_table
 from mardia_core.arrays import Floats
+from mardia_core.tails.counts import color_of
+from mardia_core.tails.levels import Ranked
 from mardia_core.tails.profile import tails_of
 from mardia_core.tails.rarity import at_rarity, plain_departure
 
@@ -77,8 +80,11 @@ def law_errors(name: str, records: int) -> tuple[float, float]:
 def false_alarms(color: str, n: int, records: int) -> Floats:
     """On Gaussian records, for each share: a count outside the band, and any word against them."""
     rng, found = next(generators(f"{color} {n}", 1)), []
-    for x in mc.ar_process(COLORS[color], n, records=records, rng=rng):
-        profile = tails_of(x, "x", "", "values")
+    drawn = mc.ar_process(COLORS[color], n, records=records, rng=rng)
+    first = tails_of(drawn[0], "x", "", "values")
+    for x in drawn:
+        # The findings don't depend on the fitted laws, which would take most of the time.
+        profile = replace(first, ranked=Ranked(x), color=color_of(x), laws=first.laws[:1])
         for share in SHARES:
             one = at_rarity(profile, round(1 / share))
             outside = any(not tail.passes.is_usual for tail in one.sides)
@@ -103,7 +109,7 @@ def tails(records: int) -> None:
         return [name, *covered, *(f"{error:.1%}" for error in law_errors(name, records // 20))]
 
     def of_a_color(color: str, n: int) -> list[str]:
-        rates = false_alarms(color, n, records // 8)
+        rates = false_alarms(color, n, records // 5)
         return [color, f"{n:,}", *(f"{band:.1%} / {words:.1%}" for band, words in rates)]
 
     def of_a_law(name: str) -> list[str]:
@@ -117,7 +123,7 @@ def tails(records: int) -> None:
         map(of_a_process, PROCESSES),
     )
     print_table(
-        f"False alarms in {records // 8} Gaussian records: outside the band / faulted in words",
+        f"False alarms in {records // 5} Gaussian records: outside the band / faulted in words",
         ["Color", "N", "1 in 100", "1 in 1,000"],
         (of_a_color(color, n) for color in COLORS for n in (2000, N)),
     )

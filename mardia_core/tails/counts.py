@@ -26,11 +26,11 @@ class Color(NamedTuple):
         return max(1.0, float(self.partners @ self.correlations**3))
 
 
-def color_of(z: Floats) -> Color:
-    """Of standardized values. Missing samples keep their place."""
-    part = z[np.isfinite(z).argmax() :][:_LOOKED_AT]
+def color_of(values: Floats) -> Color:
+    """Missing samples keep their place."""
+    part = values[np.isfinite(values).argmax() :][:_LOOKED_AT]
     if np.nanmin(part) == np.nanmax(part):  # a long silence comes first
-        part = z
+        part = values
     lagged = autocorrelation(part, min(part.size // 4, _MOST_LAGS))[1:].clip(-1, 1)
     groups = (np.arccos(lagged) / np.pi * _ANGLES).astype(int)
     lags = np.bincount(groups)
