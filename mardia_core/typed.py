@@ -45,5 +45,6 @@ def items(text: str) -> list[str]:
 
 
 def refusal(name: str, text: str, advice: str) -> InputError:
-    comma = "Write decimals with a point. " * bool(re.search(r"\d,\d", text))
-    return InputError(f"Can't read the {name} {text!r}. {comma}{advice}")
+    if re.search(r"\d,\d", text):
+        advice = f"Write decimals with a point. {advice}"
+    return InputError(f"Can't read the {name} {text!r}. {advice}")

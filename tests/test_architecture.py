@@ -53,7 +53,8 @@ def test_imports_point_backward():
             top, second, *_ = [*name.split("."), ""]
             forward = top == "mardia_core" and part != "__init__.py" and rank(second) > rank(part)
             outward = top in ("pages", "benchmarks", "tests", "streamlit")
-            wrong += [f"{path.name} imports {name}"] * (forward or outward)
+            if forward or outward:
+                wrong.append(f"{path.name} imports {name}")
     assert wrong == []
 
 

@@ -93,7 +93,8 @@ def _effects(shape: Shape, judged: Bools) -> dict[str, Floats]:
         together = scores.sum() > (bound + 0.5) * np.sqrt(scores.size)
         return np.asarray(scores > (1.0 if together else bound))
 
-    leaning = clear(np.abs(shape.lean_score) - 0.8 * (judged.size > 1))
+    for_several = 0.8 if judged.size > 1 else 0.0
+    leaning = clear(np.abs(shape.lean_score) - for_several)
     leaning |= judged & (np.abs(shape.lean_score) > bound)
     # A lopsided law has some kurtosis for that reason alone.
     brought = np.log1p(shape.skewness**2) * 1.3 * leaning

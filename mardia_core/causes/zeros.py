@@ -34,4 +34,6 @@ def _pile(values: Floats) -> float:
         return 0.0
     counts = np.unique(values[values > 0], return_counts=True)[1]
     commonest = share * values.size >= 0.8 * counts.max(initial=0)
-    return share * (commonest and (counts.size > 1 or share > _RARE_EVENTS))
+    if commonest and (counts.size > 1 or share > _RARE_EVENTS):
+        return share
+    return 0.0

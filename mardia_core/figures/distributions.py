@@ -86,7 +86,11 @@ def null_figure(
         else:
             shown = f"{shown} →" if observed > high else f"← {shown}"
         share = (at - low) / (high - low)
-        anchor = "right" if share > 0.75 else "left" if share < 0.25 else "center"
+        anchor = "center"
+        if share > 0.75:
+            anchor = "right"
+        elif share < 0.25:
+            anchor = "left"
         font = {"color": theme.ALERT, "size": theme.LABEL_SIZE}
         notes = [
             {

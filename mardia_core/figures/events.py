@@ -91,7 +91,8 @@ def events_figure(
         layout["annotations"][1]["text"] += ", on a squeezed scale"
     for number, curve in enumerate(curves, start=3):
         traces[number - 1]["line"]["width"] = 1.8
-        name, ends = "95% of Gaussian noise" * (number == 3), np.array(layout["xaxis"]["range"])
+        name = "95% of Gaussian noise" if curve is curves[0] else ""
+        ends = np.array(layout["xaxis"]["range"])
         low, high = np.full(2, curve.low), np.full(2, curve.high)
         band = theme.band(ends, low, high, theme.CALM, name, yaxis=f"y{number}")
         traces.append(band | {"line": {"color": theme.CALM, "width": 0.7}})

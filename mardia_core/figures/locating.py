@@ -182,7 +182,9 @@ def _grade(effect: float) -> str:
 
 def _cell_text(pairs: ChannelMap, cell: tuple[int, int]) -> str:
     effect = pairs.effect[cell]
-    return "–" if np.isnan(effect) else f"{effect:,.{2 * (effect < 10)}f}"
+    if np.isnan(effect):
+        return "–"
+    return f"{effect:.2f}" if effect < 10 else f"{effect:,.0f}"
 
 
 def _cell_hover(pairs: ChannelMap, names: list[str], cell: tuple[int, int]) -> str:

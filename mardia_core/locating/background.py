@@ -62,7 +62,8 @@ def whiten_by_background(x: Floats, present: Bools, given: Bools | None) -> Whit
     """`x` may hold anything where it isn't `present`. None if there is too little to go by."""
     first = _near_the_usual(x, present) if given is None else given & present
     found = _whitened(x, present, first, quick=given is None)
-    for _ in range(2 * (given is None)):
+    refits = 2 if given is None else 0
+    for _ in range(refits):
         if found is None:
             break
         quiet = _quiet_rows(found) & present

@@ -32,6 +32,7 @@ _SHORTEST = 120  # samples, at the lowest rate
 _FAINTEST = 1e-5  # of a channel's usual swing; 16-bit sound is coarser than that
 _SILENCE = 1e-3  # of the spread: the noise that stands in for digital silence
 _HALF_BAND = np.sinc(np.arange(-7, 8) / 2) * np.kaiser(15, 5) / 2
+_MOST_LISTED = 12  # in a printed summary, which should stay a few lines
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -96,9 +97,13 @@ class Events(Summarized):
         return said
 
     def summary(self) -> str:
-        spans = [*map(self._clock.between, self.onset_time[:13], self.stop_time[:13])]
-        more = f", and {self.onset.size - 12:,} more" * (len(spans) > 12)
-        return self.headline + f"\nFrom {listing(spans[:12], 12)}{more}." * bool(spans)
+        if not self.onset.size:
+            return self.headline
+        onsets, stops = self.onset_time[:_MOST_LISTED], self.stop_time[:_MOST_LISTED]
+        spans = listing(list(map(self._clock.between, onsets, stops)), _MOST_LISTED)
+        if self.onset.size > _MOST_LISTED:
+            spans += f", and {self.onset.size - _MOST_LISTED:,} more"
+        return f"{self.headline}\nFrom {spans}."
 
 
 def whitened_of(events: Events) -> Whitened:

@@ -95,8 +95,10 @@ def remove_tones(
     edges: list[float] = []
     for frequency in sorted(frequencies):
         half = _TAPS_BY_WIDTH / length / 2 + 0.003 * frequency
-        overlaps = bool(edges) and edges[-1] >= frequency - half
-        edges[len(edges) - overlaps :] = [frequency - half] * (not overlaps) + [frequency + half]
+        if edges and edges[-1] >= frequency - half:  # it overlaps the notch before
+            edges[-1] = frequency + half
+        else:
+            edges += [frequency - half, frequency + half]
     taps = _firwin(length, [edge for edge in edges if edge < 0.5])
     notched, cut = _convolved(with_short_gaps_filled(rest, np.isnan(rest)), taps)
     notched[np.isnan(x[:, cut:-cut])] = np.nan

@@ -37,8 +37,11 @@ def checked_band(band: Any) -> tuple[float | None, float | None] | None:
 
 
 def checked_notch(notch: Any) -> tuple[float, ...]:
-    notch = typed.frequency_list(notch, "notch") if isinstance(notch, str) else notch
-    listed = () if notch is None else notch if np.iterable(notch) else [notch]
+    if notch is None:
+        return ()
+    if isinstance(notch, str):
+        notch = typed.frequency_list(notch, "notch")
+    listed = notch if np.iterable(notch) else [notch]
     return tuple(between("The notch", _read(value, "notch"), 0, math.inf) for value in listed)
 
 

@@ -132,7 +132,12 @@ def _losses(data: Prepared) -> list[str]:
     if not (lost := len(data.values) - samples_tested(data)):
         return []
     missing = data._history.missing
-    why = "missing" if missing == lost else "missing or left out" if missing else "left out"
+    if missing == lost:
+        why = "missing"
+    elif missing:
+        why = "missing or left out"
+    else:
+        why = "left out"
     return [
         f"Of the {len(data.values):,} samples from the first tested to the last, {lost:,} "
         f"{'was' if lost == 1 else 'were'} {why}. The others kept their place in time."

@@ -46,8 +46,10 @@ def _time(time: Any) -> Time | None:
 
 
 def _stretches(exclude: Any) -> tuple[tuple[Time | None, Time | None], ...]:
-    pairs = () if exclude is None else exclude if np.iterable(exclude) else [exclude]
-    pairs = [exclude] if isinstance(exclude, str) else list(pairs)
+    if exclude is None:
+        return ()
+    is_several = np.iterable(exclude) and not isinstance(exclude, str)
+    pairs = list(exclude) if is_several else [exclude]
     for pair in pairs:
         if not isinstance(pair, tuple | list | np.ndarray) or len(pair) != 2:
             raise InputError(

@@ -255,7 +255,7 @@ def _keep_band(draft: Draft, recipe: Recipe) -> Draft:
 
 def _reach_in_words(before: Draft, after: Draft) -> str:
     reach = count(after.first - before.first, "sample")
-    gaps = ", and beside each long gap" * bool(np.isnan(after.x).any())
+    gaps = ", and beside each long gap" if np.isnan(after.x).any() else ""
     if before.inside == slice(0, before.x.shape[1]):
         return f" The filter can't reach {reach} at each end{gaps}: they are cut."
     return (

@@ -163,7 +163,7 @@ def _continues(earlier: Piece, later: Piece) -> bool:
     index = round((later.start - earlier.start) * earlier.rate)
     tail = earlier.values[index : index + later.values.size]
     # Consecutive files often share the instant at which one ends and the next begins.
-    if tail.size == 1 < min(earlier.values.size, later.values.size):
+    if tail.size == 1 and earlier.values.size > 1 and later.values.size > 1:
         return True
     return not np.any(np.abs(tail - later.values[: tail.size]) > 0)
 

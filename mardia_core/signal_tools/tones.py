@@ -51,7 +51,8 @@ def find_tones(x: Floats) -> list[Tone]:
         same = [t for t, size in found if _among(t.frequency, first.lines, 1.5 / min(size, length))]
         every = list(first.lines)
         for line in (line for tone in same for line in tone.lines):
-            every += [line] * (not _among(line, every, max(3 / length, line / 100)))
+            if not _among(line, every, max(3 / length, line / 100)):
+                every.append(line)
         channels = dict.fromkeys(t.channels[0] for t in [first, *same])
         tones.append(Tone(first.frequency, tuple(every), tuple(channels), first.share))
         found = [pair for pair in found if pair[0] not in same]

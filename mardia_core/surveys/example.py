@@ -21,7 +21,8 @@ def simulated_run() -> list[tuple[str, bytes]]:
     for number in range(1, 61):
         impacts = np.zeros(_SAMPLES)
         impacts[rng.integers(150) :: 150] = 3 * max(number - 40, 0) ** 0.7
-        impacts[1000] += 25 * (number == 26)
+        if number == 26:
+            impacts[1000] += 25
         noise = np.convolve(rng.normal(size=_SAMPLES), [0.8, 0.5, 0.3], "same")
         signal = rng.lognormal(0, 0.04) * noise + np.convolve(impacts, ring, "same")
         with wave.open(content := io.BytesIO(), "wb") as file:

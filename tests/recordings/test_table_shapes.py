@@ -175,7 +175,7 @@ def test_labels_of_the_calendar_may_rotate_within_one_series(header, tags):
 @pytest.mark.parametrize(("separator", "mark"), [(",", "."), (" ", "."), (";", ","), (",", ",")])
 def test_rows_of_unequal_length_become_channels(separator, mark):
     x, y = noise(2, 60).round(4)
-    quote = '"' * (separator == mark)
+    quote = '"' if separator == mark else ""
     rows = [[f"{quote}{v}{quote}".replace(".", mark) for v in row] for row in (x, y[:50])]
     lines = (separator.join([name, *row]) for name, row in zip("xy", rows, strict=True))
     recording = read("\n".join(lines))

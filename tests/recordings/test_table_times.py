@@ -102,7 +102,8 @@ def test_times_give_the_rate_and_are_no_signal(name, times, step):
 
 def clock(seconds):
     hours, rest = divmod(abs(seconds), 3600)
-    return f"{'-' * (seconds < 0)}{hours}:{rest // 60:02}:{rest % 60:02}"
+    sign = "-" if seconds < 0 else ""
+    return f"{sign}{hours}:{rest // 60:02}:{rest % 60:02}"
 
 
 DURATIONS = [

@@ -54,6 +54,9 @@ def _generous_index(stream: bytes) -> bytes:
     """Without one, the decoder stops at a length that it guesses from the first frame's size."""
     version, clock, is_mono = _kind(stream, 0)
     head = bytes([0xFF, stream[1] | 1, 0x90 | clock, stream[3]])
-    side_information = bytes(((17, 9), (32, 17))[version == 0x18][is_mono])
+    if version == 0x18:  # MPEG-1
+        side_information = bytes(17 if is_mono else 32)
+    else:
+        side_information = bytes(9 if is_mono else 17)
     index = head + side_information + b"Xing" + struct.pack(">2I", 1, len(stream))
     return index.ljust(mp3_frame_size(head), b"\0")

@@ -49,7 +49,8 @@ def variables(nodes: Sequence[Node], is_netcdf: bool) -> Iterator[Variable]:
 
 def _plain(node: Node) -> Node:
     scale = node.number(*_PLAIN_SCALES)
-    node = unpacked(node, scale, node.number("addoffset", *["offset"] * (scale is not None)))
+    offset = node.number("addoffset") if scale is None else node.number("addoffset", "offset")
+    node = unpacked(node, scale, offset)
     applied = re.compile("(?i)scal(e|ing)[ _]?(factor)?|conversion")
     others = {k: v for k, v in node.attributes.items() if not (node.shape and applied.fullmatch(k))}
     return replace(node, attributes=others)

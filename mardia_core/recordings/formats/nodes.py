@@ -179,7 +179,7 @@ def unpacked(node: Node, scale: Any, offset: float | None) -> Node:
         for name, edge, beyond in (("validmin", 0, np.less), ("validmax", -1, np.greater)):
             if (bounds := _as_stored(node, node.numbers("validrange", name))).size:
                 # Beside packed whole numbers, floats are bounds on the scaled values.
-                is_unpacked = bounds.dtype.kind == "f" != stored.dtype.kind
+                is_unpacked = bounds.dtype.kind == "f" and stored.dtype.kind != "f"
                 missing |= beyond(values if is_unpacked else stored, np.sort(bounds)[edge])
         if missing.any():
             node.notes.append("Marked the fill values and invalid values of {} as missing.")

@@ -50,8 +50,9 @@ def _variables(path: Path, open_file: Callable[[], IO[bytes]], size: int) -> Ite
             raise guards.cut_short(f"{length:,} bytes of samples", f"{present:,}")
         return npy_format.read_array(open_file(), max_header_size=_LONGEST_HEADER)
 
-    # Saving again to an open file appends a second array.
-    notes = [guards.surplus_note(present - length, "samples")] * (present > length)
+    notes = []
+    if present > length:  # saving again to an open file appends a second array
+        notes.append(guards.surplus_note(present - length, "samples"))
     return Node(path, {}, shape, dtype, load, notes=notes).variables()
 
 

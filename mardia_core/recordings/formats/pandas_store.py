@@ -181,7 +181,9 @@ def _unpickled(pickle: Any) -> list[str]:
     with suppress(ValueError):
         for code, value, _ in pickletools.genops(pickle if isinstance(pickle, bytes) else b""):
             if code.name == "PUT":
-                memo[value] = last
-            last = memo.get(value) if code.name == "GET" else None if code.name == "PUT" else value
-            words += [] if last is None else [str(last)]
+                memo[value], last = last, None
+                continue
+            last = memo.get(value) if code.name == "GET" else value
+            if last is not None:
+                words.append(str(last))
     return words

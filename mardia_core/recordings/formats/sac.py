@@ -86,4 +86,6 @@ def _start_time(reference: tuple[int, ...], begin: float) -> datetime | None:
     if _UNSET in reference or not 0 <= year <= 9999:
         return None
     seconds = DAY * (day - 1) + 3600 * hour + 60 * minute + second + millisecond / 1000
-    return moment(datetime(year + 1900 * (year < 100), 1, 1, tzinfo=UTC), seconds + begin)
+    if year < 100:
+        year += 1900
+    return moment(datetime(year, 1, 1, tzinfo=UTC), seconds + begin)

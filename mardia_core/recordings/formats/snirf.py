@@ -26,7 +26,7 @@ def series(nodes: Mapping[str, Node]) -> Iterator[Variable]:
         )
         unit, times = f"{tick if seconds_in(tick) else 's'} since {day} {hour}", time.load().ravel()
         stated: dict[str, Any] = {"times": partial(stated_times, time.name, times, unit)}
-        if times.size == 2 != data.shape[0]:  # the start and the step
+        if times.size == 2 and data.shape[0] != 2:  # the start and the step
             step = float(str(times[1])) * (seconds_in(tick) or 1)
             stated = {"rate": Rate.of_step(step, time.name), "start": counted_start(times[0], unit)}
         entries = [name for name in nodes if re.fullmatch(rf"{block}\.measurementList\d+", name)]

@@ -84,7 +84,8 @@ def read(data: bytes, options: ReadOptions, companions: Companions) -> Recording
         values[missing] = np.nan
         if skew := min(signal.skew * signal.per_frame, values.size):
             values = np.append(values[skew:], np.full(skew, np.nan))
-        remarks += [(_MARKED, name)] * bool(skew or missing.any())
+        if skew or missing.any():
+            remarks.append((_MARKED, name))
         if frames and signal.checksum and (int(stored.sum(dtype=int)) - signal.checksum) % 2**16:
             remarks.append((_ALTERED, name))
         channels.append(Channel(name, values, rate * signal.per_frame, signal.unit))

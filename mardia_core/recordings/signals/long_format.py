@@ -237,7 +237,7 @@ def _checked_tags(textual: Sequence[Column], signals: Sequence[Column], keep: bo
             "streams would be mixed into one series. Save each kind in a file of its own, or "
             "keep the rows as they stand if they are one series."
         )
-    return [tags] * may_tag
+    return [tags] if may_tag else []
 
 
 def _jumps_between(values: Floats, codes: Ints) -> bool:

@@ -59,7 +59,8 @@ def _is_floored_at_minus_one(values: Floats) -> bool:
     """Counts often have -1 for "not observed", but it lies too near them to be sure."""
     if not values.size or values.min() != -1 or values.max() < 30:
         return False
-    return bool(np.sum(values < 0) == np.sum(values == -1) >= 3)
+    negative = values[values < 0]
+    return bool(negative.size >= 3 and (negative == -1).all())
 
 
 def _is_conventional(value: float) -> bool:

@@ -147,7 +147,7 @@ def _report_header(layout: Layout, header: Header, notes: list[str]) -> None:
             f"{count(len(skipped), 'line')} of preamble. The column names are {names}; "
             "if that is wrong, set the header line."
         )
-    if 0 < len(header.names) == layout.shape.value_columns[-1]:
+    if header.names and len(header.names) == layout.shape.value_columns[-1]:
         warn(
             notes,
             "The header has one name fewer than there are columns, so the last is taken to have "

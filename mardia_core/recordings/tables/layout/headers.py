@@ -72,7 +72,7 @@ def find_header(layout: Layout, separator: str, header_line: int | None) -> Head
     header = _with_other_rows(_with_units(candidates, chosen, width), candidates, layout)
     # Below several rows of names, pandas names the index in a row of its own.
     index, *others = filled[-1].cells
-    if len(candidates) > 1 and len(others) == width - 1 > 0 and not any(others):
+    if len(candidates) > 1 and others and len(others) == width - 1 and not any(others):
         return Header([index, *header.names[1:]], header.units, (*header.lines, filled[-1].line))
     return header
 
@@ -122,8 +122,9 @@ def _cells(row: Row, layout: Layout, separator: str) -> list[str] | None:
         cells = Splitter(separator).split(text)
         if cells[:1] == [""] or (separator == SPACES and len(cells) == len(kinds) - 1):
             cells = row.cells if row.cells[0] == "#" else cells  # "#" heads a column of numbers
-    if separator == "\t" and len(cells) > sum(map(bool, cells)) == len(kinds) == len(columns):
-        return [cell for cell in cells if cell]  # names lined up with extra tabs
+    named = [cell for cell in cells if cell]
+    if separator == "\t" and len(named) < len(cells) and len(named) == len(kinds) == len(columns):
+        return named  # lined up with extra tabs
     is_whole_row = len(cells) > 1 or len(kinds) == 1 or not text or _quotes_row_numbers(layout)
     if separator != SPACES and is_whole_row:
         if is_commented and len(kinds) == 1 and not re.fullmatch(r"\S+( [(\[].*)?", cells[0]):
@@ -236,7 +237,7 @@ def _could_name(cells: list[str], layout: Layout, is_expected: bool, is_last: bo
     if len(layout.shape.kinds) == 1 and re.search(r"\w ?[:=] ?\S*\d", cells[0]):
         return False
     numbers = sum(kind_of(label) in (Kind.NUMBER, Kind.STAMP) for label in labels)
-    if numbers == len(labels) < len(columns) / 2:  # such as the first and last year
+    if numbers == len(labels) and numbers < len(columns) / 2:  # such as the first and last year
         return False
     if len(labels) == 2 and numbers == 1 and cells[0]:  # a setting and its value, more often
         return is_expected and labels[1] in ("0", "1", "2", "3", "4")

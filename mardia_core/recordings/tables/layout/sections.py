@@ -98,8 +98,8 @@ def _steps_across(values: Floats, breaks: Ints, is_dated: bool) -> Floats | None
     steps = np.nan_to_num(np.diff(values, append=np.nan))
     within = np.delete(steps, breaks)
     moves = within[within != 0]
-    runs_one_way = abs(np.sign(moves).sum()) == moves.size >= max(5, 0.5 * within.size)
-    if not runs_one_way:
+    runs_one_way = (moves > 0).all() or (moves < 0).all()
+    if not runs_one_way or moves.size < max(5, 0.5 * within.size):
         return None
     across = steps[breaks] / np.median(moves)
     if is_dated and np.any(across < 0) and _are_apart(values, breaks):

@@ -145,8 +145,10 @@ class Suffixes:
             # Numbers pass through K on their way to M. An M among plain numbers is some flag.
             seen = {_MULTIPLIERS.get(suffix) for suffix in found}
             low = high = _MULTIPLIERS[unit]
-            for _ in _MULTIPLIERS:
-                low, high = low - 3 * (low - 3 in seen), high + 3 * (high + 3 in seen)
+            while low - 3 in seen:
+                low -= 3
+            while high + 3 in seen:
+                high += 3
             family = {name: p for name, p in _MULTIPLIERS.items() if low - 3 <= p <= high + 3}
             unit = unit if low == high else ""  # a K on every number may be for kelvin
             zero = _MULTIPLIERS[unit]
