@@ -1,6 +1,6 @@
 """`fit_copula`: its false alarms, the family that it names, θ's coverage, and its speed.
 
-    python -m benchmarks.copulas [level] [many] [families] [speed] [scores] [--records 200]
+    python -m benchmarks.copulas [false_alarms] [many] [families] [speed] [scores] [--records 200]
 
 Where pyvinecopulib is installed, its choice by BIC stands beside ours.
 """
@@ -55,7 +55,7 @@ def _false_alarms(records: list[Floats]) -> str:
     return f"{np.mean(rejected):.1%} of {len(rejected)}"
 
 
-def level(records: int) -> None:
+def false_alarms(records: int) -> None:
     rng = np.random.default_rng(0)
     for n, count in ((200, 2 * records), (1000, records), (10_000, records // 8)):
         for ar in (0, 0.9, 0.98):
@@ -139,7 +139,7 @@ def scores(records: int) -> None:
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (level, many, families, speed, scores)}
+    parts = {part.__name__: part for part in (false_alarms, many, families, speed, scores)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", default=list(parts))
     parser.add_argument("--records", type=int, default=200)

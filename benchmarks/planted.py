@@ -64,7 +64,7 @@ def _shared_sign(rng: Rng, shape: tuple[int, ...]) -> Floats:
 
 
 def _multiplicative(rng: Rng, x: Floats) -> Floats:
-    """Of a level that moves slowly enough to be seen."""
+    """Of a mean that moves slowly enough to be seen."""
     slow = signal.lfilter([1], [1, -rng.uniform(0.6, 0.99)], x)
     slow /= slow.std(axis=1, keepdims=True)
     return np.asarray(rng.uniform(1, 500) * np.exp(rng.uniform(0.3, 1) * slow))

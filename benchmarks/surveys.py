@@ -31,7 +31,7 @@ def steady(kind: str, rng: np.random.Generator) -> list[Measured]:
         if kind == "Student, 5"
         else rng.normal(size=(100, 2, 1000))
     )
-    if kind.startswith("Level"):
+    if kind.startswith("RMS"):
         gain = mc.ar_process(0.5 if "AR" in kind else 0, 100, rng=rng)
         x *= np.exp((0.5 if "50%" in kind else 0.1) * gain).reshape(-1, 1, 1)
     figures = np.stack([x.std(axis=2), kurtosis(x, axis=2, fisher=False)], axis=2)
@@ -55,9 +55,9 @@ def false_onsets(folders: int = 300) -> None:
     kinds = (
         "Gaussian",
         "Student, 5",
-        "Level scatters by 10%",
-        "Level scatters by 50%",
-        "Level wanders, AR 0.5",
+        "RMS scatters by 10%",
+        "RMS scatters by 50%",
+        "RMS wanders, AR 0.5",
     )
     print_table(f"Steady folders, % of {folders}", header, map(row, kinds))
 
@@ -78,7 +78,7 @@ def like_pairs(pairs: int = 400) -> None:
         ("AR 0.99", 0.99, 1000),
         ("AR 0.9, heavy", 0.9, 5000),
     )
-    header = ["Process", "Level", "Skewness", "Kurtosis", "Mean", "Spectrum", "Any"]
+    header = ["Process", "RMS", "Skewness", "Kurtosis", "Mean", "Spectrum", "Any"]
     print_table(f"Called different, % of {pairs} like pairs", header, (row(*c) for c in cases))
 
 

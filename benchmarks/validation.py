@@ -26,13 +26,13 @@ def verdicts(cell: str, make: Maker, records: int) -> Floats:
     return np.array([mc.normality_test(make(g), rng=g).pvalue for g in generators(cell, records)])
 
 
-def both_levels(pvalues: Floats) -> str:
+def at_both_alphas(pvalues: Floats) -> str:
     return f"{100 * np.mean(pvalues <= 0.05):.2f} / {100 * np.mean(pvalues <= 0.01):.2f}"
 
 
 def false_alarms(records: int) -> None:
     def cell(name: str, n: int, p: int) -> str:
-        return both_levels(verdicts(f"{name} {n} {p}", lambda g: MODELS[name](g, n, p), records))
+        return at_both_alphas(verdicts(f"{name} {n} {p}", lambda g: MODELS[name](g, n, p), records))
 
     print_table(
         "False alarms, % at α = 5% / 1%",
@@ -43,7 +43,7 @@ def false_alarms(records: int) -> None:
 
 def example_spectra(records: int) -> None:
     def cell(name: str, n: int) -> str:
-        return both_levels(verdicts(f"{name} {n}", lambda g: like_example(name, g, n), records))
+        return at_both_alphas(verdicts(f"{name} {n}", lambda g: like_example(name, g, n), records))
 
     print_table(
         "False alarms on Gaussian noise with an example's spectra, % at α = 5% / 1%",
@@ -141,7 +141,7 @@ def maps(records: int) -> None:
         found = [mc.channel_map(x, rng=g) for x, g in made]
         cells = np.array([one.pvalue[np.triu_indices(6)] for one in found])
         flagged = np.mean([one.flagged.any() for one in found])
-        return [name, f"{100 * flagged:.1f}", both_levels(cells)]
+        return [name, f"{100 * flagged:.1f}", at_both_alphas(cells)]
 
     print_table(
         f"Maps of 6 Gaussian channels of 2048 samples, % of {records // 5}",

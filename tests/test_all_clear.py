@@ -49,15 +49,15 @@ def folder_of(path, tables):
     return str(path)
 
 
-def with_levels(levels, baseline):
-    """One row of levels a file, scattered by 5%. No flag rests on more than the figures."""
-    levels = np.array(levels, float).reshape(len(levels), -1)
-    levels *= np.random.default_rng(0).lognormal(0, 0.05, levels.shape)
+def with_rms(sizes, baseline):
+    """One row of RMS a file, scattered by 5%. No flag rests on more than the figures."""
+    sizes = np.array(sizes, float).reshape(len(sizes), -1)
+    sizes *= np.random.default_rng(0).lognormal(0, 0.05, sizes.shape)
     files = [
         Measured(
             f"day{k}", tuple(Row("xy"[c], rms=v, kurtosis=3.0, mean=0.0) for c, v in enumerate(row))
         )
-        for k, row in enumerate(levels, start=1)
+        for k, row in enumerate(sizes, start=1)
     ]
     return assess(files, baseline, mc.Recipe())
 
@@ -126,7 +126,7 @@ def test_a_constant_column_and_a_sensor_that_was_added_are_named_without_an_alar
 
 
 def test_idle_days_are_set_apart_and_hide_no_rise():
-    found = with_levels(WEEK * 6 + [3, 3, 3, 3, 3, 0.01, 0.01, 3], 30)
+    found = with_rms(WEEK * 6 + [3, 3, 3, 3, 3, 0.01, 0.01, 3], 30)
     assert (found.onset, flagged(found)) == (42, [42, 43, 44, 45, 46, 49])
     assert "Of the 50 files, 14 were set apart as idle" in found.headline
     assert found.table.notes.str.contains("idle").sum() == 14
@@ -135,9 +135,9 @@ def test_idle_days_are_set_apart_and_hide_no_rise():
 @pytest.mark.parametrize("names", ["y", "xy"])
 def test_a_current_of_exactly_zero_is_part_of_a_stop(names, tmp_path):
     tables = frames(15, names=names)
-    for table, level in zip(tables, [*WEEK * 2, 1], strict=True):
-        table *= level
-        table["y"] *= level == 1
+    for table, size in zip(tables, [*WEEK * 2, 1], strict=True):
+        table *= size
+        table["y"] *= size == 1
     assert main(["survey", folder_of(tmp_path / "run", tables), "--baseline", "15", "--alarm"]) == 0
     if names == "xy":
         assert flagged(mc.survey(tables + frames(1, FAULTS["flat"]), baseline=15, rng=0)) == [15]
@@ -160,24 +160,24 @@ def test_a_moved_mean_is_drawn_and_an_older_baseline_says_that_it_has_none(store
 
 
 def test_a_lasting_fall_is_dated_also_beside_a_rise():
-    found = with_levels([[1, 1]] * 8 + [[1, 0.001]] * 4 + [[3, 0.001]] * 4, 8)
-    assert found.headline.startswith('The level of "y" is 0.001 times the usual from "day9" on')
+    found = with_rms([[1, 1]] * 8 + [[1, 0.001]] * 4 + [[3, 0.001]] * 4, 8)
+    assert found.headline.startswith('The RMS of "y" is 0.001 times the usual from "day9" on')
     assert found.onset == 12
 
 
 def test_a_saved_baseline_knows_the_idle_days():
-    baseline = with_levels(WEEK * 4, 28).baseline
+    baseline = with_rms(WEEK * 4, 28).baseline
     assert mc.Baseline.from_json(baseline.to_json()) == baseline
-    sunday = with_levels([0.01], baseline)
+    sunday = with_rms([0.01], baseline)
     assert flagged(sunday) == []
     assert sunday.headline.startswith("The file was set apart as idle")
-    assert flagged(with_levels([1, 3, 0.0001], baseline)) == [1, 2]
+    assert flagged(with_rms([1, 3, 0.0001], baseline)) == [1, 2]
 
 
 def test_a_dead_sensor_does_not_pass_for_an_idle_machine():
     both = np.repeat(WEEK * 3, 2).reshape(-1, 2).tolist()
-    assert flagged(with_levels([*both, [1, 1], [1, 0.01]], 21)) == [22]
-    endless = with_levels(WEEK * 3 + [1] + [0.01] * 6, 21)
+    assert flagged(with_rms([*both, [1, 1], [1, 0.01]], 21)) == [22]
+    endless = with_rms(WEEK * 3 + [1] + [0.01] * 6, 21)
     assert flagged(endless) == [26, 27]
     assert "a sensor may be dead" in endless.headline
 
@@ -185,22 +185,22 @@ def test_a_dead_sensor_does_not_pass_for_an_idle_machine():
 @settings(derandomize=True, max_examples=40, deadline=None)
 @given(st.integers(8, 27), st.sampled_from([None, 10, 20, 30]), st.sampled_from([3, 10, 0.01]))
 def test_a_step_is_seen_wherever_it_falls_even_inside_the_baseline(step, baseline, factor):
-    found = with_levels([1] * step + [factor] * (30 - step), baseline)
+    found = with_rms([1] * step + [factor] * (30 - step), baseline)
     assert flagged(found) == list(range(step, 30))
 
 
 def test_a_knock_in_the_baseline_or_a_steady_climb_hides_nothing():
-    assert flagged(with_levels([1, 1, 9] + [1] * 12 + [2], 15)) == [2, 15]
-    climbing = with_levels(np.geomspace(1, 3, 20), None)
+    assert flagged(with_rms([1, 1, 9] + [1] * 12 + [2], 15)) == [2, 15]
+    climbing = with_rms(np.geomspace(1, 3, 20), None)
     assert climbing.unusual[-1]
-    assert 'The level of "x" climbs' in climbing.headline
+    assert 'The RMS of "x" climbs' in climbing.headline
 
 
 def test_an_all_clear_says_what_it_would_miss():
-    assert "The range is wide" in with_levels([0.6, 1, 1.4] * 3, 6).headline
-    assert "raises no alarm" in with_levels([1] * 12 + [0.33], 12).headline
-    assert with_levels([1] * 13, 12).headline == (
-        "No file stands out from the first 12 files, in level, kurtosis or mean."
+    assert "The range is wide" in with_rms([0.6, 1, 1.4] * 3, 6).headline
+    assert "raises no alarm" in with_rms([1] * 12 + [0.33], 12).headline
+    assert with_rms([1] * 13, 12).headline == (
+        "No file stands out from the first 12 files, in RMS, kurtosis or mean."
     )
 
 
@@ -253,7 +253,7 @@ def places(node, path=()):
 
 @pytest.mark.parametrize("damage", [float("nan"), float("inf"), -1, 10**400, "?", None, [], {}])
 def test_a_damaged_baseline_is_refused_or_still_raises_the_alarm(damage):
-    text = with_levels(WEEK * 2, 14).baseline.to_json()
+    text = with_rms(WEEK * 2, 14).baseline.to_json()
     for *path, key in list(places(json.loads(text)))[1:]:
         node = document = json.loads(text)
         for step in path:
@@ -263,7 +263,7 @@ def test_a_damaged_baseline_is_refused_or_still_raises_the_alarm(damage):
             baseline = mc.Baseline.from_json(json.dumps(document))
         except mc.InputError:
             continue
-        found = with_levels([3], baseline)
+        found = with_rms([3], baseline)
         assert found.unusual[0] or found.table.error[0], (path, key)
 
 

@@ -143,7 +143,7 @@ RAIN = np.maximum(noise(0.3) - 0.3, 0) ** 2
 @pytest.mark.parametrize(
     ("x", "kind", "remedy", "words"),
     [
-        (PRICE, "multiplicative", "log-returns", "swings grow with the level"),
+        (PRICE, "multiplicative", "log-returns", "swings grow with the values"),
         (np.exp(0.8 * noise(0.9)), "multiplicative", "log", "once transformed, no evidence"),
         ((3 + noise(0.9)) ** 2, "multiplicative", "sqrt", "swings grow"),
         (np.exp(noise(0)), "asymmetry", "log", "longer tail upward"),

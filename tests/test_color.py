@@ -26,7 +26,7 @@ def test_hosking_is_that_of_statsmodels():
     assert found.correlation == pytest.approx(acf(x[:, int(found.channel[2:]) - 1])[found.lag])
 
 
-def test_gaps_leave_the_whiteness_test_its_level():
+def test_gaps_add_no_false_alarms_to_the_whiteness_test():
     rng = np.random.default_rng(0)
     x = np.where(rng.random((300, 400)) < 0.3, np.nan, rng.normal(size=(300, 400)))
     assert stats.kstest([whiteness(checked(one)).pvalue for one in x], "uniform").pvalue > 0.001

@@ -309,7 +309,8 @@ def test_the_paper_keeps_names_as_text(with_signs):
     assert {len(re.findall(r"(?<!\\)&", line)) for line in latex.splitlines()} == {0, 3}
     assert {len(re.findall(r"(?<!\\)\|", line)) for line in markdown.splitlines()} == {0, 5}
     assert all(
-        part in markdown for part in ("the hypothesis at the 5% level", "El Bouch", "Lobato")
+        part in markdown
+        for part in ("the hypothesis at a significance of 5%", "El Bouch", "Lobato")
     )
 
 

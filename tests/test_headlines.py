@@ -98,7 +98,7 @@ DAYS = (3 + wave(24)) * np.where(TIME % 168 < 120, 5, 3.5)
             np.exp(TIME / 1000 + noise() / 8),
             None,
             "multiplicative",
-            "A rising trend, and the swings grow with the level",
+            "A rising trend, and the swings grow with the values",
         ),
         (3 * STRIDES + noise(0), None, "tone", r"An? (uneven )?cycle.* every (39|40|41).* samples"),
         (np.round(30 * wave(2.5)) + noise(0, law="laplace"), 125, "tone", "Mains hum at 50 Hz"),

@@ -189,7 +189,7 @@ def check_values(data, back, said):
     for name, given_, found in zip(data.names, data.values.T, back.values[:n].T, strict=True):
         error = np.nanmax(np.abs(found - given_))
         assert error == 0 or "rounds the values" in said
-        if coarse := re.search(rf'"{re.escape(name)}" keeps ([\d,]+) levels, (\S+) ap', said):
+        if coarse := re.search(rf'"{re.escape(name)}" keeps ([\d,]+) values, (\S+) ap', said):
             assert np.unique(found[~np.isnan(found)]).size == int(coarse[1].replace(",", ""))
             assert error <= 0.55 * float(coarse[2])
         else:

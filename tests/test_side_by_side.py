@@ -32,17 +32,17 @@ def test_like_recordings_are_seldom_called_different(make):
 def test_differences_are_those_of_scipy():
     rng = np.random.default_rng(1)
     a, b = rng.normal(size=400), 3 * rng.exponential(size=4000)
-    level, skewness, kurtosis, mean = compared(a, b).differences
+    rms, skewness, kurtosis, mean = compared(a, b).differences
     assert mean.change == pytest.approx(b.mean() - a.mean())
     assert mean.clear
-    assert level.change == pytest.approx(b.std() / a.std())
-    assert level.clear
+    assert rms.change == pytest.approx(b.std() / a.std())
+    assert rms.clear
     assert skewness.change == pytest.approx(stats.skew(b) - stats.skew(a))
     assert skewness.clear
     assert kurtosis.change == pytest.approx(stats.kurtosis(b) - stats.kurtosis(a))
 
 
-def test_another_color_at_the_same_level_is_a_difference_of_the_right_size():
+def test_another_color_at_the_same_rms_is_a_difference_of_the_right_size():
     rng = np.random.default_rng(0)
     white, red = rng.normal(size=20_000), signal.lfilter([0.6], [1, -0.8], rng.normal(size=20_000))
     found = compared(white, red)

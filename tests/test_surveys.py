@@ -42,8 +42,8 @@ def folder_of(path, x):
     return str(path)
 
 
-def judged(levels, baseline, kurtosis=None):
-    pairs = zip(levels, np.full(len(levels), 3.0) if kurtosis is None else kurtosis, strict=True)
+def judged(sizes, baseline, kurtosis=None):
+    pairs = zip(sizes, np.full(len(sizes), 3.0) if kurtosis is None else kurtosis, strict=True)
     files = [Measured(str(k), (Row("x", rms=a, kurtosis=b),)) for k, (a, b) in enumerate(pairs)]
     return assess(files, baseline, mc.Recipe())
 
@@ -78,7 +78,7 @@ def test_one_odd_file_is_unusual_and_a_lasting_rise_is_an_onset():
         ([0.01] * 20, None, 20),
     ],
 )
-def test_what_counts_as_a_change_of_level(factors, onset, unusual):
+def test_what_counts_as_a_change_of_rms(factors, onset, unusual):
     found = judged(np.tile([0.95, 1.05], 20) * np.r_[np.ones(20), factors], 20)
     assert (found.onset, found.unusual.sum()) == (onset, unusual)
 
@@ -92,23 +92,23 @@ def test_an_onset_is_dated_from_the_kurtosis_that_heralds_it():
     found = judged(np.repeat([1, 1, 1, 2, 2], 6), 10, np.repeat([3, 3, 5, 3, 3], 6))
     assert found.onset == 12
     assert "the kurtosis of" in found.headline
-    assert "its level is 2 times" in found.headline
+    assert "its RMS is 2 times" in found.headline
 
 
 def test_steady_folders_seldom_get_an_onset():
     rng = np.random.default_rng(0)
     made = (rng.lognormal([[0], [1.1]], 0.1, (2, 100)) for _ in range(200))
-    assert np.mean([judged(level, 20, shape).onset is not None for level, shape in made]) <= 0.05
+    assert np.mean([judged(size, 20, shape).onset is not None for size, shape in made]) <= 0.05
 
 
 @settings(derandomize=True, max_examples=25, deadline=None)
 @given(st.integers(0, 999), st.floats(-100, 100))
 def test_the_bulk_finds_loud_and_quiet_subjects_in_any_unit_and_order(seed, power):
-    levels = np.r_[np.linspace(0.9, 1.1, 12), 3, 3, 0.3]
-    levels = np.random.default_rng(seed).permutation(levels)
-    found = judged(levels * 10**power, None)
+    sizes = np.r_[np.linspace(0.9, 1.1, 12), 3, 3, 0.3]
+    sizes = np.random.default_rng(seed).permutation(sizes)
+    found = judged(sizes * 10**power, None)
     assert found.onset is None
-    assert (found.unusual == (abs(levels - 1) > 0.5)).all()
+    assert (found.unusual == (abs(sizes - 1) > 0.5)).all()
 
 
 def test_start_times_overrule_names():

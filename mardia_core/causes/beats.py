@@ -16,7 +16,7 @@ from mardia_core.signal_tools.spikes import Spike, spike_mask
 _LOOKED_AT = 2**17  # samples, where large surprises are the most common
 _LARGE = 3  # standard deviations
 _RISK = 1e-3  # that Gaussian noise has a rhythm
-_FEWEST_KNOCKS, _FEWEST_SWELLS = 7, 30  # with fewer cycles it is a change of level
+_FEWEST_KNOCKS, _FEWEST_SWELLS = 7, 30  # with fewer cycles it is a change of size
 _PHASES = 48  # points in a cycle, at most, at which the size is measured
 _TEETH = 12  # harmonics that are summed to find brief, faint knocks
 _MOST_HARMONICS = 150  # no knock is brief enough to have more, and beyond them any line would fit
@@ -154,7 +154,7 @@ def _phase(envelope: Floats, frequency: float, bins: int) -> Ints:
 
 
 def _envelopes(errors: Floats, valid: Bools) -> Floats:
-    """Centered, leveled and capped, so that no loud stretch or spike drowns a rhythm."""
+    """Centered, evened out and capped, so that no loud stretch or spike drowns a rhythm."""
     if not valid.any():
         return np.zeros_like(errors)
     sizes, half = np.abs(errors) ** 1.5 * valid, valid.size // 14

@@ -12,8 +12,8 @@ from mardia_core.signal_tools.courses import walks
 from mardia_core.signal_tools.residuals import standardized
 from mardia_core.signal_tools.structure import Structure
 
-_TWO_LEVELS = 0.8  # of the variance; they must also leave only half of what a straight line does
-_ON_THE_WAY = 0.06  # of the samples, at most, lie in the middle third between the levels
+_BY_A_STEP = 0.8  # of the variance; they must also leave only half of what a straight line does
+_ON_THE_WAY = 0.06  # of the samples, at most, lie in the middle third between the two means
 
 
 def find(record: Record) -> Found:
@@ -39,14 +39,14 @@ def find(record: Record) -> Found:
 
 
 def _as_a_gradual_step(structure: Structure, axis: Axis) -> str:
-    """The title for a smooth mean that the eye takes for two levels, or nothing."""
+    """The title for a smooth mean that the eye takes for a step, or nothing."""
     rows = np.flatnonzero(np.isfinite(structure.values))
     series = (structure.values - structure.fitted + structure.mean)[rows]
     series = standardized(series[None], np.ones(rows.size, dtype=bool))[0]
     before, sums = np.arange(1, rows.size), np.cumsum(series)[:-1]
     explained = sums**2 / (before * (rows.size - before))
     at, by_a_line = int(explained.argmax()), np.corrcoef(rows, series)[0, 1] ** 2
-    if explained[at] < _TWO_LEVELS or 1 - explained[at] > (1 - by_a_line) / 2:
+    if explained[at] < _BY_A_STEP or 1 - explained[at] > (1 - by_a_line) / 2:
         return ""
     low, high = sorted([series[: at + 1].mean(), series[at + 1 :].mean()])
     if np.mean(np.abs(series - (low + high) / 2) < (high - low) / 6) > _ON_THE_WAY:

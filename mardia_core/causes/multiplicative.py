@@ -1,4 +1,4 @@
-"""Positive values whose swings grow with their level: prices, sales, populations."""
+"""Positive values whose swings grow as they do: prices, sales, populations."""
 
 from typing import NamedTuple, cast
 
@@ -21,12 +21,12 @@ _LOOKED_AT = 2**14  # samples, from all over the record
 _LEAST_RANGE = 1.2  # of the largest value to the least; over less, a logarithm is a straight line
 _GAIN, _GAIN_A_SAMPLE = 5, 0.01  # in log-likelihood: beyond chance, and enough to matter
 _DEGREES = 5  # of Student's law, so that one spike can't ask for a logarithm
-_PREDICTED = 0.1  # of the variance; with less there is no level to grow with, only a long tail
-_POWERS = 0.25, 2.5  # of the level, for the swings; pulses on an offset grow far faster
+_PREDICTED = 0.1  # of the variance; with less there is no mean to grow with, only a long tail
+_POWERS = 0.25, 2.5  # of the values, for the swings; pulses on an offset grow far faster
 _LARGER, _PLAINLY_LARGER = 1.3, 1.8  # times, from the low end to the high one
 _PEAKY = 8  # times as far above the median as below it; then peaks on a baseline are the picture
 _STEADILY = 0.5  # the correlation of the groups' swings with their order
-_STEPPED = 0.5  # of the variance; then each level has its own swings, and the steps say more
+_STEPPED = 0.5  # of the variance; then each stretch has its own swings, and the steps say more
 _AS_EXCESS = 4  # for unequal swings, the tails that they cause are about four times the gain
 
 
@@ -53,7 +53,7 @@ def find(record: Record) -> Found:
             floor[c] *= SCALES[growth.scale].slope(x[c])
             x[c] = SCALES[growth.scale].apply(x[c])
     lead, axis = cast(_Growth, found[channels[0]]), record.axis
-    structure, title = record.structures[channels[0]], "The swings grow with the level"
+    structure, title = record.structures[channels[0]], "The swings grow with the values"
     swings = lead.swings
     seen = AS_A_WHOLE if swings.high_over_low > _PLAINLY_LARGER else 0.0
     slow = structure.trend_share + structure.step_share

@@ -69,7 +69,7 @@ def _wandering(x: Floats) -> list[Finding]:
         return []
     if pulsed := tuple(c for c in channels if returns_to_rest(x[c])):
         evidence = "The tests assume a steady mean, so look at it as an event, or test beside it."
-        return [Finding("drift", "One slow pulse on a steady level", evidence, pulsed)]
+        return [Finding("drift", "One slow pulse on a steady baseline", evidence, pulsed)]
     evidence = "The mean wanders like a random walk, and the tests assume that it is steady."
     return [Finding("drift", "A wandering mean", evidence, channels)]
 

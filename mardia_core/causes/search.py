@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from mardia_core.causes import (
+    changing_size,
     clipping,
     dependence,
     drift,
-    level,
     long_tail,
     multiplicative,
     resampling,
@@ -28,7 +28,7 @@ from mardia_core.causes.record import FEWEST_ROWS, Found, Record
 _FAULTS = stuck.find, zeros.find, clipping.find, spikes.find_gross
 _IN_VALUES = multiplicative.find, tones.find, two_states.find, drift.find, long_tail.find
 _IN_INNOVATIONS = (
-    resampling.find, rhythm.find, dependence.find, level.find, spikes.find, shapes.find,
+    resampling.find, rhythm.find, dependence.find, changing_size.find, spikes.find, shapes.find,
 )  # fmt: skip
 
 

@@ -78,8 +78,8 @@ def described(kind: str, view: str, record: Record, channels: tuple[int, ...]) -
         title = f"{label}: {large} are too {'common' if kind == 'heavy_tails' else 'rare'}"
         shown = figure(kurtosis, 3 if abs(kurtosis - 3) > 0.02 else 5)
         evidence = f"The kurtosis of {what} is {shown}, where Gaussian noise has 3."
-    if (levels := np.unique(z[:20_000].round(6)).size) <= min(_FEW_VALUES, z.size / 4):
-        evidence += f" There are only {levels} different values."
+    if (distinct := np.unique(z[:20_000].round(6)).size) <= min(_FEW_VALUES, z.size / 4):
+        evidence += f" There are only {distinct} different values."
     caption = what.rstrip(",")
     return Finding(kind, title, evidence, channels, trace=z, caption=caption)
 

@@ -30,7 +30,7 @@ _CLOSER = 0.9  # of the departure, at most, may be left
 _MUCH_CLOSER = 0.5  # the same without the larger swings, which must be foreign to the rest
 _TAKEN_OUT = 0.5  # of the variance of a cycle or a trend, at least, must go with the fit
 _BEYOND_DOUBT = 6  # standard errors in white innovations, which chance gives once in a million
-_NEAR = 4  # times the level, within which the few draws of a quick retest may decide otherwise
+_NEAR = 4  # times alpha, within which the few draws of a quick retest may decide otherwise
 _CLEAR = 3  # standard errors, from which the shape of what is left is named
 _LOPSIDED = 0.5  # skewness, from which the eye sees one tail longer than the other
 

@@ -12,7 +12,7 @@ _LOOKED_AT = 2**14
 _LEAST_SHARE = 0.05  # of the time in the rarer state; less is a few events
 _SPLIT = 0.7  # of the variance that the two means explain; one Gaussian hump gives 0.64
 _VALLEY = 0.7  # the density between the humps, over that of the lower one
-_FEW_LEVELS, _MANY_LEVELS = 2, 100  # different values; between these, rounding is coarse
+_FEW_VALUES, _MANY_VALUES = 2, 100  # different values; between these, rounding is coarse
 _BY_DEPTH = 0.25  # the prominence that an empty valley adds
 _CLEAR = 2.5  # standard errors between those two
 _FEWEST_SWITCHES = 6  # fewer are steps in the mean, or a slow wander
@@ -31,12 +31,12 @@ def find(record: Record) -> Found:
     if not (channels := strongest(depths)):
         return
     upper, seen = states[channels[0]][1], record.seen[channels[0], rows]
-    levels = _level(seen[~upper]), _level(seen[upper])
-    digits = 2 + max(0, int(np.log10(np.abs(levels).max() / (np.ptp(levels) or 1) + 1e-9)))
-    low, high = (figure(level, digits) for level in levels)
+    centers = _center(seen[~upper]), _center(seen[upper])
+    digits = 2 + max(0, int(np.log10(np.abs(centers).max() / (np.ptp(centers) or 1) + 1e-9)))
+    low, high = (figure(center, digits) for center in centers)
     finding = Finding(
         "two_states",
-        f"The values switch between two levels, near {low} and {high}",
+        f"The values switch between two states, near {low} and {high}",
         f"They spend {percent(1 - upper.mean())} of the time nearer {low} and "
         f"{percent(upper.mean())} nearer {high}{record.axis.lead(channels)}. No one Gaussian law "
         "has two humps, so describe each state on its own.",
@@ -52,7 +52,7 @@ def _moves_seldom(structure: Structure) -> bool:
     return held > _SPLIT and len(structure.steps) < _FEWEST_SWITCHES
 
 
-def _level(values: Floats) -> float:
+def _center(values: Floats) -> float:
     """Their median, which is the steadier, unless they crowd somewhere else."""
     ordered, third = np.sort(values), values.size // 3
     start = int(np.argmin(ordered[third:] - ordered[: ordered.size - third]))
@@ -63,10 +63,10 @@ def _level(values: Floats) -> float:
 def _upper_state(values: Floats) -> tuple[float, Bools]:
     """How deep the valley is, or 0 if there is none, and which samples lie above it."""
     ordered, n = np.sort(values), values.size
-    if _FEW_LEVELS < (levels := np.unique(ordered)).size < _MANY_LEVELS:
-        # Rounding leaves a valley between any two of its levels, so spread each over its width.
+    if _FEW_VALUES < (distinct := np.unique(ordered)).size < _MANY_VALUES:
+        # Rounding leaves a valley between any two of its values, so spread each over its width.
         spread = np.random.default_rng(0).uniform(-0.5, 0.5, n)
-        ordered = np.sort(values := values + np.diff(levels).min() * spread)
+        ordered = np.sort(values := values + np.diff(distinct).min() * spread)
     below = np.arange(1, n)
     explained = np.cumsum(ordered - ordered.mean())[:-1] ** 2 / (below * (n - below))
     at = int(explained.argmax()) + 1  # Otsu's split

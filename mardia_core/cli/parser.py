@@ -73,7 +73,7 @@ def build_parser() -> argparse.ArgumentParser:
         _TEST_EXAMPLES,
     )
     add = test.add_argument
-    add("--alpha", type=_share, help="significance level (default 0.05)")
+    add("--alpha", type=_share, help="a p-value up to this rejects (default 0.05)")
     add(
         "--draws",
         type=at_least(19),
@@ -123,7 +123,7 @@ def _add_like(commands: Any) -> None:
 
 
 def _add_survey(commands: Any) -> None:
-    purpose = "follow level and kurtosis across many files, or a zip of them"
+    purpose = "follow RMS and kurtosis across many files, or a zip of them"
     command = _file_command(commands, "survey", purpose, _SURVEY_EXAMPLES, each_alone=False)
     command.epilog += "  3  with --alarm: a file is unusual, whether or not another failed\n"
     add = command.add_argument_group("surveying").add_argument

@@ -57,7 +57,7 @@ def fit_copula(
     x
         Shaped (n, 2), or a `Prepared`. Rows with a missing value are left out.
     alpha
-        The level of the test. The Gaussian family is named unless the test rejects it.
+        The significance of the test. The Gaussian family is named unless the test rejects it.
     rng
         A seed or a NumPy Generator.
     pair
@@ -86,7 +86,7 @@ def fit_copula(
     alpha, seed = between("alpha", alpha, 0, 1), root_seed(rng)
     if alpha < _SMALLEST_ALPHA:
         raise InputError(
-            f"The copula's test can't reach a level under {_SMALLEST_ALPHA:g}. Raise alpha."
+            f"The copula's test can't reach a p-value under {_SMALLEST_ALPHA:g}. Raise alpha."
         )
     one_of("of", of, series.VIEWS)
     samples = checked(x, names)
@@ -246,8 +246,8 @@ def _cautions(x: Floats, names: tuple[str, str], of: str) -> list[str]:
 
 
 def _heavy_tie(values: Floats, name: str) -> str:
-    levels, repeats = np.unique(values[np.isfinite(values)], return_counts=True)
+    distinct, repeats = np.unique(values[np.isfinite(values)], return_counts=True)
     share = repeats.max() / repeats.sum()
     if share < HEAVY_TIE:
         return ""
-    return f'"{name}" is tied at {levels[repeats.argmax()]:g} in {percent(share)} of its samples'
+    return f'"{name}" is tied at {distinct[repeats.argmax()]:g} in {percent(share)} of its samples'

@@ -13,7 +13,7 @@ from mardia_core.text import count, percent
 
 VIEWS = ("values", "returns", "innovations")
 _FEWEST_SAMPLES = 50  # with fewer, no family can be told from another
-_FEWEST_LEVELS = 8  # fewer are categories or ratings
+_FEWEST_VALUES = 8  # fewer are categories or ratings
 _FEWEST_UNTIED = 30
 _LAGS, _FAINT_ECHO = 24, 0.25  # averaging a walk, as over months, correlates its changes that much
 _SAME_ORDER = 1 - 2e-5  # a correlation of scores that leaves nothing but rounding
@@ -57,7 +57,7 @@ def why_unusable(values: Floats, name: str) -> str:
         )
     if repeats.size == 1:
         return f'"{name}" is constant, so it depends on nothing. Choose another channel.'
-    if repeats.size < _FEWEST_LEVELS:
+    if repeats.size < _FEWEST_VALUES:
         return (
             f'"{name}" is discrete: it takes only {repeats.size} different values, and many '
             "copulas fit such data equally well. Count its combinations with the other channel "

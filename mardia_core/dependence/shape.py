@@ -11,7 +11,7 @@ from mardia_core.parallel import blocks, lone_blas
 from mardia_core.stats.scores import ScoreSurrogates
 
 _DRAWS = 199
-_EXCEEDANCES = 2  # that a p-value at the level must be able to hold
+_EXCEEDANCES = 2  # that a p-value of alpha must be able to hold
 
 
 class Distances(NamedTuple):

@@ -63,13 +63,13 @@ def kurtogram_figure(scan: BandScan, offered: int | None = None) -> Figure:
             "Clearest" if chosen == scan.best else "The band to keep", best, {"color": "#E69F00"}
         ),
     ]
-    levels, nyquist = np.unique(rows), float(high.max())
+    halvings, nyquist = np.unique(rows), float(high.max())
     ticks = {
-        "tickvals": levels.tolist(),
-        "ticktext": [figure(nyquist / 2**k) for k in levels],
+        "tickvals": halvings.tolist(),
+        "ticktext": [figure(nyquist / 2**k) for k in halvings],
     }
     y_axis = theme.axis(
-        "Width of the band", range=[levels[-1] + 0.5, -0.5], showgrid=False, **ticks
+        "Width of the band", range=[halvings[-1] + 0.5, -0.5], showgrid=False, **ticks
     )
     x_axis["range"] = [0, nyquist]
     return theme.figure(traces, _HEIGHT, xaxis=x_axis, yaxis=y_axis, barmode="overlay")

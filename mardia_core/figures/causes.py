@@ -116,7 +116,7 @@ def _usual_change(values: Floats) -> float:
 
 
 def _departures(values: Floats, span: tuple[int, int]) -> Floats:
-    """Of the samples in the span, from the level of those around it."""
+    """Of the samples in the span, from the median of those around it."""
     start, stop = span
     around = values[max(0, start - _NEIGHBORS) : stop + _NEIGHBORS]
     return np.nan_to_num(np.abs(values[start:stop] - np.nanmedian(around)))
@@ -131,7 +131,7 @@ def _lone_event(finding: Finding, prepared: Prepared) -> Figure:
     return _with_spans(_over_time(finding, prepared, SURPRISES, span), finding, prepared)
 
 
-def _changing_level(finding: Finding, prepared: Prepared) -> Figure:
+def _changing_size(finding: Finding, prepared: Prepared) -> Figure:
     if finding.caption == SURPRISES:
         return _lone_event(finding, prepared)
     figure = _over_time(finding, prepared, f"{finding.caption} (1 = the quiet parts)")
@@ -156,13 +156,13 @@ def _drift(cause: Cause, prepared: Prepared) -> Figure:
 
 
 def _multiplicative(finding: Finding, prepared: Prepared) -> Figure:
-    levels, swings = finding.trace
+    values, swings = finding.trace
     steady = {"color": theme.ALERT, "width": 2.5}
     traces = [
-        theme.points(levels, swings, {"color": theme.DATA, "size": 11}, "A tenth of the samples"),
-        theme.line(levels[[0, -1]], np.full(2, swings.mean()), steady, "A Gaussian process"),
+        theme.points(values, swings, {"color": theme.DATA, "size": 11}, "A tenth of the samples"),
+        theme.line(values[[0, -1]], np.full(2, swings.mean()), steady, "A Gaussian process"),
     ]
-    x_axis = theme.axis(f"Level of {channel_titles(prepared)[finding.channels[0]]}")
+    x_axis = theme.axis(f"Value of {channel_titles(prepared)[finding.channels[0]]}")
     y_axis = theme.axis("Usual swing", rangemode="tozero")
     return theme.figure(traces, HEIGHT, xaxis=x_axis, yaxis=y_axis)
 
@@ -267,7 +267,7 @@ _PICTURES: dict[str, Callable[[Finding, Prepared], Figure]] = {
     "two_states": _values,
     "resampling": _envelope,
     "repeating": _envelope,
-    "changing_level": _changing_level,
+    "changing_level": _changing_size,
     "outliers": _outliers,
     "dependence": _dependence,
     "asymmetry": _shape,

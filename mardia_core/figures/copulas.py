@@ -97,15 +97,15 @@ def _shade(inner: Floats, outer: Floats, opacity: float) -> dict[str, Any]:
 
 
 def _contours(copula: Copula, line: dict[str, Any]) -> list[Trace]:
-    """A trace has evenly spaced levels, so the heights are bent to put ours at 0, 1 and 2."""
+    """A trace has evenly spaced contours, so the heights are bent to put ours at 0, 1 and 2."""
     grid = np.linspace(-_FARTHEST, _FARTHEST, _GRID)
     x, y = np.meshgrid(grid, grid)
     height = copula.log_density_at(special.ndtr(x), special.ndtr(y))(copula.theta)
     height -= (x * x + y * y) / 2
     descending = np.sort(height.ravel())[::-1]
     held = np.cumsum(np.exp(descending))
-    levels = descending[np.searchsorted(held / held[-1], _HELD)][::-1]
-    knots = [levels[0] - 8, *levels, levels[-1] + 8]
+    contours = descending[np.searchsorted(held / held[-1], _HELD)][::-1]
+    knots = [contours[0] - 8, *contours, contours[-1] + 8]
     contours = {
         "type": "contour",
         "x": grid,

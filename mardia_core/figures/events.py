@@ -1,4 +1,4 @@
-"""Events on the signal and on its whitened trace, over the level and the kurtosis."""
+"""Events on the signal and on its whitened trace, over the size and the kurtosis."""
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from mardia_core.figures.signals import Lane, Span, lanes, prepared_lanes, shade
 from mardia_core.figures.theme import Figure
 from mardia_core.figures.viewer import viewer_figure
 from mardia_core.locating.events import Events, whitened_of
-from mardia_core.locating.running import level_and_kurtosis
+from mardia_core.locating.running import size_and_kurtosis
 from mardia_core.preparation.prepared import Prepared, clock_of
 
 _REACH = 25  # of the whitened trace
@@ -70,8 +70,8 @@ def events_figure(
     signal = prepared_lanes(prepared)[lead]
     whitened = np.where(found.valid, found.errors[lead], np.nan)
     shown = [signal, signal._replace(title="Whitened by the background", values=whitened)]
-    curves = level_and_kurtosis(found)
-    for title, curve in zip(("Level (1 = the background)", "Kurtosis"), curves, strict=True):
+    curves = size_and_kurtosis(found)
+    for title, curve in zip(("Size (1 = the background)", "Kurtosis"), curves, strict=True):
         middle = curve.at[0] * prepared.step
         shown.append(Lane(title, curve.values, prepared.start + middle, 2 * middle))
     figure = viewer_figure(tested, shown, span, located, selected)

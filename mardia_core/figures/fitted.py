@@ -12,7 +12,7 @@ from mardia_core.preparation.prepared import Prepared, clock_of
 
 _MOST_TURNS = 400  # in view; a line with more would paint over the signal
 _SMOOTHED_OVER = 1 / 75  # of the view, which then holds two cycles or more
-_LEVEL = 0.05  # of the fit's height; a mean that moves less is not worth a line
+_FLAT = 0.05  # of the fit's height; a mean that moves less is not worth a line
 
 
 def fitted_line(cause: Cause, prepared: Prepared, span: Span, axis: str = "y") -> list[Trace]:
@@ -27,7 +27,7 @@ def fitted_line(cause: Cause, prepared: Prepared, span: Span, axis: str = "y") -
     if _turns(curve) > _MOST_TURNS:
         width = max(2, round(_SMOOTHED_OVER * curve.size))
         height, curve = np.ptp(curve), uniform_filter1d(uniform_filter1d(curve, width), width)
-        if np.ptp(curve) < _LEVEL * height:
+        if np.ptp(curve) < _FLAT * height:
             return []
         name = "Fitted, and smoothed; zoom in for all of it"
     rows = envelope(curve)

@@ -1,4 +1,4 @@
-"""Level and kurtosis across files, and two channels laid over each other."""
+"""RMS and kurtosis across files, and two channels laid over each other."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -46,13 +46,13 @@ def trend_figure(survey: Survey, channel: str | None = None) -> Figure:
     ranges = dict(survey.baseline.ranges.get(channel, {})) if survey.baseline else {}
     ends, size = np.array([0.5, len(files) + 0.5]), 8 if len(files) < 200 else 4
     in_unit = f" ({theme.as_typed(unit)})" if unit else ""
-    titles = {"rms": f"Level, RMS{in_unit}", "kurtosis": "Kurtosis"}
+    titles = {"rms": f"RMS{in_unit}", "kurtosis": "Kurtosis"}
     departures = (found for one in files.values() for found in one.departures)
     if survey.baseline and any(found[:2] == (channel, "mean") for found in departures):
         titles["mean"], ranges["mean"] = f"Mean{in_unit}", survey.baseline._means[channel]
     traces, axes = _without_a_value(survey, channel, size), {}
     top = 1.0
-    if traces:  # in a strip of their own, where they can't be read as levels
+    if traces:  # in a strip of their own, where they can't be read as an RMS
         axes[f"yaxis{_STRIP}"], top = (
             {"domain": [0.94, 1], "range": [-1, 1], "visible": False},
             0.93,
@@ -161,7 +161,7 @@ def spectra_figure(pair: Sequence[Prepared], band: tuple[float, float] | None) -
 
 
 def tails_figure(pair: Sequence[Prepared]) -> Figure:
-    """Each in its own standard deviations, so that shape shows apart from level."""
+    """Each in its own standard deviations, so that shape shows apart from size."""
     traces = []
     for data, (name, color) in zip(pair, _SIDES, strict=True):
         known = data.tested[np.isfinite(data.tested)]

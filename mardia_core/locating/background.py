@@ -75,11 +75,11 @@ def whiten_by_background(x: Floats, present: Bools, given: Bools | None) -> Whit
 
 
 def is_steady(found: Whitened) -> bool:
-    """Whether the quiet parts share one level."""
+    """Whether the quiet parts swing alike."""
     parts = np.array_split(found.energy[found.quiet], 6)
     low, high = gammaincinv(len(found.errors) * parts[0].size / 2, [0.01, 0.99])
-    levels = [part.mean() for part in parts]
-    return bool(max(levels) < _UNSTEADY * high / low * min(levels))
+    energies = [part.mean() for part in parts]
+    return bool(max(energies) < _UNSTEADY * high / low * min(energies))
 
 
 def _near_the_usual(x: Floats, present: Bools) -> Bools:

@@ -92,7 +92,7 @@ class Events(Summarized):
         if not self.has_background:
             said += (
                 " But there is no steady quiet background: even the quietest parts differ in "
-                "level. Point to a background, or read the level over time."
+                "size. Point to a background, or read the size over time."
             )
         return said
 

@@ -60,15 +60,15 @@ def _threshold(found: Whitened, energy: Floats, window: int, risk: float) -> flo
     return max(bound, _LEAST_RATIO)
 
 
-def _core(energy: Floats, level: float) -> tuple[int, int]:
-    """The stretch that is likelier at `level` than at 1, by the most."""
-    total = np.cumsum(np.append(0, energy - np.log(level) / (1 - 1 / level)))
+def _core(energy: Floats, raised: float) -> tuple[int, int]:
+    """The stretch that is likelier at `raised` than at 1, by the most."""
+    total = np.cumsum(np.append(0, energy - np.log(raised) / (1 - 1 / raised)))
     last = int(np.argmax(total - np.minimum.accumulate(total)))
     return int(total[: last + 1].argmin()), last
 
 
 def _joined(raised: Bools, energy: Floats, order: int) -> list[tuple[int, int]]:
-    """Runs are one event if little parts them, or if the level stays up between them."""
+    """Runs are one event if little parts them, or if the energy stays up between them."""
     spans: list[tuple[int, int]] = []
     for start, stop in zip(*(ends.tolist() for ends in runs(raised)), strict=True):
         while spans:

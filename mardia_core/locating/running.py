@@ -1,4 +1,4 @@
-"""Level and kurtosis over time, and kurtosis over frequency, each with its Gaussian band."""
+"""Size and kurtosis over time, and kurtosis over frequency, each with its Gaussian band."""
 
 from typing import NamedTuple
 
@@ -23,7 +23,7 @@ class Curve(NamedTuple):
     high: float
 
 
-def level_and_kurtosis(found: Whitened) -> tuple[Curve, Curve]:
+def size_and_kurtosis(found: Whitened) -> tuple[Curve, Curve]:
     """In successive windows of the whitened trace, each as a ratio to the background's."""
     p, n = found.errors.shape
     width = min(n, max(40, n // _WINDOWS))
@@ -36,13 +36,13 @@ def level_and_kurtosis(found: Whitened) -> tuple[Curve, Curve]:
     second = squares.sum(axis=2) / counts
     fourth = (squares**2).sum(axis=2) / counts / np.maximum(second**2, 1e-300)
     at, shape = (np.arange(windows) + 0.5) * width, p * width / 2
-    level = Curve(at, np.sqrt(second.mean(axis=0)), *np.sqrt(gammaincinv(shape, _TAILS) / shape))
+    size = Curve(at, np.sqrt(second.mean(axis=0)), *np.sqrt(gammaincinv(shape, _TAILS) / shape))
     # The exact moments of the kurtosis of `width` normal values about a known mean.
     mean = 3 * width / (width + 2)
     variance = 24 * width**2 * (width - 1) / ((width + 2) ** 2 * (width + 4) * (width + 6))
     skewness = np.sqrt(216 / width) * width / (width + 16)
     band = _skewed_band(mean, variance / p, skewness / np.sqrt(p))
-    return level, Curve(at, fourth.mean(axis=0), *band)
+    return size, Curve(at, fourth.mean(axis=0), *band)
 
 
 def frame_spectra(z: Floats, length: int) -> Floats:

@@ -37,7 +37,7 @@ def rates_blocks(rates: RejectionRates) -> list[Block]:
 
 
 def survey_blocks(survey: Survey) -> list[Block]:
-    chart = Chart("trend", "The level and the kurtosis of each file", partial(trend_figure, survey))
+    chart = Chart("trend", "The RMS and the kurtosis of each file", partial(trend_figure, survey))
     return [chart, *finding_blocks(survey), *detail_blocks(survey, _MOST_ROWS)]
 
 

@@ -177,9 +177,11 @@ def _without_common_tones(x: Floats) -> Floats:
     power = np.abs(spectra) ** 2
     typical = np.median(power / power.mean(axis=1, keepdims=True).clip(1e-300), axis=0)
     bands = np.array_split(typical, min(_BANDS, max(1, typical.size // _NARROWEST)))
-    level = np.array([np.median(band) for band in bands])
+    height = np.array([np.median(band) for band in bands])
     # The highest of three bands, so that a slope or the edge of a filter is no line.
-    around = np.max([np.r_[level[:1], level[:-1]], level, np.r_[level[1:], level[-1:]]], axis=0)
+    around = np.max(
+        [np.r_[height[:1], height[:-1]], height, np.r_[height[1:], height[-1:]]], axis=0
+    )
     lines = typical > _LINE * np.repeat(around, [band.size for band in bands])
     lines[: bands[0].size] = False  # the slowest band has only one side to be compared with
     if not lines.any():

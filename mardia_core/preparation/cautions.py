@@ -30,7 +30,7 @@ _MOVING = {
         "from one sample to the next are usually a better subject."
     ),
     "pulse": (
-        "One slow pulse or burst rises out of a steady level in {}. The tests assume a steady "
+        "One slow pulse or burst rises out of a steady baseline in {}. The tests assume a steady "
         "mean, so look at it as an event, or test a stretch beside it."
     ),
 }

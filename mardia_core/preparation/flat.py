@@ -39,20 +39,20 @@ def flat_put_back(draft: Draft, recipe: Recipe, recording: Recording) -> Draft:
     """The constant channels, at the value that the steps would have given them."""
     scale, trend = transforms.parts(recipe.transform)
     stretch = slice(draft.wanted.start, draft.wanted.stop)
-    levels = np.array([np.nanmedian(channel.values[stretch]) for channel in draft.flat])
-    refused = transforms.SCALES[scale].refuses(levels)
+    constants = np.array([np.nanmedian(channel.values[stretch]) for channel in draft.flat])
+    refused = transforms.SCALES[scale].refuses(constants)
     flat = [channel for channel, out in zip(draft.flat, refused, strict=True) if not out]
-    levels = transforms.SCALES[scale].apply(levels[~refused])
+    constants = transforms.SCALES[scale].apply(constants[~refused])
     centered = trend or recipe.remove_structure or transforms.ends_in_scores(recipe.transform)
     if centered or (recipe.band and recipe.band[0]):
-        levels = np.zeros_like(levels)
+        constants = np.zeros_like(constants)
     draft = flat_left_out(replace(draft, flat=tuple(c for c in draft.flat if c not in flat)))
     if not flat:
         return replace(draft, flat=())
     channels = (*draft.channels, *flat)
     names = recipe.channels or tuple(channel.name for channel in recording.channels)
     order = sorted(range(len(channels)), key=lambda row: names.index(channels[row].name))
-    rows = np.where(np.isnan(draft.x).all(axis=0), np.nan, levels[:, None])
+    rows = np.where(np.isnan(draft.x).all(axis=0), np.nan, constants[:, None])
     none = np.zeros(len(flat))
     return replace(
         draft,

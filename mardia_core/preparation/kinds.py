@@ -121,14 +121,14 @@ def side_columns(channels: Sequence[Channel]) -> dict[str, str]:
     if len(side) == len(channels):
         side = {}
     known = {c: _some_values(c) for c in channels}
-    levels = {c: np.unique(known[c]) for c in channels if c.name not in side}
-    finest, peers = max(own.size for own in levels.values()), _peers(channels)
-    for channel, own in levels.items():
+    distinct = {c: np.unique(known[c]) for c in channels if c.name not in side}
+    finest, peers = max(own.size for own in distinct.values()), _peers(channels)
+    for channel, own in distinct.items():
         fine = max(_FINER * own.size, _MOST_CODES + 1)
         if finest < fine:
             continue
         # Coarse samples of one instrument, such as a quiet electrode, look like a code too.
-        has_finer_peer = any(c in levels and levels[c].size >= fine for c in peers[channel])
+        has_finer_peer = any(c in distinct and distinct[c].size >= fine for c in peers[channel])
         if own.size <= _FLAG:
             side[channel.name] = "only two or three different values"
         elif _is_whole(own) and np.all(np.diff(known[channel]) >= 0):
@@ -153,11 +153,11 @@ def _counts_rows(values: Floats) -> bool:
     return bool(is_even and np.median(steps) > 0)
 
 
-def _are_codes(levels: Floats) -> bool:
+def _are_codes(distinct: Floats) -> bool:
     """Codes start at 0 or 1, or lie far apart. A coarse sensor fills a range, such as 38 to 54."""
-    if levels.size > _MOST_CODES or not _is_whole(levels):
+    if distinct.size > _MOST_CODES or not _is_whole(distinct):
         return False
-    return bool(-1 <= levels[0] <= 1 or np.ptp(levels) > 2 * levels.size)
+    return bool(-1 <= distinct[0] <= 1 or np.ptp(distinct) > 2 * distinct.size)
 
 
 def _is_whole(values: Floats) -> bool:

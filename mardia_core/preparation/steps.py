@@ -179,8 +179,8 @@ def _take_changes(draft: Draft, recipe: Recipe) -> Draft:
 def _detrend(draft: Draft, recipe: Recipe) -> Draft:
     if transforms.parts(recipe.transform)[1] != "detrend":
         return draft
-    level = replace(draft, x=transforms.detrend(draft.x, draft.inside))
-    return level.noting("Subtracted a straight line from each channel.")
+    detrended = replace(draft, x=transforms.detrend(draft.x, draft.inside))
+    return detrended.noting("Subtracted a straight line from each channel.")
 
 
 def _set_aside_dependent(draft: Draft, recipe: Recipe) -> Draft:

@@ -89,8 +89,8 @@ class Recording(Shown):
     Examples
     --------
     >>> import numpy as np
-    >>> Recording((Channel("level", np.zeros(100), sample_rate=50, unit="m"),)).channels
-    (Channel(name='level', sample_rate=50, unit='m', auxiliary=False),)
+    >>> Recording((Channel("depth", np.zeros(100), sample_rate=50, unit="m"),)).channels
+    (Channel(name='depth', sample_rate=50, unit='m', auxiliary=False),)
     """
 
     channels: tuple[Channel, ...]

@@ -25,7 +25,7 @@ _MOST_CHARTS = 12  # channels, in a report
 
 
 def trend_chart(survey: Survey, channel: str) -> Chart:
-    description = f'The level and the kurtosis of "{channel}" in each file'
+    description = f'The RMS and the kurtosis of "{channel}" in each file'
     return Chart("trend", description, partial(trend_figure, survey, channel))
 
 

@@ -47,7 +47,7 @@ def lasts(values: Floats) -> bool:
 
 
 def returns_to_rest(values: Floats) -> bool:
-    """Whether it lies still at one level for a third of its length, and ends where it began."""
+    """Whether it lies still at one value for a third of its length, and ends where it began."""
     known = values[np.isfinite(values)]
     series = standardized(known[None], np.ones(known.size, dtype=bool))[0]
     sixth, tip = series.size // 6, 1 + series.size // 50

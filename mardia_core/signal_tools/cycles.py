@@ -163,12 +163,12 @@ class _Spectrum:
         away = np.arange(4, 4 + 2 * int(np.clip(peak // 2, *_FLANK)), 2)
         below, above = peak - away, peak + away
         sides = [self.white[below[below > 0]], self.white[above[above < self.white.size]]]
-        level, degrees = _mean_power(np.concatenate(sides))
+        beside, degrees = _mean_power(np.concatenate(sides))
         risk = _RISK / (peak * np.log(self.n))
         needed = degrees * (risk ** (-1 / degrees) - 1)
         # At the edge of a band, one flank is empty, and only the other says what noise does.
         higher = max(_mean_power(side)[0] for side in sides if side.size)
-        return bool(self.white[peak] > needed * max(level, higher / 1.5))
+        return bool(self.white[peak] > needed * max(beside, higher / 1.5))
 
     def _summit(self, peak: int) -> float:
         if peak == self.white.size - 1:

@@ -67,7 +67,7 @@ def local_scale(
     halves = [first << k for k in range(max(1, int(np.log2((longest or n) / (4 * first))) + 1))]
     totals, counts = (np.cumsum(np.insert(a, 0, 0, axis=-1), axis=-1) for a in (energy, weights))
 
-    def level(rows: Ints, half: int, own: float) -> Floats:
+    def power(rows: Ints, half: int, own: float) -> Floats:
         ends = np.minimum(rows + half + 1, n), np.maximum(rows - half, 0)
         total = totals[:, ends[0]] - totals[:, ends[1]] - (1 - own) * energy[:, rows]
         count = counts[ends[0]] - counts[ends[1]] - (1 - own) * weights[rows]
@@ -76,11 +76,11 @@ def local_scale(
     def loss(half: int) -> float:
         """Student's likelihood, so that a few large samples don't choose the window."""
         rows = np.flatnonzero(valid)[:: 1 + energy.size // _LOOKED_AT]
-        others = level(rows, half, 0)
+        others = power(rows, half, 0)
         return float(np.sum(np.log(others) + 9 * np.log1p(energy[:, rows] / others / 6)))
 
     half = min(halves, key=loss) if halves[1:] else first
-    return np.sqrt(level(np.arange(n), half, 0.5)), 2 * half + 1
+    return np.sqrt(power(np.arange(n), half, 0.5)), 2 * half + 1
 
 
 def _classes(values: Floats) -> Ints:

@@ -25,7 +25,7 @@ _LONG = 16  # long stretches in the record
 _EACH, _TOGETHER = 2.5, 7.5  # times their usual size, for a jump and the long change across it
 _ROUNDS = 3
 _STAYING = 1 / 3  # of a jump, which the values must still show over a tenth of the record
-_ABOVE_WANDER = 3.5  # times the slow wander on its two sides, so that they look level
+_ABOVE_WANDER = 3.5  # times the slow wander on its two sides, so that they look flat
 _VISIBLE = 0.3  # of the standard deviation; a smaller step is lost in the picture
 _AGREEING = 2.0  # the most that the sudden change and the lasting one may differ, as a ratio
 _SHORTEST = 6  # blocks between steps; anything briefer is a spike
@@ -245,15 +245,18 @@ def _best_split(unit: Floats, memory: float) -> int:
 
 
 def _lasting(edges: list[_Edge], blocks: _Blocks, shapes: Floats, spread: float) -> list[int]:
-    """Drop the least convincing edges, until each one left parts two level stretches."""
+    """Drop the least convincing edges, until each one left parts two flat stretches."""
     while edges:
         places = [edge.place for edge in edges]
         _, jumps, rest = _fit(blocks.means, shapes, blocks.stairs(places), spread, least_degree=1)
         sides = np.split(rest, np.searchsorted(blocks.edges, places))
-        levels = np.split(blocks.means, np.searchsorted(blocks.edges, places))
+        stretches = np.split(blocks.means, np.searchsorted(blocks.edges, places))
         merits = np.zeros(len(edges))
         for i, (edge, jump) in enumerate(zip(edges, jumps, strict=True)):
-            before, after = levels[i][-blocks.size // 10 :], levels[i + 1][: blocks.size // 10]
+            before, after = (
+                stretches[i][-blocks.size // 10 :],
+                stretches[i + 1][: blocks.size // 10],
+            )
             staying = (np.median(after) - np.median(before)) / (jump or np.inf) / _STAYING
             merits[i] = min(staying, _merit(edge, jump, sides[i : i + 2], spread, blocks.size))
         if merits.min() >= 1:
@@ -270,7 +273,7 @@ def _merit(edge: _Edge, jump: float, sides: list[Floats], spread: float, size: i
     if ratio <= 0:
         return 0.0
     thirds = np.array([[part.mean() for part in np.array_split(side, 3)] for side in sides])
-    # A brief stretch must be level itself, which a jolt that dies away is not.
+    # A brief stretch must be flat itself, which a jolt that dies away is not.
     brief = [side.size < _BRIEF * size for side in sides]
     wander = thirds[brief].std(axis=1).max(initial=thirds.std())
     return min(
@@ -281,7 +284,7 @@ def _merit(edge: _Edge, jump: float, sides: list[Floats], spread: float, size: i
 
 
 def _step(row: int, jump: float, rest: Floats) -> Step:
-    """A gradual change takes the rows that still lie between the two levels."""
+    """A gradual change takes the rows that still lie between the two means."""
     near = max(2 * _usual(rest[:: 1 + rest.size // 2000]), 0.02 * abs(jump))
     towards = np.sign(jump)
     before = int(np.argmin(np.append(towards * rest[:row][::-1] > near, False)))

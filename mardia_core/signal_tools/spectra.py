@@ -29,8 +29,8 @@ def frame_powers(series: Floats, length: int) -> Floats:
     """One-sided densities of half-overlapping Hann frames, shaped (frames, length // 2 + 1)."""
     frames = np.lib.stride_tricks.sliding_window_view(series, length)[:: max(1, length // 2)]
     window = hann(length)
-    level = np.einsum("ft,t->f", frames, window)[:, None] / window.sum()
-    spectra = fft.rfft((frames - level) * window)
+    means = np.einsum("ft,t->f", frames, window)[:, None] / window.sum()
+    spectra = fft.rfft((frames - means) * window)
     return np.asarray((spectra.real**2 + spectra.imag**2) * (2 / np.sum(window**2)))
 
 

@@ -58,9 +58,9 @@ def isolated_spikes(errors: Floats, valid: Bools, order: int) -> list[Spike]:
         channel = int(first.argmax())
         flanks = (slice(max(0, start - _FLANK), start), slice(stop, stop + _FLANK))
         around = [sizes[channel, flank][valid[flank]] for flank in flanks]
-        level = max([np.minimum(side, bound).mean() / 0.8 for side in around if side.size] or [1])
+        nearby = max([np.minimum(side, bound).mean() / 0.8 for side in around if side.size] or [1])
         # Flanks this short are a third louder than usual by chance.
-        size = float(sizes[channel, start:stop].max() / max(1, level / 1.35))
+        size = float(sizes[channel, start:stop].max() / max(1, nearby / 1.35))
         if size > bound:
             channels = np.flatnonzero(first >= max(bound, first[channel] / 2))
             spikes.append(Spike(start, stop, size, tuple(channels.tolist())))

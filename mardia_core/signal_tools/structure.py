@@ -25,7 +25,7 @@ _ALL = 0.995  # of the variance; a share that would be rounded to 100%
 
 @dataclass(frozen=True, eq=False)
 class Structure:
-    """`mean` holds the level, the steps and the trend. Shares are of the variance of `values`.
+    """`mean` holds the constant, the steps and the trend. Shares are of the variance of `values`.
 
     `trend` is "rising", "falling", "wandering" or "". The strongest cycle comes first.
     """

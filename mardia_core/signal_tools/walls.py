@@ -10,7 +10,7 @@ _TALLER = 4  # times the count of the values just inside it
 # Noise that was cut off has them equally far.
 _LOPSIDED = 1.15
 _FEW = 0.01  # of the samples; a floor other than zero with more on it was cut off
-_FEWEST_LEVELS = 8  # with fewer, the values are discrete, and the last may well be common
+_FEWEST_VALUES = 8  # with fewer, the values are discrete, and the last may well be common
 
 
 def at_a_wall(values: Floats) -> Bools:
@@ -35,5 +35,5 @@ def _piles_up(values: Floats, wall: float) -> bool:
     at_top = values == wall
     if at_top.sum() < max(_FEWEST, values.size / 2000):
         return False
-    levels, counts = np.unique(values[~at_top], return_counts=True)
-    return bool(levels.size >= _FEWEST_LEVELS and at_top.sum() > _TALLER * counts[-3:].max())
+    distinct, counts = np.unique(values[~at_top], return_counts=True)
+    return bool(distinct.size >= _FEWEST_VALUES and at_top.sum() > _TALLER * counts[-3:].max())

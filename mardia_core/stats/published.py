@@ -22,7 +22,7 @@ from mardia_core.stats.whitening import whiten
 from mardia_core.text import Summarized, number, p_equals, p_value, plain_table
 
 _FEWEST_SAMPLES = 30  # with fewer, Epps's 4 × 4 covariance rests on under ten stretches
-_FEWEST_LEVELS = 8  # with fewer, the values are discrete, and no continuous law is in question
+_FEWEST_VALUES = 8  # with fewer, the values are discrete, and no continuous law is in question
 _SHAPIRO_LIMIT = 5000  # SciPy vouches for the p-value up to here
 _DRAWS = 999
 _BOOTSTRAP_SAMPLES = 10**7  # about a second's work; longer records get fewer draws
@@ -224,9 +224,9 @@ def _one_channel(x: ArrayLike | Annotated) -> tuple[Floats, Bools | None]:
             f"Too few samples: there are {z.size}, and the published tests need at least "
             f"{_FEWEST_SAMPLES} for their p-values to mean anything. Use a longer stretch."
         )
-    if (levels := np.unique(z).size) < _FEWEST_LEVELS:
+    if (distinct := np.unique(z).size) < _FEWEST_VALUES:
         raise InputError(
-            f'Channel "{samples.names[0]}" is discrete: it takes only {levels} different values, '
+            f'Channel "{samples.names[0]}" is discrete: it takes only {distinct} different values, '
             "which no normal law does. Choose another channel, or record this one more finely."
         )
     return z, samples.history.kept

@@ -30,8 +30,8 @@ def rounding_floor(values: Floats) -> float:
 
 def rounding_step(values: Floats) -> float:
     """The smallest distance between two different values, from a sample of them."""
-    levels = np.unique(_sample(values))
-    return float(np.diff(levels).min()) if levels.size > 1 else 0.0
+    distinct = np.unique(_sample(values))
+    return float(np.diff(distinct).min()) if distinct.size > 1 else 0.0
 
 
 def _sample(values: Floats) -> Floats:
@@ -43,12 +43,12 @@ def _lattice_step(sample: Floats, peak: float) -> float:
     """For any gain and offset. On unrounded data it comes out too small to matter."""
     ordered = np.sort(sample)
     firsts = np.flatnonzero(np.diff(ordered, prepend=-np.inf) > 1e-13 * peak)
-    levels, repeated = ordered[firsts], np.diff(firsts, append=ordered.size) > 1
-    if levels.size < 2:
+    distinct, repeated = ordered[firsts], np.diff(firsts, append=ordered.size) > 1
+    if distinct.size < 2:
         return 0.0
-    if repeated.sum() > max(1, levels.size / 2):  # then stray values off the lattice don't count
-        return float(np.quantile(np.diff(levels[repeated]), 0.5, method="lower"))
-    return float(np.diff(levels).min())
+    if repeated.sum() > max(1, distinct.size / 2):  # then stray values off the lattice don't count
+        return float(np.quantile(np.diff(distinct[repeated]), 0.5, method="lower"))
+    return float(np.diff(distinct).min())
 
 
 def _digit_steps(sample: Floats) -> Floats:

@@ -15,8 +15,8 @@ _BANDS, _NARROWEST = 14, 8  # bins; a narrower band would follow the noise
 
 def mid_ranks(values: Floats) -> Floats:
     """From 1 to n. Equal values share their mean rank."""
-    _, level, repeats = np.unique(values, return_inverse=True, return_counts=True)
-    return np.asarray((np.cumsum(repeats) - (repeats - 1) / 2)[level])
+    _, which, repeats = np.unique(values, return_inverse=True, return_counts=True)
+    return np.asarray((np.cumsum(repeats) - (repeats - 1) / 2)[which])
 
 
 def normal_scores(x: Floats) -> Floats:

@@ -25,7 +25,7 @@ from mardia_core.surveys.signs_of_life import FLAT
 MEASURES = ("rms", "kurtosis")
 MOSTLY_LOST = 0.5  # of a channel's samples; the limit where no baseline gives one
 _CHANCE = 2e-4  # of passing one limit: 4 standard deviations, if there are 30 files
-_QUIET = 0.5  # of the usual level; above it, a machine isn't idle
+_QUIET = 0.5  # of the usual RMS; above it, a machine isn't idle
 # A channel may lose this share of its samples, and so many times what most normal files lose.
 _LOST_ANYWAY, _LOST_TIMES = 0.2, 3
 _SHORT = 0.25  # of the usual length; a logger that stops so early has failed
@@ -35,7 +35,7 @@ _FORMAT, _VERSION = "baseline", 1
 class Stops(NamedTuple):
     """How the machine stood idle between normal files.
 
-    Each of the `states` gives the lowest level of each channel that went quiet in it. `longest`
+    Each of the `states` gives the lowest RMS of each channel that went quiet in it. `longest`
     counts files in a row.
     """
 
@@ -145,7 +145,7 @@ _READERS: dict[str, Any] = {
 
 def _damaged_part(baseline: Baseline) -> str:
     ranges = [one for own in baseline.ranges.values() for one in own.values()]
-    levels = [level for state in baseline._stops.states for level in state.values()]
+    sizes = [rms for state in baseline._stops.states for rms in state.values()]
     sound = {
         "ranges": bool(ranges)
         and all(0 <= low <= mid <= high < math.inf and mid > 0 for low, mid, high in ranges),
@@ -157,7 +157,7 @@ def _damaged_part(baseline: Baseline) -> str:
         "means": all(
             -math.inf < low <= mid <= high < math.inf for low, mid, high in baseline._means.values()
         ),
-        "stops": all(0 <= level < math.inf for level in levels),
+        "stops": all(0 <= rms < math.inf for rms in sizes),
     }
     return next((part for part, is_sound in sound.items() if not is_sound), "")
 
@@ -191,13 +191,13 @@ def _ranges_of(files: Sequence[Measured], recipe: Recipe, bulk: bool) -> Baselin
     chance, ranges, means = _CHANCE * min(1, 2 / len(live)), {}, {}
     for channel, rows in live.items():
         figures = np.array([(row.rms, row.kurtosis, row.mean) for row in rows])
-        levels, kurtoses, centers = figures[usual_state(figures[:, 0], chance, bulk=bulk)].T
-        level = range_of(levels, chance, bulk=bulk)
+        sizes, kurtoses, centers = figures[usual_state(figures[:, 0], chance, bulk=bulk)].T
+        rms = range_of(sizes, chance, bulk=bulk)
         if not bulk:
-            level = level._replace(low=min(level.low, level.median / RUN_IN))
-        ranges[channel] = {"rms": level, "kurtosis": range_of(kurtoses, chance, bulk=bulk)}
+            rms = rms._replace(low=min(rms.low, rms.median / RUN_IN))
+        ranges[channel] = {"rms": rms, "kurtosis": range_of(kurtoses, chance, bulk=bulk)}
         if np.isfinite(centers).all():
-            means[channel] = range_of_means(centers, level.median, chance, bulk=bulk)
+            means[channel] = range_of_means(centers, rms.median, chance, bulk=bulk)
     with_signal = [file for file in files if any(row.is_signal for row in file.rows)] or files
     return Baseline(
         ranges=ranges,
@@ -230,7 +230,7 @@ def stopped_rows(file: Measured, baseline: Baseline) -> list[Row]:
 
 
 def quiet_rows(file: Measured, baseline: Baseline) -> list[Row]:
-    """Those far below the usual level: by half, and by as much as the range reaches above it."""
+    """Those far below the usual RMS: by half, and by as much as the range reaches above it."""
     quiet = []
     for row in file.rows:
         if not row.fault and row.channel in baseline.ranges:

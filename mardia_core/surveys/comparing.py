@@ -1,4 +1,4 @@
-"""How two channels differ in level, shape and spectrum, allowing for correlation."""
+"""How two channels differ in RMS, shape and spectrum, allowing for correlation."""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -20,12 +20,12 @@ from mardia_core.tails.levels import mean_and_spread, usable
 from mardia_core.text import figure, listing, number, quoted
 
 _MOST_CORRELATED = 0.9  # of neighboring blocks; at 1 the interval would be endless
-_NAMES = ("level", "skewness", "kurtosis", "mean")
+_NAMES = ("rms", "skewness", "kurtosis", "mean")
 _CHANCE = 0.05 / 5  # of a false alarm in each of those and in the spectrum, so 5% in any
 
 
 class Difference(NamedTuple):
-    """The second less the first, with its interval. For the level it is their ratio."""
+    """The second less the first, with its interval. For the RMS it is their ratio."""
 
     measure: str
     first: float
@@ -36,7 +36,7 @@ class Difference(NamedTuple):
 
     @property
     def clear(self) -> bool:
-        return not self.low <= (self.measure == "level") <= self.high
+        return not self.low <= (self.measure == "rms") <= self.high
 
 
 class Comparison(NamedTuple):
@@ -128,8 +128,8 @@ def comparison_sentence(found: Comparison) -> str:
         return "A and B hold the same samples. Choose another file or another stretch for one."
 
     def said(one: Difference) -> str:
-        if one.measure == "level":
-            return f"its level is {figure(one.change)} times that of A"
+        if one.measure == "rms":
+            return f"its RMS is {figure(one.change)} times that of A"
         if one.measure == "mean":
             return f"its mean is {number(one.second)} against {number(one.first)}"
         return f"its {one.measure} is {one.second:.2f} against {one.first:.2f}"
@@ -148,18 +148,18 @@ def comparison_sentence(found: Comparison) -> str:
     if clear:
         return f"B differs from A: {listing(clear)}.{unseen}"
     compared = (
-        "level, mean, skewness, kurtosis or spectrum"
+        "RMS, mean, skewness, kurtosis or spectrum"
         if spectrum
-        else "level, mean, skewness or kurtosis"
+        else "RMS, mean, skewness or kurtosis"
     )
     return f"No difference in {compared} stands out from chance.{unseen}"
 
 
 def comparison_table(found: Comparison) -> Table:
     def cells(one: Difference) -> tuple[str, ...]:
-        if one.measure == "level":
+        if one.measure == "rms":
             name, values = (
-                "Level (RMS about the mean)",
+                "RMS about the mean",
                 [f"{value:.4g}" for value in (one.first, one.second)],
             )
             change, low, high = (f"× {figure(v)}" for v in (one.change, one.low, one.high))

@@ -15,7 +15,7 @@ RUNNING = 3  # files in a row, so that a knock or two is no onset
 # least multiple of the median that counts. A healthy machine's kurtosis leaps and creeps.
 _LASTING = {"rms": (0.5, 1.0), "kurtosis": (0.8, 1.25)}
 _LONGER_STOP = 2  # times the baseline's longest, which leaves room for a long weekend
-_CLIMB = 2  # times the level of the first files; the range of a steady climb is too wide to show it
+_CLIMB = 2  # times the RMS of the first files; the range of a steady climb is too wide to show it
 _CHANCE_OF_A_CLIMB = 1e-4  # among files in no order, by Student's test of their correlation
 
 
@@ -80,10 +80,10 @@ def _idle_channels(file: Measured, baseline: Baseline) -> tuple[str, ...]:
     """The same channels must be quiet as in one of the baseline's stops, and not far quieter."""
     if not baseline._stops.states:
         return ()
-    levels = {row.channel: row.rms for row in stopped_rows(file, baseline)}
+    sizes = {row.channel: row.rms for row in stopped_rows(file, baseline)}
     for lowest in baseline._stops.states:
-        if lowest.keys() == levels.keys() and all(levels[c] >= lowest[c] / RUN_IN for c in lowest):
-            return tuple(levels)
+        if lowest.keys() == sizes.keys() and all(sizes[c] >= lowest[c] / RUN_IN for c in lowest):
+            return tuple(sizes)
     return ()
 
 
@@ -116,15 +116,15 @@ def _climb(files: Sequence[Judged], channel: str) -> list[tuple[int, Departure]]
     size = max(FEWEST_FILES, len(rows) // 4)
     if len(rows) < 2 * size:
         return []
-    indices, levels = list(rows), np.array([row.rms for row in rows.values()])
-    first, last = levels[:size], levels[-size:]
+    indices, sizes = list(rows), np.array([row.rms for row in rows.values()])
+    first, last = sizes[:size], sizes[-size:]
     ratio = float(np.median(last) / np.median(first))
     ends = (files[index] for index in indices[:size] + indices[-size:])
     seen = any(one[:2] == (channel, "rms") for file in ends for one in file.departures)
     if seen or ratio < _CLIMB or last.min() <= first.max():
         return []
     limit = -stdtrit(len(rows) - 2, _CHANCE_OF_A_CLIMB)
-    if np.corrcoef(indices, np.log(levels))[0, 1] < limit / np.sqrt(len(rows) - 2 + limit**2):
+    if np.corrcoef(indices, np.log(sizes))[0, 1] < limit / np.sqrt(len(rows) - 2 + limit**2):
         return []
     return [(index, Departure(channel, "climb", ratio)) for index in indices[-size:]]
 

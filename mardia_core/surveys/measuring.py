@@ -1,4 +1,4 @@
-"""The level, the shape and the verdict of each channel of one file."""
+"""The RMS, the shape and the verdict of each channel of one file."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace

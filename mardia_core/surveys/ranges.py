@@ -13,8 +13,8 @@ FEWEST_FILES = 5  # with fewer, their scatter says next to nothing
 RUN_IN = 4  # a machine that gets up to so many times quieter has no fault
 _LEAST_SCATTER = 0.005  # in logarithms; copies of one file would have none
 _SUSPECT = 3.5 * 1.4826  # median deviations: 3.5 standard deviations of a Gaussian
-_GAP = math.log(1.5)  # between the levels of two states, such as running and idle
-_MOST_GAPS = 20  # the widest ones; levels with more are scattered, and form no states
+_GAP = math.log(1.5)  # between the RMS of two states, such as running and idle
+_MOST_GAPS = 20  # the widest ones; values with more are scattered, and form no states
 _WANDERING = 3  # times Student's limit, for a mean; a temperature creeps past that limit itself
 _LEAST_SHIFT = 10  # times the RMS; a smaller shift of the mean is a sensor's usual offset
 _WIDEST = 50  # in logarithms, so that no limit overflows
@@ -39,36 +39,36 @@ def range_of(values: Floats, chance: float, *, bulk: bool) -> Range:
     return Range(*np.exp([median - reach, median, median + reach]).tolist())
 
 
-def range_of_means(means: Floats, level: float, chance: float, *, bulk: bool) -> Range:
-    """Far wider than chance needs, since healthy means wander. `level` is the usual RMS."""
+def range_of_means(means: Floats, usual_rms: float, chance: float, *, bulk: bool) -> Range:
+    """Far wider than chance needs, since healthy means wander."""
     # After a step among the files themselves, the earlier ones show what is usual.
-    states = _states((means - means[0]) / level * _GAP / _LEAST_SHIFT, chance)
+    states = _states((means - means[0]) / usual_rms * _GAP / _LEAST_SHIFT, chance)
     first = min(states, key=lambda state: state[0])
     if first[-1] == first.size - 1:
         means = means[first]
     median = float(np.median(means))
-    apart = (means - median) / level
+    apart = (means - median) / usual_rms
     if bulk:
         apart = apart[np.abs(apart) <= _SUSPECT * max(np.median(np.abs(apart)), 1)]
-    reach = level * max(_WANDERING * _student(apart, chance), _LEAST_SHIFT)
+    reach = usual_rms * max(_WANDERING * _student(apart, chance), _LEAST_SHIFT)
     return Range(median - reach, median, median + reach)
 
 
-def usual_state(levels: Floats, chance: float, *, bulk: bool) -> Ints:
+def usual_state(rms: Floats, chance: float, *, bulk: bool) -> Ints:
     """Where the files lie that show the machine as it normally runs.
 
     Files in another state, such as idle ones, would widen the range until it hid a fault.
     """
-    states = _states(np.log(levels), chance)
+    states = _states(np.log(rms), chance)
     usual = min(states, key=lambda state: state[0])
     if bulk:
         # After a step that no running-in explains, the later files are the odd ones, however many.
         largest = max(states, key=lambda state: state.size)
-        step = np.median(levels[largest]) / np.median(levels[usual])
+        step = np.median(rms[largest]) / np.median(rms[usual])
         return usual if usual[-1] < largest[0] and not 1 / RUN_IN < step < 1 else largest
     # A louder state is the running one if it alternates with the first. Otherwise it is a change.
     for state in states:
-        if levels[state[0]] > levels[usual[0]] and state[0] < usual[-1]:
+        if rms[state[0]] > rms[usual[0]] and state[0] < usual[-1]:
             usual = state
     return usual
 

@@ -39,7 +39,7 @@ class Survey(Summarized):
     files
         Their names: by start time if they give one, and else in natural order.
     unusual
-        For each file, whether its level or its kurtosis lies outside the range, or a channel is
+        For each file, whether its RMS or its kurtosis lies outside the range, or a channel is
         dead or missing.
     onset
         The index of the file at which a lasting rise began, or None.
@@ -77,7 +77,7 @@ def survey(
     progress: Progress | None = None,
     causes: bool = False,
 ) -> Survey:
-    """Follow the level and the kurtosis across many files, and say when or where they change.
+    """Follow the RMS and the kurtosis across many files, and say when or where they change.
 
     Parameters
     ----------

@@ -14,8 +14,8 @@ from mardia_core.text import count, figure, number, percent, quoted, uncapitaliz
 
 Sizes = dict[int, float]  # of departures, by the index of their file
 
-WORDS = {"rms": "level", "kurtosis": "kurtosis"}
-_WIDE = 2  # times the usual level; a range that reaches farther would hide what owners look for
+WORDS = {"rms": "RMS", "kurtosis": "kurtosis"}
+_WIDE = 2  # times the usual RMS; a range that reaches farther would hide what owners look for
 _MOST_SENTENCES = 3  # of one kind
 
 
@@ -38,14 +38,14 @@ def headline(
         said.append(f"{_some_of(failed, files)} couldn't be used: {quoted(failed, 3)}.")
     if baseline is None:
         said.append(
-            f"Level and kurtosis weren't judged: a range needs {FEWEST_FILES} files with a signal."
+            f"RMS and kurtosis weren't judged: a range needs {FEWEST_FILES} files with a signal."
         )
     elif all_clear and any(one.file.rows and not one.idle for one in files):
         which = "None of the other files" if failed else "No file"
         if baseline._means:
-            said.append(f"{which} stands out from {basis}, in level, kurtosis or mean.")
+            said.append(f"{which} stands out from {basis}, in RMS, kurtosis or mean.")
         else:
-            said.append(f"{which} stands out from {basis}, in level or in kurtosis.")
+            said.append(f"{which} stands out from {basis}, in RMS or in kurtosis.")
             said.append("This baseline holds no means, so a shift of one would go unnoticed.")
         said += _wide_range(baseline) + _quieter(files, baseline)
     return " ".join([*said, *_idle(files), *_repeats(files), *_never_alive(files)])
@@ -88,7 +88,7 @@ def reasons(one: Judged, channel: str) -> str:
         elif found.kind == "mean":
             said.append(f"mean at {number(found.size)}")
         elif found.kind == "climb":
-            said.append("level climbs")
+            said.append("RMS climbs")
         else:
             said.append(f"{WORDS[found.kind]} × {figure(found.size, 2)}")
     return ", ".join(said).capitalize()
@@ -150,7 +150,7 @@ def _lasting_fall(files: Sequence[Judged], fallen: Mapping[str, Sizes]) -> list[
     channel, *others = sorted(fallen, key=lambda channel: min(fallen[channel]))
     ratio = figure(float(np.median(list(fallen[channel].values()))), 2)
     since = _since(min(fallen[channel]), files)
-    said = [f'The level of "{channel}" is {ratio} times the usual {since}.']
+    said = [f'The RMS of "{channel}" is {ratio} times the usual {since}.']
     if others:
         said.append(f"It has fallen in {quoted(others)} too.")
     return said
@@ -250,7 +250,7 @@ def _climbing(files: Sequence[Judged]) -> list[str]:
         return []
     steepest = max(climbs, key=lambda found: found.size)
     return [
-        f'The level of "{steepest.channel}" climbs: in the last files it is '
+        f'The RMS of "{steepest.channel}" climbs: in the last files it is '
         f"{figure(steepest.size, 2)} times that of the first."
     ]
 
@@ -264,7 +264,7 @@ def _wide_range(baseline: Baseline) -> list[str]:
         return []
     times = figure(reach[channel], 2) if reach[channel] < 1000 else "over 1,000"
     return [
-        f'The range is wide: the level of "{channel}" could reach {times} times the usual '
+        f'The range is wide: the RMS of "{channel}" could reach {times} times the usual '
         "unnoticed. A baseline of more files, or of steadier ones, would narrow it."
     ]
 
@@ -279,7 +279,7 @@ def _quieter(files: Sequence[Judged], baseline: Baseline) -> list[str]:
         return []
     channel = min(ratios, key=ratios.__getitem__)
     return [
-        f'In "{last.name}" the level of "{channel}" is only {figure(ratios[channel], 2)} times the '
+        f'In "{last.name}" the RMS of "{channel}" is only {figure(ratios[channel], 2)} times the '
         "usual. That raises no alarm, since machines get quieter with use."
     ]
 
@@ -291,7 +291,7 @@ def _idle(files: Sequence[Judged]) -> list[str]:
         names = [one.file.name for one in idle]
         verb = "were" if len(idle) > 1 else "was"
         said.append(
-            f"{_some_of(names, files)} {verb} set apart as idle, by the low level of "
+            f"{_some_of(names, files)} {verb} set apart as idle, by the low RMS of "
             f"{quoted(channels, 3)}: {quoted(names, 3)}."
         )
     if overlong := [one.file.name for one in files if one.overlong and one.departures]:

@@ -116,7 +116,7 @@ def _passage(located: Located, study: Study) -> Passage:
     background = "a chosen quiet stretch" if located.background else "the record's quietest parts"
     found = _found(located)
     if not located.result.has_background:
-        found += ", though even the quietest parts differed in level"
+        found += ", though even the quietest parts differed in the size of their swings"
     return Passage(
         f"Events were detected against {background}, at a false-alarm probability of "
         f"{level(located.result.alpha)} for the whole record.",

@@ -103,7 +103,7 @@ def _passage(tally: Tally, study: Study) -> Passage:
     iid, colored = _rates(tally)
     return Passage(
         "We simulated Gaussian records with Welch's estimate of the recording's spectrum.",
-        f"At the {level(tally.experiment.alpha)} level, the test that assumes independence "
+        f"At α = {level(tally.experiment.alpha)}, the test that assumes independence "
         f"rejected {iid} of the simulated Gaussian records, and the colored test {colored}.",
     )
 

@@ -121,9 +121,8 @@ def _method(verdict: NormalityResult, seed: int) -> str:
 
 
 def _result(verdict: NormalityResult) -> str:
-    shown = (
-        f"at the {level(verdict.alpha)} level ({p_equals(verdict.pvalue, bound=verdict.at_floor)})"
-    )
+    pvalue = p_equals(verdict.pvalue, bound=verdict.at_floor)
+    shown = f"at a significance of {level(verdict.alpha)} ({pvalue})"
     if verdict.rejected:
         outcome = f"The test rejected the hypothesis {shown}"
     elif verdict.at_floor:

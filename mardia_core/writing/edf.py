@@ -121,8 +121,8 @@ def _signals(data: Prepared, notes: list[str]) -> list[_Signal]:
                 f"to {high!r}. Remove the trend, which takes the mean away too, or write CSV."
             )
         if 0 < usual_spread(known) < _FEWEST_STEPS * signal.step:
-            levels = np.unique(signal.digits(known)).size
-            coarse.append(f'"{name}" keeps {count(levels, "level")}, {signal.step:.2g} apart')
+            distinct = np.unique(signal.digits(known)).size
+            coarse.append(f'"{name}" keeps {count(distinct, "value")}, {signal.step:.2g} apart')
     if coarse:
         warn(
             notes,

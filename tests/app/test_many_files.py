@@ -47,7 +47,7 @@ def zipped(files):
 
 def test_two_stretches_side_by_side_and_their_choices_are_kept():
     app = run(side_by_side(visit("many_files")))
-    assert "B differs from A: its level is" in text_of(app)
+    assert "B differs from A: its RMS is" in text_of(app)
     app = run(field(side_by_side(app).selectbox, "many_file_B").set_value("snapshot2.wav"))
     app = run(field(side_by_side(app).text_input, "many_from_B").set_value("soon"))
     assert app.error[0].value.startswith("B: ")

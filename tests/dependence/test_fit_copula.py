@@ -164,7 +164,7 @@ def test_the_transform_gives_normal_scores_and_keeps_gaps(pair):
     assert mc.normality_test(data, rng=0, draws=159).rejected
 
 
-def test_the_verdict_keeps_its_level_after_normal_scores():
+def test_the_verdict_raises_no_more_false_alarms_after_normal_scores():
     """Plain surrogates reject most of these, for the bends that ranking leaves."""
     records, rejected = 25, []
     for seed, x in enumerate(mc.ar_process(0.98, 200, records=records, rng=0)):

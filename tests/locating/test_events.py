@@ -11,7 +11,7 @@ from mardia_core.analysis.events import EVENT_FORMATS, locate_events
 from mardia_core.analysis.settings import Settings
 from mardia_core.analysis.settings import Testing as Choices
 from mardia_core.locating.events import whitened_of
-from mardia_core.locating.running import level_and_kurtosis
+from mardia_core.locating.running import size_and_kurtosis
 from mardia_core.preparation.recipe import Recipe
 from tests.monte_carlo import margin
 
@@ -95,7 +95,7 @@ def test_the_user_can_point_to_the_background():
     assert (found.onset.tolist(), found.has_background) == ([700], True)
 
 
-def test_a_level_that_never_settles_has_no_background():
+def test_swings_that_never_settle_have_no_background():
     x = np.random.default_rng(0).normal(size=N) * np.geomspace(1, 1000, N)
     assert "no steady quiet background" in mc.find_events(x, rng=0).headline
 
@@ -117,7 +117,7 @@ def test_refusals_name_their_cause(x, background, said):
 
 def test_the_running_bands_hold_95_percent_of_gaussian_noise():
     records = (mc.find_events(noise(rng=seed), rng=0) for seed in range(20))
-    for curves in zip(*(level_and_kurtosis(whitened_of(found)) for found in records), strict=True):
+    for curves in zip(*(size_and_kurtosis(whitened_of(found)) for found in records), strict=True):
         inside = np.concatenate([(c.low < c.values) & (c.values < c.high) for c in curves])
         assert inside.mean() == pytest.approx(0.95, abs=margin(0.05, inside.size))
 

@@ -103,7 +103,7 @@ def _stands_apart(code: float, cells: int, rest: Floats, is_known: bool) -> bool
     if is_known or (is_unmistakable and cells >= 3):
         return bool(gap > 0.05 * extent)
     if not is_unmistakable and not np.any((rest > low) & (rest < high)):
-        return False  # one level of a square wave
+        return False  # one side of a square wave
     if code < 0 <= low and (is_unmistakable or (cells >= 3 and gap > 0.1 * extent)):
         return True
     return bool(gap > (1 if cells > 1 or is_unmistakable else 3) * extent and gap > 0.3 * abs(code))

@@ -36,7 +36,7 @@ def selection_controls(recording: Recording, study: Study | None) -> None:
     clock = clock_of(study.prepared) if study else Clock.of(recording, recording.channels[0])
     _stretch(clock)
     help = (
-        "A logarithm or a square root suits swings that grow with the mean. Differences or "
+        "A logarithm or a square root suits swings that grow with the values. Differences or "
         "log-returns suit a mean that wanders, such as a price."
     )
     transforms = {label: name for name, label in TRANSFORM_LABELS.items()}

@@ -1,4 +1,4 @@
-"""The RMS and the kurtosis across the files, what they show, and what to take away."""
+"""RMS and kurtosis across the files, what they show, and what to take away."""
 
 import streamlit as st
 
