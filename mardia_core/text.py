@@ -64,8 +64,9 @@ def percent(share: float) -> str:
     return f"{100 * share:,.{decimals}f}".removesuffix(".0") + "%"
 
 
-def level(alpha: float) -> str:
-    return f"{100 * alpha:g}%"
+def exact_percent(share: float) -> str:
+    """For a share that was chosen, such as α, and so mustn't be rounded."""
+    return f"{100 * share:g}%"
 
 
 def count(amount: int, noun: str) -> str:
@@ -86,22 +87,6 @@ def quoted(names: Sequence[str], most: int = 6) -> str:
 def statistic_label(channels: int, method: str = "colored") -> str:
     """The paper's name for a test: B̂₁ iid, B̂₁, B̂₂ and so on."""
     return "B̂" + str(channels).translate(_SUBSCRIPTS) + (" iid" if method == "iid" else "")
-
-
-def plain_table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
-    """Columns aligned for a fixed-width font."""
-
-    def width(cell: str) -> int:
-        return len(cell) - cell.count("\N{COMBINING CIRCUMFLEX ACCENT}")
-
-    lines = [header, *rows]
-    widths = [max(width(cell) for cell in column) for column in zip(*lines, strict=True)]
-    return "\n".join(
-        "  ".join(
-            cell + " " * (room - width(cell)) for cell, room in zip(line, widths, strict=True)
-        ).rstrip()
-        for line in lines
-    )
 
 
 def uncapitalized(sentence: str) -> str:

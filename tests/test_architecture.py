@@ -12,6 +12,7 @@ ROOT = Path(__file__).parents[1]
 # A layer may import only from earlier ones. The modules directly in mardia_core come first.
 LAYERS = [
     "recordings",
+    "clocks",
     "processes",
     "stats",
     "signal_tools",

@@ -18,7 +18,7 @@ from hypothesis import strategies as st
 
 import mardia_core as mc
 from mardia_core import text
-from mardia_core.analysis.blocks import Chart, Table, unfolded
+from mardia_core.analysis.blocks import Chart, unfolded
 from mardia_core.analysis.settings import Settings
 from mardia_core.analysis.settings import Testing as Choices
 from mardia_core.analysis.study import start_study, with_verdict
@@ -32,6 +32,7 @@ from mardia_core.render.paper import as_latex, as_markdown
 from mardia_core.render.report import html_report
 from mardia_core.render.snippet import python_snippet
 from mardia_core.render.text import as_text
+from mardia_core.table import Table
 from mardia_core.topics.closed_form import explain_tests
 from mardia_core.topics.listed import TOPICS
 from mardia_core.topics.running import run_topics

@@ -8,7 +8,7 @@ import mardia_core as mc
 from mardia_core.analysis import guidance
 from mardia_core.analysis.settings import Settings
 from mardia_core.analysis.study import start_study, with_verdict
-from mardia_core.preparation.frequencies import describe_rate
+from mardia_core.clocks.frequencies import describe_rate
 from mardia_core.preparation.recipe import Recipe
 
 

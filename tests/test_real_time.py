@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 import mardia_core as mc
 from mardia_core.analysis.settings import Settings
 from mardia_core.analysis.study import start_study, with_verdict
-from mardia_core.preparation.clock import Clock
-from mardia_core.preparation.frequencies import describe_frequency, describe_rate
+from mardia_core.clocks.clock import Clock
+from mardia_core.clocks.frequencies import describe_frequency, describe_rate
 from mardia_core.preparation.prepared import clock_of
 from mardia_core.render.json import as_record
 from mardia_core.topics.running import run_topics

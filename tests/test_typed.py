@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import mardia_core as mc
 from mardia_core import typed
 from mardia_core.cli import main
-from mardia_core.preparation.clock import Clock
+from mardia_core.clocks.clock import Clock
 from mardia_core.preparation.prepared import clock_of
 from tests.samples import csv_bytes
 

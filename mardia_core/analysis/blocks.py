@@ -1,10 +1,10 @@
 """The few kinds of element of which every output is made. Their text is plain, never markup."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, Literal, NamedTuple
 
 from mardia_core.preparation.recipe import Remedy
-from mardia_core.text import plain_table
+from mardia_core.table import Table
 
 
 class Answer(NamedTuple):
@@ -38,23 +38,6 @@ class Refusal(NamedTuple):
     """Why there is no result, where the result would have stood."""
 
     text: str
-
-
-class Table(NamedTuple):
-    """Cells as they are shown. `marked` rows are those that reject.
-
-    `records` holds the same facts unrounded, one mapping a row, and leaves no row out.
-    """
-
-    header: tuple[str, ...]
-    rows: Sequence[tuple[str, ...]]
-    marked: tuple[int, ...] = ()
-    marked_cells: tuple[tuple[int, int], ...] = ()
-    name: str = ""
-    records: Sequence[Mapping[str, Any]] = ()
-
-    def __str__(self) -> str:
-        return plain_table(self.header, self.rows)
 
 
 class Chart(NamedTuple):

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mardia_core.analysis.settings import Settings, with_gaps
+from mardia_core.clocks.clock import Clock
 from mardia_core.errors import InputError
 from mardia_core.locating.events import Events, find_events
-from mardia_core.preparation.clock import Clock
 from mardia_core.preparation.prepare import apply_recipe
 from mardia_core.preparation.prepared import Prepared, clock_of, recording_of
 from mardia_core.preparation.recipe import Recipe

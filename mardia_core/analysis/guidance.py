@@ -5,8 +5,8 @@ from typing import NamedTuple
 from mardia_core.analysis.study import Study
 from mardia_core.causes.results import Cause, advice_for, evidence_of, shown
 from mardia_core.causes.shapes import SHAPES
+from mardia_core.clocks.frequencies import frequencies
 from mardia_core.preparation.cautions import OF_STRUCTURE, Caution, about_effective_size
-from mardia_core.preparation.frequencies import frequencies
 from mardia_core.preparation.prepared import clock_of
 from mardia_core.preparation.recipe import Recipe, Remedy
 from mardia_core.preparation.transforms import TRANSFORM_LABELS

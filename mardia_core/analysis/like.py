@@ -8,10 +8,10 @@ from mardia_core.analysis.blocks import Offer
 from mardia_core.analysis.study import Study
 from mardia_core.arrays import Seed
 from mardia_core.causes.results import STRUCTURE, shown
+from mardia_core.clocks.clock import Clock
 from mardia_core.errors import InputError
 from mardia_core.experiments.recorded import checked_length, records_like
 from mardia_core.preparation.cautions import OF_STRUCTURE, WHAT_IS_LEFT
-from mardia_core.preparation.clock import Clock
 from mardia_core.preparation.prepare import prepare
 from mardia_core.preparation.prepared import Prepared
 from mardia_core.recordings.model import Channel, Recording

@@ -3,7 +3,7 @@
 from dataclasses import asdict, dataclass, fields, replace
 from typing import Any
 
-from mardia_core.preparation.clock import Time
+from mardia_core.clocks.clock import Time
 from mardia_core.preparation.recipe import Recipe, options
 from mardia_core.preparation.selection import main_channels
 from mardia_core.recordings.model import Channel, Recording

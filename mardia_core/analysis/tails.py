@@ -9,8 +9,8 @@ from mardia_core import typed
 from mardia_core.analysis.study import Study
 from mardia_core.arguments import between, whole_number
 from mardia_core.arrays import Bools, Floats
+from mardia_core.clocks.clock import SECONDS
 from mardia_core.errors import InputError
-from mardia_core.preparation.clock import SECONDS
 from mardia_core.preparation.prepare import apply_recipe
 from mardia_core.preparation.prepared import Prepared, clock_of
 from mardia_core.tails.profile import Tails, tails_of

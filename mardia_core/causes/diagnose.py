@@ -16,7 +16,7 @@ from mardia_core.causes.record import Record
 from mardia_core.causes.results import Cause, Diagnosis
 from mardia_core.causes.search import search
 from mardia_core.causes.trial import Bench, with_remedies
-from mardia_core.preparation.clock import Clock
+from mardia_core.clocks.clock import Clock
 from mardia_core.preparation.kinds import like_groups
 from mardia_core.preparation.prepared import Prepared, clock_of, rate_of, recording_of
 from mardia_core.preparation.recipe import Recipe

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from mardia_core.arrays import Bools, Floats, Ints, runs
-from mardia_core.preparation.clock import Clock
-from mardia_core.preparation.frequencies import describe_frequency
+from mardia_core.clocks.clock import Clock
+from mardia_core.clocks.frequencies import describe_frequency
 from mardia_core.preparation.recipe import Recipe
 from mardia_core.text import listing, quoted
 

@@ -11,8 +11,8 @@ import numpy as np
 from mardia_core.arrays import Floats
 from mardia_core.causes.finding import Axis, Finding
 from mardia_core.causes.results import Cause, finding_of
+from mardia_core.clocks.frequencies import DECIMATED_BAND
 from mardia_core.preparation.cautions import WHAT_IS_LEFT, notch_remedy, taking_changes
-from mardia_core.preparation.frequencies import DECIMATED_BAND
 from mardia_core.preparation.recipe import Remedy
 from mardia_core.preparation.transforms import combined, parts
 from mardia_core.signal_tools.courses import like_returns, walks

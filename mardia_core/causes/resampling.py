@@ -7,8 +7,8 @@ from mardia_core.arrays import Floats
 from mardia_core.causes.beats import rhythms_of
 from mardia_core.causes.finding import Finding
 from mardia_core.causes.record import Found, Record
+from mardia_core.clocks.frequencies import frequencies
 from mardia_core.preparation.filters import stop_band_floor
-from mardia_core.preparation.frequencies import frequencies
 from mardia_core.signal_tools.excerpts import best_stretch
 from mardia_core.signal_tools.spectra import frame_powers, lines, quick_length, welch
 from mardia_core.text import figure

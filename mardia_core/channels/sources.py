@@ -16,7 +16,7 @@ from mardia_core.signal_tools.unmixing import View
 from mardia_core.stats.samples import Annotated, History, Samples, as_samples
 from mardia_core.stats.verdict import judge
 from mardia_core.stats.views import choose_views
-from mardia_core.text import Summarized, count, level, p_equals, quoted
+from mardia_core.text import Summarized, count, exact_percent, p_equals, quoted
 
 _MOST = 6  # sources from each view; in an EEG, several muscles can come before the blinks
 _FURTHER = 4.5  # standard errors on the other half, for a source after the first
@@ -58,7 +58,7 @@ class Sources(Summarized):
     def headline(self) -> str:
         shown = f"({p_equals(self.pvalue, bound=self.at_floor)}, allowing for the search)"
         if not self.carriers:
-            return f"No evidence of a non-Gaussian source at {level(self.alpha)} {shown}."
+            return f"No evidence of a non-Gaussian source at {exact_percent(self.alpha)} {shown}."
         first = "The strongest" if self.carriers[1:] else "It"
         return (
             f"Found {count(len(self.carriers), 'non-Gaussian source')} {shown}. {first} is mostly "

@@ -7,7 +7,8 @@ import numpy as np
 from scipy.special import ndtri
 
 from mardia_core.arrays import Floats, Ints
-from mardia_core.text import Summarized, level, plain_table
+from mardia_core.table import plain_table
+from mardia_core.text import Summarized, exact_percent
 
 
 def wilson_interval(
@@ -70,7 +71,7 @@ class RejectionRates(Summarized):
 
 
 def rates_heading(rates: RejectionRates) -> str:
-    return f"Rejection rates at {level(rates.alpha)}, {rates.done:,} of {rates.total:,} records"
+    return f"Rejection rates at {exact_percent(rates.alpha)}, {rates.done:,} of {rates.total:,} records"
 
 
 def rates_rows(rates: RejectionRates) -> tuple[tuple[str, ...], list[tuple[str, ...]]]:

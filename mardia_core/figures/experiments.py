@@ -9,7 +9,7 @@ from mardia_core.experiments.rates import RejectionRates
 from mardia_core.experiments.tally import Tally
 from mardia_core.figures import theme
 from mardia_core.figures.theme import Figure
-from mardia_core.text import level
+from mardia_core.text import exact_percent
 
 _ROOMY = 4  # curves whose legend leaves the plot its height, even on a phone
 _LEGEND_ROW = 24  # pixels
@@ -39,7 +39,7 @@ def rates_figure(
             ring = theme.RING | {"color": style.color, "size": 15}
             curves.append(theme.points([current], [here.rate(test, -1)], ring, legendgroup=test))
     dotted = {"color": theme.ALERT, "dash": "dot", "width": 1.5}
-    alpha = theme.line(x[[0, -1]], [rates.alpha] * 2, dotted, f"α = {level(rates.alpha)}")
+    alpha = theme.line(x[[0, -1]], [rates.alpha] * 2, dotted, f"α = {exact_percent(rates.alpha)}")
     pad = (x[-1] - x[0]) / 50
     extra = max(0, len(rates.tests) - _ROOMY)
     figure = theme.figure(

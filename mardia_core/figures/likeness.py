@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from mardia_core.clocks.clock import Clock
 from mardia_core.figures.signals import Lane, channel_title, lanes
 from mardia_core.figures.theme import Figure
-from mardia_core.preparation.clock import Clock
 from mardia_core.preparation.prepared import Prepared
 
 _SHOWN = 2000  # samples, in which single swings can still be told apart

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from itertools import groupby
 
+from mardia_core.clocks.clock import Clock
 from mardia_core.figures import theme
 from mardia_core.figures.signals import Span
 from mardia_core.figures.theme import Trace
-from mardia_core.preparation.clock import Clock
 from mardia_core.recordings.model import Mark
 
 _COLOR = "#9B6FE0"

@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mardia_core.arrays import Floats, Ints
+from mardia_core.clocks.clock import Clock
 from mardia_core.experiments.recorded import RecordedProcess
 from mardia_core.figures import theme
 from mardia_core.figures.theme import Figure, Trace
-from mardia_core.preparation.clock import Clock
 from mardia_core.preparation.prepared import Prepared, clock_of
 from mardia_core.processes.detection import DetectionProcess
 from mardia_core.processes.noise import Noise

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from mardia_core.arrays import Floats
+from mardia_core.clocks.clock import SECONDS, Clock
+from mardia_core.clocks.frequencies import unit_for
 from mardia_core.figures import theme
 from mardia_core.figures.theme import Figure, Trace
-from mardia_core.preparation.clock import SECONDS, Clock
-from mardia_core.preparation.frequencies import unit_for
 from mardia_core.preparation.gaps import longest_run
 from mardia_core.preparation.prepared import Prepared, clock_of, recording_of
 from mardia_core.signal_tools.spectra import quick_length, welch

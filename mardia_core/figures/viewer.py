@@ -8,6 +8,7 @@ import numpy as np
 from mardia_core.analysis.events import Located
 from mardia_core.arrays import complete_rows, runs
 from mardia_core.causes.results import Cause, Diagnosis, shown
+from mardia_core.clocks.clock import Clock
 from mardia_core.figures import theme
 from mardia_core.figures.fitted import fitted_line
 from mardia_core.figures.marks import marks_traces
@@ -23,7 +24,6 @@ from mardia_core.figures.signals import (
     y_axis_of,
 )
 from mardia_core.figures.theme import Figure, Trace
-from mardia_core.preparation.clock import Clock
 from mardia_core.preparation.prepared import Prepared, clock_of, recording_of
 
 _COLUMNS = 700  # a mark is never narrower than one of these

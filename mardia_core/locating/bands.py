@@ -10,14 +10,14 @@ from scipy import fft
 
 from mardia_core.arguments import between, root_seed
 from mardia_core.arrays import Bools, Floats, Ints, Progress, Seed
+from mardia_core.clocks.frequencies import frequencies
 from mardia_core.errors import InputError
 from mardia_core.parallel import blocks, stream
-from mardia_core.preparation.frequencies import frequencies
 from mardia_core.preparation.prepared import Prepared, rate_of
 from mardia_core.stats.samples import as_samples
 from mardia_core.stats.surrogates import ROTATIONS
 from mardia_core.stats.views import Views, choose_views, floor_noise
-from mardia_core.text import Summarized, count, level, p_equals
+from mardia_core.text import Summarized, count, exact_percent, p_equals
 
 _FEWEST_BINS = 48
 _MOST_HALVINGS = 8
@@ -69,7 +69,7 @@ class BandScan(Summarized):
     def headline(self) -> str:
         bands = count(self.low.size, "band")
         if self.best is None:
-            return f"No evidence of bursts in any of {bands}, at {level(self.alpha)}."
+            return f"No evidence of bursts in any of {bands}, at {exact_percent(self.alpha)}."
         pvalue = float(self.pvalue[self.best])
         where = f"from {band_name(self, self.best)}" if self.best else "over the whole spectrum"
         return (

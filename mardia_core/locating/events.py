@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from mardia_core.arguments import between, root_seed, whole_number
 from mardia_core.arrays import Bools, Floats, Ints, Seed, complete_rows
+from mardia_core.clocks.clock import Clock
 from mardia_core.errors import InputError
 from mardia_core.locating.background import (
     Whitened,
@@ -18,13 +19,12 @@ from mardia_core.locating.background import (
     whiten_by_background,
 )
 from mardia_core.locating.excursions import Excursion, find_excursions, windows_for
-from mardia_core.preparation.clock import Clock
 from mardia_core.preparation.prepared import Prepared, clock_of
 from mardia_core.stats.innovations import with_past
 from mardia_core.stats.samples import Annotated, as_samples
 from mardia_core.stats.views import floor_noise
 from mardia_core.stats.whitening import whiten
-from mardia_core.text import Summarized, count, level, listing
+from mardia_core.text import Summarized, count, exact_percent, listing
 
 _Row = tuple[int, int, float, float, int]  # onset, stop, strength, size, channel
 
@@ -88,7 +88,7 @@ class Events(Summarized):
     def headline(self) -> str:
         found = count(self.onset.size, "event") if self.onset.size else "No event"
         stands = "stands" if self.onset.size < 2 else "stand"
-        said = f"{found} {stands} out of the background, at {level(self.alpha)}."
+        said = f"{found} {stands} out of the background, at {exact_percent(self.alpha)}."
         if not self.has_background:
             said += (
                 " But there is no steady quiet background: even the quietest parts differ in "

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
-from mardia_core.analysis.blocks import Answer, Block, Chart, Code, Folded, Offer, Sentence, Table
+from mardia_core.analysis.blocks import Answer, Block, Chart, Code, Folded, Offer, Sentence
 from mardia_core.analysis.settings import Settings, Testing
 from mardia_core.analysis.study import study_of, with_verdict
 from mardia_core.arguments import between, root_seed
@@ -21,6 +21,7 @@ from mardia_core.render.csv import CSV_COLUMNS, rows_of
 from mardia_core.render.json import as_json, as_record
 from mardia_core.render.report import html_report
 from mardia_core.render.text import blocks_text
+from mardia_core.table import Table
 from mardia_core.text import quoted
 from mardia_core.topics.listed import TOPICS, topic_named, with_topics_of
 from mardia_core.topics.running import Analysis, run_topics

@@ -4,7 +4,7 @@ from collections import deque
 from collections.abc import Iterator
 from typing import Any, TypeVar
 
-from mardia_core.analysis.blocks import Block, Chart, Sentence, Table, unfolded
+from mardia_core.analysis.blocks import Block, Chart, Sentence, unfolded
 from mardia_core.errors import InputError
 from mardia_core.experiments.rates import RejectionRates
 from mardia_core.notebook.data import data_behind
@@ -20,6 +20,7 @@ from mardia_core.notebook.unlisted import (
 from mardia_core.preparation.prepared import Prepared
 from mardia_core.recordings.model import Recording
 from mardia_core.surveys.survey import Survey
+from mardia_core.table import Table
 from mardia_core.text import Shown, Summarized
 from mardia_core.topics.telling import blocks_of_bare
 

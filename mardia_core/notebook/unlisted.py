@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from mardia_core.analysis.blocks import Block, Chart, Notes, Sentence, Table
+from mardia_core.analysis.blocks import Block, Chart, Notes, Sentence
 from mardia_core.experiments.rates import RejectionRates, rates_heading, rates_records, rates_rows
 from mardia_core.figures.experiments import rates_figure
 from mardia_core.figures.rates import rates_by_test_figure
@@ -18,6 +18,7 @@ from mardia_core.preparation.prepared import Prepared, clock_of
 from mardia_core.recordings.model import Recording
 from mardia_core.render.survey import detail_blocks, finding_blocks
 from mardia_core.surveys.survey import Survey
+from mardia_core.table import Table
 from mardia_core.topics.data import channel_table
 
 _MOST_ROWS = 200  # of a survey's table in a cell

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mardia_core.arrays import Floats, runs
-from mardia_core.preparation.frequencies import describe_frequency, frequencies
+from mardia_core.clocks.frequencies import describe_frequency, frequencies
 from mardia_core.preparation.gaps import longest_run, short_gaps
 from mardia_core.preparation.recipe import Recipe, Remedy
 from mardia_core.preparation.transforms import combined

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from mardia_core.arrays import Bools, Floats
+from mardia_core.clocks.clock import Clock
 from mardia_core.preparation.cautions import Caution
-from mardia_core.preparation.clock import Clock
 from mardia_core.preparation.recipe_checks import Weights
 from mardia_core.recordings.model import Channel
 

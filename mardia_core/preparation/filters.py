@@ -6,10 +6,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from mardia_core.arrays import Floats
+from mardia_core.clocks.frequencies import DECIMATED_BAND, Band, frequencies, frequency_unit
 from mardia_core.errors import InputError
 from mardia_core.imports import late_import
 from mardia_core.parallel import blocks
-from mardia_core.preparation.frequencies import DECIMATED_BAND, Band, frequencies, frequency_unit
 from mardia_core.preparation.gaps import with_short_gaps_filled
 from mardia_core.signal_tools.spectra import welch
 from mardia_core.signal_tools.tones import lingers, without_steady_waves

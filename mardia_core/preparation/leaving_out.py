@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from mardia_core.arrays import Bools, Floats, complete_rows
+from mardia_core.clocks.clock import Clock, Time
 from mardia_core.errors import InputError
 from mardia_core.parallel import blocks
-from mardia_core.preparation.clock import Clock, Time
 from mardia_core.signal_tools import sizes, spikes
 from mardia_core.signal_tools.residuals import fit_residuals, standardized
 from mardia_core.stats.samples import samples_needed

@@ -2,8 +2,8 @@
 
 import json
 
+from mardia_core.clocks.frequencies import band_in_cycles, notch_in_cycles
 from mardia_core.preparation import filters, transforms
-from mardia_core.preparation.frequencies import band_in_cycles, notch_in_cycles
 from mardia_core.preparation.matching import CLOSE
 from mardia_core.preparation.prepared import Prepared, clock_of, recording_of, samples_tested
 from mardia_core.preparation.recipe import choices

@@ -8,11 +8,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mardia_core.arrays import complete_rows
+from mardia_core.clocks.clock import Time
+from mardia_core.clocks.frequencies import frequency_unit
 from mardia_core.preparation import cautions, kinds, steps
-from mardia_core.preparation.clock import Time
 from mardia_core.preparation.draft import Draft
 from mardia_core.preparation.flat import flat_left_out, flat_put_back
-from mardia_core.preparation.frequencies import frequency_unit
 from mardia_core.preparation.inputs import as_recording
 from mardia_core.preparation.leaving_out import remaining
 from mardia_core.preparation.prepared import Prepared, recording_of

@@ -7,9 +7,9 @@ import numpy as np
 
 from mardia_core.arguments import between, one_of
 from mardia_core.arrays import Floats
+from mardia_core.clocks.clock import Clock
 from mardia_core.errors import InputError
 from mardia_core.preparation.cautions import Caution
-from mardia_core.preparation.clock import Clock
 from mardia_core.preparation.draft import Found
 from mardia_core.preparation.recipe import Recipe
 from mardia_core.recordings.model import Recording

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from mardia_core.clocks.clock import Time
 from mardia_core.documents import read_document, write_document
 from mardia_core.errors import InputError
-from mardia_core.preparation.clock import Time
 from mardia_core.preparation.recipe_checks import CHECKS, Weights, check_size, checked_sources
 from mardia_core.recordings.model import Recording
 from mardia_core.text import Doubt, quoted

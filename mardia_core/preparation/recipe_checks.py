@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from mardia_core.arguments import between, whole_number
+from mardia_core.clocks.clock import Time
+from mardia_core.clocks.frequencies import checked_band, checked_notch
 from mardia_core.errors import InputError
-from mardia_core.preparation.clock import Time
-from mardia_core.preparation.frequencies import checked_band, checked_notch
 from mardia_core.preparation.transforms import checked_transform
 
 Weights = tuple[tuple[str, float], ...]  # by channel: of the sum that is a source, or its pattern

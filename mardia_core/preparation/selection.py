@@ -5,9 +5,9 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from mardia_core.arrays import Bools, Floats
+from mardia_core.clocks.frequencies import describe_rate
 from mardia_core.errors import InputError
 from mardia_core.limits import MAX_JOINT_CHANNELS
-from mardia_core.preparation.frequencies import describe_rate
 from mardia_core.preparation.gaps import longest_run
 from mardia_core.preparation.kinds import side_columns
 from mardia_core.recordings.model import Channel, Recording

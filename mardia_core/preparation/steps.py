@@ -6,13 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from mardia_core.arrays import Floats, complete_rows, runs
+from mardia_core.clocks.clock import Clock
+from mardia_core.clocks.frequencies import band_in_cycles, notch_in_cycles
 from mardia_core.errors import InputError
 from mardia_core.preparation import cautions, filters, leaving_out, selection, transforms
 from mardia_core.preparation.choosing import choose
-from mardia_core.preparation.clock import Clock
 from mardia_core.preparation.draft import Draft, Found
 from mardia_core.preparation.flat import set_aside_flat
-from mardia_core.preparation.frequencies import band_in_cycles, notch_in_cycles
 from mardia_core.preparation.gaps import bridge, longest_run, with_short_gaps_filled
 from mardia_core.preparation.recipe import Recipe, Remedy, StepError, blaming
 from mardia_core.preparation.sources import remove_sources

@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from mardia_core.arrays import complete_rows
+from mardia_core.clocks.frequencies import describe_frequency
 from mardia_core.preparation.draft import Draft
-from mardia_core.preparation.frequencies import describe_frequency
 from mardia_core.preparation.recipe import Recipe
 from mardia_core.preparation.transforms import flatten_rounding_error
 from mardia_core.signal_tools.structure import describe_structure, fit_structure

@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from mardia_core.analysis.study import Study
-from mardia_core.preparation.clock import Clock
-from mardia_core.preparation.frequencies import describe_rate
+from mardia_core.clocks.clock import Clock
+from mardia_core.clocks.frequencies import describe_rate
 from mardia_core.preparation.methods import methods_sentences
 from mardia_core.preparation.prepared import clock_of, samples_tested
 from mardia_core.render.latex import in_latex

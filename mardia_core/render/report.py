@@ -3,13 +3,14 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 
-from mardia_core.analysis.blocks import Block, Code, Heading, Notes, Table
+from mardia_core.analysis.blocks import Block, Code, Heading, Notes
 from mardia_core.analysis.settings import changed
 from mardia_core.analysis.study import Study
 from mardia_core.preparation.recipe import options
 from mardia_core.render.html import document
 from mardia_core.render.paper import as_markdown
 from mardia_core.render.snippet import python_snippet
+from mardia_core.table import Table
 from mardia_core.topics.running import Analysis
 from mardia_core.topics.telling import blocks_of
 from mardia_core.version import __version__

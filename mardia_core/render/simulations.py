@@ -1,9 +1,9 @@
 """The tables of a simulation."""
 
-from mardia_core.analysis.blocks import Table
 from mardia_core.experiments.rates import RejectionRates, rates_records
 from mardia_core.experiments.tally import Tally
-from mardia_core.text import level, number, p_value
+from mardia_core.table import Table
+from mardia_core.text import exact_percent, number, p_value
 from mardia_core.topics.topic import outcome_word
 from mardia_core.writing.table import csv_text
 
@@ -19,7 +19,9 @@ def record_table(tally: Tally, variant: int) -> Table:
             outcome = outcome_word(pvalue <= experiment.alpha)
             rows.append((label, number(statistic), null, p_value(pvalue), outcome))
     marked = tuple(index for index, row in enumerate(rows) if row[-1] == outcome_word(True))
-    return Table(("Test", "B", "Null", "p-value", f"At {level(experiment.alpha)}"), rows, marked)
+    return Table(
+        ("Test", "B", "Null", "p-value", f"At {exact_percent(experiment.alpha)}"), rows, marked
+    )
 
 
 def rates_csv(rates: RejectionRates) -> str:

@@ -10,7 +10,7 @@ from mardia_core.arguments import between, root_seed
 from mardia_core.arrays import Bools, Floats, Progress, Seed
 from mardia_core.stats.samples import Annotated, as_samples
 from mardia_core.stats.screening import screen
-from mardia_core.text import Summarized, count, level, listing, quoted
+from mardia_core.text import Summarized, count, exact_percent, listing, quoted
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -57,7 +57,7 @@ class ChannelMap(Summarized):
         p = len(self.names)
         alone = [self.names[index] for index in np.flatnonzero(np.diag(self.flagged))]
         said = (
-            f"Flagged, at a false-discovery rate of {level(self.fdr)}: {len(alone)} of "
+            f"Flagged, at a false-discovery rate of {exact_percent(self.fdr)}: {len(alone)} of "
             f"{count(p, 'channel')}{f' ({quoted(alone)})' if alone else ''} and "
             f"{np.triu(self.flagged, 1).sum():,} of {count(p * (p - 1) // 2, 'pair')}."
         )

@@ -19,7 +19,8 @@ from mardia_core.stats.psaradakis_vavra import psaradakis_vavra
 from mardia_core.stats.rounding import rounding_step
 from mardia_core.stats.samples import Annotated, checked, in_place
 from mardia_core.stats.whitening import whiten
-from mardia_core.text import Summarized, number, p_equals, p_value, plain_table
+from mardia_core.table import plain_table
+from mardia_core.text import Summarized, number, p_equals, p_value
 
 _FEWEST_SAMPLES = 30  # with fewer, Epps's 4 × 4 covariance rests on under ten stretches
 _FEWEST_VALUES = 8  # with fewer, the values are discrete, and no continuous law is in question

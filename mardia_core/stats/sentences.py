@@ -9,7 +9,8 @@ from mardia_core.stats.parts import (
     undecided_views,
 )
 from mardia_core.stats.unseen import what_could_hide
-from mardia_core.text import count, level, listing, number, p_equals, p_value, percent, plain_table
+from mardia_core.table import plain_table
+from mardia_core.text import count, exact_percent, listing, number, p_equals, p_value, percent
 
 PART_COLUMNS = (
     "View", "Statistic", "Observed", "Gaussian mean", "p-value", "Adjusted", "Surrogates",
@@ -27,10 +28,12 @@ def headline(result: Findings) -> str:
     if result.rejected:
         said = f"Evidence against a Gaussian process ({shown}): {_causes(drivers(result))}."
     elif result.at_floor:
-        said = f"Undecided ({shown}): too few surrogates to decide at {level(result.alpha)}."
+        said = (
+            f"Undecided ({shown}): too few surrogates to decide at {exact_percent(result.alpha)}."
+        )
     else:
         where = " in the innovations," if only_innovations(result) else ""
-        said = f"No evidence against a Gaussian process{where} at {level(result.alpha)} ({shown})."
+        said = f"No evidence against a Gaussian process{where} at {exact_percent(result.alpha)} ({shown})."
     if only_innovations(result):
         said = said.replace(" in the signal's innovations", "")
         said += f" {_ONLY_INNOVATIONS}"
@@ -49,7 +52,9 @@ def in_brief(result: Findings) -> str:
     shown = p_equals(result.pvalue, bound=result.at_floor)
     said = f"The verdict has {shown}"
     said += (
-        "." if result.alpha == _USUAL_ALPHA else f", at a significance of {level(result.alpha)}."
+        "."
+        if result.alpha == _USUAL_ALPHA
+        else f", at a significance of {exact_percent(result.alpha)}."
     )
     limits = what_could_hide(result), coverage(result), retest_label(result)
     return " ".join(filter(None, [said, *limits]))

@@ -11,7 +11,7 @@ from mardia_core.arrays import Bools, Floats, Ints, Progress, Seed
 from mardia_core.errors import InputError
 from mardia_core.stats.samples import Annotated, Samples, as_samples, samples_needed
 from mardia_core.stats.screening import screen
-from mardia_core.text import Summarized, count, level, listing
+from mardia_core.text import Summarized, count, exact_percent, listing
 
 MAX_WINDOWS = 10_000
 
@@ -61,7 +61,7 @@ class ScanResult(Summarized):
         untested = int((~self.tested).sum())
         said = (
             f"{self.flagged.sum():,} of {count(int(self.tested.sum()), 'tested window')} flagged, "
-            f"at a false-discovery rate of {level(self.fdr)}."
+            f"at a false-discovery rate of {exact_percent(self.fdr)}."
         )
         if untested:
             said += f" {count(untested, 'window')} couldn't be tested."

@@ -6,16 +6,16 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import stdtrit
 
-from mardia_core.analysis.blocks import Table
 from mardia_core.analysis.settings import Settings
 from mardia_core.arrays import Floats
+from mardia_core.clocks.frequencies import frequencies
 from mardia_core.errors import InputError
-from mardia_core.preparation.frequencies import frequencies
 from mardia_core.preparation.prepared import Prepared
 from mardia_core.preparation.recipe import fitted_to
 from mardia_core.surveys.entries import Entry
 from mardia_core.surveys.measuring import prepared_alike
 from mardia_core.surveys.spectral_change import BLOCKS, SpectralChange, spectral_change
+from mardia_core.table import Table
 from mardia_core.tails.levels import mean_and_spread, usable
 from mardia_core.text import figure, listing, number, quoted
 

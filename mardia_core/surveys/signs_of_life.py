@@ -3,7 +3,7 @@
 import numpy as np
 
 from mardia_core.arrays import Floats
-from mardia_core.preparation.clock import Clock
+from mardia_core.clocks.clock import Clock
 from mardia_core.preparation.leaving_out import excluded_rows
 from mardia_core.preparation.recipe import Recipe
 from mardia_core.preparation.selection import varies

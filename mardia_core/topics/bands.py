@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from mardia_core.analysis.blocks import Block, Chart, Folded, Offer, Row, Sentence, Table
+from mardia_core.analysis.blocks import Block, Chart, Folded, Offer, Row, Sentence
 from mardia_core.analysis.guidance import rhythm_of
 from mardia_core.analysis.study import Study
 from mardia_core.arrays import Progress
@@ -14,7 +14,8 @@ from mardia_core.locating.bands import BandScan, band_name, bands_of
 from mardia_core.locating.best_band import band_to_keep
 from mardia_core.preparation.prepared import Prepared
 from mardia_core.preparation.recipe import Remedy
-from mardia_core.text import count, level, p_equals, p_value
+from mardia_core.table import Table
+from mardia_core.text import count, exact_percent, p_equals, p_value
 from mardia_core.topics.spectrum import TAB
 from mardia_core.topics.topic import (
     Bare,
@@ -131,7 +132,7 @@ def _objection(scan: BandScan, study: Study) -> str:
     if scan.best is None:
         return ""
     counts = "significant" if 2 * scan.pvalue.min() <= scan.alpha else "not significant"
-    return f"{_found(scan)}, which as a second test is {counts} at {level(scan.alpha)}"
+    return f"{_found(scan)}, which as a second test is {counts} at {exact_percent(scan.alpha)}"
 
 
 def _record(scan: BandScan, study: Study) -> Record:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import asdict
 from functools import partial
 
-from mardia_core.analysis.blocks import Block, Chart, Folded, Notes, Offer, Sentence, Table
+from mardia_core.analysis.blocks import Block, Chart, Folded, Notes, Offer, Sentence
 from mardia_core.analysis.guidance import cautions
 from mardia_core.analysis.settings import Settings
 from mardia_core.analysis.study import Study
@@ -15,6 +15,7 @@ from mardia_core.figures.causes import cause_figure
 from mardia_core.preparation.cautions import Caution, about_effective_size
 from mardia_core.preparation.prepared import Prepared, clock_of, recording_of
 from mardia_core.stats.sentences import in_brief
+from mardia_core.table import Table
 from mardia_core.text import percent, uncapitalized
 from mardia_core.topics import evidence
 from mardia_core.topics.topic import Bare, Passage, Record, Topic, fields_of

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from functools import partial
 
-from mardia_core.analysis.blocks import Block, Chart, Notes, Row, Sentence, Table
+from mardia_core.analysis.blocks import Block, Chart, Notes, Row, Sentence
 from mardia_core.analysis.study import Comparison, Study
 from mardia_core.figures.evidence import closed_form_figure, cloud_figure
 from mardia_core.figures.scatter import MOST_POINTS
@@ -12,7 +12,16 @@ from mardia_core.preparation.prepared import Prepared, samples_tested
 from mardia_core.stats.kurtosis import KurtosisResult
 from mardia_core.stats.parts import drivers
 from mardia_core.stats.sentences import only_innovations
-from mardia_core.text import count, level, number, p_equals, p_value, quoted, statistic_label
+from mardia_core.table import Table
+from mardia_core.text import (
+    count,
+    exact_percent,
+    number,
+    p_equals,
+    p_value,
+    quoted,
+    statistic_label,
+)
 from mardia_core.topics.topic import (
     Bare,
     Flag,
@@ -99,7 +108,7 @@ def _table(comparisons: Sequence[Comparison], study: Study) -> Table:
                 cells = (*_cells(result), outcome_word(result.pvalue <= alpha))
             rows.append((comparison.subject, label, *cells))
     marked = tuple(index for index, record in enumerate(records) if record["rejected"])
-    header = "Data", "Test", *_COLUMNS, f"At {level(alpha)}"
+    header = "Data", "Test", *_COLUMNS, f"At {exact_percent(alpha)}"
     return Table(header, rows, marked, name="closed_form", records=records)
 
 

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
-from mardia_core.analysis.blocks import Block, Chart, Offer, Row, Sentence, Table
+from mardia_core.analysis.blocks import Block, Chart, Offer, Row, Sentence
 from mardia_core.analysis.study import Study
 from mardia_core.arrays import Progress
 from mardia_core.dependence import result as words
@@ -23,7 +23,8 @@ from mardia_core.preparation.prepared import Prepared
 from mardia_core.preparation.recipe import Remedy
 from mardia_core.preparation.selection import LeftOut
 from mardia_core.signal_tools.courses import walks
-from mardia_core.text import count, figure, level, p_equals, p_value, percent, quoted
+from mardia_core.table import Table
+from mardia_core.text import count, exact_percent, figure, p_equals, p_value, percent, quoted
 from mardia_core.topics.bad_channels import TAB
 from mardia_core.topics.topic import (
     Bare,
@@ -97,7 +98,7 @@ def _times(amount: int, data: Prepared | None) -> str:
 
 
 def corner_sentence(fit: CopulaFit, corner: Corner, data: Prepared | None) -> str:
-    sides, tail = [_SIDES[side] for side in CORNERS[corner.corner]], level(corner.rarity)
+    sides, tail = [_SIDES[side] for side in CORNERS[corner.corner]], exact_percent(corner.rarity)
     if corner.rarity * fit.n < 1:
         return f"The record is too short to have a {sides[0]} {tail}: it has {fit.n:,} samples."
     for name, side, share in zip(fit.names, sides, corner.shares, strict=True):

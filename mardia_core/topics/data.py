@@ -4,14 +4,15 @@ import re
 from collections.abc import Iterator
 
 from mardia_core.analysis import guidance
-from mardia_core.analysis.blocks import Block, Chart, Folded, Notes, Sentence, Table
+from mardia_core.analysis.blocks import Block, Chart, Folded, Notes, Sentence
 from mardia_core.analysis.study import Study
+from mardia_core.clocks.frequencies import describe_rate
 from mardia_core.figures.signals import MOST_LANES
 from mardia_core.figures.theme import Figure
 from mardia_core.figures.viewer import first_lanes, viewer_figure
-from mardia_core.preparation.frequencies import describe_rate
 from mardia_core.preparation.prepared import Prepared, describe_extent
 from mardia_core.recordings.model import Recording
+from mardia_core.table import Table
 from mardia_core.topics.topic import Passage, Record, Topic, always, comment, fields_of
 
 _ADVICE = re.compile(r"\. (If|Use|Choose|Take|Leave|Decimating)\b.*")  # which a paper doesn't give

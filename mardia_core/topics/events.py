@@ -3,14 +3,15 @@
 from collections.abc import Iterator, Sequence
 from functools import partial
 
-from mardia_core.analysis.blocks import Block, Chart, Notes, Sentence, Table
+from mardia_core.analysis.blocks import Block, Chart, Notes, Sentence
 from mardia_core.analysis.events import Event, Located, event_records, listed_events, locate_events
 from mardia_core.analysis.study import Study
+from mardia_core.clocks.clock import Clock
 from mardia_core.figures.events import bare_events_figure, events_figure
 from mardia_core.locating.events import Events
-from mardia_core.preparation.clock import Clock
 from mardia_core.preparation.prepared import Prepared, clock_of, describe_extent
-from mardia_core.text import count, level
+from mardia_core.table import Table
+from mardia_core.text import count, exact_percent
 from mardia_core.topics.topic import (
     Bare,
     Flag,
@@ -119,7 +120,7 @@ def _passage(located: Located, study: Study) -> Passage:
         found += ", though even the quietest parts differed in the size of their swings"
     return Passage(
         f"Events were detected against {background}, at a false-alarm probability of "
-        f"{level(located.result.alpha)} for the whole record.",
+        f"{exact_percent(located.result.alpha)} for the whole record.",
         as_sentence(found),
     )
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import partial
 
-from mardia_core.analysis.blocks import Block, Chart, Row, Sentence, Table
+from mardia_core.analysis.blocks import Block, Chart, Row, Sentence
 from mardia_core.analysis.study import Study
 from mardia_core.arrays import Progress
 from mardia_core.figures.evidence import part_figure, qq_figure
@@ -15,6 +15,7 @@ from mardia_core.stats.parts import Part, drivers, leading_part
 from mardia_core.stats.sentences import PART_COLUMNS, only_innovations, part_rows, undecided
 from mardia_core.stats.verdict import NormalityResult
 from mardia_core.stats.views import Views
+from mardia_core.table import Table
 from mardia_core.topics.closed_form import ALL_TESTS, TAB
 from mardia_core.topics.topic import Bare, Topic
 from mardia_core.topics.verdict import has_verdict, part_records, verdict_of

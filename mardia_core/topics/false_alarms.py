@@ -13,7 +13,7 @@ from mardia_core.experiments.recorded import RecordedProcess
 from mardia_core.experiments.tally import Tally
 from mardia_core.figures.rejections import simulated_null_figure
 from mardia_core.preparation.prepared import samples_tested
-from mardia_core.text import count, level, percent
+from mardia_core.text import count, exact_percent, percent
 from mardia_core.topics.closed_form import TAB
 from mardia_core.topics.topic import Flag, Passage, Record, Topic, call
 
@@ -60,7 +60,7 @@ def _blocks(tally: Tally, study: Study) -> Iterator[Block]:
     iid, colored = _rates(tally)
     yield Sentence(
         f"On Gaussian noise with this recording's spectrum, the iid test raises {iid} false "
-        f"alarms and the colored test {colored}, where {level(tally.experiment.alpha)} is right.",
+        f"alarms and the colored test {colored}, where {exact_percent(tally.experiment.alpha)} is right.",
         "lead",
     )
 
@@ -103,7 +103,7 @@ def _passage(tally: Tally, study: Study) -> Passage:
     iid, colored = _rates(tally)
     return Passage(
         "We simulated Gaussian records with Welch's estimate of the recording's spectrum.",
-        f"At α = {level(tally.experiment.alpha)}, the test that assumes independence "
+        f"At α = {exact_percent(tally.experiment.alpha)}, the test that assumes independence "
         f"rejected {iid} of the simulated Gaussian records, and the colored test {colored}.",
     )
 

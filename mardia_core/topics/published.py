@@ -5,7 +5,7 @@ from dataclasses import asdict
 from functools import partial
 from typing import NamedTuple
 
-from mardia_core.analysis.blocks import Block, Chart, Sentence, Table
+from mardia_core.analysis.blocks import Block, Chart, Sentence
 from mardia_core.analysis.study import Study
 from mardia_core.figures.pvalues import pvalues_figure
 from mardia_core.preparation.prepared import Prepared
@@ -15,7 +15,8 @@ from mardia_core.stats.published import (
     PublishedResults,
     published_tests,
 )
-from mardia_core.text import level, listing, number, p_equals, p_value
+from mardia_core.table import Table
+from mardia_core.text import exact_percent, listing, number, p_equals, p_value
 from mardia_core.topics.closed_form import TAB
 from mardia_core.topics.topic import (
     Bare,
@@ -64,7 +65,7 @@ def _table(results: PublishedResults, alpha: float) -> Table:
         for r in results.values()
     ]
     return Table(
-        ("Test", "Statistic", "Value", "p-value", f"At {level(alpha)}"),
+        ("Test", "Statistic", "Value", "p-value", f"At {exact_percent(alpha)}"),
         rows,
         tuple(index for index, result in enumerate(results.values()) if result.pvalue <= alpha),
         name="published",

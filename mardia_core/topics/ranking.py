@@ -3,12 +3,13 @@
 from collections.abc import Iterator
 from functools import partial
 
-from mardia_core.analysis.blocks import Block, Chart, Sentence, Table
+from mardia_core.analysis.blocks import Block, Chart, Sentence
 from mardia_core.analysis.study import Study
 from mardia_core.arrays import Progress
 from mardia_core.channels.ranking import RankedChannel, RankedChannels, rank_channels
 from mardia_core.figures.locating import ranking_figure
 from mardia_core.stats.sentences import effect_class
+from mardia_core.table import Table
 from mardia_core.text import quoted
 from mardia_core.topics import screened
 from mardia_core.topics.bad_channels import TAB

@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from mardia_core.text import level, p_value
+from mardia_core.text import exact_percent, p_value
 from mardia_core.topics.topic import Record
 
 REFERENCE = (
@@ -13,7 +13,7 @@ REFERENCE = (
 
 
 def at_rate(fdr: float) -> str:
-    return f"at a false-discovery rate of {level(fdr)} (Benjamini and Hochberg, 1995)"
+    return f"at a false-discovery rate of {exact_percent(fdr)} (Benjamini and Hochberg, 1995)"
 
 
 def known(value: float) -> float | None:

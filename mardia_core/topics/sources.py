@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 
-from mardia_core.analysis.blocks import Block, Chart, Offer, Row, Sentence, Table
+from mardia_core.analysis.blocks import Block, Chart, Offer, Row, Sentence
 from mardia_core.analysis.removing import removal
 from mardia_core.analysis.study import Study
 from mardia_core.arrays import Floats, Progress
@@ -16,6 +16,7 @@ from mardia_core.figures.sources import plane_figure, traces_figure
 from mardia_core.preparation.prepared import Prepared
 from mardia_core.stats.kurtosis import KurtosisResult, kurtosis_test
 from mardia_core.stats.samples import as_samples
+from mardia_core.table import Table
 from mardia_core.text import count, p_equals, p_value, quoted
 from mardia_core.topics.bad_channels import TAB
 from mardia_core.topics.topic import (

@@ -10,7 +10,7 @@ from functools import partial
 
 import numpy as np
 
-from mardia_core.analysis.blocks import Block, Chart, Code, Folded, Row, Sentence, Table
+from mardia_core.analysis.blocks import Block, Chart, Code, Folded, Row, Sentence
 from mardia_core.analysis.study import Study
 from mardia_core.analysis.tails import level_from, once_in, rarity_from, spike_rows, tails_in
 from mardia_core.arrays import runs
@@ -24,6 +24,7 @@ from mardia_core.figures.tails import (
     shown_extremes,
 )
 from mardia_core.preparation.prepared import Prepared
+from mardia_core.table import Table
 from mardia_core.tails import past_tense, sentences
 from mardia_core.tails.laws import FittedLaw
 from mardia_core.tails.levels import LEVEL_COLUMNS, SIDES, TailLevels, level_rows

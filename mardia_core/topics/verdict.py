@@ -9,7 +9,7 @@ from mardia_core.stats.parts import leading_part
 from mardia_core.stats.sentences import coverage, only_innovations, statistic_of
 from mardia_core.stats.unseen import unseen, what_could_hide
 from mardia_core.stats.verdict import NormalityResult
-from mardia_core.text import count, level, number, p_equals, p_value
+from mardia_core.text import count, exact_percent, number, p_equals, p_value
 from mardia_core.topics.topic import Passage, Record, Topic, call, fields_of, printed
 from mardia_core.version import __version__
 
@@ -122,7 +122,7 @@ def _method(verdict: NormalityResult, seed: int) -> str:
 
 def _result(verdict: NormalityResult) -> str:
     pvalue = p_equals(verdict.pvalue, bound=verdict.at_floor)
-    shown = f"at a significance of {level(verdict.alpha)} ({pvalue})"
+    shown = f"at a significance of {exact_percent(verdict.alpha)} ({pvalue})"
     if verdict.rejected:
         outcome = f"The test rejected the hypothesis {shown}"
     elif verdict.at_floor:

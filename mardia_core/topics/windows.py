@@ -5,16 +5,17 @@ from functools import partial
 
 import numpy as np
 
-from mardia_core.analysis.blocks import Block, Chart, Folded, Notes, Sentence, Table
+from mardia_core.analysis.blocks import Block, Chart, Folded, Notes, Sentence
 from mardia_core.analysis.events import span_times
 from mardia_core.analysis.study import Study
 from mardia_core.analysis.windows import Scan, run_scan
 from mardia_core.arrays import Floats
+from mardia_core.clocks.clock import Clock
 from mardia_core.figures.locating import scan_figure
 from mardia_core.figures.pvalues import pvalues_figure
-from mardia_core.preparation.clock import Clock
 from mardia_core.preparation.prepared import Prepared, clock_of, describe_extent
 from mardia_core.stats.windows import ScanResult
+from mardia_core.table import Table
 from mardia_core.text import count
 from mardia_core.topics import screened
 from mardia_core.topics.topic import (

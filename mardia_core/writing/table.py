@@ -8,9 +8,9 @@ from typing import IO, Any
 import numpy as np
 
 from mardia_core.arrays import Floats
+from mardia_core.clocks.dates import Dates
 from mardia_core.imports import late_import
 from mardia_core.parallel import blocks
-from mardia_core.preparation.dates import Dates
 from mardia_core.preparation.prepared import Prepared, clock_of
 from mardia_core.recordings.model import Mark
 from mardia_core.writing.marks import decimals_for

@@ -14,7 +14,7 @@ from mardia_core.experiments.scenarios import thetas_of_equal_tau
 from mardia_core.experiments.tally import Tally
 from mardia_core.figures.experiments import with_pinned
 from mardia_core.figures.theme import Figure
-from mardia_core.text import count, level, listing
+from mardia_core.text import count, exact_percent, listing
 from pages.widgets.display import as_typed
 from pages.widgets.navigation import current_page
 
@@ -40,7 +40,7 @@ class Curve:
         cls, tally: Tally, axis: str, settings: Sequence[str], family: str | None = None
     ) -> "Curve":
         experiment = tally.experiment
-        shared = f"α = {level(experiment.alpha)}", f"seed {experiment.seed}"
+        shared = f"α = {exact_percent(experiment.alpha)}", f"seed {experiment.seed}"
         return cls(tally.rates, axis, (*settings, *shared), hash(experiment.variants), family)
 
     def same_settings(self, other: "Curve") -> bool:

@@ -11,7 +11,7 @@ from mardia_core.processes.copulas import CopulaProcess
 from mardia_core.processes.detection import DetectionProcess
 from mardia_core.stats.kurtosis import KurtosisResult
 from mardia_core.stats.published import PUBLISHED
-from mardia_core.text import count, level, listing, percent
+from mardia_core.text import count, exact_percent, listing, percent
 from pages.widgets import terms
 
 _TELLING = 100  # records, below which a low rate may be luck
@@ -38,7 +38,7 @@ def false_alarms(tally: Tally, iid: str, colored: str) -> str:
     experiment = tally.experiment
     process = experiment.variants[0]
     said = (
-        f"A test should reject {level(experiment.alpha)} of these {_records(tally)}, which come "
+        f"A test should reject {exact_percent(experiment.alpha)} of these {_records(tally)}, which come "
         f"from a Gaussian process. The ordinary (iid) test rejects {_rate(tally, iid)} and the "
         f"colored test {_rate(tally, colored)}{_verdict(tally, 0)}."
     )

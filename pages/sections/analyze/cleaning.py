@@ -3,8 +3,8 @@
 import streamlit as st
 
 from mardia_core import typed
-from mardia_core.preparation.clock import Clock
-from mardia_core.preparation.frequencies import frequency_unit
+from mardia_core.clocks.clock import Clock
+from mardia_core.clocks.frequencies import frequency_unit
 from pages.sections.analyze.fields import mirrored, number_text, setting
 from pages.serving.workspace import workspace
 

@@ -6,13 +6,13 @@ from pathlib import Path
 
 import streamlit as st
 
-from mardia_core.analysis.blocks import Table
 from mardia_core.analysis.events import EVENT_FORMATS, Event, Located
 from mardia_core.analysis.study import Study
 from mardia_core.errors import InputError
 from mardia_core.figures.events import events_figure
 from mardia_core.preparation.prepared import clock_of
 from mardia_core.preparation.recipe import Remedy
+from mardia_core.table import Table
 from mardia_core.topics import events
 from mardia_core.topics.telling import body_of
 from pages.sections.analyze import computing, viewer, windows

@@ -5,8 +5,8 @@ from functools import partial
 import streamlit as st
 
 from mardia_core.analysis.study import Study
+from mardia_core.clocks.clock import Clock
 from mardia_core.limits import MAX_JOINT_CHANNELS
-from mardia_core.preparation.clock import Clock
 from mardia_core.preparation.kinds import groups_of
 from mardia_core.preparation.prepared import clock_of
 from mardia_core.preparation.selection import main_channels, varies

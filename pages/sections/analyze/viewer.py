@@ -7,6 +7,7 @@ import streamlit as st
 
 from mardia_core.analysis import guidance
 from mardia_core.analysis.study import Study
+from mardia_core.clocks.clock import Clock
 from mardia_core.figures.signals import MOST_LANES, Lane, Span
 from mardia_core.figures.theme import Figure, as_typed
 from mardia_core.figures.viewer import (
@@ -16,7 +17,6 @@ from mardia_core.figures.viewer import (
     recorded_lanes,
     viewer_figure,
 )
-from mardia_core.preparation.clock import Clock
 from mardia_core.preparation.prepared import clock_of
 from mardia_core.preparation.recipe import Remedy
 from mardia_core.topics.events import events_sentence

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 import streamlit as st
 
-from mardia_core.analysis.blocks import Table
 from mardia_core.experiments import paper
 from mardia_core.experiments.rates import first_reaching
 from mardia_core.experiments.tally import Tally
@@ -12,7 +11,8 @@ from mardia_core.figures.experiments import misprint_figure, rates_figure
 from mardia_core.figures.scatter import scatter_figure
 from mardia_core.processes.copulas import CONSTRUCTIONS, CopulaProcess
 from mardia_core.processes.noise import draw
-from mardia_core.text import level
+from mardia_core.table import Table
+from mardia_core.text import exact_percent
 from mardia_core.writing.table import csv_text
 from pages.widgets import display, sentences, terms
 from pages.widgets.charts import chart
@@ -196,7 +196,7 @@ def _comparison(tally: Tally) -> Table:
     columns = [
         title
         for alpha in paper.ALPHAS
-        for title in (f"Printed, α = {level(alpha)}", *map(str.capitalize, CONSTRUCTIONS))
+        for title in (f"Printed, α = {exact_percent(alpha)}", *map(str.capitalize, CONSTRUCTIONS))
     ]
     shown = [(", ".join(names), *cells) for names, cells in rows.items()]
     differing = [(i, j) for i, row in enumerate(shown) for j, text in enumerate(row) if "≠" in text]

@@ -8,8 +8,8 @@ import numpy as np
 
 from mardia_core import typed
 from mardia_core.arguments import between
+from mardia_core.clocks.clock import SECONDS
 from mardia_core.errors import InputError
-from mardia_core.preparation.clock import SECONDS
 from mardia_core.text import figure, listing
 
 Band = tuple[float, float]  # in cycles a sample; 0 and 0.5 are open sides

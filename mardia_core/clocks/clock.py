@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 from numbers import Real
 
 from mardia_core import typed
+from mardia_core.clocks.dates import Dates
 from mardia_core.errors import InputError
-from mardia_core.preparation.dates import Dates
 from mardia_core.recordings.model import Channel, Recording
 from mardia_core.text import count, figure, listing
 
