@@ -92,7 +92,10 @@ def sixteen_channels(records: int) -> None:
     print_table(
         f"Rejections of {records // 4} records of 16 channels and 320 samples, % at α = 5% / 1%",
         ["Process", "Rejected"],
-        ([name, both_levels(verdicts(name, make, records // 4))] for name, make in cases.items()),
+        (
+            [name, at_both_alphas(verdicts(name, make, records // 4))]
+            for name, make in cases.items()
+        ),
     )
 
 

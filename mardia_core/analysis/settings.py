@@ -79,8 +79,10 @@ def carried_over(settings: Settings, old: Recording, new: Recording) -> tuple[Se
         "the background": testing.background != background,
     }
     lost = listing([what for what, is_gone in gone.items() if is_gone])
-    said = [f"As it is read now, the file has no place for {lost}, so that was dropped."]
-    return Settings(settings.reading, carried, testing), said * bool(lost)
+    said = []
+    if lost:
+        said.append(f"As it is read now, the file has no place for {lost}, so that was dropped.")
+    return Settings(settings.reading, carried, testing), said
 
 
 def _first_tested(recording: Recording, names: tuple[str, ...]) -> Channel:

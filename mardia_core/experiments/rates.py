@@ -71,7 +71,8 @@ class RejectionRates(Summarized):
 
 
 def rates_heading(rates: RejectionRates) -> str:
-    return f"Rejection rates at {exact_percent(rates.alpha)}, {rates.done:,} of {rates.total:,} records"
+    alpha = exact_percent(rates.alpha)
+    return f"Rejection rates at {alpha}, {rates.done:,} of {rates.total:,} records"
 
 
 def rates_rows(rates: RejectionRates) -> tuple[tuple[str, ...], list[tuple[str, ...]]]:

@@ -110,15 +110,19 @@ def lanes(
     )
     traces, labels, layout = [], [], {}
     gap = 21 / (height - 80)
-    roomy = (height - 80) / len(shown) > 100  # pixels a lane, below which large ticks collide
+    ticks, tick_size = (5, 13) if len(shown) < 6 else (3, 11)
+    if len(shown) == 1:
+        ticks = 6
+    if (height - 80) / len(shown) > 100:  # pixels a lane, below which large ticks collide
+        tick_size = theme.TICK_SIZE
     for index, lane in enumerate(shown):
         traces.append(lane_trace(lane, clock, span, yaxis=y_axis_of(index)))
         high, low = (top * (1 - edge / len(shown)) for edge in (index, index + 1))
         layout[y_axis_of(index).replace("y", "yaxis")] = theme.axis(
             "",
             domain=[max(low, 0), high - gap],
-            nticks=6 if len(shown) == 1 else 5 if len(shown) < 6 else 3,
-            tickfont={"size": theme.TICK_SIZE if roomy else 13 if len(shown) < 6 else 11},
+            nticks=ticks,
+            tickfont={"size": tick_size},
             fixedrange=True,
         )
         place = {"xref": "paper", "yref": "paper", "x": 0, "y": high - gap, "yanchor": "bottom"}

@@ -66,4 +66,6 @@ def _sieve(z: Floats, kept: Bools | None) -> tuple[Floats, int]:
     # Least squares can give an explosive fit, and no record shows a memory longer than itself.
     held = min(radius, 1 - 1 / z.size)
     polynomial *= (held / radius) ** np.arange(polynomial.size)
-    return polynomial, (polynomial.size > 1) * math.ceil(math.log(_FORGOTTEN, held))
+    if polynomial.size == 1:
+        return polynomial, 0
+    return polynomial, math.ceil(math.log(_FORGOTTEN, held))

@@ -92,9 +92,9 @@ class PublishedResult(Summarized):
 
     def summary(self) -> str:
         found = f"{number(self.statistic)} ({self.statistic_name})"
-        assumed = "It assumes independent samples." * self.assumes_independence
+        assumed = "It assumes independent samples." if self.assumes_independence else ""
         first = f"{self.label}: {found}, {p_equals(self.pvalue, bound=self.at_floor)}."
-        return " ".join(filter(None, [first, assumed, self.note]))
+        return _joined(first, assumed, self.note)
 
 
 class PublishedResults(Summarized, Mapping[str, PublishedResult]):
@@ -179,8 +179,10 @@ def published_tests(x: ArrayLike | Annotated, *, rng: Seed = None) -> PublishedR
         if z.size * rounding_step(z) ** 2 > _ROUNDING_SHOWS
         else ""
     )
-    too_long = f"SciPy's p-value may be inaccurate above {_SHAPIRO_LIMIT:,} samples."
-    notes = {"shapiro_wilk": _joined(too_long * (z.size > _SHAPIRO_LIMIT), rounded)}
+    too_long = ""
+    if z.size > _SHAPIRO_LIMIT:
+        too_long = f"SciPy's p-value may be inaccurate above {_SHAPIRO_LIMIT:,} samples."
+    notes = {"shapiro_wilk": _joined(too_long, rounded)}
 
     def result(name: str) -> PublishedResult:
         if name == "psaradakis_vavra":
@@ -240,11 +242,12 @@ def _bootstrapped(z: Floats, kept: Bools | None, seed: int, caution: str) -> Pub
     stream = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(0x51E7,)))
     statistic, pvalue = psaradakis_vavra(part, stream, draws, None if rows.all() else rows)
     at_floor = pvalue <= 1 / (draws + 1)
-    note = _joined(
-        f"It takes a stretch of {part.size:,} of the {z.size:,} samples." * (part.size < z.size),
-        f"The p-value is a bound: none of {draws} bootstrap draws went as far." * at_floor,
-        caution,
-    )
+    said = []
+    if part.size < z.size:
+        said.append(f"It takes a stretch of {part.size:,} of the {z.size:,} samples.")
+    if at_floor:
+        said.append(f"The p-value is a bound: none of {draws} bootstrap draws went as far.")
+    note = _joined(*said, caution)
     return PublishedResult(*PUBLISHED["psaradakis_vavra"], statistic, pvalue, note, at_floor)
 
 

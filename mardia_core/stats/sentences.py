@@ -25,15 +25,14 @@ _PLACES = {"recording": "the signal", "innovations": "its innovations"}
 
 def headline(result: Findings) -> str:
     shown = p_equals(result.pvalue, bound=result.at_floor)
+    alpha = exact_percent(result.alpha)
     if result.rejected:
         said = f"Evidence against a Gaussian process ({shown}): {_causes(drivers(result))}."
     elif result.at_floor:
-        said = (
-            f"Undecided ({shown}): too few surrogates to decide at {exact_percent(result.alpha)}."
-        )
+        said = f"Undecided ({shown}): too few surrogates to decide at {alpha}."
     else:
         where = " in the innovations," if only_innovations(result) else ""
-        said = f"No evidence against a Gaussian process{where} at {exact_percent(result.alpha)} ({shown})."
+        said = f"No evidence against a Gaussian process{where} at {alpha} ({shown})."
     if only_innovations(result):
         said = said.replace(" in the signal's innovations", "")
         said += f" {_ONLY_INNOVATIONS}"
@@ -51,13 +50,10 @@ def in_brief(result: Findings) -> str:
     """What goes under the answer: its p-value, and any limit on what was tested."""
     shown = p_equals(result.pvalue, bound=result.at_floor)
     said = f"The verdict has {shown}"
-    said += (
-        "."
-        if result.alpha == _USUAL_ALPHA
-        else f", at a significance of {exact_percent(result.alpha)}."
-    )
+    if result.alpha != _USUAL_ALPHA:
+        said += f", at a significance of {exact_percent(result.alpha)}"
     limits = what_could_hide(result), coverage(result), retest_label(result)
-    return " ".join(filter(None, [said, *limits]))
+    return " ".join(filter(None, [f"{said}.", *limits]))
 
 
 def in_figures(result: Findings) -> str:
@@ -159,4 +155,6 @@ def _effect(part: Part, rejected: bool) -> str:
 
 def effect_class(effect: float) -> str:
     """On the scale of `effect_size`."""
-    return "small" if effect < 0.1 else "moderate" if effect < 1 / 3 else "large"
+    if effect < 0.1:
+        return "small"
+    return "moderate" if effect < 1 / 3 else "large"

@@ -60,7 +60,8 @@ def _blocks(tally: Tally, study: Study) -> Iterator[Block]:
     iid, colored = _rates(tally)
     yield Sentence(
         f"On Gaussian noise with this recording's spectrum, the iid test raises {iid} false "
-        f"alarms and the colored test {colored}, where {exact_percent(tally.experiment.alpha)} is right.",
+        f"alarms and the colored test {colored}, where "
+        f"{exact_percent(tally.experiment.alpha)} is right.",
         "lead",
     )
 

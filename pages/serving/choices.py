@@ -64,5 +64,5 @@ class Choices:
 
     def undo(self, depth: int) -> None:
         """`depth` is the one that the button was drawn at, so a repeated click does nothing."""
-        if depth == self.depth > 0:
+        if depth > 0 and depth == self.depth:
             self.slip, self.steps = None, self.steps if self.slip else self.steps[:-1]

@@ -109,7 +109,9 @@ def _status_row(
 
     slowest = min(watch.latest, key=lambda tally: tally.done / tally.experiment.records)
     total, shown = slowest.experiment.records, watch.latest[0]
-    state = "Done" if slowest.finished else "Paused" if watch.paused else "Simulating"
+    state = "Paused" if watch.paused else "Simulating"
+    if slowest.finished:
+        state = "Done"
     with st.container(horizontal=True, vertical_alignment="center", key="status"):
         st.progress(slowest.done / total, f"{state}: {slowest.done:,} of {total:,} records")
         label = "Resume" if watch.paused else "Pause"

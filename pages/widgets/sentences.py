@@ -23,7 +23,11 @@ def tails(one: KurtosisResult, both: KurtosisResult, gaussian: bool) -> str:
     said, outside = [], False
     for subject, result in (("The first channel", one), ("The pair", both)):
         low, high, value = (round(v, 2) for v in (*usual_range(result), result.statistic))
-        place = "above" if value > high else "below" if value < low else "within"
+        place = "within"
+        if value > high:
+            place = "above"
+        elif value < low:
+            place = "below"
         outside |= place != "within"
         said.append(
             f"{subject} has a kurtosis of **{value:.2f}**, {place} {low:.2f} to {high:.2f}."
@@ -38,9 +42,9 @@ def false_alarms(tally: Tally, iid: str, colored: str) -> str:
     experiment = tally.experiment
     process = experiment.variants[0]
     said = (
-        f"A test should reject {exact_percent(experiment.alpha)} of these {_records(tally)}, which come "
-        f"from a Gaussian process. The ordinary (iid) test rejects {_rate(tally, iid)} and the "
-        f"colored test {_rate(tally, colored)}{_verdict(tally, 0)}."
+        f"A test should reject {exact_percent(experiment.alpha)} of these {_records(tally)}, "
+        "which come from a Gaussian process. The ordinary (iid) test rejects "
+        f"{_rate(tally, iid)} and the colored test {_rate(tally, colored)}{_verdict(tally, 0)}."
     )
     if not isinstance(process, ARProcess):
         return said

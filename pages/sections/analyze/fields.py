@@ -81,7 +81,9 @@ def view_switch(
 def one_of(options: Sequence[Any], field: Keywords) -> Keywords:
     """The keywords of `mirrored`, for a select box."""
     value = field.pop("value")
-    index = None if value is None else options.index(value) if value in options else 0
+    index = None
+    if value is not None:
+        index = options.index(value) if value in options else 0
     return {"options": options, "index": index, **field}
 
 
