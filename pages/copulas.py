@@ -75,7 +75,9 @@ with side:
     if rotation:
         st.caption(f"The copula is turned by {rotation}°, under More settings.")
 
-process = CopulaProcess(family, theta, n, ar, construction, df, rotation)
+process = CopulaProcess(
+    family=family, theta=theta, n=n, ar=ar, construction=construction, df=df, rotation=rotation
+)
 sample = draw(process, settings["seed"])
 titles, description = ("x₁", "x₂"), "Scatter plot of one record"
 waiting = main.empty()

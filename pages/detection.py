@@ -41,25 +41,31 @@ SNR = Slider(
     "%.1f",
 )
 NOISE = Slider(
-    "noise_ar", "Noise: AR coefficient", -0.99, 0.99, 0.8, 0.01, "The color of the Gaussian noise."
+    "noise_ar",
+    "Noise: AR coefficient",
+    low=-0.99,
+    high=0.99,
+    default=0.8,
+    step=0.01,
+    help="The color of the Gaussian noise.",
 )
 FIRST = Slider(
     "signal_ar",
     "Signal: AR coefficient a₁",
-    -1.5,
-    1.5,
-    0.8,
-    0.01,
-    "The weight of the signal's last sample.",
+    low=-1.5,
+    high=1.5,
+    default=0.8,
+    step=0.01,
+    help="The weight of the signal's last sample.",
 )
 SECOND = Slider(
     "signal_ar2",
     "Signal: AR coefficient a₂",
-    -0.99,
-    0.99,
-    -0.5,
-    0.01,
-    "The weight of the signal's sample before last.",
+    low=-0.99,
+    high=0.99,
+    default=-0.5,
+    step=0.01,
+    help="The weight of the signal's sample before last.",
 )
 LAW = Choice(
     "innovations",
@@ -69,9 +75,23 @@ LAW = Choice(
     "The random shocks that drive the signal. If they are Gaussian, there is nothing to detect.",
 )
 DIMENSION = Slider(
-    "dim", "Embedding dimension", 2, 6, 2, 1, "How many successive samples are tested jointly."
+    "dim",
+    "Embedding dimension",
+    low=2,
+    high=6,
+    default=2,
+    step=1,
+    help="How many successive samples are tested jointly.",
 )
-STRIDE = Slider("stride", "Embedding stride", 1, 6, 2, 1, "Samples from one group to the next.")
+STRIDE = Slider(
+    "stride",
+    "Embedding stride",
+    low=1,
+    high=6,
+    default=2,
+    step=1,
+    help="Samples from one group to the next.",
+)
 SWEEP = Choice(
     "sweep",
     "Sweep",

@@ -28,29 +28,29 @@ from pages.widgets.samples import sample_links
 FIRST = Slider(
     "ar",
     "AR coefficient a₁",
-    -0.99,
-    0.99,
-    0.8,
-    0.01,
-    "How much of each sample carries over to the next. Zero is white noise.",
+    low=-0.99,
+    high=0.99,
+    default=0.8,
+    step=0.01,
+    help="How much of each sample carries over to the next. Zero is white noise.",
 )
 SECOND = Slider(
     "ar2",
     "AR coefficient a₂",
-    -0.99,
-    0.99,
-    0.0,
-    0.01,
-    "The weight of the sample before last. Negative values make the signal ring.",
+    low=-0.99,
+    high=0.99,
+    default=0.0,
+    step=0.01,
+    help="The weight of the sample before last. Negative values make the signal ring.",
 )
 CHANNELS = Slider(
     "channels",
     "Channels",
-    1,
-    8,
-    1,
-    1,
-    "Tested jointly. With AR noise they are independent.",
+    low=1,
+    high=8,
+    default=1,
+    step=1,
+    help="Tested jointly. With AR noise they are independent.",
 )
 SETTINGS = (FIRST, SECOND, controls.LENGTH, CHANNELS, *simulation.EXTRA_CURVES, *simulation.COMMON)
 PRESETS: dict[str, dict[str, float]] = {

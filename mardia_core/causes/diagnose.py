@@ -123,7 +123,15 @@ def explain(
     if limit:
         recipe = replace(recipe, start=axis.start, stop=axis.position(length))
         views = choose_views(replace(samples, values=samples.values.copy()), seed)
-    bench = Bench(recording, recipe, samples.values, axis, views, seed, verdict.alpha)
+    bench = Bench(
+        recording=recording,
+        recipe=recipe,
+        x=samples.values,
+        axis=axis,
+        views=views,
+        seed=seed,
+        alpha=verdict.alpha,
+    )
     return with_remedies(diagnosis, bench)
 
 
@@ -154,15 +162,15 @@ def _cause(finding: Finding, group: list[int], leads: bool, share: float, axis: 
         title += f", in {quoted(names) if len(names) <= 2 else others}"
     timed = finding.kind in ("tone", "repeating")
     return Cause(
-        finding.kind,
-        title,
-        f"{title}. {finding.evidence}",
-        float(share),
-        float(finding.frequency / axis.step) if timed else None,
-        names,
-        tuple((axis.position(start), axis.position(stop)) for start, stop in finding.spans),
-        None,
-        finding,
+        kind=finding.kind,
+        title=title,
+        message=f"{title}. {finding.evidence}",
+        share=float(share),
+        frequency=float(finding.frequency / axis.step) if timed else None,
+        channels=names,
+        spans=tuple((axis.position(start), axis.position(stop)) for start, stop in finding.spans),
+        remedy=None,
+        _finding=finding,
         _start=axis.start,
         _leads=leads,
     )

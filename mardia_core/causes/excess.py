@@ -52,13 +52,13 @@ def shape_of(x: Floats, rows: Bools | None = None, color: Floats | None = None) 
     odd = capped * (capped * capped - 3 * mean(capped, capped)[:, None].astype(np.float32))
     lean = odd.mean(axis=1).astype(float)
     return Shape(
-        kurtosis,
-        mean(squares, z),
-        -8 * np.log(np.maximum(np.abs(z).mean(axis=1), 1e-9) * np.sqrt(np.pi / 2)),
-        np.log1p(lean**2 / 2),
-        np.log(kurtosis / 3) * np.sqrt(n / fourth * 9 / 24),
-        lean / np.sqrt(np.maximum(mean(odd, odd) - lean**2, 1e-18)) * np.sqrt(n / cubed),
-        n / fourth,
+        kurtosis=kurtosis,
+        skewness=mean(squares, z),
+        tails=-8 * np.log(np.maximum(np.abs(z).mean(axis=1), 1e-9) * np.sqrt(np.pi / 2)),
+        lean=np.log1p(lean**2 / 2),
+        tails_score=np.log(kurtosis / 3) * np.sqrt(n / fourth * 9 / 24),
+        lean_score=lean / np.sqrt(np.maximum(mean(odd, odd) - lean**2, 1e-18)) * np.sqrt(n / cubed),
+        effective_n=n / fourth,
     )
 
 

@@ -45,7 +45,14 @@ class Tally:
     def rates(self) -> RejectionRates:
         e = self.experiment
         return RejectionRates(
-            e.parameter, e.values, e.tests, e.labels, e.alpha, self.rejections, self.done, e.records
+            parameter=e.parameter,
+            values=e.values,
+            tests=e.tests,
+            labels=e.labels,
+            alpha=e.alpha,
+            rejections=self.rejections,
+            done=self.done,
+            total=e.records,
         )
 
     def advanced(self, records: int) -> "Tally":

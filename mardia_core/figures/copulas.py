@@ -104,8 +104,8 @@ def _contours(copula: Copula, line: dict[str, Any]) -> list[Trace]:
     height -= (x * x + y * y) / 2
     descending = np.sort(height.ravel())[::-1]
     held = np.cumsum(np.exp(descending))
-    contours = descending[np.searchsorted(held / held[-1], _HELD)][::-1]
-    knots = [contours[0] - 8, *contours, contours[-1] + 8]
+    heights = descending[np.searchsorted(held / held[-1], _HELD)][::-1]
+    knots = [heights[0] - 8, *heights, heights[-1] + 8]
     contours = {
         "type": "contour",
         "x": grid,

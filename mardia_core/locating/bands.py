@@ -197,7 +197,19 @@ def bands_of(
     low, high = (np.minimum(edge / n, 0.5) / step for edge in (starts, starts + widths + 1))
     best = int(np.argmax(np.where(flagged, score, -np.inf))) if flagged.any() else None
     floor = 1 / len(kurtosis)
-    return BandScan(low, high, kurtosis[0] - 2, pvalue, flagged, best, score, alpha, floor, rate, z)
+    return BandScan(
+        low=low,
+        high=high,
+        kurtosis=kurtosis[0] - 2,
+        pvalue=pvalue,
+        flagged=flagged,
+        best=best,
+        score=score,
+        alpha=alpha,
+        floor=floor,
+        sample_rate=rate,
+        _innovations=z,
+    )
 
 
 def _pvalues(kurtosis: Floats) -> Floats:

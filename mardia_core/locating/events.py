@@ -188,7 +188,17 @@ def events_in(
     quiet = float(full.quiet.sum() / full.valid.sum())
     onset, stop, channel = rows[[0, 1, 4]].astype(int)
     steady = given is not None or is_steady(full)
-    return Events(onset, stop, rows[2], rows[3], channel, alpha, quiet, steady, full)
+    return Events(
+        onset=onset,
+        stop=stop,
+        strength=rows[2],
+        size=rows[3],
+        channel=channel,
+        alpha=alpha,
+        quiet_share=quiet,
+        has_background=steady,
+        _whitened=full,
+    )
 
 
 def _rows_of(background: tuple[int, int], n: int) -> Bools:

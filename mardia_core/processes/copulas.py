@@ -167,4 +167,16 @@ def copula_process(
     >>> copula_process("clayton", 2, 1000, rng=0).shape
     (1000, 2)
     """
-    return draw(CopulaProcess(family, theta, n, ar, construction, df, rotation), rng, records)
+    return draw(
+        CopulaProcess(
+            family=family,
+            theta=theta,
+            n=n,
+            ar=ar,
+            construction=construction,
+            df=df,
+            rotation=rotation,
+        ),
+        rng,
+        records,
+    )

@@ -96,7 +96,15 @@ def _fit(x: Floats, kept: Bools, calm: Bools) -> Residuals:
     errors = roots(sized * fitted)[0] @ sized
     errors /= typical_size(errors.compress(fitted, axis=1))[:, None]
     spikes = isolated_spikes(errors, valid, order)
-    return Residuals(errors, sized, scaled - own, valid, order, spikes, calm)
+    return Residuals(
+        errors=errors,
+        own=sized,
+        predicted=scaled - own,
+        valid=valid,
+        order=order,
+        spikes=spikes,
+        calm=calm,
+    )
 
 
 def roots(x: Floats) -> tuple[Floats, Floats]:

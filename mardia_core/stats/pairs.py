@@ -124,11 +124,11 @@ def channel_map(
     cells = np.empty((p, p), dtype=int)
     cells[first, second] = cells[second, first] = np.arange(first.size)
     return ChannelMap(
-        samples.names,
-        found.pvalue[cells],
-        found.adjusted[cells],
-        found.flagged[cells],
-        found.at_floor[cells],
-        fdr,
-        found.effect[cells],
+        names=samples.names,
+        pvalue=found.pvalue[cells],
+        adjusted=found.adjusted[cells],
+        flagged=found.flagged[cells],
+        at_floor=found.at_floor[cells],
+        fdr=fdr,
+        effect=found.effect[cells],
     )

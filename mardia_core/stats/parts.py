@@ -87,9 +87,17 @@ def parts_of(view_name: str, view: Floats, ranking: Ranking, views: int) -> tupl
 
     def part(index: int, name: str, at_floor: bool, departure: str) -> Part:
         return Part(
-            view_name, name, float(ranking.observed[index]), own[index], at_floor, departure,
-            len(view), nulls[index], float(adjusted[index]), far[index],
-        )  # fmt: skip
+            view=view_name,
+            name=name,
+            statistic=float(ranking.observed[index]),
+            pvalue=own[index],
+            at_floor=at_floor,
+            departure=departure,
+            n_channels=len(view),
+            null=nulls[index],
+            adjusted=float(adjusted[index]),
+            far_out=far[index],
+        )
 
     return (
         part(0, "kurtosis", not (heavy and light), tails),

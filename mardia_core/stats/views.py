@@ -131,7 +131,16 @@ def choose_views(
         order, innovations, _ = _innovations(dithered("innovations", history.floor), kept)
 
     series = {"recording": recording}
-    views = Views(series, colored, order, floored, length, history, scores, dithers)
+    views = Views(
+        series=series,
+        colored=colored,
+        order=order,
+        floored=floored,
+        length=length,
+        history=history,
+        scores=scores,
+        dithers=dithers,
+    )
     if innovations.size == 0:
         return views
     enough = colored.effective_n >= max(_FEW, _FEW_A_CHANNEL * len(z)) and (

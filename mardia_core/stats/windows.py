@@ -145,9 +145,16 @@ def scan(
     found = screen(load, start.size, fdr, root_seed(rng), progress)
     reason = tuple(error and _why_untested(load(i)) for i, error in enumerate(found.errors))
     return ScanResult(
-        start, found.pvalue, found.adjusted, found.flagged, found.at_floor, reason, window, fdr,
+        start=start,
+        pvalue=found.pvalue,
+        adjusted=found.adjusted,
+        flagged=found.flagged,
+        at_floor=found.at_floor,
+        reason=reason,
+        window=window,
+        fdr=fdr,
         leftover=n % window,
-    )  # fmt: skip
+    )
 
 
 def _why_untested(window: Samples) -> str:

@@ -170,7 +170,14 @@ def _row(one: Prepared, settings: Settings, causes: bool) -> Row:
     mean, spread = mean_and_spread(known)
     skewness, excess, crest = shape_figures((known - mean) / spread)
     row = Row(
-        one.names[0], one.units[0], known.size, spread, crest, skewness, excess + 3, mean=mean
+        channel=one.names[0],
+        unit=one.units[0],
+        samples=known.size,
+        rms=spread,
+        crest_factor=crest,
+        skewness=skewness,
+        kurtosis=excess + 3,
+        mean=mean,
     )
     seed, alpha, cause = settings.testing.seed, settings.testing.alpha, ""
     try:

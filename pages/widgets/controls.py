@@ -112,25 +112,31 @@ class SeedInput:
 
 SEED = SeedInput()
 LENGTH = Slider(
-    "n", "Samples a record, N", 50, 5000, 1000, 50, "Longer records make every test sharper."
+    "n",
+    "Samples a record, N",
+    low=50,
+    high=5000,
+    default=1000,
+    step=50,
+    help="Longer records make every test sharper.",
 )
 ALPHA = Slider(
     "alpha",
     "Significance α",
-    0.01,
-    0.2,
-    0.05,
-    0.01,
-    "The share of Gaussian records that a test may reject.",
+    low=0.01,
+    high=0.2,
+    default=0.05,
+    step=0.01,
+    help="The share of Gaussian records that a test may reject.",
 )
 RECORDS = Slider(
     "records",
     "Records a point",
-    100,
-    5000,
-    2000,
-    100,
-    "More records give narrower confidence bands.",
+    low=100,
+    high=5000,
+    default=2000,
+    step=100,
+    help="More records give narrower confidence bands.",
 )
 VERDICT = Switch(
     "verdict",
@@ -151,11 +157,11 @@ PUBLISHED = Switch(
 DEGREES = Slider(
     "df",
     "Student degrees of freedom",
-    3,
-    30,
-    5,
-    1,
-    "Fewer give heavier tails. Only Student uses it.",
+    low=3,
+    high=30,
+    default=5,
+    step=1,
+    help="Fewer give heavier tails. Only Student uses it.",
 )
 
 

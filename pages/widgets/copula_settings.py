@@ -14,7 +14,15 @@ FAMILY = Choice(
     "Clayton",
     "How the two series depend on each other. Only the Gaussian copula makes a Gaussian pair.",
 )
-COLOR = Slider("ar", "AR coefficient", -0.99, 0.99, 0.8, 0.01, "The color of the two series.")
+COLOR = Slider(
+    "ar",
+    "AR coefficient",
+    low=-0.99,
+    high=0.99,
+    default=0.8,
+    step=0.01,
+    help="The color of the two series.",
+)
 ROTATION = Choice(
     "rotation",
     "Rotation in degrees",

@@ -100,7 +100,15 @@ def find_timing(axes: Axes, stated: Rate | None, options: ReadOptions, notes: li
             "They were kept as consecutive samples."
         )
     own = _row_seconds(times, spacing) if start else None
-    return Timing(rate, start, bool(spacing.flaw), rows, spacing.slots, undated, own)
+    return Timing(
+        sample_rate=rate,
+        start_time=start,
+        uneven=bool(spacing.flaw),
+        rows=rows,
+        slots=spacing.slots,
+        undated_start=undated,
+        row_seconds=own,
+    )
 
 
 def _row_seconds(times: Floats, spacing: Spacing) -> Floats | None:

@@ -18,14 +18,31 @@ LAW = Choice(
 COLOR = Slider(
     "color",
     "AR coefficient",
-    0.0,
-    0.98,
-    0.8,
-    0.01,
-    "Zero is white noise. Near 1, each sample is almost a copy of the last.",
+    low=0.0,
+    high=0.98,
+    default=0.8,
+    step=0.01,
+    help="Zero is white noise. Near 1, each sample is almost a copy of the last.",
 )
-DRAWN = Slider("drawn", "Records drawn", 1, RECORDS, 1, 1, "The buttons move this too.")
-THETA = Slider("dependence", "Dependence θ", 0.0, 10.0, 2.0, 0.1, "Zero is independence.", "%.1f")
+DRAWN = Slider(
+    "drawn",
+    "Records drawn",
+    low=1,
+    high=RECORDS,
+    default=1,
+    step=1,
+    help="The buttons move this too.",
+)
+THETA = Slider(
+    "dependence",
+    "Dependence θ",
+    low=0.0,
+    high=10.0,
+    default=2.0,
+    step=0.1,
+    help="Zero is independence.",
+    format="%.1f",
+)
 WAY_BACK = Switch(
     "back",
     "Find the copula from the sample",
@@ -34,11 +51,11 @@ WAY_BACK = Switch(
 SNR = Slider(
     "ratio",
     "Signal-to-noise ratio (dB)",
-    -15,
-    10,
-    0,
-    1,
-    "At 0 dB the signal is as strong as the noise.",
+    low=-15,
+    high=10,
+    default=0,
+    step=1,
+    help="At 0 dB the signal is as strong as the noise.",
 )
 FAULT = Choice(
     "fault",
@@ -47,18 +64,33 @@ FAULT = Choice(
     "Spikes",
     "Four things that happen to real recordings. The third makes the swings larger for a while.",
 )
-AMOUNT = Slider("amount", "How much", 0, 100, 70, 5, "At zero the noise is left as it is.", "%d%%")
+AMOUNT = Slider(
+    "amount",
+    "How much",
+    low=0,
+    high=100,
+    default=70,
+    step=5,
+    help="At zero the noise is left as it is.",
+    format="%d%%",
+)
 ANGLE = Slider(
-    "angle", "Direction (degrees)", 0, 180, 120, 5, "The line that the cloud is projected onto."
+    "angle",
+    "Direction (degrees)",
+    low=0,
+    high=180,
+    default=120,
+    step=5,
+    help="The line that the cloud is projected onto.",
 )
 CHANNELS = Slider(
     "channels",
     "Channels",
-    2,
-    MOST_SOURCE_CHANNELS,
-    2,
-    1,
-    "Each channel after the second holds only noise.",
+    low=2,
+    high=MOST_SOURCE_CHANNELS,
+    default=2,
+    step=1,
+    help="Each channel after the second holds only noise.",
 )
 SCALE = Choice(
     "scale",
@@ -70,11 +102,11 @@ SCALE = Choice(
 ONSET = Slider(
     "onset",
     "Start of the window (s)",
-    0,
-    SHOWN_SECONDS - WINDOW_SECONDS,
-    0,
-    10,
-    f"The window is {WINDOW_SECONDS} s long.",
+    low=0,
+    high=SHOWN_SECONDS - WINDOW_SECONDS,
+    default=0,
+    step=10,
+    help=f"The window is {WINDOW_SECONDS} s long.",
 )
 CONTROLS = (
     LAW,

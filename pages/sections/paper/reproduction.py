@@ -24,20 +24,20 @@ from pages.widgets.samples import sample_links
 FIRST = Slider(
     "first_ar",
     "AR coefficient of channel 1",
-    -0.9,
-    0.9,
-    0.8,
-    0.05,
-    "The color of the first channel.",
+    low=-0.9,
+    high=0.9,
+    default=0.8,
+    step=0.05,
+    help="The color of the first channel.",
 )
 SECOND = Slider(
     "second_ar",
     "AR coefficient of channel 2",
-    -0.9,
-    0.9,
-    -0.8,
-    0.05,
-    "Make it equal to the first, and the two formulas agree.",
+    low=-0.9,
+    high=0.9,
+    default=-0.8,
+    step=0.05,
+    help="Make it equal to the first, and the two formulas agree.",
 )
 PRESETS: dict[str, dict[str, str | float]] = {
     "Opposite colors: the formulas differ": {"section": "Misprint"},
