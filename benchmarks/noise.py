@@ -20,7 +20,7 @@ from mardia_core.experiments.scenarios import DETECTION_LENGTHS, length_needed, 
 from mardia_core.experiments.tally import complete
 from mardia_core.processes.noise import Process
 from mardia_core.stats.unseen import unseen
-from mardia_core.table import plain_table
+from mardia_core.tables import plain_table
 
 LAGS = 50
 SERIES = {

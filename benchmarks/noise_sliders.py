@@ -9,7 +9,7 @@ from playwright.sync_api import Page
 
 import mardia_core as mc
 from benchmarks.browser import chromium, serving
-from mardia_core.table import plain_table
+from mardia_core.tables import plain_table
 
 _ROUNDS, _MOVES = 3, 4
 _SETTLED = "[data-test-script-state=notRunning]"

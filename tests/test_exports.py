@@ -32,7 +32,7 @@ from mardia_core.render.paper import as_latex, as_markdown
 from mardia_core.render.report import html_report
 from mardia_core.render.snippet import python_snippet
 from mardia_core.render.text import as_text
-from mardia_core.table import Table
+from mardia_core.tables import Table
 from mardia_core.topics.closed_form import explain_tests
 from mardia_core.topics.listed import TOPICS
 from mardia_core.topics.running import run_topics

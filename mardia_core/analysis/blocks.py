@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, Literal, NamedTuple
 
 from mardia_core.preparation.recipe import Remedy
-from mardia_core.table import Table
+from mardia_core.tables import Table
 
 
 class Answer(NamedTuple):

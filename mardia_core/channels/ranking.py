@@ -16,7 +16,7 @@ from mardia_core.preparation.prepared import Prepared
 from mardia_core.stats.samples import as_samples
 from mardia_core.stats.screening import screen
 from mardia_core.stats.views import choose_views
-from mardia_core.table import plain_table
+from mardia_core.tables import plain_table
 from mardia_core.text import Summarized, count, p_value
 
 _MOST_CAUSES = 64  # of the flagged channels, the largest first

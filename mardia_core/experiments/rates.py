@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from mardia_core.arrays import Floats, Ints
-from mardia_core.table import plain_table
+from mardia_core.tables import plain_table
 from mardia_core.text import Summarized, exact_percent
 
 

@@ -6,7 +6,7 @@ from typing import Any
 from mardia_core.analysis.blocks import Block, Chart, unfolded
 from mardia_core.imports import late_import
 from mardia_core.render.html import BLOCK_STYLE, STYLE, fragment
-from mardia_core.table import Table
+from mardia_core.tables import Table
 
 # Jupyter's own rules for tables and figures would otherwise win.
 _CELL_STYLE = """

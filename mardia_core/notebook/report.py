@@ -21,7 +21,7 @@ from mardia_core.render.csv import CSV_COLUMNS, rows_of
 from mardia_core.render.json import as_json, as_record
 from mardia_core.render.report import html_report
 from mardia_core.render.text import blocks_text
-from mardia_core.table import Table
+from mardia_core.tables import Table
 from mardia_core.text import quoted
 from mardia_core.topics.listed import TOPICS, topic_named, with_topics_of
 from mardia_core.topics.running import Analysis, run_topics

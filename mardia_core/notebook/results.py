@@ -20,7 +20,7 @@ from mardia_core.notebook.unlisted import (
 from mardia_core.preparation.prepared import Prepared
 from mardia_core.recordings.model import Recording
 from mardia_core.surveys.survey import Survey
-from mardia_core.table import Table
+from mardia_core.tables import Table
 from mardia_core.text import Shown, Summarized
 from mardia_core.topics.telling import blocks_of_bare
 

@@ -18,7 +18,7 @@ from mardia_core.preparation.prepared import Prepared, clock_of
 from mardia_core.recordings.model import Recording
 from mardia_core.render.survey import detail_blocks, finding_blocks
 from mardia_core.surveys.survey import Survey
-from mardia_core.table import Table
+from mardia_core.tables import Table
 from mardia_core.topics.data import channel_table
 
 _MOST_ROWS = 200  # of a survey's table in a cell

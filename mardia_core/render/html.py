@@ -17,7 +17,7 @@ from mardia_core.analysis.blocks import (
     Sentence,
 )
 from mardia_core.imports import late_import
-from mardia_core.table import Table
+from mardia_core.tables import Table
 from mardia_core.topics.verdict import CITATION, LIMITS
 
 # Colors are translucent, so that the same rules serve the light and the dark theme.

@@ -10,7 +10,7 @@ from mardia_core.preparation.recipe import options
 from mardia_core.render.html import document
 from mardia_core.render.paper import as_markdown
 from mardia_core.render.snippet import python_snippet
-from mardia_core.table import Table
+from mardia_core.tables import Table
 from mardia_core.topics.running import Analysis
 from mardia_core.topics.telling import blocks_of
 from mardia_core.version import __version__

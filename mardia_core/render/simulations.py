@@ -2,7 +2,7 @@
 
 from mardia_core.experiments.rates import RejectionRates, rates_records
 from mardia_core.experiments.tally import Tally
-from mardia_core.table import Table
+from mardia_core.tables import Table
 from mardia_core.text import exact_percent, number, p_value
 from mardia_core.topics.topic import outcome_word
 from mardia_core.writing.table import csv_text

@@ -17,7 +17,7 @@ from mardia_core.analysis.blocks import (
 )
 from mardia_core.analysis.guidance import next_step
 from mardia_core.preparation.recipe import Remedy
-from mardia_core.table import Table
+from mardia_core.tables import Table
 from mardia_core.topics.listed import topic_named
 from mardia_core.topics.running import Analysis
 from mardia_core.topics.telling import is_printed, opening_of, section_of

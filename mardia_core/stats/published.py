@@ -19,7 +19,7 @@ from mardia_core.stats.psaradakis_vavra import psaradakis_vavra
 from mardia_core.stats.rounding import rounding_step
 from mardia_core.stats.samples import Annotated, checked, in_place
 from mardia_core.stats.whitening import whiten
-from mardia_core.table import plain_table
+from mardia_core.tables import plain_table
 from mardia_core.text import Summarized, number, p_equals, p_value
 
 _FEWEST_SAMPLES = 30  # with fewer, Epps's 4 × 4 covariance rests on under ten stretches

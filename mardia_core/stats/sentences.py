@@ -9,7 +9,7 @@ from mardia_core.stats.parts import (
     undecided_views,
 )
 from mardia_core.stats.unseen import what_could_hide
-from mardia_core.table import plain_table
+from mardia_core.tables import plain_table
 from mardia_core.text import count, exact_percent, listing, number, p_equals, p_value, percent
 
 PART_COLUMNS = (

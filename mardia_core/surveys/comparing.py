@@ -15,7 +15,7 @@ from mardia_core.preparation.recipe import fitted_to
 from mardia_core.surveys.entries import Entry
 from mardia_core.surveys.measuring import prepared_alike
 from mardia_core.surveys.spectral_change import BLOCKS, SpectralChange, spectral_change
-from mardia_core.table import Table
+from mardia_core.tables import Table
 from mardia_core.tails.levels import mean_and_spread, usable
 from mardia_core.text import figure, listing, number, quoted
 

@@ -8,7 +8,7 @@ from mardia_core.surveys.baseline import Baseline
 from mardia_core.surveys.judging import Judged
 from mardia_core.surveys.survey import COLUMNS, Survey, records
 from mardia_core.surveys.wording import reasons
-from mardia_core.table import Table
+from mardia_core.tables import Table
 from mardia_core.text import number, p_equals
 from mardia_core.version import SCHEMA_VERSION, __version__
 from mardia_core.writing.table import csv_text

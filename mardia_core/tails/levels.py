@@ -14,7 +14,7 @@ from mardia_core.arguments import between, root_seed
 from mardia_core.arrays import Floats, Seed
 from mardia_core.errors import InputError
 from mardia_core.stats.samples import Annotated, checked
-from mardia_core.table import plain_table
+from mardia_core.tables import plain_table
 from mardia_core.tails.counts import usual_counts
 from mardia_core.text import Summarized, count, figure
 

@@ -14,7 +14,7 @@ from mardia_core.locating.bands import BandScan, band_name, bands_of
 from mardia_core.locating.best_band import band_to_keep
 from mardia_core.preparation.prepared import Prepared
 from mardia_core.preparation.recipe import Remedy
-from mardia_core.table import Table
+from mardia_core.tables import Table
 from mardia_core.text import count, exact_percent, p_equals, p_value
 from mardia_core.topics.spectrum import TAB
 from mardia_core.topics.topic import (

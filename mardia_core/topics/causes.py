@@ -15,7 +15,7 @@ from mardia_core.figures.causes import cause_figure
 from mardia_core.preparation.cautions import Caution, about_effective_size
 from mardia_core.preparation.prepared import Prepared, clock_of, recording_of
 from mardia_core.stats.sentences import in_brief
-from mardia_core.table import Table
+from mardia_core.tables import Table
 from mardia_core.text import percent, uncapitalized
 from mardia_core.topics import evidence
 from mardia_core.topics.topic import Bare, Passage, Record, Topic, fields_of

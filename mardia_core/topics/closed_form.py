@@ -12,7 +12,7 @@ from mardia_core.preparation.prepared import Prepared, samples_tested
 from mardia_core.stats.kurtosis import KurtosisResult
 from mardia_core.stats.parts import drivers
 from mardia_core.stats.sentences import only_innovations
-from mardia_core.table import Table
+from mardia_core.tables import Table
 from mardia_core.text import (
     count,
     exact_percent,

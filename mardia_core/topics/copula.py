@@ -23,7 +23,7 @@ from mardia_core.preparation.prepared import Prepared
 from mardia_core.preparation.recipe import Remedy
 from mardia_core.preparation.selection import LeftOut
 from mardia_core.signal_tools.courses import walks
-from mardia_core.table import Table
+from mardia_core.tables import Table
 from mardia_core.text import count, exact_percent, figure, p_equals, p_value, percent, quoted
 from mardia_core.topics.bad_channels import TAB
 from mardia_core.topics.topic import (

@@ -12,7 +12,7 @@ from mardia_core.figures.theme import Figure
 from mardia_core.figures.viewer import first_lanes, viewer_figure
 from mardia_core.preparation.prepared import Prepared, describe_extent
 from mardia_core.recordings.model import Recording
-from mardia_core.table import Table
+from mardia_core.tables import Table
 from mardia_core.topics.topic import Passage, Record, Topic, always, comment, fields_of
 
 _ADVICE = re.compile(r"\. (If|Use|Choose|Take|Leave|Decimating)\b.*")  # which a paper doesn't give

@@ -10,7 +10,7 @@ from mardia_core.clocks.clock import Clock
 from mardia_core.figures.events import bare_events_figure, events_figure
 from mardia_core.locating.events import Events
 from mardia_core.preparation.prepared import Prepared, clock_of, describe_extent
-from mardia_core.table import Table
+from mardia_core.tables import Table
 from mardia_core.text import count, exact_percent
 from mardia_core.topics.topic import (
     Bare,

@@ -15,7 +15,7 @@ from mardia_core.stats.parts import Part, drivers, leading_part
 from mardia_core.stats.sentences import PART_COLUMNS, only_innovations, part_rows, undecided
 from mardia_core.stats.verdict import NormalityResult
 from mardia_core.stats.views import Views
-from mardia_core.table import Table
+from mardia_core.tables import Table
 from mardia_core.topics.closed_form import ALL_TESTS, TAB
 from mardia_core.topics.topic import Bare, Topic
 from mardia_core.topics.verdict import has_verdict, part_records, verdict_of

@@ -11,7 +11,7 @@ from mardia_core.arrays import Progress
 from mardia_core.figures.locating import channel_map_figure
 from mardia_core.preparation.prepared import Prepared
 from mardia_core.stats.pairs import ChannelMap, channel_map
-from mardia_core.table import Table
+from mardia_core.tables import Table
 from mardia_core.text import count
 from mardia_core.topics import screened
 from mardia_core.topics.bad_channels import TAB

@@ -15,7 +15,7 @@ from mardia_core.stats.published import (
     PublishedResults,
     published_tests,
 )
-from mardia_core.table import Table
+from mardia_core.tables import Table
 from mardia_core.text import exact_percent, listing, number, p_equals, p_value
 from mardia_core.topics.closed_form import TAB
 from mardia_core.topics.topic import (

@@ -9,7 +9,7 @@ from mardia_core.arrays import Progress
 from mardia_core.channels.ranking import RankedChannel, RankedChannels, rank_channels
 from mardia_core.figures.locating import ranking_figure
 from mardia_core.stats.sentences import effect_class
-from mardia_core.table import Table
+from mardia_core.tables import Table
 from mardia_core.text import quoted
 from mardia_core.topics import screened
 from mardia_core.topics.bad_channels import TAB

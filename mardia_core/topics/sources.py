@@ -16,7 +16,7 @@ from mardia_core.figures.sources import plane_figure, traces_figure
 from mardia_core.preparation.prepared import Prepared
 from mardia_core.stats.kurtosis import KurtosisResult, kurtosis_test
 from mardia_core.stats.samples import as_samples
-from mardia_core.table import Table
+from mardia_core.tables import Table
 from mardia_core.text import count, p_equals, p_value, quoted
 from mardia_core.topics.bad_channels import TAB
 from mardia_core.topics.topic import (

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from mardia_core.table import Table
+from mardia_core.tables import Table
 from mardia_core.tails.laws import levels_if_fitting
 from mardia_core.tails.levels import SIDES, Level
 from mardia_core.tails.profile import SIGMAS, Tails

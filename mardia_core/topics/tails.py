@@ -24,7 +24,7 @@ from mardia_core.figures.tails import (
     shown_extremes,
 )
 from mardia_core.preparation.prepared import Prepared
-from mardia_core.table import Table
+from mardia_core.tables import Table
 from mardia_core.tails import past_tense, sentences
 from mardia_core.tails.laws import FittedLaw
 from mardia_core.tails.levels import LEVEL_COLUMNS, SIDES, TailLevels, level_rows

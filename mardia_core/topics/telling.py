@@ -20,7 +20,7 @@ from mardia_core.causes.results import shown
 from mardia_core.preparation.prepared import Prepared
 from mardia_core.stats.parts import effect_of, leading_part
 from mardia_core.stats.sentences import effect_class, in_brief
-from mardia_core.table import Table
+from mardia_core.tables import Table
 from mardia_core.topics import closed_form, whiteness
 from mardia_core.topics.listed import TOPICS
 from mardia_core.topics.running import Analysis, Outcome

@@ -15,7 +15,7 @@ from mardia_core.figures.locating import scan_figure
 from mardia_core.figures.pvalues import pvalues_figure
 from mardia_core.preparation.prepared import Prepared, clock_of, describe_extent
 from mardia_core.stats.windows import ScanResult
-from mardia_core.table import Table
+from mardia_core.tables import Table
 from mardia_core.text import count
 from mardia_core.topics import screened
 from mardia_core.topics.topic import (

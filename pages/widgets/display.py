@@ -10,7 +10,7 @@ import streamlit as st
 from mardia_core.analysis.blocks import Answer, Notes
 from mardia_core.errors import OUT_OF_MEMORY, InputError
 from mardia_core.render.html import block_html
-from mardia_core.table import Table
+from mardia_core.tables import Table
 
 Place = Any  # a container: Streamlit gives its class no public name
 

@@ -9,7 +9,7 @@ from mardia_core.analysis.study import Study
 from mardia_core.figures.evidence import cloud_figure
 from mardia_core.figures.locating import most_telling_cell
 from mardia_core.stats.pairs import ChannelMap
-from mardia_core.table import Table
+from mardia_core.tables import Table
 from mardia_core.text import quoted
 from mardia_core.topics import pairs, ranking
 from mardia_core.topics.telling import body_of

@@ -20,7 +20,7 @@ from mardia_core.analysis.blocks import (
     Sentence,
 )
 from mardia_core.analysis.study import Study
-from mardia_core.table import Table
+from mardia_core.tables import Table
 from mardia_core.topics.telling import body_of
 from mardia_core.topics.topic import EachChannel, Topic
 from pages.sections.analyze import computing

@@ -12,7 +12,7 @@ from mardia_core.errors import InputError
 from mardia_core.figures.events import events_figure
 from mardia_core.preparation.prepared import clock_of
 from mardia_core.preparation.recipe import Remedy
-from mardia_core.table import Table
+from mardia_core.tables import Table
 from mardia_core.topics import events
 from mardia_core.topics.telling import body_of
 from pages.sections.analyze import computing, viewer, windows

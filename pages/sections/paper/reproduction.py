@@ -11,7 +11,7 @@ from mardia_core.figures.experiments import misprint_figure, rates_figure
 from mardia_core.figures.scatter import scatter_figure
 from mardia_core.processes.copulas import CONSTRUCTIONS, CopulaProcess
 from mardia_core.processes.noise import draw
-from mardia_core.table import Table
+from mardia_core.tables import Table
 from mardia_core.text import exact_percent
 from mardia_core.writing.table import csv_text
 from pages.widgets import display, sentences, terms
