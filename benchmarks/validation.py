@@ -86,6 +86,7 @@ def sixteen_channels(records: int) -> None:
         "Gaussian, low-passed, correlated and rounded": lambda g: np.round(
             30 * mixed(g, "low-passed")
         ),
+        "Gaussian, AR 0.8, 64 channels of 640 samples": lambda g: MODELS["AR 0.8"](g, 640, 64),
         "One exponential channel": lambda g: with_one(g, g.exponential(size=320)),
         "Student t₂₀ in every channel": lambda g: g.standard_t(20, (320, 16)),
     }
