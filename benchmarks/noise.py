@@ -35,6 +35,7 @@ SERIES = {
 }
 MADE = 20  # records of each recording
 JUDGED, JUDGED_IF_LONG, LONG = 1000, 260, 9000  # records of each kind, and samples
+COLORS = ((0.5,), (0.8,), (0.9,), (0.95,), (0.9, -0.95))
 RANGES = (
     (0, 200, 1),
     (0, 2000, 1),
@@ -108,7 +109,7 @@ def rate(process: Process, test: str, records: int, seed: int = 0) -> float:
     return float(rates.rate[0, 0])
 
 
-def stated_rates(ar: float | tuple[float, ...]) -> list[str]:
+def stated_rates(ar: tuple[float, ...]) -> list[str]:
     truth = rate(mc.ARProcess(ar, 2000), "marginal_iid", 4000)
     each = enumerate(mc.ar_process(ar, 2000, records=30, rng=1))
     stated = np.array([rate(RecordedProcess(x), "marginal_iid", 500, seed) for seed, x in each])
@@ -187,7 +188,7 @@ def main() -> None:
     )
     table(
         ["AR", "The iid test's false alarms", "Within 10 points"],
-        map(stated_rates, (0.5, 0.8, 0.9, 0.95, (0.9, -0.95))),
+        map(stated_rates, COLORS),
     )
     table(["Channels", "Gaussian / verdict", "Same / verdict"], map(costs, (1, 8, 64)))
     print(warned_of())

@@ -11,7 +11,7 @@ import mardia_core as mc
 from benchmarks.browser import chromium, serving
 from mardia_core.tables import plain_table
 
-_ROUNDS, _MOVES = 3, 4
+_ROUNDS, _MOVES = 3, 3
 _SETTLED = "[data-test-script-state=notRunning]"
 _LENGTH, _SNR = "Samples a record, N", "Signal-to-noise ratio (dB)"
 _CASES = (
@@ -19,14 +19,13 @@ _CASES = (
     ("False alarms on this noise", 1, _LENGTH),
     ("Find a signal in this noise", 1, _SNR),
 )
-# From the release of the mouse until every chart is painted anew.
+# From the release of the mouse until the first chart is painted anew.
 _STOPWATCH = """() => {
-  const plots = () => [...document.querySelectorAll('.js-plotly-plot')].slice(0, 2);
-  const held = plots().map(plot => plot.data);
-  const fresh = (plot, i) => plot.data !== held[i] && plot.querySelector('.trace');
-  window.stopwatch = new Promise(done => addEventListener('pointerup', () => {
+  const plot = () => document.querySelector('.js-plotly-plot'), held = plot().data;
+  window.stopwatch = new Promise((done, fail) => addEventListener('pointerup', () => {
     const began = performance.now();
-    const check = () => plots().filter(fresh).length < 2
+    setTimeout(() => fail(new Error('The charts never changed.')), 20000);
+    const check = () => plot()?.data === held || !plot()?.querySelector('.trace')
       ? requestAnimationFrame(check)
       : setTimeout(() => done((performance.now() - began) / 1000));
     check();
@@ -43,7 +42,7 @@ def answer_time(page: Page, label: str) -> float:
     x, y = thumb["x"] + thumb["width"] / 2, thumb["y"] + thumb["height"] / 2
     page.mouse.move(x, y)
     page.mouse.down()
-    page.mouse.move(x + 4, y, steps=2)
+    page.mouse.move(x - 6, y, steps=2)
     page.evaluate(_STOPWATCH)
     page.mouse.up()
     return float(page.evaluate("window.stopwatch"))

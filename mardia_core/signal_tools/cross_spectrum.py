@@ -116,11 +116,11 @@ class CrossSpectrum:
         spectrum = one_way + one_way.conj().swapaxes(1, 2) - covariances[0]
         spectrum += _RIDGE * np.abs(spectrum).max() * np.eye(self.channels)
         factor = self.unmixing @ np.linalg.cholesky(spectrum / 2)
-        factor = np.ascontiguousarray(factor.transpose(1, 2, 0))
+        root = np.ascontiguousarray(factor.transpose(1, 2, 0), dtype=np.complex128)
         if len(self._factors) >= _KEPT_FACTORS:
             self._factors.clear()
-        self._factors[size, lags] = factor
-        return factor
+        self._factors[size, lags] = root
+        return root
 
 
 def _even_out(white: Complex, width: int) -> None:
