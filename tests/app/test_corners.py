@@ -40,7 +40,7 @@ CORNERS = [
 def test_the_shortest_record_works_at_every_corner(page, corner):
     query = {key: str(value) for key, value in corner.items()}
     app = visit(page, n="50", alpha="0.01", verdict="true", **query)
-    assert len(app.get("plotly_chart")) == 3
+    assert len(app.get("plotly_chart")) == (4 if page == "false_alarms" else 3)
     assert [*app.error, *app.warning] == []
     assert not {"nan", "inf"} & set(text_of(app).replace("*", " ").split())
 
