@@ -10,13 +10,13 @@ import pytest
 import scipy.stats
 
 import mardia_core as mc
-from mardia_core.analysis.tails import in_own_time, level_from
+from mardia_core.analysis.tails import in_own_time, level_from, rarity_from
 from mardia_core.cli import main
 from mardia_core.figures.tails import exceedance_figure, normal_qq_figure
 from mardia_core.render.snippet import python_snippet
 from mardia_core.tails.profile import tails_of
 from mardia_core.tails.rarity import at_rarity
-from mardia_core.tails.sentences import about_the_gaussian
+from mardia_core.tails.sentences import about_the_gaussian, about_the_law
 from tests.test_exports import analyzed, outputs_of, run_snippet
 
 RNG = np.random.default_rng
@@ -149,8 +149,31 @@ def test_every_output_has_the_rarity_and_the_level_with_and_without_a_crash(tmp_
     assert cleaned.tables["tail_levels"]["with_spikes"][0] == lower["with_spikes"]
 
 
-@pytest.mark.parametrize("rarity", ["7", "often", "1e13"])
-def test_a_rarity_that_is_none_is_refused(rarity, capsys):
+def test_a_rarity_may_be_a_time(capsys):
+    content = dated(pd.date_range("2001-01-01", periods=400, freq="h"), RNG(0).normal(size=400))
+    hourly = mc.prepare(mc.read_recording(content, "a.csv"))
+    assert [rarity_from(text, hourly) for text in ("50y", "1 Year", "1,000")] == [
+        438_300,
+        8766,
+        1000,
+    ]
+    assert in_own_time(hourly, 8760) == "8,760 hours (about 1 year)"
+    for text, data in (("7", hourly), ("1e13", hourly), ("1y", mc.prepare(hourly.values))):
+        with pytest.raises(mc.InputError, match="The rarity"):
+            rarity_from(text, data)
     with pytest.raises(SystemExit):
-        main(["test", "a.csv", "--once-in", rarity])
-    assert "The rarity" in capsys.readouterr().err
+        main(["test", "a.csv", "--once-in", "often"])
+    assert "Give a number of samples" in capsys.readouterr().err
+
+
+def test_a_law_that_the_record_outran_is_given_with_that_fact():
+    x = quantiles_of(scipy.stats.norm, 5000)
+    x[100:104] = 4.5, 4.6, 4.7, 4.8
+    said = about_the_law(at_rarity(tails_of(x, "x", "", "values"), 10_000))
+    assert re.search("upper level was passed 4 times, against 0.5, .* as far as 4.8", said)
+
+
+def test_a_price_is_told_to_take_returns_and_an_unreadable_level_costs_nothing_else():
+    report = mc.analyze(np.exp(0.04 * RNG(1).normal(size=1500).cumsum()), level="30 mph")
+    said = json.loads(report.to_json())["results"][0]["tails"][0]["message"]
+    assert re.search(r'^"ch1" wanders.* take log-returns first.*level was not used', said)

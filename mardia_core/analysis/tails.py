@@ -7,7 +7,7 @@ import numpy as np
 
 from mardia_core import typed
 from mardia_core.analysis.study import Study
-from mardia_core.arguments import between, whole_number
+from mardia_core.arguments import between
 from mardia_core.arrays import Bools, Floats
 from mardia_core.clocks.clock import SECONDS
 from mardia_core.errors import InputError
@@ -23,9 +23,13 @@ _STEPS = {
     "months": _YEAR / 12, "quarters": _YEAR / 4, "years": _YEAR,
 }  # fmt: skip
 _SPANS = {
-    "years": _YEAR, "months": _YEAR / 12, "days": _DAY, "hours": 3600, "minutes": 60, "s": 1,
-    "ms": 1e-3, "µs": 1e-6, "ns": 1e-9,
+    "years": _YEAR, "days": _DAY, "hours": 3600, "minutes": 60, "s": 1, "ms": 1e-3, "µs": 1e-6,
+    "ns": 1e-9,
 }  # fmt: skip
+_NEARLY = 0.97  # of a year or a day, from which it is called one
+# Seconds in each unit that a rarity may be typed in. Zero stands for samples.
+_TYPED = {"": 0, "samples": 0, "y": _YEAR, "d": _DAY, "h": 3600, "min": 60, "s": 1, **_STEPS}
+_TYPED |= {name.removesuffix("s"): step for name, step in _STEPS.items()}
 
 
 def tails_in(study: Study, channel: str, view: str) -> Tails:
@@ -72,27 +76,51 @@ def in_own_time(data: Prepared, samples: int) -> str:
     """Such as "1,000 trading days (about 4 years)" or "100 samples (about 2 s)"."""
     if data.sample_rate is None:
         return f"{samples:,} samples"
-    clock, seconds = clock_of(data), samples * data.step
+    clock, seconds = clock_of(data), samples * _seconds_a_sample(data)
     steps = (name for name, step in _STEPS.items() if math.isclose(data.step, step, rel_tol=0.002))
     noun = next(steps, "samples")
-    if (dates := clock.dates) and dates.row_seconds is not None:
-        # Weekends and nights were closed up, and count on the calendar.
-        seconds *= dates.span / (dates.row_seconds.size * clock.step)
-        if dates.trading_days:
-            noun = "trading days" if data.step == clock.step else "samples"
-    unit = next((name for name, span in _SPANS.items() if seconds >= 2 * span), "ns")
+    if clock.dates and clock.dates.trading_days:
+        noun = "trading days" if data.step == clock.step else "samples"
+    unit = next((name for name, span in _SPANS.items() if seconds >= _NEARLY * span), "ns")
     if unit == noun or (unit, noun) == ("s", "seconds"):
         return f"{samples:,} {noun}"
-    return f"{samples:,} {noun} (about {figure(seconds / _SPANS[unit], 2)} {unit})"
+    amount = figure(max(1, seconds / _SPANS[unit]), 2)
+    if amount == "1" and unit in _STEPS:
+        unit = unit.removesuffix("s")
+    return f"{samples:,} {noun} (about {amount} {unit})"
 
 
-def rarity_from(given: object) -> int:
-    """A number, or a text such as "1,000"."""
-    read = typed.amount(given, {"": 1.0, "samples": 1.0}) if isinstance(given, str) else None
-    rarity = whole_number("The rarity", read[0] if read else given, _COMMONEST)
-    if rarity > _RAREST:
-        raise InputError(f"The rarity can be at most {_RAREST:,} samples. Give a smaller one.")
-    return rarity
+def _seconds_a_sample(data: Prepared) -> float:
+    """Weekends and nights that were closed up count on the calendar."""
+    clock = clock_of(data)
+    if (dates := clock.dates) and dates.row_seconds is not None:
+        return data.step * dates.span / (dates.row_seconds.size * clock.step)
+    return data.step
+
+
+def read_rarity(given: object) -> tuple[float, str]:
+    """A number of samples, or a time such as "50y", with its unit."""
+    if (read := typed.amount(str(given).lower(), _TYPED)) is None:
+        advice = "Give a number of samples, such as 1000, or a time, such as 50 years or 12 h."
+        raise typed.refusal("rarity", str(given), advice)
+    return read
+
+
+def rarity_from(given: object, data: Prepared) -> int:
+    """In samples."""
+    samples, unit = read_rarity(given)
+    if _TYPED[unit]:
+        if data.sample_rate is None:
+            raise InputError(
+                "The rarity is a time, but the file gives no sample rate. Set the sample rate, or "
+                "give a number of samples."
+            )
+        samples *= _TYPED[unit] / _seconds_a_sample(data)
+    if not _COMMONEST <= samples <= _RAREST:
+        raise InputError(
+            f"The rarity must be from {_COMMONEST} to {_RAREST:,} samples, and not {samples:.6g}."
+        )
+    return round(samples)
 
 
 def level_from(given: object, data: Prepared, channel: str) -> float:
@@ -110,5 +138,5 @@ def level_from(given: object, data: Prepared, channel: str) -> float:
                 f'"{channel}" has no unit, so {text} could be {read[0]:g} or {read[0] / 100:g}. '
                 "Give the number as the file has it."
             )
-    advice = f"Give a number in {unit}" if unit else "Give a number"
+    advice = f"Give a number in {unit}" if unit else "The file names no unit. Give a bare number"
     raise typed.refusal("level", given, f"{advice}, such as 4.5 or -2e-3.")

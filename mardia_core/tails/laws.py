@@ -142,9 +142,10 @@ def levels_if_fitting(law: Any, ranked: Ranked, share: float) -> tuple[float | N
         slack = _SLACK * np.abs(value - ranked.median) + ranked.step / 2
         is_near = np.all((low - slack <= own) & (own <= high + slack))
         # Clusters leave an interval open, and no law would then reach too far.
-        reach = abs(ranked.ordered[-side] - ranked.median) + ranked.step / 2
+        reach = abs(ranked.extreme(side) - ranked.median) + ranked.step / 2
         is_near &= abs(own[1] - ranked.median) <= (1 + _OVERSHOOT) * reach
-        is_possible = own[0] >= 0 or not ranked.is_positive
+        # Near zero, a small part of the reach may be a large factor.
+        is_possible = not ranked.is_positive or (own[0] >= 0 and own[1] >= ranked.extreme(0) / 2)
         return float(own[0]) if is_near and is_possible else None
 
     return level(0, law.ppf(shares)), level(1, law.isf(shares))

@@ -159,6 +159,9 @@ class Ranked:
         """A `side` is 0 for the lower tail, and 1 for the upper."""
         return float(self.mean - SIGNS[side] * self.spread * ndtri(share))
 
+    def extreme(self, side: int) -> float:
+        return float(self.ordered[-1] if side else self.ordered[0])
+
     def beyond(self, side: int, level: float) -> int:
         if side == 0:
             return int(self.ordered.searchsorted(level))

@@ -1,9 +1,10 @@
 """The tails as a paper reports them."""
 
+from mardia_core.tails.amounts import expected, usual_range, with_interval, with_unit
 from mardia_core.tails.levels import SIDES
 from mardia_core.tails.profile import Tails
 from mardia_core.tails.rarity import AtRarity, passes_of
-from mardia_core.tails.sentences import expected, usual_range, with_interval, with_unit
+from mardia_core.tails.sentences import passed_too_often
 
 
 def quantiles(found: AtRarity, once: str) -> str:
@@ -54,4 +55,6 @@ def law(found: AtRarity) -> str:
     said = (
         f"The best fit{where} was {fitted.label} ({parameters}, which gave {' and '.join(levels)}."
     )
-    return f"{said} It did not fit the whole distribution." if where else said
+    if where:
+        said += " It did not fit the whole distribution."
+    return " ".join([said, *filter(None, (passed_too_often(one, found) for one in found.sides))])

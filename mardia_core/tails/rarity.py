@@ -44,6 +44,7 @@ class Tail(NamedTuple):
     error: float
     finding: Finding
     of_law: float | None
+    passes_of_law: int | None
 
     @property
     def is_wrong(self) -> bool:
@@ -63,6 +64,12 @@ class AtRarity(NamedTuple):
     sides: tuple[Tail, Tail]
     law: FittedLaw
     longer: int
+
+    @property
+    def farthest(self) -> int:
+        """The side of the value that lies farthest from the median."""
+        ranked = self.tails.ranked
+        return int(ranked.extreme(1) - ranked.median >= ranked.median - ranked.extreme(0))
 
     @property
     def is_gaussian(self) -> bool:
@@ -135,4 +142,5 @@ def _tail(tails: Tails, side: int, rarity: int, of_law: float | None) -> Tail:
         error=error,
         finding=finding,
         of_law=of_law,
+        passes_of_law=None if of_law is None else ranked.beyond(side, of_law),
     )

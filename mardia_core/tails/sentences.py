@@ -5,7 +5,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from mardia_core.tails.levels import FEWEST_PASSES, SIDES, SIGNS, Level
+from mardia_core.tails.amounts import expected, is_open, usual_range, with_interval, with_unit
+from mardia_core.tails.counts import usual_counts
+from mardia_core.tails.levels import FEWEST_PASSES, SIDES, SIGNS
 from mardia_core.tails.profile import Tails
 from mardia_core.tails.rarity import (
     GOOD_ENOUGH,
@@ -16,7 +18,9 @@ from mardia_core.tails.rarity import (
     passes_of,
     plain_departure,
 )
-from mardia_core.text import count, figure, percent
+from mardia_core.text import count, percent
+
+_OUT_OF_REACH = 3  # times the record's range; a level so far out may be in another unit
 
 InWords = Callable[[int], str]
 
@@ -67,7 +71,7 @@ def _both_tails(found: AtRarity, once: str) -> str:
     if upper.measured is None:
         return (
             f"The record is too short to tell what is passed {once}: it has only "
-            f"{tails.ranked.n:,} samples."
+            f"{tails.ranked.n:,} samples, from {_extreme(0, tails)} to {_extreme(1, tails)}."
         )
     if not (lower.passes.is_usual and upper.passes.is_usual):
         first = f"The lower Gaussian level for {once}"
@@ -105,7 +109,10 @@ def _advice(tail: Tail, tails: Tails) -> str:
         given = "misses this tail"
         if tail.of_law is not None:
             given = f"gives {with_unit(tail.of_law, tails)}"
-        return f"The record is too short to measure the right level. The fitted law {given}."
+        return (
+            "The record is too short to measure the right level. It went as far as "
+            f"{_extreme(tail.side, tails)}, and the fitted law {given}."
+        )
     level = with_interval(tail.measured, tails)
     if tail.excludes_gaussian or tail.finding == "impossible":
         return f"Use {level}."
@@ -121,16 +128,6 @@ def _how_often(passes: Passes) -> str:
 
 def _chance(passes: Passes) -> str:
     return f"Gaussian records like this one give {usual_range(passes)}"
-
-
-def usual_range(passes: Passes) -> str:
-    return f"{passes.fewest:,} to {passes.most:,}" if passes.most else "none"
-
-
-def expected(passes: Passes) -> str:
-    if passes.expected < 0.01:
-        return "next to none"
-    return figure(passes.expected, 2) if passes.expected < 100 else f"{passes.expected:,.0f}"
 
 
 def about_the_law(found: AtRarity) -> str:
@@ -159,12 +156,40 @@ def about_the_law(found: AtRarity) -> str:
         said = f"The best fit is {law.label}, which gives {levels}."
     if _is_extrapolated(found) and not found.is_gaussian:
         said += " That goes farther out than the record does, so it rests on the law's shape alone."
-    return said
+    return " ".join([said, *filter(None, (passed_too_often(one, found) for one in fitting))])
+
+
+def passed_too_often(tail: Tail, found: AtRarity) -> str:
+    """Of the law's level. Clusters may explain it, but the user should know."""
+    most = usual_counts(np.array(tail.passes.expected), np.array(1.0), 0.025)[1]
+    if tail.passes_of_law is None or tail.passes_of_law <= most:
+        return ""
+    passes = tail.passes._replace(observed=tail.passes_of_law)
+    return (
+        f"The law's {SIDES[tail.side]} level {_how_often(passes)}, so it may fall short: the "
+        f"record went as far as {_extreme(tail.side, found.tails)}."
+    )
+
+
+def about_open_intervals(found: AtRarity) -> str:
+    sides = [one.side for one in found.sides if one.measured and is_open(one.measured, found.tails)]
+    if not sides:
+        return ""
+    extremes = " and ".join(_extreme(side, found.tails) for side in sides)
+    return (
+        "An interval is open where the passes are so few, or so clustered, that they count as "
+        "fewer than four independent ones. The level may then lie beyond the record's extreme: "
+        f"{extremes}."
+    )
+
+
+def _extreme(side: int, tails: Tails) -> str:
+    return with_unit(tails.ranked.extreme(side), tails)
 
 
 def _is_extrapolated(found: AtRarity) -> bool:
     tail, ranked = found.sides[found.longer], found.tails.ranked
-    extreme = ranked.ordered[-1] if tail.side else ranked.ordered[0]
+    extreme = ranked.extreme(tail.side)
     return bool(tail.of_law is not None and SIGNS[tail.side] * (tail.of_law - extreme) > 0)
 
 
@@ -179,6 +204,11 @@ def about_a_level(tails: Tails, level: float, once_in: InWords) -> str:
         rarity = ranked.n / passes.observed
         if rarity >= 2:
             said += f" That is {once_in(round(float(f'{rarity:.2g}')))}."
+    elif abs(level - ranked.median) > _OUT_OF_REACH * np.ptp(ranked.ordered):
+        said += (
+            f" The values run only from {_extreme(0, tails)} to {_extreme(1, tails)}, so check "
+            "the level's unit."
+        )
     elif passes.expected < FEWEST_PASSES:
         said += " The record is too short to tell how rare that level is."
     if passes.is_usual and passes.observed:
@@ -202,42 +232,15 @@ def about_the_spikes(found: AtRarity, once: str) -> str:
     said = f'"{name}" has spikes.' if found.tails.despiked else f'"{name}" had spikes left out.'
     said += " The record can't tell whether they are faults, or events that will come again."
     kept, dropped = map(_best_levels, pair)
-    source = "levels" if pair[1].sides[0].measured else "fitted law's levels"
-    return f"{said} The {source} for {once} are {kept} with them, and {dropped} without them."
+    both = f"for {once} are {kept} with them, and {dropped} without them."
+    if pair[1].sides[0].measured:
+        return f"{said} The levels {both}"
+    farthest = _extreme(pair[0].farthest, pair[0].tails)
+    return (
+        f"{said} The fitted law's levels {both} A law hardly feels a few, even one of {farthest}."
+    )
 
 
 def _best_levels(found: AtRarity) -> str:
     levels = (tail.measured.value if tail.measured else tail.of_law for tail in found.sides)
     return " and ".join("unknown" if one is None else with_unit(one, found.tails) for one in levels)
-
-
-def amount(value: float, tails: Tails) -> str:
-    """To a thirtieth of the spread or so, however large the mean."""
-    ordered = tails.ranked.ordered
-    # Spikes would inflate the standard deviation, and take the digits of every other level.
-    spread = np.ptp(ordered[[ordered.size // 6, -ordered.size // 6]]) / 2 or tails.ranked.spread
-    size = min(abs(value), abs(tails.ranked.median) + 10 * spread) / spread
-    digits = min(15, max(2, 2 + math.ceil(math.log10(size + 1e-9))))
-    return figure(value, digits) if 1e-5 < abs(value) < 1e9 else f"{value:.{digits}g}"
-
-
-def with_unit(value: float, tails: Tails, *, exactly: bool = False) -> str:
-    number = f"{value:.10g}" if exactly else amount(value, tails)
-    return f"{number}%" if tails.unit == "%" else f"{number} {tails.unit}".strip()
-
-
-def interval(level: Level, tails: Tails) -> str:
-    """An end of it may lie beyond the record."""
-    if tails.ranked.is_positive and level.high == 0:
-        return amount(level.high, tails)
-    if not math.isfinite(level.low):
-        return f"{amount(level.high, tails)} or lower"
-    if not math.isfinite(level.high):
-        return f"{amount(level.low, tails)} or higher"
-    low, high = amount(level.low, tails), amount(level.high, tails)
-    return low if low == high else f"{low} to {high}"
-
-
-def with_interval(level: Level, tails: Tails) -> str:
-    said, ends = with_unit(level.value, tails), interval(level, tails)
-    return said if ends == amount(level.value, tails) else f"{said} (95% interval: {ends})"

@@ -4,17 +4,12 @@ import math
 from collections.abc import Iterator
 
 from mardia_core.tables import Table
+from mardia_core.tails.amounts import expected, interval, usual_range, with_unit
 from mardia_core.tails.laws import levels_if_fitting
 from mardia_core.tails.levels import SIDES, Level
 from mardia_core.tails.profile import SIGMAS, Tails
 from mardia_core.tails.rarity import RARITIES, AtRarity, Tail, passes_of
-from mardia_core.tails.sentences import (
-    expected,
-    interval,
-    usual_range,
-    with_and_without_spikes,
-    with_unit,
-)
+from mardia_core.tails.sentences import with_and_without_spikes
 from mardia_core.text import figure
 from mardia_core.topics.topic import Record
 
@@ -37,16 +32,24 @@ def levels_table(found: AtRarity, name: str) -> Table:
 
 def _cells(tail: Tail, found: AtRarity) -> dict[str, str]:
     tails, level, passes = found.tails, tail.measured, tail.passes
-    of_law = "doesn't fit" if tail.of_law is None else with_unit(tail.of_law, tails)
-    gaussian = with_unit(tail.gaussian, tails)
-    return {
+    cells = {
         "Measured": with_unit(level.value, tails) if level else "record too short",
         "Its 95% interval": interval(level, tails) if level else "",
-        "Fitted law": of_law,
-        "Gaussian law": "impossible" if tail.finding == "impossible" else gaussian,
-        "Samples beyond that": f"{passes.observed:,}",
-        "In Gaussian records": f"{expected(passes)} ({usual_range(passes)})",
+        "Farthest value": with_unit(tails.ranked.extreme(tail.side), tails),
+        "Fitted law": "doesn't fit",
+        "Samples beyond it": "",
+        "Gaussian law": "impossible",
+        "Samples beyond that": "",
+        "In Gaussian records": "",
     }
+    if tail.of_law is not None:
+        cells["Fitted law"] = with_unit(tail.of_law, tails)
+        cells["Samples beyond it"] = f"{tail.passes_of_law:,}"
+    if tail.finding != "impossible":
+        cells["Gaussian law"] = with_unit(tail.gaussian, tails)
+        cells["Samples beyond that"] = f"{passes.observed:,}"
+        cells["In Gaussian records"] = f"{expected(passes)} ({usual_range(passes)})"
+    return cells
 
 
 def figures_table(tails: Tails, name: str) -> Table:
@@ -105,6 +108,7 @@ def chosen_levels(found: AtRarity) -> list[Record]:
         | _ends(tail.measured)
         | {"gaussian": tail.gaussian, "law": tail.of_law, "finding": tail.finding}
         | tail.passes._asdict()
+        | {"beyond_law": tail.passes_of_law, "extreme": found.tails.ranked.extreme(tail.side)}
         | {"with_spikes": None, "without_spikes": None}
         for tail in found.sides
     ]

@@ -12,7 +12,14 @@ import numpy as np
 
 from mardia_core.analysis.blocks import Block, Chart, Code, Folded, Row, Sentence
 from mardia_core.analysis.study import Study
-from mardia_core.analysis.tails import level_from, once_in, rarity_from, spike_rows, tails_in
+from mardia_core.analysis.tails import (
+    level_from,
+    once_in,
+    rarity_from,
+    read_rarity,
+    spike_rows,
+    tails_in,
+)
 from mardia_core.arrays import runs
 from mardia_core.causes.results import worth_saying
 from mardia_core.errors import InputError
@@ -24,8 +31,10 @@ from mardia_core.figures.tails import (
     shown_extremes,
 )
 from mardia_core.preparation.prepared import Prepared
+from mardia_core.signal_tools.courses import walks
 from mardia_core.tables import Table
 from mardia_core.tails import past_tense, sentences
+from mardia_core.tails.amounts import with_unit
 from mardia_core.tails.laws import FittedLaw
 from mardia_core.tails.levels import LEVEL_COLUMNS, SIDES, TailLevels, level_rows
 from mardia_core.tails.profile import Tails
@@ -58,16 +67,18 @@ _METHOD = (
 )
 
 
-def _rarity_argument(text: str) -> int:
+def _rarity_argument(text: str) -> str:
+    """A time can be turned into samples only once the file has been read."""
     try:
-        return rarity_from(text)
+        read_rarity(text)
     except InputError as error:
         raise ArgumentTypeError(str(error)) from None
+    return text
 
 
 _ONCE_IN = Flag(
     "--once-in",
-    "the tails' levels are those passed once in N samples, such as 250 or 1000",
+    "the tails' levels are those passed once in N samples, or in a time such as 50y",
     {"type": _rarity_argument, "metavar": "N"},
 )
 _LEVEL = Flag(
@@ -79,20 +90,27 @@ _LEVEL = Flag(
 
 def _run(view: str, study: Study, channel: str) -> Tails:
     tails = tails_in(study, channel, view)
-    # An option that can't be read refuses the topic here, and not while it is being told.
-    _rarity(tails, study)
-    _level(tails, study)
+    _rarity(tails, study)  # one that can't be read refuses the topic here, and not as it is told
     return tails
 
 
 def _rarity(tails: Tails, study: Study) -> int:
     given = study.options.get("once_in")
-    return usual_rarity(tails) if given is None else rarity_from(given)
+    return usual_rarity(tails) if given is None else rarity_from(given, study.prepared)
 
 
 def _level(tails: Tails, study: Study) -> float | None:
-    given = study.options.get("level")
-    return None if given is None else level_from(given, study.prepared, tails.name)
+    return _read_level(tails, study)[0]
+
+
+def _read_level(tails: Tails, study: Study) -> tuple[float | None, str]:
+    """The level, or why there is none. The rest of the topic doesn't need it."""
+    if (given := study.options.get("level")) is None:
+        return None, ""
+    try:
+        return level_from(given, study.prepared, tails.name), ""
+    except InputError as error:
+        return None, f"The level was not used. {error}"
 
 
 def _chosen(tails: Tails, study: Study) -> AtRarity:
@@ -105,7 +123,22 @@ def _remarks(found: AtRarity, study: Study) -> list[str]:
     said = sentences.about_the_gaussian(found, in_words)
     if (level := _level(found.tails, study)) is not None:
         said.insert(0, sentences.about_a_level(found.tails, level, in_words))
+    if wandering := _wandering(found.tails, study):
+        said.insert(0, wandering)
     return said
+
+
+def _wandering(tails: Tails, study: Study) -> str:
+    """As a price does."""
+    for cause in study.diagnosis.causes if study.diagnosis else ():
+        is_named = tails.name in cause.channels and cause.kind in ("drift", "multiplicative")
+        if is_named and tails.view == "values" and walks(tails.values):
+            changes = "log-returns" if tails.ranked.extreme(0) > 0 else "differences"
+            return (
+                f'"{tails.name}" wanders, so its levels say where it has been, and not how far it '
+                f"may go. For that, take {changes} first."
+            )
+    return ""
 
 
 def _blocks(tails: Tails, study: Study) -> Iterator[Block]:
@@ -124,6 +157,8 @@ def _blocks(tails: Tails, study: Study) -> Iterator[Block]:
     yield Sentence(lead, "lead")
     yield from map(Sentence, others)
     yield tail_tables.levels_table(found, f"{prefix}tail_levels")
+    if said := sentences.about_open_intervals(found):
+        yield Sentence(said, "aside")
     yield Sentence(sentences.about_the_law(found))
     yield Code(f"law = {found.law.code}")
     yield Folded("Moments and crossings", [tail_tables.figures_table(tails, f"{prefix}tails")])
@@ -134,7 +169,7 @@ def _beyond_the_pictures(found: AtRarity) -> str:
     hidden = extremes[extremes != shown_extremes(found)]
     if hidden.size == 0:
         return ""
-    farthest = listing([sentences.with_unit(value, found.tails) for value in hidden])
+    farthest = listing([with_unit(value, found.tails) for value in hidden])
     return f"Spikes lie outside the pictures, as far out as {farthest}."
 
 
@@ -148,9 +183,10 @@ def _caveat(tails: Tails, study: Study) -> str:
             reason = _ONE_LAW_MISLEADS[cause.kind]
             said.append(f'For "{tails.name}", one law misleads: it has {reason}.')
             break
+    said.append(_read_level(tails, study)[1])
     if tails.view == "innovations" and study.fit().floored:
         said.append("The innovations include the faint noise that the verdict added.")
-    return " ".join(said)
+    return " ".join(filter(None, said))
 
 
 def _bare_levels(found: TailLevels, data: Prepared | None) -> Iterator[Block]:
@@ -220,7 +256,7 @@ def _passage(tails: Tails, study: Study) -> Passage:
     if (level := _level(tails, study)) is not None:
         said.append(past_tense.level(tails, level))
     said.append(past_tense.law(found))
-    return Passage(_METHOD, " ".join(said))
+    return Passage(_METHOD, " ".join(said), limits=[_wandering(tails, study)])
 
 
 OF_VALUES = Topic(

@@ -60,7 +60,7 @@ def as_chosen(analysis: Analysis) -> Analysis:
 def _rarity_and_level(found: Tails, study: Study) -> None:
     def label(rarity: int | str) -> str:
         try:
-            return in_own_time(study.prepared, rarity_from(rarity))
+            return in_own_time(study.prepared, rarity_from(rarity, study.prepared))
         except InputError:
             return str(rarity)
 
@@ -75,7 +75,7 @@ def _rarity_and_level(found: Tails, study: Study) -> None:
         usual,
         format_func=lambda rarity: labels.get(rarity, str(rarity)),
         accept_new_options=True,
-        help="Choose one, or type any number of samples, such as 250.",
+        help="Choose one, or type a number of samples, such as 250, or a time, such as 50 years.",
         width=320 if study.prepared.sample_rate else 200,
     )
     title = f"A level of your own ({found.unit})" if found.unit else "A level of your own"
@@ -89,7 +89,7 @@ def _options(study: Study, channel: str) -> tuple[dict[str, float], list[InputEr
     problems = []
     try:
         if chosen.get("tails_rarity"):
-            options["once_in"] = rarity_from(chosen["tails_rarity"])
+            options["once_in"] = rarity_from(chosen["tails_rarity"], study.prepared)
     except InputError as problem:
         problems.append(problem)
     try:
