@@ -61,7 +61,9 @@ def find(record: Record) -> Found:
     when = _when(trace, np.where(record.kept, swings, np.nan), spans, record.axis)
     subject = "The swings" if shown is not scale else "The quick swings"
     times = figure(trace[top], 2) if trace[top] < 1e6 else "over a million"
-    opening = "At its peak" if fit.calm.sum() == record.kept.sum() else "At its peak, spikes aside"
+    opening = "At its peak"
+    if fit.calm.sum() < record.kept.sum():
+        opening += ", single extremes aside"
     finding = Finding(
         "changing_level",
         f"{subject} {when or 'change in size over time'}",

@@ -130,7 +130,10 @@ class Diagnosis(Summarized):
             if first.remedy.option == "transform":
                 return "; once transformed, no evidence against"
             several = len(first.spans) > 1 and first.kind != "stuck"
-            return f"; without {'them' if several else 'it'}, no evidence against"
+            left_out = "them" if several else "it"
+            if first.kind == "changing_level":  # "it" would seem to be the swings
+                left_out = "those stretches" if several else "that stretch"
+            return f"; without {left_out}, no evidence against"
         if first._left:
             return f"; what is left has {first._left}"
         return ", among other causes" if first.share < _MAIN else ""
