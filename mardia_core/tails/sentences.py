@@ -20,7 +20,7 @@ from mardia_core.tails.rarity import (
 )
 from mardia_core.text import count, percent
 
-_OUT_OF_REACH = 3  # times the record's range; a level so far out may be in another unit
+_OUT_OF_REACH = 2  # times the record's range; a level so far out may be in another unit
 
 InWords = Callable[[int], str]
 
@@ -164,6 +164,9 @@ def passed_too_often(tail: Tail, found: AtRarity) -> str:
     most = usual_counts(np.array(tail.passes.expected), np.array(1.0), 0.025)[1]
     if tail.passes_of_law is None or tail.passes_of_law <= most:
         return ""
+    ranked = found.tails.ranked
+    if abs(ranked.extreme(tail.side) - (tail.of_law or 0)) <= ranked.step:  # as calms do
+        return ""
     passes = tail.passes._replace(observed=tail.passes_of_law)
     return (
         f"The law's {SIDES[tail.side]} level {_how_often(passes)}, so it may fall short: the "
@@ -236,9 +239,8 @@ def about_the_spikes(found: AtRarity, once: str) -> str:
     if pair[1].sides[0].measured:
         return f"{said} The levels {both}"
     farthest = _extreme(pair[0].farthest, pair[0].tails)
-    return (
-        f"{said} The fitted law's levels {both} A law hardly feels a few, even one of {farthest}."
-    )
+    said += f" The fitted law's levels {both}"
+    return f"{said} A law hardly feels a few spikes, even one of {farthest}."
 
 
 def _best_levels(found: AtRarity) -> str:
