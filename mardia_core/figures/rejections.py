@@ -17,6 +17,7 @@ _Z_SPAN = (-4.0, 14.0)
 _STEADY_AFTER = 100  # records; the normal curves rest on these first ones, so they don't drift
 _DOTS = 60  # records, up to which each is a dot
 _PVALUE_BINS = 20  # so that the first holds those that 5% rejects
+_ROW_GAP = 42  # pixels, margins included, that keep two rows' ticks apart
 _PASSED = theme.faded(theme.DATA, 0.55)
 
 
@@ -88,8 +89,9 @@ def pvalue_histogram(
         tallest = max(tallest, shares.max())
     # All rows share one scale, which grows in steps so that it stays put while records come in.
     top = next(step for step in (0.15, 0.3, 0.6, 1.05) if step > tallest)
+    gap = _ROW_GAP / height
     for row, name in enumerate(names or map(tally.experiment.label, tests)):
-        low, high = max(1 - (row + 1) / len(tests), 0), 1 - row / len(tests) - 0.08
+        low, high = max(1 - (row + 1) / len(tests), 0), 1 - row / len(tests) - gap
         layout[y_axis_of(row).replace("y", "yaxis")] = theme.axis(
             "", domain=[low, high], range=[0, top], tickformat=".0%", nticks=4
         )

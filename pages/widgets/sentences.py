@@ -72,7 +72,9 @@ def copula(tally: Tally, variant: int, tau: float | None = None) -> str:
             f"This copula{strength} makes a Gaussian pair, so every rejection is a false alarm."
         )
     else:
-        setting = f"Each series alone has exactly normal values, but the pair doesn't{strength}."
+        setting = (
+            f"Each series alone has exactly normal values, but the pair isn't Gaussian{strength}."
+        )
     said = (
         f"{setting} Looking at one series, B̂₁ rejects {_rate(tally, 'marginal', variant)} of "
         f"{_records(tally)}; looking at both, B̂₂ rejects {_rate(tally, 'joint', variant)}"
