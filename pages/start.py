@@ -20,13 +20,16 @@ STEP = controls.Choice("step", "Step of the lesson", NAMES, NAMES[0], "")
 hide_the_answer = partial(address.change, reveal=False)
 
 
-def layout() -> tuple[Place, ...]:
+def layout(asking: bool = False) -> tuple[Place, ...]:
     """In a phone's order. The style sheet rearranges it by these keys."""
     lesson = st.container(key="lesson")
     heading, knobs, results, idea, footer = (
         lesson.container(key=key) for key in ("heading", "lead", "results", "idea", "footer")
     )
-    picture, sentence = results.container(gap=None), results.container(key="sentence")
+    if asking:  # the question comes first, or a phone would hide it
+        sentence, picture = results.container(key="sentence"), results.container(gap=None)
+    else:
+        picture, sentence = results.container(gap=None), results.container(key="sentence")
     return heading, knobs, picture, sentence, idea, footer
 
 
@@ -65,10 +68,10 @@ def landing() -> None:
 
 
 def lesson_step(number: int) -> None:
-    heading, knobs, picture, sentence, idea, footer = layout()
     st.session_state.step_reached = number
     step = STEPS[number - 1]
     revealed = address.value(REVEAL.key) or not step.question
+    heading, knobs, picture, sentence, idea, footer = layout(asking=not revealed)
     heading.header(f"{number}\\. {step.title if revealed else step.asking}", anchor=False)
     if revealed:
         idea.markdown(f"{step.setting}\n\n{step.answer}")

@@ -52,6 +52,7 @@ def usual_range_figure(title: str, result: KurtosisResult) -> Figure:
     figure = null_figure(title, [null], observed=result.statistic, observed_name="", digits=3)
     figure["layout"]["shapes"] = [shaded(*usual_range(result), theme.CALM, 0.18)]
     figure["layout"]["yaxis"]["visible"] = False
+    figure["layout"]["annotations"][0]["font"] |= {"size": 22, "weight": "bold"}
     figure["layout"] |= {"height": 210, "margin": {"l": 12, "r": 12, "t": 34, "b": 48}}
     return figure
 

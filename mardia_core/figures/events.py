@@ -25,6 +25,7 @@ def onset_figure(located: Located, window: Span, *, told: bool) -> Figure:
     clock = clock_of(located.prepared)
     figure, (start, stop) = lanes(shown, clock, 400), (end / clock.scale for end in window)
     outline = {"line": {"color": theme.DATA, "width": 2}, "layer": "above"}
+    outline["y1"] = figure["layout"]["yaxis"]["domain"][1]  # under the title
     shapes = figure["layout"]["shapes"] = [shaded(start, stop, theme.DATA, 0.12) | outline]
     if told and (event := located.strongest):
         onset = event.start / clock.scale
@@ -34,7 +35,7 @@ def onset_figure(located: Located, window: Span, *, told: bool) -> Figure:
         ]
         label = {
             "text": f"Onset, {clock.moments([event.start])}",
-            "font": {"color": theme.ALERT, "size": 14},
+            "font": {"color": theme.ALERT, "size": theme.LABEL_SIZE},
         }
         place = {"x": onset, "y": 1, "yref": "paper", "yanchor": "bottom", "showarrow": False}
         figure["layout"]["annotations"].append(label | place)

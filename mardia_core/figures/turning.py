@@ -42,9 +42,9 @@ def angle_figure(turning: Turning, angle: int, height: int) -> Figure:
     star = {"color": theme.TEST_STYLES["marginal_iid"].color, "size": 18, "symbol": "star"}
     traces = [
         theme.band(np.array([0, 180]), low, high, theme.CALM, "Usual range"),
-        theme.line(*turning.turned, {"color": theme.GUIDE, "width": 2.5}),
-        theme.points(*turning.random, dot, "Random"),
-        theme.points(*turning.searched, star, "Searched"),
+        theme.line(*turning.turned, {"color": theme.GUIDE, "width": 2.5}, "In channels 1 and 2"),
+        theme.points(*turning.random, dot, "Random lines"),
+        theme.points(*turning.searched, star, "The search"),
         theme.points([angle], turning.turned.kurtosis[[angle]], theme.RING | {"size": 18}),
     ]
     return theme.figure(

@@ -209,7 +209,7 @@ def test_the_lesson_builds_the_histogram():
     app = press(press(visit("start"), "Take the lesson"), "Next")
     assert "of 1,000 Gaussian records" in text_of(press(app, "Show the answer"))
     assert "Shapiro-Wilk has rejected" in text_of(visit("start", **app.query_params))
-    assert "of 1 Gaussian record" in text_of(press(app, "Draw one"))
+    assert "in 1 Gaussian record" in text_of(press(app, "Draw one"))
 
 
 def test_the_lessons_seismogram_does_what_its_text_says():

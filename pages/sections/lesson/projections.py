@@ -10,7 +10,7 @@ from pages.sections.lesson.places import Places
 from pages.widgets.charts import chart
 from pages.widgets.samples import sample_links
 
-_HEIGHT, _HISTOGRAM_HEIGHT = 420, 130
+_MAIN, _SMALL_CLOUD, _HISTOGRAM = 400, 270, 210  # heights
 
 
 def projections(places: Places, seed: int) -> None:
@@ -20,15 +20,19 @@ def projections(places: Places, seed: int) -> None:
     described = "The first two channels as a cloud, with a line through it"
     if not places.revealed:
         with places.picture.columns([3, 2])[0]:
-            chart(turning_figure(cloud, along, _HEIGHT), "cloud", described)
+            chart(turning_figure(cloud, along, _MAIN), "cloud", described)
         return
     turning = numbers.turned_source(channels, seed)
     left, right = places.picture.columns([3, 2])
     with left:
-        chart(angle_figure(turning, angle, _HEIGHT), "angles", "The kurtosis against the angle")
+        chart(
+            angle_figure(turning, angle, _MAIN),
+            "angles",
+            "The kurtosis against the angle",
+        )
     with right.container(gap=None):
-        chart(turning_figure(cloud, along, _HEIGHT - _HISTOGRAM_HEIGHT), "cloud", described)
-        figure = projection_figure(projected(cloud[:, :2], along), _HISTOGRAM_HEIGHT)
+        chart(turning_figure(cloud, along, _SMALL_CLOUD), "cloud", described)
+        figure = projection_figure(projected(cloud[:, :2], along), _HISTOGRAM)
         chart(figure, "projection", "The histogram along that line, under a Gaussian curve")
     places.sentence.markdown(_sentence(turning, angle, channels))
     with places.link:

@@ -23,7 +23,7 @@ from pages.widgets import address, sentences
 from pages.widgets.charts import chart
 from pages.widgets.samples import sample_links
 
-_HEIGHT, _OVER_A_RECORD = 400, 310
+_HEIGHT, _LOW_HEIGHT = 400, 310
 _KURTOSIS_SPAN = (1.9, 4.3)
 _NAMES = ("Ordinary test", "Colored test")
 _TAILS_REACH = 6  # standard deviations
@@ -81,7 +81,7 @@ def fooled(places: Places, seed: int) -> None:
         drawn = DRAWN.draw()
     if not places.revealed:
         with places.picture:
-            figure = sample_figure(_record(ar, seed, drawn), _HEIGHT, f"Record {drawn:,}")
+            figure = sample_figure(_record(ar, seed, drawn), _LOW_HEIGHT, f"Record {drawn:,}")
             chart(figure, "record", "The latest record")
         return
     shown = min(drawn, st.session_state.get("piling", drawn))
@@ -93,13 +93,13 @@ def fooled(places: Places, seed: int) -> None:
             ["marginal_iid"],
             names=_NAMES[:1],
             span=_KURTOSIS_SPAN,
-            height=_OVER_A_RECORD,
+            height=_LOW_HEIGHT,
             dropping=True,
         )
         chart(figure, "null", "Kurtosis of the records drawn, colored if they are rejected")
     with right:
         names = _NAMES[0], "Shapiro-Wilk"
-        figure = pvalue_histogram(tally, numbers.ASSUMING_INDEPENDENCE, names, _OVER_A_RECORD)
+        figure = pvalue_histogram(tally, numbers.ASSUMING_INDEPENDENCE, names, _LOW_HEIGHT)
         chart(figure, "pvalues", "The p-values of both tests")
     with places.picture:
         figure = sample_figure(_record(ar, seed, shown), 160, f"Record {shown:,}")
@@ -125,8 +125,8 @@ def _alarms_sentence(tally: Tally) -> str:
         ordinary, shapiro = (p_equals(tally.of(test).pvalue[-1]) for test in tests)
         return (
             f"For the latest record, the ordinary test gives {ordinary}, and Shapiro-Wilk "
-            f"{shapiro}. So far they have rejected **{alarms}** and **{shapiro_alarms}** of "
-            f"{records}. Draw more."
+            f"{shapiro}. False alarms in {records}: **{alarms}** from the ordinary test, and "
+            f"**{shapiro_alarms}** from Shapiro-Wilk. Draw more."
         )
     ordinary, shapiro = (percent(tally.rate(test)) for test in tests)
     return (
@@ -140,7 +140,7 @@ def corrected(places: Places, seed: int) -> None:
         ar = COLOR.draw()
     if not places.revealed:
         with places.picture:
-            figure = sample_figure(_record(ar, seed, 1), _HEIGHT, "One record")
+            figure = sample_figure(_record(ar, seed, 1), _LOW_HEIGHT, "One record")
             chart(figure, "record", "One record")
         return
     tally = numbers.gaussian_records(ar, seed)

@@ -17,7 +17,7 @@ from pages.sections.lesson.places import Places
 from pages.widgets.charts import chart
 from pages.widgets.samples import sample_links
 
-_ALONE, _BESIDE_ANOTHER = 400, 160  # heights of a trace
+_ALONE, _BESIDE_ANOTHER = 360, 160  # heights of a trace
 
 
 def causes(places: Places, seed: int) -> None:
@@ -43,7 +43,8 @@ def causes(places: Places, seed: int) -> None:
         said.append(evidence_of(cause))
     else:
         said.append(in_brief(diagnosis.verdict))
-        said += [caution.message for caution in prepared.cautions if caution.kind == "clipping"]
+        if any(caution.kind == "clipping" for caution in prepared.cautions):
+            said.append("Analyze does warn that some samples pile up at an extreme value.")
     if amount == 0 and (cause or diagnosis.verdict.rejected):
         said.append("Nothing was put in, so **this is a false alarm**.")
     places.sentence.markdown(" ".join(said))

@@ -52,9 +52,10 @@ STEPS = (
         setting=f"Real signals are **colored**: each sample resembles the last. {terms.AR} The "
         "ordinary, or **iid**, test of kurtosis assumes independent samples, and so does "
         "**Shapiro-Wilk**.",
-        question="Every record comes from a Gaussian process, and both tests promise to reject "
-        "only 5% of those. At this coefficient, what share will each reject?",
-        answer="Each rejection is a false alarm. At zero, the p-values lie flat and both tests "
+        question="The ordinary test and Shapiro-Wilk promise to reject only 5% of Gaussian "
+        "records. Of Gaussian records like this one, what share will each reject?",
+        answer="The dashed curve is what the ordinary test expects. Each rejection is a false "
+        "alarm. At zero, the p-values lie flat and both tests "
         "keep their promise. Near 1, both reject most records.",
         show=simulated.fooled,
         reveal=simulated.draw_all,
@@ -130,8 +131,8 @@ STEPS = (
         question="Does the rate swing more when it is high, or when it is low? On which of the "
         "three scales are the swings most nearly equal?",
         answer="The rate swings more when it is high. The square root helps. The logarithm turns "
-        "equal shares into equal steps, and flattens the line. That cures one cause, and leaves "
-        "another: the rate jumps up more sharply than down.",
+        "equal shares into equal steps, and flattens the line. That cures one cause. The mean "
+        "still wanders on every scale, and the jumps up may be sharper than those down.",
         show=single.transforms,
         random=False,
     ),
