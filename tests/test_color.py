@@ -72,3 +72,13 @@ def test_a_pass_says_when_the_record_is_not_white():
     x = mc.ar_process(0.79, 1000, rng=1)
     assert f"autocorrelation is {acf(x)[1]:.2f} at lag 1" in str(mc.analyze(x, rng=0))
     assert "not white" not in str(mc.analyze(mc.ar_process(0, 1000, rng=1), rng=0))
+
+
+def test_a_few_independent_samples_make_a_weak_test_however_alike_their_surrogates():
+    verdicts = [
+        mc.normality_test(x, rng=0, draws=99)
+        for x in mc.ar_process((0.9, -0.99), 400, records=20, rng=0)
+    ]
+    few = [unseen(one) for one in verdicts if one.effective_n < 30 and not one.rejected]
+    assert "recording" in {one.view for one in few}
+    assert all(one.weak and one.kurtosis_high is None for one in few if one.view == "recording")

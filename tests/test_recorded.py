@@ -157,3 +157,11 @@ def test_the_length_from_the_formula_finds_the_signal_four_times_in_five(recorde
     n = round(length_in_theory(process, (2, 2), 0.05))
     *_, rates = mc.simulate(process, "n", [n], tests=["joint"], records=150, rng=0)
     assert abs(rates.rate[0, 0] - 0.8) < 3.5 * np.sqrt(0.16 / 150)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_trend_is_warned_of():
+    x = np.arange(500) / 20 + mc.ar_process(0.3, 500, rng=0)
+    with pytest.warns(UserWarning, match="remove_structure"):
+        mc.records_like(x)
+    mc.records_like(mc.prepare(x, remove_structure=True))

@@ -10,12 +10,12 @@ from mardia_core.arrays import Seed
 from mardia_core.causes.results import STRUCTURE, shown
 from mardia_core.clocks.clock import Clock
 from mardia_core.errors import InputError
-from mardia_core.experiments.recorded import checked_length, records_like
+from mardia_core.experiments.recorded import checked_length, new_records
 from mardia_core.preparation.cautions import OF_STRUCTURE, WHAT_IS_LEFT
 from mardia_core.preparation.prepare import prepare
 from mardia_core.preparation.prepared import Prepared
 from mardia_core.recordings.model import Channel, Recording
-from mardia_core.stats.samples import samples_needed
+from mardia_core.stats.samples import checked, samples_needed
 
 _STRUCTURE_FIRST = Offer(
     "This recording has a trend or a strong cycle, which its spectrum passes off as noise. To "
@@ -46,7 +46,8 @@ def stream_for(data: Prepared, seed: int) -> np.random.Generator:
 
 def record_like(data: Prepared, n: int, law: str, rng: Seed) -> Recording:
     """With the same names, units and rate, and without dates or marks."""
-    columns = zip(data.names, records_like(data, n=n, law=law, rng=rng).T, data.units, strict=True)
+    (made,) = new_records(checked(data, keep_offset=True), n, law, 1, rng)
+    columns = zip(data.names, made, data.units, strict=True)
     return Recording(
         tuple(Channel(name, values, data.sample_rate, unit) for name, values, unit in columns)
     )
@@ -69,7 +70,7 @@ def what_is_kept(law: str) -> str:
     return (
         f"It has the recording's spectra, cross-spectra and tails. It keeps {lost}. It goes hardly "
         "farther out than the recording did, however long it is, and a much shorter one has "
-        "lighter tails."
+        "lighter tails. Its RMS may wander more than the recording's."
     )
 
 

@@ -1,5 +1,6 @@
 """Noise like a recording's: as records to take away, and as a process to simulate."""
 
+import warnings
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,18 +10,24 @@ from numpy.typing import ArrayLike
 from mardia_core.arguments import between, one_of, root_seed, whole_number
 from mardia_core.arrays import Floats, Seed
 from mardia_core.errors import InputError
+from mardia_core.preparation.cautions import about_structure
 from mardia_core.preparation.inputs import has_dates, is_file
 from mardia_core.preparation.prepare import prepare
+from mardia_core.preparation.recipe import Recipe
 from mardia_core.processes.autoregressive import ARProcess, Coefficients
 from mardia_core.processes.noise import Noise
 from mardia_core.recordings.model import Recording
 from mardia_core.signal_tools.cross_spectrum import CrossSpectrum, fit_cross_spectrum
 from mardia_core.signal_tools.same_tails import with_same_tails
-from mardia_core.stats.samples import Annotated, checked
+from mardia_core.stats.samples import Annotated, Samples, checked
 
 LAWS = ("gaussian", "same")
 MAX_MADE_VALUES = 10_000_000  # making them takes about 100 bytes each
 _BATCH_VALUES = 2**19
+_STRUCTURE_FIRST = (
+    "This recording has a trend or a strong cycle, which its spectrum passes off as noise. For "
+    "records like what is left, pass `prepare(x, remove_structure=True)`."
+)
 
 
 @dataclass(frozen=True, init=False)
@@ -115,6 +122,7 @@ def records_like(
     They hold no rhythm, trend or clusters of large swings, and a tone becomes narrow-band noise.
     Each record is held to the spectrum, so its mean and variance hardly differ from the next one's.
     For records that scatter as new recordings would, make one long one and cut it up.
+    A recording with a trend or a strong cycle gets a warning.
 
     Parameters
     ----------
@@ -147,8 +155,23 @@ def records_like(
     >>> records_like(x, n=2000, law="same", records=3, rng=0).shape
     (3, 2000, 2)
     """
+    samples = checked(x, keep_offset=True)
+    made = new_records(samples, n, law, records, rng)
+    centered = samples.values - np.nanmean(samples.values, axis=1, keepdims=True)
+    centered /= np.nanmax(np.abs(centered), axis=1, keepdims=True)
+    if about_structure(centered, list(samples.names), 1.0, None, Recipe()):
+        warnings.warn(_STRUCTURE_FIRST, stacklevel=3)  # past the wrapper that takes any data
+    lone = not isinstance(x, Annotated) and np.ndim(x) == 1
+    shaped = made[:, 0] if lone else made.swapaxes(1, 2)
+    return np.ascontiguousarray(shaped if records else shaped[0])
+
+
+def new_records(
+    samples: Samples, n: int | None, law: str, records: int | None, rng: Seed
+) -> Floats:
+    """Shaped (records, p, n). The `samples` must have kept their offset."""
     one_of("law", law, LAWS)
-    samples, seed = checked(x, keep_offset=True), root_seed(rng)
+    seed = root_seed(rng)
     p, length = samples.values.shape
     total = 1 if records is None else whole_number("records", records, 1)
     n = checked_length(length if n is None else n, p, total)
@@ -163,9 +186,7 @@ def records_like(
             out[:] = with_same_tails(model, ordered, noise, n)
         else:
             out[:] = model.mean[:, None] + model.spread[:, None] * model.held(noise, n)[..., :n]
-    lone = not isinstance(x, Annotated) and np.ndim(x) == 1
-    shaped = made[:, 0] if lone else made.swapaxes(1, 2)
-    return np.ascontiguousarray(shaped if records else shaped[0])
+    return made
 
 
 def spectrum_of(x: ArrayLike | Annotated) -> CrossSpectrum:

@@ -11,6 +11,9 @@ from mardia_core.stats.parts import Findings
 _POWER = 0.8  # with which a departure at either end of the range is found
 # From here on, a departure that is plain in a histogram could pass. Laplace's law has kurtosis 6.
 _WIDE_KURTOSIS, _WIDE_SKEWNESS = 6, 0.6
+# The surrogates of a few slow swings hardly differ, though other such records would. So no less
+# than this share of what as many independent samples would give is taken.
+_NARROWEST = 0.5
 _HIGHEST_KURTOSIS = 12  # beyond it, the kurtosis lies in values too rare for the record to hold
 
 
@@ -33,15 +36,20 @@ def unseen(result: Findings) -> Unseen | None:
         return None
     kurtosis, skewness = result.parts[:2]  # of the values, if those were tested
     alpha, p = result.alpha / len(result.parts), kurtosis.n_channels
+    independent = result.effective_n if kurtosis.view == "recording" else result.n_samples
     # One channel's excess adds to Mardia's kurtosis, whose spread grows with its size.
-    reach = float((ndtri(1 - alpha / 2) + ndtri(_POWER)) * kurtosis.null.std())
+    spread = max(
+        kurtosis.null.std(), _NARROWEST * math.sqrt(8 * gaussian_kurtosis(p) / independent)
+    )
+    reach = float((ndtri(1 - alpha / 2) + ndtri(_POWER)) * spread)
     # Light tails must get below the surrogates' kurtosis, which falls short in a short record.
     usual = kurtosis.null_mean
     low = max(1.0, 3 * usual / gaussian_kurtosis(p) + usual * math.expm1(-reach / usual))
     # Mardia's skewness is a scaled chi-square, to which one channel adds its own, squared.
     freedom = p * (p + 1) * (p + 2) / 6
     shift = chndtrinc(chdtri(freedom, alpha), freedom, 1 - _POWER)
-    skew = math.sqrt(shift * skewness.null_mean / freedom)
+    scale = skewness.null_mean / freedom
+    skew = math.sqrt(shift * max(scale, _NARROWEST * 6 / independent))
     # Those are first-order sizes. A record shows less of a long tail than its law has, as measured
     # on lognormal and Student values, whose excess kurtosis is 6/(df - 4) and not 6/df.
     skew *= 1 + skew / (3 * math.sqrt(p))

@@ -90,7 +90,11 @@ def _start(data: Prepared, notes: list[str]) -> datetime:
             return utc
     if data.stop >= (_LATEST - _EPOCH).total_seconds():
         raise InputError("miniSEED holds only dates from 1900 to 2100. Write CSV.")
-    why = "miniSEED needs dates from 1900 to 2100" if start else "These samples have no date"
+    why = (
+        "miniSEED needs dates from 1900 to 2100"
+        if start
+        else "What is written has no date of its own"
+    )
     notes.append(f"{why}, so the time counts from 1970-01-01.")
     return _EPOCH + timedelta(seconds=data.start)
 

@@ -14,7 +14,7 @@ from mardia_core.analysis.settings import WHOLE_RECORD, Settings
 from mardia_core.analysis.study import Study
 from mardia_core.errors import InputError
 from mardia_core.preparation.prepare import apply_recipe
-from mardia_core.preparation.prepared import clock_of, samples_tested
+from mardia_core.preparation.prepared import Prepared, clock_of, samples_tested
 from mardia_core.recordings.examples import EXAMPLES, load_example
 from mardia_core.text import quoted
 from pages.serving.noise import MOST_CHANNELS, RecordedNoise
@@ -24,6 +24,7 @@ from pages.widgets.display import as_typed
 from pages.widgets.frame import link
 
 _MINE = "mine"
+_ARRIVING_SECONDS = 0.5
 
 
 @dataclass(frozen=True)
@@ -63,7 +64,8 @@ def links(study: Study, channel: str) -> None:
 
 def chosen() -> RecordedNoise | None:
     """What the address asks for. If that can't be had, the page says so, and AR noise serves."""
-    _carry_over()
+    with st.container():
+        _carry_over()
     asked = {one.key: address.value(one.key) for one in SETTINGS}
     name, start, stop, remove_structure = asked.values()
     noise, problem = None, ""
@@ -104,14 +106,23 @@ def switch(noise: RecordedNoise | None) -> None:
 
 
 def _carry_over() -> None:
-    """The menu's links hold no settings, so the noise that was last in use stays.
-
-    The next run writes it into the address. Now, the browser would add it to the last page's.
-    """
+    """The menu's links hold no settings, so the noise that was last in use stays."""
     last = st.session_state.get("noise_in_use")
-    if last and address.opened_bare() and (last["noise"] != _MINE or _sent()):
-        st.session_state.page_values |= last
-        address.change(**last)
+    if not last or not address.opened_bare() or (last["noise"] == _MINE and not _sent()):
+        return
+    st.session_state.page_values |= last
+    address.change(**last)
+    drawn = False
+
+    # The next run writes the address. Now, the browser would add it to the last page's.
+    @st.fragment(run_every=_ARRIVING_SECONDS)
+    def timer() -> None:
+        nonlocal drawn
+        if drawn:
+            st.rerun()
+        drawn = True
+
+    timer()
 
 
 def _shareable(settings: Settings) -> dict[str, Any]:
@@ -131,7 +142,8 @@ def _shareable(settings: Settings) -> dict[str, Any]:
 
 def _kept_as_mine(study: Study, first: int) -> dict[str, Any]:
     space, key = workspace(), (study.settings.reading, study.settings.preparation, first)
-    fit = partial(RecordedNoise.of, study.prepared, study.title, shared=False, first=first)
+    title = _title(study.title, study.prepared)
+    fit = partial(RecordedNoise.of, study.prepared, title, shared=False, first=first)
     _sent()[_MINE] = space.remember("noise", key, fit)
     return {"noise": _MINE}
 
@@ -146,9 +158,12 @@ def of_example(name: str, start: str, stop: str, remove_structure: bool) -> Reco
     first, last = (float(end) if end else None for end in (start, stop))
     recipe = replace(WHOLE_RECORD, start=first, stop=last, remove_structure=remove_structure)
     data = apply_recipe(recipe, load_example(name))
-    title = f"the example {EXAMPLES[name].title}"
-    if start or stop:
-        title += f", from {clock_of(data).between(data.start, data.stop)}"
-    if remove_structure:
-        title += ", less its cycles, steps and trend"
-    return RecordedNoise.of(data, title, shared=True)
+    return RecordedNoise.of(data, _title(f"the example {EXAMPLES[name].title}", data), shared=True)
+
+
+def _title(name: str, data: Prepared) -> str:
+    if data.recipe.start is not None or data.recipe.stop is not None:
+        name += f", from {clock_of(data).between(data.start, data.stop)}"
+    if data.recipe.remove_structure:
+        name += ", less its cycles, steps and trend"
+    return name

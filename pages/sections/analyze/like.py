@@ -73,5 +73,7 @@ def _record(study: Study, stem: str) -> None:
     name = f"{stem}-like.{suffix}"
     plan = space.remember("saving the like", (*key, name), partial(planned, made, name))
     name, content = as_download(plan, name)
-    row.download_button("New record", content, name, on_click="ignore", icon=":material/download:")
+    row.download_button(
+        "Download the record", content, name, on_click="ignore", icon=":material/download:"
+    )
     display.notes(plan.notes)
