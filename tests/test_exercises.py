@@ -128,7 +128,9 @@ def test_the_chance_of_finding_a_signal():
         float(query[key]) for key in ("snr", "noise_ar", "signal_ar", "signal_ar2")
     )
     share = 1 / (1 + 10 ** (-snr / 10))
-    (rate,) = rates(mc.DetectionProcess(snr, 1000, noise_ar, signal_ar), query, "marginal")
+    process = mc.DetectionProcess(snr, 1000, noise_ar, signal_ar)
+    rate, embedded = rates(process, query, "marginal", "joint")
+    assert embedded < rate
     assert_answer(9, share, 3 + 3 * share**2, 3 + 1.96 * np.sqrt(24 / 1000), rate)
     assert rate == pytest.approx(0.5, abs=margin(0.5, 1000))
 

@@ -1,9 +1,12 @@
 """The step that turns a line through a cloud, to find the source in it."""
 
+import streamlit as st
+
 from mardia_core.experiments.turning import RANDOM_LINES, Turning, projected
 from mardia_core.figures.turning import angle_figure, projection_figure, turning_figure
 from mardia_core.processes.noise import draw
 from mardia_core.processes.spoiling import HiddenSource, direction
+from mardia_core.topics import sources
 from pages.sections.lesson import numbers
 from pages.sections.lesson.inputs import ANGLE, CHANNELS
 from pages.sections.lesson.places import Places
@@ -37,6 +40,7 @@ def projections(places: Places, seed: int) -> None:
     places.sentence.markdown(_sentence(turning, angle, channels))
     with places.link:
         sample_links(HiddenSource(channels), seed)
+        st.caption(f"There, the search is under **{sources.TOPIC.tab}**.")
 
 
 def _sentence(turning: Turning, angle: int, channels: int) -> str:

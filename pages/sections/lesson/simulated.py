@@ -76,7 +76,8 @@ def fooled(places: Places, seed: int) -> None:
         ar = COLOR.draw()
         with st.container(horizontal=True):
             st.button("Draw one", on_click=_draw_one, help="After 1000, the count starts again.")
-            st.button("Draw 1000", on_click=draw_all, help="Test them all, and show the answer.")
+            label = "Draw 1000" if places.revealed else "Draw 1000 and reveal"
+            st.button(label, on_click=draw_all, help="Test them all.")
     with places.more:
         drawn = DRAWN.draw()
     if not places.revealed:
