@@ -174,3 +174,12 @@ def test_the_page_leaves_out_bad_channels_and_removes_a_source():
     assert "Took 1 source out" in text_of(
         press(on_tab(app, "Which channels"), "Remove this source")
     )
+
+
+def test_a_ranked_channel_that_passes_only_in_its_innovations_names_its_trend():
+    x = RNG(0).normal(size=(1500, 3))
+    x[:, 1] += np.linspace(0, 40, len(x))
+    data = mc.prepare(x)
+    outcomes = {one.name: one.outcome for one in mc.rank_channels(data, fdr=0.001, rng=0)}
+    assert outcomes["ch1"] == "No evidence against"
+    assert outcomes["ch2"] == "A rising trend. Apart from that, no evidence against"

@@ -27,10 +27,14 @@ def plain_to_see(
     samples: Samples, views: Views, axis: Axis, seed: int, alpha: float
 ) -> list[Finding]:
     """An event comes first, since the owner is the least likely to know of it."""
-    structure = plain_findings(samples.values, axis) if any(map(lasts, samples.values)) else []
+    return [*_events(samples, views, axis, seed, alpha), *plain_structure(samples.values, axis)]
+
+
+def plain_structure(x: Floats, axis: Axis) -> list[Finding]:
+    structure = plain_findings(x, axis) if any(map(lasts, x)) else []
     if not any(finding.kind == "drift" for finding in structure):
-        structure += _wandering(samples.values)
-    return [*_events(samples, views, axis, seed, alpha), *structure]
+        structure += _wandering(x)
+    return structure
 
 
 def passed(verdict: NormalityResult, seen: list[Cause], x: Floats, axis: Axis) -> Diagnosis:

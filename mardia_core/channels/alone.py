@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from mardia_core.causes.diagnose import axis_of, explain
+from mardia_core.causes.passing import plain_structure
 from mardia_core.causes.results import Cause
 from mardia_core.preparation.prepared import Prepared
 from mardia_core.stats.samples import Samples, as_samples
@@ -45,6 +46,12 @@ def cause_of_flagged(data: Prepared, seed: int, alpha: float) -> Cause | None:
     if brief.rejected and not verdict.at_floor:
         return None
     return _clear_cause(data, samples, views, verdict, seed)
+
+
+def structure_of_passed(data: Prepared) -> str:
+    """The title of the cycle, steps or trend of one channel, or nothing."""
+    found = plain_structure(as_samples(data).values, axis_of(data))
+    return found[0].title if found else ""
 
 
 def _clear_cause(

@@ -7,7 +7,7 @@ import numpy as np
 from mardia_core.arguments import between, root_seed
 from mardia_core.arrays import Progress, Seed
 from mardia_core.causes.results import Cause
-from mardia_core.channels.alone import NO_CLEAR_CAUSE, cause_of_flagged
+from mardia_core.channels.alone import NO_CLEAR_CAUSE, cause_of_flagged, structure_of_passed
 from mardia_core.errors import InputError
 from mardia_core.limits import MAX_RANKED_CHANNELS
 from mardia_core.parallel import stream
@@ -39,12 +39,15 @@ class RankedChannel:
     error: str
     cause: Cause | None = None
     _searched: bool = field(default=False, repr=False)
+    _structure: str = field(default="", repr=False)
 
     @property
     def outcome(self) -> str:
         """In a few words."""
         if self.error:
             return f"Untested. {self.error}"
+        if self._structure:
+            return f"{self._structure}. Apart from that, no evidence against"
         if not self.flagged:
             return "No evidence against"
         if self.cause:
@@ -119,17 +122,13 @@ def rank_channels(
         seed,
         lambda share: report(_SCREENING * share),
     )
-    # The screening leaves a slow recording out sooner than the verdict on one channel does.
-    effects = [
-        np.nan if error else choose_views(as_samples(one), seed).effect
-        for one, error in zip(alone, found.errors, strict=True)
-    ]
     columns = found.pvalue, found.adjusted, found.at_floor, found.flagged
-    rows = zip(data.names, effects, *(c.tolist() for c in columns), found.errors, strict=True)
-    ranked = sorted(
-        (RankedChannel(*row) for row in rows),
-        key=lambda c: (not c.flagged, -np.nan_to_num(c.effect)),
-    )
+    rows = zip(*(c.tolist() for c in columns), found.errors, strict=True)
+    ranked = [
+        _with_effect(RankedChannel(name, np.nan, *row), one, seed)
+        for name, row, one in zip(data.names, rows, alone, strict=True)
+    ]
+    ranked.sort(key=lambda c: (not c.flagged, -np.nan_to_num(c.effect)))
 
     def with_cause(channel: RankedChannel) -> RankedChannel:
         cause = cause_of_flagged(data.channel(channel.name), seed, fdr)
@@ -141,3 +140,15 @@ def rank_channels(
         ranked[index] = channel
         report(_SCREENING + (1 - _SCREENING) * (index + 1) / len(flagged))
     return RankedChannels(ranked)
+
+
+def _with_effect(channel: RankedChannel, data: Prepared, seed: int) -> RankedChannel:
+    if channel.error:
+        return channel
+    # The screening leaves a slow recording out sooner than the verdict on one channel does.
+    views = choose_views(as_samples(data), seed)
+    channel = replace(channel, effect=views.effect)
+    if channel.flagged or "recording" in views.series:
+        return channel
+    # Only its innovations passed, so the row must say what the test looked past.
+    return replace(channel, _structure=structure_of_passed(data))
