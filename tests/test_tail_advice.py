@@ -14,6 +14,7 @@ from mardia_core.analysis.tails import in_own_time, level_from, rarity_from
 from mardia_core.cli import main
 from mardia_core.figures.tails import exceedance_figure, normal_qq_figure
 from mardia_core.render.snippet import python_snippet
+from mardia_core.tails import past_tense
 from mardia_core.tails.profile import tails_of
 from mardia_core.tails.rarity import at_rarity
 from mardia_core.tails.sentences import about_the_gaussian, about_the_law
@@ -68,14 +69,16 @@ def test_a_rarity_that_holds_does_not_hide_one_that_fails():
     found = at_rarity(tails_of(x, "x", "", "values"), 100)
     said = " ".join(about_the_gaussian(found, str))
     assert re.search("fails.*its upper level .* passed 4 times", said)
+    assert "failed at a probability of 1 in" in past_tense.quantiles(found, "once")
 
 
 def test_a_wild_reading_does_not_squeeze_the_picture():
     x = RNG(0).normal(size=9000)
-    x[500] = 100
+    x[500] = 200
     report = mc.analyze(x, topics=["tails"])
-    assert report.figures["exceedance"].layout.xaxis.range[1] < 10
-    assert "Spikes lie outside the pictures, as far out as 100." in report.to_html()
+    assert report.figures["exceedance"].layout.xaxis.range[1] < 20
+    assert "The spikes set the Gaussian levels" in report.to_html()
+    assert "Spikes lie outside the pictures, as far out as 200." in report.to_html()
 
 
 def test_rounding_is_not_taken_for_a_tail():

@@ -26,7 +26,7 @@ _SPANS = {
     "years": _YEAR, "days": _DAY, "hours": 3600, "minutes": 60, "s": 1, "ms": 1e-3, "µs": 1e-6,
     "ns": 1e-9,
 }  # fmt: skip
-_NEARLY = 0.97  # of a year or a day, from which it is called one
+_NEARLY = 0.95  # of a year or a day, from which it is called one
 # Seconds in each unit that a rarity may be typed in. Zero stands for samples.
 _TYPED = {"": 0, "samples": 0, "y": _YEAR, "d": _DAY, "h": 3600, "min": 60, "s": 1, **_STEPS}
 _TYPED |= {name.removesuffix("s"): step for name, step in _STEPS.items()}

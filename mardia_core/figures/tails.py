@@ -49,9 +49,10 @@ def exceedance_figure(found: AtRarity, level: float | None = None) -> Figure:
         "Share of samples beyond", type="log", range=[np.log10(rarest) - 0.1, 0], **ticks
     )
     ends = {"xref": "paper", "x0": 0, "x1": 1, "y0": share, "y1": share}
-    shapes = [{"type": "line", **ends, "line": {"color": theme.GUIDE, "width": 1}}]
+    line = {"color": theme.GUIDE, "width": 1}
+    shapes = [{"type": "line", **ends, "line": line, "name": "Your rarity", "showlegend": True}]
     if level is not None:
-        shapes.append(theme.vertical_rule(level))
+        shapes.append(theme.vertical_rule(level) | {"name": "Your level", "showlegend": True})
     x_axis = _level_axis(found, [level, *(tail.of_law for tail in found.sides)])
     return theme.figure(traces, _HEIGHT, xaxis=x_axis, yaxis=y_axis, shapes=shapes)
 

@@ -3,8 +3,9 @@
 from mardia_core.tails.amounts import expected, usual_range, with_interval, with_unit
 from mardia_core.tails.levels import SIDES
 from mardia_core.tails.profile import Tails
-from mardia_core.tails.rarity import AtRarity, passes_of
+from mardia_core.tails.rarity import AtRarity, passes_of, plain_departure
 from mardia_core.tails.sentences import passed_too_often
+from mardia_core.text import count
 
 
 def quantiles(found: AtRarity, once: str) -> str:
@@ -28,7 +29,14 @@ def quantiles(found: AtRarity, once: str) -> str:
         f"{upper.passes.observed:,} times, against {expected(upper.passes)} each (95% range: "
         f"{usual_range(upper.passes)})."
     )
-    if lower.finding == upper.finding == "no evidence" and lower.measured:
+    if not (lower.is_wrong or upper.is_wrong) and (departure := plain_departure(found)):
+        rarity, side, passes = departure
+        said += (
+            f" The Gaussian law failed at a probability of 1 in {rarity:,}, where its "
+            f"{SIDES[side]} quantile was passed by {count(passes.observed, 'sample')}, "
+            f"against {expected(passes)}."
+        )
+    elif lower.finding == upper.finding == "no evidence" and lower.measured:
         said += " The record was too short to tell whether the quantiles differ."
     return said
 

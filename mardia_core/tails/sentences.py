@@ -18,15 +18,31 @@ from mardia_core.tails.rarity import (
     passes_of,
     plain_departure,
 )
-from mardia_core.text import count, percent
+from mardia_core.text import count, figure, percent, uncapitalized
 
 _OUT_OF_REACH = 2  # times the record's range; a level so far out may be in another unit
+_INFLATED = 1.5  # times the standard deviation without the spikes
 
 InWords = Callable[[int], str]
 
 
 def about_the_gaussian(found: AtRarity, once_in: InWords) -> list[str]:
-    """One or two remarks, of which the first is the one to act on."""
+    """A few remarks, of which the first is the one to act on."""
+    tails = found.tails
+    if tails.despiked and tails.ranked.spread > _INFLATED * tails.despiked.ranked.spread:
+        times = figure(tails.ranked.spread / tails.despiked.ranked.spread, 2)
+        first = _findings(at_rarity(tails.despiked, found.rarity), once_in)[0]
+        lead = (
+            f"The spikes set the Gaussian levels, since they make the standard deviation {times} "
+            f"times as large. With them, the levels for {once_in(found.rarity)} are "
+            f"{_best_levels(found)}, and the record runs from {_extreme(0, tails)} to "
+            f"{_extreme(1, tails)}."
+        )
+        return [lead, f"Without them, {uncapitalized(first)}"]
+    return _findings(found, once_in)
+
+
+def _findings(found: AtRarity, once_in: InWords) -> list[str]:
     once = once_in(found.rarity)
     if any(tail.is_wrong for tail in found.sides):
         first, second = sorted(found.sides, key=_urgency, reverse=True)
@@ -43,7 +59,10 @@ def about_the_gaussian(found: AtRarity, once_in: InWords) -> list[str]:
     lead = f"The Gaussian law fails here: {failure}."
     if found.sides[0].measured:
         lead += f" For {once}, use the record's own levels, {_best_levels(found)}."
-    return [lead, _both_tails(found, once)]
+    counts = f"At this rarity the counts alone don't show it: its levels were {_passed(found)}."
+    if found.sides[0].measured and all(tail.passes.is_usual for tail in found.sides):
+        return [lead, counts]
+    return [lead]
 
 
 def _urgency(tail: Tail) -> tuple[bool, bool, bool, float]:
@@ -53,12 +72,13 @@ def _urgency(tail: Tail) -> tuple[bool, bool, bool, float]:
     return tail.is_wrong, tail.finding == "too often", is_possible, abs(level - tail.gaussian)
 
 
+def _passed(found: AtRarity) -> str:
+    lower, upper = (tail.passes for tail in found.sides)
+    return f"passed {lower.observed:,} and {upper.observed:,} times, against {expected(upper)} each"
+
+
 def _both_tails(found: AtRarity, once: str) -> str:
-    tails, (lower, upper) = found.tails, found.sides
-    passed = (
-        f"passed {lower.passes.observed:,} and {upper.passes.observed:,} times, against "
-        f"{expected(upper.passes)} each"
-    )
+    tails, (lower, upper), passed = found.tails, found.sides, _passed(found)
     if lower.finding == upper.finding == "good enough":
         within = math.ceil(100 * max(lower.error, upper.error))
         said = (

@@ -58,20 +58,18 @@ def as_chosen(analysis: Analysis) -> Analysis:
 
 
 def _rarity_and_level(found: Tails, study: Study) -> None:
-    def label(rarity: int | str) -> str:
+    usual, chosen = usual_rarity(found), workspace().view.chosen
+    labels: dict[int | str, str] = {one: in_own_time(study.prepared, one) for one in RARITIES}
+    if given := chosen.get("tails_rarity"):
         try:
-            return in_own_time(study.prepared, rarity_from(rarity, study.prepared))
-        except InputError:
-            return str(rarity)
-
-    usual = usual_rarity(found)
-    rarities = list(dict.fromkeys([*RARITIES, workspace().view.chosen.get("tails_rarity", usual)]))
-    # Streamlit keeps a format_func after the run, so it must not hold the study's arrays.
-    labels = {rarity: label(rarity) for rarity in rarities}
+            chosen["tails_rarity"] = rarity = rarity_from(given, study.prepared)
+            labels[rarity] = in_own_time(study.prepared, rarity)
+        except InputError:  # it stays as it was typed, above the reason
+            labels[given] = str(given)
     view_box(
         "Passed once in",
         "tails_rarity",
-        rarities,
+        list(labels),
         usual,
         format_func=lambda rarity: labels.get(rarity, str(rarity)),
         accept_new_options=True,
