@@ -62,8 +62,15 @@ def test_any_stamp_of_a_file_names_its_row(zone, hour, row, as_frame):
 def test_where_both_clocks_could_be_meant_a_bare_time_is_the_one_that_is_shown():
     clock = clock_of(mc.prepare(read(logged(step="1min"))))
     assert_allclose([clock.typed("13:00"), clock.typed("13:00+02:00")], [3 * 3600, 3600])
-    with pytest.raises(mc.InputError, match=r"own clock ends in \+02:00"):
-        clock.typed("21:00")
+    data = mc.prepare(read(logged(step="1min")), start="13:00", stop="21:00")
+    assert_allclose([data.start, data.stop], [3 * 3600, 9 * 3600])
+    assert data.notes == (
+        "'13:00' was taken as UTC. For the file's own clock, write 13:00+02:00.",
+        "'21:00' fits only the file's own clock, and so was taken as 19:00 UTC.",
+    )
+    assert clock.which_clock("11:00", "13:00Z", "13:00+02:00", "90 s", 5.0, None) == []
+    with pytest.raises(mc.InputError, match="lies outside"):
+        clock.typed("23:00")
 
 
 def test_a_file_without_a_zone_takes_no_offset():

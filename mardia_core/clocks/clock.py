@@ -150,10 +150,14 @@ class Clock:
         ):
             return ""
         whole = f"{self.dates.text(0)} to {self.dates.text(self.dates.last, end=True)}"
-        said = f"{time!r} lies outside the recording, which runs from {whole}{self.dates.zone}."
-        if own := self.dates.own_zone:
-            said += f" A time on the file's own clock ends in {own}."
-        return said
+        return f"{time!r} lies outside the recording, which runs from {whole}{self.dates.zone}."
+
+    def which_clock(self, *times: Time | None) -> list[str]:
+        """How each was read, of those that could be meant in UTC or on the file's own clock."""
+        if self.dates is None:
+            return []
+        texts = (time for time in times if isinstance(time, str))
+        return list(filter(None, map(self.dates.which_clock, texts)))
 
     def typed(self, text: str, *, end: bool = False) -> float | None:
         """The reverse of `text`, for a field whose label names the unit."""
@@ -178,14 +182,20 @@ class Clock:
 
     def typed_stretches(self, text: str) -> tuple[tuple[float | None, float | None], ...]:
         """Such as "12 to 14.5, 39,000 to 39,500". An end that is left empty is open."""
+        return tuple(
+            (self.typed(start), self.typed(stop, end=True)) for start, stop in self.ends_in(text)
+        )
+
+    def ends_in(self, text: str) -> list[tuple[str, str]]:
+        """The start and the stop of each stretch in a list, as they were typed."""
         dash = r"\s-\s" if self.shown_dates else r"(?<![eE])-"
         found = []
         for item in typed.items(text):
             if len(ends := re.split(rf"to|–|{dash}", item)) != 2:
                 advice = "Give each a start and a stop, with a comma and a space between stretches."
                 raise typed.refusal("stretch to leave out", item, advice)
-            found.append((self.typed(ends[0]), self.typed(ends[1], end=True)))
-        return tuple(found)
+            found.append((ends[0], ends[1]))
+        return found
 
     def rows(self, start: Time | None, stop: Time | None, length: int) -> tuple[int, int]:
         """The first row of a stretch and the one after its last, among `length`."""

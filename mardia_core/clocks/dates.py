@@ -180,13 +180,27 @@ class Dates:
             if (offset or self.offset) and self._by_day:
                 offset += _SUMMER  # early enough for its row in any season
             return self._seconds_after(self.origin + timedelta(seconds=offset), match, end)
-        # Where the two clocks share no time of the recording, the file's own can't be mistaken.
-        if self.span <= abs(self.offset):
-            own = self._seconds_after(self.origin + timedelta(seconds=self.offset), match, end)
-            in_utc = self._seconds_after(self.origin, match, end)
-            if own is not None and in_utc is not None:
-                return min(in_utc, own, key=lambda seconds: abs(seconds - self.span / 2))
-        return self._seconds_after(self.origin, match, end)
+        shown = self._seconds_after(self.origin, match, end)
+        own = self._seconds_after(self.origin + timedelta(seconds=self.offset), match, end)
+        if shown is None or own is None or self._holds(shown):
+            return shown
+        return min(shown, own, key=lambda seconds: abs(seconds - self.span / 2))
+
+    def _holds(self, seconds: float | None) -> bool:
+        return seconds is not None and 0 <= seconds <= self.span
+
+    def which_clock(self, text: str) -> str:
+        """A sentence for a time without a zone, if the recording's two clocks can be confused."""
+        text = text.strip()
+        if not self.own_zone or self.span <= abs(self.offset) or ":" not in text:
+            return ""
+        own = text + self.own_zone
+        if self._without_zone(text)[1] is not None or not self._holds(self._seconds_of(own, False)):
+            return ""
+        if self._holds(self._seconds_of(f"{text}Z", False)):
+            return f"{text!r} was taken as UTC. For the file's own clock, write {own}."
+        in_utc = self.text(self.position(own) or 0)
+        return f"{text!r} fits only the file's own clock, and so was taken as {in_utc} UTC."
 
     def _without_zone(self, text: str) -> tuple[str, float | None]:
         """The text, and the seconds by which the zone that it ends in is ahead of UTC."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
@@ -38,12 +39,14 @@ def opened(recording: Recording, recipe: Recipe) -> Draft:
             )
         missed = filter(None, map(clock.outside, (recipe.start, recipe.stop)))
         notes += [Doubt(f"{said} The nearer end is used.") for said in missed]
+        notes += map(Doubt, clock.which_clock(recipe.start, recipe.stop))
     with blaming("band"):
         band = band_in_cycles(recipe.band, clock.rate, recipe.decimate)
     with blaming("notch"):
         margin = filters.reach(band, notch_in_cycles(recipe.notch, clock.rate), length)
     with blaming("exclude"):
         excluded = leaving_out.excluded_rows(recipe.exclude, clock, length)
+        notes += map(Doubt, clock.which_clock(*chain(*recipe.exclude)))
     first = max(0, wanted.start - margin)
     if transforms.parts(recipe.transform)[1] == "difference":
         first = max(0, first - 1)  # the change into the first row needs the row before it

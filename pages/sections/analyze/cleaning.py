@@ -1,5 +1,7 @@
 """Keep a band, notch tones, and leave out stretches and outliers."""
 
+from itertools import chain
+
 import streamlit as st
 
 from mardia_core import typed
@@ -35,13 +37,22 @@ def cleaning_controls(clock: Clock) -> None:
             placeholder="From to until, …" if clock.shown_dates else "12 to 14.5, 80 to 81",
             help="Stretches to leave out, typed or selected on the signal. The other samples "
             "keep their place in time.",
-            **setting("preparation", "exclude", clock.stretches_text, clock.typed_stretches),
+            **_stretches(clock),
         )
         help = "Subtract what each channel is found to have of these, and test what is left."
         field = setting("preparation", "remove_structure")
         st.checkbox("Remove cycles, steps and trend", help=help, **field)
         help = "Spikes too large for the other samples to explain. The result is then a retest."
         st.checkbox("Leave out outliers", help=help, **setting("preparation", "drop_outliers"))
+
+
+def _stretches(clock: Clock) -> dict:
+    def store(text: str) -> None:
+        workspace().change("preparation", exclude=clock.typed_stretches(text))
+        workspace().choices.tell(" ".join(clock.which_clock(*chain(*clock.ends_in(text)))))
+
+    shown = clock.stretches_text(workspace().settings.preparation.exclude)
+    return mirrored("preparation_exclude", shown, store)
 
 
 def _band_edge(side: int) -> dict:

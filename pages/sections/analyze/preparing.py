@@ -154,15 +154,19 @@ def _stretch(clock: Clock) -> None:
     places = st.columns(2, gap="xsmall") if short else [st.container()] * 2
     for place, name, label in zip(places, ("start", "stop"), ("From", "To"), strict=True):
         end = name == "stop"
-        field = setting(
-            "preparation", name, partial(clock.field_text, end=end), partial(clock.typed, end=end)
-        )
+        shown = clock.field_text(getattr(workspace().settings.preparation, name), end=end)
+        field = mirrored(f"preparation_{name}", shown, partial(_store_end, clock, name))
         place.text_input(
             with_unit(label, clock),
             placeholder="end" if end else "start",
             help=None if end else help,
             **field,
         )
+
+
+def _store_end(clock: Clock, name: str, text: str) -> None:
+    workspace().change("preparation", **{name: clock.typed(text, end=name == "stop")})
+    workspace().choices.tell(" ".join(clock.which_clock(text)))
 
 
 def testing_controls() -> None:
