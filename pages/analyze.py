@@ -29,7 +29,7 @@ def show_page() -> None:
     with (source := side.container(key="recording", gap="xsmall")):
         st.title("Is it Gaussian?", anchor=False)
         reading.source_controls()
-    controls, main = side.container(key="controls"), main.container(gap="xsmall")
+    controls, main = side.container(key="controls"), main.container(key="answer", gap="xsmall")
     if workspace().upload_lost:
         with main:
             address.say_that_the_upload_is_gone()
@@ -50,12 +50,15 @@ def show_page() -> None:
         preparing.testing_controls()
         preparing.reset_button()
         takeaway.credit()
+        answer.scroll_up_if_asked()
 
     with main:
         answer.trouble(answered=study is not None)
         if study is None:
             if recording:
                 answer.what_was_read(recording)
+            else:
+                reading.offer_each_alone()
             return
         # In a short wait, what is there stays, dimmed. A long one shows what needs no verdict.
         waiting = main.empty()

@@ -22,6 +22,7 @@ class Source:
     key: str
     label: str
     files: tuple[File, ...] = field(default=(), compare=False, repr=False)
+    joins_all: bool = field(default=False, compare=False)  # files that came apart
 
     @property
     def example(self) -> str | None:
@@ -46,7 +47,8 @@ class Shelf:
         found = [self._source(group) for group in groups if group]
         if self.files and (every := tuple(self.files)) not in groups:
             label = "Both files" if len(every) == 2 else f"All {len(every):,} files"
-            found.append(replace(self._source(every), label=f"{label} as one recording"))
+            joined = self._source(every)
+            found.append(replace(joined, label=f"{label} as one recording", joins_all=True))
         return [*found, self.guest] if self.guest else found
 
     @property

@@ -15,6 +15,7 @@ class View:
     chosen: dict[str, Any] = field(default_factory=dict)
     span: Span | None = None
     selected: Span | None = None
+    wants_the_answer: bool = False  # a click far down the page has asked for a new one
     _reading: ReadOptions | None = None
     _length: float = 0.0
 

@@ -130,7 +130,13 @@ class Workspace:
 
     def refused(self, key: str) -> bool:
         """Whether that recording has given no answer, with any of the choices that were tried."""
-        return key in self._choices and self._choices[key].shown.problem is not None
+        if key in self._choices:
+            return self._choices[key].shown.problem is not None
+        if key not in self.shelf.files:
+            return False
+        # A reader's refusal of several files begins with the name of the one at fault.
+        problems = (str(choices.shown.problem) for choices in self._choices.values())
+        return any(said.startswith(f"{self.shelf.files[key][0]}: ") for said in problems)
 
     def open_uploads(self, files: Sequence[Any]) -> None:
         self.open(self.shelf.add([(file.name, file.getvalue()) for file in files]).key)

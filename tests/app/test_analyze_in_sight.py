@@ -38,15 +38,22 @@ def test_there_is_one_list_of_the_files_and_it_can_be_cleared():
         upload(app, *file)
     assert [tab.label for tab in app.tabs] == TABS
     assert len(TABS) <= 7
-    assert listed(app) == ["c.txt", "Refused: b.pdf", "a.csv", "All 3 files as one recording"]
+    assert listed(app) == ["c.txt", "Refused: b.pdf", "a.csv"]
     assert not app.text
     assert listed(press(app, "Remove this file"))[:2] == ["b.pdf", "a.csv"]
     assert listed(press(app, "Remove all 2")) == []
     assert not [button for button in app.button if "Remove" in button.label]
 
 
+def test_a_bad_file_in_a_drop_does_not_hide_the_good_one():
+    app = press(uploaded(b"", TIMED), "Open file1.csv alone")
+    assert "The verdict has" in text_of(app)
+    assert listed(app) == ["Refused: file0.csv + file1.csv", "file1.csv", "Refused: file0.csv"]
+
+
 def test_back_opens_the_upload_that_was_open():
     app = upload(upload(visit("analyze", example="climate"), "a.csv", TIMED), "b.txt", UNTIMED)
+    assert listed(app)[-1] == "Both files as one recording"
     second = dict(app.query_params)
     first = dict(run(field(app.selectbox, "source").set_value("file0")).query_params)
     run(field(app.selectbox, "source").set_value("climate"))
@@ -117,10 +124,11 @@ def test_a_channel_that_was_clicked_has_a_way_back(monkeypatch):
     monkeypatch.setattr(channels, "workspace", lambda: app.session_state.workspace)
     channels._test_only(("b",))  # AppTest can't click a table
     monkeypatch.undo()
-    assert 'Only "b" is tested' in on_tab(app, "Which channels").info[0].value
-    assert field(app.button, "undo_told").label == "Undo"
+    assert 'Only "b" is tested' in text_of(on_tab(app, "Which channels"))
+    assert "scrollIntoView" in text_of(app)
     press(app, "Back to the 2 channels")
     assert field(app.multiselect, "preparation_channels").value == ["a", "b"]
+    assert "scrollIntoView" not in text_of(app)
 
 
 def test_a_drag_can_start_at_any_height_among_the_lanes():

@@ -174,7 +174,8 @@ def test_clicking_a_band_filters_to_it(analyzing):
     press(page, "Spectrum and bands", "tab")
     click_bar(page, "kurtogram")
     expect(page.locator(".st-key-tested")).to_contain_text("filtered")
-    expect(page.locator(".st-key-trouble").get_by_role("button", name="Undo")).to_be_in_viewport()
+    expect(page.locator(".ml-verdict")).to_be_in_viewport()
+    expect(page.get_by_role("button", name="Undo")).to_be_in_viewport()
     start = page.get_by_role("textbox", name="From").first
     start.fill("noon")
     start.press("Enter")

@@ -1,5 +1,6 @@
 """Under the answer: one next step, and a line that folds everything else."""
 
+import time
 from functools import partial
 
 import streamlit as st
@@ -12,6 +13,12 @@ from mardia_core.topics.data import channel_table, preparation_notes
 from mardia_core.topics.listed import topic_named
 from pages.serving.workspace import workspace
 from pages.widgets import display
+
+_SCROLL_UP = """
+for (const answer of document.getElementsByClassName("st-key-answer")) {
+  answer.style.scrollMarginTop = "4rem";
+  answer.scrollIntoView();
+}"""
 
 
 def trouble(answered: bool) -> None:
@@ -33,6 +40,15 @@ def trouble(answered: bool) -> None:
             st.info(display.as_typed(choices.last.notice))
             _undo_button("undo_told")
             st.button("Close", on_click=partial(choices.tell, ""))
+
+
+def scroll_up_if_asked() -> None:
+    view = workspace().view
+    if view.wants_the_answer:
+        # The comment makes it a new script, which the browser then runs.
+        script = f"<script>{_SCROLL_UP} // {time.monotonic()}\n</script>"
+        st.html(script, unsafe_allow_javascript=True)
+        view.wants_the_answer = False
 
 
 def _refusal(answered: bool) -> None:

@@ -44,6 +44,6 @@ def bursts(study: Study) -> None:
 def _filter(remedies: list[Remedy]) -> None:
     if index := clicked("kurtogram"):
         workspace().apply(remedies[index])
-        workspace().choices.tell("Only that band is tested now. Its answer is at the top.")
+        workspace().view.wants_the_answer = True
     elif index == 0:
         raise InputError("That tile is the whole spectrum, so there is nothing to filter.")

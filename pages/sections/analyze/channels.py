@@ -37,21 +37,19 @@ def way_back(study: Study) -> None:
     earlier = (step.settings.preparation.channels for step in reversed(space.choices.steps))
     wider = next((some for some in earlier if some is None or set(some) > set(chosen)), None)
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.markdown(as_typed(_only(chosen)), width="stretch")
+        verb = "is" if len(chosen) == 1 else "are"
+        st.markdown(as_typed(f"Only {quoted(chosen)} {verb} tested now."), width="stretch")
         label = f"Back to the {len(wider)} channels" if wider else "Back to all channels"
         st.button(label, on_click=partial(space.change, "preparation", channels=wider))
 
 
-def _only(names: tuple[str, ...]) -> str:
-    return f"Only {quoted(names)} {'is' if len(names) == 1 else 'are'} tested now."
-
-
 def _test_only(names: tuple[str, ...]) -> None:
     workspace().change("preparation", channels=names)
-    workspace().choices.tell(f"{_only(names)} The answer is at the top.")
+    workspace().view.wants_the_answer = True
 
 
 def _ranked(table: Table) -> None:
+    st.caption("Click a row of the table to test that channel.")
     key = f"ranked {workspace().choices.depth}"
     st.dataframe(
         [dict(zip(table.header, row, strict=True)) for row in table.rows],
@@ -61,7 +59,6 @@ def _ranked(table: Table) -> None:
         on_select=partial(_test_alone, key, [row[0] for row in table.rows]),
         selection_mode="single-cell",
     )
-    st.caption("Click a row to test that channel.")
 
 
 def _test_alone(key: str, names: list[str]) -> None:

@@ -20,8 +20,10 @@ from pages.sections.analyze.fields import (
 )
 from pages.sections.uploads import removal_buttons, upload_box
 from pages.serving.workspace import workspace
+from pages.widgets.display import as_typed
 
 _PART = "Sheet, table or array"
+_MOST_OFFERED = 6  # buttons; the list has the rest
 _AUTOMATIC = {"Automatic": None}
 _SEPARATORS = {"Comma": ",", "Semicolon": ";", "Tab": "\t", "Spaces": " ", "Bar": "|"}
 
@@ -54,12 +56,30 @@ def _labels() -> dict[str, str]:
     space, taken = workspace(), set()
     labels: dict[str, str] = {}
     for key, source in space.shelf.sources.items():
-        label = source.label
+        label, files = source.label, space.shelf.keys_of(source)
+        if key != space.source.key and source.joins_all and any(map(space.refused, files)):
+            continue
         if key != space.source.key and space.refused(key):
             label = f"Refused: {label}"
         labels[key] = f"{label} ({len(labels) + 1})" if label in taken else label
         taken.add(label)
     return labels
+
+
+def offer_each_alone() -> None:
+    """For files that were refused together, so that a bad one doesn't hide the others."""
+    space = workspace()
+    files = space.shelf.keys_of(space.source)
+    others = [key for key in files if not space.refused(key)]
+    if len(files) < 2 or not others:
+        return
+    st.markdown(
+        "These files were read as one recording. Each is also listed alone, under Recording."
+    )
+    with st.container(horizontal=True):
+        for key in others[:_MOST_OFFERED]:
+            label = as_typed(f"Open {space.shelf.files[key][0]} alone")
+            st.button(label, f"alone {key}", on_click=partial(space.open, key))
 
 
 def reading_controls(recording: Recording | None) -> None:
