@@ -94,7 +94,7 @@ def described(curve: Tally) -> pins.Curve:
     name = f"Student with {df} degrees of freedom" if family == "student" else family.capitalize()
     turn = f"a turn of {rotation}°" if rotation else "no turn"
     phrases = name, f"AR {ar:g}", f"N = {n:,}", f"the {construction} construction", turn
-    return pins.Curve.of(curve, "θ", phrases, family)
+    return pins.Curve.of(curve, "θ", theta, phrases, family)
 
 
 def show(tallies: Sequence[Tally]) -> Place:

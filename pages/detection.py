@@ -112,7 +112,7 @@ PRESETS: dict[str, dict[str, str | float]] = {
     "With the published tests": {"shapiro": True, "published": True, "records": 200},
 }
 
-frame("detection", "Embedding finds a hidden signal sooner", (*SETTINGS, *recorded_noise.SETTINGS))
+frame("detection", "Which test finds a hidden signal?", (*SETTINGS, *recorded_noise.SETTINGS))
 noise = recorded_noise.chosen()
 lead, side, main = simulation.columns()
 with lead:
@@ -126,11 +126,8 @@ with side:
     if noise:
         st.caption(terms.AR)
     second, n = SECOND.draw(), controls.LENGTH.draw()
-    left, right = st.container(key="pair").columns(2, gap="xsmall")
-    with left:
-        law = LAW.draw()
-    with right:
-        swept = SWEEP.draw()
+    with st.container(horizontal=True, gap="xsmall"):
+        law, swept = LAW.draw(), SWEEP.draw()
     controls.actions(SETTINGS, PRESETS)
     with st.expander("Embedding and more"):
         dim, asked_stride, df = (control.draw() for control in RARE)
@@ -152,7 +149,9 @@ def described(curve: Tally) -> pins.Curve:
         f"dimension {dim}",
         f"stride {stride}",
     )
-    return pins.Curve.of(curve, "N" if swept == "length" else "the SNR", phrases)
+    if swept == "length":
+        return pins.Curve.of(curve, "N", n, phrases)
+    return pins.Curve.of(curve, "the SNR", snr, phrases)
 
 
 def show(tallies: Sequence[Tally]) -> Place:

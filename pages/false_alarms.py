@@ -19,7 +19,7 @@ from mardia_core.processes.noise import Process, draw
 from mardia_core.text import count
 from pages.widgets import controls, pins, recorded_noise, sentences, simulation, terms
 from pages.widgets.charts import chart
-from pages.widgets.controls import Slider
+from pages.widgets.controls import Choice, Slider
 from pages.widgets.display import Place
 from pages.widgets.frame import frame
 from pages.widgets.live import live
@@ -52,7 +52,22 @@ CHANNELS = Slider(
     step=1,
     help="Tested jointly. With AR noise they are independent.",
 )
-SETTINGS = (FIRST, SECOND, controls.LENGTH, CHANNELS, *simulation.EXTRA_CURVES, *simulation.COMMON)
+SWEEP = Choice(
+    "sweep",
+    "Sweep",
+    ("Color", "Length"),
+    "Color",
+    "What the curve runs against. With a recording's noise it is always the length.",
+)
+SETTINGS = (
+    FIRST,
+    SECOND,
+    controls.LENGTH,
+    CHANNELS,
+    SWEEP,
+    *simulation.EXTRA_CURVES,
+    *simulation.COMMON,
+)
 PRESETS: dict[str, dict[str, float]] = {
     "White noise": {"ar": 0.0},
     "Strong color": {"ar": 0.95},
@@ -77,6 +92,7 @@ with side:
         simulation.say_if_held("Channels", asked, channels, "The recording has no more.")
     else:
         second, n, channels = (control.draw() for control in (SECOND, controls.LENGTH, CHANNELS))
+    by_length = noise is not None or SWEEP.draw() == "length"
     recorded_noise.switch(noise)
     if noise:
         st.caption(terms.AR)
@@ -90,8 +106,11 @@ with side:
 def described(curve: Tally) -> pins.Curve:
     width = count(channels, "channel")
     if noise:
-        return pins.Curve.of(curve, "N", (f"the noise of {noise.title}", width))
-    return pins.Curve.of(curve, "a₁", (f"a₂ = {second:g}", f"N = {n:,}", width))
+        return pins.Curve.of(curve, "N", n, (f"the noise of {noise.title}", width))
+    if by_length:
+        color = f"AR {first:g}, {second:g}" if second else f"AR {first:g}"
+        return pins.Curve.of(curve, "N", n, (color, width))
+    return pins.Curve.of(curve, "a₁", first, (f"a₂ = {second:g}", f"N = {n:,}", width))
 
 
 def show(tallies: Sequence[Tally]) -> Place:
@@ -113,7 +132,7 @@ def show(tallies: Sequence[Tally]) -> Place:
         chart(figure, "pvalues", "P-values: flat for a sound test, piled at zero for a fooled one")
     with right:
         rate = "False-alarm rate"
-        if noise:
+        if by_length:
             figure = pins.overlaid(length_figure(curve, here, rate), described(curve))
             chart(figure, "lengths", f"{rate} against the length")
         else:
@@ -128,11 +147,13 @@ def show(tallies: Sequence[Tally]) -> Place:
 process: Process
 if noise:
     process = RecordedProcess(noise.spectra[channels - 1], n)
-    swept = length_sweep(process, ALARM_LENGTHS, **settings)
 else:
     with lead:
         first = simulation.held_stable(first, second)
     process = ARProcess((first, second) if second else first, n, channels)
+if by_length:
+    swept = length_sweep(process, ALARM_LENGTHS, **settings)
+else:
     swept = coefficient_sweep(second, n, channels, **settings)
 sample = draw(process, settings["seed"])
 series = sample_figure(sample[:, :3])

@@ -1,5 +1,6 @@
 """Rejection counts so far, and what they say about the rates."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -95,6 +96,15 @@ def rates_records(rates: RejectionRates) -> list[dict[str, Any]]:
         for place, setting in enumerate(settings)
         for row, test in enumerate(rates.tests)
     ]
+
+
+def read_off(rates: RejectionRates, places: Sequence[float], at: float) -> list[float]:
+    """Each test's rate where its curve, drawn over `places`, passes `at`. NaN beyond its ends."""
+    x, where = np.array(places), at
+    if rates.parameter == "n":  # whose axis is logarithmic
+        x, where = np.log(x), np.log(at)
+    drawn = ~np.isnan(x)
+    return [float(np.interp(where, x[drawn], row[drawn], np.nan, np.nan)) for row in rates.rate]
 
 
 def first_reaching(rates: RejectionRates, share: float) -> list[float]:

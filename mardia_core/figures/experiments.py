@@ -77,6 +77,9 @@ def with_pinned(figure: Figure, rates: RejectionRates, x: Sequence[float], name:
                 hovertemplate="%{y:.1%}",
             )
         )
+    for trace in figure["data"]:
+        if trace["mode"] == "markers":  # the rings at the current setting would look pinned
+            trace["marker"] |= {"symbol": "circle", "size": 13}
     figure["data"][:0] = curves
     # Under the axis, since so long an entry would give every name in the legend a row to itself.
     figure["layout"]["xaxis"]["title"]["text"] += f"<br><b>○ {theme.as_typed(name)}</b>"

@@ -88,7 +88,7 @@ def pvalue_histogram(
         ]
         tallest = max(tallest, shares.max())
     # All rows share one scale, which grows in steps so that it stays put while records come in.
-    top = next(step for step in (0.15, 0.3, 0.6, 1.05) if step > tallest)
+    top = next(step for step in (0.15, 0.25, 0.4, 0.6, 0.8, 1.05) if step > tallest)
     gap = _ROW_GAP / height
     for row, name in enumerate(names or map(tally.experiment.label, tests)):
         low, high = max(1 - (row + 1) / len(tests), 0), 1 - row / len(tests) - gap

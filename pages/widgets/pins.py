@@ -4,21 +4,28 @@ A pin lives in its visitor's session, one a page. It holds counts and words, and
 keeps no recording's spectrum alive.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import streamlit as st
 
-from mardia_core.experiments.rates import RejectionRates
+from mardia_core.experiments.rates import RejectionRates, read_off
 from mardia_core.experiments.scenarios import thetas_of_equal_tau
 from mardia_core.experiments.tally import Tally
+from mardia_core.experiments.testing import PAPER_TESTS
 from mardia_core.figures.experiments import with_pinned
 from mardia_core.figures.theme import Figure
-from mardia_core.text import count, exact_percent, listing
+from mardia_core.text import count, exact_percent, listing, percent
 from pages.widgets.display import as_typed
 from pages.widgets.navigation import current_page
 
 _LONGEST_LABEL = 22  # characters; a longer one would be cut off in a narrow chart
+_WAYS_BACK = {
+    "N": "Set Sweep to Length",
+    "a₁": "Use AR noise with Sweep set to Color",
+    "the SNR": "Set Sweep to SNR",
+}
 
 
 @dataclass(frozen=True)
@@ -31,20 +38,27 @@ class Curve:
 
     rates: RejectionRates
     axis: str
+    at: float  # where the axis's own slider stands
     settings: tuple[str, ...]
     variants: int
     family: str | None
 
     @classmethod
     def of(
-        cls, tally: Tally, axis: str, settings: Sequence[str], family: str | None = None
+        cls, tally: Tally, axis: str, at: float, settings: Sequence[str], family: str | None = None
     ) -> "Curve":
         experiment = tally.experiment
         shared = f"α = {exact_percent(experiment.alpha)}", f"seed {experiment.seed}"
-        return cls(tally.rates, axis, (*settings, *shared), hash(experiment.variants), family)
+        return cls(tally.rates, axis, at, (*settings, *shared), hash(experiment.variants), family)
 
     def same_settings(self, other: "Curve") -> bool:
         return (self.settings, self.variants) == (other.settings, other.variants)
+
+    def places_beside(self, other: "Curve") -> tuple[float, ...]:
+        """Where its points stand on the other's axis."""
+        if self.family and other.family and self.family != other.family:
+            return thetas_of_equal_tau(self.rates.values, self.family, other.family)
+        return self.rates.values
 
     def apart_from(self, other: "Curve") -> str:
         return listing([phrase for phrase in self.settings if phrase not in other.settings])
@@ -55,12 +69,9 @@ def overlaid(figure: Figure, now: Curve) -> Figure:
     pinned = _pinned(now)
     if pinned is None or pinned.axis != now.axis or pinned.same_settings(now):
         return figure
-    places = pinned.rates.values
-    if pinned.family and now.family and pinned.family != now.family:
-        places = thetas_of_equal_tau(places, pinned.family, now.family)
     label = pinned.apart_from(now)
     name = f"Pinned: {label}" if 0 < len(label) <= _LONGEST_LABEL else "Pinned"
-    return with_pinned(figure, pinned.rates, places, name)
+    return with_pinned(figure, pinned.rates, pinned.places_beside(now), name)
 
 
 def note(now: Curve) -> str:
@@ -69,11 +80,11 @@ def note(now: Curve) -> str:
     if pinned is None:
         return ""
     if pinned.axis != now.axis:
-        said = f"The curve runs against {pinned.axis}, and returns when the chart does."
+        said = f"The curve runs against {pinned.axis}. {_WAYS_BACK[pinned.axis]} to see it."
     elif pinned.same_settings(now):
         said = f"Now change a setting other than {now.axis}, and compare the two."
     else:
-        said = _differences(pinned, now)
+        said = _differences(pinned, now) + _reading(pinned, now)
     return f"**Pinned.** {as_typed(said)}"
 
 
@@ -102,6 +113,18 @@ def _differences(pinned: Curve, now: Curve) -> str:
     if pinned.family != now.family:
         said += " Each hollow mark stands at the θ that gives the same Kendall's τ."
     return said
+
+
+def _reading(pinned: Curve, now: Curve) -> str:
+    """Numbers to set beside those of the page's own sentence."""
+    rates = pinned.rates
+    found = read_off(rates, pinned.places_beside(now), now.at)
+    readings = [
+        f"{percent(rate)} for {label}"
+        for test, label, rate in zip(rates.tests, rates.labels, found, strict=True)
+        if test in (*PAPER_TESTS, "joint_iid") and not math.isnan(rate)
+    ]
+    return f" At the dotted line, the pin reads about {listing(readings)}." if readings else ""
 
 
 def _pinned(now: Curve) -> Curve | None:

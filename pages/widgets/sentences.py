@@ -108,6 +108,8 @@ def published(tally: Tally, *, gaussian: bool) -> str:
     if "shapiro_wilk" in tests:
         if not gaussian:
             lesson = "they assume independent samples, so colored noise alone sets them off"
+        elif tally.beyond_chance("shapiro_wilk") and tally.beyond_chance("jarque_bera"):
+            lesson = "**color fools Shapiro-Wilk** and Jarque-Bera, which assume independence"
         elif tally.beyond_chance("shapiro_wilk"):
             lesson = "**color fools Shapiro-Wilk**, which assumes independent samples"
         else:

@@ -11,6 +11,7 @@ from mardia_core.experiments.engine import Experiment
 from mardia_core.experiments.scenarios import thetas_of_equal_tau
 from mardia_core.experiments.tally import complete
 from mardia_core.figures.rejections import pvalue_histogram
+from mardia_core.text import percent
 from pages.widgets import sentences
 from tests.app.driver import go_to, press, run, text_of, unpacked, visit
 
@@ -41,6 +42,15 @@ def test_a_pin_waits_while_the_chart_has_another_axis():
     assert "runs against the SNR" in text_of(app)
     assert "B̂₂, pinned" in traces(go_to(app, n="100", noise="climate"))
     assert "noise with AR 0.8" in text_of(app)
+
+
+def test_a_recordings_noise_can_be_compared_with_ar_noise():
+    app = press(visit("false_alarms", noise="climate", n="100"), "Pin")
+    curve = traces(app)["B̂₁ iid"]
+    assert "Set Sweep to Length" in text_of(press(app, "Use AR noise"))
+    assert "B̂₁ iid, pinned" in traces(go_to(app, noise="AR", n="100", sweep="Length"))
+    then = percent(curve["y"][curve["x"].index(100)])
+    assert f"the pin reads about {then} for B̂₁ iid" in text_of(app)
 
 
 def test_a_pin_holds_nothing_of_a_recordings_noise_and_stays_with_its_visitor():

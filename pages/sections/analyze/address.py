@@ -11,8 +11,9 @@ import streamlit as st
 from mardia_core.errors import InputError
 from mardia_core.preparation.transforms import TRANSFORMS
 from mardia_core.processes.copulas import CopulaProcess
+from mardia_core.processes.spoiling import HiddenSource
 from mardia_core.recordings.examples import EXAMPLES
-from mardia_core.topics import copula
+from mardia_core.topics import copula, sources
 from pages.serving.workspace import Workspace, workspace
 from pages.widgets import display, navigation
 from pages.widgets.sample_kinds import Sample, own_keys, sample_of
@@ -87,6 +88,8 @@ def _open_sample(space: Workspace, sample: Sample) -> None:
     space.open_generated(f"{sample.name}.csv", sample.as_csv())
     if isinstance(sample.process, CopulaProcess):  # it was sent to have its family named
         st.session_state.analysis_tab = copula.TOPIC.tab
+    elif isinstance(sample.process, HiddenSource):
+        st.session_state.analysis_tab = sources.TOPIC.tab
 
 
 def _sample_problem(asked: dict[str, str]) -> str | None:

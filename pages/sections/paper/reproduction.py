@@ -61,7 +61,10 @@ def table_one(seed: int) -> None:
     def show(tallies: Sequence[Tally]) -> Place:
         with st.container(key="table_1"):
             display.table(_comparison(tallies[0]))
-        st.caption(f"{terms.COPULA} {sentences.statistics_named(tallies[0].experiment)}")
+        st.caption(
+            f"{terms.COPULA} **Conditional** and **frailty** are two ways to simulate one. "
+            + sentences.statistics_named(tallies[0].experiment)
+        )
         return st.container()
 
     live([paper.table_experiment(seed)], show, _comparison_csv, tab="table")
