@@ -11,6 +11,7 @@ from mardia_core.recordings.examples import EXAMPLES
 
 File = tuple[str, bytes]
 
+GENERATED = "Generated: "  # begins the label of a simulated recording
 _MOST_NAMED = 6  # files, in the label of the recording that they make
 _MOST_BYTES = 3 * MAX_FILE_BYTES  # that one visitor may keep in the server's memory
 
@@ -27,6 +28,10 @@ class Source:
     @property
     def example(self) -> str | None:
         return None if self.files else self.key
+
+    @property
+    def generated(self) -> bool:
+        return self.label.startswith(GENERATED)
 
 
 _EXAMPLES = [Source(key, f"Example: {example.title}") for key, example in EXAMPLES.items()]

@@ -17,7 +17,7 @@ from mardia_core.recordings.read import read_recording
 from pages.serving.choices import Choices, Step
 from pages.serving.folder import Folder
 from pages.serving.memory import release_soon
-from pages.serving.shelf import File, Shelf, Source
+from pages.serving.shelf import GENERATED, File, Shelf, Source
 from pages.serving.view import View
 
 Value = TypeVar("Value")
@@ -142,11 +142,11 @@ class Workspace:
         self.open(self.shelf.add([(file.name, file.getvalue()) for file in files]).key)
 
     def open_generated(self, name: str, content: bytes) -> None:
-        self.open(self.shelf.receive(f"Generated: {name}", [(name, content)]).key)
+        self.open(self.shelf.receive(GENERATED + name, [(name, content)]).key)
 
     def open_with(self, files: Sequence[File], settings: Settings, *, generated: bool) -> None:
         """A file that comes from another page, as it was read and prepared there."""
-        label = f"Generated: {files[0][0]}" if generated else f"From the zip: {files[0][0]}"
+        label = GENERATED + files[0][0] if generated else f"From the zip: {files[0][0]}"
         self.open((self.shelf.holding(files) or self.shelf.receive(label, files)).key)
         recipe, notes = fitted_to(settings.preparation, self.recording(settings.reading))
         self._choices[self.source.key], self._views[self.source.key] = Choices(), View()

@@ -109,6 +109,13 @@ def test_the_zoom_stays_on_its_samples_when_a_rate_is_given_or_undone():
     assert in_view(press(app, "Undo")) == [150, 250]
 
 
+def test_a_simulated_sample_is_not_asked_for_a_rate():
+    app = visit("analyze", example="climate")
+    app.session_state.workspace.open_generated("noise.csv", UNTIMED)
+    assert "gives no sample rate" not in text_of(run(app))
+    assert open_file(app) == "Generated: noise.csv"
+
+
 def test_a_refused_format_leaves_the_recipe():
     app = on_tab(uploaded(UNTIMED), "Take it away")
     field(app.segmented_control, "saved_format").set_value("wav")

@@ -121,7 +121,7 @@ def reading_controls(recording: Recording | None) -> None:
 
 
 def ask_for_the_rate(recording: Recording) -> None:
-    if any(channel.sample_rate for channel in recording.channels):
+    if workspace().source.generated or any(channel.sample_rate for channel in recording.channels):
         return
     with st.container(key="no_rate", gap="xxsmall"):
         st.markdown("**The file gives no sample rate.** Until you give one, times are in samples.")
