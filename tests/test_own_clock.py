@@ -113,11 +113,16 @@ def test_a_year_has_the_return_into_its_first_day():
 
 @pytest.mark.parametrize("before", [np.nan, -1.0])
 def test_no_return_is_made_up_from_a_price_that_is_unusable(before):
-    x = prices()["p"].to_numpy().copy()
-    x[99] = before
-    data = mc.prepare(x, start=100, transform="log-returns")
-    assert_allclose(data.values[:, 0], np.diff(np.log(x[100:])))
+    table = prices()
+    table.loc[table.loc["2018"].index[-1]] = before
+    data = mc.prepare(read(table), start="2019", stop="2019", transform="log-returns")
+    assert_allclose(data.values, np.log(table.loc["2019"]).diff()[1:])
     assert "before the stretch" not in data.notes[-1]
+
+
+def test_without_dates_the_changes_stay_within_the_stretch():
+    x = mc.ar_process(0.5, 300, rng=0).ravel()
+    assert_allclose(mc.prepare(x, start=100, transform="difference").values[:, 0], np.diff(x[100:]))
 
 
 def test_a_filtered_stretch_of_changes_is_a_part_of_the_whole():

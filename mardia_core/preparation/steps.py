@@ -48,8 +48,8 @@ def opened(recording: Recording, recipe: Recipe) -> Draft:
         excluded = leaving_out.excluded_rows(recipe.exclude, clock, length)
         notes += map(Doubt, clock.which_clock(*chain(*recipe.exclude)))
     first = max(0, wanted.start - margin)
-    if transforms.parts(recipe.transform)[1] == "difference":
-        first = max(0, first - 1)  # the change into the first row needs the row before it
+    if clock.dates and transforms.parts(recipe.transform)[1] == "difference":
+        first = max(0, first - 1)  # a date's change is the one into it, from the row before
     x = np.array([channel.values[first : wanted.stop + margin] for channel in chosen])
     x[np.isinf(x)] = np.nan
     none = np.zeros(len(x))
