@@ -96,9 +96,13 @@ def command_line():
         yield command, sorted(set(re.findall(r"--[a-z][a-z-]+", printed_by(command, "--help"))))
     with tempfile.TemporaryDirectory() as folder:
         (file := Path(folder) / "a.csv").write_bytes(awkward_csv())
+        # A law's parameters are its own, so Student's need a record that follows it.
+        np.save(student := f"{folder}/t.npy", np.random.default_rng(0).standard_t(3, 20_000))
         for command, options in (("test", EVERY_TOPIC), ("scan", []), ("survey", [])):
-            document = json.loads(printed_by(command, str(file), "--json", *options))
-            yield f"{command} --json", sorted(key_paths(document))
+            paths = key_paths(json.loads(printed_by(command, str(file), "--json", *options)))
+            if command == "test":
+                paths |= key_paths(json.loads(printed_by(command, student, "--json", "--tails")))
+            yield f"{command} --json", sorted(paths)
         for name, command in (("--csv", "test"), ("survey --csv", "survey")):
             header = printed_by(command, str(file), "--csv").splitlines()[0].split(",")
             yield name, [f"{column} at {place}" for place, column in enumerate(header)]
