@@ -15,6 +15,8 @@ from typing import IO, NamedTuple
 from playwright.sync_api import Browser, sync_playwright
 
 APP = Path(__file__).resolve().parents[1] / "app.py"
+# The shell comes first, because it builds no browser window around each page.
+_NAMES = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
 _NO_PROXY = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
 
@@ -24,17 +26,16 @@ class Server(NamedTuple):
 
 
 def find_chromium() -> str | None:
-    names = (os.environ.get("CHROMIUM", ""), "chromium", "chromium-browser", "google-chrome")
-    return next(filter(None, map(shutil.which, names)), None)
+    return next(filter(None, map(shutil.which, (os.environ.get("CHROMIUM", ""), *_NAMES))), None)
 
 
 @contextmanager
-def chromium() -> Iterator[Browser]:
+def chromium(*flags: str) -> Iterator[Browser]:
     if not (path := find_chromium()):
         raise SystemExit("This needs Chromium: put it on PATH, or name it in CHROMIUM.")
     quiet = ["--disable-gpu", "--disable-quic", "--disable-background-networking"]
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=quiet)
+        yield playwright.chromium.launch(executable_path=path, args=[*quiet, *flags])
 
 
 @contextmanager

@@ -14,7 +14,8 @@ def browser():
         (pytest.fail if os.environ.get("CI") else pytest.skip)(
             "Chromium isn't on PATH or in CHROMIUM"
         )
-    with chromium() as launched:
+    # A test's page is closed before the optimizing compilers have paid for themselves.
+    with chromium("--js-flags=--no-opt --no-maglev --min-semi-space-size=32") as launched:
         yield launched
 
 
