@@ -66,7 +66,8 @@ class Record:
         # A power of two scales exactly, and keeps the fourth powers of any unit within range.
         gain = np.ldexp(1.0, np.frexp(np.nanmax(np.abs(seen), axis=1))[1] - 1)
         axis = replace(axis, names=[axis.names[c] for c in channels])
-        return cls(seen / gain[:, None], seen, noise, noise / gain * floored, seed, axis, gain)
+        floor = noise / gain if floored else np.zeros_like(gain)
+        return cls(seen / gain[:, None], seen, noise, floor, seed, axis, gain)
 
     def noting(self, found: tuple[Finding, ...]) -> "Record":
         noted = copy(self)  # with what was worked out so far

@@ -42,7 +42,10 @@ def test_the_undamaged_files_are_read(kind):
 @given(data=st.data())
 def test_a_cut_file_is_refused(kind, data):
     length = data.draw(st.integers(0, len(FILES[kind]) - 1))
-    assert read_or_refuse(FILES[kind][:length]) is None or kind in SEQUENCES
+    recording = read_or_refuse(FILES[kind][:length])
+    # Cut to just the size that it states, a WAV file is like one whose size counts the header.
+    is_told = recording and any("overstates the audio's length" in n for n in recording.notes)
+    assert recording is None or is_told or kind in SEQUENCES
 
 
 @pytest.mark.parametrize("kind", FILES)
