@@ -12,8 +12,8 @@ import numpy as np
 from mardia_core.arrays import Floats
 from mardia_core.errors import InputError
 from mardia_core.recordings.model import Recording
+from mardia_core.recordings.units import DAY
 
-DAY = 86400.0
 _MONTH, _YEAR = 30.44 * DAY, 365.25 * DAY
 _TIMES_ALONE = 0.75 * DAY
 _SUMMER = 3600.0  # seconds by which summer time moves a clock

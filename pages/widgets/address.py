@@ -4,6 +4,7 @@ Streamlit's own binding of widgets to the address carries values from page to pa
 entry to the browser's history for each one. Here one change is one entry, and Back undoes it.
 """
 
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any, Protocol
 
@@ -119,3 +120,13 @@ def _read(
                 f"The page shows its default, {_text(setting.default)}."
             )
     return values, problems
+
+
+def seconds_in(text: str) -> float | None:
+    """Of an end of a stretch, or None if the text is no such number."""
+    return float(text) if re.fullmatch(r"\d{1,12}(\.\d+)?", text) else None
+
+
+def seconds_text(seconds: float) -> str:
+    """To the microsecond, where other numbers in an address are rounded to six digits."""
+    return f"{max(seconds, 0):.6f}".rstrip("0").rstrip(".")

@@ -3,7 +3,6 @@
 An address names an example and its stretch. Of any other recording it says only `noise=mine`.
 """
 
-import re
 from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 from typing import Any
@@ -36,7 +35,7 @@ class _Seconds:
     accepted = "a number of seconds"
 
     def parse(self, text: str) -> str:
-        if not re.fullmatch(r"\d{1,12}(\.\d+)?", text):
+        if address.seconds_in(text) is None:
             raise ValueError(text)
         return text
 
@@ -134,7 +133,7 @@ def _shareable(settings: Settings) -> dict[str, Any]:
     if not example or not plain or any(isinstance(end, str) for end in ends.values()):
         return {}
     query: dict[str, Any] = {"noise": example}
-    query |= {key: f"{max(end, 0):.6f}".rstrip("0").rstrip(".") for key, end in ends.items()}
+    query |= {key: address.seconds_text(end) for key, end in ends.items()}
     if recipe.remove_structure:
         query["remove_structure"] = True
     return query

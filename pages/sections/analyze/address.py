@@ -4,8 +4,6 @@ Of an upload it gives only a number. An address is written only when the visitor
 of those, so Back and Forward find their addresses as they left them.
 """
 
-import re
-
 import streamlit as st
 
 from mardia_core.errors import InputError
@@ -16,6 +14,7 @@ from mardia_core.recordings.examples import EXAMPLES
 from mardia_core.topics import copula, sources
 from pages.serving.workspace import Workspace, workspace
 from pages.widgets import display, navigation
+from pages.widgets.address import seconds_in, seconds_text
 from pages.widgets.sample_kinds import Sample, own_keys, sample_of
 from pages.widgets.samples import PRIVATE, private_sample
 
@@ -64,7 +63,7 @@ def _open(space: Workspace, asked: dict[str, str]) -> None:
             st.session_state.linked_sample = space.source.key, own_keys(asked)
         else:
             space.open(_example(asked) or next(iter(EXAMPLES)))
-        space.look_at(_seconds(asked.get("start", "")), _seconds(asked.get("stop", "")))
+        space.look_at(seconds_in(asked.get("start", "")), seconds_in(asked.get("stop", "")))
         space.change("preparation", transform=_transform(asked) or "none")
 
 
@@ -115,15 +114,11 @@ def _example(asked: dict[str, str]) -> str | None:
     return name if name in EXAMPLES else None
 
 
-def _seconds(text: str) -> float | None:
-    return float(text) if re.fullmatch(r"\d{1,12}(\.\d+)?", text) else None
-
-
 def _problems(asked: dict[str, str]) -> list[str]:
     problems = [
         f"The link's {end} isn't a number of seconds, such as {end}=12.5, so it is left out."
         for end in _ENDS
-        if end in asked and _seconds(asked[end]) is None
+        if end in asked and seconds_in(asked[end]) is None
     ]
     if "example" in asked and not _example(asked):
         problems.append(f"The link's example is none of {', '.join(EXAMPLES)}. This is the first.")
@@ -146,11 +141,7 @@ def _describing(space: Workspace) -> dict[str, str]:
         return {"upload": numbers.setdefault(space.source.key, str(len(numbers) + 1))}
     query = {"example": example} if example else dict(sample)
     ends = {key: getattr(chosen, key) for key in _ENDS}
-    query |= {
-        key: f"{max(end, 0):.6f}".rstrip("0").rstrip(".")
-        for key, end in ends.items()
-        if isinstance(end, float)
-    }
+    query |= {key: seconds_text(end) for key, end in ends.items() if isinstance(end, float)}
     if chosen.transform != "none":
         query["transform"] = chosen.transform
     return query
