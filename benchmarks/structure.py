@@ -42,17 +42,30 @@ def found_in_noise(ar: float, n: int, records: int) -> tuple[float, float]:
     return float(cycles), float(steps)
 
 
+def steps_in_a_burst(ar: float, n: int, records: int) -> float:
+    """The share of records that get a step, if the shocks are five times as large in a sixth."""
+
+    def gets_a_step(rng: np.random.Generator) -> bool:
+        shocks = rng.normal(size=_RUN_IN + n)
+        shocks[_RUN_IN + n // 3 : _RUN_IN + n // 2] *= 5
+        return bool(fit_structure(signal.lfilter([1], [1, -ar], shocks)[_RUN_IN:]).steps)
+
+    return float(np.mean([gets_a_step(g) for g in generators(f"burst {ar} {n}", records)]))
+
+
 def structure(records: int) -> None:
     def row(ar: float, n: int) -> list[str]:
         shares = (
             *found_in_noise(ar, n, records // 4),
+            steps_in_a_burst(ar, n, records // 4),
             rejected_without_structure(ar, n, "normal", records // 4),
             rejected_without_structure(ar, n, "laplace", records // 40),
         )
         return [f"{ar:g}", f"{n:,}", *(f"{100 * share:.1f}" for share in shares)]
 
+    found = "Noise has a cycle", "Noise has a step", "A burst has a step"
     print_table(
         f"Cycles, steps and trend, % of {records // 4} records ({records // 40} for Laplace)",
-        ["AR", "N", "Noise has a cycle", "Noise has a step", "Gaussian rest", "Laplace rest"],
+        ["AR", "N", *found, "Gaussian rest", "Laplace rest"],
         (row(ar, n) for ar in (0, 0.8, 0.95, 0.99) for n in (1000, 4000)),
     )

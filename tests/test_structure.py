@@ -5,7 +5,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from benchmarks.structure import colored, found_in_noise, rejected_without_structure
+from benchmarks.structure import (
+    colored,
+    found_in_noise,
+    rejected_without_structure,
+    steps_in_a_burst,
+)
 from mardia_core.signal_tools.structure import describe_structure, fit_structure, fitting_once
 from tests.monte_carlo import margin
 
@@ -85,6 +90,16 @@ def test_what_is_no_step(x):
 @pytest.mark.parametrize("ar", [0, 0.9, 0.99])
 def test_gaussian_noise_has_no_cycle_and_no_step(ar):
     assert max(found_in_noise(ar, 1000, 100)) <= 0.002 + margin(0.002, 100)
+
+
+def test_the_swings_of_a_burst_are_seldom_taken_for_steps():
+    assert steps_in_a_burst(0.8, 2000, 100) <= 0.035 + margin(0.035, 100)
+
+
+def test_a_step_that_brings_louder_noise_is_still_found():
+    running = np.abs(TIME - 1500) < 200
+    fit = fit_structure(np.where(running, 20 + 5 * noise(), noise()))
+    assert [step.row for step in fit.steps] == pytest.approx([1301, 1700], abs=2)
 
 
 def test_what_is_left_is_judged_as_the_noise_would_be():

@@ -251,14 +251,15 @@ def _lasting(edges: list[_Edge], blocks: _Blocks, shapes: Floats, spread: float)
         _, jumps, rest = _fit(blocks.means, shapes, blocks.stairs(places), spread, least_degree=1)
         sides = np.split(rest, np.searchsorted(blocks.edges, places))
         stretches = np.split(blocks.means, np.searchsorted(blocks.edges, places))
-        merits = np.zeros(len(edges))
+        merits, usual = np.zeros(len(edges)), _usual(rest)
         for i, (edge, jump) in enumerate(zip(edges, jumps, strict=True)):
             before, after = (
                 stretches[i][-blocks.size // 10 :],
                 stretches[i + 1][: blocks.size // 10],
             )
             staying = (np.median(after) - np.median(before)) / (jump or np.inf) / _STAYING
-            merits[i] = min(staying, _merit(edge, jump, sides[i : i + 2], spread, blocks.size))
+            merit = _merit(edge, jump, sides[i : i + 2], usual, spread, blocks.size)
+            merits[i] = min(staying, merit)
         if merits.min() >= 1:
             return places if len(places) <= _MOST_STEPS else []
         worst = merits <= np.sort(merits)[merits.size // 16]
@@ -267,8 +268,13 @@ def _lasting(edges: list[_Edge], blocks: _Blocks, shapes: Floats, spread: float)
     return []
 
 
-def _merit(edge: _Edge, jump: float, sides: list[Floats], spread: float, size: int) -> float:
-    """1 or more if it passes every check. `sides` hold what the fit leaves before and after."""
+def _merit(
+    edge: _Edge, jump: float, sides: list[Floats], usual: float, spread: float, size: int
+) -> float:
+    """1 or more if it passes every check.
+
+    `sides` hold what the fit leaves before and after, and `usual` is its size in the whole record.
+    """
     ratio = jump / edge.change
     if ratio <= 0:
         return 0.0
@@ -276,6 +282,9 @@ def _merit(edge: _Edge, jump: float, sides: list[Floats], spread: float, size: i
     # A brief stretch must be flat itself, which a jolt that dies away is not.
     brief = [side.size < _BRIEF * size for side in sides]
     wander = thirds[brief].std(axis=1).max(initial=thirds.std())
+    # Inside a burst the mean swings farther than the sides as a whole show.
+    beside = np.append(sides[0][-size // _LONG :], sides[1][: size // _LONG])
+    wander = max(wander, _usual(beside) - usual)
     return min(
         _AGREEING * min(ratio, 1 / ratio),
         abs(jump) / (_VISIBLE * spread),
