@@ -26,5 +26,6 @@ def runs(mask: Bools) -> tuple[Ints, Ints]:
 
 def running_sum(values: Floats, half: int) -> Floats:
     """Along the last axis, over `half` samples on each side."""
-    total = np.cumsum(np.pad(values, [(0, 0)] * (values.ndim - 1) + [(half + 1, half)]), axis=-1)
+    margin = np.zeros((*values.shape[:-1], half + 1), values.dtype)  # np.pad is slow on short rows
+    total = np.cumsum(np.concatenate([margin, values, margin[..., 1:]], axis=-1), axis=-1)
     return total[..., 2 * half + 1 :] - total[..., : -2 * half - 1]

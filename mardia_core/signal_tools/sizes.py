@@ -84,8 +84,9 @@ def local_scale(
 
 
 def _classes(values: Floats) -> Ints:
-    sample = values[:: max(1, values.size // 20_000)]
-    return np.searchsorted(np.quantile(sample, np.arange(1, _CLASSES) / _CLASSES), values)
+    ordered = np.sort(values[:: max(1, values.size // 20_000)])
+    ranks = (ordered.size - 1) * np.arange(1, _CLASSES) // _CLASSES
+    return np.searchsorted(ordered[ranks], values)
 
 
 def _clusters(scores: Floats, valid: Bools, memory: int, period: int, risk: float) -> bool:

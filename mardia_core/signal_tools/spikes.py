@@ -1,6 +1,7 @@
 """Brief excursions of the innovations, and those of them that the rest can't explain."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +18,7 @@ _MOST_TOWERING = 6  # seven may be a rhythm
 _DWARFING, _MOST, _MOST_DWARFING = 15, 0.7, 30
 _RARE = 0.025  # of the samples, at most, may come a third as far
 _DEGREES = np.array([1.5, 2, 2.5, 3, 4, 5, 6.5, 8, 11, 15, 22, 40, 1e4])
+_SCALES = np.geomspace(0.3, 1.4, 80)
 
 
 class Spike(NamedTuple):
@@ -156,12 +158,17 @@ def outlier_mask(spikes: Sequence[Spike], z: Floats) -> Bools:
 def _reach(series: Floats, total: int) -> float:
     """How far `total` values go under the Student law that fits those within the Gaussian bound."""
     bound = gaussian_bound(total)
-    edges = np.r_[0, np.linspace(0.8, bound, 14)]
-    counts = np.histogram(np.abs(series), edges)[0]
-    scales = np.geomspace(0.3, 1.4, 80)
-    below = fdtr(1, _DEGREES[:, None, None], (edges / scales[:, None]) ** 2)
-    fit = np.log(np.diff(below) / below[..., -1:] + 1e-300) @ counts
+    edges, log_shares = _student_bins(bound)
+    fit = log_shares @ np.histogram(np.abs(series), edges)[0]
     if fit.max() - fit[-1].max() < 2:  # no clear sign of heavy tails
         return bound
     degrees, scale = np.unravel_index(fit.argmax(), fit.shape)
-    return float(-stdtrit(_DEGREES[degrees], RISK / total) * scales[scale])
+    return float(-stdtrit(_DEGREES[degrees], RISK / total) * _SCALES[scale])
+
+
+@lru_cache(maxsize=32)  # channels of one length share it, and it takes longer than their fit
+def _student_bins(bound: float) -> tuple[Floats, Floats]:
+    """The edges of bins up to `bound`, and the logarithms of their shares under each law."""
+    edges = np.r_[0, np.linspace(0.8, bound, 14)]
+    below = fdtr(1, _DEGREES[:, None, None], (edges / _SCALES[:, None]) ** 2)
+    return edges, np.log(np.diff(below) / below[..., -1:] + 1e-300)

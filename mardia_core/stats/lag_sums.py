@@ -21,6 +21,7 @@ _ALWAYS_SUMMED = 2**27  # and beyond this, the sum stops once the correlations h
 _WIDE = 32
 _IN_CACHE = 2**16
 _FEWEST_LAGS = 48  # at a time, so that whole cache lines of each entry are read
+_FEWEST_ENTRIES = 4  # at a time, which one FFT call takes side by side
 _WORTH_THREADS = 2**17
 _DIED = 1e-3  # a block of lags that adds less than this share to the variance
 
@@ -127,7 +128,8 @@ def _all_entries(z: Floats, size: int, max_lag: int, threaded: bool) -> Floats:
         lagged[..., a, others, :] = circular[..., 1 : max_lag + 1]
         lagged[..., others, a, :] = circular[..., : -max_lag - 1 : -1]
 
-    tasks = [(a, others) for a in range(p) for others in blocks(a + 1, 4)]
+    at_a_time = max(_FEWEST_ENTRIES, _IN_CACHE // size)
+    tasks = [(a, others) for a in range(p) for others in blocks(a + 1, at_a_time)]
     gather(fill, tasks, threaded=threaded)
     return lagged
 

@@ -14,6 +14,7 @@ _NEAR_ZERO = 6  # spreads from zero to the median; farther off, zero says nothin
 _MISFIT = 0.02  # of the samples, beyond chance, by which a law's distribution may be off
 _KOLMOGOROV = 1.63  # over √N, which chance exceeds once in 100
 _NEGATIVE = 1e-4  # the most that a law for a positive quantity may put below zero
+_NUDGE = 1.5e-8  # the root of a float's precision, where a forward difference errs least
 
 
 class _Family(NamedTuple):
@@ -150,14 +151,22 @@ def _fitted(family: _Family, bins: _Bins, from_zero: bool) -> tuple[float, Float
     edges, counts = bins.edges, bins.counts
 
     def whole(searched: Floats) -> Floats:
-        return np.insert(searched, -1, bins.zero) if from_zero else searched
+        return np.insert(searched, -1, bins.zero, axis=0) if from_zero else searched
 
     def residuals(searched: Floats) -> Floats:
-        guess = whole(searched)
-        below = family.below((edges - guess[-2]) / np.exp(guess[-1]), *guess[:-2])
-        expected = counts.sum() * np.diff(below, prepend=0, append=1) + 1e-12
+        """Of one guess, or a row for each column of `searched`."""
+        *shapes, loc, log_scale = whole(searched)[..., None]
+        below = family.below((edges - loc) / np.exp(log_scale), *shapes)
+        shares = np.concatenate([below[..., :1], np.diff(below), 1 - below[..., -1:]], axis=-1)
+        expected = counts.sum() * shares + 1e-12
         twice = 2 * (xlogy(counts, counts / expected.clip(1e-12)) - counts + expected)
         return np.asarray(np.sign(counts - expected) * np.sqrt(twice.clip(0)))
+
+    def slopes(searched: Floats) -> Floats:
+        """SciPy's own differences take a call for each parameter, and most of the time."""
+        nudges = _NUDGE * np.maximum(1, np.abs(searched))
+        here, *nudged = residuals(np.vstack([searched, searched + np.diag(nudges)]).T)
+        return np.asarray(np.transpose(nudged - here) / nudges)
 
     place, limits = [0.0, 0.0], [(-np.inf, np.inf), (-20.0, 20.0)]
     if from_zero:
@@ -167,5 +176,5 @@ def _fitted(family: _Family, bins: _Bins, from_zero: bool) -> tuple[float, Float
     bounds = np.array([*family.bounds, *limits]).T
     solve = late_import("scipy.optimize").least_squares
     start = np.clip([*family.start, *place], *bounds)
-    found = solve(residuals, start, bounds=bounds, x_scale="jac", ftol=1e-3, max_nfev=30)
+    found = solve(residuals, start, slopes, bounds, x_scale="jac", ftol=1e-3, max_nfev=30)
     return 2 * found.cost, whole(found.x)
