@@ -11,7 +11,7 @@ from pages.sections.lesson.exercises import exercises
 from pages.sections.lesson.inputs import REVEAL
 from pages.sections.lesson.places import Places
 from pages.sections.lesson.steps import STEPS
-from pages.widgets import address, controls
+from pages.widgets import address, controls, display
 from pages.widgets.display import Place
 from pages.widgets.frame import frame, link
 
@@ -118,6 +118,5 @@ elif chosen == NAMES[-1]:
     exercises()
 else:
     lesson_step(NAMES.index(chosen))
-# On a phone, Next lies far below the title. The script runs whenever its text changes.
-scroll = f"document.querySelector('h1')?.scrollIntoView({{block: 'end'}}); // {chosen}"
-st.html(f"<script>{scroll}</script>", unsafe_allow_javascript=True)
+# On a phone, Next lies far below the title. The comment makes it a new script at each step.
+display.script(f"document.querySelector('h1')?.scrollIntoView({{block: 'end'}}); // {chosen}")

@@ -1,9 +1,8 @@
 // In a narrow window the menu covers the page, and Streamlit closes it only on some phones.
+// A press on the page beside it closes it everywhere, so each click on a link comes with one.
 window.closesMenu ??= (event) => {
-  if (!event.target.closest("[data-testid=stSidebarNavLink]")) return;
-  // The link's own handler may close it first. Versions differ in which element says so.
-  const button = "[data-testid=stSidebarCollapseButton] button";
-  const open = `${button}[aria-expanded=true], [data-testid=stSidebar][aria-expanded=true] ${button}`;
-  setTimeout(() => document.querySelector(open)?.click());
+  if (!event.target.closest("a")) return;
+  const press = new MouseEvent("mousedown", { bubbles: true });
+  document.querySelector(".st-key-script")?.dispatchEvent(press);
 };
-document.addEventListener("click", window.closesMenu);
+document.addEventListener("click", window.closesMenu, { capture: true });

@@ -29,6 +29,11 @@ def notes(sentences: Iterable[str]) -> None:
         block(Notes(listed))
 
 
+def script(code: str) -> None:
+    """The browser runs it when it first appears, and whenever its text changes."""
+    st.html(f"<script>{code}\n</script>", unsafe_allow_javascript=True)
+
+
 def error(problem: Exception | str) -> None:
     st.error(as_typed(str(problem)))
 

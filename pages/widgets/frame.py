@@ -67,7 +67,7 @@ def frame(page: str, heading: str = "", settings: Sequence[address.Setting] = ()
     colors = _theme_color("background", "Canvas") + _theme_color("primary", "LinkText")
     st.html(f"<style>{STYLE}{_PAGE_STYLE}{colors}</style>")
     with st.container(key="script"):
-        st.html(f"<script>{_CLOSE_MENU}</script>", unsafe_allow_javascript=True)
+        display.script(_CLOSE_MENU)
     if settings:
         address.follow(settings)
     if heading:

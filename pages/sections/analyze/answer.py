@@ -46,8 +46,7 @@ def scroll_up_if_asked() -> None:
     view = workspace().view
     if view.wants_the_answer:
         # The comment makes it a new script, which the browser then runs.
-        script = f"<script>{_SCROLL_UP} // {time.monotonic()}\n</script>"
-        st.html(script, unsafe_allow_javascript=True)
+        display.script(f"{_SCROLL_UP} // {time.monotonic()}")
         view.wants_the_answer = False
 
 
