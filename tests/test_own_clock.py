@@ -120,6 +120,18 @@ def test_no_return_is_made_up_from_a_price_that_is_unusable(before):
     assert "before the stretch" not in data.notes[-1]
 
 
+@pytest.mark.parametrize(("before", "lost"), [(1.0, 0), (np.nan, 1), (0.0, 1)])
+def test_the_copula_of_a_typed_year_has_the_returns_that_preparing_gives(before, lost):
+    table = prices()
+    table["q"] = np.exp(mc.ar_process(0.9, len(table), rng=1).ravel() / 50)
+    table.loc[table.loc["2018"].index[-1]] = before
+    year = {"start": "2019", "stop": "2019"}
+    fit = mc.fit_copula(mc.prepare(read(table), **year), of="returns", rng=0)
+    other = mc.fit_copula(mc.prepare(read(table), transform="log-returns", **year), rng=0)
+    assert fit.n == other.n == len(table.loc["2019"]) - lost
+    assert fit.tau == pytest.approx(other.tau)
+
+
 def test_without_dates_the_changes_stay_within_the_stretch():
     x = mc.ar_process(0.5, 300, rng=0).ravel()
     assert_allclose(mc.prepare(x, start=100, transform="difference").values[:, 0], np.diff(x[100:]))

@@ -14,6 +14,7 @@ from mardia_core.dependence.likelihood import Fitter
 from mardia_core.dependence.result import HEAVY_TIE, CopulaFit
 from mardia_core.dependence.shape import Distances, distances
 from mardia_core.errors import InputError
+from mardia_core.preparation.prepare import row_before
 from mardia_core.preparation.prepared import Prepared
 from mardia_core.preparation.transforms import parts
 from mardia_core.signal_tools.courses import walks
@@ -100,10 +101,12 @@ def fit_copula(
     viewed = values
     if of == "returns":
         logged = isinstance(x, Prepared) and parts(x.recipe.transform)[0] == "log"
+        if isinstance(x, Prepared) and (before := row_before(x)) is not None:
+            viewed = np.column_stack([before, values])
         if logged or np.nanmin(values[usable]) <= 0:
-            of, viewed = "changes", np.diff(values)
+            of, viewed = "changes", np.diff(viewed)
         else:
-            viewed = np.diff(np.log(np.where(values > 0, values, np.nan)))
+            viewed = np.diff(np.log(np.where(viewed > 0, viewed, np.nan)))
     elif of == "innovations":
         viewed = innovations(x, rng=seed).T
     # The spawn key keeps this stream apart from data made with the same seed.

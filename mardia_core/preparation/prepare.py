@@ -7,15 +7,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mardia_core.arrays import complete_rows
+from mardia_core.arrays import Floats, complete_rows
 from mardia_core.clocks.clock import Time
 from mardia_core.clocks.frequencies import frequency_unit
+from mardia_core.errors import InputError
 from mardia_core.preparation import cautions, kinds, steps
 from mardia_core.preparation.draft import Draft
 from mardia_core.preparation.flat import flat_left_out, flat_put_back
 from mardia_core.preparation.inputs import as_recording
 from mardia_core.preparation.leaving_out import remaining
-from mardia_core.preparation.prepared import Prepared, recording_of
+from mardia_core.preparation.prepared import Prepared, clock_of, recording_of
 from mardia_core.preparation.recipe import (
     Recipe,
     StepError,
@@ -200,6 +201,18 @@ def with_every_channel(data: Prepared) -> Prepared:
     if not data._history.unseen:
         return data
     return apply_recipe(data.recipe, recording_of(data), every_channel=True, cautious=False)
+
+
+def row_before(data: Prepared) -> Floats | None:
+    """What a dated stretch's first change starts from, if the other rows stay as they are."""
+    if not clock_of(data).dates or data.start < data.step:
+        return None
+    recipe = replace(data.recipe, start=data.start - data.step, channels=data.names)
+    try:
+        longer = apply_recipe(recipe, recording_of(data), cautious=False).tested
+    except InputError:
+        return None
+    return longer[0] if np.array_equal(longer[1:], data.tested, equal_nan=True) else None
 
 
 def for_saving(recipe: Recipe, recording: Recording, notes: Sequence[str] = ()) -> Prepared:
