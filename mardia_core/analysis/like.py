@@ -10,7 +10,7 @@ from mardia_core.arrays import Seed
 from mardia_core.causes.results import STRUCTURE, shown
 from mardia_core.clocks.clock import Clock
 from mardia_core.errors import InputError
-from mardia_core.experiments.recorded import checked_length, new_records
+from mardia_core.experiments.recorded import PASSES_FOR_NOISE, checked_length, new_records
 from mardia_core.preparation.cautions import OF_STRUCTURE, WHAT_IS_LEFT
 from mardia_core.preparation.prepare import prepare
 from mardia_core.preparation.prepared import Prepared
@@ -18,9 +18,7 @@ from mardia_core.recordings.model import Channel, Recording
 from mardia_core.stats.samples import checked, samples_needed
 
 _STRUCTURE_FIRST = Offer(
-    "This recording has a trend or a strong cycle, which its spectrum passes off as noise. To "
-    "simulate the noise alone, take that out first.",
-    WHAT_IS_LEFT,
+    f"{PASSES_FOR_NOISE} To simulate the noise alone, take that out first.", WHAT_IS_LEFT
 )
 
 

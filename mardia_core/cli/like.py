@@ -14,6 +14,7 @@ from mardia_core.analysis.like import (
 from mardia_core.cli.batch import Batch, Failure, Job
 from mardia_core.cli.console import printable
 from mardia_core.errors import InputError
+from mardia_core.experiments.recorded import PASSES_FOR_NOISE
 from mardia_core.preparation.prepare import apply_recipe
 from mardia_core.preparation.prepared import describe_extent
 from mardia_core.text import count
@@ -21,9 +22,8 @@ from mardia_core.writing.write import side_file, usual_suffix, write_recording
 
 _MOST_RECORDS = 10_000
 _STRUCTURE_FIRST = (
-    "Nothing was written, since this recording has a trend or a strong cycle, which its spectrum "
-    "would pass off as noise. Add --remove-structure for records like what is left, or "
-    "--keep-structure to go on as it is."
+    f"Nothing was written. {PASSES_FOR_NOISE} Add --remove-structure for records like what is "
+    "left, or --keep-structure to go on as it is."
 )
 
 

@@ -24,9 +24,11 @@ from mardia_core.stats.samples import Annotated, Samples, checked
 LAWS = ("gaussian", "same")
 MAX_MADE_VALUES = 10_000_000  # making them takes about 100 bytes each
 _BATCH_VALUES = 2**19
+PASSES_FOR_NOISE = (
+    "This recording has a trend or a strong cycle, which its spectrum passes off as noise."
+)
 _STRUCTURE_FIRST = (
-    "This recording has a trend or a strong cycle, which its spectrum passes off as noise. For "
-    "records like what is left, pass `prepare(x, remove_structure=True)`."
+    f"{PASSES_FOR_NOISE} For records like what is left, pass `prepare(x, remove_structure=True)`."
 )
 
 
