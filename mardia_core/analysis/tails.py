@@ -9,27 +9,16 @@ from mardia_core import typed
 from mardia_core.analysis.study import Study
 from mardia_core.arguments import between
 from mardia_core.arrays import Bools, Floats
-from mardia_core.clocks.clock import SECONDS
+from mardia_core.clocks.spans import STEPS, rough_span, step_name
 from mardia_core.errors import InputError
 from mardia_core.preparation.prepare import apply_recipe
 from mardia_core.preparation.prepared import Prepared, clock_of
 from mardia_core.tails.profile import Tails, tails_of
-from mardia_core.text import figure
 
 _COMMONEST, _RAREST = 10, 10**12  # once in so many samples; anything commoner is no tail
-_YEAR, _DAY = SECONDS["years"], SECONDS["days"]
-_STEPS = {
-    "seconds": 1, "minutes": 60, "hours": 3600, "days": _DAY, "weeks": 7 * _DAY,
-    "months": _YEAR / 12, "quarters": _YEAR / 4, "years": _YEAR,
-}  # fmt: skip
-_SPANS = {
-    "years": _YEAR, "days": _DAY, "hours": 3600, "minutes": 60, "s": 1, "ms": 1e-3, "µs": 1e-6,
-    "ns": 1e-9,
-}  # fmt: skip
-_NEARLY = 0.95  # of a year or a day, from which it is called one
 # Seconds in each unit that a rarity may be typed in. Zero stands for samples.
-_TYPED = {"": 0, "samples": 0, "y": _YEAR, "d": _DAY, "h": 3600, "min": 60, "s": 1, **_STEPS}
-_TYPED |= {name.removesuffix("s"): step for name, step in _STEPS.items()}
+_TYPED = {"": 0, "samples": 0, "y": STEPS["year"], "d": STEPS["day"], "h": 3600, "min": 60, "s": 1}
+_TYPED |= STEPS | {f"{name}s": step for name, step in STEPS.items()}
 
 
 def tails_in(study: Study, channel: str, view: str) -> Tails:
@@ -76,17 +65,12 @@ def in_own_time(data: Prepared, samples: int) -> str:
     """Such as "1,000 trading days (about 4 years)" or "100 samples (about 2 s)"."""
     if data.sample_rate is None:
         return f"{samples:,} samples"
-    clock, seconds = clock_of(data), samples * _seconds_a_sample(data)
-    steps = (name for name, step in _STEPS.items() if math.isclose(data.step, step, rel_tol=0.002))
-    noun = next(steps, "samples")
+    clock, noun = clock_of(data), f"{step_name(data.step) or 'sample'}s"
     if clock.dates and clock.dates.trading_days:
         noun = "trading days" if data.step == clock.step else "samples"
-    unit = next((name for name, span in _SPANS.items() if seconds >= _NEARLY * span), "ns")
+    amount, unit = rough_span(samples * _seconds_a_sample(data))
     if unit == noun or (unit, noun) == ("s", "seconds"):
         return f"{samples:,} {noun}"
-    amount = figure(max(1, seconds / _SPANS[unit]), 2)
-    if amount == "1" and unit in _STEPS:
-        unit = unit.removesuffix("s")
     return f"{samples:,} {noun} (about {amount} {unit})"
 
 

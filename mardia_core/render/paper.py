@@ -1,6 +1,5 @@
 """Methods, results, a table and references that can go into a paper as they are."""
 
-import math
 import re
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
@@ -8,6 +7,7 @@ from typing import NamedTuple
 from mardia_core.analysis.study import Study
 from mardia_core.clocks.clock import Clock
 from mardia_core.clocks.frequencies import describe_rate
+from mardia_core.clocks.spans import step_name
 from mardia_core.preparation.methods import methods_sentences
 from mardia_core.preparation.prepared import clock_of, samples_tested
 from mardia_core.render.latex import in_latex
@@ -16,8 +16,6 @@ from mardia_core.topics.running import Analysis
 from mardia_core.topics.telling import objection_of, objections_in
 
 _HEADER = "Test", "Data", "Statistic", "p-value"
-_CALENDAR_STEPS = {"weekly": 7, "monthly": 365.25 / 12, "quarterly": 365.25 / 4, "yearly": 365.25}
-_DAY = 86400
 _UNITS = {"s": "second", "min": "minute", "h": "hour"}
 _HYPHEN_FOR_MINUS = re.compile(r'(?<![^\s(])-(?=\d)(?=(?:[^"]*"[^"]*")*[^"]*$)')  # not in a name
 _MOST_NAMED = 16  # channels
@@ -97,8 +95,7 @@ def _how_often(rate: float, clock: Clock) -> str:
         return f"at {describe_rate(rate)}"
     if rate == clock.rate and clock.dates and clock.dates.trading_days:
         return "on each working day"
-    for word, days in _CALENDAR_STEPS.items():
-        if math.isclose(1 / rate / _DAY, days, rel_tol=0.002):
-            return word
+    if (step := step_name(1 / rate)) in ("week", "month", "quarter", "year"):
+        return f"{step}ly"
     _, amount, unit = describe_rate(rate).split()
     return f"every {_UNITS.get(unit, unit)}" if amount == "1" else f"every {amount} {unit}"

@@ -11,6 +11,7 @@ from functools import partial
 from mardia_core.analysis.blocks import Block, Chart, Offer, Row, Sentence
 from mardia_core.analysis.study import Study
 from mardia_core.arrays import Progress
+from mardia_core.clocks.spans import step_name
 from mardia_core.dependence import result as words
 from mardia_core.dependence.corners import CORNERS, RARITIES, Corner
 from mardia_core.dependence.fit import LEAST_GAUSSIAN, fit_copula
@@ -41,8 +42,7 @@ TAILS = tuple(100 * rarity for rarity in RARITIES)  # in percent
 _FEWEST_TOGETHER = 3  # from which a count says something
 _USUAL_FROM = 400  # samples, from which a tail of 5% holds enough of them
 _SHIFTED_BY_TIES = 0.25  # of a tail's share, from which its true size is said
-_DAY = 86400
-_PERIODS = {"hour": 3600, "day": _DAY, "week": 7 * _DAY, "month": 30.44 * _DAY}
+_COUNTED = {"hour": "in", "day": "on", "week": "in", "month": "in"}  # steps that name an occasion
 _SIDES = {-1: "lowest", 1: "highest"}
 _PARAMETERS = "family", "rotation", "theta", "low", "high", "df", "tau", "log_likelihood"
 
@@ -90,10 +90,8 @@ def _corner(fit: CopulaFit, study: Study) -> Corner:
 
 def _times(amount: int, data: Prepared | None) -> str:
     """Such as "on 50 days", where a sample is a day."""
-    if data and data.sample_rate:
-        for noun, seconds in _PERIODS.items():
-            if abs(data.step / seconds - 1) < 0.02:
-                return f"{'on' if noun == 'day' else 'in'} {count(amount, noun)}"
+    if data and data.sample_rate and (noun := step_name(data.step)) in _COUNTED:
+        return f"{_COUNTED[noun]} {count(amount, noun)}"
     return f"in {count(amount, 'sample')}"
 
 

@@ -4,12 +4,13 @@ import math
 from functools import partial
 from typing import cast
 
+from mardia_core.clocks.spans import rough_span
 from mardia_core.experiments.long_records import length_in_theory
 from mardia_core.experiments.recorded import RecordedProcess
 from mardia_core.experiments.scenarios import length_needed
 from mardia_core.experiments.tally import Tally
 from mardia_core.processes.detection import DetectionProcess
-from mardia_core.text import duration, figure
+from mardia_core.text import figure
 
 _TELLING = 100  # records, below which the answer would jump about
 
@@ -39,5 +40,5 @@ def _length(samples: float, rate: float | None) -> str:
     counted = f"{figure(samples, 2)} samples"
     if rate is None:
         return f"**{counted}**"
-    amount, unit = duration(samples / rate).split()
-    return f"**{figure(float(amount), 2)} {unit}** ({counted})"
+    amount, unit = rough_span(samples / rate)
+    return f"**{amount} {unit}** ({counted})"
