@@ -16,8 +16,7 @@ from mardia_core.figures.scatter import scatter_figure
 from mardia_core.processes.copulas import CopulaProcess, has_frailty
 from mardia_core.processes.dependence import density, gaussian_twin, kendall_tau
 from mardia_core.processes.noise import draw
-from pages.widgets import controls, pins, sentences, simulation, terms
-from pages.widgets.address import Setting
+from pages.widgets import address, controls, pins, sentences, simulation, terms
 from pages.widgets.charts import chart
 from pages.widgets.controls import Choice
 from pages.widgets.copula_settings import COLOR, FAMILY, ROTATION, theta_slider
@@ -42,7 +41,7 @@ PRESETS: dict[str, dict[str, str | float]] = {
     "Uncorrelated, yet dependent": {"family": "Student", "student_theta": 0.0, "df": 3},
 }
 
-SETTINGS: tuple[Setting, ...] = (
+SETTINGS: tuple[address.Setting, ...] = (
     FAMILY,
     *map(theta_slider, THETA_RANGES),
     COLOR,
@@ -65,16 +64,16 @@ with side:
     st.caption(terms.AR)
     n = controls.LENGTH.draw()
     controls.actions(SETTINGS, PRESETS)
-    with st.expander("More settings"):
-        construction, df = CONSTRUCTION.draw(), controls.DEGREES.draw()
-        rotation = int(ROTATION.draw())
-        settings = simulation.common_settings(PAPER_TESTS)
+    controls.folded("More settings", (CONSTRUCTION, controls.DEGREES, ROTATION, *simulation.COMMON))
+    construction, df = address.value(CONSTRUCTION.key).lower(), address.value(controls.DEGREES.key)
+    rotation = int(address.value(ROTATION.key))
     if construction == "frailty" and not has_frailty(family, theta):
         construction = "conditional"
         st.caption("This copula has no frailty construction, so the conditional one is used.")
     if rotation:
         st.caption(f"The copula is turned by {rotation}°, under More settings.")
 
+settings = simulation.common_settings(PAPER_TESTS)
 process = CopulaProcess(
     family=family, theta=theta, n=n, ar=ar, construction=construction, df=df, rotation=rotation
 )

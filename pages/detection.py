@@ -22,7 +22,7 @@ from mardia_core.figures.scatter import embedding_figure
 from mardia_core.figures.signals import detection_reach, hidden_signal_figure
 from mardia_core.processes.detection import DetectionProcess
 from mardia_core.processes.noise import draw
-from pages.widgets import controls, pins, recorded_noise, sentences, simulation, terms
+from pages.widgets import address, controls, pins, recorded_noise, sentences, simulation, terms
 from pages.widgets.charts import chart
 from pages.widgets.controls import Choice, Slider
 from pages.widgets.display import Place
@@ -129,9 +129,9 @@ with side:
     with st.container(horizontal=True, gap="xsmall"):
         law, swept = LAW.draw(), SWEEP.draw()
     controls.actions(SETTINGS, PRESETS)
-    with st.expander("Embedding and more"):
-        dim, asked_stride, df = (control.draw() for control in RARE)
-        settings = simulation.common_settings((*PAPER_TESTS, *simulation.extra_tests()))
+    controls.folded("Embedding and more", (*RARE, *simulation.EXTRA_CURVES, *simulation.COMMON))
+dim, asked_stride, df = (address.value(control.key) for control in RARE)
+settings = simulation.common_settings((*PAPER_TESTS, *simulation.extra_tests()))
 
 
 def described(curve: Tally) -> pins.Curve:

@@ -97,10 +97,10 @@ with side:
     if noise:
         st.caption(terms.AR)
     controls.actions(SETTINGS, {} if noise else PRESETS)
-    compared = ("marginal_iid", "marginal") if channels == 1 else ("joint_iid", "joint")
-    with st.expander("More settings"):
-        usual = PAPER_TESTS if channels == 1 else ("marginal_iid", *compared)
-        settings = simulation.common_settings((*usual, *simulation.extra_tests()))
+    controls.folded("More settings", (*simulation.EXTRA_CURVES, *simulation.COMMON))
+compared = ("marginal_iid", "marginal") if channels == 1 else ("joint_iid", "joint")
+usual = PAPER_TESTS if channels == 1 else ("marginal_iid", *compared)
+settings = simulation.common_settings((*usual, *simulation.extra_tests()))
 
 
 def described(curve: Tally) -> pins.Curve:

@@ -18,6 +18,7 @@ _STEADY_AFTER = 100  # records; the normal curves rest on these first ones, so t
 _DOTS = 60  # records, up to which each is a dot
 _PVALUE_BINS = 20  # so that the first holds those that 5% rejects
 _ROW_GAP = 42  # pixels, margins included, that keep two rows' ticks apart
+_STEADY_MARGIN = 72  # pixels, which fit a tick like 0.5; a margin that changes is drawn twice
 _PASSED = theme.faded(theme.DATA, 0.55)
 
 
@@ -58,13 +59,15 @@ def simulated_null_figure(
     top *= 1.25 ** max(0, np.ceil(np.log(1.03 * heights.max() / top) / np.log(1.25)))  # in steps
     if dropping and tally.done <= _DOTS:
         bars = _dots(statistic, rejected, edges, top, color, said)
-    return theme.figure(
+    figure = theme.figure(
         [*bars, *curves],
         height,
         xaxis=theme.axis("Kurtosis of a record", range=list(span)),
         yaxis=theme.axis("Density", range=[0, top]),
         shapes=shapes,
     )
+    figure["layout"]["margin"]["l"] = _STEADY_MARGIN
+    return figure
 
 
 def pvalue_histogram(

@@ -1,7 +1,7 @@
 // A Plotly chart that is updated where it stands. charts.py says why.
 
 const OUT_OF_VIEW_DELAY = 700; // ms; longer than a tick, so a running curve isn't drawn unseen
-const CHART_MARGIN = 34; // px; a chart of which no more shows is out of view
+const PEEK = 100; // px; a chart of which no more shows can wait for those in full view
 const ZOOM_DELAY = 180; // ms of stillness, after which the detail is asked for
 const STRIP_SLACK = 6; // px below the overview, which a finger may miss it by
 const charts = new WeakMap();
@@ -43,7 +43,7 @@ class Chart {
           this.inView = entries.at(-1).isIntersecting;
           this.schedule();
         },
-        { rootMargin: `-${CHART_MARGIN}px 0px` },
+        { rootMargin: `-${PEEK}px 0px` },
       ),
       new ResizeObserver((entries) => {
         this.width = Math.floor(entries.at(-1).contentRect.width);

@@ -165,6 +165,15 @@ DEGREES = Slider(
 )
 
 
+def folded(label: str, controls: Sequence[Slider | Choice | Switch | SeedInput]) -> None:
+    """Their values are the address's. They are drawn only while open, as each slows a redraw."""
+    fold = st.expander(label, key="more_settings", on_change="rerun")
+    if fold.open:
+        with fold:
+            for control in controls:
+                control.draw()
+
+
 def actions(
     controls: Sequence[address.Setting],
     presets: Mapping[str, Mapping[str, Any]],

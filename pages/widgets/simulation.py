@@ -9,7 +9,7 @@ from mardia_core.experiments.scenarios import nearest_stable
 from mardia_core.experiments.tally import Tally
 from mardia_core.render.simulations import record_table
 from mardia_core.stats.published import PUBLISHED
-from pages.widgets import controls, display, pins, sentences
+from pages.widgets import address, controls, display, pins, sentences
 from pages.widgets.display import Place
 
 COMMON = (controls.ALPHA, controls.RECORDS, controls.VERDICT, controls.SEED)
@@ -69,18 +69,19 @@ def stage(
 
 
 def extra_tests() -> tuple[str, ...]:
-    """Draw the switches for the published tests, and return those that are on."""
-    iid, colored = (switch.draw() for switch in EXTRA_CURVES)
+    """The published tests that are switched on."""
+    iid, colored = (address.value(switch.key) for switch in EXTRA_CURVES)
     return tuple(
         name for name, test in PUBLISHED.items() if (iid if test.assumes_independence else colored)
     )
 
 
 def common_settings(tests: Sequence[str]) -> dict[str, Any]:
-    """Draw the controls that every experiment has, and return its keywords."""
+    """The keywords that every experiment has."""
+    alpha, records, verdict, seed = (address.value(control.key) for control in COMMON)
     return {
-        "alpha": controls.ALPHA.draw(),
-        "records": controls.RECORDS.draw(),
-        "tests": (*tests, "verdict") if controls.VERDICT.draw() else tuple(tests),
-        "seed": controls.SEED.draw(),
+        "alpha": alpha,
+        "records": records,
+        "tests": (*tests, "verdict") if verdict else tuple(tests),
+        "seed": seed,
     }

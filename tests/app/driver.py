@@ -21,6 +21,7 @@ def visit(page, **query):
     app = AppTest.from_file(str(APP), default_timeout=120)
     app.switch_page(f"pages/{page}.py")
     app.query_params.update(query)
+    app.session_state["more_settings"] = True  # a closed fold draws no controls
     return run(app)
 
 

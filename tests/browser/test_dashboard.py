@@ -81,6 +81,22 @@ def test_a_shared_link_shows_the_same_picture(new_page, server):
         expect(teacher.locator(part)).to_have_text(student.locator(part).text_content())
 
 
+def test_a_setting_outlasts_its_closed_fold_and_follows_back(new_page, server):
+    page = new_page(f"{server.url}/false_alarms?records=5000&seed=70")
+    fold, alpha = page.get_by_text("More settings"), page.get_by_role("slider", name="Significance")
+    sentence = page.locator(".st-key-sentence")
+    fold.click()
+    alpha.press("End")
+    expect(sentence).to_contain_text("should reject 20%")
+    fold.click()
+    expect(page.get_by_text("Significance")).not_to_be_attached()
+    expect(sentence).to_contain_text("should reject 20%")
+    page.go_back()
+    expect(sentence).to_contain_text("should reject 5%")
+    fold.click()
+    expect(alpha).to_have_value("0.05")
+
+
 def test_a_lesson_step_opens_the_full_page_with_its_settings(new_page, server):
     page = new_page(f"{server.url}/?step=Fix&reveal=true&color=0.6&sample=3")
     said = page.locator(".st-key-sentence").inner_text()
