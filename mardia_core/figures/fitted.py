@@ -1,13 +1,13 @@
 """The fitted cycles, steps and trend, as a line over the signal."""
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
 
 from mardia_core.arrays import Floats
 from mardia_core.causes.results import STRUCTURE, Cause, finding_of
 from mardia_core.figures import theme
 from mardia_core.figures.signals import Span, envelope
 from mardia_core.figures.theme import Trace
+from mardia_core.imports import late_import
 from mardia_core.preparation.prepared import Prepared, clock_of
 
 _MOST_TURNS = 400  # in view; a line with more would paint over the signal
@@ -26,7 +26,8 @@ def fitted_line(cause: Cause, prepared: Prepared, span: Span, axis: str = "y") -
         return []
     if _turns(curve) > _MOST_TURNS:
         width = max(2, round(_SMOOTHED_OVER * curve.size))
-        height, curve = np.ptp(curve), uniform_filter1d(uniform_filter1d(curve, width), width)
+        smooth = late_import("scipy.ndimage").uniform_filter1d
+        height, curve = np.ptp(curve), smooth(smooth(curve, width), width)
         if np.ptp(curve) < _FLAT * height:
             return []
         name = "Fitted, and smoothed; zoom in for all of it"
