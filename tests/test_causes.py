@@ -365,7 +365,7 @@ def test_lines_are_measured_against_their_flanks_at_both_ends_too(seed, size, fl
         below = [power[at - away] for away in range(3, 3 + flank) if at > away]
         above = mirrored[at + 3 : at + 3 + flank]
         ratio = power[at] / max(wide[at], np.median(below), np.median(above))
-        if power[at - 1] <= power[at] > mirrored[at + 1] and ratio > 20:
+        if power[at] >= power[at - 1] and power[at] > mirrored[at + 1] and ratio > 20:
             expected.append(ratio)
     assert lines(power, 20, flank)[1] == pytest.approx(expected)
 
