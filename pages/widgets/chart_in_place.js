@@ -1,7 +1,6 @@
 // A Plotly chart that is updated where it stands. charts.py says why.
 
 const OUT_OF_VIEW_DELAY = 700; // ms; longer than a tick, so a running curve isn't drawn unseen
-const PEEK = 100; // px; a chart of which no more shows can wait for those in full view
 const ZOOM_DELAY = 180; // ms of stillness, after which the detail is asked for
 const STRIP_SLACK = 6; // px below the overview, which a finger may miss it by
 const charts = new WeakMap();
@@ -38,13 +37,10 @@ class Chart {
     this.plot.dataset.testid = "stPlotlyChart";
     this.plot.style.cssText = "height: 100%; overflow: hidden";
     this.observers = [
-      new IntersectionObserver(
-        (entries) => {
-          this.inView = entries.at(-1).isIntersecting;
-          this.schedule();
-        },
-        { rootMargin: `-${PEEK}px 0px` },
-      ),
+      new IntersectionObserver((entries) => {
+        this.inView = entries.at(-1).isIntersecting;
+        this.schedule();
+      }),
       new ResizeObserver((entries) => {
         this.width = Math.floor(entries.at(-1).contentRect.width);
         this.schedule();
