@@ -141,3 +141,16 @@ def test_a_filtered_stretch_of_changes_is_a_part_of_the_whole():
     x, steps = mc.ar_process(0.9, 4000, rng=0), {"transform": "difference", "band": (0.05, 0.2)}
     whole, part = mc.prepare(x, **steps), mc.prepare(x, start=1500, stop=2500, **steps)
     assert_allclose(part.values, whole.values[1500 - int(whole.start) :][:1000], atol=1e-9)
+
+
+def test_a_time_of_day_in_a_log_of_several_days_is_told_to_bring_its_date():
+    with pytest.raises(mc.InputError, match=r"needs its date\. Give a time such as 2020-05-01"):
+        mc.prepare(read(logged(zone=None, step="10min")), stop="6:00 PM")
+
+
+@pytest.mark.parametrize("start", [None, "2019"])
+def test_a_refused_logarithm_says_when_the_first_such_value_comes(start):
+    table = prices()
+    table.loc[["2020-04-20", "2020-04-21"]] = -0.5
+    with pytest.raises(mc.InputError, match="The first is at 2020-04-20"):
+        mc.prepare(read(table), start=start, transform="log-returns")

@@ -120,9 +120,10 @@ class Clock:
         if (read := typed.amount(text, _UNITS)) is None:
             units = "a number with one of ms, s, min, h, d, y or samples"
             if self.dates:
-                raise typed.refusal(
-                    name, text, f"Give a time such as {self.dates.text(0)}, or {units}."
-                )
+                advice = f"Give a time such as {self.dates.text(0)}, or {units}."
+                if self.dates.lacks_its_day(text):
+                    advice = f"In a recording this long, a time of day needs its date. {advice}"
+                raise typed.refusal(name, text, advice)
             raise typed.refusal(
                 name, text, f"Give a number of {'seconds' if self.rate else 'samples'}, or {units}."
             )

@@ -155,6 +155,9 @@ class Dates:
         first, last = (self._seconds_of(text, end) for end in (False, True))
         return first is not None and last is not None and (last < -self.step or first > self.span)
 
+    def lacks_its_day(self, text: str) -> bool:
+        return not self.times_alone and re.match(_TIME, text.strip()) is not None
+
     def _year_first(self, text: str) -> str:
         text = re.sub(r"^(\d{4})(\d\d)(\d\d)(?!\d)", r"\1-\2-\3", text)
         if not (match := re.match(r"(\d\d?)[-/.](\d\d?)[-/.](\d{4})(?!\d)", text)):

@@ -151,9 +151,12 @@ def _rescale(draft: Draft, recipe: Recipe) -> Draft:
     if (misfits := refused[:, draft.inside].any(axis=1)).any():
         names = np.array(draft.names)
         which, rest = quoted(names[misfits].tolist()), tuple(names[~misfits].tolist())
+        column = draft.inside.start + int(refused[:, draft.inside].any(axis=0).argmax())
+        when = draft.clock.moments([(draft.first + column * draft.stride) * draft.clock.step])
+        without = f"leave out {which}, " if rest else ""
         raise StepError(
-            f"There are {scale.refused} in {which}, which have no {scale.name}. "
-            f"{'Leave that out, or choose' if rest else 'Choose'} another transform.",
+            f"There are {scale.refused} in {which}, which have no {scale.name}. The first is at "
+            f"{when}. Test a stretch without them, {without}or choose another transform.",
             remedy=Remedy(f"Leave out {which}", "channels", rest) if rest else None,
         )
     draft.x[refused] = np.nan  # beside the stretch
