@@ -122,7 +122,8 @@ class Workspace:
 
     def open(self, key: str) -> None:
         sources = self.shelf.sources
-        self.source = sources.get(key) or next(iter(sources.values()))
+        usable = (one for one in sources.values() if not (one.joins_all or self.refused(one.key)))
+        self.source = sources.get(key) or next(usable)
         self._choices = {key: kept for key, kept in self._choices.items() if key in sources}
         self._views = {key: kept for key, kept in self._views.items() if key in sources}
         self.upload_lost = False

@@ -40,7 +40,8 @@ def test_there_is_one_list_of_the_files_and_it_can_be_cleared():
     assert len(TABS) <= 7
     assert listed(app) == ["c.txt", "Refused: b.pdf", "a.csv"]
     assert not app.text
-    assert listed(press(app, "Remove this file"))[:2] == ["b.pdf", "a.csv"]
+    assert listed(press(app, "Remove this file"))[:2] == ["Refused: b.pdf", "a.csv"]
+    assert open_file(app) == "a.csv"
     assert listed(press(app, "Remove all 2")) == []
     assert not [button for button in app.button if "Remove" in button.label]
 

@@ -2,10 +2,13 @@
 
 from urllib.parse import parse_qsl
 
+import numpy as np
 import pytest
 
-from tests.app.driver import follow, run, text_of, visit
-from tests.app.test_analyze import on_tab
+import mardia_core as mc
+from tests.app.driver import field, follow, run, text_of, visit
+from tests.app.test_analyze import on_tab, uploaded
+from tests.samples import csv_bytes
 
 
 @pytest.mark.usefixtures("no_background_work")
@@ -29,3 +32,11 @@ def test_the_lesson_finds_the_copula_that_it_set():
     said = text_of(visit("start", step="Pairs", reveal="true", back="true", dependence="3"))
     assert "θ = 3" in said
     assert "The best copula is Clayton, with θ" in said
+
+
+def test_returns_that_were_taken_are_not_offered_a_second_time():
+    prices = np.exp(np.cumsum(mc.ar_process(0, 300, channels=2, rng=0), axis=0) / 100)
+    app = uploaded(csv_bytes(prices, ["a", "b"]))
+    run(field(app.selectbox, "preparation_transform").set_value("Log-returns"))
+    switch = field(on_tab(app, "Which channels").button_group, "copula_of")
+    assert (switch.options, switch.value) == (["Returns", "Innovations"], "values")

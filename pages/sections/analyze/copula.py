@@ -9,6 +9,8 @@ from mardia_core.analysis.study import Study
 from mardia_core.dependence.corners import CORNERS
 from mardia_core.dependence.result import CopulaFit
 from mardia_core.dependence.series import VIEWS
+from mardia_core.preparation.prepared import Prepared
+from mardia_core.preparation.transforms import parts
 from mardia_core.topics.copula import TAILS, TOPIC, chosen_corner, usual_view
 from mardia_core.topics.telling import body_of
 from pages.sections.analyze import computing
@@ -34,7 +36,7 @@ def dependence(study: Study) -> None:
     if len(study.prepared.names) > 1:
         with row:
             pair = _pair(study.prepared.names)
-            options = {"copula_pair": pair, "copula_of": _view(usual_view(study.prepared, pair))}
+            options = {"copula_pair": pair, "copula_of": _view(study.prepared, pair)}
     outcome = computing.outcome(TOPIC, replace(study, options=options))
     if not outcome.refusal:
         with row:
@@ -60,13 +62,16 @@ def _pair(names: tuple[str, ...]) -> tuple[str, ...] | None:
     return tuple(chosen) if len(chosen) == 2 else None
 
 
-def _view(usual: str) -> str | None:
+def _view(data: Prepared, pair: tuple[str, ...] | None) -> str | None:
+    usual, labels = usual_view(data, pair), {view: view.capitalize() for view in VIEWS}
+    if usual == "values" and parts(data.recipe.transform)[1] == "difference":
+        labels["values"] = labels.pop("returns")  # they were taken already
     view = view_switch(
         "Of the",
         "copula_of",
-        VIEWS,
+        list(labels),
         usual,
-        format_func=str.capitalize,
+        format_func=labels.__getitem__,
         help="Returns are the changes from sample to sample, of the logarithm if the channels are "
         "positive. Innovations are the part of each sample that the past can't predict.",
     )
