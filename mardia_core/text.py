@@ -1,11 +1,13 @@
 """How numbers, names and notes are put into words, everywhere."""
 
 import math
+import re
 from collections.abc import Iterable, Sequence
 
 from mardia_core.imports import late_import
 
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
+_GROUPED = re.compile(r"\d+,\d[\d,.]*")
 
 
 class Shown:
@@ -74,10 +76,11 @@ def count(amount: int, noun: str) -> str:
 
 
 def listing(items: Sequence[str], most: int = 6) -> str:
-    """ "a, b and c", with a count in place of a long tail."""
+    """ "a, b and c", with a count in place of a long tail. Numbers like 1,200 get semicolons."""
+    separator = "; " if any(_GROUPED.fullmatch(item) for item in items[:most]) else ", "
     if len(items) > most:
         items = [*items[: most - 1], f"{len(items) - most + 1:,} more"]
-    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+    return " and ".join(filter(None, [separator.join(items[:-1]), *items[-1:]]))
 
 
 def quoted(names: Sequence[str], most: int = 6) -> str:

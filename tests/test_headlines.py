@@ -10,6 +10,10 @@ from hypothesis import strategies as st
 import mardia_core as mc
 from benchmarks.planted import KINDS, LAWS, planted
 from benchmarks.structure import colored
+from mardia_core.causes.diagnose import axis_of
+from mardia_core.causes.plain import mean_findings
+from mardia_core.signal_tools.slow_mean import Step
+from mardia_core.signal_tools.structure import Structure
 
 TIME = np.arange(3000)
 HOURLY = 1 / 3600
@@ -216,3 +220,36 @@ def test_the_main_kind_of_channel_leads():
     x = np.column_stack([noise(seed=9) + spikes([500], 200), *eeg])
     found = causes(x, names=["Accel", "Fz", "Cz", "Pz"], units=["g", "µV", "µV", "µV"])
     assert [cause.kind for cause in found] == ["heavy_tails", "outliers"]
+
+
+def test_a_glitch_in_unlike_channels_is_one_cause_and_other_spikes_are_another():
+    x = np.column_stack([noise(seed=seed) + 100 * seed for seed in range(4)])
+    x[[600, 2100], :3] += [[40, 0, 60], [500, 9000, 50]]
+    x[1500, 3] += 50
+    first, second = causes(x, names=["AF3", "F7", "O1", "T8"])[:2]
+    assert first.title == 'Two spikes, at samples 600 and 2,100, in "AF3" and 2 more channels'
+    assert re.search(r"The farthest lies [89],\d00 standard", first.message)
+    assert second.title == 'One spike, at sample 1,500, in "T8"'
+
+
+def test_numbers_with_commas_are_not_listed_with_commas():
+    first = causes(noise() + spikes([898, 1386, 2509], 30))[0]
+    assert first.title == "Three spikes, at samples 898; 1,386 and 2,509"
+
+
+def test_a_jump_that_the_title_leaves_out_gets_its_share_of_the_variance():
+    values = np.cumsum(noise(0))
+    trend, jump = TIME / 10, -100.0 * (TIME >= 2000)
+    fit = Structure(
+        values + trend + jump,
+        mean=trend + jump,
+        steps=(Step(2000, -100.0, 2000, 2001),),
+        trend="rising",
+        trend_share=0.5,
+        step_share=0.33,
+    )
+    (finding,) = mean_findings([fit], axis_of(mc.prepare(fit.values)))
+    assert finding.title == "A rising trend"
+    assert finding.evidence == (
+        "The moving mean holds 83% of the variance. Its sudden changes alone hold 33%."
+    )

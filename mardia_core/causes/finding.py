@@ -48,6 +48,7 @@ class Finding:
     variance: float = 0.0  # the share that a fitted part holds in its first channel
     of_what: str = "of the variance"  # the words for that share, as its evidence has them
     scale: str = ""  # "log" or "sqrt", if that evens out its swings
+    farthest: float = 0.0  # of its spikes, in standard deviations
     hum: bool = False  # a narrow tone, which a notch suits
     curve: Floats = field(default_factory=lambda: np.zeros(0))  # fitted, in the data's unit
 

@@ -130,7 +130,9 @@ def tone_finding(
     else:
         name = "A cycle"
     of_what = f"of the variance{axis.lead(channels)}"
-    subject = f"With {count(len(lines) - 1, 'related line')}, it" if lines[1:] else "It"
+    subject = f"The {name.split()[-1]}"
+    if lines[1:]:
+        subject += f", with {count(len(lines) - 1, 'related line')},"
     return Finding(
         "tone",
         f"{name} {axis.often(frequency)}",
@@ -228,7 +230,9 @@ def _mean_finding(lead: Structure, seen: Floats, axis: Axis) -> Finding:
         title = _steps_in_words(steps, axis, " in the mean")
     share = lead.step_share + lead.trend_share
     of_what = f"of the variance{axis.lead(channels)}"
-    evidence = f"That makes up {share_in_words(share)} {of_what}."
+    evidence = f"The moving mean holds {share_in_words(share)} {of_what}."
+    if not steps and lead.step_share > VISIBLE:  # they are drawn, though the title has none
+        evidence += f" Its sudden changes alone hold {share_in_words(lead.step_share)}."
     if steps:
         jump = max((step.jump for step in steps), key=abs)
         size = figure(abs(jump), 2) if 1e-4 < abs(jump) < 1e9 else number(abs(jump), 2)

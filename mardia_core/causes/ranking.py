@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from mardia_core.causes.finding import DOMINANT, Finding
+from mardia_core.causes.finding import DOMINANT, Finding, Spans
 from mardia_core.signal_tools.structure import share_in_words
 from mardia_core.text import uncapitalized
 
@@ -38,14 +38,50 @@ def ranked(searches: Sequence[tuple[list[int], Sequence[Finding]]]) -> list[Rank
     channels = sum(len(group) for group, _ in searches)
     main = [one for one in named if 2 * len(one.group) > channels]
     first = max(main or named, key=lambda one: _standing(one.finding))
-    others = [one for one in named if one is not first]
-    share, *shares = _shares([one.finding for one in (first, *others)])
-    share = max([share, *(_LEAD * other for other in shares)]) or 1.0
-    total = share + sum(shares)
+    named.sort(key=lambda one: one is not first)
+    shares = _shares([one.finding for one in named])
+    named = [one._replace(share=share) for one, share in zip(named, shares, strict=True)]
+    first, *others = _with_shared_spikes_joined(named)
+    share = max([first.share, *(_LEAD * other.share for other in others)]) or 1.0
+    total = share + sum(other.share for other in others)
     beside = [one.finding for one in others if one.group is first.group]
     first = first._replace(finding=_with_companion(first.finding, beside), share=share / total)
-    rest = (one._replace(share=part / total) for one, part in zip(others, shares, strict=True))
+    rest = (one._replace(share=one.share / total) for one in others)
     return [first, *sorted(rest, key=lambda one: -one.share)]
+
+
+def _with_shared_spikes_joined(named: Sequence[Ranked]) -> list[Ranked]:
+    """A glitch of the recorder hits unlike channels at once, and is still one cause."""
+    joined: list[Ranked] = []
+    for one in named:
+        for index, earlier in enumerate(joined):
+            fuller, other = sorted([earlier, one], key=lambda each: -len(each.finding.spans))
+            are_spikes = earlier.finding.kind == one.finding.kind == "outliers"
+            if are_spikes and _repeats(other.finding.spans, fuller.finding.spans):
+                joined[index] = _joined(fuller, other)
+                break
+        else:
+            joined.append(one)
+    return joined
+
+
+def _repeats(spans: Spans, among: Spans) -> bool:
+    """Whether each meets one of the others. A few among many would do so by chance."""
+    meeting = (any(start < end and begin < stop for begin, end in among) for start, stop in spans)
+    return 2 * len(spans) >= len(among) and all(meeting)
+
+
+def _joined(lead: Ranked, other: Ranked) -> Ranked:
+    first, second = lead.finding, other.finding
+    farther = max(first, second, key=lambda finding: finding.farthest)
+    finding = replace(
+        first,
+        evidence=farther.evidence.replace("It lies", "The farthest lies"),
+        farthest=farther.farthest,
+        channels=(*first.channels, *(len(lead.group) + c for c in second.channels)),
+    )
+    leads = lead.leads or other.leads
+    return Ranked(finding, lead.group + other.group, leads, lead.share + other.share)
 
 
 def _standing(finding: Finding) -> tuple[float, float]:

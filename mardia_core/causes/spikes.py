@@ -116,6 +116,7 @@ def _finding(
         channels,
         tuple((spike.start, spike.stop) for spike in found),
         plain=largest > _PLAIN,
+        farthest=largest,
         prominence=_prominence(found, record),
     )
 
