@@ -253,3 +253,11 @@ def test_a_jump_that_the_title_leaves_out_gets_its_share_of_the_variance():
     assert finding.evidence == (
         "The moving mean holds 83% of the variance. Its sudden changes alone hold 33%."
     )
+
+
+def test_a_misprint_in_returns_is_not_put_down_to_their_noise():
+    volatility = np.exp(noise(0.99, seed=1) / 2) / 100
+    returns = volatility * noise(0) + spikes([700], 1)
+    diagnosis = mc.diagnose(returns, rng=0)
+    assert diagnosis.causes[0].kind == "outliers"
+    assert "even apart from that, the noise itself is not Gaussian" in diagnosis.conclusion

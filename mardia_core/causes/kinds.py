@@ -61,7 +61,15 @@ KINDS = {
         ("dependence",),
     ),
     "changing_level": Kind("Changing size", over_time=True),
-    "outliers": Kind("Spikes", over_time=True),
+    "outliers": Kind(
+        "Spikes",
+        Advice(
+            "No remedy fits: even apart from that, the noise itself is not Gaussian. Its tails "
+            "show what it costs to assume otherwise.",
+            "tails",
+        ),
+        over_time=True,
+    ),
     "dependence": Kind(
         "Dependence",
         Advice(
