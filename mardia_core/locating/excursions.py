@@ -32,9 +32,12 @@ def find_excursions(found: Whitened, risk: float) -> list[Excursion]:
         total = np.cumsum(np.append(0, rest))
         means = (total[window:] - total[:-window]) / window
         high = means > _threshold(found, energy, window, risk)
-        for start, stop in zip(*runs(high), strict=True):
-            first, last = _core(rest[start : stop + window - 1], means[start:stop].min())
-            raised[start + first : start + last] = True
+        if window == 1:  # a run of high samples is its own core, and a burst has thousands
+            raised |= high
+        else:
+            for start, stop in zip(*runs(high), strict=True):
+                first, last = _core(rest[start : stop + window - 1], means[start:stop].min())
+                raised[start + first : start + last] = True
         # What is found is set aside, or every longer window that holds it would find it again.
         rest[raised] = _LEAST_RATIO * 0.9
     spans = _joined(raised, energy, found.order)
