@@ -140,7 +140,7 @@ def show(tallies: Sequence[Tally]) -> Place:
             figure = pins.overlaid(figure, described(curve))
             chart(figure, "curve", f"{rate} against the AR coefficient")
     with stage.below:
-        chart(series, "series", "One of the simulated records")
+        chart(series, "series", "One of the simulated records", minor=True)
     return stage.status
 
 

@@ -1,6 +1,7 @@
 // A Plotly chart that is updated where it stands. charts.py says why.
 
 const OUT_OF_VIEW_DELAY = 700; // ms; longer than a tick, so a running curve isn't drawn unseen
+const MINOR_DELAY = 200; // ms, in which the main charts are drawn and painted
 const ZOOM_DELAY = 180; // ms of stillness, after which the detail is asked for
 const STRIP_SLACK = 6; // px below the overview, which a finger may miss it by
 const charts = new WeakMap();
@@ -59,7 +60,9 @@ class Chart {
   schedule() {
     clearTimeout(this.timer);
     if (!window.Plotly || !this.plot.isConnected) return;
-    const delay = this.inView || !this.drawn ? 0 : OUT_OF_VIEW_DELAY;
+    let delay = 0;
+    if (this.drawn && this.data.minor) delay = MINOR_DELAY;
+    if (this.drawn && !this.inView) delay = OUT_OF_VIEW_DELAY;
     this.timer = setTimeout(() => this.draw().catch(this.strand), delay);
   }
 

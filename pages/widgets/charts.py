@@ -42,10 +42,13 @@ def chart(
     description: str,
     width: int | Literal["stretch"] = "stretch",
     on_gesture: Callable[[Gesture], None] | None = None,
+    *,
+    minor: bool = False,
 ) -> None:
     """`name` keys the chart and names its SVG download; `description` is for screen readers.
 
-    With `on_gesture`, a drag on the axis "x" selects, and one on "x2" zooms.
+    With `on_gesture`, a drag on the axis "x" selects, and one on "x2" zooms. A `minor` chart is
+    redrawn just after the others.
     """
     config = _config(name)
     if on_gesture:
@@ -57,6 +60,7 @@ def chart(
             "layout": packed_json(figure["layout"]),
             "config": config,
             "description": description,
+            "minor": minor,
             "scripts": _PLOTLY_SCRIPTS,
             "gestures": bool(on_gesture),
         }

@@ -97,6 +97,15 @@ def test_a_setting_outlasts_its_closed_fold_and_follows_back(new_page, server):
     expect(alpha).to_have_value("0.05")
 
 
+def test_a_chart_that_barely_shows_is_redrawn_while_the_curve_runs(new_page, server):
+    page = new_page(f"{server.url}/false_alarms?records=5000&seed=71")
+    trace = page.locator(".st-key-series .js-line").first
+    before = trace.get_attribute("d")
+    page.get_by_role("button", name="New sample").click()
+    expect(trace).not_to_have_attribute("d", before)
+    expect(page.get_by_text("Simulating")).to_be_visible()
+
+
 def test_a_lesson_step_opens_the_full_page_with_its_settings(new_page, server):
     page = new_page(f"{server.url}/?step=Fix&reveal=true&color=0.6&sample=3")
     said = page.locator(".st-key-sentence").inner_text()
