@@ -123,7 +123,7 @@ class Workspace:
     def open(self, key: str) -> None:
         sources = self.shelf.sources
         usable = (one for one in sources.values() if not (one.joins_all or self.refused(one.key)))
-        self.source = sources.get(key) or next(usable)
+        self.source = sources.get(key) or next(usable, self.shelf.first)
         self._choices = {key: kept for key, kept in self._choices.items() if key in sources}
         self._views = {key: kept for key, kept in self._views.items() if key in sources}
         self.upload_lost = False
