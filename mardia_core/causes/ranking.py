@@ -55,9 +55,10 @@ def _with_shared_spikes_joined(named: Sequence[Ranked]) -> list[Ranked]:
     joined: list[Ranked] = []
     for one in named:
         for index, earlier in enumerate(joined):
+            if earlier.finding.kind != "outliers" or one.finding.kind != "outliers":
+                continue
             fuller, other = sorted([earlier, one], key=lambda each: -len(each.finding.spans))
-            are_spikes = earlier.finding.kind == one.finding.kind == "outliers"
-            if are_spikes and _repeats(other.finding.spans, fuller.finding.spans):
+            if _repeats(other.finding.spans, fuller.finding.spans):
                 joined[index] = _joined(fuller, other)
                 break
         else:

@@ -74,6 +74,11 @@ class Draft:
         )
         return slice(*(min(max(end, 0), self.x.shape[1]) for end in ends))
 
+    def moments(self, columns: Sequence[int]) -> str:
+        """When those columns of `x` were recorded, in words."""
+        rows = (self.first + column * self.stride for column in columns)
+        return self.clock.moments([row * self.clock.step for row in rows])
+
     def noting(self, *notes: str) -> "Draft":
         return replace(self, notes=(*self.notes, *notes))
 

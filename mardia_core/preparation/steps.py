@@ -48,7 +48,7 @@ def opened(recording: Recording, recipe: Recipe) -> Draft:
         excluded = leaving_out.excluded_rows(recipe.exclude, clock, length)
         notes += map(Doubt, clock.which_clock(*chain(*recipe.exclude)))
     first = max(0, wanted.start - margin)
-    if clock.dates and transforms.parts(recipe.transform)[1] == "difference":
+    if clock.dates and transforms.is_differenced(recipe.transform):
         first = max(0, first - 1)  # a date's change is the one into it, from the row before
     x = np.array([channel.values[first : wanted.stop + margin] for channel in chosen])
     x[np.isinf(x)] = np.nan
@@ -152,7 +152,7 @@ def _rescale(draft: Draft, recipe: Recipe) -> Draft:
         names = np.array(draft.names)
         which, rest = quoted(names[misfits].tolist()), tuple(names[~misfits].tolist())
         column = draft.inside.start + int(refused[:, draft.inside].any(axis=0).argmax())
-        when = draft.clock.moments([(draft.first + column * draft.stride) * draft.clock.step])
+        when = draft.moments([column])
         without = f"leave out {which}, " if rest else ""
         raise StepError(
             f"There are {scale.refused} in {which}, which have no {scale.name}. The first is at "
@@ -165,7 +165,7 @@ def _rescale(draft: Draft, recipe: Recipe) -> Draft:
 
 
 def _take_changes(draft: Draft, recipe: Recipe) -> Draft:
-    if transforms.parts(recipe.transform)[1] != "difference":
+    if not transforms.is_differenced(recipe.transform):
         return draft
     changed = replace(
         draft,

@@ -1,6 +1,5 @@
 """Subtract each channel's cycles, steps and trend, so that what is left can be tested."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -23,14 +22,12 @@ def remove_structure(draft: Draft, recipe: Recipe) -> Draft:
     def often(frequency: float) -> str:
         return describe_frequency(frequency / draft.step, draft.clock.rate)
 
-    def moments(rows: Sequence[int]) -> str:
-        return draft.clock.moments([(draft.first + row) * draft.clock.step for row in rows])
-
     present = complete_rows(draft.x)
     described: list[tuple[float, str, str]] = []
     for name, values in zip(draft.names, draft.x, strict=True):
         if structure := fit_structure(values):
-            described.append((structure.share, name, describe_structure(structure, often, moments)))
+            words = describe_structure(structure, often, draft.moments)
+            described.append((structure.share, name, words))
         flatten_rounding_error(rest := structure.rest, values)
         values[:] = rest
     if not described:

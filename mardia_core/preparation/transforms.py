@@ -82,6 +82,10 @@ def parts(transform: str) -> tuple[str, str]:
     return TRANSFORMS[transform]
 
 
+def is_differenced(transform: str) -> bool:
+    return parts(transform)[1] == "difference"
+
+
 def ends_in_scores(transform: str) -> bool:
     return transform.endswith(SCORES)
 

@@ -10,7 +10,7 @@ from mardia_core.dependence.corners import CORNERS
 from mardia_core.dependence.result import CopulaFit
 from mardia_core.dependence.series import VIEWS
 from mardia_core.preparation.prepared import Prepared
-from mardia_core.preparation.transforms import parts
+from mardia_core.preparation.transforms import is_differenced
 from mardia_core.topics.copula import TAILS, TOPIC, chosen_corner, usual_view
 from mardia_core.topics.telling import body_of
 from pages.sections.analyze import computing
@@ -64,7 +64,7 @@ def _pair(names: tuple[str, ...]) -> tuple[str, ...] | None:
 
 def _view(data: Prepared, pair: tuple[str, ...] | None) -> str | None:
     usual, labels = usual_view(data, pair), {view: view.capitalize() for view in VIEWS}
-    if usual == "values" and parts(data.recipe.transform)[1] == "difference":
+    if usual == "values" and is_differenced(data.recipe.transform):
         labels["values"] = labels.pop("returns")  # they were taken already
     view = view_switch(
         "Of the",
